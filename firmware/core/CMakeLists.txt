@@ -1,0 +1,2 @@
+magpie_library(core)
+target_compile_options(magpie_core PRIVATE -fno-exceptions)

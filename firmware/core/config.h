@@ -1,0 +1,51 @@
+// What a device is provisioned with: its identity, and constants characterised for its hardware.
+#pragma once
+
+#include <cstdint>
+
+#include "core/units.h"
+
+namespace magpie::core {
+
+/// The five levels of Eq. (6), highest first.
+struct Thresholds {
+  Millivolts wur_2x;     ///< Boot. A handshake may be opened.
+  Millivolts wur_1x;     ///< One wake-up frame may be sent.
+  Millivolts radio_on;   ///< A main-radio transaction may start.
+  Millivolts radio_off;  ///< A transaction may go on. Below it, state is committed.
+  Millivolts off;        ///< Brownout.
+};
+
+struct Extensions {
+  bool reliable = false;
+  bool membership = false;
+  bool adaptive = false;
+};
+
+/// Plain data, the same size and layout on the host and on the chip.
+struct Config {
+  Duration tick;                 ///< T_clk: one slot.
+  Duration guard;                ///< T_guard: half of it on each side of a scheduled packet.
+  Duration wake_airtime;         ///< Of a wake-up frame.
+  Duration packet_airtime;       ///< Of a main-radio packet.
+  Duration wake_response;        ///< T_resp: mean delay from a wake-up frame's end to its event.
+  Duration timing_noise;         ///< Worst error of one timestamp: response jitter plus clock resolution.
+  Duration action_delay;         ///< From an event's `now` to the start of the radio command it gives.
+  Duration listen_window;        ///< T_listen: the longest stretch of listening for beacons.
+  Duration default_charge_time;  ///< Stands in for the quantile until a recharge has been timed.
+
+  NodeId id;
+  std::uint16_t reporters = 0;  ///< N.
+  Thresholds levels;
+  Millivolts full;                     ///< Just below the clamp: above it, charging cannot be observed.
+  std::uint16_t drift_ppm = 0;         ///< Rho of Eq. (3).
+  std::uint16_t fixed_k = 0;           ///< K of Eq. (7); zero adapts it to the number of components.
+  std::uint8_t quantile_percent = 90;  ///< Alpha of Eq. (11).
+  std::uint8_t r_max = 3;
+  std::uint8_t l_max = 3;
+  bool time_upkeep = true;  ///< Off, offsets are neither refreshed nor aged: for showing what drift does.
+  bool notify = true;       ///< Whether a wake-up notification precedes each data packet.
+  Extensions extensions;
+};
+
+}  // namespace magpie::core

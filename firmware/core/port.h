@@ -1,0 +1,130 @@
+// The whole boundary between firmware and the hardware under it, real or emulated:
+// one event in, a few commands out.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "core/status.h"
+#include "core/units.h"
+
+namespace magpie::core {
+
+inline constexpr std::size_t kWakeFrameBytes = 8;
+inline constexpr std::size_t kPacketBytes = 32;
+inline constexpr std::size_t kBackupBytes = 256;
+inline constexpr std::size_t kFlashWordBytes = 4;
+inline constexpr std::size_t kFlashPageBytes = 2048;
+inline constexpr std::size_t kFlashPages = 2;
+inline constexpr std::size_t kFlashBytes = kFlashPageBytes * kFlashPages;
+/// The longest single write to backup RAM and to flash, which sizes the commit terms of Eq. (4).
+inline constexpr std::size_t kMaxBackupWriteBytes = 128;
+inline constexpr std::size_t kMaxFlashWriteBytes = 288;
+
+/// A frame's payload. The radios add preamble and CRC, and hand over only frames that pass it.
+struct Frame {
+  std::array<std::uint8_t, kPacketBytes> bytes{};
+  std::uint8_t size = 0;
+  friend bool operator==(const Frame&, const Frame&) = default;
+};
+
+/// The 16-bit sync word of a wake-up frame. A wake-up receiver matches one pattern at a time.
+struct WakePattern {
+  std::uint16_t value = 0;
+  friend constexpr auto operator<=>(WakePattern, WakePattern) = default;
+};
+
+enum class EventKind : std::uint8_t {
+  boot,       ///< First event of a new Firmware object: power came up, or the clock failed.
+  alarm,      ///< The clock reached Commands::alarm, or was already past it.
+  threshold,  ///< The voltage is at or above `watch_above`, or below `watch_below`.
+  wake,       ///< The wake-up receiver fired. A false wake has an empty frame.
+  packet,     ///< The main radio received a packet, and is off again.
+  timeout,    ///< The main radio's window closed with no packet.
+};
+
+struct Event {
+  EventKind kind = EventKind::alarm;
+  LocalTime now;
+  /// When the interrupt came: before `now` if the device was busy. For a packet, the frame's end.
+  LocalTime stamp;
+  Millivolts voltage;
+  Frame frame;
+  /// The result of the latest Commands::sample_sensor.
+  std::uint16_t sensor = 0;
+
+  /// Boot only: the oscillator-failure flag, and storage as it stands. The spans last for this call.
+  bool clock_failed = false;
+  std::span<const std::uint8_t> backup;
+  std::span<const std::uint8_t> flash;
+};
+
+struct RadioCommand {
+  enum class Kind : std::uint8_t { none, send_wake, send_packet, receive };
+  Kind kind = Kind::none;
+  WakePattern pattern;  ///< send_wake
+  Frame frame;          ///< send_wake, send_packet
+  Duration window;      ///< receive: the whole packet must fall inside it
+};
+
+struct StorageCommand {
+  enum class Kind : std::uint8_t { none, write_backup, program_flash, erase_flash, clear_clock_failure };
+  Kind kind = Kind::none;
+  /// In bytes. Flash is programmed in whole erased words, and erased by the page at this offset.
+  std::uint16_t offset = 0;
+  /// Owned by the firmware, and valid until its next event.
+  std::span<const std::uint8_t> bytes;
+};
+
+struct Reading {
+  std::uint32_t sequence = 0;  ///< With the source, tells one reading from another.
+  std::uint16_t value = 0;
+};
+
+/// One slot's packet, as a sink hands it to its host.
+struct Reception {
+  static constexpr std::size_t kMaxReadings = 8;
+  NodeId source;
+  Epoch epoch;
+  std::uint16_t slot = 0;
+  std::uint8_t count = 0;
+  std::array<Reading, kMaxReadings> readings{};
+};
+
+/// What firmware wants after an event. Each event starts from a default Commands.
+///
+/// The port runs `radio` (Config::action_delay after the event), then the sensor, then `storage` in
+/// order, and holds later events back until they are done. Only `receive` goes on in the background,
+/// until its packet or timeout event; another radio command ends it without either.
+struct Commands {
+  // Standing requests: one that is not repeated is withdrawn.
+  LocalTime alarm = kNever;
+  std::optional<Millivolts> watch_above;
+  std::optional<Millivolts> watch_below;
+  std::optional<WakePattern> listen;
+
+  RadioCommand radio;
+  bool sample_sensor = false;
+  std::array<StorageCommand, 4> storage{};
+  std::optional<Reception> reception;
+  Notes notes;
+};
+
+/// A protocol role. It is constructed from its Config at each boot and destroyed by each brownout.
+class Firmware {
+ public:
+  virtual void handle(const Event& event, Commands& commands) = 0;
+  /// As of the latest event. For observers only, like a debugger's view of memory.
+  [[nodiscard]] virtual Status status() const = 0;
+  /// What it would take for network time at this clock reading. Also for observers only.
+  [[nodiscard]] virtual std::optional<NetworkTime> network_time(LocalTime /*now*/) const { return {}; }
+
+ protected:
+  // Not virtual, so that an image links no operator delete. Owners hold the concrete type.
+  ~Firmware() = default;
+};
+
+}  // namespace magpie::core

@@ -1,0 +1,47 @@
+// What firmware shows of itself to an observer. Nothing here flows back into a protocol.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "core/units.h"
+
+namespace magpie::core {
+
+inline constexpr std::size_t kMaxNeighbours = 12;
+
+enum class EdgeState : std::uint8_t { none, valid, suspect };
+
+/// Zero stands for "none" in every ID, epoch and slot.
+struct Status {
+  NodeId root;  ///< The smallest ID known in the device's component.
+  NodeId parent;
+  /// A merge edge exists where a child names the parent and the parent lists the child.
+  std::array<NodeId, kMaxNeighbours> children{};
+  EdgeState parent_edge = EdgeState::none;
+
+  NodeId issuer;  ///< The root that allocated the slot, or whose schedule a sink follows.
+  Epoch epoch;
+  std::uint16_t slot = 0;
+  /// C_op. Zero until the device knows that its schedule runs; for a sink, until it has adopted one.
+  Duration cycle;
+  bool time_valid = false;  ///< It holds an offset to network time that it may use.
+  bool keeps_time = false;  ///< Its own clock defines network time, so it uses no offset.
+
+  friend bool operator==(const Status&, const Status&) = default;
+};
+
+/// Things that happened while one event was handled.
+struct Notes {
+  bool slot_data : 1 = false;        ///< The radio command is a slot's data packet, or a window for one.
+  bool aligned : 1 = false;          ///< A wake-up handshake completed at the end that opened it.
+  bool realigned : 1 = false;        ///< Time was regained after clock loss, staleness or R_max misses.
+  bool time_taken : 1 = false;       ///< The offset to network time was set from this event's frame.
+  bool edge_expired : 1 = false;     ///< L_max handshakes timed out.
+  bool reading_dropped : 1 = false;  ///< A full queue gave up a reading.
+
+  friend bool operator==(const Notes&, const Notes&) = default;
+};
+
+}  // namespace magpie::core

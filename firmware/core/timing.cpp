@@ -1,0 +1,36 @@
+#include "core/timing.h"
+
+#include <algorithm>
+
+namespace magpie::core {
+
+Timing::Timing(const Config& config) {
+  const auto whole_ticks = [&](Duration span) { return config.tick * ceil_div(span, config.tick); };
+  const Duration half_guard = config.guard / 2;
+
+  data_phase = half_guard;
+  data_window = config.guard + config.packet_airtime;
+  control_phase = data_window + (config.notify ? config.wake_airtime : Duration{}) + half_guard * 3 / 4;
+  control_span =
+      config.tick - half_guard - std::max(config.wake_airtime, config.packet_airtime) - control_phase;
+
+  wake_latency = config.wake_airtime + config.wake_response;
+  // A notification goes out as an earlier slot's window closes, early enough to wake the receiver.
+  const Duration window_rest = data_window - data_phase;
+  notify_lead = whole_ticks(config.wake_response + window_rest) - window_rest;
+  exchange_guard = config.timing_noise * 3 + config.action_delay;
+  wake_turn = whole_ticks(wake_latency + exchange_guard * 2 + config.action_delay * 2);
+  // A merge takes about seven frames, which must leave the band mostly free.
+  opportunity = whole_ticks(std::max(wake_turn, config.wake_airtime * 25));
+
+  hop_age = stale_age(config.timing_noise * 2, config.drift_ppm);
+  // The sink's offset has its own noise. The cap keeps faults noticed promptly with very good clocks.
+  age_limit = std::min(stale_age(config.guard, config.drift_ppm) - hop_age * 2, opportunity * 1000);
+  hop_age = std::min(hop_age, age_limit / 8);
+  sync_period = std::max(whole_ticks(age_limit / kSyncsPerEra), wake_turn * 4);
+  era = sync_period * kSyncsPerEra;
+  // Growing with N holds the heartbeats' share of the band constant.
+  heartbeat = opportunity * std::max(1000, 8 * config.reporters);
+}
+
+}  // namespace magpie::core

@@ -1,0 +1,79 @@
+// The quantities and identifiers that firmware works with.
+#pragma once
+
+#include <compare>
+#include <cstdint>
+
+namespace magpie::core {
+
+/// A span of time as a device's own clock measures it.
+struct Duration {
+  std::int64_t us = 0;
+
+  friend constexpr auto operator<=>(Duration, Duration) = default;
+  friend constexpr Duration operator+(Duration a, Duration b) { return {a.us + b.us}; }
+  friend constexpr Duration operator-(Duration a, Duration b) { return {a.us - b.us}; }
+  friend constexpr Duration operator*(Duration a, std::int64_t n) { return {a.us * n}; }
+  friend constexpr Duration operator/(Duration a, std::int64_t n) { return {a.us / n}; }
+  friend constexpr std::int64_t operator/(Duration a, Duration b) { return a.us / b.us; }
+  /// Never negative, as a phase needs.
+  friend constexpr Duration operator%(Duration a, Duration b) {
+    const std::int64_t rest = a.us % b.us;
+    return {rest < 0 ? rest + b.us : rest};
+  }
+};
+
+constexpr Duration microseconds(std::int64_t n) { return {n}; }
+constexpr Duration milliseconds(std::int64_t n) { return {n * 1000}; }
+constexpr Duration seconds(std::int64_t n) { return {n * 1000000}; }
+
+/// How many whole `unit`s cover `span`.
+constexpr std::int64_t ceil_div(Duration span, Duration unit) { return (span.us + unit.us - 1) / unit.us; }
+
+/// A point on one timeline. Points on different timelines do not mix.
+template <typename Timeline>
+struct Instant {
+  Duration since_zero;
+
+  friend constexpr auto operator<=>(Instant, Instant) = default;
+  friend constexpr Instant operator+(Instant t, Duration d) { return {t.since_zero + d}; }
+  friend constexpr Instant operator-(Instant t, Duration d) { return {t.since_zero - d}; }
+  friend constexpr Duration operator-(Instant a, Instant b) { return a.since_zero - b.since_zero; }
+};
+
+/// A reading of the device's own real-time clock, which restarts from zero when it fails.
+using LocalTime = Instant<struct LocalTimeline>;
+/// The time that a schedule is laid out in: its root's clock, as far as a device knows it.
+using NetworkTime = Instant<struct NetworkTimeline>;
+
+inline constexpr LocalTime kNever{{INT64_MAX / 2}};
+
+struct Millivolts {
+  std::uint16_t value = 0;
+  friend constexpr auto operator<=>(Millivolts, Millivolts) = default;
+};
+
+struct NodeId {
+  std::uint16_t value = 0;
+  friend constexpr auto operator<=>(NodeId, NodeId) = default;
+};
+
+inline constexpr NodeId kSinkId{0};
+/// IDs are 13 bits on the air.
+inline constexpr std::uint16_t kMaxReporters = 8191;
+
+/// Versions a slot map. Zero means none, and the count wraps past it.
+struct Epoch {
+  std::uint16_t value = 0;
+
+  friend constexpr bool operator==(Epoch, Epoch) = default;
+  [[nodiscard]] constexpr bool exists() const { return value != 0; }
+  [[nodiscard]] constexpr Epoch next() const {
+    return {static_cast<std::uint16_t>(value == UINT16_MAX ? 1 : value + 1)};
+  }
+  [[nodiscard]] constexpr bool newer_than(Epoch other) const {
+    return exists() && (!other.exists() || static_cast<std::int16_t>(value - other.value) > 0);
+  }
+};
+
+}  // namespace magpie::core

@@ -1,0 +1,1 @@
+magpie_library(node PUBLIC magpie_core)

@@ -1,0 +1,178 @@
+// What passes between the medium and the devices: inputs one way, records the other.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "core/port.h"
+#include "node/units.h"
+
+namespace magpie::node {
+
+enum class Radio : std::uint8_t { wake, main };
+
+namespace input {
+// Simultaneous inputs apply in this order, and before the device's own events.
+
+/// An outage: the main domain is held off, whatever its store holds, until the supply is restored.
+struct Supply {
+  bool connected = true;
+};
+/// The oscillator fails: the count restarts and the flag is set. Backup RAM keeps its bytes.
+struct ClockLoss {};
+struct SetDrift {
+  Drift drift;
+};
+struct ScaleHarvest {
+  double factor = 1;
+};
+/// Power fails for an instant inside the next storage write or erase, this far through it.
+struct CutNextWrite {
+  double fraction = 0.5;
+};
+/// Overwrites this many bytes, chosen at random among those that were ever written.
+struct CorruptStorage {
+  bool backup = true;
+  bool flash = true;
+  std::uint32_t bytes = 1;
+};
+/// A packet that ends now.
+struct Packet {
+  core::Frame frame;
+};
+/// Comes T_resp less the jitter bound after `frame_end`; the wake-up receiver adds its own jitter.
+/// A false wake has an empty frame.
+struct Wake {
+  core::Frame frame;
+  TrueTime frame_end;
+};
+}  // namespace input
+
+struct Input {
+  TrueTime time;
+  NodeId device;
+  std::variant<input::Supply, input::ClockLoss, input::SetDrift, input::ScaleHarvest, input::CutNextWrite,
+               input::CorruptStorage, input::Packet, input::Wake>
+      what;
+};
+
+namespace record {
+
+/// Power-off also ends the device's frame, its receive window and its wake-up listening.
+struct PowerChange {
+  enum class Kind : std::uint8_t { boot, brownout, outage, reset };
+  Kind kind = Kind::boot;  ///< All but `boot` turn it off. A reset follows a clock loss or a cut write.
+  core::Millivolts voltage;
+};
+/// A frame that will be on the air from `start` to `end`, unless power fails first.
+/// Like Receive, it ends the device's earlier receive window at the record's time.
+struct Transmit {
+  Radio radio = Radio::main;
+  core::WakePattern pattern;
+  core::Frame frame;
+  TrueTime start, end;
+  core::Millivolts voltage;  ///< When the firmware decided.
+  bool slot_data = false;
+};
+/// The main radio listens from `start` until `end` or the first packet that it is given.
+struct Receive {
+  TrueTime start, end;
+  core::Millivolts voltage;
+  bool slot_data = false;
+};
+/// The wake-up receiver changed pattern, or was switched off.
+struct Listen {
+  std::optional<core::WakePattern> pattern;
+};
+/// A storage command ended, whole or torn.
+struct Commit {
+  core::StorageCommand::Kind kind{};
+  std::uint16_t offset = 0;
+  std::uint16_t bytes = 0;  ///< Those really changed.
+  std::uint64_t hash = 0;   ///< Of those bytes.
+  bool torn = false;
+};
+/// The firmware's status, when it differs from the last. It waits for that event's commits to finish.
+struct StatusChange {
+  core::Status status;
+};
+/// Notes other than `slot_data`.
+struct Noted {
+  core::Notes notes;
+};
+struct SensorRead {};
+struct Delivered {
+  core::Reception reception;
+};
+/// By a fault or because its reservoir ran dry.
+struct ClockLost {};
+}  // namespace record
+
+struct Record {
+  TrueTime time;
+  NodeId device;
+  std::variant<record::PowerChange, record::Transmit, record::Receive, record::Listen, record::Commit,
+               record::StatusChange, record::Noted, record::SensorRead, record::Delivered, record::ClockLost>
+      what;
+};
+
+enum class EnergyUse : std::uint8_t {
+  sleep,
+  cpu,
+  sensor,
+  storage,
+  wur_listen,
+  wur_tx,
+  radio_tx,
+  radio_rx,
+  clock,
+  conversion
+};
+inline constexpr std::size_t kEnergyUses = 10;
+
+/// A device's meters at one instant. Reading them changes nothing.
+struct DeviceSnapshot {
+  NodeId device;
+  bool powered = false;
+  core::Millivolts voltage;
+  Energy harvested, leaked, spilled, stored_delta;
+  std::array<Energy, kEnergyUses> consumed{};
+  /// What the device would take for network time now, were it asked; for measuring clock error.
+  std::optional<core::NetworkTime> network_time;
+  std::uint64_t flash_bytes = 0;
+  std::uint64_t flash_erases = 0;
+};
+
+/// Leave to run every event and input before `horizon`. Inputs may lie beyond it, never in the past.
+struct Grant {
+  TrueTime horizon;
+  std::vector<Input> inputs;
+};
+
+struct Report {
+  /// In order for each device. Sorting stably by (time, device) gives the one global order.
+  std::vector<Record> records;
+  /// The earliest thing left to do, held inputs included.
+  TrueTime next_event = kEndOfTime;
+};
+
+/// A share of the devices, in this process or behind a connection. Before its first grant, its next
+/// event is at time zero.
+class Shard {
+ public:
+  virtual ~Shard() = default;
+  /// Starts a window. Split from `collect` so that remote shards work at the same time.
+  virtual void grant(const Grant& grant) = 0;
+  /// Waits for the window's end, and appends its records to `report`.
+  virtual void collect(Report& report) = 0;
+  /// Between windows, at a time from the last horizon up to the next event.
+  virtual std::vector<DeviceSnapshot> snapshot(TrueTime time) = 0;
+};
+
+/// Which of `shards` hosts a device.
+constexpr std::size_t shard_of(NodeId device, std::size_t shards) { return device.value % shards; }
+
+}  // namespace magpie::node
