@@ -44,12 +44,17 @@ using HarvestSpec = std::variant<ConstantHarvest, ScenarioHarvest, TraceHarvest,
 /// Called at each boot.
 using FirmwareFactory = std::function<std::shared_ptr<core::Firmware>(const core::Config&)>;
 
+/// Sees each event with the commands that it drew. Called on any of the worker's threads, but never on
+/// two at once for one device. The spans in both last for the call.
+using FirmwareTap = std::function<void(const core::Event&, const core::Commands&)>;
+
 struct DeviceSpec {
   std::uint64_t seed = 0;  ///< The run's; streams are keyed by it and `config.id`.
   core::Config config;
   Hardware hardware;
   HarvestSpec harvest;
   FirmwareFactory firmware;
+  FirmwareTap tap;  ///< Optional.
 };
 
 }  // namespace magpie::node
