@@ -20,6 +20,12 @@ struct VirtualClock {
 using TrueTime = std::chrono::time_point<VirtualClock, Nanos>;
 inline constexpr TrueTime kEndOfTime{Nanos{INT64_MAX / 2}};
 
+/// For delays that come out of a division, and may be longer than time itself.
+constexpr TrueTime saturating_add(TrueTime time, __int128 nanoseconds) {
+  return nanoseconds >= (kEndOfTime - time).count() ? kEndOfTime
+                                                    : time + Nanos{static_cast<std::int64_t>(nanoseconds)};
+}
+
 struct Power {
   std::int64_t nanowatts = 0;
   friend constexpr auto operator<=>(Power, Power) = default;

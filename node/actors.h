@@ -1,0 +1,30 @@
+// The CAF actor system that holds a worker's devices. Nothing else in the project names CAF.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "node/device_spec.h"
+#include "node/turn.h"
+
+namespace magpie::node {
+
+class Actors {
+ public:
+  /// Spawns four actors for each device.
+  explicit Actors(std::vector<DeviceSpec> devices);
+  ~Actors();
+  Actors(const Actors&) = delete;
+  Actors& operator=(const Actors&) = delete;
+
+  /// Sends a device its turn, and runs its actors on the calling thread until they have done with it.
+  /// Different devices may be run from different threads at once.
+  void run(std::size_t device, Turn& turn);
+
+ private:
+  struct System;
+  std::unique_ptr<System> system_;
+};
+
+}  // namespace magpie::node

@@ -1,0 +1,100 @@
+// The microcontroller: it owns the firmware and the storage, and is the emulated side of core/port.h.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "node/device_spec.h"
+#include "node/random.h"
+#include "node/storage.h"
+#include "node/turn.h"
+
+namespace magpie::node {
+
+class Controller {
+ public:
+  explicit Controller(DeviceSpec spec);
+
+  /// Runs until it needs another part, which it adds to the turn's route, or until the horizon.
+  /// It keeps no note of where it stopped: with the answer in the turn, the same step goes further.
+  void run(Turn& turn);
+
+ private:
+  struct Interrupt {
+    core::EventKind kind{};
+    TrueTime time;
+    core::Frame frame;
+  };
+  /// A storage command, or with `Kind::none` a reading of the sensor.
+  struct Job {
+    core::StorageCommand command;
+    TrueTime start, end;
+  };
+  struct Cut {
+    double fraction = 0;
+    TrueTime since;
+  };
+  /// Everything that a power failure destroys.
+  struct Session {
+    std::shared_ptr<core::Firmware> firmware;  ///< Null while booting.
+    TrueTime free_at;
+    std::vector<Load> work;  ///< Of the latest event.
+    std::vector<Job> jobs;
+    std::optional<Load> receiving;
+    std::optional<Interrupt> radio_interrupt;
+    std::vector<Interrupt> wakes;
+    core::LocalTime alarm = core::kNever;
+    std::optional<core::Millivolts> watch_above, watch_below;
+    std::optional<core::Status> uncommitted_status;
+    std::uint16_t sensor = 0;
+  };
+
+  // Each step returns whether it had anything to do at this instant.
+  bool step_input(Turn& turn);
+  bool step_job(Turn& turn);
+  bool step_power(Turn& turn);
+  bool step_interrupts(Turn& turn);
+  bool step_firmware(Turn& turn);
+  bool step_plan(Turn& turn);
+  [[nodiscard]] TrueTime next_event(const Turn& turn) const;
+
+  void apply(const input::Supply& supply, Turn& turn);
+  void apply(const input::ClockLoss& loss, Turn& turn);
+  static void apply(const input::SetDrift& change, Turn& turn);
+  void apply(const input::ScaleHarvest& change, Turn& turn);
+  void apply(const input::CutNextWrite& cut, Turn& turn);
+  void apply(const input::CorruptStorage& fault, Turn& turn);
+  void apply(const input::Packet& packet, Turn& turn);
+  static void apply(const input::Wake& wake, Turn& turn);
+
+  void power_up(Turn& turn);
+  void power_down(record::PowerChange::Kind kind, Turn& turn);
+  [[nodiscard]] TrueTime stop_time(const Job& job) const;
+
+  [[nodiscard]] std::optional<Interrupt> pending_interrupt(const Turn& turn) const;
+  void call_firmware(const Interrupt& interrupt, Turn& turn);
+  void set_standing_requests(const core::Commands& commands, Turn& turn);
+  void start_radio(const core::Commands& commands, Turn& turn);
+  void queue_jobs(const core::Commands& commands);
+  /// Keeps the processor busy for that much longer.
+  const Load& add_work(EnergyUse use, Power power, Nanos length);
+  void publish(const core::Status& status, Turn& turn);
+
+  DeviceSpec spec_;
+  Power clock_power_, refill_power_;
+  Storage storage_;
+  Random sensor_;
+
+  bool connected_ = true;
+  bool powered_ = false;
+  bool resetting_ = false;  ///< Boots again at once, whatever the store holds.
+  bool plan_stale_ = false;
+  std::optional<Cut> cut_;
+  core::Status published_;
+  Session session_;
+};
+
+inline void serve(Controller& controller, Turn& turn) { controller.run(turn); }
+
+}  // namespace magpie::node

@@ -1,0 +1,158 @@
+// The controller's side of core/port.h: one event in, a few commands out.
+#include <algorithm>
+#include <stdexcept>
+
+#include "node/controller.h"
+
+namespace magpie::node {
+
+std::optional<Controller::Interrupt> Controller::pending_interrupt(const Turn& turn) const {
+  if (!session_.firmware) return Interrupt{core::EventKind::boot, turn.now, {}};
+  // The radio goes first, so that no other event can start a new window while this one's end is unseen.
+  if (session_.radio_interrupt) return session_.radio_interrupt;
+  if (!session_.wakes.empty()) return session_.wakes.front();
+  if (turn.clock.alarm_time <= turn.now) return Interrupt{core::EventKind::alarm, turn.clock.alarm_time, {}};
+  // Whenever a watch is met, the energy actor has been asked for the voltage.
+  if (turn.energy.read_at != turn.now) return {};
+  const bool above = session_.watch_above && turn.energy.voltage >= *session_.watch_above;
+  const bool below = session_.watch_below && turn.energy.voltage < *session_.watch_below;
+  if (above || below) return Interrupt{core::EventKind::threshold, turn.now, {}};
+  return {};
+}
+
+bool Controller::step_firmware(Turn& turn) {
+  if (!powered_ || turn.now < session_.free_at) return false;
+  const std::optional<Interrupt> interrupt = pending_interrupt(turn);
+  if (!interrupt) return false;
+  if (turn.clock.read_at != turn.now || turn.clock.stamp_at != interrupt->time) {
+    turn.clock.request.read_with_stamp = interrupt->time;
+    turn.route.add(Part::clock);
+  }
+  if (turn.energy.read_at != turn.now) turn.route.add(Part::energy);
+  if (turn.route.empty()) call_firmware(*interrupt, turn);
+  return true;
+}
+
+void Controller::call_firmware(const Interrupt& interrupt, Turn& turn) {
+  core::Event event{.kind = interrupt.kind,
+                    .now = turn.clock.now,
+                    .stamp = turn.clock.stamp,
+                    .voltage = turn.energy.voltage,
+                    .frame = interrupt.frame,
+                    .sensor = session_.sensor};
+  switch (interrupt.kind) {
+    case core::EventKind::boot:
+      if (turn.clock.ram_lost) storage_.lose_backup();
+      turn.clock.ram_lost = false;
+      event.clock_failed = turn.clock.failed;
+      event.backup = storage_.backup();
+      event.flash = storage_.flash();
+      session_.firmware = spec_.firmware(spec_.config);
+      break;
+    case core::EventKind::packet:
+    case core::EventKind::timeout: session_.radio_interrupt.reset(); break;
+    case core::EventKind::wake: session_.wakes.erase(session_.wakes.begin()); break;
+    case core::EventKind::alarm:
+      // Spent: asking for the same alarm again sets it afresh.
+      session_.alarm = core::kNever;
+      turn.clock.request.alarm = core::kNever;
+      turn.route.add(Part::clock);
+      break;
+    case core::EventKind::threshold: break;
+  }
+
+  core::Commands commands;
+  session_.firmware->handle(event, commands);
+  if (spec_.tap) spec_.tap(event, commands);
+
+  core::Notes notes = commands.notes;
+  notes.slot_data = false;
+  if (notes != core::Notes{}) turn.record(record::Noted{notes});
+  const bool commits = std::any_of(commands.storage.begin(), commands.storage.end(), [](const auto& command) {
+    return command.kind != core::StorageCommand::Kind::none;
+  });
+  if (commits) {
+    session_.uncommitted_status = session_.firmware->status();
+  } else {
+    publish(session_.firmware->status(), turn);
+  }
+  if (commands.reception) turn.record(record::Delivered{*commands.reception});
+
+  session_.work.clear();
+  session_.free_at = turn.now;
+  add_work(EnergyUse::cpu, spec_.hardware.cpu_power, spec_.hardware.event_time);
+  start_radio(commands, turn);
+  queue_jobs(commands);
+  set_standing_requests(commands, turn);
+  // The plan joins the round that carries the standing requests.
+  plan_stale_ = true;
+  step_plan(turn);
+}
+
+void Controller::set_standing_requests(const core::Commands& commands, Turn& turn) {
+  if (commands.alarm != session_.alarm) {
+    session_.alarm = commands.alarm;
+    turn.clock.request.alarm = commands.alarm;
+    turn.route.add(Part::clock);
+  }
+  if (commands.listen != turn.wake.pattern) {
+    turn.wake.pattern = commands.listen;
+    turn.route.add(Part::wake_receiver);
+  }
+  session_.watch_above = commands.watch_above;
+  session_.watch_below = commands.watch_below;
+}
+
+void Controller::start_radio(const core::Commands& commands, Turn& turn) {
+  using Kind = core::RadioCommand::Kind;
+  const core::RadioCommand& radio = commands.radio;
+  const Hardware& hardware = spec_.hardware;
+  if (radio.kind == Kind::none) return;
+  session_.receiving.reset();
+  if (radio.kind == Kind::receive) {
+    if (radio.window < core::Duration{}) throw std::logic_error("negative receive window");
+    const TrueTime start = session_.free_at;
+    const TrueTime end = saturating_add(start, static_cast<__int128>(radio.window.us) * 1000);
+    session_.receiving = {EnergyUse::radio_rx, hardware.rx_power, start, end};
+    turn.record(record::Receive{start, end, turn.energy.voltage, commands.notes.slot_data});
+    return;
+  }
+  const bool wake = radio.kind == Kind::send_wake;
+  if (radio.frame.size > (wake ? core::kWakeFrameBytes : core::kPacketBytes)) {
+    throw std::logic_error("frame too long for its radio");
+  }
+  const Load& load = wake ? add_work(EnergyUse::wur_tx, hardware.wur_tx_power, hardware.wur_airtime)
+                          : add_work(EnergyUse::radio_tx, hardware.tx_power, hardware.packet_airtime);
+  // Only the payload goes on the air, whatever the firmware left in the rest of its buffer.
+  core::Frame frame{.size = radio.frame.size};
+  std::copy_n(radio.frame.bytes.begin(), frame.size, frame.bytes.begin());
+  turn.record(record::Transmit{wake ? Radio::wake : Radio::main, wake ? radio.pattern : core::WakePattern{},
+                               frame, load.start, load.end, turn.energy.voltage, commands.notes.slot_data});
+}
+
+void Controller::queue_jobs(const core::Commands& commands) {
+  const Hardware& hardware = spec_.hardware;
+  if (commands.sample_sensor) {
+    const Load& load = add_work(EnergyUse::sensor, hardware.cpu_power, hardware.sensor_time);
+    session_.jobs.push_back({{}, load.start, load.end});
+  }
+  for (const core::StorageCommand& command : commands.storage) {
+    if (command.kind == core::StorageCommand::Kind::none) continue;
+    const Load& load = add_work(EnergyUse::storage, hardware.cpu_power, storage_.duration(command));
+    session_.jobs.push_back({command, load.start, load.end});
+  }
+}
+
+const Load& Controller::add_work(EnergyUse use, Power power, Nanos length) {
+  session_.work.push_back({use, power, session_.free_at, session_.free_at + length});
+  session_.free_at += length;
+  return session_.work.back();
+}
+
+void Controller::publish(const core::Status& status, Turn& turn) {
+  if (status == published_) return;
+  published_ = status;
+  turn.record(record::StatusChange{status});
+}
+
+}  // namespace magpie::node

@@ -1,0 +1,110 @@
+// The one message that a device's actors pass among themselves.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <vector>
+
+#include "node/capacitor.h"
+#include "node/messages.h"
+
+namespace magpie::node {
+
+/// A device's actors, in the order in which a turn visits them. The loads of the first two reach the
+/// energy actor in the same round.
+enum class Part : std::uint8_t { clock, wake_receiver, energy, controller };
+inline constexpr std::size_t kParts = 4;
+
+/// The parts that have something to do in this round.
+class Route {
+ public:
+  void add(Part part) { parts_ |= 1U << static_cast<unsigned>(part); }
+  [[nodiscard]] bool empty() const { return parts_ == 0; }
+  /// Every round ends at the controller.
+  Part take_next() {
+    if (empty()) return Part::controller;
+    const auto next = static_cast<Part>(std::countr_zero(parts_));
+    parts_ &= parts_ - 1;
+    return next;
+  }
+
+ private:
+  unsigned parts_ = 0;
+};
+
+enum class PowerEdge : std::uint8_t { none, up, down };
+
+// In each of these, the part clears the requests as it serves them and brings the replies up to date.
+
+struct ClockExchange {
+  struct Request {
+    PowerEdge power = PowerEdge::none;
+    bool fail = false;
+    bool clear_failure = false;
+    std::optional<Drift> drift;
+    std::optional<core::LocalTime> alarm;
+    std::optional<TrueTime> read_with_stamp;
+  } request;
+
+  TrueTime read_at = kEndOfTime, stamp_at = kEndOfTime;
+  core::LocalTime now, stamp;
+  bool failed = true;
+  bool ram_lost = false;  ///< Stays set until the controller has seen it.
+  TrueTime alarm_time = kEndOfTime, dry_at = kEndOfTime, refilled_at;
+};
+
+struct WakeExchange {
+  struct Request {
+    PowerEdge power = PowerEdge::none;
+    std::optional<input::Wake> heard;
+  } request;
+  std::optional<core::WakePattern> pattern;  ///< A standing request.
+
+  std::optional<core::Frame> fired;  ///< Stays set until the controller has taken it.
+  TrueTime next_interrupt = kEndOfTime;
+  Power load;
+};
+
+struct EnergyExchange {
+  struct Request {
+    bool replan = false;  ///< With `loads` and `watch`.
+    std::optional<double> harvest_factor;
+  } request;
+  std::vector<Load> loads;
+  Watch watch;
+
+  TrueTime read_at = kEndOfTime;
+  core::Millivolts voltage;
+  TrueTime next_crossing;
+};
+
+/// Each device has one turn, and only its holder may touch it. The worker hands it to the controller to
+/// run a window, and has it back when the controller has nothing left to do before the horizon.
+struct Turn {
+  NodeId device;
+  TrueTime now, horizon;
+  TrueTime next_event;
+  Route route;
+
+  ClockExchange clock;
+  WakeExchange wake;
+  EnergyExchange energy;
+
+  std::vector<Input> inputs;  ///< Not yet applied; the next one is last.
+  std::vector<Record> records;
+  std::exception_ptr failure;
+
+  /// When set, the parts only read their meters into it, as they will stand at `snapshot_time`.
+  DeviceSnapshot* snapshot = nullptr;
+  TrueTime snapshot_time;
+  core::LocalTime snapshot_reading;
+
+  template <typename What>
+  void record(const What& what) {
+    records.push_back({now, device, what});
+  }
+};
+
+}  // namespace magpie::node
