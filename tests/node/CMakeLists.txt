@@ -1,0 +1,1 @@
+magpie_test(node LINK magpie_node)
