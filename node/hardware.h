@@ -44,6 +44,8 @@ struct Hardware {
   Nanos flash_word_time{30'000};
   Nanos flash_erase_time{40'000'000};
   std::uint32_t flash_endurance = 10'000;  ///< Erases per page; past it, programming fails.
+
+  friend bool operator==(const Hardware&, const Hardware&) = default;
 };
 
 }  // namespace magpie::node

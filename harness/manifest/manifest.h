@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -11,6 +13,7 @@
 #include "manifest/fault.h"
 #include "node/device_spec.h"
 #include "node/units.h"
+#include "text/value.h"
 
 namespace magpie::manifest {
 
@@ -48,6 +51,29 @@ struct MediumSettings {
   bool shared_band = true;    ///< Whether wake-up frames and packets interfere with each other.
 };
 
+/// The part of a device's Config that does not follow from its hardware.
+struct ProtocolSettings {
+  std::uint16_t fixed_k = 0;  ///< Zero adapts K.
+  std::uint8_t quantile_percent = 90;
+  std::uint8_t r_max = 3;
+  std::uint8_t l_max = 3;
+  bool time_upkeep = true;
+  bool notify = true;
+  Nanos listen_window = std::chrono::seconds{4};
+  Nanos default_charge_time = std::chrono::seconds{1};
+  Drift drift_bound{20'000};   ///< Rho of Eq. (3): what the firmware is told, whatever the clocks do.
+  double energy_margin = 0.1;  ///< E_m of Eq. (4), as a share of the other terms.
+  core::Extensions extensions;
+};
+
+/// A recorded trace that some device replays.
+struct TraceFile {
+  std::filesystem::path path;  ///< Absolute.
+  std::string hash;            ///< Of the samples as they are replayed.
+  text::Value keys;            ///< What a manifest says to read it again, path and hash included.
+  std::shared_ptr<const node::PowerTrace> power;
+};
+
 struct Device {
   node::Hardware hardware;
   node::HarvestSpec harvest;
@@ -66,6 +92,13 @@ struct Manifest {
   MediumSettings medium;
   std::vector<Device> devices;  ///< By ID, from the sink on.
   std::vector<Fault> faults;
+
+  ProtocolSettings settings;
+  // What a reporter has unless `nodes` says otherwise. An emulation looks only at `devices`.
+  node::Hardware hardware;
+  node::HarvestSpec harvest;
+  std::vector<TraceFile> traces;
+  std::vector<std::string> warnings;  ///< For the user; each names its file and line.
 };
 
 }  // namespace magpie::manifest

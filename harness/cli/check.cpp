@@ -1,0 +1,26 @@
+#include <fmt/core.h>
+
+#include "cli/manifest_arguments.h"
+#include "manifest/sizing_report.h"
+
+namespace magpie::cli {
+namespace {
+
+void define_check(Command& command) {
+  auto& arguments = command.state<ManifestArguments>();
+  auto& resolved = command.state<bool>();
+  arguments.declare(command);
+  command.flag("--resolved", resolved,
+               "Print the manifest with every default filled in, instead of the sizing");
+  command.action = [&] {
+    const manifest::Manifest loaded = arguments.load();
+    fmt::print("{}", resolved ? manifest::to_yaml(loaded) : manifest::sizing_report(loaded));
+    return Exit::done;
+  };
+}
+
+const Registration kCheck{"check", "Validate a manifest, and print the sizing of Eq. (2), (3) and (4)",
+                          define_check};
+
+}  // namespace
+}  // namespace magpie::cli

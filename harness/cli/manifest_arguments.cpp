@@ -1,0 +1,19 @@
+#include "cli/manifest_arguments.h"
+
+namespace magpie::cli {
+
+void ManifestArguments::declare(Command& command) {
+  command.option("MANIFEST", file, "The emulation, in YAML");
+  command.option("--set", options.overrides, "Override a key of the manifest; may be repeated")
+      .shown_as("KEY.PATH=VALUE");
+}
+
+manifest::Manifest ManifestArguments::load() const {
+  manifest::LoadOptions checked = options;
+  checked.protocols = {"magpie"};
+  manifest::Manifest loaded = manifest::load_file(file, checked);
+  warn(loaded.warnings);
+  return loaded;
+}
+
+}  // namespace magpie::cli

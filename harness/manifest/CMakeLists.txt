@@ -1,0 +1,1 @@
+magpie_library(manifest PUBLIC magpie_node magpie_text)

@@ -1,0 +1,64 @@
+#include "manifest/ids.h"
+
+#include <fmt/core.h>
+
+#include <set>
+
+namespace magpie::manifest {
+
+NodeId read_id(const text::Value& value, std::uint16_t reporters, SinkIs sink) {
+  const std::string& written = value.string();
+  const std::string advice = fmt::format("reporters are 1 to {}; the sink{}", reporters,
+                                         sink == SinkIs::allowed ? " is 0" : ", 0, cannot be named here");
+  std::int64_t id = 0;
+  try {
+    id = value.integer(sink == SinkIs::allowed ? 0 : 1, reporters);
+  } catch (const text::InputError&) {
+    value.fail(fmt::format("the ID {} is out of range", text::quote(written)), advice);
+  }
+  return {static_cast<std::uint16_t>(id)};
+}
+
+std::vector<NodeId> read_ids(const text::Value& value, std::uint16_t reporters, SinkIs sink) {
+  std::set<NodeId> ids;
+  const auto add_range = [&](const text::Value& item) {
+    text::Value first = item;
+    text::Value last = item;
+    if (item.is("all")) {
+      first.scalar = "1";
+      last.scalar = std::to_string(reporters);
+    } else if (const std::size_t dash = item.string().find('-', 1); dash != std::string::npos) {
+      first.scalar.resize(dash);
+      last.scalar.erase(0, dash + 1);
+    }
+    const NodeId low = read_id(first, reporters, sink);
+    const NodeId high = read_id(last, reporters, sink);
+    if (low > high) item.fail("the range runs backwards", fmt::format("write {}-{}", high.value, low.value));
+    for (NodeId id = low; id <= high; ++id.value) {
+      if (!ids.insert(id).second) item.fail(fmt::format("the ID {} is repeated", id.value), "list it once");
+    }
+  };
+  if (value.kind == text::Value::Kind::scalar) {
+    add_range(value);
+  } else {
+    for (const text::Value& item : value.items()) add_range(item);
+  }
+  if (ids.empty()) value.fail("no device is named", "write all, or a list such as [1, 3-7]");
+  return {ids.begin(), ids.end()};
+}
+
+text::Value write_ids(const std::vector<NodeId>& ids) {
+  text::Value list = text::Value::list();
+  for (std::size_t first = 0; first < ids.size();) {
+    std::size_t last = first;
+    while (last + 1 < ids.size() && ids[last + 1].value == ids[last].value + 1) ++last;
+    if (last == first + 1) last = first;
+    list.children.push_back(text::Value::of(last == first
+                                                ? std::to_string(ids[first].value)
+                                                : fmt::format("{}-{}", ids[first].value, ids[last].value)));
+    first = last + 1;
+  }
+  return list;
+}
+
+}  // namespace magpie::manifest

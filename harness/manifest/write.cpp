@@ -1,0 +1,101 @@
+#include <map>
+
+#include "manifest/fault_yaml.h"
+#include "manifest/harvest_yaml.h"
+#include "manifest/ids.h"
+#include "manifest/load.h"
+#include "manifest/sections.h"
+#include "text/yaml.h"
+
+namespace magpie::manifest {
+namespace {
+
+using text::Value;
+
+/// Tells how a device differs from what every reporter starts with.
+class DeviceWriter {
+ public:
+  explicit DeviceWriter(const Manifest& manifest)
+      : manifest_(manifest), scratch_(manifest.hardware), common_(write_fields(fields_)) {}
+
+  void add_differences(const Device& device, Value& entry) {
+    if (device.hardware != manifest_.hardware) {
+      scratch_ = device.hardware;
+      Value hardware = write_fields(fields_);
+      std::erase_if(hardware.children, [&](const Value& own) {
+        return text::to_flow_yaml(own) == text::to_flow_yaml(*common_.find(own.key));
+      });
+      entry.put("hardware", std::move(hardware));
+    }
+    if (device.drift) {
+      entry.put("drift", text::format_quantity(text::Decimal{device.drift->ppb, -3}, text::Dimension::drift));
+    }
+  }
+
+  Value sink() {
+    const Device& device = manifest_.devices.at(kSinkId.value);
+    Value entry = write_harvest(device.harvest, manifest_);
+    if (!std::holds_alternative<node::AlwaysReady>(device.harvest))
+      entry = Value::map().put("harvest", entry);
+    add_differences(device, entry);
+    return entry;
+  }
+
+  /// One item for each set of reporters that differ in the same way.
+  Value nodes() {
+    const std::string common_harvest = text::to_flow_yaml(write_harvest(manifest_.harvest, manifest_));
+    std::map<std::string, std::size_t> group_of;
+    std::vector<std::pair<Value, std::vector<NodeId>>> groups;
+    for (std::uint16_t id = 1; id < manifest_.devices.size(); ++id) {
+      Value entry = Value::map().put("ids", Value{});
+      const Value harvest = write_harvest(manifest_.devices[id].harvest, manifest_);
+      if (text::to_flow_yaml(harvest) != common_harvest) entry.put("harvest", harvest);
+      add_differences(manifest_.devices[id], entry);
+      if (entry.children.size() == 1) continue;
+      const auto [group, is_new] = group_of.emplace(text::to_flow_yaml(entry), groups.size());
+      if (is_new) groups.emplace_back(std::move(entry), std::vector<NodeId>{});
+      groups[group->second].second.push_back({id});
+    }
+    Value list = Value::list();
+    for (auto& [entry, ids] : groups) list.children.push_back(entry.put("ids", write_ids(ids)));
+    return list;
+  }
+
+ private:
+  const Manifest& manifest_;
+  node::Hardware scratch_;
+  Fields fields_ = hardware_fields(scratch_);
+  Value common_;
+};
+
+}  // namespace
+
+std::string to_yaml(const Manifest& manifest) {
+  // Fields bind to variables that they could change.
+  node::Hardware hardware = manifest.hardware;
+  MediumSettings medium = manifest.medium;
+  ProtocolSettings settings = manifest.settings;
+  Drift drift = manifest.drift;
+
+  DeviceWriter devices(manifest);
+  Value faults = Value::list();
+  for (const Fault& fault : manifest.faults) faults.children.push_back(write_fault(fault));
+
+  Value root = Value::map();
+  root.put("version", "1")
+      .put("name", manifest.name)
+      .put("seed", std::to_string(manifest.seed))
+      .put("duration", text::format_time(manifest.duration))
+      .put("reporters", std::to_string(manifest.reporters))
+      .put("hardware", write_fields(hardware_fields(hardware), Value::map().put("profile", manifest.profile)))
+      .put("harvest", write_harvest(manifest.harvest, manifest))
+      .put("sink", devices.sink())
+      .put("nodes", devices.nodes())
+      .put("clock", write_fields({field("drift", drift, {})}))
+      .put("medium", write_fields(medium_fields(medium, manifest.reporters)))
+      .put("protocol", write_fields(protocol_fields(settings), Value::map().put("name", manifest.protocol)))
+      .put("faults", std::move(faults));
+  return text::to_yaml(root);
+}
+
+}  // namespace magpie::manifest

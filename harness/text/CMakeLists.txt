@@ -1,0 +1,2 @@
+find_package(yaml-cpp REQUIRED)
+magpie_library(text PUBLIC fmt::fmt PRIVATE yaml-cpp)
