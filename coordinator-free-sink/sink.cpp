@@ -1,0 +1,131 @@
+#include "sink/sink.h"
+
+#include <algorithm>
+
+namespace magpie::sink {
+
+using namespace core;  // NOLINT(google-build-using-namespace): this role is made of the core's parts.
+
+void Sink::handle(const Event& event, Commands& commands) {
+  Turn turn(config_, timing_, event, commands);
+  if (event.kind == EventKind::boot) {
+    if (auto reader = restore(turn)) {
+      (*reader)(issuer_);
+      (*reader)(reported_quantile_.code, 8);
+    }
+  }
+  meter_.observe(turn);
+  if (event.kind == EventKind::wake) on_wake(turn);
+  if (event.kind == EventKind::packet) on_packet(turn);
+
+  if (handshake_.idle()) open_call(turn);
+  const auto outcome = handshake_.run(turn, {}, *this);
+  if (outcome && !outcome->completed) report_at_ = std::min(report_at_, turn.now() + timing_.sync_period);
+  // A miss says something about the schedule only if the sink could afford to listen.
+  if (!receiver_.run(turn, clock_, gate_.starving(turn))) packet_awaited_ = false;
+  sync_listener_.run(turn, clock_, !collecting());
+  close(turn, pattern(turn), receiver_.receiving());
+}
+
+void Sink::save(const Turn& /*turn*/, BitWriter& writer) {
+  writer(issuer_);
+  writer(reported_quantile_.code, 8);
+}
+
+void Sink::on_wake(Turn& turn) {
+  const WakeMessage message = decode_wake(turn.event.frame);
+  if (const auto* sync = std::get_if<Sync>(&message)) {
+    adopt(turn, sync->issuer, time_in(*sync, timing_), 0);
+    if (sync->issuer == issuer_) sync_listener_.heard();
+  } else if (const auto* notify = std::get_if<Notify>(&message)) {
+    on_notify(turn, *notify);
+  } else if (const auto* answer = std::get_if<Answer>(&message); answer != nullptr && answer->to == kSinkId) {
+    handshake_.on_answer(turn, *answer);
+  }
+}
+
+void Sink::on_notify(Turn& turn, const Notify& notify) {
+  if (packet_awaited_ && misses_ < UINT8_MAX) ++misses_;
+  packet_awaited_ = true;
+  const CyclePlan plan = clock_.plan(turn.now());
+  const bool behind = tag_is_newer(tag_of(notify.epoch), plan.tag) ||
+                      (notify.multiple != plan.multiple && notify.multiple != plan.next_multiple);
+  // A sink hidden from the root takes its time from whoever it hears.
+  const bool ageing =
+      sync_listener_.misses() >= config_.r_max && clock_.age(turn.now()) > SyncListener::refresh_age(timing_);
+  const bool in_doubt = config_.time_upkeep && (misses_ >= config_.r_max || behind || ageing);
+  if ((!collecting() || !clock_.valid(turn.now()) || in_doubt) && turn.now() >= realign_not_before_) {
+    realign_with_ = notify.from;
+  }
+}
+
+void Sink::on_packet(Turn& turn) {
+  const PacketMessage message = decode_packet(turn.event.frame);
+  if (const auto* data = std::get_if<Data>(&message)) {
+    const Reception& reception = data->reception;
+    if (reception.source == kSinkId || reception.source.value > config_.reporters) return;
+    turn.commands.reception = reception;
+    packet_awaited_ = false;
+    misses_ = 0;
+  } else {
+    handshake_.on_packet(turn, message, *this);
+  }
+}
+
+void Sink::adopt(Turn& turn, NodeId issuer, const TimeShare& offer, int hops) {
+  if (issuer != issuer_) {
+    const bool following = collecting() && clock_.valid(turn.now());
+    if (!offer.known || (following && !tag_is_newer(offer.plan.tag, clock_.running_tag()))) return;
+    clock_.forget();
+    issuer_ = issuer;
+  }
+  take_time(turn, offer, hops);
+}
+
+void Sink::open_call(Turn& turn) {
+  // The cycle is at least C_dis anyway, so a sink that charges faster than that has nothing to report.
+  const bool slow = std::max(meter_.quantile(), reported_quantile_).count() > config_.reporters;
+  const bool report = slow && config_.time_upkeep && collecting() && turn.reached(report_at_);
+  if ((!realign_with_ && !report) || !gate_.may_open(turn)) return;
+  handshake_.call(realign_with_.value_or(issuer_), Call::Purpose::report, clock_.control_instant(turn));
+  if (realign_with_) {
+    realign_not_before_ = turn.now() + timing_.sync_period / 4;
+  } else {
+    report_at_ = turn.now() + timing_.era / 2;
+  }
+  realign_with_.reset();
+}
+
+WakePattern Sink::pattern(Turn& turn) {
+  if (!config_.notify) return kSyncPattern;
+  if (collecting() && clock_.valid(turn.now()) && sync_listener_.misses() == 0) {
+    search_since_ = kNever;
+    return kNotifyPattern;
+  }
+  // Searching: long enough to hear the root's next beacon, then a while for any reporter's notification.
+  const Duration period = timing_.sync_period;
+  if (search_since_ == kNever || turn.now() >= search_since_ + period * 3) search_since_ = turn.now();
+  if (!turn.reached(search_since_ + period * 2)) return kSyncPattern;
+  turn.wake_at(search_since_ + period * 3);
+  return kNotifyPattern;
+}
+
+Roster Sink::compose_roster(Turn& /*turn*/, Peer peer) {
+  return {.from = kSinkId, .to = peer.id, .quantile = meter_.quantile()};
+}
+
+void Sink::take_range(Turn& turn, const Range& range) {
+  if (range.from == issuer_) reported_quantile_ = meter_.quantile();
+  adopt(turn, range.version.issuer, range.time, 1);
+  misses_ = 0;
+}
+
+Status Sink::status() const {
+  // A time beacon names the epoch modulo 255.
+  return {.issuer = issuer_,
+          .epoch = {clock_.running_tag()},
+          .cycle = clock_.cycle(now_),
+          .time_valid = clock_.valid(now_)};
+}
+
+}  // namespace magpie::sink

@@ -1,0 +1,52 @@
+// The sink role. It adopts the schedule that the reporters built, and neither allocates a slot nor
+// keeps their time: they carry on unchanged while it is gone.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "core/station.h"
+#include "sink/slot_receiver.h"
+
+namespace magpie::sink {
+
+class Sink final : public core::Station {
+ public:
+  explicit Sink(const core::Config& config) : Station(config) {}
+
+  void handle(const core::Event& event, core::Commands& commands) override;
+  [[nodiscard]] core::Status status() const override;
+
+ private:
+  void on_wake(core::Turn& turn);
+  void on_notify(core::Turn& turn, const core::Notify& notify);
+  void on_packet(core::Turn& turn);
+  void adopt(core::Turn& turn, core::NodeId issuer, const core::TimeShare& offer, int hops);
+  void open_call(core::Turn& turn);
+  core::WakePattern pattern(core::Turn& turn);
+
+  core::Roster compose_roster(core::Turn& turn, core::Peer peer) override;
+  void take_range(core::Turn& turn, const core::Range& range) override;
+  // The sink is only ever the lower end of an exchange.
+  void take_roster(core::Turn& /*turn*/, const core::Roster& /*roster*/) override {}
+  core::Range compose_range(core::Turn& /*turn*/, core::NodeId /*peer*/) override { return {}; }
+  void save(const core::Turn& turn, core::BitWriter& writer) override;
+  [[nodiscard]] bool collecting() const override { return clock_.running_tag() != 0; }
+
+  SlotReceiver receiver_;
+  core::NodeId issuer_;
+
+  // The R_max fallback of Section III-D4.
+  std::optional<core::NodeId> realign_with_;
+  core::LocalTime realign_not_before_;
+  std::uint8_t misses_ = 0;
+  bool packet_awaited_ = false;
+
+  // The sink's own part in Eq. (11).
+  core::Coarse reported_quantile_;
+  core::LocalTime report_at_;
+
+  core::LocalTime search_since_ = core::kNever;
+};
+
+}  // namespace magpie::sink

@@ -1,0 +1,52 @@
+// Estimates the charging time X, from V_off to boot, which a healthy device never sees whole.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+
+#include "core/coarse.h"
+#include "core/turn.h"
+
+namespace magpie::core {
+
+/// Times the partial recharges that follow radio use, and scales them to the whole store.
+class ChargeMeter {
+ public:
+  static constexpr std::size_t kWindow = 32;  ///< W.
+
+  /// First in a turn.
+  void observe(Turn& turn);
+  /// Last in a turn. `radio_engaged` says that the radio is, or is about to be, in use.
+  void plan(Turn& turn, bool radio_engaged);
+
+  /// The empirical alpha-quantile of Eq. (11), in ticks.
+  [[nodiscard]] Coarse quantile() const { return quantile_; }
+  /// Works the quantile out from the history, or from the default while there is none.
+  void update_quantile(const Config& config);
+
+  void stored_fields(auto& io) {
+    for (Coarse& sample : history_) io(sample.code, 8);
+    io(next_, 5);
+  }
+
+ private:
+  struct Mark {
+    LocalTime time;
+    Millivolts voltage;
+  };
+
+  void record(Turn& turn, Duration charge_time);
+
+  std::array<Coarse, kWindow> history_{};
+  std::uint8_t next_ = 0;
+  Coarse quantile_;
+
+  std::optional<Mark> quiet_since_;
+  std::int32_t gained_ = 0;  ///< In square millivolts, to which energy is proportional.
+  Duration elapsed_;
+  LocalTime rest_until_;
+  bool just_spent_ = false;
+};
+
+}  // namespace magpie::core

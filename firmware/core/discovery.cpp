@@ -1,0 +1,172 @@
+#include "core/discovery.h"
+
+#include <algorithm>
+
+#include "core/hash.h"
+
+namespace magpie::core {
+namespace {
+
+/// Replies to a beacon go out on one of this many ticks, and the first to arrive whole wins.
+constexpr std::uint32_t kReplySlots = 4;
+/// Bounds the hashing done in one event.
+constexpr int kRoleLookAhead = 32;
+constexpr std::uint8_t kMostCounted = 15;
+
+}  // namespace
+
+bool Discovery::run(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate,
+                    bool free) {
+  if (mode_ == Mode::unset) changed_at_ = turn.now();
+  if (const Mode mode = mode_for(turn, topology); mode != mode_) {
+    mode_ = mode;
+    plan_beacon(turn);
+    plan_window(turn);
+  }
+  if (mode_ == Mode::representative) {
+    // Every other component has at least one member.
+    const int others = std::max(1, turn.config.reporters - topology.subtree().size);
+    contenders_ = std::min(contenders_, static_cast<std::uint32_t>(others + 1) * kScale);
+  }
+  if (!free || !turn.reached(replies_until_)) {
+    send_at_ = kNever;
+    listened_ = false;
+    return false;
+  }
+
+  run_beacon(turn, topology, clock, gate);
+  if (turn.now() < replies_until_) return false;
+
+  if (turn.now() >= window_closes_) {
+    if (listened_ && mode_ == Mode::representative) {
+      scale_contenders(1, 2);
+      if (idle_windows_ < kMostCounted) ++idle_windows_;
+    }
+    plan_window(turn);
+  }
+  if (!turn.reached(window_opens_)) return false;
+  turn.wake_at(window_closes_);
+  listened_ = true;
+  return true;
+}
+
+Discovery::Mode Discovery::mode_for(Turn& turn, const Topology& topology) const {
+  const bool settled = topology.assignment().version.issuer == topology.root();
+  if (settled) return Mode::member;
+  if (topology.is_root()) return topology.complete() ? Mode::member : Mode::representative;
+  return turn.reached(changed_at_ + turn.timing.heartbeat) ? Mode::impatient : Mode::member;
+}
+
+std::uint32_t Discovery::k(const Config& config) const {
+  if (config.fixed_k != 0) return config.fixed_k;
+  // Unanswered beacons slow the next, so that waiting for an absent device costs little.
+  return std::max(2U, static_cast<unsigned>(contenders_ / kScale)) +
+         (unanswered_ > 1 ? 2U * (unanswered_ - 1U) : 0);
+}
+
+void Discovery::plan_beacon(Turn& turn) {
+  const Duration opportunity = turn.timing.opportunity;
+  send_at_ = kNever;
+  role_found_ = true;
+  if (mode_ == Mode::member) {
+    beacon_at_ = kNever;
+  } else if (mode_ == Mode::impatient) {
+    beacon_at_ = turn.now() + turn.random_within(opportunity * std::max(128, 16 * turn.config.reporters));
+  } else {
+    // The ID shifts the grid, so that devices which booted together do not share their edges.
+    const Duration shift{opportunity.us * (scramble(turn.config.id.value) >> 24U) / 256};
+    std::int64_t index =
+        (std::max(turn.now(), replies_until_).since_zero + opportunity - shift) / opportunity;
+    const std::uint32_t modulus = k(turn.config);
+    role_found_ = false;
+    for (int tried = 0; tried < kRoleLookAhead && !role_found_; ++tried) {
+      role_found_ = sends_beacon(turn.config.id, static_cast<std::uint32_t>(index++), modulus);
+    }
+    beacon_at_ = LocalTime{opportunity * (index - 1) + shift};
+  }
+}
+
+void Discovery::run_beacon(Turn& turn, const Topology& topology, const NetworkClock& clock,
+                           EnergyGate& gate) {
+  if (send_at_ == kNever) {
+    if (!role_found_ && turn.now() >= beacon_at_) plan_beacon(turn);
+    if (!turn.reached(beacon_at_) || !gate.may_open(turn)) return;
+    send_at_ = clock.control_instant(turn);
+  }
+  const Turn::Due due = turn.radio_due(send_at_, turn.timing.exchange_guard);
+  if (due == Turn::Due::later) return;
+  if (due == Turn::Due::now && turn.has(turn.config.levels.wur_1x)) {
+    const bool seeking =
+        mode_ == Mode::impatient || (unanswered_ >= 3 && contenders_ <= 4 * kScale) || unanswered_ >= 12;
+    turn.send_wake(kBeaconPattern, Beacon{turn.config.id, topology.root(), topology.has_room(), seeking});
+    if (unanswered_ < kMostCounted) ++unanswered_;
+    replies_until_ = turn.radio_start() + turn.timing.wake_turn + turn.config.tick * kReplySlots +
+                     turn.config.wake_airtime;
+    turn.wake_at(replies_until_);
+    listened_ = false;
+  }
+  plan_beacon(turn);
+  turn.wake_at(beacon_at_);
+}
+
+void Discovery::plan_window(Turn& turn) {
+  // Each window ends with the first beacon, and the gaps leave about two listeners for each. More would
+  // only spend energy on wake-ups and on replies that lose.
+  const Duration opportunity = turn.timing.opportunity;
+  Duration length = opportunity * 8;
+  Duration mean_gap = opportunity * std::max(56, 8 * turn.config.reporters / 3);
+  if (mode_ == Mode::representative) {
+    // Longer windows and gaps in an empty band mean fewer wake-ups for the same duty.
+    length = opportunity * (4 + 2 * idle_windows_);
+    mean_gap = std::max(opportunity * (k(turn.config) / 2), length / 2);
+  }
+  window_opens_ = turn.now() + turn.random_within(mean_gap * 2);
+  window_closes_ = window_opens_ + std::min(length, turn.config.listen_window) + turn.timing.wake_latency;
+  listened_ = false;
+}
+
+void Discovery::scale_contenders(std::uint32_t numerator, std::uint32_t denominator) {
+  contenders_ = std::max(contenders_ * numerator / denominator, 2 * kScale);
+}
+
+std::optional<Discovery::Reply> Discovery::on_beacon(Turn& turn, const Topology& topology,
+                                                     const Beacon& beacon) {
+  if (mode_ == Mode::representative) {
+    // At K = m, half of all waits for a beacon are shorter than ln 2 opportunities.
+    const bool soon = turn.frame_start() - window_opens_ < turn.timing.opportunity * 7 / 10;
+    scale_contenders(soon ? 8 : 7, soon ? 7 : 8);
+    idle_windows_ = 0;
+    plan_window(turn);
+  }
+  // The component with the larger root always joins the other.
+  std::optional<Call::Purpose> purpose;
+  if (beacon.root > topology.root() && topology.has_room() &&
+      (mode_ == Mode::representative || beacon.seeking)) {
+    purpose = Call::Purpose::instruct;
+  } else if (beacon.root < topology.root() && beacon.has_room &&
+             (topology.is_root() || (mode_ == Mode::impatient && beacon.seeking))) {
+    purpose = Call::Purpose::report;
+  }
+  if (!purpose) return {};
+  return Reply{*purpose, turn.frame_start() + turn.timing.wake_turn +
+                             turn.config.tick * turn.random_below(kReplySlots)};
+}
+
+void Discovery::on_tree_change(const Turn& turn) {
+  changed_at_ = turn.now();
+  unanswered_ = 0;
+}
+
+void Discovery::save(BitWriter& writer) const {
+  writer(Coarse::at_least(contenders_ / kScale).code, 8);
+  writer(unanswered_, 4);
+}
+
+void Discovery::load(BitReader& reader) {
+  Coarse contenders;
+  reader(contenders.code, 8);
+  reader(unanswered_, 4);
+  contenders_ = static_cast<std::uint32_t>(std::max(2, contenders.count())) * kScale;
+}
+
+}  // namespace magpie::core

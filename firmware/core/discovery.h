@@ -1,0 +1,65 @@
+// Component discovery (Section III-E1): who sends beacons, who listens for them, and who replies.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "core/bits.h"
+#include "core/energy_gate.h"
+#include "core/messages.h"
+#include "core/network_clock.h"
+#include "core/topology.h"
+#include "core/turn.h"
+
+namespace magpie::core {
+
+class Discovery {
+ public:
+  struct Reply {
+    Call::Purpose purpose;
+    LocalTime start;
+  };
+
+  explicit Discovery(std::uint16_t reporters) : contenders_(reporters * kScale) {}
+
+  /// Returns whether to listen for beacons now. `free` says that no handshake is under way or waiting.
+  bool run(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate, bool free);
+  /// Returns the call to make, if this device can merge with the sender.
+  std::optional<Reply> on_beacon(Turn& turn, const Topology& topology, const Beacon& beacon);
+  /// The device gained or lost an edge.
+  void on_tree_change(const Turn& turn);
+
+  void save(BitWriter& writer) const;
+  void load(BitReader& reader);
+
+ private:
+  enum class Mode : std::uint8_t {
+    unset,
+    representative,  ///< A root that still looks for the rest: it contends by Eq. (7).
+    member,          ///< Listens now and then, for components whose representative cannot hear its own.
+    impatient,       ///< A member long without a schedule, which sends the odd beacon itself.
+  };
+  static constexpr std::uint32_t kScale = 16;
+
+  Mode mode_for(Turn& turn, const Topology& topology) const;
+  [[nodiscard]] std::uint32_t k(const Config& config) const;
+  void plan_beacon(Turn& turn);
+  void plan_window(Turn& turn);
+  void run_beacon(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate);
+  void scale_contenders(std::uint32_t numerator, std::uint32_t denominator);
+
+  LocalTime beacon_at_ = kNever;  ///< The next opportunity in which to send, or to look further ahead.
+  LocalTime send_at_ = kNever;    ///< Set once the energy gate has admitted the beacon.
+  LocalTime replies_until_;
+  LocalTime window_opens_;
+  LocalTime window_closes_;
+  LocalTime changed_at_;
+  std::uint32_t contenders_;  ///< The estimate of m, in sixteenths.
+  Mode mode_ = Mode::unset;
+  std::uint8_t unanswered_ = 0;
+  std::uint8_t idle_windows_ = 0;
+  bool role_found_ = false;
+  bool listened_ = false;
+};
+
+}  // namespace magpie::core

@@ -1,0 +1,111 @@
+#include "core/journal.h"
+
+#include <algorithm>
+
+#include "core/hash.h"
+
+namespace magpie::core {
+namespace {
+
+constexpr std::uint8_t kJournalMagic = 0xA7;
+constexpr std::uint32_t kErasedWord = UINT32_MAX;
+
+using Bytes = std::span<const std::uint8_t>;
+
+std::uint32_t word_at(Bytes bytes, std::size_t at) {
+  return std::uint32_t{bytes[at]} | std::uint32_t{bytes[at + 1]} << 8U | std::uint32_t{bytes[at + 2]} << 16U |
+         std::uint32_t{bytes[at + 3]} << 24U;
+}
+
+void put_word(std::span<std::uint8_t> bytes, std::size_t at, std::uint32_t word) {
+  for (std::size_t i = 0; i < 4; ++i) bytes[at + i] = static_cast<std::uint8_t>(word >> (8 * i));
+}
+
+/// The length that a header at `at` claims, or zero if there is none.
+std::size_t claimed_length(Bytes flash, std::size_t at) {
+  if (flash[at] != kJournalMagic || flash[at + 1] != Journal::kFormat || flash[at + 3] != 0) return 0;
+  const std::size_t length = Journal::kHeaderBytes + flash[at + 2] * kFlashWordBytes + Journal::kCrcBytes;
+  return length <= kMaxFlashWriteBytes && at % kFlashPageBytes + length <= kFlashPageBytes ? length : 0;
+}
+
+/// Where the erased tail of a page begins.
+std::size_t written_length(Bytes page) {
+  std::size_t length = page.size();
+  while (length > 0 && word_at(page, length - kFlashWordBytes) == kErasedWord) length -= kFlashWordBytes;
+  return length;
+}
+
+struct Found {
+  std::size_t at = 0;
+  std::size_t length = 0;
+  std::uint32_t sequence = 0;
+};
+
+/// Searching backwards from the tail finds the newest record with a single CRC in the usual case.
+Found last_record(Bytes flash, std::size_t page, std::size_t written) {
+  for (std::size_t at = page * kFlashPageBytes + written; at > page * kFlashPageBytes;) {
+    at -= kFlashWordBytes;
+    const std::size_t length = claimed_length(flash, at);
+    if (length == 0) continue;
+    const std::size_t covered = length - Journal::kCrcBytes;
+    if (crc32(flash.subspan(at, covered)) == word_at(flash, at + covered))
+      return {at, length, word_at(flash, at + 4)};
+  }
+  return {};
+}
+
+}  // namespace
+
+std::span<const std::uint8_t> Journal::open(std::span<const std::uint8_t> flash) {
+  if (flash.size() != kFlashBytes) return {};
+  std::array<std::size_t, kFlashPages> written{};
+  Found newest;
+  for (std::size_t page = 0; page < kFlashPages; ++page) {
+    written[page] = written_length(flash.subspan(page * kFlashPageBytes, kFlashPageBytes));
+    const Found found = last_record(flash, page, written[page]);
+    if (found.sequence > newest.sequence) newest = found;
+  }
+  sequence_ = newest.sequence;
+  page_ = newest.at / kFlashPageBytes;
+  spare_erased_ = written[1 - page_] == 0;
+
+  const std::size_t end = newest.at % kFlashPageBytes + newest.length;
+  const std::size_t debris = written[page_] > end ? written[page_] - end : 0;
+  // Nothing is appended after debris, so a page never holds more than one cut write.
+  used_ = debris == 0 ? end : kFlashPageBytes;
+  if (newest.length == 0) return {};
+  if (debris > 0) {
+    const std::size_t claimed = claimed_length(flash, newest.at + newest.length);
+    if (debris > std::max(claimed, kFlashWordBytes)) return {};
+  }
+  return flash.subspan(newest.at + kHeaderBytes, newest.length - kHeaderBytes - kCrcBytes);
+}
+
+bool Journal::has_room(std::size_t records) const {
+  return spare_erased_ || used_ + records * kMaxFlashWriteBytes <= kFlashPageBytes;
+}
+
+StorageCommand Journal::append(std::size_t payload_bytes) {
+  const std::size_t words = (payload_bytes + kFlashWordBytes - 1) / kFlashWordBytes;
+  const std::size_t covered = kHeaderBytes + words * kFlashWordBytes;
+  const std::size_t length = covered + kCrcBytes;
+  if (used_ + length > kFlashPageBytes) {
+    page_ = 1 - page_;
+    used_ = 0;
+    spare_erased_ = false;
+  }
+  put_word(buffer_, 0, static_cast<std::uint32_t>(kJournalMagic | kFormat << 8U | words << 16U));
+  put_word(buffer_, 4, ++sequence_);
+  put_word(buffer_, covered, crc32(std::span(buffer_).first(covered)));
+  const auto offset = static_cast<std::uint16_t>(page_ * kFlashPageBytes + used_);
+  used_ += length;
+  return {StorageCommand::Kind::program_flash, offset, std::span(buffer_).first(length)};
+}
+
+StorageCommand Journal::erase_spare() {
+  spare_erased_ = true;
+  return {.kind = StorageCommand::Kind::erase_flash,
+          .offset = static_cast<std::uint16_t>((1 - page_) * kFlashPageBytes)};
+}
+
+}  // namespace magpie::core

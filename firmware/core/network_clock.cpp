@@ -1,0 +1,85 @@
+#include "core/network_clock.h"
+
+#include <algorithm>
+
+#include "core/phase.h"
+
+namespace magpie::core {
+
+std::int64_t NetworkClock::tick_from(LocalTime time) const {
+  return ceil_div(std::max(network(time).since_zero, Duration{}), config_.tick);
+}
+
+CyclePlan NetworkClock::plan(LocalTime time) const {
+  return {plan_.tag, network(time) < era_end_ ? plan_.multiple : plan_.next_multiple, plan_.next_multiple};
+}
+
+Duration NetworkClock::cycle(LocalTime now) const {
+  return plan_.running() ? config_.tick * (std::int64_t{plan(now).multiple.count()} * config_.reporters)
+                         : Duration{};
+}
+
+std::int64_t NetworkClock::next_tick(std::int64_t from, SlotRange slots) const {
+  const auto search = [&](std::int64_t start, Coarse multiple) {
+    return next_slot_tick(start, std::int64_t{multiple.count()} * config_.reporters, slots);
+  };
+  if (plan_.multiple == plan_.next_multiple) return search(from, plan_.multiple);
+  const std::int64_t boundary = era_end_.since_zero / config_.tick;
+  const std::int64_t in_era = search(from, plan_.multiple);
+  return in_era < boundary ? in_era : search(std::max(from, boundary), plan_.next_multiple);
+}
+
+LocalTime NetworkClock::control_instant(Turn& turn) const {
+  if (!valid(turn.now()) || !plan_.running()) return turn.radio_start() + turn.random_within(config_.tick);
+  const Duration phase = timing_.control_phase + turn.random_within(timing_.control_span) - offset_;
+  return next_edge(turn.radio_start(), phase, config_.tick);
+}
+
+TimeShare NetworkClock::share(LocalTime time) const {
+  if (!known_) return {};
+  const std::int64_t units = ceil_div(age(time) * TimeShare::kAgeUnitsPerLimit, timing_.age_limit);
+  const std::int64_t oldest = (1 << TimeShare::kAgeBits) - 1;
+  return {true, network(time), static_cast<std::uint16_t>(std::clamp<std::int64_t>(units, 0, oldest)),
+          plan(time)};
+}
+
+Duration NetworkClock::age_of(const TimeShare& offer) const {
+  return timing_.age_limit * offer.age / TimeShare::kAgeUnitsPerLimit;
+}
+
+NetworkClock::Taken NetworkClock::take(const TimeShare& offer, LocalTime at, int hops) {
+  if (!offer.known) return Taken::no;
+  const Duration offered_age = age_of(offer) + timing_.hop_age * hops;
+  if (known_ && offered_age >= age(at)) return Taken::no;
+  // The reference must not inherit an error that would put it outside everyone's guard.
+  if (keeper_ && config_.time_upkeep && offered_age > timing_.age_limit) return Taken::no;
+
+  const Duration step = offer.time - network(at);
+  const bool jumped = known_ && (step > config_.guard || step < Duration{} - config_.guard);
+  restore(offer, at);
+  synced_at_ = at - offered_age;
+  return jumped ? Taken::jumped : Taken::refreshed;
+}
+
+void NetworkClock::restore(const TimeShare& offer, LocalTime at) {
+  if (!offer.known) return;
+  known_ = true;
+  offset_ = offer.time.since_zero - at.since_zero;
+  synced_at_ = at - age_of(offer);
+  announce(offer.plan, at);
+}
+
+void NetworkClock::forget() {
+  known_ = false;
+  plan_ = {};
+  ++revision_;
+}
+
+void NetworkClock::announce(const CyclePlan& plan, LocalTime at) {
+  plan_ = plan;
+  const NetworkTime time = network(at);
+  era_end_ = time - time.since_zero % timing_.era + timing_.era;
+  ++revision_;
+}
+
+}  // namespace magpie::core

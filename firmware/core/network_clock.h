@@ -1,0 +1,68 @@
+// A device's offset to network time, its age, and the cycle plan that came with it.
+#pragma once
+
+#include <cstdint>
+
+#include "core/cycle.h"
+#include "core/messages.h"
+#include "core/turn.h"
+
+namespace magpie::core {
+
+class NetworkClock {
+ public:
+  enum class Taken : std::uint8_t { no, refreshed, jumped };
+
+  NetworkClock(const Config& config, const Timing& timing) : config_(config), timing_(timing) {}
+
+  [[nodiscard]] bool known() const { return known_; }
+  [[nodiscard]] bool keeps_time() const { return keeper_; }
+  /// The staleness check of Eq. (3).
+  [[nodiscard]] bool valid(LocalTime now) const {
+    return known_ && (!config_.time_upkeep || age(now) <= timing_.age_limit);
+  }
+  [[nodiscard]] Duration age(LocalTime now) const { return keeper_ ? Duration{} : now - synced_at_; }
+  [[nodiscard]] NetworkTime network(LocalTime time) const { return {time.since_zero + offset_}; }
+  [[nodiscard]] LocalTime local(NetworkTime time) const { return {time.since_zero - offset_}; }
+  [[nodiscard]] LocalTime tick_start(std::int64_t tick) const { return local({config_.tick * tick}); }
+  /// The first tick that starts at or after `time`.
+  [[nodiscard]] std::int64_t tick_from(LocalTime time) const;
+  /// Changes whenever the offset or the plan does.
+  [[nodiscard]] std::uint8_t revision() const { return revision_; }
+
+  /// As it stands in the era that holds `time`.
+  [[nodiscard]] CyclePlan plan(LocalTime time) const;
+  [[nodiscard]] std::uint8_t running_tag() const { return plan_.running() ? plan_.tag : 0; }
+  /// C_op, or zero while no schedule runs.
+  [[nodiscard]] Duration cycle(LocalTime now) const;
+  /// The first tick at or after `from` that is one of `slots`. Needs a running plan.
+  [[nodiscard]] std::int64_t next_tick(std::int64_t from, SlotRange slots) const;
+  /// A dithered start for a control frame, clear of data slots if the device knows where they are.
+  [[nodiscard]] LocalTime control_instant(Turn& turn) const;
+
+  [[nodiscard]] TimeShare share(LocalTime time) const;
+  /// Takes a peer's time if it is fresher than this one's. `hops` timestamps have added noise to it.
+  Taken take(const TimeShare& offer, LocalTime at, int hops);
+  /// Takes it unconditionally.
+  void restore(const TimeShare& offer, LocalTime at);
+  void forget();
+
+  /// Makes this device's clock the reference, or ends that.
+  void keep_time(bool keeper) { keeper_ = keeper; }
+  void announce(const CyclePlan& plan, LocalTime at);
+
+ private:
+  [[nodiscard]] Duration age_of(const TimeShare& offer) const;
+
+  const Config& config_;
+  const Timing& timing_;
+  Duration offset_;
+  LocalTime synced_at_;  ///< When the root's clock was read, pushed back for each hop's noise.
+  NetworkTime era_end_;  ///< Where `plan_.next_multiple` takes over.
+  CyclePlan plan_;
+  std::uint8_t revision_ = 0;
+  bool known_ = false;
+  bool keeper_ = false;
+};
+
+}  // namespace magpie::core

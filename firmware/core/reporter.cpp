@@ -1,0 +1,246 @@
+#include "core/reporter.h"
+
+#include <algorithm>
+
+namespace magpie::core {
+namespace {
+
+/// An exchange commits at most twice, and its outcome once more.
+constexpr std::size_t kRecordsPerExchange = 3;
+
+}  // namespace
+
+void Reporter::handle(const Event& event, Commands& commands) {
+  Turn turn(config_, timing_, event, commands);
+  if (event.kind == EventKind::boot) boot(turn);
+  meter_.observe(turn);
+  if (event.kind == EventKind::wake) on_wake(turn);
+  if (event.kind == EventKind::packet) handshake_.on_packet(turn, decode_packet(event.frame), *this);
+
+  sender_.run(turn, clock_, running_assignment(), gate_.starving(turn));
+  keep_time(turn);
+  if (const auto outcome = handshake_.run(turn, topology_.root(), *this)) on_outcome(turn, *outcome);
+  const bool free = handshake_.idle() && start_work(turn);
+  const bool discovering = discovery_.run(turn, topology_, clock_, gate_, free);
+  sync_listener_.run(turn, clock_, !collecting());
+
+  if (topology_.take_changed()) {
+    BitWriter writer(journal_.payload());
+    topology_.save(writer);
+    turn.store(journal_.append(writer.bytes_used()));
+    // Whatever the change calls for is planned once it is safely stored.
+    turn.wake_at(turn.now());
+  }
+  close(turn, discovering ? kBeaconPattern : address_of(config_.id), false);
+}
+
+void Reporter::boot(Turn& turn) {
+  if (const auto payload = journal_.open(turn.event.flash); !payload.empty()) {
+    BitReader reader(payload);
+    topology_.load(reader);
+  }
+  upkeep_.follow(turn, topology_);
+  if (auto reader = restore(turn)) {
+    (*reader)(time_issuer_);
+    (*reader)(sink_quantile_.code, 8);
+    discovery_.load(*reader);
+    upkeep_.load(turn, *reader);
+  }
+  was_aligned_ = topology_.assignment().version.epoch.exists();
+  follow_topology(turn);
+  if (clock_.keeps_time() && !clock_.known()) upkeep_.all_want_time();
+}
+
+void Reporter::save(const Turn& turn, BitWriter& writer) {
+  writer(time_issuer_);
+  writer(sink_quantile_.code, 8);
+  discovery_.save(writer);
+  upkeep_.save(turn, writer);
+}
+
+void Reporter::follow_topology(Turn& turn) {
+  if (upkeep_.follow(turn, topology_)) discovery_.on_tree_change(turn);
+  const NodeId issuer = topology_.assignment().version.issuer;
+  if (issuer != time_issuer_) clock_.forget();
+  time_issuer_ = issuer;
+  clock_.keep_time(topology_.issuer());
+}
+
+bool Reporter::ready_for_exchange(const Turn& turn) const {
+  return handshake_.can_answer() && turn.has(config_.levels.wur_1x) &&
+         journal_.has_room(kRecordsPerExchange) && !sync_sender_.saving_up(turn, meter_.quantile());
+}
+
+void Reporter::on_wake(Turn& turn) {
+  const WakeMessage message = decode_wake(turn.event.frame);
+  const auto known = [&](NodeId id) { return id != config_.id && id.value <= config_.reporters; };
+  if (const auto* beacon = std::get_if<Beacon>(&message); beacon != nullptr && known(beacon->from)) {
+    const auto reply = discovery_.on_beacon(turn, topology_, *beacon);
+    if (reply && handshake_.idle() && ready_for_exchange(turn)) {
+      handshake_.call(beacon->from, reply->purpose, reply->start);
+    }
+  } else if (const auto* call = std::get_if<Call>(&message); call != nullptr && known(call->from)) {
+    if (call->to == config_.id && ready_for_exchange(turn)) handshake_.answer(turn, *call);
+  } else if (const auto* answer = std::get_if<Answer>(&message); answer != nullptr) {
+    if (answer->to == config_.id) handshake_.on_answer(turn, *answer);
+  } else if (const auto* sync = std::get_if<Sync>(&message);
+             sync != nullptr && sync->issuer == time_issuer_) {
+    accept_time(turn, sync->issuer, time_in(*sync, timing_), 0);
+    sync_listener_.heard();
+  }
+}
+
+void Reporter::on_outcome(Turn& turn, const Handshake::Outcome& outcome) {
+  if (outcome.called && !clock_.known() && calls_without_time_ < UINT8_MAX) ++calls_without_time_;
+  const Duration patience = std::max(clock_.cycle(turn.now()) - config_.tick * config_.reporters,
+                                     config_.tick * meter_.quantile().count());
+  upkeep_.on_outcome(turn, topology_, outcome, patience);
+  follow_topology(turn);
+}
+
+bool Reporter::start_work(Turn& turn) {
+  if (!journal_.has_room(kRecordsPerExchange)) {
+    // An erase takes most of the store and holds up the device, so it has a turn to itself.
+    if (gate_.may_open(turn)) {
+      if (turn.radio_free() && !turn.stores() && !topology_.unsaved()) turn.store(journal_.erase_spare());
+      turn.wake_at(turn.now());
+    }
+    return false;
+  }
+  if (topology_.unsaved()) return false;
+  if (topology_.is_root()) lead(turn);
+
+  const bool recovering_time = clock_.keeps_time() && !clock_.known();
+  const auto errand = upkeep_.next_errand(
+      turn, topology_,
+      {meter_.quantile(), needs_time(turn.now()), recovering_time || clock_.valid(turn.now())});
+  if (!errand || !turn.reached(errand->at)) return true;
+  if (sync_sender_.saving_up(turn, meter_.quantile()) || !gate_.may_open(turn)) return false;
+  handshake_.call(errand->peer, errand->purpose, clock_.control_instant(turn));
+  handshake_.run(turn, topology_.root(), *this);
+  if (handshake_.idle()) turn.wake_at(turn.now());
+  return false;
+}
+
+void Reporter::lead(Turn& turn) {
+  if (!topology_.complete()) return;
+  const Progress progress = topology_.subtree().progress;
+  const bool allocate = !topology_.issuer() || progress == Progress::broken;
+  const bool start = progress == Progress::confirmed && !topology_.started();
+  if ((!allocate && !start) || !turn.charged_to(config_.levels.radio_on)) return;
+  const bool new_issuer = !topology_.issuer();
+  if (allocate) {
+    topology_.allocate();
+  } else {
+    topology_.start();
+  }
+  follow_topology(turn);
+  if (new_issuer) {
+    SyncSender::begin_timeline(turn, clock_);
+    request_backup();
+  }
+}
+
+void Reporter::keep_time(Turn& turn) {
+  if (!clock_.keeps_time()) return;
+  // A root whose clock failed asks its children for the time before it makes everyone start over.
+  if (!clock_.known() && (topology_.subtree().size == 1 || calls_without_time_ >= config_.r_max)) {
+    SyncSender::begin_timeline(turn, clock_);
+    upkeep_.all_want_time();
+    turn.commands.notes.realigned = true;
+    request_backup();
+  }
+  const TreeUpkeep::Quantile quantile = upkeep_.subtree_quantile(topology_, meter_.quantile());
+  const std::uint8_t tag = topology_.started() ? tag_of(topology_.assignment().version.epoch) : 0;
+  if (sync_sender_.run(turn, clock_,
+                       {tag, std::max(quantile.ticks, sink_quantile_), quantile.everyone_heard})) {
+    request_backup();
+  }
+}
+
+bool Reporter::needs_time(LocalTime now) const {
+  if (time_issuer_ == NodeId{} || clock_.keeps_time()) return false;
+  if (!clock_.valid(now)) return true;
+  // R_max missed beacons bring the full handshake. For a device hidden from the root, that is the rule.
+  const bool ageing = config_.time_upkeep && clock_.age(now) > SyncListener::refresh_age(timing_);
+  return sync_listener_.misses() >= config_.r_max && (ageing || !collecting());
+}
+
+void Reporter::accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops) {
+  if (issuer == NodeId{} || issuer != time_issuer_) return;
+  if (take_time(turn, offer, hops) == NetworkClock::Taken::jumped) upkeep_.all_want_time();
+}
+
+const Assignment* Reporter::running_assignment() const {
+  for (const Assignment* assignment : {&topology_.assignment(), &topology_.previous_assignment()}) {
+    const Version& version = assignment->version;
+    if (version.epoch.exists() && version.issuer == time_issuer_ &&
+        tag_of(version.epoch) == clock_.running_tag()) {
+      return assignment;
+    }
+  }
+  return nullptr;
+}
+
+bool Reporter::collecting() const { return running_assignment() == &topology_.assignment(); }
+
+Roster Reporter::compose_roster(Turn& turn, Peer peer) {
+  sent_roster_ = topology_.roster_for(peer.id, peer.root);
+  sent_roster_.quantile = upkeep_.subtree_quantile(topology_, meter_.quantile()).ticks;
+  sent_roster_.time = clock_.share(turn.radio_start());
+  // If an acknowledgment is lost, the parent still sees what it wanted acknowledged, and calls again.
+  if (acknowledging_ && peer.id == topology_.parent()) upkeep_.reported(sent_roster_);
+  acknowledging_ = false;
+  return sent_roster_;
+}
+
+void Reporter::take_range(Turn& turn, const Range& range) {
+  topology_.take_range(range);
+  follow_topology(turn);
+  acknowledging_ = range.ack_wanted;
+  accept_time(turn, range.version.issuer, range.time, 1);
+  if (range.from != topology_.parent()) return;
+  upkeep_.reported(sent_roster_);
+  upkeep_.asked_for_time(turn, clock_.valid(turn.now()) && turn.commands.notes.time_taken);
+}
+
+void Reporter::take_roster(Turn& turn, const Roster& roster) {
+  if (roster.from == kSinkId) {
+    sink_quantile_ = roster.quantile;
+    return;
+  }
+  topology_.take_roster(roster);
+  follow_topology(turn);
+  const bool same_time = roster.subtree.held.issuer == time_issuer_;
+  const bool child_has_time = roster.time.known && roster.time.age <= TimeShare::kAgeUnitsPerLimit;
+  if (!clock_.valid(turn.now())) accept_time(turn, roster.subtree.held.issuer, roster.time, 1);
+  upkeep_.heard_child(roster, child_has_time || !same_time);
+}
+
+Range Reporter::compose_range(Turn& turn, NodeId peer) {
+  Range range = topology_.range_for(peer);
+  range.time = clock_.share(turn.radio_start());
+  if (clock_.valid(turn.now())) upkeep_.gave_time(peer);
+  return range;
+}
+
+Status Reporter::status() const {
+  const Assignment& assignment = topology_.assignment();
+  Status status{.root = topology_.root(),
+                .parent = topology_.parent(),
+                .issuer = assignment.version.issuer,
+                .epoch = assignment.version.epoch,
+                .slot = assignment.slots.first,
+                .cycle = running_assignment() != nullptr ? clock_.cycle(now_) : Duration{},
+                .time_valid = clock_.valid(now_),
+                .keeps_time = clock_.keeps_time()};
+  for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
+    if (const Neighbour& neighbour = topology_.neighbours()[i]; neighbour.below())
+      status.children[i] = neighbour.id;
+  }
+  if (!topology_.is_root())
+    status.parent_edge = upkeep_.parent_suspect(config_) ? EdgeState::suspect : EdgeState::valid;
+  return status;
+}
+
+}  // namespace magpie::core

@@ -1,0 +1,59 @@
+// The reporter role: finds the others, takes a slot, and sends a reading in every round.
+#pragma once
+
+#include <cstdint>
+
+#include "core/discovery.h"
+#include "core/journal.h"
+#include "core/slot_sender.h"
+#include "core/station.h"
+#include "core/sync_sender.h"
+#include "core/topology.h"
+#include "core/tree_upkeep.h"
+
+namespace magpie::core {
+
+class Reporter final : public Station {
+ public:
+  explicit Reporter(const Config& config) : Station(config) {}
+
+  void handle(const Event& event, Commands& commands) override;
+  [[nodiscard]] Status status() const override;
+
+ private:
+  void boot(Turn& turn);
+  void on_wake(Turn& turn);
+  void on_outcome(Turn& turn, const Handshake::Outcome& outcome);
+  /// Makes room in flash, does a root's duties, and opens the next call. Returns whether nothing waits.
+  bool start_work(Turn& turn);
+  void lead(Turn& turn);
+  void keep_time(Turn& turn);
+  /// Brings everything that depends on the topology up to date.
+  void follow_topology(Turn& turn);
+  void accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops);
+
+  [[nodiscard]] bool ready_for_exchange(const Turn& turn) const;
+  [[nodiscard]] bool needs_time(LocalTime now) const;
+  [[nodiscard]] const Assignment* running_assignment() const;
+
+  Roster compose_roster(Turn& turn, Peer peer) override;
+  void take_range(Turn& turn, const Range& range) override;
+  void take_roster(Turn& turn, const Roster& roster) override;
+  Range compose_range(Turn& turn, NodeId peer) override;
+  void save(const Turn& turn, BitWriter& writer) override;
+  [[nodiscard]] bool collecting() const override;
+
+  Topology topology_{config_.id, config_.reporters};
+  Journal journal_;
+  TreeUpkeep upkeep_;
+  Discovery discovery_{config_.reporters};
+  SlotSender sender_;
+  SyncSender sync_sender_;
+  Roster sent_roster_;
+  NodeId time_issuer_;  ///< Whose network time the clock holds.
+  Coarse sink_quantile_;
+  std::uint8_t calls_without_time_ = 0;
+  bool acknowledging_ = false;  ///< The next roster answers a Range.
+};
+
+}  // namespace magpie::core

@@ -1,0 +1,41 @@
+// Follows the ticks of some slots through changes of offset and cycle.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "core/network_clock.h"
+
+namespace magpie::core {
+
+class SlotCursor {
+ public:
+  /// When the radio should next start, for an action `offset` from the start of one of `slots`.
+  LocalTime next(const Turn& turn, const NetworkClock& clock, SlotRange slots, Duration offset) {
+    if (!planned_ || revision_ != clock.revision() || slots_ != slots) {
+      std::int64_t from = clock.tick_from(turn.radio_start() - offset);
+      // A small correction of the clock must not repeat the tick just served.
+      if (from == served_) ++from;
+      tick_ = clock.next_tick(from, slots);
+      revision_ = clock.revision();
+      slots_ = slots;
+      planned_ = true;
+    }
+    return clock.tick_start(tick_) + offset;
+  }
+  [[nodiscard]] std::int64_t tick() const { return tick_; }
+  void advance() {
+    served_ = tick_;
+    planned_ = false;
+  }
+  void suspend() { planned_ = false; }
+
+ private:
+  std::int64_t tick_ = 0;
+  std::int64_t served_ = -1;
+  SlotRange slots_;
+  std::uint8_t revision_ = 0;
+  bool planned_ = false;
+};
+
+}  // namespace magpie::core

@@ -1,0 +1,67 @@
+#include "core/station.h"
+
+#include "core/fields.h"
+
+namespace magpie::core {
+
+std::optional<NetworkTime> Station::network_time(LocalTime now) const {
+  if (!clock_.known()) return {};
+  return clock_.network(now);
+}
+
+void Station::common_fields(auto& io, LocalTime& saved_at, TimeShare& time) {
+  io(saved_at.since_zero.us, 54);
+  fields(io, time);
+  meter_.stored_fields(io);
+  sync_listener_.stored_fields(io);
+}
+
+std::optional<BitReader> Station::restore(Turn& turn) {
+  std::optional<BitReader> reader;
+  if (turn.event.clock_failed) {
+    // The RAM may have outlived the oscillator. The flag goes only once nothing in it can be mistaken
+    // for current, so that what is stored from here on survives the next brownout.
+    turn.store(TimingRecord::invalidate(0));
+    turn.store(TimingRecord::invalidate(1));
+    turn.store({.kind = StorageCommand::Kind::clear_clock_failure});
+  } else if (const auto payload = record_.open(turn.event.backup); !payload.empty()) {
+    reader.emplace(payload);
+    LocalTime saved_at;
+    TimeShare time;
+    common_fields(*reader, saved_at, time);
+    if (saved_at <= turn.now()) clock_.restore(time, saved_at);
+  }
+  meter_.update_quantile(config_);
+  was_aligned_ = clock_.known();
+  return reader;
+}
+
+NetworkClock::Taken Station::take_time(Turn& turn, const TimeShare& offer, int hops) {
+  if (!config_.time_upkeep && collecting()) return NetworkClock::Taken::no;
+  const bool in_doubt = !clock_.valid(turn.now()) || sync_listener_.misses() >= config_.r_max;
+  const NetworkClock::Taken taken = clock_.take(offer, turn.frame_start(), hops);
+  if (taken == NetworkClock::Taken::no) return taken;
+  turn.commands.notes.time_taken = true;
+  turn.commands.notes.realigned =
+      was_aligned_ && clock_.valid(turn.now()) && (in_doubt || taken == NetworkClock::Taken::jumped);
+  was_aligned_ = true;
+  request_backup();
+  return taken;
+}
+
+void Station::close(Turn& turn, WakePattern pattern, bool receiving) {
+  if (gate_.close(turn, pattern)) request_backup();
+  if (backup_due_ && turn.stores_left() > 0) {
+    backup_due_ = false;
+    BitWriter writer(record_.payload());
+    LocalTime saved_at = turn.now();
+    TimeShare time = clock_.share(saved_at);
+    common_fields(writer, saved_at, time);
+    save(turn, writer);
+    turn.store(record_.write());
+  }
+  meter_.plan(turn, receiving || !handshake_.idle());
+  now_ = turn.now();
+}
+
+}  // namespace magpie::core

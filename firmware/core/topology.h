@@ -1,0 +1,130 @@
+// A reporter's place in the merge tree and its share of the slots: everything that lives in flash.
+//
+// No cycle can form, because a device attaches only to a strictly smaller root than its own, roots only
+// fall along an edge, and a device whose root rises (it detaches) gives up all its children at once.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "core/fields.h"
+#include "core/messages.h"
+#include "core/status.h"
+
+namespace magpie::core {
+
+struct Neighbour {
+  enum class Role : std::uint8_t {
+    empty,
+    offered,  ///< Accepted as a child, which it has not yet acknowledged.
+    child,
+    former,  ///< Once a child or the parent, and still to be told.
+  };
+  Role role = Role::empty;
+  NodeId id;
+  NodeId root;  ///< As it last reported.
+  Subtree subtree;
+  SlotRange grant;  ///< Set aside for it in the current epoch, until it acknowledges.
+
+  [[nodiscard]] bool below() const { return role == Role::offered || role == Role::child; }
+  friend bool operator==(const Neighbour&, const Neighbour&) = default;
+};
+
+struct Assignment {
+  Version version;
+  SlotRange slots;  ///< The device's own slot is the first.
+  friend bool operator==(const Assignment&, const Assignment&) = default;
+};
+
+class Topology {
+ public:
+  static constexpr std::uint8_t kMaxDepth = 63;
+
+  Topology(NodeId self, std::uint16_t reporters);
+
+  [[nodiscard]] NodeId root() const { return root_; }
+  [[nodiscard]] NodeId parent() const { return parent_; }
+  [[nodiscard]] bool is_root() const { return parent_ == NodeId{}; }
+  [[nodiscard]] const std::array<Neighbour, kMaxNeighbours>& neighbours() const { return neighbours_; }
+  [[nodiscard]] const Neighbour* find(NodeId id) const;
+  [[nodiscard]] bool has_room() const;
+  [[nodiscard]] const Subtree& subtree() const { return subtree_; }
+  /// Whether the subtree is exactly the provisioned IDs 1..N.
+  [[nodiscard]] bool complete() const;
+
+  [[nodiscard]] const Assignment& assignment() const { return current_; }
+  /// The one before it, which stays in use until the root starts the new one.
+  [[nodiscard]] const Assignment& previous_assignment() const { return previous_; }
+  [[nodiscard]] bool issuer() const { return current_.version.issuer == self_; }
+  /// At the issuer: everyone has confirmed the current epoch.
+  [[nodiscard]] bool started() const { return started_; }
+  /// Whether the child lacks something that this device can give it.
+  [[nodiscard]] bool owes(const Neighbour& child) const;
+
+  // The two ends of an exchange. Repeating either changes nothing.
+  [[nodiscard]] Roster roster_for(NodeId peer, NodeId peer_root) const;
+  void take_roster(const Roster& roster);
+  [[nodiscard]] Range range_for(NodeId peer) const;
+  void take_range(const Range& range);
+
+  /// Gives up the edge to `peer`, and keeps a note to tell it so unless it knows.
+  void drop(NodeId peer, bool peer_knows);
+  /// At a root: hands out [1, size] under a new epoch.
+  void allocate();
+  void start();
+
+  [[nodiscard]] bool unsaved() const { return changed_; }
+  /// True once after each change, which must then be committed.
+  bool take_changed();
+
+  void save(BitWriter& writer) { stored_fields(writer); }
+  /// False, leaving a lone root, if the record is another device's or makes no sense.
+  bool load(BitReader& reader);
+
+ private:
+  Neighbour* entry(NodeId id) { return const_cast<Neighbour*>(find(id)); }  // NOLINT(*-const-cast)
+  Neighbour* vacancy();
+  void detach();
+  void remember_former(NodeId id);
+  void assign(const Assignment& assignment);
+  [[nodiscard]] Progress progress_of(const Neighbour& child) const;
+  [[nodiscard]] bool sensible() const;
+  void changed();
+  void summarise();
+
+  void stored_fields(auto& io) {
+    io(self_);
+    io(reporters_, kIdBits);
+    io(parent_);
+    io(root_);
+    io(depth_, 8);
+    io(started_, 1);
+    for (Assignment* assignment : {&current_, &previous_}) {
+      fields(io, assignment->version);
+      fields(io, assignment->slots);
+    }
+    for (Neighbour& neighbour : neighbours_) {
+      io(neighbour.role, 2);
+      if (neighbour.role != Neighbour::Role::empty) io(neighbour.id);
+      if (!neighbour.below()) continue;
+      io(neighbour.root);
+      fields(io, neighbour.subtree);
+      fields(io, neighbour.grant);
+    }
+  }
+
+  NodeId self_;
+  std::uint16_t reporters_;
+  NodeId parent_;
+  NodeId root_;
+  std::uint8_t depth_ = 0;
+  bool started_ = false;
+  Assignment current_;
+  Assignment previous_;
+  std::array<Neighbour, kMaxNeighbours> neighbours_{};
+
+  Subtree subtree_;
+  bool changed_ = false;
+};
+
+}  // namespace magpie::core

@@ -1,0 +1,159 @@
+#include "core/tree_upkeep.h"
+
+#include <algorithm>
+
+#include "core/hash.h"
+
+namespace magpie::core {
+namespace {
+
+std::uint16_t digest_of(const Subtree& subtree) {
+  std::uint32_t hash = scramble(subtree.fingerprint + subtree.size);
+  hash = scramble(hash ^ (std::uint32_t{subtree.held.issuer.value} << 16U | subtree.held.epoch.value));
+  hash = scramble(hash ^ (static_cast<std::uint32_t>(subtree.progress) << 16U | subtree.highest.value));
+  return static_cast<std::uint16_t>(hash);
+}
+
+/// Smaller changes, and those that leave the cycle at C_dis, can wait for the heartbeat.
+bool worth_reporting(Coarse quantile, Coarse reported, std::uint16_t reporters) {
+  const std::int32_t larger = std::max(quantile, reported).count();
+  return larger > reporters && larger * 2 > std::min(quantile, reported).count() * 3;
+}
+
+}  // namespace
+
+bool TreeUpkeep::follow(Turn& turn, const Topology& topology) {
+  const auto renew = [&](Edge& edge, NodeId peer) {
+    if (edge.peer == peer) return false;
+    const Duration heartbeat = turn.timing.heartbeat;
+    edge = {.peer = peer, .heartbeat_at = turn.now() + turn.random_within(heartbeat)};
+    return true;
+  };
+  bool changed = renew(parent_, topology.parent());
+  std::uint8_t children = 0;
+  for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
+    const Neighbour& neighbour = topology.neighbours()[i];
+    renew(others_[i], neighbour.id);
+    if (neighbour.role == Neighbour::Role::child) ++children;
+  }
+  changed = changed || children != children_;
+  children_ = children;
+  return changed;
+}
+
+Edge* TreeUpkeep::find(NodeId peer) {
+  if (peer == NodeId{}) return nullptr;
+  if (parent_.peer == peer) return &parent_;
+  auto* edge = std::find_if(others_.begin(), others_.end(), [&](const Edge& e) { return e.peer == peer; });
+  return edge == others_.end() ? nullptr : edge;
+}
+
+LocalTime TreeUpkeep::parent_call_at(Turn& turn, const Topology& topology, const Needs& needs) {
+  LocalTime at = parent_.call_at(digest_of(topology.subtree()) != reported_);
+  const auto no_later_than = [&](LocalTime time) { at = std::min(at, std::max(time, parent_.not_before)); };
+  if (worth_reporting(subtree_quantile(topology, needs.own_quantile).ticks, parent_.quantile,
+                      turn.config.reporters)) {
+    no_later_than(parent_heard_at_ + turn.timing.heartbeat / 4);
+  }
+  if (needs.time_from_parent && !needed_time_) {
+    // When the root falls silent, everyone comes to need time at once.
+    const Duration spread = turn.timing.opportunity * turn.config.reporters / 8;
+    time_call_at_ = std::max(time_call_at_, turn.now() + turn.random_within(spread));
+  }
+  needed_time_ = needs.time_from_parent;
+  if (needed_time_) no_later_than(time_call_at_);
+  return at;
+}
+
+std::optional<TreeUpkeep::Errand> TreeUpkeep::next_errand(Turn& turn, const Topology& topology,
+                                                          const Needs& needs) {
+  std::optional<Errand> first;
+  if (!topology.is_root())
+    first = Errand{parent_.peer, Call::Purpose::report, parent_call_at(turn, topology, needs)};
+  for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
+    const Neighbour& neighbour = topology.neighbours()[i];
+    if (neighbour.role == Neighbour::Role::empty) continue;
+    const Edge& edge = others_[i];
+    const bool former = !neighbour.below();
+    const LocalTime at =
+        edge.call_at(former || topology.owes(neighbour) || (edge.wants_time && needs.time_to_children));
+    if (!first || at < first->at)
+      first = Errand{edge.peer, former ? Call::Purpose::farewell : Call::Purpose::instruct, at};
+  }
+  return first;
+}
+
+void TreeUpkeep::on_outcome(Turn& turn, Topology& topology, const Handshake::Outcome& outcome,
+                            Duration patience) {
+  Edge* edge = find(outcome.peer);
+  if (edge == nullptr) return;
+  const bool farewell = outcome.purpose == Call::Purpose::farewell;
+  if (farewell && outcome.completed) {
+    topology.drop(outcome.peer, true);
+  } else if (outcome.completed) {
+    // The parent's timer is the longer, so that it calls only a child that has fallen silent.
+    const Duration heartbeat = std::max(turn.timing.heartbeat, patience * 16);
+    edge->succeeded(turn, edge == &parent_ ? heartbeat : heartbeat * 3 / 2);
+    if (edge == &parent_) parent_heard_at_ = turn.now();
+  } else if (outcome.called) {
+    edge->failed(turn, patience);
+    if (farewell && edge->failures >= Edge::kCallsPerHandshake) {
+      topology.drop(outcome.peer, true);
+    } else if (edge->expired(turn.config)) {
+      turn.commands.notes.edge_expired = true;
+      topology.drop(outcome.peer, false);
+    }
+  }
+}
+
+void TreeUpkeep::reported(const Roster& roster) {
+  reported_ = digest_of(roster.subtree);
+  parent_.quantile = roster.quantile;
+}
+
+void TreeUpkeep::heard_child(const Roster& roster, bool has_time) {
+  if (Edge* edge = find(roster.from)) {
+    edge->quantile = roster.quantile;
+    edge->wants_time = !has_time;
+  }
+}
+
+void TreeUpkeep::asked_for_time(Turn& turn, bool satisfied) {
+  fruitless_time_calls_ = satisfied ? 0 : static_cast<std::uint8_t>(std::min(fruitless_time_calls_ + 1, 4));
+  const Duration wait =
+      std::max(turn.timing.sync_period, turn.timing.heartbeat / 16 * (1 << fruitless_time_calls_));
+  time_call_at_ =
+      turn.now() + (satisfied ? turn.timing.sync_period / 4 : wait + turn.random_within(wait / 4));
+}
+
+void TreeUpkeep::gave_time(NodeId child) {
+  if (Edge* edge = find(child)) edge->wants_time = false;
+}
+
+void TreeUpkeep::all_want_time() {
+  for (Edge& edge : others_) edge.wants_time = true;
+}
+
+TreeUpkeep::Quantile TreeUpkeep::subtree_quantile(const Topology& topology, Coarse own) const {
+  Quantile result{own};
+  for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
+    if (topology.neighbours()[i].role != Neighbour::Role::child) continue;
+    result.ticks = std::max(result.ticks, others_[i].quantile);
+    result.everyone_heard = result.everyone_heard && others_[i].quantile.known();
+  }
+  return result;
+}
+
+void TreeUpkeep::save(const Turn& turn, BitWriter& writer) const {
+  writer(reported_, 16);
+  parent_.save(turn, writer);
+  for (const Edge& edge : others_) edge.save(turn, writer);
+}
+
+void TreeUpkeep::load(const Turn& turn, BitReader& reader) {
+  reader(reported_, 16);
+  parent_.load(turn, reader);
+  for (Edge& edge : others_) edge.load(turn, reader);
+}
+
+}  // namespace magpie::core

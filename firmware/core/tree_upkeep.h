@@ -1,0 +1,67 @@
+// Decides which neighbour to call next and why, and gives up those that no longer answer.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+
+#include "core/edge.h"
+#include "core/handshake.h"
+#include "core/topology.h"
+
+namespace magpie::core {
+
+class TreeUpkeep {
+ public:
+  struct Errand {
+    NodeId peer;
+    Call::Purpose purpose;
+    LocalTime at;
+  };
+  /// What the rest of the device wants from its neighbours.
+  struct Needs {
+    Coarse own_quantile;
+    bool time_from_parent = false;
+    bool time_to_children = false;  ///< It can serve, or as a root needs, the children marked `wants_time`.
+  };
+  struct Quantile {
+    Coarse ticks;
+    bool everyone_heard = true;
+  };
+
+  /// Starts afresh each edge whose peer has changed. Returns whether a parent or child did.
+  bool follow(Turn& turn, const Topology& topology);
+  /// The earliest call that is wanted. Not const: a new need for time is given its start here.
+  std::optional<Errand> next_errand(Turn& turn, const Topology& topology, const Needs& needs);
+  /// `patience` is how long devices take to recharge, and stretches the timers.
+  void on_outcome(Turn& turn, Topology& topology, const Handshake::Outcome& outcome, Duration patience);
+
+  /// The parent has, or will ask again for, this roster.
+  void reported(const Roster& roster);
+  void heard_child(const Roster& roster, bool has_time);
+  /// The parent was asked for time, with or without result.
+  void asked_for_time(Turn& turn, bool satisfied);
+  void gave_time(NodeId child);
+  void all_want_time();
+
+  [[nodiscard]] Quantile subtree_quantile(const Topology& topology, Coarse own) const;
+  [[nodiscard]] bool parent_suspect(const Config& config) const { return parent_.suspect(config); }
+
+  void save(const Turn& turn, BitWriter& writer) const;
+  void load(const Turn& turn, BitReader& reader);
+
+ private:
+  Edge* find(NodeId peer);
+  LocalTime parent_call_at(Turn& turn, const Topology& topology, const Needs& needs);
+
+  Edge parent_;
+  std::array<Edge, kMaxNeighbours> others_{};  ///< In step with Topology::neighbours().
+  std::uint16_t reported_ = 0;                 ///< A hash of the subtree that the parent knows.
+  LocalTime parent_heard_at_;
+  LocalTime time_call_at_;
+  std::uint8_t fruitless_time_calls_ = 0;
+  bool needed_time_ = false;
+  std::uint8_t children_ = 0;
+};
+
+}  // namespace magpie::core

@@ -1,0 +1,133 @@
+#include "core/wire.h"
+
+#include <algorithm>
+
+#include "core/bits.h"
+#include "core/fields.h"
+
+namespace magpie::core {
+
+void fields(auto& io, Beacon& beacon) {
+  io(beacon.from);
+  io(beacon.root);
+  io(beacon.has_room, 1);
+  io(beacon.seeking, 1);
+}
+
+void route_fields(auto& io, auto& message) {
+  io(message.from);
+  io(message.to);
+  io(message.root);
+}
+
+void fields(auto& io, Call& call) {
+  route_fields(io, call);
+  io(call.counter, 8);
+  io(call.purpose, 2);
+}
+
+void fields(auto& io, Answer& answer) {
+  route_fields(io, answer);
+  io(answer.counter, 8);
+}
+
+void fields(auto& io, Sync& sync) {
+  io(sync.issuer);
+  io(sync.index, Sync::kIndexBits);
+  fields(io, sync.plan);
+}
+
+void fields(auto& io, Notify& notify) {
+  io(notify.from);
+  io(notify.issuer);
+  io(notify.epoch);
+  io(notify.multiple.code, 8);
+}
+
+void fields(auto& io, Roster& roster) {
+  route_fields(io, roster);
+  io(roster.claim, 2);
+  fields(io, roster.subtree);
+  io(roster.quantile.code, 8);
+  fields(io, roster.time);
+}
+
+void fields(auto& io, Range& range) {
+  route_fields(io, range);
+  io(range.accepted, 1);
+  io(range.ack_wanted, 1);
+  io(range.depth, 8);
+  fields(io, range.version);
+  fields(io, range.slots);
+  fields(io, range.time);
+}
+
+void fields(auto& io, Data& data) {
+  Reception& reception = data.reception;
+  io(reception.source);
+  io(reception.epoch);
+  io(reception.slot, kIdBits);
+  io(reception.count, 4);
+  io(reception.readings[0].sequence, 32);
+  for (std::uint32_t i = 0; i < std::min<std::size_t>(reception.count, Reception::kMaxReadings); ++i) {
+    reception.readings[i].sequence = reception.readings[0].sequence + i;
+    io(reception.readings[i].value, 16);
+  }
+}
+
+namespace {
+
+constexpr unsigned kTypeBits = 3;
+
+bool plausible(const auto& /*message*/) { return true; }
+bool plausible(const Call& call) { return call.purpose <= Call::Purpose::farewell; }
+bool plausible(const Data& data) { return data.reception.count <= Reception::kMaxReadings; }
+bool plausible(const Range& range) { return range.slots.size == 0 || range.slots.first > 0; }
+bool plausible(const Roster& roster) {
+  return roster.claim <= Roster::Claim::child && roster.subtree.progress <= Progress::confirmed;
+}
+
+template <typename... Messages>
+Frame encode(std::variant<std::monostate, Messages...>& message, std::uint8_t size) {
+  Frame frame{.size = size};
+  BitWriter writer({frame.bytes.data(), size});
+  writer(static_cast<std::uint8_t>(message.index()), kTypeBits);
+  const auto write = [&](auto* alternative) {
+    if (alternative != nullptr) fields(writer, *alternative);
+  };
+  (write(std::get_if<Messages>(&message)), ...);
+  return frame;
+}
+
+template <typename... Messages>
+void decode(const Frame& frame, std::size_t size, std::variant<std::monostate, Messages...>& message) {
+  if (frame.size != size) return;
+  BitReader reader({frame.bytes.data(), size});
+  unsigned type = 0;
+  reader(type, kTypeBits);
+  const auto read = [&](auto& alternative) {
+    fields(reader, alternative);
+    if (!plausible(alternative)) message.template emplace<std::monostate>();
+  };
+  unsigned candidate = 0;
+  ((++candidate == type ? read(message.template emplace<Messages>()) : void()), ...);
+}
+
+}  // namespace
+
+Frame encode_wake(WakeMessage message) { return encode(message, kWakeFrameBytes); }
+Frame encode_packet(PacketMessage message) { return encode(message, kPacketBytes); }
+
+WakeMessage decode_wake(const Frame& frame) {
+  WakeMessage message;
+  decode(frame, kWakeFrameBytes, message);
+  return message;
+}
+
+PacketMessage decode_packet(const Frame& frame) {
+  PacketMessage message;
+  decode(frame, kPacketBytes, message);
+  return message;
+}
+
+}  // namespace magpie::core
