@@ -78,8 +78,11 @@ Roster Topology::roster_for(NodeId peer, NodeId peer_root) const {
 }
 
 void Topology::take_roster(const Roster& roster) {
-  // A parent speaks as the lower end only after it has given this device up.
-  if (roster.from == parent_) return drop(parent_, true);
+  if (roster.from == parent_) {
+    // A parent's root rises only when it gives up its children.
+    if (roster.root > root_) drop(parent_, true);
+    return;
+  }
 
   Neighbour* known = entry(roster.from);
   Neighbour updated{.id = roster.from, .root = roster.root, .subtree = roster.subtree};

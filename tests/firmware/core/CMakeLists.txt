@@ -1,0 +1,1 @@
+magpie_test(core LINK magpie_core)

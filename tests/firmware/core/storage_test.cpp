@@ -1,0 +1,119 @@
+// Power is cut after every byte of every kind of commit; the next boot must see the old state or the new.
+#include <gtest/gtest.h>
+
+#include <vector>
+
+#include "core/backup_record.h"
+#include "core/journal.h"
+#include "firmware/core/bench.h"
+
+namespace magpie::core::testing {
+namespace {
+
+using Bytes = std::vector<std::uint8_t>;
+
+Bytes numbered_payload(int number, std::size_t size) {
+  Bytes payload(size);
+  // Erased-looking words and false headers are the bytes most likely to fool a scan.
+  const Bytes tricky{0xFF, 0xFF, 0xFF, 0xFF, 0xA7, 1, 1, 0};
+  for (std::size_t i = 0; i < size; ++i) payload[i] = tricky[i % tricky.size()];
+  payload[0] = static_cast<std::uint8_t>(number);
+  return payload;
+}
+
+Bytes journal_state(const Memory& memory) {
+  const auto payload = Journal().open(memory.flash);
+  return {payload.begin(), payload.end()};
+}
+
+StorageCommand append(Journal& journal, const Bytes& payload) {
+  std::copy(payload.begin(), payload.end(), journal.payload().begin());
+  return journal.append(payload.size());
+}
+
+void reboot_and_append(Memory& memory, const Bytes& payload) {
+  Journal journal;
+  journal.open(memory.flash);
+  if (!journal.has_room(1)) memory.apply(journal.erase_spare());
+  memory.apply(append(journal, payload));
+}
+
+TEST(Journal, ACutAtAnyByteOfAnAppendOrEraseLeavesTheOldStateOrTheNew) {
+  Memory memory;
+  Journal journal;
+  journal.open(memory.flash);
+  Bytes old_state;
+  int erases = 0;
+  for (int number = 1; number <= 32; ++number) {
+    const bool erase = !journal.has_room(1);
+    const Bytes new_state =
+        erase ? old_state : numbered_payload(number, number % 3 == 0 ? 24 : Journal::kMaxPayloadBytes);
+    const StorageCommand command = erase ? journal.erase_spare() : append(journal, new_state);
+    erases += erase ? 1 : 0;
+    for (std::size_t cut = 0; cut < Memory::length(command); ++cut) {
+      Memory torn = memory;
+      torn.apply(command, cut);
+      const Bytes found = journal_state(torn);
+      ASSERT_TRUE(found == old_state || found == new_state) << "record " << number << ", byte " << cut;
+      if (cut % 16 != 1) continue;
+      reboot_and_append(torn, numbered_payload(99, 40));
+      ASSERT_EQ(journal_state(torn), numbered_payload(99, 40));
+    }
+    memory.apply(command);
+    ASSERT_EQ(journal_state(memory), new_state);
+    old_state = new_state;
+  }
+  EXPECT_GE(erases, 2);
+}
+
+TEST(Journal, DamageToOlderRecordsIsHarmless) {
+  Memory memory;
+  for (int number = 1; number <= 3; ++number) reboot_and_append(memory, numbered_payload(number, 20));
+  for (std::size_t at = 0; at < 64; ++at) {
+    Memory damaged = memory;
+    damaged.flash.at(at) ^= 0x10;
+    ASSERT_EQ(journal_state(damaged), numbered_payload(3, 20));
+  }
+}
+
+TEST(Journal, DamageBeyondOneRecordGivesNoStateRatherThanAnOldOne) {
+  Memory memory;
+  for (int number = 1; number <= 3; ++number) reboot_and_append(memory, numbered_payload(number, 20));
+  memory.flash[40] ^= 1;
+  memory.flash[72] ^= 1;
+  EXPECT_TRUE(journal_state(memory).empty());
+  reboot_and_append(memory, numbered_payload(4, 20));
+  EXPECT_EQ(journal_state(memory), numbered_payload(4, 20));
+}
+
+Bytes backup_state(const Memory& memory) {
+  const auto payload = TimingRecord().open(memory.backup);
+  return {payload.begin(), payload.end()};
+}
+
+TEST(BackupRecord, ACutAtAnyByteLeavesTheOldStateOrTheNewAcrossTheSequenceWrap) {
+  Memory memory;
+  Bytes old_state;
+  for (int number = 1; number <= 36; ++number) {
+    TimingRecord record;
+    record.open(memory.backup);
+    const Bytes new_state(TimingRecord::kPayloadBytes, static_cast<std::uint8_t>(number));
+    std::copy(new_state.begin(), new_state.end(), record.payload().begin());
+    const StorageCommand command = record.write();
+    for (std::size_t cut = 0; cut < command.bytes.size(); ++cut) {
+      Memory torn = memory;
+      torn.apply(command, cut);
+      const Bytes found = backup_state(torn);
+      ASSERT_TRUE(found == old_state || found == new_state) << "record " << number << ", byte " << cut;
+    }
+    memory.apply(command);
+    ASSERT_EQ(backup_state(memory), new_state);
+    old_state = new_state;
+  }
+  memory.apply(TimingRecord::invalidate(0));
+  memory.apply(TimingRecord::invalidate(1));
+  EXPECT_TRUE(backup_state(memory).empty());
+}
+
+}  // namespace
+}  // namespace magpie::core::testing
