@@ -1,0 +1,1 @@
+magpie_library(checker PUBLIC magpie_medium PRIVATE fmt::fmt)

@@ -1,0 +1,76 @@
+#include "checker/checker.h"
+
+#include <utility>
+
+namespace magpie::checker {
+
+Checker::Checker(const manifest::Manifest& manifest, Promises promises, SlotListener& listener)
+    : promises_(promises),
+      truth_(manifest.devices.size()),
+      gate_rule_(manifest),
+      membership_rules_(truth_.size(), promises),
+      time_rule_(manifest),
+      slots_(manifest, truth_, violations_, listener),
+      readings_(truth_.size()) {}
+
+void Checker::observe(const node::Record& record) {
+  advance(record.time);
+  check_powered(record, truth_[record.device], violations_);
+  if (promises_.energy_gate) gate_rule_.check(record, violations_);
+  if (promises_.fresh_time) time_rule_.observe(record, violations_);
+  update_truth(record);
+  slots_.observe(record);
+  readings_.observe(record, violations_);
+  count(record);
+  if (!formation_ && slots_.formed()) formation_ = {record.time, forest_shape(truth_).edges};
+}
+
+void Checker::observe(const medium::FrameOutcome& frame) {
+  advance(frame.transmit.end);
+  slots_.observe(frame);
+}
+
+void Checker::observe(const node::Input& input) {
+  time_rule_.observe(input);
+  if (const auto* wake = std::get_if<node::input::Wake>(&input.what)) {
+    if (wake->frame.size == 0) ++events_.false_wakes;
+  } else if (const auto* supply = std::get_if<node::input::Supply>(&input.what)) {
+    truth_[input.device].in_outage = !supply->connected;
+  } else if (std::holds_alternative<node::input::CorruptStorage>(input.what)) {
+    membership_rules_.storage_corrupted(input.device);
+  }
+}
+
+void Checker::audit(TrueTime time, std::span<const node::DeviceSnapshot> meters) {
+  for (const node::DeviceSnapshot& device : meters) check_balance(device, time, violations_);
+}
+
+void Checker::update_truth(const node::Record& record) {
+  DeviceTruth& device = truth_[record.device];
+  if (const auto* power = std::get_if<node::record::PowerChange>(&record.what)) {
+    device.powered = power->kind == node::record::PowerChange::Kind::boot;
+    device.power_changed = record.time;
+    if (!device.powered) device.last_power_off = power->kind;
+  } else if (const auto* change = std::get_if<node::record::StatusChange>(&record.what)) {
+    const core::Status before = std::exchange(device.status, change->status);
+    if (record.device != kSinkId) membership_rules_.check(record.time, record.device, before, truth_, violations_);
+  }
+}
+
+void Checker::count(const node::Record& record) {
+  const auto tally = [](std::uint64_t& counter, bool happened) { counter += happened ? 1 : 0; };
+  if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
+    tally(events_.alignments, noted->notes.aligned);
+    tally(events_.realignments, noted->notes.realigned);
+    tally(events_.expired_edges, noted->notes.edge_expired);
+    tally(events_.dropped_readings, noted->notes.reading_dropped);
+  } else if (const auto* power = std::get_if<node::record::PowerChange>(&record.what)) {
+    tally(events_.brownouts, power->kind == node::record::PowerChange::Kind::brownout);
+  } else if (const auto* commit = std::get_if<node::record::Commit>(&record.what)) {
+    tally(events_.torn_writes, commit->torn);
+  } else {
+    tally(events_.clock_losses, std::holds_alternative<node::record::ClockLost>(record.what));
+  }
+}
+
+}  // namespace magpie::checker

@@ -1,0 +1,34 @@
+// The merge edges form a forest, no two reporters hold one slot in one epoch, and epochs never go back.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "checker/truth.h"
+#include "checker/violation.h"
+
+namespace magpie::checker {
+
+class MembershipRules {
+ public:
+  MembershipRules(std::size_t devices, Promises promises) : promises_(promises), pardons_(devices) {}
+
+  /// `truth` already holds the reporter's new status.
+  void check(TrueTime time, NodeId reporter, const core::Status& before, const Truth& truth,
+             Violations& violations);
+  /// Each corruption excuses one step back.
+  void storage_corrupted(NodeId device) { ++pardons_[device.value]; }
+
+ private:
+  void check_slot(TrueTime time, NodeId reporter, const core::Status& before, const core::Status& after,
+                  Violations& violations);
+
+  Promises promises_;
+  std::vector<std::uint32_t> pardons_;
+  std::set<std::pair<std::uint64_t, NodeId>> claims_;  ///< (issuer, epoch, slot), and who holds it.
+};
+
+}  // namespace magpie::checker

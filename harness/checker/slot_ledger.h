@@ -1,0 +1,91 @@
+// Accounts for every scheduled slot, as delivered or as lost for exactly one cause.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "checker/round_clock.h"
+#include "checker/slot_outcome.h"
+#include "checker/truth.h"
+#include "checker/violation.h"
+#include "manifest/manifest.h"
+#include "medium/fate.h"
+
+namespace magpie::checker {
+
+struct SlotTotals {
+  std::uint64_t opportunities = 0;
+  std::uint64_t delivered = 0;
+  Losses lost;
+};
+
+struct SlotAccount {
+  std::uint64_t opportunities = 0;
+  std::uint64_t delivered = 0;
+  std::optional<TrueTime> last_delivered;
+};
+
+/// A slot is counted once it is settled: one still open when the run ends is not an opportunity.
+class SlotLedger final : RoundClock::Client {
+ public:
+  SlotLedger(const manifest::Manifest& manifest, const Truth& truth, Violations& violations,
+             SlotListener& listener);
+
+  void advance(TrueTime time);
+  /// `truth` already holds what the record says.
+  void observe(const node::Record& record);
+  void observe(const medium::FrameOutcome& frame);
+
+  /// When the sink first adopted a schedule.
+  [[nodiscard]] std::optional<TrueTime> formed() const { return formed_; }
+  /// The network's latest; zero before formation.
+  [[nodiscard]] Nanos cycle() const { return cycle_; }
+  [[nodiscard]] const SlotTotals& totals() const { return totals_; }
+  [[nodiscard]] const SlotAccount& account(NodeId reporter) const { return accounts_[reporter.value]; }
+
+ private:
+  struct Activity {
+    Nanos shown_cycle{};  ///< The last that its status showed, other than zero.
+    std::optional<TrueTime> control_until;
+    std::optional<TrueTime> sending;  ///< The start of a packet that took a round.
+    bool drifted = false;             ///< Its last packet missed the window.
+  };
+  /// A packet whose fate depends on what the sink does next.
+  struct Pending {
+    NodeId reporter;
+    TrueTime start, end;
+    TrueTime deadline;
+    Cause cause{};  ///< Should nothing more happen.
+  };
+  struct Window {
+    TrueTime start, end;
+  };
+
+  [[nodiscard]] Cause silence_cause(NodeId reporter, TrueTime time) const override;
+  void on_silent_round(NodeId reporter, TrueTime due, Cause cause) override;
+
+  void on_status(NodeId device, TrueTime time);
+  void on_sink_window(Window window);
+  void on_delivery(const node::Record& record, const core::Reception& reception);
+  [[nodiscard]] std::optional<Cause> why_sink_was_away(NodeId reporter, TrueTime start) const;
+  [[nodiscard]] bool meant_for(Window window, const Pending& packet) const;
+  void settle(const SlotOutcome& slot);
+
+  const Truth& truth_;
+  Violations& violations_;
+  SlotListener& listener_;
+  Nanos tick_;
+  bool sink_always_ready_;
+
+  std::optional<TrueTime> formed_;
+  Nanos cycle_{};
+  RoundClock rounds_;
+  std::vector<Activity> activity_;
+  std::vector<Pending> pending_;
+  std::optional<Window> sink_window_;
+  SlotTotals totals_;
+  std::vector<SlotAccount> accounts_;
+};
+
+}  // namespace magpie::checker

@@ -1,0 +1,82 @@
+#include "checker/time_rule.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/timing.h"
+
+namespace magpie::checker {
+
+TimeRule::TimeRule(const manifest::Manifest& manifest) {
+  for (const auto& [hardware, harvest, config, drift] : manifest.devices) {
+    Clock& clock = clocks_.emplace_back();
+    if (config.time_upkeep) clock.age_limit = to_nanos(core::stale_age(config.guard, config.drift_ppm));
+    const Nanos longest_write = std::max({hardware.flash_erase_time,
+                                          hardware.backup_byte_time * std::int64_t{core::kBackupBytes},
+                                          hardware.flash_word_time * std::int64_t{core::kMaxFlashWriteBytes}});
+    // The event before it and its own may each fill the list of storage commands.
+    const auto writes = static_cast<std::int64_t>(2 * core::Commands{}.storage.size());
+    clock.hold_back = 2 * hardware.wur_jitter + hardware.tick + writes * longest_write;
+  }
+}
+
+void TimeRule::observe(const node::Input& input) {
+  Given frame{input.time, input.time};
+  if (const auto* wake = std::get_if<node::input::Wake>(&input.what)) {
+    if (wake->frame.size == 0) return;
+    frame.frame_end = wake->frame_end;
+  } else if (!std::holds_alternative<node::input::Packet>(input.what)) {
+    return;
+  }
+  auto& given = clocks_[input.device.value].given;
+  std::shift_right(given.begin(), given.end(), 1);
+  given.front() = frame;
+}
+
+void TimeRule::observe(const node::Record& record, Violations& violations) {
+  Clock& clock = clocks_[record.device.value];
+  if (const auto* frame = std::get_if<node::record::Transmit>(&record.what)) {
+    if (frame->slot_data) uses_.push_back({record.device, frame->start, clock.lost});
+  } else if (const auto* window = std::get_if<node::record::Receive>(&record.what)) {
+    if (window->slot_data) uses_.push_back({record.device, window->start, clock.lost});
+  } else if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
+    if (noted->notes.time_taken) take_time(record, violations);
+  } else if (std::holds_alternative<node::record::ClockLost>(record.what)) {
+    clock.lost = record.time;
+  }
+}
+
+void TimeRule::take_time(const node::Record& record, Violations& violations) {
+  Clock& clock = clocks_[record.device.value];
+  for (Given& frame : clock.given) {
+    if (frame.handed_over <= record.time && record.time - frame.handed_over <= clock.hold_back) {
+      clock.taken = frame;
+      frame = {};
+      return;
+    }
+  }
+  violations.add({Rule::fresh_time, record.time, record.device, "took its time from a frame that it never got"});
+}
+
+void TimeRule::judge_uses(TrueTime time, const Truth& truth, Violations& violations) {
+  std::erase_if(uses_, [&](const Use& use) {
+    if (use.start > time) return false;
+    if (truth[use.device].status.keeps_time) return true;
+    const auto report = [&](std::string what) {
+      violations.add({Rule::fresh_time, use.start, use.device, std::move(what)});
+    };
+    const Clock& clock = clocks_[use.device.value];
+    if (!clock.taken) {
+      report("used a slot without having taken network time");
+    } else if (use.lost && clock.taken->handed_over < *use.lost) {
+      report(fmt::format("used an offset from before its clock was lost at {:.3f} s", to_seconds(*use.lost)));
+    } else if (clock.age_limit && use.start - clock.taken->frame_end > *clock.age_limit) {
+      report(fmt::format("used an offset {:.1f} s old; Eq. (3) allows {:.1f} s",
+                         to_seconds(use.start - clock.taken->frame_end), to_seconds(*clock.age_limit)));
+    }
+    return true;
+  });
+}
+
+}  // namespace magpie::checker

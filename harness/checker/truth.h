@@ -1,0 +1,46 @@
+// The state of every device, as only the emulator can see it.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "core/status.h"
+#include "node/messages.h"
+
+namespace magpie::checker {
+
+struct DeviceTruth {
+  bool powered = false;
+  bool in_outage = false;  ///< A fault holds its supply off.
+  TrueTime power_changed;
+  node::record::PowerChange::Kind last_power_off = node::record::PowerChange::Kind::brownout;
+  core::Status status;  ///< The latest that it showed. It stands while the device is off.
+};
+
+class Truth {
+ public:
+  explicit Truth(std::size_t devices) : devices_(devices) {}
+
+  [[nodiscard]] const DeviceTruth& operator[](NodeId device) const { return devices_[device.value]; }
+  [[nodiscard]] DeviceTruth& operator[](NodeId device) { return devices_[device.value]; }
+  /// The sink included.
+  [[nodiscard]] std::size_t size() const { return devices_.size(); }
+
+  /// The other end of the edge above `child`, if both ends name it; otherwise zero.
+  [[nodiscard]] NodeId confirmed_parent(NodeId child) const;
+
+ private:
+  std::vector<DeviceTruth> devices_;
+};
+
+/// The merge forest over the reporters, by confirmed edges.
+struct ForestShape {
+  std::size_t edges = 0;
+  std::size_t components = 0;
+  std::size_t depth = 0;  ///< Edges from the deepest reporter to its root.
+};
+ForestShape forest_shape(const Truth& truth);
+
+constexpr Nanos to_nanos(core::Duration span) { return std::chrono::microseconds{span.us}; }
+
+}  // namespace magpie::checker

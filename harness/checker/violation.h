@@ -1,0 +1,61 @@
+// The rules that every emulation is held to, and a log of their breaches.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "node/units.h"
+
+namespace magpie::checker {
+
+enum class Rule : std::uint8_t {
+  energy_balance,
+  unpowered,
+  energy_gate,
+  unique_slots,
+  forest,
+  epoch_order,
+  fresh_time,
+  accounting
+};
+inline constexpr std::array<std::string_view, 8> kRuleNames{
+    "energy_balance", "unpowered",   "energy_gate", "unique_slots",
+    "forest",         "epoch_order", "fresh_time",  "accounting"};
+constexpr std::string_view name(Rule rule) { return kRuleNames[static_cast<std::size_t>(rule)]; }
+
+/// Which of MagPie's promises a protocol makes. The other rules hold for any protocol.
+struct Promises {
+  bool energy_gate = true;
+  bool unique_slots = true;
+  bool forest = true;
+  bool epoch_order = true;
+  bool fresh_time = true;
+};
+inline constexpr Promises kNoPromises{false, false, false, false, false};
+
+struct Violation {
+  Rule rule{};
+  TrueTime time;
+  NodeId device;
+  std::string what;
+};
+
+/// Counts every violation, and keeps the first few.
+struct Violations {
+  static constexpr std::size_t kKept = 100;
+
+  void add(Violation violation) {
+    ++count;
+    if (first.size() < kKept) first.push_back(std::move(violation));
+  }
+
+  std::uint64_t count = 0;
+  std::vector<Violation> first;
+};
+
+}  // namespace magpie::checker

@@ -1,0 +1,1 @@
+magpie_library(faults PUBLIC magpie_checker)

@@ -1,0 +1,82 @@
+// Turns faults into inputs for devices and damage to the channel, each at its time.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "faults/event.h"
+#include "manifest/manifest.h"
+#include "medium/false_wakes.h"
+#include "medium/impairments.h"
+#include "node/messages.h"
+#include "node/random.h"
+
+namespace magpie::faults {
+
+/// Faults may overlap: outages nest, harvest factors multiply, and drift offsets add.
+class Injector {
+ public:
+  class Target {
+   public:
+    virtual ~Target() = default;
+    virtual void give(const node::Input& input) = 0;
+    virtual void impair(medium::Impairment impairment) = 0;
+    virtual void disturb(medium::FalseWakeSource source) = 0;
+    virtual void on_fault(const Event& event) = 0;
+  };
+
+  /// Takes the manifest's faults.
+  Injector(const manifest::Manifest& manifest, Target& target);
+
+  /// Acts as if the manifest had listed it last.
+  void add(manifest::Fault fault);
+  [[nodiscard]] TrueTime next() const { return agenda_.empty() ? kEndOfTime : agenda_.begin()->first.time; }
+  /// Does all that is due at `now`. `cycle` is the network's, or zero.
+  void act(TrueTime now, Nanos cycle);
+
+ private:
+  struct Source {
+    manifest::Fault fault;
+    Random random;
+    std::uint64_t strikes = 0;
+  };
+  /// One fault's strikes act in order, and faults in the order of the list.
+  struct Turn {
+    TrueTime time;
+    std::size_t source = 0;
+    std::uint64_t strike = 0;
+    friend auto operator<=>(const Turn&, const Turn&) = default;
+  };
+  struct Strike {
+    bool begun = false;
+    std::vector<NodeId> devices;
+    TrueTime start, end;
+    Drift added;  ///< So far.
+  };
+  struct Condition {
+    std::uint32_t outages = 0;
+    std::vector<double> harvest_factors;
+    Drift drift;
+  };
+
+  void plan_strike(std::size_t source, TrueTime time);
+  void begin(const Turn& turn, Nanos cycle);
+  void go_on(const Turn& turn, Strike strike);
+  void strike_device(Source& source, NodeId device, TrueTime now);
+  void strike_channel(Source& source, const Strike& strike);
+  void restore_device(const manifest::Fault& fault, NodeId device, TrueTime now);
+  void scale_harvest(NodeId device, TrueTime now);
+  void set_added_drift(Strike& strike, Drift added, TrueTime now);
+
+  std::uint64_t seed_;
+  Target& target_;
+  std::vector<Source> sources_;
+  std::map<std::pair<Nanos, manifest::Fault::Kind>, std::uint64_t> twins_;
+  std::map<Turn, Strike> agenda_;
+  std::vector<Condition> conditions_;
+};
+
+}  // namespace magpie::faults

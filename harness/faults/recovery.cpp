@@ -1,0 +1,86 @@
+#include "faults/recovery.h"
+
+#include <algorithm>
+
+namespace magpie::faults {
+
+void RecoveryTracker::add(const manifest::Fault& fault) {
+  faults_.push_back({.outcome{.kind = fault.kind, .at = TrueTime{fault.at}}});
+}
+
+void RecoveryTracker::on_fault(const Event& event) {
+  Tracked& fault = faults_[event.index];
+  if (event.phase == Event::Phase::ends) {
+    --fault.active;
+    fault.outcome.ended = event.time;
+    return start_wait(event.index, event.time);
+  }
+  if (fault.outcome.strikes++ == 0) fault.outcome.at = event.time;
+  if (!fault.open()) fault.open_since = event.time;
+  if (event.permanent) {
+    fault.permanent = true;
+    start_wait(event.index, event.time);
+  } else {
+    ++fault.active;
+  }
+}
+
+void RecoveryTracker::start_wait(std::size_t fault, TrueTime since) {
+  if (faults_[fault].waits == kMostWaits) {
+    const auto last = std::find_if(waits_.rbegin(), waits_.rend(), [&](const Wait& wait) { return wait.fault == fault; });
+    waits_.erase(std::next(last).base());
+  } else {
+    ++faults_[fault].waits;
+  }
+  waits_.push_back({fault, since, live_});
+}
+
+void RecoveryTracker::on_supply(NodeId device, bool connected, TrueTime time) {
+  Reporter& reporter = reporters_[device.value];
+  if (device == kSinkId || reporter.live == connected) return;
+  reporter.live = connected;
+  const auto count = [connected](std::size_t& reporters) { connected ? ++reporters : --reporters; };
+  count(live_);
+  for (Wait& wait : waits_) {
+    if (reporter.delivered < wait.since) count(wait.missing);
+  }
+  end_waits(time);
+}
+
+void RecoveryTracker::on_slot(const checker::SlotOutcome& slot) {
+  if (slot.lost) {
+    for (Tracked& fault : faults_) {
+      if (fault.open() && slot.time >= fault.open_since) ++fault.outcome.lost[*slot.lost];
+    }
+    return;
+  }
+  Reporter& reporter = reporters_[slot.reporter.value];
+  for (auto wait = waits_.rbegin(); wait != waits_.rend() && wait->since > reporter.delivered; ++wait) {
+    if (reporter.live && wait->since <= slot.time) --wait->missing;
+  }
+  reporter.delivered = std::max(reporter.delivered, slot.time);
+  if (!waits_.empty()) end_waits(slot.handed_over);
+}
+
+void RecoveryTracker::end_waits(TrueTime time) {
+  if (live_ == 0) return;
+  // Whoever has delivered since a later strike has also done so since an earlier one.
+  auto wait = waits_.begin();
+  for (; wait != waits_.end() && wait->missing == 0; ++wait) {
+    Tracked& fault = faults_[wait->fault];
+    --fault.waits;
+    fault.outcome.recovery = std::max(fault.outcome.recovery.value_or(Nanos{}), time - wait->since);
+  }
+  waits_.erase(waits_.begin(), wait);
+}
+
+std::vector<Outcome> RecoveryTracker::outcomes() const {
+  std::vector<Outcome> all;
+  for (const Tracked& fault : faults_) {
+    all.push_back(fault.outcome);
+    if (fault.active > 0 || fault.waits > 0) all.back().recovery.reset();
+  }
+  return all;
+}
+
+}  // namespace magpie::faults

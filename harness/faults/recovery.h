@@ -1,0 +1,70 @@
+// How long the network took to recover from each fault, and the slots that it lost meanwhile.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "checker/slot_outcome.h"
+#include "faults/event.h"
+
+namespace magpie::faults {
+
+struct Outcome {
+  manifest::Fault::Kind kind{};
+  TrueTime at;  ///< Of its first strike; until then, as the manifest states it.
+  std::uint64_t strikes = 0;
+  std::optional<TrueTime> ended;  ///< The end of the latest strike that is over.
+  /// From a strike's end (its start, if it is permanent) until every live reporter has delivered again:
+  /// the longest of them. Nothing while one is not recovered from, or if it never struck.
+  std::optional<Nanos> recovery;
+  /// For any cause, from each strike's start until the recovery; to the run's end if it is permanent.
+  checker::Losses lost;
+};
+
+/// A live reporter is one that no outage holds off.
+class RecoveryTracker {
+ public:
+  explicit RecoveryTracker(std::size_t devices) : reporters_(devices), live_(devices - 1) {}
+
+  void add(const manifest::Fault& fault);
+  void on_fault(const Event& event);
+  void on_supply(NodeId device, bool connected, TrueTime time);
+  void on_slot(const checker::SlotOutcome& slot);
+
+  [[nodiscard]] std::vector<Outcome> outcomes() const;
+
+ private:
+  /// Bounds the memory of a repeating fault that is never recovered from. Past it, a strike's wait
+  /// replaces the one before.
+  static constexpr std::uint32_t kMostWaits = 64;
+
+  struct Tracked {
+    Outcome outcome;
+    std::uint32_t active = 0;  ///< Strikes that hold now and will end.
+    std::uint32_t waits = 0;
+    bool permanent = false;
+    TrueTime open_since;
+    [[nodiscard]] bool open() const { return active > 0 || waits > 0 || permanent; }
+  };
+  struct Wait {
+    std::size_t fault = 0;
+    TrueTime since;
+    std::size_t missing = 0;  ///< Live reporters that have not delivered since.
+  };
+  struct Reporter {
+    bool live = true;
+    TrueTime delivered = TrueTime::min();
+  };
+
+  void start_wait(std::size_t fault, TrueTime since);
+  void end_waits(TrueTime time);
+
+  std::vector<Tracked> faults_;
+  std::vector<Wait> waits_;  ///< Oldest first.
+  std::vector<Reporter> reporters_;
+  std::size_t live_;
+};
+
+}  // namespace magpie::faults

@@ -1,0 +1,1 @@
+magpie_library(medium PUBLIC magpie_node magpie_manifest)

@@ -1,0 +1,93 @@
+// The radio channel: takes the devices' records, decides each frame's fate, and gives back their inputs.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "manifest/manifest.h"
+#include "medium/false_wakes.h"
+#include "medium/fate.h"
+#include "medium/impairments.h"
+#include "medium/listener_index.h"
+#include "medium/topology.h"
+#include "node/messages.h"
+
+namespace magpie::medium {
+
+class Medium {
+ public:
+  class Client {
+   public:
+    virtual ~Client() = default;
+    /// Comes before the inputs that the frame causes.
+    virtual void on_frame(const FrameOutcome& frame) = 0;
+    virtual void give(const node::Input& input) = 0;
+  };
+
+  Medium(const manifest::Manifest& manifest, Client& client);
+
+  /// Settles every frame and false wake up to `time`. Every earlier record must have been applied.
+  void advance(TrueTime time) {
+    if (time >= next_settling_) settle_until(time);
+  }
+  /// Records come in the global order, each after `advance` to its time.
+  void apply(const node::Record& record);
+
+  void add(Impairment impairment) { impairments_.add(std::move(impairment)); }
+  void add(FalseWakeSource source);
+
+  /// No device's event can cause an input sooner than this after it.
+  [[nodiscard]] Nanos lookahead() const { return lookahead_; }
+  /// The earliest input that a frame in flight or a false wake may cause.
+  [[nodiscard]] TrueTime next_effect() const;
+
+ private:
+  struct Flight {
+    NodeId sender;
+    node::record::Transmit transmit;
+    TrueTime air_end;
+    bool settled = false;
+  };
+  struct Receivers {
+    Nanos response{};    ///< T_resp.
+    Nanos wake_delay{};  ///< T_resp less the jitter bound.
+    TrueTime listening_since;
+    TrueTime deaf_until;
+    TrueTime window_start, window_end;
+  };
+
+  void settle_until(TrueTime time);
+  void find_next_settling();
+  void settle(Flight& flight);
+  void settle_false_wake();
+  void find_hearings(const Flight& flight);
+  [[nodiscard]] Fate fate_at(const Flight& flight, NodeId listener);
+  [[nodiscard]] Fate contend(const Flight& flight, NodeId listener, double signal_db) const;
+  [[nodiscard]] std::optional<double> level_db(NodeId sender, NodeId listener,
+                                               const node::record::Transmit& frame) const;
+  void wake(NodeId listener, const core::Frame& frame, TrueTime frame_end);
+  void power_off(NodeId device, TrueTime time);
+
+  Client& client_;
+  std::uint64_t seed_;
+  double loss_;
+  std::optional<double> capture_db_;
+  bool shared_band_;
+  Nanos shortest_wake_delay_ = Nanos::max();
+  Nanos lookahead_ = Nanos::max();
+
+  Topology topology_;
+  Impairments impairments_;
+  FalseWakes false_wakes_;
+  std::vector<Receivers> receivers_;
+  ListenerIndex by_pattern_;
+  ListenerIndex open_windows_;  ///< One group. A window that has run out leaves it at the next packet.
+
+  std::vector<Flight> flights_;  ///< Unsettled frames, and the settled ones that may overlap them.
+  TrueTime next_settling_ = kEndOfTime;
+  std::vector<const Flight*> overlapping_;
+  std::vector<Hearing> hearings_;
+};
+
+}  // namespace magpie::medium

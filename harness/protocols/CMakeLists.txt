@@ -1,0 +1,1 @@
+magpie_library(protocols PUBLIC magpie_checker)

@@ -1,0 +1,33 @@
+#include "protocols/registry.h"
+
+#include <map>
+#include <stdexcept>
+#include <utility>
+
+namespace magpie::protocols {
+namespace {
+
+std::map<std::string, Protocol>& registry() {
+  static std::map<std::string, Protocol> protocols;
+  return protocols;
+}
+
+}  // namespace
+
+Registration::Registration(const std::string& name, Protocol protocol) { registry()[name] = std::move(protocol); }
+
+const Protocol& find(const std::string& name) {
+  const auto found = registry().find(name);
+  if (found != registry().end()) return found->second;
+  std::string choices;
+  for (const std::string& each : names()) choices += (choices.empty() ? "" : ", ") + each;
+  throw std::invalid_argument("this build has no protocol '" + name + "'; it has: " + choices);
+}
+
+std::vector<std::string> names() {
+  std::vector<std::string> all;
+  for (const auto& [name, protocol] : registry()) all.push_back(name);
+  return all;
+}
+
+}  // namespace magpie::protocols

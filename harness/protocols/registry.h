@@ -1,0 +1,37 @@
+// The protocols that `protocol.name` can choose from. To add one, put a file in this folder that
+// defines a Registration at namespace scope, and link the protocol's library here.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "checker/violation.h"
+#include "node/device_spec.h"
+
+namespace magpie::protocols {
+
+struct Protocol {
+  node::FirmwareFactory reporter;
+  node::FirmwareFactory sink;
+  checker::Promises promises;
+};
+
+template <typename Role>
+node::FirmwareFactory factory() {
+  return [](const core::Config& config) -> std::shared_ptr<core::Firmware> {
+    return std::make_shared<Role>(config);
+  };
+}
+
+/// Made before any emulation starts: the registry has no lock.
+struct Registration {
+  Registration(const std::string& name, Protocol protocol);
+};
+
+/// Throws std::invalid_argument, naming the choices, if there is no such protocol.
+const Protocol& find(const std::string& name);
+/// Sorted.
+std::vector<std::string> names();
+
+}  // namespace magpie::protocols

@@ -1,0 +1,204 @@
+#include "run/engine.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "medium/drift.h"
+
+namespace magpie::run {
+namespace {
+
+/// An audit visits every device, so a larger network is audited less often and pays the same per slot.
+Nanos audit_period(std::size_t devices) {
+  return std::chrono::seconds{std::max<std::int64_t>(60, static_cast<std::int64_t>(devices))};
+}
+
+}  // namespace
+
+Engine::Engine(manifest::Manifest manifest, checker::Promises promises, std::span<node::Shard* const> shards,
+               Hooks hooks)
+    : manifest_(std::move(manifest)),
+      hooks_(std::move(hooks)),
+      shards_(shards),
+      medium_(manifest_, *this),
+      checker_(manifest_, promises, *this),
+      injector_(manifest_, *this),
+      recovery_(manifest_.devices.size()),
+      end_(manifest_.duration),
+      next_audit_(audit_period(manifest_.devices.size())) {
+  for (const manifest::Fault& fault : manifest_.faults) recovery_.add(fault);
+  for (const manifest::Device& device : manifest_.devices) meters_.push_back({.device = device.config.id});
+}
+
+template <typename Work>
+void Engine::guarded(Work work) {
+  try {
+    work();
+  } catch (const std::exception& error) {
+    if (ending_ != Ending::broken) error_ = error.what();
+    ending_ = Ending::broken;
+  }
+}
+
+Result Engine::run() {
+  guarded([this] {
+    start();
+    while (!ending_ && now_ < end_) step();
+  });
+  // Shards that broke off in mid-window have no one time at which their meters could be read.
+  if (!in_window_) guarded([this] { audit(); });
+
+  Result final = result();
+  for (Observer* observer : hooks_.observers) {
+    guarded([&] { observer->on_finish(final); });
+    final.ending = ending_.value_or(Ending::finished);
+    final.error = error_;
+  }
+  return final;
+}
+
+void Engine::start() {
+  for (const manifest::Device& device : manifest_.devices) {
+    give({now_, device.config.id, node::input::SetDrift{medium::initial_drift(manifest_, device.config.id)}});
+  }
+  for (Observer* observer : hooks_.observers) {
+    observer->on_start(*this);
+    snapshots_due_.push_back(observer->next_snapshot(now_));
+  }
+  take_due_snapshots();
+}
+
+TrueTime Engine::safe_horizon() const {
+  return std::min({shards_.next_event() + medium_.lookahead(), medium_.next_effect(), injector_.next(),
+                   next_snapshot_, end_});
+}
+
+void Engine::step() {
+  injector_.act(now_, checker_.slots().cycle());
+  const std::size_t faults = manifest_.faults.size();
+  TrueTime horizon = safe_horizon();
+  for (Control* control : hooks_.controls) {
+    horizon = std::clamp(control->before_window(*this, horizon), now_, horizon);
+    if (ending_ || manifest_.faults.size() != faults) return;
+  }
+  if (horizon == now_) return;
+
+  in_window_ = true;
+  ++windows_;
+  shards_.run_until(horizon, [&](const node::Record& record) {
+    if (record.time < now_ || record.time >= horizon || record.device.value >= manifest_.devices.size()) {
+      throw std::runtime_error(fmt::format("a shard reported on device {} outside its window", record.device.value));
+    }
+    take(record);
+  });
+  medium_.advance(horizon);
+  checker_.advance(horizon);
+  if (shards_.next_event() < horizon) {
+    throw std::logic_error(fmt::format("an input or event at {:.9f} s fell inside a window that had already run",
+                                       to_seconds(shards_.next_event())));
+  }
+  now_ = horizon;
+  in_window_ = false;
+  if (now_ >= next_snapshot_) take_due_snapshots();
+}
+
+void Engine::take(const node::Record& record) {
+  medium_.advance(record.time);
+  medium_.apply(record);
+  checker_.observe(record);
+  digest_.add(record);
+  for (Observer* observer : hooks_.observers) observer->on_record(record);
+}
+
+void Engine::give(const node::Input& input) {
+  shards_.give(input);
+  checker_.observe(input);
+  if (const auto* supply = std::get_if<node::input::Supply>(&input.what)) {
+    recovery_.on_supply(input.device, supply->connected, input.time);
+  }
+}
+
+void Engine::on_frame(const medium::FrameOutcome& frame) {
+  ++frames_(frame.transmit.radio, frame.fate);
+  checker_.observe(frame);
+  digest_.add(frame);
+  for (Observer* observer : hooks_.observers) observer->on_frame(frame);
+}
+
+void Engine::on_fault(const faults::Event& event) {
+  recovery_.on_fault(event);
+  for (Observer* observer : hooks_.observers) observer->on_fault(event);
+}
+
+void Engine::on_slot(const checker::SlotOutcome& slot) {
+  recovery_.on_slot(slot);
+  for (Observer* observer : hooks_.observers) observer->on_slot(slot);
+}
+
+std::span<const node::DeviceSnapshot> Engine::snapshot() {
+  if (metered_ != now_) {
+    meters_ = shards_.snapshot(now_, manifest_.devices.size());
+    metered_ = now_;
+  }
+  return meters_;
+}
+
+void Engine::audit() { checker_.audit(now_, snapshot()); }
+
+void Engine::take_due_snapshots() {
+  if (now_ >= next_audit_) {
+    if (now_ < end_) audit();
+    next_audit_ += audit_period(manifest_.devices.size());
+  }
+  next_snapshot_ = next_audit_;
+  for (std::size_t i = 0; i < snapshots_due_.size(); ++i) {
+    if (snapshots_due_[i] <= now_) {
+      hooks_.observers[i]->on_snapshot(now_, snapshot());
+      snapshots_due_[i] = std::max(hooks_.observers[i]->next_snapshot(now_), now_ + Nanos{1});
+    }
+    next_snapshot_ = std::min(next_snapshot_, snapshots_due_[i]);
+  }
+}
+
+void Engine::inject(manifest::Fault fault) {
+  fault.at = std::max(fault.at, now_.time_since_epoch());
+  manifest_.faults.push_back(fault);
+  recovery_.add(fault);
+  injector_.add(std::move(fault));
+}
+
+void Engine::stop(Ending ending) {
+  if (!ending_) ending_ = ending;
+}
+
+Result Engine::result() const {
+  Result result{
+      .ending = ending_.value_or(Ending::finished),
+      .error = error_,
+      .digest = digest_.text(),
+      .simulated = now_.time_since_epoch(),
+      .wall_s = std::chrono::duration<double>(std::chrono::steady_clock::now() - wall_start_).count(),
+      .windows = windows_,
+      .formation = checker_.formation(),
+      .forest = checker::forest_shape(checker_.truth()),
+      .cycle = checker_.slots().cycle(),
+      .slots = checker_.slots().totals(),
+      .readings = checker_.readings(),
+      .events = checker_.events(),
+      .violations = checker_.violations(),
+      .frames = frames_,
+      .metered = metered_.value_or(TrueTime{}),
+      .faults = recovery_.outcomes(),
+  };
+  for (const node::DeviceSnapshot& meters : meters_) {
+    const NodeId id = meters.device;
+    result.devices.push_back({checker_.truth()[id], checker_.slots().account(id), meters});
+    if (!std::holds_alternative<node::AlwaysReady>(manifest_.devices[id.value].harvest)) result.energy.add(meters);
+  }
+  return result;
+}
+
+}  // namespace magpie::run

@@ -1,0 +1,79 @@
+// Advances virtual time in conservative windows: none is long enough for anything that happens in it to
+// cause an input within it. So shards run a window independently, and the medium then goes over their
+// records in order. Where windows break changes no result.
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "faults/injector.h"
+#include "medium/medium.h"
+#include "run/digest.h"
+#include "run/hooks.h"
+#include "run/shard_set.h"
+
+namespace magpie::run {
+
+class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target, checker::SlotListener {
+ public:
+  Engine(manifest::Manifest manifest, checker::Promises promises, std::span<node::Shard* const> shards,
+         Hooks hooks);
+  /// Once.
+  Result run();
+
+ private:
+  [[nodiscard]] const manifest::Manifest& manifest() const override { return manifest_; }
+  [[nodiscard]] TrueTime now() const override { return now_; }
+  [[nodiscard]] const checker::Checker& checker() const override { return checker_; }
+  [[nodiscard]] const FrameCounts& frames() const override { return frames_; }
+  [[nodiscard]] Result result() const override;
+  std::span<const node::DeviceSnapshot> snapshot() override;
+  void inject(manifest::Fault fault) override;
+  void stop(Ending ending) override;
+
+  void give(const node::Input& input) override;
+  void on_frame(const medium::FrameOutcome& frame) override;
+  void impair(medium::Impairment impairment) override { medium_.add(std::move(impairment)); }
+  void disturb(medium::FalseWakeSource source) override { medium_.add(std::move(source)); }
+  void on_fault(const faults::Event& event) override;
+  void on_slot(const checker::SlotOutcome& slot) override;
+
+  void start();
+  void step();
+  [[nodiscard]] TrueTime safe_horizon() const;
+  void take(const node::Record& record);
+  void take_due_snapshots();
+  void audit();
+  /// Does `work`, and marks the run broken if it throws.
+  template <typename Work>
+  void guarded(Work work);
+
+  manifest::Manifest manifest_;
+  Hooks hooks_;
+  ShardSet shards_;
+  medium::Medium medium_;
+  checker::Checker checker_;
+  faults::Injector injector_;
+  faults::RecoveryTracker recovery_;
+  Digest digest_;
+  FrameCounts frames_;
+
+  TrueTime now_;
+  TrueTime end_;
+  std::optional<Ending> ending_;
+  std::string error_;
+  bool in_window_ = false;
+  std::uint64_t windows_ = 0;
+  std::chrono::steady_clock::time_point wall_start_ = std::chrono::steady_clock::now();
+
+  std::vector<node::DeviceSnapshot> meters_;
+  std::optional<TrueTime> metered_;
+  TrueTime next_audit_;
+  std::vector<TrueTime> snapshots_due_;  ///< By observer.
+  TrueTime next_snapshot_;               ///< The earliest of those and the audit.
+};
+
+}  // namespace magpie::run

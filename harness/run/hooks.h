@@ -1,0 +1,76 @@
+// How to watch an emulation, and how to steer it. Everything is called on the engine's thread.
+// An exception from a hook ends the run as broken.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "manifest/manifest.h"
+#include "run/result.h"
+
+namespace magpie::run {
+
+/// A run in progress, as hooks see it.
+class Emulation {
+ public:
+  virtual ~Emulation() = default;
+
+  /// With the faults that were injected so far.
+  [[nodiscard]] virtual const manifest::Manifest& manifest() const = 0;
+  /// Everything before this has happened.
+  [[nodiscard]] virtual TrueTime now() const = 0;
+  /// The running totals, and the truth about each device.
+  [[nodiscard]] virtual const checker::Checker& checker() const = 0;
+  [[nodiscard]] virtual const FrameCounts& frames() const = 0;
+  /// The result so far, with the meters as last read. It costs O(devices).
+  [[nodiscard]] virtual Result result() const = 0;
+
+  // Only from Control::before_window.
+
+  /// Reads every device's meters, by ID. Valid until the next reading.
+  virtual std::span<const node::DeviceSnapshot> snapshot() = 0;
+  /// Adds a checked fault to the run and to its manifest. An `at` in the past becomes now.
+  virtual void inject(manifest::Fault fault) = 0;
+  virtual void stop(Ending ending) = 0;
+};
+
+/// Nothing that an observer does can change a result.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+
+  /// `emulation` lasts until on_finish returns.
+  virtual void on_start(const Emulation& /*emulation*/) {}
+  /// In the one global order, after the checker has seen it.
+  virtual void on_record(const node::Record& /*record*/) {}
+  /// In order of their ends, in step with the records.
+  virtual void on_frame(const medium::FrameOutcome& /*frame*/) {}
+  virtual void on_slot(const checker::SlotOutcome& /*slot*/) {}
+  virtual void on_fault(const faults::Event& /*event*/) {}
+
+  /// When it wants its next snapshot; asked at the start and after each one. The first may be at `now`.
+  [[nodiscard]] virtual TrueTime next_snapshot(TrueTime /*now*/) const { return kEndOfTime; }
+  /// By ID. Each costs a visit to every device.
+  virtual void on_snapshot(TrueTime /*time*/, std::span<const node::DeviceSnapshot> /*devices*/) {}
+
+  /// However the run ended.
+  virtual void on_finish(const Result& /*result*/) {}
+};
+
+class Control {
+ public:
+  virtual ~Control() = default;
+  /// The engine is about to run from `emulation.now()` to `horizon`. This may wait (to pause or to pace),
+  /// inject or stop. Returns how far the engine may go: a shorter window changes no result, and `now()`
+  /// just makes it ask again.
+  virtual TrueTime before_window(Emulation& emulation, TrueTime horizon) = 0;
+};
+
+/// Not owned. Controls are asked in order, each with the horizon that the last one left.
+struct Hooks {
+  std::vector<Observer*> observers;
+  std::vector<Control*> controls;
+};
+
+}  // namespace magpie::run
