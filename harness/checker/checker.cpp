@@ -17,7 +17,7 @@ void Checker::observe(const node::Record& record) {
   advance(record.time);
   check_powered(record, truth_[record.device], violations_);
   if (promises_.energy_gate) gate_rule_.check(record, violations_);
-  if (promises_.fresh_time) time_rule_.observe(record, violations_);
+  if (promises_.fresh_time) time_rule_.check(record, truth_[record.device], violations_);
   update_truth(record);
   slots_.observe(record);
   readings_.observe(record, violations_);

@@ -37,10 +37,7 @@ class Checker {
  public:
   Checker(const manifest::Manifest& manifest, Promises promises, SlotListener& listener);
 
-  void advance(TrueTime time) {
-    time_rule_.advance(time, truth_, violations_);
-    slots_.advance(time);
-  }
+  void advance(TrueTime time) { slots_.advance(time); }
   void observe(const node::Record& record);
   void observe(const medium::FrameOutcome& frame);
   void observe(const node::Input& input);

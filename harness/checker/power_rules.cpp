@@ -33,10 +33,9 @@ void check_powered(const node::Record& record, const DeviceTruth& device, Violat
     }
     return;
   }
-  // The clock has a supply of its own, and a write that power failure tore ends at that very instant.
+  // The clock has a supply of its own, and an outage that tears a write ends it at that very instant.
   if (std::holds_alternative<node::record::ClockLost>(record.what)) return;
-  const auto* commit = std::get_if<node::record::Commit>(&record.what);
-  if (commit != nullptr && commit->torn && (device.powered || record.time == device.power_changed)) return;
+  if (std::holds_alternative<node::record::Commit>(record.what) && device.powered) return;
   if (!device.powered) {
     report("acted while it had no power");
   } else if (device.in_outage) {

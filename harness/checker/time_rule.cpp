@@ -15,8 +15,7 @@ TimeRule::TimeRule(const manifest::Manifest& manifest) {
     const Nanos longest_write = std::max({hardware.flash_erase_time,
                                           hardware.backup_byte_time * std::int64_t{core::kBackupBytes},
                                           hardware.flash_word_time * std::int64_t{core::kMaxFlashWriteBytes}});
-    // The event before it and its own may each fill the list of storage commands.
-    const auto writes = static_cast<std::int64_t>(2 * core::Commands{}.storage.size());
+    const auto writes = static_cast<std::int64_t>(core::Commands{}.storage.size());
     clock.hold_back = 2 * hardware.wur_jitter + hardware.tick + writes * longest_write;
   }
 }
@@ -34,16 +33,15 @@ void TimeRule::observe(const node::Input& input) {
   given.front() = frame;
 }
 
-void TimeRule::observe(const node::Record& record, Violations& violations) {
-  Clock& clock = clocks_[record.device.value];
+void TimeRule::check(const node::Record& record, const DeviceTruth& device, Violations& violations) {
   if (const auto* frame = std::get_if<node::record::Transmit>(&record.what)) {
-    if (frame->slot_data) uses_.push_back({record.device, frame->start, clock.lost});
+    if (frame->slot_data && !device.status.keeps_time) use_time(record.device, frame->start, violations);
   } else if (const auto* window = std::get_if<node::record::Receive>(&record.what)) {
-    if (window->slot_data) uses_.push_back({record.device, window->start, clock.lost});
+    if (window->slot_data && !device.status.keeps_time) use_time(record.device, window->start, violations);
   } else if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
     if (noted->notes.time_taken) take_time(record, violations);
   } else if (std::holds_alternative<node::record::ClockLost>(record.what)) {
-    clock.lost = record.time;
+    clocks_[record.device.value].lost = record.time;
   }
 }
 
@@ -59,24 +57,17 @@ void TimeRule::take_time(const node::Record& record, Violations& violations) {
   violations.add({Rule::fresh_time, record.time, record.device, "took its time from a frame that it never got"});
 }
 
-void TimeRule::judge_uses(TrueTime time, const Truth& truth, Violations& violations) {
-  std::erase_if(uses_, [&](const Use& use) {
-    if (use.start > time) return false;
-    if (truth[use.device].status.keeps_time) return true;
-    const auto report = [&](std::string what) {
-      violations.add({Rule::fresh_time, use.start, use.device, std::move(what)});
-    };
-    const Clock& clock = clocks_[use.device.value];
-    if (!clock.taken) {
-      report("used a slot without having taken network time");
-    } else if (use.lost && clock.taken->handed_over < *use.lost) {
-      report(fmt::format("used an offset from before its clock was lost at {:.3f} s", to_seconds(*use.lost)));
-    } else if (clock.age_limit && use.start - clock.taken->frame_end > *clock.age_limit) {
-      report(fmt::format("used an offset {:.1f} s old; Eq. (3) allows {:.1f} s",
-                         to_seconds(use.start - clock.taken->frame_end), to_seconds(*clock.age_limit)));
-    }
-    return true;
-  });
+void TimeRule::use_time(NodeId device, TrueTime start, Violations& violations) const {
+  const auto report = [&](std::string what) { violations.add({Rule::fresh_time, start, device, std::move(what)}); };
+  const Clock& clock = clocks_[device.value];
+  if (!clock.taken) {
+    report("used a slot without having taken network time");
+  } else if (clock.lost && clock.taken->handed_over <= *clock.lost) {
+    report(fmt::format("used an offset from before its clock was lost at {:.3f} s", to_seconds(*clock.lost)));
+  } else if (clock.age_limit && start - clock.taken->frame_end > *clock.age_limit) {
+    report(fmt::format("used an offset {:.1f} s old; Eq. (3) allows {:.1f} s",
+                       to_seconds(start - clock.taken->frame_end), to_seconds(*clock.age_limit)));
+  }
 }
 
 }  // namespace magpie::checker

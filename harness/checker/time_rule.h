@@ -17,12 +17,7 @@ class TimeRule {
   explicit TimeRule(const manifest::Manifest& manifest);
 
   void observe(const node::Input& input);
-  void observe(const node::Record& record, Violations& violations);
-  /// Judges the slot commands that started by `time`. Waiting for their start lets the notes and status
-  /// of the same event arrive first.
-  void advance(TrueTime time, const Truth& truth, Violations& violations) {
-    if (!uses_.empty()) judge_uses(time, truth, violations);
-  }
+  void check(const node::Record& record, const DeviceTruth& device, Violations& violations);
 
  private:
   struct Given {
@@ -36,17 +31,11 @@ class TimeRule {
     std::optional<TrueTime> lost;
     std::optional<Given> taken;
   };
-  struct Use {
-    NodeId device;
-    TrueTime start;
-    std::optional<TrueTime> lost;  ///< As of the decision.
-  };
 
   void take_time(const node::Record& record, Violations& violations);
-  void judge_uses(TrueTime time, const Truth& truth, Violations& violations);
+  void use_time(NodeId device, TrueTime start, Violations& violations) const;
 
   std::vector<Clock> clocks_;
-  std::vector<Use> uses_;
 };
 
 }  // namespace magpie::checker

@@ -1,0 +1,92 @@
+#include "run/output.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <stdexcept>
+#include <system_error>
+#include <utility>
+
+namespace magpie::run {
+namespace {
+
+[[noreturn]] void cannot_write(const std::filesystem::path& path, int error) {
+  throw std::system_error(error, std::generic_category(), "cannot write " + path.string());
+}
+
+}  // namespace
+
+OutputDirectory::OutputDirectory(std::filesystem::path path, std::span<const std::string_view> results, bool force)
+    : path_(std::move(path)) {
+  std::error_code error;
+  std::filesystem::create_directories(path_, error);
+  if (error == std::errc::no_space_on_device) cannot_write(path_, error.value());
+  if (!error && ::access(path_.c_str(), W_OK | X_OK) != 0) error.assign(errno, std::generic_category());
+  if (error) {
+    throw std::invalid_argument(fmt::format("cannot put results in {}: {}", path_.string(), error.message()));
+  }
+  lock_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  try {
+    // Some network file systems have no locks; that alone is no reason to refuse.
+    if (::flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+      throw std::invalid_argument(fmt::format("another run is writing to {}", path_.string()));
+    }
+    clear(results, force);
+  } catch (...) {
+    ::close(lock_);
+    throw;
+  }
+}
+
+OutputDirectory::~OutputDirectory() { ::close(lock_); }
+
+void OutputDirectory::clear(std::span<const std::string_view> results, bool force) const {
+  for (const std::string_view name : results) {
+    if (!std::filesystem::exists(std::filesystem::symlink_status(path_ / name))) continue;
+    if (!force) {
+      throw std::invalid_argument(fmt::format("{} already holds {}; choose another --out, or add --force to replace it",
+                                              path_.string(), name));
+    }
+    std::filesystem::remove_all(path_ / name);
+  }
+}
+
+LineFile::LineFile(std::filesystem::path path)
+    : path_(std::move(path)), file_(::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666)) {
+  if (file_ < 0) cannot_write(path_, errno);
+}
+
+LineFile::~LineFile() { ::close(file_); }
+
+void LineFile::append(std::string_view lines) {
+  for (std::size_t done = 0; done < lines.size();) {
+    const ssize_t written = ::write(file_, lines.data() + done, lines.size() - done);
+    if (written >= 0) {
+      done += static_cast<std::size_t>(written);
+    } else if (errno != EINTR) {
+      const int error = errno;
+      const std::size_t whole = lines.substr(0, done).rfind('\n') + 1;  // Zero if there is none.
+      std::error_code ignored;
+      std::filesystem::resize_file(path_, ::lseek(file_, 0, SEEK_END) - static_cast<off_t>(done - whole), ignored);
+      cannot_write(path_, error);
+    }
+  }
+}
+
+void replace_file(const std::filesystem::path& path, std::string_view contents) {
+  const std::filesystem::path draft = path.string() + ".part";
+  std::error_code ignored;
+  std::filesystem::remove(draft, ignored);
+  try {
+    LineFile(draft).append(contents);
+    std::filesystem::rename(draft, path);
+  } catch (const std::system_error& error) {
+    std::filesystem::remove(draft, ignored);
+    cannot_write(path, error.code().value());
+  }
+}
+
+}  // namespace magpie::run

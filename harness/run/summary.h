@@ -1,0 +1,20 @@
+// A result as text: summary.json for programs, and the closing summary for people.
+#pragma once
+
+#include <string>
+
+#include "manifest/manifest.h"
+#include "run/result.h"
+
+namespace magpie::run {
+
+inline constexpr int kSummaryFormatVersion = 1;
+
+std::string_view name(Ending ending);
+std::string summary_json(const manifest::Manifest& manifest, const Result& result);
+std::string closing_summary(const manifest::Manifest& manifest, const Result& result);
+
+/// Three digits in a unit that suits it: "850 ms", "12.3 s", "4.20 min".
+std::string readable_time(double seconds);
+
+}  // namespace magpie::run
