@@ -53,7 +53,8 @@ void Checker::update_truth(const node::Record& record) {
     if (!device.powered) device.last_power_off = power->kind;
   } else if (const auto* change = std::get_if<node::record::StatusChange>(&record.what)) {
     const core::Status before = std::exchange(device.status, change->status);
-    if (record.device != kSinkId) membership_rules_.check(record.time, record.device, before, truth_, violations_);
+    if (record.device != kSinkId)
+      membership_rules_.check(record.time, record.device, before, truth_, violations_);
   }
 }
 

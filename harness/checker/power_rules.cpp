@@ -60,8 +60,9 @@ core::Millivolts GateRule::main_radio_gate(NodeId device, TrueTime start, bool s
 void GateRule::check(const node::Record& record, Violations& violations) {
   const auto require = [&](core::Millivolts voltage, core::Millivolts gate, const char* phase) {
     if (voltage >= gate) return;
-    violations.add({Rule::energy_gate, record.time, record.device,
-                    fmt::format("started {} at {} mV, below its gate of {} mV", phase, voltage.value, gate.value)});
+    violations.add(
+        {Rule::energy_gate, record.time, record.device,
+         fmt::format("started {} at {} mV, below its gate of {} mV", phase, voltage.value, gate.value)});
   };
   if (const auto* frame = std::get_if<node::record::Transmit>(&record.what)) {
     if (frame->radio == node::Radio::wake) {

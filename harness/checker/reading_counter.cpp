@@ -30,7 +30,8 @@ void ReadingCounter::observe(const node::Record& record, Violations& violations)
     if (!source.is_new(reception.readings[i])) continue;
     ++totals_.delivered;
     if (++source.counts.delivered > source.counts.taken) {
-      violations.add({Rule::accounting, record.time, reception.source, "delivered more readings than it took"});
+      violations.add(
+          {Rule::accounting, record.time, reception.source, "delivered more readings than it took"});
     }
   }
 }

@@ -5,8 +5,11 @@ namespace magpie::checker {
 void RoundClock::set_cycle(NodeId reporter, Nanos cycle, TrueTime now) {
   Round& round = rounds_[reporter.value];
   if (cycle == round.cycle) return;
-  // A round that was only waiting for a late packet was the last of the old cycle.
-  if (round.cause && round.anchored) client_.on_silent_round(reporter, round.due, *round.cause);
+  // A round that was only waiting for a late packet was the last of the old cycle. But a change shows up
+  // to a tick after it took effect, and the old cycle had no round in that time.
+  if (round.cause && round.anchored && now - round.due > tick_) {
+    client_.on_silent_round(reporter, round.due, *round.cause);
+  }
   round = {.cycle = cycle, .due = now + cycle / 2};
   arm(reporter);
 }

@@ -27,7 +27,8 @@ class RoundClock {
   };
 
   /// `lead` is how long a reporter may need between learning of a round and sending in it.
-  RoundClock(std::size_t devices, Nanos lead, Client& client) : rounds_(devices), lead_(lead), client_(client) {}
+  RoundClock(std::size_t devices, Nanos tick, Nanos lead, Client& client)
+      : rounds_(devices), tick_(tick), lead_(lead), client_(client) {}
 
   [[nodiscard]] bool running(NodeId reporter) const { return rounds_[reporter.value].cycle > Nanos{}; }
   /// Starts the reporter's rounds, or changes their length. The same cycle again changes nothing.
@@ -42,7 +43,7 @@ class RoundClock {
  private:
   struct Round {
     Nanos cycle{};
-    TrueTime due;                 ///< The middle of its span, if it is not anchored.
+    TrueTime due;  ///< The middle of its span, if it is not anchored.
     bool anchored = false;
     std::optional<Cause> cause;   ///< Noted when it fell due.
     TrueTime timer = kEndOfTime;  ///< The one entry of `timers_` that still counts.
@@ -54,6 +55,7 @@ class RoundClock {
 
   std::vector<Round> rounds_;
   std::priority_queue<Timer, std::vector<Timer>, std::greater<>> timers_;
+  Nanos tick_;
   Nanos lead_;
   Client& client_;
 };

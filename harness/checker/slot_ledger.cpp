@@ -19,7 +19,8 @@ Nanos round_lead(const manifest::Device& device) {
 }
 
 Cause sink_down(const DeviceTruth& sink) {
-  return sink.in_outage || sink.last_power_off != PowerKind::brownout ? Cause::sink_outage : Cause::sink_energy;
+  return sink.in_outage || sink.last_power_off != PowerKind::brownout ? Cause::sink_outage
+                                                                      : Cause::sink_energy;
 }
 
 }  // namespace
@@ -31,15 +32,16 @@ SlotLedger::SlotLedger(const manifest::Manifest& manifest, const Truth& truth, V
       listener_(listener),
       tick_(manifest.devices.front().hardware.tick),
       sink_always_ready_(std::holds_alternative<node::AlwaysReady>(manifest.devices.front().harvest)),
-      rounds_(truth.size(), round_lead(manifest.devices.back()), *this),
+      rounds_(truth.size(), tick_, round_lead(manifest.devices.back()), *this),
       activity_(truth.size()),
       accounts_(truth.size()) {}
 
 void SlotLedger::advance(TrueTime time) {
   // Deadlines are met in order of time, so that it makes no difference where windows break.
   for (;;) {
-    const auto packet = std::min_element(pending_.begin(), pending_.end(),
-                                         [](const Pending& a, const Pending& b) { return a.deadline < b.deadline; });
+    const auto packet =
+        std::min_element(pending_.begin(), pending_.end(),
+                         [](const Pending& a, const Pending& b) { return a.deadline < b.deadline; });
     if (packet == pending_.end() || packet->deadline > time) break;
     rounds_.advance(packet->deadline);
     settle({packet->reporter, packet->start, packet->cause});
@@ -57,7 +59,8 @@ void SlotLedger::observe(const node::Record& record) {
       activity.control_until = frame->end;
     } else if (rounds_.running(device)) {
       rounds_.take(device, to_nanos(truth_[device].status.cycle), frame->start);
-      activity.sending = frame->start;
+    } else {
+      activity.unscheduled_packet = frame->start;
     }
   } else if (const auto* window = std::get_if<node::record::Receive>(&record.what)) {
     if (!window->slot_data) {
@@ -86,7 +89,8 @@ void SlotLedger::on_status(NodeId device, TrueTime time) {
   if (!formed_) return;
 
   const auto run_at = [&](NodeId reporter, Nanos length) {
-    if (truth_[reporter].status.slot != 0 || rounds_.running(reporter)) rounds_.set_cycle(reporter, length, time);
+    if (truth_[reporter].status.slot != 0 || rounds_.running(reporter))
+      rounds_.set_cycle(reporter, length, time);
   };
   // The sink and the root speak for reporters that are in no state to learn of a change.
   if (changed && cycle != cycle_ && (device == kSinkId || status.keeps_time)) {
@@ -106,16 +110,21 @@ Cause SlotLedger::silence_cause(NodeId reporter, TrueTime time) const {
   if (activity.shown_cycle == Nanos{} || device.status.slot == 0) return Cause::no_schedule;
   if (!device.status.time_valid && !device.status.keeps_time) return Cause::stale_clock;
   if (device.status.cycle == core::Duration{}) return Cause::no_schedule;
-  if (activity.control_until && *activity.control_until + tick_ >= time) return Cause::reporter_busy;
-  return Cause::reporter_energy;
+  return busy(reporter, time) ? Cause::reporter_busy : Cause::reporter_energy;
 }
 
-void SlotLedger::on_silent_round(NodeId reporter, TrueTime due, Cause cause) { settle({reporter, due, cause}); }
+bool SlotLedger::busy(NodeId device, TrueTime time) const {
+  const std::optional<TrueTime>& until = activity_[device.value].control_until;
+  return until && *until + tick_ >= time;
+}
+
+void SlotLedger::on_silent_round(NodeId reporter, TrueTime due, Cause cause) {
+  settle({reporter, due, cause});
+}
 
 void SlotLedger::observe(const medium::FrameOutcome& frame) {
   const node::record::Transmit& sent = frame.transmit;
-  const Activity& activity = activity_[frame.sender.value];
-  if (sent.radio != node::Radio::main || activity.sending != sent.start) return;
+  if (sent.radio != node::Radio::main || !sent.slot_data) return;
   const auto lose = [&](Cause cause) { settle({frame.sender, sent.start, cause}); };
 
   if (frame.fate == medium::Fate::cut) {
@@ -126,15 +135,17 @@ void SlotLedger::observe(const medium::FrameOutcome& frame) {
                                     [](const medium::Hearing& each) { return each.listener == kSinkId; });
   if (hearing != frame.hearings.end()) {
     if (medium::arrived(hearing->fate)) {
-      return pending_.push_back({frame.sender, sent.start, sent.end, sent.end + kHandOverLimit, Cause::rejected});
+      return pending_.push_back(
+          {frame.sender, sent.start, sent.end, sent.end + kHandOverLimit, Cause::rejected});
     }
-    const bool overlapped = hearing->fate == medium::Fate::collision || hearing->fate == medium::Fate::half_duplex;
+    const bool overlapped =
+        hearing->fate == medium::Fate::collision || hearing->fate == medium::Fate::half_duplex;
     return lose(overlapped ? Cause::collision : Cause::channel);
   }
   if (const auto cause = why_sink_was_away(frame.sender, sent.start)) return lose(*cause);
 
   // The sink follows this schedule, so it either saved its energy or listened at another time.
-  const bool must_be_drift = sink_always_ready_ || activity.drifted;
+  const bool must_be_drift = sink_always_ready_ || activity_[frame.sender.value].drifted;
   const Pending packet{frame.sender, sent.start, sent.end, sent.end + tick_,
                        must_be_drift ? Cause::drift : Cause::sink_energy};
   if (!sink_window_ || !meant_for(*sink_window_, packet)) return pending_.push_back(packet);
@@ -146,9 +157,9 @@ std::optional<Cause> SlotLedger::why_sink_was_away(NodeId reporter, TrueTime sta
   const DeviceTruth& sink = truth_[kSinkId];
   if (!sink.powered || sink.power_changed + tick_ > start) return sink_down(sink);
   const core::Status& own = truth_[reporter].status;
-  const bool same_schedule =
-      sink.status.cycle == own.cycle && sink.status.epoch == own.epoch && sink.status.issuer == own.issuer;
+  const bool same_schedule = sink.status.cycle == own.cycle && sink.status.issuer == own.issuer;
   if (!same_schedule || !(sink.status.time_valid || sink.status.keeps_time)) return Cause::sink_unscheduled;
+  if (busy(kSinkId, start)) return Cause::sink_busy;
   return {};
 }
 
@@ -179,6 +190,7 @@ void SlotLedger::on_delivery(const node::Record& record, const core::Reception& 
 }
 
 void SlotLedger::settle(const SlotOutcome& slot) {
+  if (slot.time <= activity_[slot.reporter.value].unscheduled_packet) return;
   SlotAccount& account = accounts_[slot.reporter.value];
   ++totals_.opportunities;
   ++account.opportunities;

@@ -48,8 +48,8 @@ class SlotLedger final : RoundClock::Client {
   struct Activity {
     Nanos shown_cycle{};  ///< The last that its status showed, other than zero.
     std::optional<TrueTime> control_until;
-    std::optional<TrueTime> sending;  ///< The start of a packet that took a round.
-    bool drifted = false;             ///< Its last packet missed the window.
+    std::optional<TrueTime> unscheduled_packet;  ///< The last that it sent before its rounds began.
+    bool drifted = false;                        ///< Its last packet missed the window.
   };
   /// A packet whose fate depends on what the sink does next.
   struct Pending {
@@ -69,6 +69,7 @@ class SlotLedger final : RoundClock::Client {
   void on_sink_window(Window window);
   void on_delivery(const node::Record& record, const core::Reception& reception);
   [[nodiscard]] std::optional<Cause> why_sink_was_away(NodeId reporter, TrueTime start) const;
+  [[nodiscard]] bool busy(NodeId device, TrueTime time) const;
   [[nodiscard]] bool meant_for(Window window, const Pending& packet) const;
   void settle(const SlotOutcome& slot);
 

@@ -21,16 +21,18 @@ enum class Cause : std::uint8_t {
   no_schedule,       ///< It did not know that a schedule runs.
   sink_energy,       ///< The sink was browned out, or opened no window.
   sink_outage,       ///< A fault held the sink off, or reset it.
+  sink_busy,         ///< It was in a control exchange.
   sink_unscheduled,  ///< The sink had no time, no schedule, or another one than the reporter.
   drift,             ///< The packet missed the sink's window.
   collision,         ///< Another frame overlapped the packet, or took its window.
   channel,           ///< Loss, jamming, or no link.
   rejected,          ///< The sink received the packet and did not hand it over.
 };
-inline constexpr std::size_t kCauses = 12;
+inline constexpr std::size_t kCauses = 13;
 inline constexpr std::array<std::string_view, kCauses> kCauseNames{
-    "reporter_energy", "reporter_outage",  "reporter_busy", "stale_clock", "no_schedule", "sink_energy",
-    "sink_outage",     "sink_unscheduled", "drift",         "collision",   "channel",     "rejected"};
+    "reporter_energy", "reporter_outage", "reporter_busy", "stale_clock",      "no_schedule",
+    "sink_energy",     "sink_outage",     "sink_busy",     "sink_unscheduled", "drift",
+    "collision",       "channel",         "rejected"};
 constexpr std::string_view name(Cause cause) { return kCauseNames[static_cast<std::size_t>(cause)]; }
 
 /// Lost slots, indexed by cause.

@@ -12,9 +12,9 @@ TimeRule::TimeRule(const manifest::Manifest& manifest) {
   for (const auto& [hardware, harvest, config, drift] : manifest.devices) {
     Clock& clock = clocks_.emplace_back();
     if (config.time_upkeep) clock.age_limit = to_nanos(core::stale_age(config.guard, config.drift_ppm));
-    const Nanos longest_write = std::max({hardware.flash_erase_time,
-                                          hardware.backup_byte_time * std::int64_t{core::kBackupBytes},
-                                          hardware.flash_word_time * std::int64_t{core::kMaxFlashWriteBytes}});
+    const Nanos longest_write =
+        std::max({hardware.flash_erase_time, hardware.backup_byte_time * std::int64_t{core::kBackupBytes},
+                  hardware.flash_word_time * std::int64_t{core::kMaxFlashWriteBytes}});
     const auto writes = static_cast<std::int64_t>(core::Commands{}.storage.size());
     clock.hold_back = 2 * hardware.wur_jitter + hardware.tick + writes * longest_write;
   }
@@ -54,11 +54,14 @@ void TimeRule::take_time(const node::Record& record, Violations& violations) {
       return;
     }
   }
-  violations.add({Rule::fresh_time, record.time, record.device, "took its time from a frame that it never got"});
+  violations.add(
+      {Rule::fresh_time, record.time, record.device, "took its time from a frame that it never got"});
 }
 
 void TimeRule::use_time(NodeId device, TrueTime start, Violations& violations) const {
-  const auto report = [&](std::string what) { violations.add({Rule::fresh_time, start, device, std::move(what)}); };
+  const auto report = [&](std::string what) {
+    violations.add({Rule::fresh_time, start, device, std::move(what)});
+  };
   const Clock& clock = clocks_[device.value];
   if (!clock.taken) {
     report("used a slot without having taken network time");

@@ -24,7 +24,8 @@ ForestShape forest_shape(const Truth& truth) {
       depths[top.value] = 0;
       path.push_back(top);
     }
-    for (std::size_t depth = top == NodeId{} ? 0 : depths[top.value].value_or(0) + 1; !path.empty(); ++depth) {
+    for (std::size_t depth = top == NodeId{} ? 0 : depths[top.value].value_or(0) + 1; !path.empty();
+         ++depth) {
       depths[path.back().value] = depth;
       shape.depth = std::max(shape.depth, depth);
       path.pop_back();

@@ -23,9 +23,9 @@ enum class Rule : std::uint8_t {
   fresh_time,
   accounting
 };
-inline constexpr std::array<std::string_view, 8> kRuleNames{
-    "energy_balance", "unpowered",   "energy_gate", "unique_slots",
-    "forest",         "epoch_order", "fresh_time",  "accounting"};
+inline constexpr std::array<std::string_view, 8> kRuleNames{"energy_balance", "unpowered", "energy_gate",
+                                                            "unique_slots",   "forest",    "epoch_order",
+                                                            "fresh_time",     "accounting"};
 constexpr std::string_view name(Rule rule) { return kRuleNames[static_cast<std::size_t>(rule)]; }
 
 /// Which of MagPie's promises a protocol makes. The other rules hold for any protocol.

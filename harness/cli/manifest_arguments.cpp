@@ -1,5 +1,7 @@
 #include "cli/manifest_arguments.h"
 
+#include "protocols/registry.h"
+
 namespace magpie::cli {
 
 void ManifestArguments::declare(Command& command) {
@@ -10,7 +12,7 @@ void ManifestArguments::declare(Command& command) {
 
 manifest::Manifest ManifestArguments::load() const {
   manifest::LoadOptions checked = options;
-  checked.protocols = {"magpie"};
+  checked.protocols = protocols::names();
   manifest::Manifest loaded = manifest::load_file(file, checked);
   warn(loaded.warnings);
   return loaded;

@@ -45,7 +45,8 @@ Nanos random_wait(const Fault& fault, Random& random) {
 
 }  // namespace
 
-Injector::Injector(const manifest::Manifest& manifest, Target& target) : seed_(manifest.seed), target_(target) {
+Injector::Injector(const manifest::Manifest& manifest, Target& target)
+    : seed_(manifest.seed), target_(target) {
   for (const manifest::Device& device : manifest.devices) {
     conditions_.push_back({.drift = medium::initial_drift(manifest, device.config.id)});
   }
@@ -57,7 +58,8 @@ void Injector::add(Fault fault) {
   // others' draws as they were.
   const std::uint64_t key = Random(seed_, fault.at.count(), name(fault.kind)).next();
   Random random(key, twins_[{fault.at, fault.kind}]++, "fault");
-  const TrueTime first{fault.at + (fault.repeat == Fault::Repeat::random ? random_wait(fault, random) : Nanos{})};
+  const TrueTime first{fault.at +
+                       (fault.repeat == Fault::Repeat::random ? random_wait(fault, random) : Nanos{})};
   sources_.push_back({std::move(fault), random});
   plan_strike(sources_.size() - 1, first);
 }
@@ -84,7 +86,9 @@ void Injector::begin(const Turn& turn, Nanos cycle) {
   switch (fault.repeat) {
     case Fault::Repeat::once: break;
     case Fault::Repeat::periodic: plan_strike(turn.source, turn.time + fault.interval); break;
-    case Fault::Repeat::random: plan_strike(turn.source, turn.time + random_wait(fault, source.random)); break;
+    case Fault::Repeat::random:
+      plan_strike(turn.source, turn.time + random_wait(fault, source.random));
+      break;
     case Fault::Repeat::per_cycle:
       plan_strike(turn.source, turn.time + (cycle > Nanos{} ? cycle : kCyclePoll));
       if (cycle == Nanos{}) return;
@@ -95,7 +99,8 @@ void Injector::begin(const Turn& turn, Nanos cycle) {
 
   const TrueTime end = !fault.lasts() ? turn.time : fault.length ? turn.time + *fault.length : kEndOfTime;
   Strike strike{true, std::move(*victims), turn.time, end, {}};
-  target_.on_fault({turn.source, fault.kind, Event::Phase::begins, turn.time, end == kEndOfTime, strike.devices});
+  target_.on_fault(
+      {turn.source, fault.kind, Event::Phase::begins, turn.time, end == kEndOfTime, strike.devices});
   for (const NodeId device : strike.devices) strike_device(source, device, turn.time);
   strike_channel(source, strike);
   if (fault.kind == Fault::Kind::drift_step) set_added_drift(strike, fault.by, turn.time);
@@ -135,7 +140,8 @@ void Injector::strike_device(Source& source, NodeId device, TrueTime now) {
       scale_harvest(device, now);
       break;
     case Fault::Kind::write_cut:
-      target_.give({now, device, node::input::CutNextWrite{fault.fraction.value_or(source.random.uniform())}});
+      target_.give(
+          {now, device, node::input::CutNextWrite{fault.fraction.value_or(source.random.uniform())}});
       break;
     case Fault::Kind::storage_corruption:
       target_.give({now, device,
@@ -178,7 +184,8 @@ void Injector::restore_device(const Fault& fault, NodeId device, TrueTime now) {
 void Injector::scale_harvest(NodeId device, TrueTime now) {
   const std::vector<double>& factors = conditions_[device.value].harvest_factors;
   target_.give(
-      {now, device, node::input::ScaleHarvest{std::accumulate(factors.begin(), factors.end(), 1.0, std::multiplies{})}});
+      {now, device,
+       node::input::ScaleHarvest{std::accumulate(factors.begin(), factors.end(), 1.0, std::multiplies{})}});
 }
 
 void Injector::set_added_drift(Strike& strike, Drift added, TrueTime now) {
@@ -186,7 +193,8 @@ void Injector::set_added_drift(Strike& strike, Drift added, TrueTime now) {
   for (const NodeId device : strike.devices) {
     Drift& drift = conditions_[device.value].drift;
     drift.ppb += added.ppb - strike.added.ppb;
-    target_.give({now, device, node::input::SetDrift{{std::clamp(drift.ppb, -kMostDriftPpb, kMostDriftPpb)}}});
+    target_.give(
+        {now, device, node::input::SetDrift{{std::clamp(drift.ppb, -kMostDriftPpb, kMostDriftPpb)}}});
   }
   strike.added = added;
 }

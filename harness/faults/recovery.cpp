@@ -27,7 +27,8 @@ void RecoveryTracker::on_fault(const Event& event) {
 
 void RecoveryTracker::start_wait(std::size_t fault, TrueTime since) {
   if (faults_[fault].waits == kMostWaits) {
-    const auto last = std::find_if(waits_.rbegin(), waits_.rend(), [&](const Wait& wait) { return wait.fault == fault; });
+    const auto last =
+        std::find_if(waits_.rbegin(), waits_.rend(), [&](const Wait& wait) { return wait.fault == fault; });
     waits_.erase(std::next(last).base());
   } else {
     ++faults_[fault].waits;

@@ -14,6 +14,8 @@
 
 namespace magpie::manifest {
 
+inline constexpr std::size_t kMaxFaults = 10'000;
+
 struct Fault {
   enum class Kind : std::uint8_t {
     rtc_loss,
@@ -73,8 +75,9 @@ struct Fault {
 };
 
 inline constexpr std::array<std::string_view, 14> kFaultKindNames{
-    "rtc_loss", "sink_outage", "node_outage", "blackout",   "dimming",     "drift_step", "drift_ramp",
-    "link_cut", "partition",   "jamming",     "burst_loss", "false_wakes", "write_cut",  "storage_corruption"};
+    "rtc_loss",   "sink_outage", "node_outage", "blackout",          "dimming",
+    "drift_step", "drift_ramp",  "link_cut",    "partition",         "jamming",
+    "burst_loss", "false_wakes", "write_cut",   "storage_corruption"};
 constexpr std::string_view name(Fault::Kind kind) { return kFaultKindNames[static_cast<std::size_t>(kind)]; }
 
 }  // namespace magpie::manifest

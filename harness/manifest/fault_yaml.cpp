@@ -1,46 +1,223 @@
 #include "manifest/fault_yaml.h"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
 #include "manifest/fields.h"
 #include "manifest/ids.h"
 
 namespace magpie::manifest {
 namespace {
 
-/// In the order of Fault::Kind.
-text::Names fault_names() { return {"rtc_loss", "sink_outage", "node_outage"}; }
+using text::Dimension;
+using text::Value;
+using FaultKind = Fault::Kind;
+
+constexpr text::Range kAnyTime{"0s", kLongestTime};
+constexpr text::Range kInterval{"10ms", kLongestTime};
+constexpr text::Range kShare{"0", "1"};
+/// Strikes of one fault that hold at once.
+constexpr int kMostOverlap = 100;
+
+/// Nothing in `target` leaves the key out.
+template <typename T, typename Bind>
+Field optional_field(std::string_view key, std::optional<T>& target, Bind bind) {
+  return {key, [&target, bind](const Value& value) { bind(target.emplace()).read(value); },
+          [&target, bind] { return target ? bind(*target).write() : Value{}; }};
+}
+
+Field optional_time(std::string_view key, std::optional<Nanos>& target, text::Range range) {
+  return optional_field(key, target, [=](Nanos& time) { return field(key, time, range); });
+}
+
+/// `names` are in the order of the enumeration.
+template <typename Enum>
+Field named_field(std::string_view key, Enum& target, const text::Names& names) {
+  return {key, [&target, names](const Value& value) { target = static_cast<Enum>(value.choice(names)); },
+          [&target, names] { return Value::of(std::string(names[static_cast<std::size_t>(target)])); }};
+}
+
+Field cut_links_field(Fault& fault, std::uint16_t reporters) {
+  const auto read = [&fault, reporters](const Value& value) {
+    std::set<NodePair> seen;
+    for (const Value& item : value.items()) fault.links.push_back(read_pair(item, 2, reporters, seen));
+    if (fault.links.empty()) value.fail("no link is named", "write pairs, such as [[1, 2], [0, 4]]");
+  };
+  return {"links", read, [&fault] { return write_pairs(fault.links); }};
+}
+
+/// The keys of the fault's own kind.
+Fields kind_fields(Fault& fault, std::uint16_t reporters) {
+  const Field by = field("by", fault.by, {"-10000ppm", "10000ppm"});
+  switch (fault.kind) {
+    case FaultKind::dimming: return {field("factor", fault.factor, Dimension::fraction, kShare)};
+    case FaultKind::drift_step: return {by};
+    case FaultKind::drift_ramp: return {by, field("over", fault.over, kInterval)};
+    case FaultKind::link_cut: return {cut_links_field(fault, reporters)};
+    case FaultKind::jamming:
+      return {optional_field("radio", fault.radio, [](node::Radio& radio) {
+        return named_field("radio", radio, {"wake", "main"});
+      })};
+    case FaultKind::burst_loss:
+      return {field("burst", fault.burst, {"1us", kLongestTime}),
+              field("gap", fault.gap, {"1us", kLongestTime}),
+              field("loss", fault.loss, Dimension::fraction, kShare)};
+    case FaultKind::false_wakes: return {field("rate", fault.rate_hz, Dimension::frequency, {"0Hz", "1kHz"})};
+    case FaultKind::write_cut:
+      return {optional_field("fraction", fault.fraction, [](double& part) {
+        return field("fraction", part, Dimension::fraction, kShare);
+      })};
+    case FaultKind::storage_corruption:
+      return {named_field("area", fault.area, {"both", "backup", "flash"}),
+              field("bytes", fault.bytes, 1, 4096)};
+    default: return {};
+  }
+}
+
+void require_kind_keys(const Value& value, FaultKind kind) {
+  struct Required {
+    FaultKind kind;
+    std::string_view key, example;
+  };
+  constexpr std::array<Required, 8> kRequired{{{FaultKind::dimming, "factor", "0.25"},
+                                               {FaultKind::drift_step, "by", "30ppm"},
+                                               {FaultKind::drift_ramp, "by", "30ppm"},
+                                               {FaultKind::drift_ramp, "over", "10min"},
+                                               {FaultKind::link_cut, "links", "[[1, 2]]"},
+                                               {FaultKind::burst_loss, "burst", "2s"},
+                                               {FaultKind::burst_loss, "gap", "20s"},
+                                               {FaultKind::false_wakes, "rate", "2Hz"}}};
+  for (const Required& each : kRequired) {
+    if (each.kind == kind) static_cast<void>(value.require(each.key, each.example));
+  }
+}
+
+/// The keys that any kind may have, apart from whom it strikes.
+Fields timing_fields(Fault& fault) {
+  using Repeat = Fault::Repeat;
+  const auto read_every = [&fault](const Value& value) {
+    fault.repeat = value.is("cycle") ? Repeat::per_cycle : Repeat::periodic;
+    if (!value.is("cycle")) fault.interval = value.time(kInterval);
+  };
+  const auto read_mean = [&fault](const Value& value) {
+    fault.repeat = Repeat::random;
+    fault.interval = value.time(kInterval);
+  };
+  const auto interval_if = [&fault](Repeat repeat) {
+    return fault.repeat == repeat ? Value::of(text::format_time(fault.interval)) : Value{};
+  };
+  const Field probability = field("probability", fault.probability, Dimension::fraction, kShare);
+  const Field correlated = field("correlated", fault.correlated);
+  return {
+      optional_time("for", fault.length, {"1us", kLongestTime}),
+      {"every", read_every,
+       [&fault, interval_if] {
+         return fault.repeat == Repeat::per_cycle ? Value::of("cycle") : interval_if(Repeat::periodic);
+       }},
+      {"mean_interval", read_mean, [interval_if] { return interval_if(Repeat::random); }},
+      optional_time("until", fault.until, kAnyTime),
+      {probability.key, probability.read,
+       [&fault, probability] { return fault.probability < 1 ? probability.write() : Value{}; }},
+      {correlated.key, correlated.read,
+       [&fault, correlated] { return fault.correlated ? correlated.write() : Value{}; }},
+  };
+}
+
+void check_timing(const Value& value, const Fault& fault) {
+  const Value* length = value.find("for");
+  if (length != nullptr && !fault.lasts()) {
+    length->fail(fmt::format("{} is over at once", name(fault.kind)), "remove 'for'");
+  }
+  if (const Value* mean = value.find("mean_interval"); mean != nullptr && value.find("every") != nullptr) {
+    mean->fail("a fault is either periodic or random", "keep one of 'every' and 'mean_interval'");
+  }
+  if (const Value* until = value.find("until")) {
+    if (fault.repeat == Fault::Repeat::once) {
+      until->fail("'until' ends a repetition, and there is none",
+                  "use 'for', or add 'every' or 'mean_interval'");
+    }
+    if (fault.until <= fault.at)
+      until->fail("this is not after 'at'", "both count from the start of the run");
+  }
+  if (fault.repeat == Fault::Repeat::once || !fault.lasts()) return;
+  if (length == nullptr) value.fail("a permanent fault cannot repeat", "add 'for'");
+  const Nanos interval = fault.repeat == Fault::Repeat::per_cycle ? std::chrono::seconds{1} : fault.interval;
+  if (fault.length.value_or(Nanos{}) / kMostOverlap > interval) {
+    length->fail(fmt::format("more than {} strikes would hold at once", kMostOverlap),
+                 "shorten it, or repeat less often");
+  }
+}
+
+bool names_devices(FaultKind kind) { return kind != FaultKind::sink_outage && kind != FaultKind::link_cut; }
+
+/// Whether it comes from the surroundings, and so strikes everyone unless told otherwise.
+bool is_ambient(FaultKind kind) {
+  return kind == FaultKind::blackout || kind == FaultKind::dimming || kind == FaultKind::jamming ||
+         kind == FaultKind::burst_loss || kind == FaultKind::false_wakes;
+}
+
+void read_victims(const Value& value, Fault& fault, std::uint16_t reporters) {
+  const Value* nodes = value.find("nodes");
+  const Value* sample = value.find("sample");
+  if (!names_devices(fault.kind)) {
+    const bool sink = fault.kind == FaultKind::sink_outage;
+    if (const Value* stray = nodes != nullptr ? nodes : sample) {
+      stray->fail(
+          sink ? "a sink_outage strikes only the sink" : "a link_cut strikes only its 'links'",
+          fmt::format("remove '{}', or use kind: {}", stray->key, sink ? "node_outage" : "partition"));
+    }
+    if (sink) fault.nodes = {kSinkId};
+    return;
+  }
+
+  const SinkIs sink = fault.kind == FaultKind::node_outage ? SinkIs::refused : SinkIs::allowed;
+  if (sample == nullptr && !is_ambient(fault.kind)) nodes = &value.require("nodes", "[1, 2]");
+  const bool everyone = nodes == nullptr ? sample == nullptr : nodes->is("all");
+  fault.nodes =
+      read_ids(nodes == nullptr || nodes->is("reporters") ? Value::of("all") : *nodes, reporters, sink);
+  if (everyone && sink == SinkIs::allowed) fault.nodes.insert(fault.nodes.begin(), kSinkId);
+  if (sample != nullptr) fault.sample = sample->integer(1, static_cast<std::int64_t>(fault.nodes.size()));
+  if (fault.kind == FaultKind::partition && fault.sample.value_or(fault.nodes.size()) > reporters) {
+    value.fail("nobody is left on the other side of the partition", "name the devices of one side");
+  }
+}
+
+Fields all_fault_fields(Fault& fault, std::uint16_t reporters) {
+  Fields fields = kind_fields(fault, reporters);
+  for (Field& each : timing_fields(fault)) fields.push_back(std::move(each));
+  return fields;
+}
 
 }  // namespace
 
-std::string_view name_of(Fault::Kind kind) { return fault_names().at(static_cast<std::size_t>(kind)); }
-
-Fault read_fault(const text::Value& value, std::uint16_t reporters) {
-  value.allow_keys({"at", "kind", "nodes", "for"});
+Fault read_fault(const Value& value, std::uint16_t reporters) {
   Fault fault;
-  fault.kind = static_cast<Fault::Kind>(value.require("kind", "rtc_loss").choice(fault_names()));
-  fault.at = value.require("at", "10min").time({"0s", kLongestTime});
-
-  if (const text::Value* length = value.find("for")) {
-    if (fault.kind == Fault::Kind::rtc_loss) length->fail("an rtc_loss is over at once", "remove 'for'");
-    fault.length = length->time({"1us", kLongestTime});
-  }
-  if (fault.kind == Fault::Kind::sink_outage) {
-    if (const text::Value* nodes = value.find("nodes")) {
-      nodes->fail("a sink_outage strikes only the sink", "remove 'nodes', or use kind: node_outage");
+  if (value.kind != Value::Kind::map || value.find("kind") == nullptr) {
+    // A misspelt `kind` gets its suggestion from here.
+    for (const Value& entry : value.entries()) {
+      if (text::closest(entry.key, {"kind"}) == "kind") entry.fail("unknown key", "did you mean 'kind'?");
     }
-    fault.nodes = {kSinkId};
-  } else {
-    fault.nodes = read_ids(value.require("nodes", "[1, 2]"), reporters,
-                           fault.kind == Fault::Kind::rtc_loss ? SinkIs::allowed : SinkIs::refused);
   }
+  named_field("kind", fault.kind, {kFaultKindNames.begin(), kFaultKindNames.end()})
+      .read(value.require("kind", "rtc_loss"));
+  read_fields(value, all_fault_fields(fault, reporters), {"at", "kind", "nodes", "sample"});
+  require_kind_keys(value, fault.kind);
+  if (fault.repeat == Fault::Repeat::once || value.find("at") != nullptr) {
+    fault.at = value.require("at", "10min").time(kAnyTime);
+  }
+  check_timing(value, fault);
+  read_victims(value, fault, reporters);
   return fault;
 }
 
-text::Value write_fault(const Fault& fault) {
-  text::Value value = text::Value::map();
-  value.put("at", text::format_time(fault.at)).put("kind", std::string(name_of(fault.kind)));
-  if (fault.kind != Fault::Kind::sink_outage) value.put("nodes", write_ids(fault.nodes));
-  if (fault.length) value.put("for", text::format_time(*fault.length));
-  return value;
+Value write_fault(Fault fault) {
+  Value value = Value::map();
+  value.put("at", text::format_time(fault.at)).put("kind", std::string(name(fault.kind)));
+  if (names_devices(fault.kind)) value.put("nodes", write_ids(fault.nodes));
+  if (fault.sample) value.put("sample", std::to_string(*fault.sample));
+  return write_fields(all_fault_fields(fault, core::kMaxReporters), std::move(value));
 }
 
 }  // namespace magpie::manifest

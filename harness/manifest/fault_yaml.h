@@ -2,16 +2,14 @@
 #pragma once
 
 #include <cstdint>
-#include <string_view>
 
 #include "manifest/fault.h"
 #include "text/value.h"
 
 namespace magpie::manifest {
 
-std::string_view name_of(Fault::Kind kind);
 /// A sink_outage gets the sink as its one node.
 Fault read_fault(const text::Value& value, std::uint16_t reporters);
-text::Value write_fault(const Fault& fault);
+text::Value write_fault(Fault fault);
 
 }  // namespace magpie::manifest

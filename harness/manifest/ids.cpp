@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <set>
+#include <algorithm>
 
 namespace magpie::manifest {
 
@@ -57,6 +57,31 @@ text::Value write_ids(const std::vector<NodeId>& ids) {
                                                 ? std::to_string(ids[first].value)
                                                 : fmt::format("{}-{}", ids[first].value, ids[last].value)));
     first = last + 1;
+  }
+  return list;
+}
+
+NodePair read_pair(const text::Value& item, std::size_t most_parts, std::uint16_t reporters,
+                   std::set<NodePair>& seen) {
+  const std::vector<text::Value>& parts = item.children;
+  if (item.kind != text::Value::Kind::list || parts.size() < 2 || parts.size() > most_parts) {
+    item.fail("expected a pair of IDs", "write a list of pairs, such as [[1, 2], [4, 9]]");
+  }
+  const NodeId a = read_id(parts[0], reporters, SinkIs::allowed);
+  const NodeId b = read_id(parts[1], reporters, SinkIs::allowed);
+  if (a == b) item.fail("a device is paired with itself", "name two different devices");
+  if (!seen.emplace(std::min(a, b), std::max(a, b)).second) {
+    item.fail(fmt::format("the pair of {} and {} is repeated", a.value, b.value),
+              "a pair holds both ways; list it once");
+  }
+  return {a, b};
+}
+
+text::Value write_pairs(const std::vector<NodePair>& pairs) {
+  text::Value list = text::Value::list();
+  for (const auto& [a, b] : pairs) {
+    list.children.push_back(text::Value::list(
+        {text::Value::of(std::to_string(a.value)), text::Value::of(std::to_string(b.value))}));
   }
   return list;
 }

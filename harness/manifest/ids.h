@@ -2,9 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <vector>
 
-#include "node/units.h"
+#include "manifest/manifest.h"
 #include "text/value.h"
 
 namespace magpie::manifest {
@@ -15,5 +16,10 @@ NodeId read_id(const text::Value& value, std::uint16_t reporters, SinkIs sink);
 /// In ascending order, and never empty. `all` is every reporter, without the sink.
 std::vector<NodeId> read_ids(const text::Value& value, std::uint16_t reporters, SinkIs sink);
 text::Value write_ids(const std::vector<NodeId>& ids);
+
+/// The two IDs that start `item`, which must not have been paired before.
+NodePair read_pair(const text::Value& item, std::size_t most_parts, std::uint16_t reporters,
+                   std::set<NodePair>& seen);
+text::Value write_pairs(const std::vector<NodePair>& pairs);
 
 }  // namespace magpie::manifest

@@ -18,7 +18,6 @@ namespace {
 using text::Value;
 
 constexpr std::size_t kMaxNameBytes = 200;
-constexpr std::size_t kMaxFaults = 10'000;
 constexpr Power kDefaultSinkPower{10'000'000};
 
 bool is_control(char letter) { return static_cast<unsigned char>(letter) < 0x20 || letter == 0x7F; }

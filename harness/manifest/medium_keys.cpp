@@ -21,34 +21,12 @@ Value list_unless_empty(std::vector<Value> items) {
   return items.empty() ? Value{} : Value::list(std::move(items));
 }
 
-/// The two IDs that start `item`, which must not have been paired before.
-NodePair read_pair(const Value& item, std::size_t most_parts, std::uint16_t reporters,
-                   std::set<NodePair>& seen) {
-  const std::vector<Value>& parts = item.children;
-  if (item.kind != Value::Kind::list || parts.size() < 2 || parts.size() > most_parts) {
-    item.fail("expected a pair of IDs", "write a list of pairs, such as [[1, 2], [4, 9]]");
-  }
-  const NodeId a = read_id(parts[0], reporters, SinkIs::allowed);
-  const NodeId b = read_id(parts[1], reporters, SinkIs::allowed);
-  if (a == b) item.fail("a device is paired with itself", "name two different devices");
-  if (!seen.emplace(std::min(a, b), std::max(a, b)).second) {
-    item.fail(fmt::format("the pair of {} and {} is repeated", a.value, b.value),
-              "a pair holds both ways; list it once");
-  }
-  return {a, b};
-}
-
 Field hidden_field(std::vector<NodePair>& hidden, std::uint16_t reporters) {
   const auto read = [&hidden, reporters](const Value& value) {
     std::set<NodePair> seen;
     for (const Value& item : value.items()) hidden.push_back(read_pair(item, 2, reporters, seen));
   };
-  const auto write = [&hidden] {
-    Value list = Value::list();
-    for (const auto& [a, b] : hidden) list.children.push_back(Value::list({id_value(a), id_value(b)}));
-    return list;
-  };
-  return {"hidden", read, write};
+  return {"hidden", read, [&hidden] { return write_pairs(hidden); }};
 }
 
 Field links_field(std::vector<Link>& links, std::uint16_t reporters) {

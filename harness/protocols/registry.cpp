@@ -14,7 +14,9 @@ std::map<std::string, Protocol>& registry() {
 
 }  // namespace
 
-Registration::Registration(const std::string& name, Protocol protocol) { registry()[name] = std::move(protocol); }
+Registration::Registration(const std::string& name, Protocol protocol) {
+  registry()[name] = std::move(protocol);
+}
 
 const Protocol& find(const std::string& name) {
   const auto found = registry().find(name);

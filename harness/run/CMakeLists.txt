@@ -1,5 +1,6 @@
 find_package(nlohmann_json REQUIRED)
 find_library(XXHASH_LIBRARY xxhash REQUIRED)
-# Nothing refers to a protocol's registration, so the linker must be told to keep it.
-magpie_library(run PUBLIC magpie_faults "$<LINK_LIBRARY:WHOLE_ARCHIVE,magpie_protocols>"
+magpie_library(run PUBLIC magpie_faults magpie_protocols
                PRIVATE fmt::fmt nlohmann_json::nlohmann_json ${XXHASH_LIBRARY})
+# It runs twice in a run, and compiles far sooner unoptimised.
+set_source_files_properties(summary_json.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)

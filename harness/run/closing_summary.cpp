@@ -46,15 +46,16 @@ std::string losses_line(const checker::Losses& lost) {
 
 std::string fault_line(const faults::Outcome& fault) {
   if (fault.strikes == 0) return fmt::format("{} never struck", manifest::name(fault.kind));
-  return fmt::format("{} at {}{}: {}, {} lost", manifest::name(fault.kind), readable_time(to_seconds(fault.at)),
-                     fault.strikes > 1 ? fmt::format(" ({} times)", fault.strikes) : "",
-                     fault.recovery ? "recovered in " + readable_time(to_seconds(*fault.recovery)) : "not recovered",
-                     counted(fault.lost.total(), "slot"));
+  return fmt::format(
+      "{} at {}{}: {}, {} lost", manifest::name(fault.kind), readable_time(to_seconds(fault.at)),
+      fault.strikes > 1 ? fmt::format(" ({} times)", fault.strikes) : "",
+      fault.recovery ? "recovered in " + readable_time(to_seconds(*fault.recovery)) : "not recovered",
+      counted(fault.lost.total(), "slot"));
 }
 
 std::string violation_line(const checker::Violation& violation) {
-  return fmt::format("{} at {:.6f} s: device {} {}", checker::name(violation.rule), to_seconds(violation.time),
-                     violation.device.value, violation.what);
+  return fmt::format("{} at {:.6f} s: device {} {}", checker::name(violation.rule),
+                     to_seconds(violation.time), violation.device.value, violation.what);
 }
 
 }  // namespace
@@ -77,25 +78,30 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
     text += fmt::format("  {:<11}{}\n", label, line);
   };
   const auto rows = [&](std::string_view label, const auto& items, std::uint64_t count, auto describe) {
-    for (std::size_t i = 0; i < std::min(items.size(), kListed); ++i) row(i == 0 ? label : "", describe(items[i]));
+    for (std::size_t i = 0; i < std::min(items.size(), kListed); ++i)
+      row(i == 0 ? label : "", describe(items[i]));
     if (count > kListed) row("", fmt::format("and {} more", count - kListed));
   };
 
   if (!result.complete()) {
-    row("INCOMPLETE", fmt::format("{}{}{}", name(result.ending), result.error.empty() ? "" : ": ", result.error));
+    row("INCOMPLETE",
+        fmt::format("{}{}{}", name(result.ending), result.error.empty() ? "" : ": ", result.error));
   }
   row("Formation", formation_line(result));
   if (const auto ratio = result.delivery_ratio()) {
-    row("Delivered",
-        fmt::format("{} of {} ({:.2f}%)", result.slots.delivered, counted(result.slots.opportunities, "slot"), *ratio * 100));
+    row("Delivered", fmt::format("{} of {} ({:.2f}%)", result.slots.delivered,
+                                 counted(result.slots.opportunities, "slot"), *ratio * 100));
     if (result.slots.lost.total() > 0) row("Lost", losses_line(result.slots.lost));
-    row("Readings", fmt::format("{} of the {} taken reached the sink", result.readings.delivered, result.readings.taken));
+    row("Readings",
+        fmt::format("{} of the {} taken reached the sink", result.readings.delivered, result.readings.taken));
   }
-  row("Energy", fmt::format("{} harvested, {} consumed, {} spilled; {}", readable_energy(result.energy.harvested),
-                            readable_energy(result.energy.consumed()), readable_energy(result.energy.spilled),
-                            counted(result.events.brownouts, "brownout")));
+  row("Energy",
+      fmt::format("{} harvested, {} consumed, {} spilled; {}", readable_energy(result.energy.harvested),
+                  readable_energy(result.energy.consumed()), readable_energy(result.energy.spilled),
+                  counted(result.events.brownouts, "brownout")));
   rows("Faults", result.faults, result.faults.size(), fault_line);
-  row("Checker", result.violations.count == 0 ? "no violation" : counted(result.violations.count, "VIOLATION"));
+  row("Checker",
+      result.violations.count == 0 ? "no violation" : counted(result.violations.count, "VIOLATION"));
   rows("", result.violations.first, result.violations.count, violation_line);
   row("Digest", result.digest);
   return text;

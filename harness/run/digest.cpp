@@ -33,8 +33,8 @@ void Digest::add(const node::Record& record) {
   if (const auto* power = std::get_if<node::record::PowerChange>(&record.what)) {
     add({kPowerTag, word(record.time), record.device.value, word(power->kind), power->voltage.value});
   } else if (const auto* commit = std::get_if<node::record::Commit>(&record.what)) {
-    add({kCommitTag, word(record.time), record.device.value, word(commit->kind), commit->offset, commit->bytes,
-         word(commit->hash), word(commit->torn)});
+    add({kCommitTag, word(record.time), record.device.value, word(commit->kind), commit->offset,
+         commit->bytes, word(commit->hash), word(commit->torn)});
   }
 }
 
@@ -44,7 +44,8 @@ void Digest::add(const medium::FrameOutcome& frame) {
        sent.radio == node::Radio::wake ? sent.pattern.value : 0, word(frame.fate), sent.frame.size,
        word(frame.hearings.size())});
   XXH3_128bits_update(state_.get(), sent.frame.bytes.data(), sent.frame.size);
-  for (const medium::Hearing& hearing : frame.hearings) add({hearing.listener.value << 8U | word(hearing.fate)});
+  for (const medium::Hearing& hearing : frame.hearings)
+    add({hearing.listener.value << 8U | word(hearing.fate)});
 }
 
 std::string Digest::text() const {

@@ -21,7 +21,8 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
                                            std::size_t shards = 1);
 
 /// Over fresh shards, each of which holds its device_specs. If one throws, the result is `broken`.
-Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards, const Hooks& hooks = {});
+Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards,
+               const Hooks& hooks = {});
 
 /// Embedded. Several may run at once, on different threads.
 Result emulate(const manifest::Manifest& manifest, const Hooks& hooks = {}, unsigned threads = 1);

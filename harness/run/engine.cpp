@@ -90,15 +90,17 @@ void Engine::step() {
   ++windows_;
   shards_.run_until(horizon, [&](const node::Record& record) {
     if (record.time < now_ || record.time >= horizon || record.device.value >= manifest_.devices.size()) {
-      throw std::runtime_error(fmt::format("a shard reported on device {} outside its window", record.device.value));
+      throw std::runtime_error(
+          fmt::format("a shard reported on device {} outside its window", record.device.value));
     }
     take(record);
   });
   medium_.advance(horizon);
   checker_.advance(horizon);
   if (shards_.next_event() < horizon) {
-    throw std::logic_error(fmt::format("an input or event at {:.9f} s fell inside a window that had already run",
-                                       to_seconds(shards_.next_event())));
+    throw std::logic_error(
+        fmt::format("an input or event at {:.9f} s fell inside a window that had already run",
+                    to_seconds(shards_.next_event())));
   }
   now_ = horizon;
   in_window_ = false;
@@ -163,11 +165,14 @@ void Engine::take_due_snapshots() {
   }
 }
 
-void Engine::inject(manifest::Fault fault) {
+bool Engine::inject(manifest::Fault fault) {
   fault.at = std::max(fault.at, now_.time_since_epoch());
+  const bool too_late = fault.at > manifest_.duration || (fault.until && *fault.until <= fault.at);
+  if (too_late || manifest_.faults.size() >= manifest::kMaxFaults) return false;
   manifest_.faults.push_back(fault);
   recovery_.add(fault);
   injector_.add(std::move(fault));
+  return true;
 }
 
 void Engine::stop(Ending ending) {
@@ -196,7 +201,8 @@ Result Engine::result() const {
   for (const node::DeviceSnapshot& meters : meters_) {
     const NodeId id = meters.device;
     result.devices.push_back({checker_.truth()[id], checker_.slots().account(id), meters});
-    if (!std::holds_alternative<node::AlwaysReady>(manifest_.devices[id.value].harvest)) result.energy.add(meters);
+    if (!std::holds_alternative<node::AlwaysReady>(manifest_.devices[id.value].harvest))
+      result.energy.add(meters);
   }
   return result;
 }

@@ -31,7 +31,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   [[nodiscard]] const FrameCounts& frames() const override { return frames_; }
   [[nodiscard]] Result result() const override;
   std::span<const node::DeviceSnapshot> snapshot() override;
-  void inject(manifest::Fault fault) override;
+  bool inject(manifest::Fault fault) override;
   void stop(Ending ending) override;
 
   void give(const node::Input& input) override;

@@ -6,9 +6,10 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <stdexcept>
 #include <system_error>
 #include <utility>
+
+#include "text/input_error.h"
 
 namespace magpie::run {
 namespace {
@@ -19,20 +20,22 @@ namespace {
 
 }  // namespace
 
-OutputDirectory::OutputDirectory(std::filesystem::path path, std::span<const std::string_view> results, bool force)
+OutputDirectory::OutputDirectory(std::filesystem::path path, std::span<const std::string_view> results,
+                                 bool force)
     : path_(std::move(path)) {
   std::error_code error;
   std::filesystem::create_directories(path_, error);
   if (error == std::errc::no_space_on_device) cannot_write(path_, error.value());
   if (!error && ::access(path_.c_str(), W_OK | X_OK) != 0) error.assign(errno, std::generic_category());
   if (error) {
-    throw std::invalid_argument(fmt::format("cannot put results in {}: {}", path_.string(), error.message()));
+    throw text::InputError({path_.string()}, "cannot put results there: " + error.message(),
+                           "choose another --out");
   }
   lock_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   try {
     // Some network file systems have no locks; that alone is no reason to refuse.
     if (::flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-      throw std::invalid_argument(fmt::format("another run is writing to {}", path_.string()));
+      throw text::InputError({path_.string()}, "another run is writing there", "choose another --out");
     }
     clear(results, force);
   } catch (...) {
@@ -47,8 +50,8 @@ void OutputDirectory::clear(std::span<const std::string_view> results, bool forc
   for (const std::string_view name : results) {
     if (!std::filesystem::exists(std::filesystem::symlink_status(path_ / name))) continue;
     if (!force) {
-      throw std::invalid_argument(fmt::format("{} already holds {}; choose another --out, or add --force to replace it",
-                                              path_.string(), name));
+      throw text::InputError({path_.string()}, fmt::format("it already holds results ({})", name),
+                             "choose another --out, or add --force to replace them");
     }
     std::filesystem::remove_all(path_ / name);
   }
@@ -70,7 +73,8 @@ void LineFile::append(std::string_view lines) {
       const int error = errno;
       const std::size_t whole = lines.substr(0, done).rfind('\n') + 1;  // Zero if there is none.
       std::error_code ignored;
-      std::filesystem::resize_file(path_, ::lseek(file_, 0, SEEK_END) - static_cast<off_t>(done - whole), ignored);
+      std::filesystem::resize_file(path_, ::lseek(file_, 0, SEEK_END) - static_cast<off_t>(done - whole),
+                                   ignored);
       cannot_write(path_, error);
     }
   }

@@ -11,7 +11,7 @@ namespace magpie::run {
 /// Holds the folder against other runs for as long as it lives.
 class OutputDirectory {
  public:
-  /// Creates it if need be. Throws std::invalid_argument if that fails, if another run is using it, or if
+  /// Creates it if need be. Throws text::InputError if that fails, if another run is using it, or if
   /// it holds any of `results` and `force` is off. With `force`, removes those and nothing else.
   OutputDirectory(std::filesystem::path path, std::span<const std::string_view> results, bool force);
   ~OutputDirectory();

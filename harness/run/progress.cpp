@@ -32,7 +32,8 @@ void ProgressBar::show(double done, std::string_view detail, double resumed_at) 
   next_ = now + (terminal_ ? kBarPeriod : kLinePeriod);
   std::string line = fmt::format("{:3.0f}%  {}", done * 100, detail);
   if (done > resumed_at) {
-    const double left = std::chrono::duration<double>(now - start_).count() * (1 - done) / (done - resumed_at);
+    const double left =
+        std::chrono::duration<double>(now - start_).count() * (1 - done) / (done - resumed_at);
     line += ", " + readable_time(std::max(1.0, left)) + " left";
   }
   if (terminal_) {
@@ -53,10 +54,12 @@ TrueTime RunProgress::before_window(Emulation& emulation, TrueTime horizon) {
   if (!bar_.due()) return horizon;
   const checker::Checker& checker = emulation.checker();
   const std::string state =
-      checker.formation() ? fmt::format("{} delivered", checker.slots().totals().delivered)
-                          : fmt::format("forming, {} components", checker::forest_shape(checker.truth()).components);
+      checker.formation()
+          ? fmt::format("{} delivered", checker.slots().totals().delivered)
+          : fmt::format("forming, {} components", checker::forest_shape(checker.truth()).components);
   const double now = to_seconds(emulation.now());
-  bar_.show(now / to_seconds(emulation.manifest().duration), fmt::format("{}, {}", readable_time(now), state));
+  bar_.show(now / to_seconds(emulation.manifest().duration),
+            fmt::format("{}, {}", readable_time(now), state));
   return horizon;
 }
 

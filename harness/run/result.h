@@ -34,7 +34,8 @@ struct FrameCounts {
 };
 
 inline constexpr std::array<std::string_view, node::kEnergyUses> kEnergyUseNames{
-    "sleep", "cpu", "sensor", "storage", "wur_listen", "wur_tx", "radio_tx", "radio_rx", "clock", "conversion"};
+    "sleep",  "cpu",      "sensor",   "storage", "wur_listen",
+    "wur_tx", "radio_tx", "radio_rx", "clock",   "conversion"};
 
 struct EnergyTotals {
   Energy harvested, leaked, spilled, stored_delta;
@@ -66,8 +67,8 @@ struct Result {
   checker::EventCounts events;
   checker::Violations violations;
   FrameCounts frames;
-  TrueTime metered;     ///< When the meters were last read: the end, unless a shard was lost.
-  EnergyTotals energy;  ///< Of every device that harvests, so without an always-ready sink.
+  TrueTime metered;                   ///< When the meters were last read: the end, unless a shard was lost.
+  EnergyTotals energy;                ///< Of every device that harvests, so without an always-ready sink.
   std::vector<DeviceResult> devices;  ///< By ID, from the sink on.
   std::vector<faults::Outcome> faults;
 

@@ -7,7 +7,7 @@
 #include <exception>
 #include <iterator>
 
-#include "manifest/writer.h"
+#include "manifest/load.h"
 #include "run/summary.h"
 
 namespace magpie::run {
@@ -71,7 +71,7 @@ void ResultFiles::flush_rows() {
 void ResultFiles::write_manifest() {
   const manifest::Manifest& manifest = emulation_->manifest();
   if (faults_written_ == manifest.faults.size()) return;
-  replace_file(directory_ / "manifest.yaml", manifest::resolved_yaml(manifest));
+  replace_file(directory_ / "manifest.yaml", manifest::to_yaml(manifest));
   faults_written_ = manifest.faults.size();
 }
 

@@ -16,8 +16,8 @@ int exit_status(const Result& result) {
   return result.violations.count > 0 ? 1 : 0;
 }
 
-int run_into(const OutputDirectory& out, const manifest::Manifest& manifest, std::span<node::Shard* const> shards,
-             Hooks hooks) {
+int run_into(const OutputDirectory& out, const manifest::Manifest& manifest,
+             std::span<node::Shard* const> shards, Hooks hooks) {
   catch_interrupts();
   ResultFiles files(out.path());
   StopOnInterrupt interrupt;

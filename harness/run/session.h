@@ -15,7 +15,7 @@ int exit_status(const Result& result);
 
 /// Make `out` with kRunFiles before anything slow starts. The result files are complete by the time that
 /// `hooks`' observers finish. A control that waits should return when interrupted() holds.
-int run_into(const OutputDirectory& out, const manifest::Manifest& manifest, std::span<node::Shard* const> shards,
-             Hooks hooks = {});
+int run_into(const OutputDirectory& out, const manifest::Manifest& manifest,
+             std::span<node::Shard* const> shards, Hooks hooks = {});
 
 }  // namespace magpie::run

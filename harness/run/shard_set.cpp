@@ -46,7 +46,8 @@ void ShardSet::gather(TrueTime horizon) {
 std::vector<node::DeviceSnapshot> ShardSet::snapshot(TrueTime time, std::size_t devices) const {
   std::vector<node::DeviceSnapshot> all(devices);
   for (const Member& member : members_) {
-    for (const node::DeviceSnapshot& meters : member.shard->snapshot(time)) all.at(meters.device.value) = meters;
+    for (const node::DeviceSnapshot& meters : member.shard->snapshot(time))
+      all.at(meters.device.value) = meters;
   }
   return all;
 }

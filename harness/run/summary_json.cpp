@@ -27,9 +27,12 @@ Json energy_json(const EnergyTotals& energy) {
   for (std::size_t use = 0; use < node::kEnergyUses; ++use) {
     uses[std::string(kEnergyUseNames[use])] = energy.by_use[use].joules();
   }
-  return {{"harvested_j", energy.harvested.joules()},       {"consumed_j", energy.consumed().joules()},
-          {"leaked_j", energy.leaked.joules()},             {"spilled_j", energy.spilled.joules()},
-          {"stored_delta_j", energy.stored_delta.joules()}, {"by_use_j", uses}};
+  return {{"harvested_j", energy.harvested.joules()},
+          {"consumed_j", energy.consumed().joules()},
+          {"leaked_j", energy.leaked.joules()},
+          {"spilled_j", energy.spilled.joules()},
+          {"stored_delta_j", energy.stored_delta.joules()},
+          {"by_use_j", uses}};
 }
 
 Json frames_json(const FrameCounts& frames) {
@@ -74,7 +77,8 @@ Json device_json(const DeviceResult& device) {
 
 Json sink_json(const DeviceResult& sink) {
   Json json = device_json(sink);
-  for (const char* key : {"slot", "parent", "opportunities", "delivered", "last_delivered_s"}) json.erase(key);
+  for (const char* key : {"slot", "parent", "opportunities", "delivered", "last_delivered_s"})
+    json.erase(key);
   return json;
 }
 
@@ -131,7 +135,9 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
         {"time_s", formed ? Json(to_seconds(formed->time)) : Json()},
         {"edges", formed ? formed->edges : result.forest.edges}}},
       {"tree",
-       {{"components", result.forest.components}, {"edges", result.forest.edges}, {"depth", result.forest.depth}}},
+       {{"components", result.forest.components},
+        {"edges", result.forest.edges},
+        {"depth", result.forest.depth}}},
       {"collection",
        {{"cycle_s", formed ? Json(to_seconds(result.cycle)) : Json()},
         {"opportunities", result.slots.opportunities},
