@@ -84,7 +84,7 @@ void read_options(const Level& level) {
     const std::string first_name = option.name.substr(0, option.name.find(','));
     for (const std::string& given : level.app->get_option(first_name)->results()) {
       text::Value value = text::Value::of(given);
-      value.path = option.name;
+      value.path = first_name;
       option.read(value);
     }
   }

@@ -19,9 +19,13 @@ class HarvestReader {
   node::HarvestSpec read(const text::Value& value);
 
  private:
+  node::TraceHarvest read_trace(const text::Value& value);
+
   Manifest& manifest_;
   std::filesystem::path folder_;
   Energy store_;
+  std::map<std::string, std::size_t> known_;  ///< From a trace's keys to its place in the manifest's list.
+  std::size_t samples_held_ = 0;
 };
 
 text::Value write_harvest(const node::HarvestSpec& harvest, const Manifest& manifest);

@@ -1,0 +1,47 @@
+// The cells of one line of a text trace.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "text/decimal.h"
+#include "text/quantity.h"
+
+namespace magpie::trace {
+
+using Cells = std::vector<std::string_view>;
+
+/// Stands for runs of spaces and tabs.
+inline constexpr char kWhitespace = ' ';
+/// For a file of one column.
+inline constexpr char kNoSeparator = '\n';
+
+/// Trimmed and unquoted, without the empty cells at the end.
+void split_cells(std::string_view line, char separator, Cells& cells);
+bool is_comment(std::string_view line);
+
+enum class CellKind : std::uint8_t {
+  empty,
+  word,
+  number,  ///< With either decimal mark, or a stand-in for a missing one such as NaN.
+  date,
+  clock,
+  date_and_clock,
+  garbled,  ///< Starts like a number, but is none of these.
+};
+CellKind kind_of(std::string_view cell);
+
+std::optional<text::Decimal> parse_number(std::string_view cell, char decimal_mark);
+/// Like "1,234", whose comma may as well group thousands.
+bool could_be_thousands(std::string_view cell);
+
+/// A column's title, such as "Power (mW)" or "time_s", taken apart.
+struct Title {
+  std::string_view stem;
+  const text::Unit* unit = nullptr;
+};
+Title parse_title(std::string_view title);
+
+}  // namespace magpie::trace

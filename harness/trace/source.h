@@ -1,0 +1,61 @@
+// Which recording to read and how: the keys of a manifest's `trace`, which `magpie trace info` takes as
+// flags.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "node/units.h"
+#include "text/value.h"
+
+namespace magpie::trace {
+
+/// Bounds a recording, and so every step in it.
+inline constexpr std::chrono::days kLongestRecording{3660};
+
+struct Key {
+  std::string_view name;
+  std::string_view help;
+};
+/// Every key but `file`.
+std::span<const Key> keys();
+
+enum class DateOrder : std::uint8_t { day_first, month_first };
+
+struct Source {
+  text::Value given;  ///< The keys as written, for those that only the file can make sense of.
+  std::filesystem::path file;
+  const text::Unit* unit = nullptr;
+  const text::Unit* time_unit = nullptr;
+  std::optional<Nanos> period;
+  std::optional<DateOrder> date_order;
+  std::optional<char> decimal_mark;
+  std::int64_t skip_lines = 0;
+  double store_j = 0;  ///< What one charging time gathers.
+
+  /// Refuses each of these keys that is given, saying that it has no use with `what`.
+  void refuse(const text::Names& names, std::string_view what) const;
+};
+
+/// `file` is relative to `folder`. `store` is the default of the key of that name.
+Source read_source(const text::Value& given, const std::filesystem::path& folder, Energy store);
+
+/// Turns a recorded value into power, or a charging time into seconds.
+class Conversion {
+ public:
+  /// Refuses keys that the unit needs and lacks, or has no use for.
+  Conversion(const Source& source, const text::Unit& unit);
+
+  [[nodiscard]] bool is_charging_time() const { return unit_.dimension == text::Dimension::time; }
+  [[nodiscard]] const text::Unit& unit() const { return unit_; }
+  [[nodiscard]] double operator()(text::Decimal recorded) const;
+
+ private:
+  text::Unit unit_;
+  double factor_ = 1;
+};
+
+}  // namespace magpie::trace
