@@ -1,38 +1,65 @@
-#include <array>
-
+// `run` and `medium`, which differ only in where the devices are.
+#include "cli/access_arguments.h"
 #include "cli/manifest_arguments.h"
-#include "node/worker.h"
-#include "run/emulate.h"
+#include "cluster/control_client.h"
+#include "cluster/host.h"
 #include "run/result_files.h"
-#include "run/session.h"
 
 namespace magpie::cli {
 namespace {
+
+constexpr std::int64_t kMaxWorkers = 256;
 
 struct RunArguments {
   ManifestArguments manifest;
   std::filesystem::path out;
   bool force = false;
-  unsigned threads = 1;
+  ServerArguments server;
+  cluster::HostOptions host;
 };
 
-Exit run_embedded(const RunArguments& arguments) {
+Exit host_run(RunArguments& arguments) {
   const manifest::Manifest loaded = arguments.manifest.load();
+  arguments.host.access = arguments.server.load();
+  cluster::Host host(arguments.host);
   const run::OutputDirectory out(arguments.out, run::kRunFiles, arguments.force);
-  node::Worker worker(run::device_specs(loaded), arguments.threads);
-  return static_cast<Exit>(run::run_into(out, loaded, std::array<node::Shard*, 1>{&worker}));
+  return static_cast<Exit>(host.run(out, loaded, {}));
 }
 
-void define_run(Command& command) {
+RunArguments& declare_run(Command& command) {
   auto& arguments = command.state<RunArguments>();
   arguments.manifest.declare(command);
   command.option("--out", arguments.out, "The folder for the results").shown_as("DIR").required();
   command.flag("--force", arguments.force, "Replace earlier results in that folder");
-  command.option("--threads", arguments.threads, 1, 256, "Threads that run the devices; changes no result");
-  command.action = [&] { return run_embedded(arguments); };
+  const auto read_speed = [&](const text::Value& value) {
+    arguments.host.speed = cluster::read_speed(value);
+  };
+  command.option("--speed", read_speed, "Hold X times real time (default: max)").shown_as("X");
+  command.flag("--paused", arguments.host.paused, "Wait at time zero for magpie ctl");
+  command.action = [&] { return host_run(arguments); };
+  return arguments;
+}
+
+void define_run(Command& command) {
+  RunArguments& arguments = declare_run(command);
+  arguments.host.start_workers = true;
+  command.option("--workers", arguments.host.workers, 0, kMaxWorkers,
+                 "Local processes that host the devices, over gRPC; changes no result");
+  command.option("--threads", arguments.host.threads, 1, 256,
+                 "Threads that run the devices; changes no result");
+  arguments.server.declare(command);
+}
+
+void define_medium(Command& command) {
+  RunArguments& arguments = declare_run(command);
+  command.option("--workers", arguments.host.workers, 1, kMaxWorkers, "How many workers to wait for")
+      .required();
+  declare_join_timeout(command, arguments.host.join_timeout, "How long to wait for them");
+  arguments.server.declare(command).required();
 }
 
 const Registration kRun{"run", "Run one emulation", define_run};
+const Registration kMedium{"medium", "Serve the medium of a run across hosts", define_medium};
 
 }  // namespace
 }  // namespace magpie::cli

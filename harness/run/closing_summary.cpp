@@ -77,6 +77,10 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
   const auto row = [&](std::string_view label, const std::string& line) {
     text += fmt::format("  {:<11}{}\n", label, line);
   };
+  if (result.pacing) {
+    row("Pace", fmt::format("{:.4g}x held of {:g}x asked; greatest lag {}", result.pacing->held,
+                            result.pacing->asked, readable_time(to_seconds(result.pacing->greatest_lag))));
+  }
   const auto rows = [&](std::string_view label, const auto& items, std::uint64_t count, auto describe) {
     for (std::size_t i = 0; i < std::min(items.size(), kListed); ++i)
       row(i == 0 ? label : "", describe(items[i]));

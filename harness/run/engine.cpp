@@ -204,6 +204,7 @@ Result Engine::result() const {
     if (!std::holds_alternative<node::AlwaysReady>(manifest_.devices[id.value].harvest))
       result.energy.add(meters);
   }
+  for (const Control* control : hooks_.controls) control->annotate(result);
   return result;
 }
 

@@ -66,6 +66,8 @@ class Control {
   /// inject or stop. Returns how far the engine may go: a shorter window changes no result, and `now()`
   /// just makes it ask again.
   virtual TrueTime before_window(Emulation& emulation, TrueTime horizon) = 0;
+  /// Adds what only the control knows.
+  virtual void annotate(Result& /*result*/) const {}
 };
 
 /// Not owned. Controls are asked in order, each with the horizon that the last one left.

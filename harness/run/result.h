@@ -51,6 +51,12 @@ struct DeviceResult {
   node::DeviceSnapshot meters;
 };
 
+/// How a run kept to its --speed. Speeds are in times real time.
+struct Pacing {
+  double asked = 0, held = 0;
+  Nanos greatest_lag{};  ///< In wall time.
+};
+
 struct Result {
   Ending ending = Ending::finished;
   std::string error;  ///< Why it broke.
@@ -58,6 +64,7 @@ struct Result {
   Nanos simulated{};
   double wall_s = 0;
   std::uint64_t windows = 0;
+  std::optional<Pacing> pacing;
 
   std::optional<checker::Formation> formation;
   checker::ForestShape forest;  ///< At the end.

@@ -130,6 +130,10 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
       {"simulated_s", to_seconds(result.simulated)},
       {"wall_s", result.wall_s},
       {"windows", result.windows},
+      {"pacing", !result.pacing ? Json()
+                                : Json{{"speed", result.pacing->asked},
+                                       {"held_speed", result.pacing->held},
+                                       {"greatest_lag_s", to_seconds(result.pacing->greatest_lag)}}},
       {"formation",
        {{"completed", formed.has_value()},
         {"time_s", formed ? Json(to_seconds(formed->time)) : Json()},

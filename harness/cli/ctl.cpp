@@ -1,0 +1,62 @@
+#include <fmt/core.h>
+
+#include "cli/access_arguments.h"
+#include "cluster/control_client.h"
+#include "text/yaml.h"
+
+namespace magpie::cli {
+namespace {
+
+/// From a YAML map or a kind, followed by any number of "key=value".
+std::string fault_from_words(const std::vector<std::string>& words) {
+  text::Value fault = text::Value::map();
+  for (const std::string& word : words) {
+    const bool first = &word == &words.front();
+    if (first && word.find(": ") != std::string::npos) {
+      fault = text::parse_yaml(word, "FAULT");
+    } else if (first && word.find('=') == std::string::npos) {
+      fault.put("kind", word);
+    } else {
+      text::apply_override(fault, word);
+    }
+  }
+  return text::to_flow_yaml(fault);
+}
+
+void define_ctl(Command& command) {
+  using Verb = cluster::ControlRequest::Verb;
+  auto& client = command.state<ClientArguments>();
+  auto& request = command.state<cluster::ControlRequest>();
+  auto& fault_words = command.state<std::vector<std::string>>();
+  client.declare(command);
+  const auto add_verb = [&](const char* name, Verb verb, const char* about) -> Command& {
+    Command& added = command.subcommand(name, about);
+    added.action = [&client, &request, &fault_words, verb] {
+      request.verb = verb;
+      if (verb == Verb::inject) request.fault = fault_from_words(fault_words);
+      fmt::print("{}\n", cluster::control(client.load(), request));
+      return Exit::done;
+    };
+    return added;
+  };
+  const auto read_step = [&](const text::Value& value) { request.step = value.time({"1ns", "3650d"}); };
+  const auto read_speed = [&](const text::Value& value) { request.speed = cluster::read_speed(value); };
+
+  add_verb("status", Verb::status, "Print the run's state as JSON, as every verb does");
+  add_verb("pause", Verb::pause, "Stop virtual time");
+  add_verb("resume", Verb::resume, "Let it run again");
+  add_verb("step", Verb::step, "Run for a while, then pause")
+      .option("TIME", read_step, "Of virtual time (default 1s)")
+      .required(false);
+  add_verb("speed", Verb::speed, "Change the pace").option("X", read_speed, "Times real time, or max");
+  add_verb("inject", Verb::inject, "Add a fault to the run and to its manifest")
+      .option("FAULT", fault_words,
+              "As in a manifest, '{kind: rtc_loss, nodes: [3]}', or as words: sink_outage for=2min. "
+              "Without 'at', now");
+  add_verb("stop", Verb::stop, "End the run early, with its results so far");
+}
+
+const Registration kCtl{"ctl", "Steer a run that was started with --listen", define_ctl};
+
+}  // namespace
+}  // namespace magpie::cli

@@ -1,0 +1,148 @@
+#include "cluster/access.h"
+
+#include <arpa/inet.h>
+#include <fmt/core.h>
+#include <netdb.h>
+#include <xxhash.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cstdlib>
+#include <fstream>
+#include <memory>
+#include <random>
+#include <vector>
+
+#include "text/line_reader.h"
+
+namespace magpie::cluster {
+namespace {
+
+constexpr std::size_t kMaxPemBytes = 1 << 20;
+constexpr std::size_t kMaxTokenBytes = 1024;
+
+bool is_loopback_address(const addrinfo& entry) {
+  if (entry.ai_family == AF_INET6) {
+    return IN6_IS_ADDR_LOOPBACK(&reinterpret_cast<const sockaddr_in6*>(entry.ai_addr)->sin6_addr);
+  }
+  const std::uint32_t address = ntohl(reinterpret_cast<const sockaddr_in*>(entry.ai_addr)->sin_addr.s_addr);
+  return entry.ai_family == AF_INET && address >> 24U == IN_LOOPBACKNET;
+}
+
+std::uint64_t hash_of_program() {
+  std::ifstream file("/proc/self/exe", std::ios::binary);
+  if (!file) throw std::runtime_error("cannot read this program's own file to tell its build");
+  std::vector<char> block(1 << 16);
+  std::uint64_t hash = 0;
+  while (file.read(block.data(), std::ssize(block)).gcount() > 0) {
+    hash = XXH3_64bits_withSeed(block.data(), static_cast<std::size_t>(file.gcount()), hash);
+  }
+  return hash;
+}
+
+}  // namespace
+
+Endpoint Endpoint::parse(const text::Value& value) {
+  const std::string& given = value.string();
+  const std::size_t colon = given.rfind(':');
+  Endpoint endpoint{given.substr(0, colon)};
+  const bool bracketed = endpoint.host.starts_with('[') && endpoint.host.ends_with(']');
+  if (bracketed) endpoint.host = endpoint.host.substr(1, endpoint.host.size() - 2);
+  const auto is_host_letter = [&](unsigned char letter) {
+    return std::isalnum(letter) != 0 || letter == '.' || letter == '-' || letter == '_' ||
+           (bracketed && letter == ':');
+  };
+  const char* end = given.data() + given.size();
+  const auto port = std::from_chars(given.data() + colon + 1, end, endpoint.port);
+  if (colon == std::string::npos || port.ec != std::errc{} || port.ptr != end || endpoint.host.empty() ||
+      !std::all_of(endpoint.host.begin(), endpoint.host.end(), is_host_letter)) {
+    value.fail("this is not HOST:PORT", "write, for example, 127.0.0.1:7400 or [::1]:7400");
+  }
+  return endpoint;
+}
+
+std::string Endpoint::text() const {
+  return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port)
+                                             : fmt::format("[{}]:{}", host, port);
+}
+
+bool Endpoint::is_loopback() const {
+  addrinfo* found = nullptr;
+  if (getaddrinfo(host.c_str(), nullptr, nullptr, &found) != 0) return false;
+  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(found, freeaddrinfo);
+  for (const addrinfo* entry = found; entry != nullptr; entry = entry->ai_next) {
+    if (!is_loopback_address(*entry)) return false;
+  }
+  return true;
+}
+
+void ServerAccess::check() const {
+  if (certificate.empty() != private_key.empty()) {
+    throw text::InputError({}, "--tls-cert and --tls-key go together", "give both");
+  }
+  if (insecure || (!certificate.empty() && !token.empty()) || endpoint.is_loopback()) return;
+  throw text::InputError(
+      {}, endpoint.text() + " is beyond loopback, which needs TLS and a join token",
+      "give --tls-cert, --tls-key and --token-file; or --insecure on a network that you trust");
+}
+
+void ClientAccess::check() const {
+  if (endpoint.port == 0) throw text::InputError({}, "--medium needs the port that the medium listens on");
+  if (authority.empty() && !server_name.empty()) throw text::InputError({}, "--tls-name needs --tls-ca");
+  if (insecure || !authority.empty() || token.empty() || endpoint.is_loopback()) return;
+  throw text::InputError({}, "the join token would travel to " + endpoint.text() + " in plain text",
+                         "give --tls-ca; or --insecure on a network that you trust");
+}
+
+std::string read_pem(const std::filesystem::path& file) {
+  std::string pem = text::read_text(file, kMaxPemBytes);
+  if (pem.find("-----BEGIN ") == std::string::npos) {
+    throw text::InputError({file.string()}, "this is not a PEM file",
+                           "it needs a line that starts -----BEGIN");
+  }
+  return pem;
+}
+
+std::string read_token(const std::filesystem::path& file) {
+  const char* variable = std::getenv(kTokenVariable);  // NOLINT(concurrency-mt-unsafe): nothing sets any.
+  if (file.empty() && variable == nullptr) return {};
+  const std::string lines = file.empty() ? text::decode_text(variable, kTokenVariable, kMaxTokenBytes)
+                                         : text::read_text(file, kMaxTokenBytes);
+  std::string token(text::trim(text::replace_all(lines, "\n", " ")));
+  if (!file.empty() && token.empty()) {
+    throw text::InputError({file.string()}, "the join token is empty", "make one with: openssl rand -hex 16");
+  }
+  // Unreadable bytes all decode alike, which would make different tokens equal.
+  if (token.find(text::kUnreadable) != std::string::npos) {
+    throw text::InputError({file.empty() ? kTokenVariable : file.string()}, "the join token is not text",
+                           "make one with: openssl rand -hex 16");
+  }
+  return token;
+}
+
+std::string random_token() {
+  std::random_device source;
+  return fmt::format("{:08x}{:08x}{:08x}{:08x}", source(), source(), source(), source());
+}
+
+bool same_token(std::string_view expected, std::string_view given) {
+  if (expected.size() != given.size()) return false;
+  unsigned difference = 0;
+  for (std::size_t i = 0; i < expected.size(); ++i)
+    difference |= static_cast<unsigned>(expected[i] ^ given[i]);
+  return difference == 0;
+}
+
+const std::string& build_id() {
+  static const std::string id = fmt::format("{}+{:016x}", MAGPIE_VERSION, hash_of_program());
+  return id;
+}
+
+std::string printable(std::string_view text, std::size_t most) {
+  std::string safe(text.substr(0, most));
+  std::replace_if(
+      safe.begin(), safe.end(), [](unsigned char letter) { return letter < ' ' || letter == 0x7F; }, ' ');
+  return safe;
+}
+
+}  // namespace magpie::cluster

@@ -1,0 +1,147 @@
+#include "cluster/conductor.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "cluster/control_client.h"
+#include "manifest/fault_yaml.h"
+#include "text/yaml.h"
+
+namespace magpie::cluster {
+namespace {
+
+/// Each wait is followed by several windows, rather than each window by a wait.
+constexpr Nanos kShortestWait = std::chrono::milliseconds{5};
+/// Bounds the time to notice Ctrl-C or a lost worker.
+constexpr Nanos kLongestWait = std::chrono::milliseconds{100};
+constexpr Nanos kNoticeableLag = std::chrono::milliseconds{250};
+constexpr Nanos kWarningPeriod = std::chrono::seconds{10};
+
+/// Returns when the fault begins.
+Nanos inject_fault(const std::string& yaml, run::Emulation* emulation) {
+  if (emulation == nullptr)
+    throw text::InputError({}, "the run has not begun", "wait for its workers to join");
+  const Nanos now = emulation->now().time_since_epoch();
+  text::Value value = text::parse_yaml(yaml, "fault");
+  if (value.kind == text::Value::Kind::map && value.find("at") == nullptr) {
+    value.put("at", text::format_time(now));
+  }
+  const manifest::Fault fault = manifest::read_fault(value, emulation->manifest().reporters);
+  if (fault.at < now) {
+    throw text::InputError({}, "the run is already at " + text::format_time(now),
+                           "leave 'at' out to mean now");
+  }
+  if (!emulation->inject(fault)) {
+    throw text::InputError({}, "the fault comes after the run's end, or the run has too many faults");
+  }
+  return fault.at;
+}
+
+}  // namespace
+
+Conductor::Conductor(Server* server, WorkerPool* pool, Nanos duration, double speed, bool paused)
+    : server_(server), pool_(pool), duration_(duration) {
+  run_until(paused ? now_ : kEndOfTime, speed);
+}
+
+void Conductor::run_until(TrueTime pause_at, double speed) {
+  pause_at_ = pause_at;
+  pacer_.restart(speed, now_, WallClock::now());
+  lag_ = {};
+}
+
+void Conductor::on_start(const run::Emulation& /*emulation*/) { run_until(pause_at_, pacer_.speed()); }
+
+TrueTime Conductor::before_window(run::Emulation& emulation, TrueTime horizon) {
+  now_ = emulation.now();
+  answer_commands(&emulation);
+  if (stop_requested_) {
+    emulation.stop(run::Ending::stopped);
+    return now_;
+  }
+  const auto wall = WallClock::now();
+  if (pool_ != nullptr && wall >= next_check_) {
+    next_check_ = wall + kLongestWait;
+    pool_->check();
+  }
+  if (now_ >= pause_at_) {
+    wait(kLongestWait);
+    return now_;
+  }
+  watch_lag(wall);
+  horizon = std::min(horizon, pause_at_);
+  if (horizon <= pacer_.allowed(wall)) return horizon;
+  wait(std::clamp(pacer_.wait_for(horizon, wall), kShortestWait, kLongestWait));
+  return std::min(horizon, pacer_.allowed(WallClock::now()));
+}
+
+void Conductor::annotate(run::Result& result) const {
+  Pacer at_end = pacer_;
+  if (now_ < pause_at_) at_end.observe(TrueTime{result.simulated}, WallClock::now());
+  result.pacing = at_end.pacing();
+}
+
+void Conductor::watch_lag(WallClock::time_point wall) {
+  lag_ = pacer_.observe(now_, wall);
+  if (lag_ < kNoticeableLag || wall < next_warning_) return;
+  next_warning_ = wall + kWarningPeriod;
+  fmt::print(stderr, "warning: the run lags {:.2f} s behind {:g} times real time\n", to_seconds(lag_),
+             pacer_.speed());
+}
+
+void Conductor::wait(Nanos most) {
+  if (server_ != nullptr) {
+    server_->idle(most);
+  } else {
+    std::this_thread::sleep_for(most);
+  }
+}
+
+void Conductor::answer_commands(run::Emulation* emulation) {
+  if (server_ == nullptr) return;
+  server_->answer_commands(
+      [this, emulation](const v1::Command& command) { return obey(command, emulation); });
+}
+
+v1::RunStatus Conductor::obey(const v1::Command& command, run::Emulation* emulation) {
+  std::optional<Nanos> injected_at;
+  switch (command.verb_case()) {
+    case v1::Command::kStatus: break;
+    case v1::Command::kPause: run_until(now_, pacer_.speed()); break;
+    case v1::Command::kResume: run_until(kEndOfTime, pacer_.speed()); break;
+    case v1::Command::kStep:
+      if (command.step() <= 0) throw text::InputError({}, "a step must be longer than zero");
+      run_until(saturating_add(now_, command.step()), pacer_.speed());
+      break;
+    case v1::Command::kSpeed:
+      if (!is_speed(command.speed())) throw text::InputError({}, "the speed is out of range");
+      run_until(pause_at_, command.speed());
+      break;
+    case v1::Command::kInject: injected_at = inject_fault(command.inject(), emulation); break;
+    case v1::Command::kStop: stop_requested_ = true; break;
+    case v1::Command::VERB_NOT_SET: throw text::InputError({}, "the command has no verb that is known here");
+  }
+  v1::RunStatus answer = status(emulation != nullptr);
+  if (injected_at) answer.set_injected_at(injected_at->count());
+  return answer;
+}
+
+v1::RunStatus Conductor::status(bool started) const {
+  v1::RunStatus status;
+  status.set_state(now_ >= pause_at_ ? v1::RunStatus::PAUSED : v1::RunStatus::RUNNING);
+  if (!started) status.set_state(v1::RunStatus::JOINING);
+  if (stop_requested_) status.set_state(v1::RunStatus::STOPPING);
+  status.set_time(now_.time_since_epoch().count());
+  status.set_duration(duration_.count());
+  status.set_speed(pacer_.speed());
+  status.set_lag(lag_.count());
+  if (pool_ != nullptr) {
+    status.set_workers_expected(static_cast<std::uint32_t>(pool_->size()));
+    for (const std::string& name : pool_->names()) status.add_workers(name);
+  }
+  return status;
+}
+
+}  // namespace magpie::cluster

@@ -1,0 +1,48 @@
+// Steers a run from outside: its pace, and the commands of `magpie ctl`. None of it changes a result,
+// except for the faults that it adds to the manifest.
+#pragma once
+
+#include "cluster/pacer.h"
+#include "cluster/server.h"
+#include "cluster/worker_pool.h"
+#include "run/hooks.h"
+
+namespace magpie::cluster {
+
+class Conductor final : public run::Control, public run::Observer {
+ public:
+  /// `server` and `pool` are null in a run that has none.
+  Conductor(Server* server, WorkerPool* pool, Nanos duration, double speed, bool paused);
+
+  /// While workers are still joining.
+  void answer_commands() { answer_commands(nullptr); }
+  [[nodiscard]] bool stop_requested() const { return stop_requested_; }
+  /// Why the run broke, if it did.
+  [[nodiscard]] const std::string& error() const { return error_; }
+
+  void on_start(const run::Emulation& emulation) override;
+  TrueTime before_window(run::Emulation& emulation, TrueTime horizon) override;
+  void annotate(run::Result& result) const override;
+  void on_finish(const run::Result& result) override { error_ = result.error; }
+
+ private:
+  void answer_commands(run::Emulation* emulation);
+  v1::RunStatus obey(const v1::Command& command, run::Emulation* emulation);
+  [[nodiscard]] v1::RunStatus status(bool started) const;
+  void run_until(TrueTime pause_at, double speed);
+  void watch_lag(WallClock::time_point wall);
+  void wait(Nanos most);
+
+  Server* server_;
+  WorkerPool* pool_;
+  Nanos duration_;
+  Pacer pacer_;
+  TrueTime now_;
+  TrueTime pause_at_;
+  Nanos lag_{};
+  bool stop_requested_ = false;
+  WallClock::time_point next_check_, next_warning_;
+  std::string error_;
+};
+
+}  // namespace magpie::cluster

@@ -1,0 +1,81 @@
+#include "cluster/control_client.h"
+
+#include <fmt/core.h>
+
+#include <thread>
+
+#include "cluster/channel.h"
+
+namespace magpie::cluster {
+namespace {
+
+using Verb = ControlRequest::Verb;
+
+constexpr std::chrono::milliseconds kStepPoll{20};
+
+v1::Command command_for(const ControlRequest& request) {
+  v1::Command command;
+  switch (request.verb) {
+    case Verb::status: command.mutable_status(); break;
+    case Verb::pause: command.mutable_pause(); break;
+    case Verb::resume: command.mutable_resume(); break;
+    case Verb::step: command.set_step(request.step.count()); break;
+    case Verb::speed: command.set_speed(request.speed); break;
+    case Verb::inject: command.set_inject(request.fault); break;
+    case Verb::stop: command.mutable_stop(); break;
+  }
+  return command;
+}
+
+std::string as_json(const v1::RunStatus& status, const std::string& state) {
+  const auto seconds = [](std::int64_t nanoseconds) { return to_seconds(Nanos{nanoseconds}); };
+  std::string workers;
+  for (const std::string& name : status.workers()) {
+    workers += fmt::format("{}\"{}\"", workers.empty() ? "" : ", ", printable(name, 100));
+  }
+  return fmt::format(
+      R"({{"state": "{}", "time_s": {}, "duration_s": {}, "speed": {}, "lag_s": {}, "workers_expected": {}, )"
+      R"("workers": [{}]{}}})",
+      state, seconds(status.time()), seconds(status.duration()),
+      status.speed() == 0 ? "null" : fmt::format("{}", status.speed()), seconds(status.lag()),
+      status.workers_expected(), workers,
+      status.has_injected_at() ? fmt::format(", \"injected_at_s\": {}", seconds(status.injected_at())) : "");
+}
+
+}  // namespace
+
+double read_speed(const text::Value& value) {
+  return value.is("max") ? 0 : value.quantity(text::Dimension::number, {"0.000001", "1e9"});
+}
+
+std::string control(const ClientAccess& access, const ControlRequest& request) {
+  const Channel channel(access);
+  v1::RunStatus status;
+  const auto ask = [&](const ControlRequest& what) {
+    grpc::ClientContext context;
+    channel.prepare_bounded(context);
+    v1::RunStatus answer;
+    grpc::Status outcome = channel.medium().Control(&context, command_for(what), &answer);
+    channel.throw_if_refused(outcome);
+    if (outcome.ok()) status = answer;
+    return outcome;
+  };
+  const auto no_answer = [&](const grpc::Status& outcome) {
+    return std::runtime_error(fmt::format("no answer from the medium at {}: {}", channel.address(),
+                                          printable(outcome.error_message(), 1000)));
+  };
+
+  if (const grpc::Status outcome = ask(request); !outcome.ok()) throw no_answer(outcome);
+  const std::int64_t start = status.time();
+  const std::int64_t step = request.verb == Verb::step ? request.step.count() : 0;
+  while (status.state() == v1::RunStatus::RUNNING && status.time() - start < step) {
+    std::this_thread::sleep_for(kStepPoll);
+    const grpc::Status outcome = ask({});
+    if (outcome.ok()) continue;
+    if (step < status.duration() - start) throw no_answer(outcome);
+    return as_json(status, "ended");
+  }
+  return as_json(status, text::lower(v1::RunStatus::State_Name(status.state())));
+}
+
+}  // namespace magpie::cluster

@@ -1,0 +1,45 @@
+// Hosts a run in any layout: embedded, with local worker processes, or with workers on other hosts.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "cluster/access.h"
+#include "manifest/manifest.h"
+#include "run/hooks.h"
+#include "run/output.h"
+
+namespace magpie::cluster {
+
+struct HostOptions {
+  ServerAccess access;      ///< With no host in its endpoint, nobody can join or control from outside.
+  std::size_t workers = 0;  ///< With none, the devices run in this process.
+  bool start_workers = false;
+  unsigned threads = 1;  ///< For the devices of this process, or of each worker that it starts.
+  double speed = 0;
+  bool paused = false;
+  Nanos join_timeout = std::chrono::minutes{10};
+};
+
+class Server;
+
+class Host {
+ public:
+  /// Starts listening, so that a port that is taken is refused before any result is touched.
+  explicit Host(HostOptions options);
+  ~Host();
+  Host(const Host&) = delete;
+  Host& operator=(const Host&) = delete;
+
+  /// Once. Like run::run_into, it returns the exit status.
+  int run(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks);
+
+ private:
+  int run_embedded(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks);
+  int run_on_workers(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks);
+
+  HostOptions options_;
+  std::unique_ptr<Server> server_;
+};
+
+}  // namespace magpie::cluster

@@ -1,0 +1,33 @@
+// Worker processes on this machine, for `magpie run --workers N`.
+#pragma once
+
+#include <sys/types.h>
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "cluster/access.h"
+
+namespace magpie::cluster {
+
+/// None outlives this object: one that has not left of its own accord is killed.
+class LocalWorkers {
+ public:
+  LocalWorkers() = default;
+  ~LocalWorkers();
+  LocalWorkers(const LocalWorkers&) = delete;
+  LocalWorkers& operator=(const LocalWorkers&) = delete;
+
+  void start(const Endpoint& medium, const std::string& token, unsigned threads);
+  /// Throws std::runtime_error if one has ended.
+  void check();
+
+ private:
+  /// Returns one that has ended, or zero.
+  pid_t reap();
+
+  std::vector<pid_t> running_;
+};
+
+}  // namespace magpie::cluster

@@ -1,0 +1,27 @@
+// What a worker may say, given its share and the windows that it was granted.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "node/messages.h"
+
+namespace magpie::cluster {
+
+/// The checks throw Malformed. What passes them is safe to index with and to schedule by.
+class ReportRules {
+ public:
+  ReportRules(std::size_t shard, std::size_t shards, std::uint16_t reporters)
+      : shard_(shard), shards_(shards), reporters_(reporters) {}
+
+  void open_window(const node::Grant& grant);
+  void check(std::span<const node::Record> records, TrueTime next_event) const;
+  void check(std::span<const node::DeviceSnapshot> snapshots) const;
+
+ private:
+  std::size_t shard_, shards_;
+  std::uint16_t reporters_;
+  TrueTime window_start_, window_end_;
+};
+
+}  // namespace magpie::cluster

@@ -1,0 +1,25 @@
+// What `magpie worker` does.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "cluster/access.h"
+#include "node/units.h"
+
+namespace magpie::cluster {
+
+struct WorkerOptions {
+  ClientAccess access;
+  std::string name;  ///< By default, the host's name and the process ID.
+  unsigned threads = 1;
+  std::filesystem::path trace_folder;  ///< Where to look for traces first, by their file names.
+  Nanos join_timeout = std::chrono::minutes{10};
+  bool quiet = false;
+};
+
+/// Hosts a share of the devices until the run is over. Throws text::InputError if this worker is refused or
+/// its traces differ, and std::runtime_error if the run breaks.
+void work(const WorkerOptions& options);
+
+}  // namespace magpie::cluster
