@@ -1,5 +1,7 @@
 #include "manifest/fields.h"
 
+#include <algorithm>
+
 namespace magpie::manifest {
 namespace {
 
@@ -46,6 +48,16 @@ Field field(std::string_view key, Amperes& target, text::Range range) {
 
 Field field(std::string_view key, Farads& target, text::Range range) {
   return field(key, target.value, text::Dimension::capacitance, range);
+}
+
+std::string read_name(const text::Value& value) {
+  constexpr std::size_t kMaxBytes = 200;
+  const auto is_control = [](unsigned char letter) { return letter < 0x20 || letter == 0x7F; };
+  const std::string& name = value.string();
+  if (name.empty() || name.size() > kMaxBytes || std::any_of(name.begin(), name.end(), is_control)) {
+    value.fail("this is not a usable name", "use one line of 1 to " + std::to_string(kMaxBytes) + " bytes");
+  }
+  return name;
 }
 
 void read_fields(const text::Value& map, const Fields& fields, text::Names others) {

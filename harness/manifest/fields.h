@@ -40,6 +40,9 @@ Field field(std::string_view key, Integer& target, std::int64_t low, std::int64_
           [&target] { return text::Value::of(std::to_string(target)); }};
 }
 
+/// Of a manifest or a campaign: one line of bounded length.
+std::string read_name(const text::Value& value);
+
 /// Reads the keys that are present, in the order of `fields`, and refuses any key not there or in `others`.
 void read_fields(const text::Value& map, const Fields& fields, text::Names others = {});
 /// Adds the fields to `map`.

@@ -17,10 +17,7 @@ namespace {
 
 using text::Value;
 
-constexpr std::size_t kMaxNameBytes = 200;
 constexpr Power kDefaultSinkPower{10'000'000};
-
-bool is_control(char letter) { return static_cast<unsigned char>(letter) < 0x20 || letter == 0x7F; }
 
 class Loader {
  public:
@@ -62,13 +59,7 @@ class Loader {
     root_.allow_keys({"version", "name", "seed", "duration", "reporters", "hardware", "harvest", "sink",
                       "nodes", "clock", "medium", "protocol", "faults"});
     manifest_.name = "unnamed";
-    if (const Value* name = root_.find("name")) {
-      manifest_.name = name->string();
-      if (name->scalar.empty() || name->scalar.size() > kMaxNameBytes ||
-          std::any_of(name->scalar.begin(), name->scalar.end(), is_control)) {
-        name->fail("this is not a usable name", fmt::format("use one line of 1 to {} bytes", kMaxNameBytes));
-      }
-    }
+    if (const Value* name = root_.find("name")) manifest_.name = read_name(*name);
     if (const Value* seed = root_.find("seed")) manifest_.seed = seed->unsigned64();
     manifest_.duration = root_.require("duration", "30min").time({"1ms", kLongestTime});
     manifest_.reporters =

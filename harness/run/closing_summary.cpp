@@ -53,12 +53,12 @@ std::string fault_line(const faults::Outcome& fault) {
       counted(fault.lost.total(), "slot"));
 }
 
-std::string violation_line(const checker::Violation& violation) {
+}  // namespace
+
+std::string describe(const checker::Violation& violation) {
   return fmt::format("{} at {:.6f} s: device {} {}", checker::name(violation.rule),
                      to_seconds(violation.time), violation.device.value, violation.what);
 }
-
-}  // namespace
 
 std::string readable_time(double seconds) {
   constexpr std::array<std::pair<double, std::string_view>, 4> kUnits{
@@ -81,9 +81,9 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
     row("Pace", fmt::format("{:.4g}x held of {:g}x asked; greatest lag {}", result.pacing->held,
                             result.pacing->asked, readable_time(to_seconds(result.pacing->greatest_lag))));
   }
-  const auto rows = [&](std::string_view label, const auto& items, std::uint64_t count, auto describe) {
+  const auto rows = [&](std::string_view label, const auto& items, std::uint64_t count, auto line_of) {
     for (std::size_t i = 0; i < std::min(items.size(), kListed); ++i)
-      row(i == 0 ? label : "", describe(items[i]));
+      row(i == 0 ? label : "", line_of(items[i]));
     if (count > kListed) row("", fmt::format("and {} more", count - kListed));
   };
 
@@ -92,6 +92,9 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
         fmt::format("{}{}{}", name(result.ending), result.error.empty() ? "" : ": ", result.error));
   }
   row("Formation", formation_line(result));
+  if (result.formation && result.formation->edges > 0 && result.forest.components > 1) {
+    row("Tree", fmt::format("in {} at the end", counted(result.forest.components, "component")));
+  }
   if (const auto ratio = result.delivery_ratio()) {
     row("Delivered", fmt::format("{} of {} ({:.2f}%)", result.slots.delivered,
                                  counted(result.slots.opportunities, "slot"), *ratio * 100));
@@ -106,7 +109,7 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
   rows("Faults", result.faults, result.faults.size(), fault_line);
   row("Checker",
       result.violations.count == 0 ? "no violation" : counted(result.violations.count, "VIOLATION"));
-  rows("", result.violations.first, result.violations.count, violation_line);
+  rows("", result.violations.first, result.violations.count, describe);
   row("Digest", result.digest);
   return text;
 }

@@ -18,35 +18,31 @@ namespace {
   throw std::system_error(error, std::generic_category(), "cannot write " + path.string());
 }
 
+std::filesystem::path writable_folder(std::filesystem::path path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error == std::errc::no_space_on_device) cannot_write(path, error.value());
+  if (!error && ::access(path.c_str(), W_OK | X_OK) != 0) error.assign(errno, std::generic_category());
+  if (error)
+    throw text::InputError({path.string()}, "cannot put results there: " + error.message(),
+                           "choose another --out");
+  return path;
+}
+
 }  // namespace
+
+FileLock::FileLock(const std::filesystem::path& path) : file_(::open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+  // Some network file systems have no such locks; that alone is no reason to refuse.
+  if (::flock(file_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
+  ::close(file_);
+  throw text::InputError({path.string()}, "another run is writing there", "choose another --out");
+}
+
+FileLock::~FileLock() { ::close(file_); }
 
 OutputDirectory::OutputDirectory(std::filesystem::path path, std::span<const std::string_view> results,
                                  bool force)
-    : path_(std::move(path)) {
-  std::error_code error;
-  std::filesystem::create_directories(path_, error);
-  if (error == std::errc::no_space_on_device) cannot_write(path_, error.value());
-  if (!error && ::access(path_.c_str(), W_OK | X_OK) != 0) error.assign(errno, std::generic_category());
-  if (error) {
-    throw text::InputError({path_.string()}, "cannot put results there: " + error.message(),
-                           "choose another --out");
-  }
-  lock_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  try {
-    // Some network file systems have no locks; that alone is no reason to refuse.
-    if (::flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-      throw text::InputError({path_.string()}, "another run is writing there", "choose another --out");
-    }
-    clear(results, force);
-  } catch (...) {
-    ::close(lock_);
-    throw;
-  }
-}
-
-OutputDirectory::~OutputDirectory() { ::close(lock_); }
-
-void OutputDirectory::clear(std::span<const std::string_view> results, bool force) const {
+    : path_(writable_folder(std::move(path))), lock_(path_) {
   for (const std::string_view name : results) {
     if (!std::filesystem::exists(std::filesystem::symlink_status(path_ / name))) continue;
     if (!force) {

@@ -8,23 +8,30 @@
 
 namespace magpie::run {
 
-/// Holds the folder against other runs for as long as it lives.
+/// Holds a file or folder against other runs for as long as it lives.
+class FileLock {
+ public:
+  /// Throws text::InputError if another has it.
+  explicit FileLock(const std::filesystem::path& path);
+  ~FileLock();
+  FileLock(const FileLock&) = delete;
+  FileLock& operator=(const FileLock&) = delete;
+
+ private:
+  int file_;
+};
+
 class OutputDirectory {
  public:
-  /// Creates it if need be. Throws text::InputError if that fails, if another run is using it, or if
-  /// it holds any of `results` and `force` is off. With `force`, removes those and nothing else.
+  /// Creates it if need be. Throws text::InputError if that fails, if another run is using it, or if it
+  /// holds any of `results` and `force` is off. With `force`, removes those and nothing else.
   OutputDirectory(std::filesystem::path path, std::span<const std::string_view> results, bool force);
-  ~OutputDirectory();
-  OutputDirectory(const OutputDirectory&) = delete;
-  OutputDirectory& operator=(const OutputDirectory&) = delete;
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
  private:
-  void clear(std::span<const std::string_view> results, bool force) const;
-
   std::filesystem::path path_;
-  int lock_ = -1;
+  FileLock lock_;
 };
 
 /// Grows by whole lines: a write that fails throws std::system_error, and leaves no part of a line.

@@ -11,6 +11,7 @@ namespace magpie::run {
 inline constexpr int kSummaryFormatVersion = 1;
 
 std::string_view name(Ending ending);
+std::string describe(const checker::Violation& violation);
 std::string summary_json(const manifest::Manifest& manifest, const Result& result);
 std::string closing_summary(const manifest::Manifest& manifest, const Result& result);
 

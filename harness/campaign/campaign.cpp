@@ -1,0 +1,144 @@
+#include "campaign/campaign.h"
+
+#include <fmt/core.h>
+#include <poll.h>
+#include <sched.h>
+
+#include <list>
+
+#include "campaign/child.h"
+#include "campaign/journal.h"
+#include "campaign/tables.h"
+#include "campaign/trial.h"
+#include "run/interrupt.h"
+#include "run/progress.h"
+
+namespace magpie::campaign {
+namespace {
+
+constexpr int kPollMilliseconds = 100;
+
+std::size_t usable_cores() {
+  cpu_set_t cores;
+  return ::sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+void save_reproducer(const std::filesystem::path& out, const Row& row) {
+  if (row.reproducer.empty()) return;
+  const std::filesystem::path file = out / reproducer_path(row);
+  std::filesystem::create_directories(file.parent_path());
+  run::replace_file(file, row.reproducer);
+}
+
+class Pool {
+ public:
+  Pool(const Plan& plan, const Options& options, const std::filesystem::path& journal, Outcome& outcome)
+      : plan_(plan),
+        options_(options),
+        journal_(journal, plan),
+        outcome_(outcome),
+        counts_(count_rows(outcome.rows)) {}
+
+  void run(Share share) {
+    const std::size_t width = options_.jobs > 0 ? options_.jobs : usable_cores();
+    const double resumed_at = share_done();
+    run::ProgressBar bar;
+    std::size_t next = share.index;
+    if (options_.on_progress) options_.on_progress(counts_, outcome_.planned);
+    while (counts_.done < outcome_.planned && !run::interrupted()) {
+      for (; jobs_.size() < width && next < plan_.runs(); next += share.count) {
+        if (!outcome_.rows.contains(next)) jobs_.emplace_back(plan_, next, options_.shrinking);
+      }
+      collect();
+      if (!bar.due()) continue;
+      bar.show(share_done(),
+               fmt::format("{} of {} runs, {} failed", counts_.done, outcome_.planned,
+                           counts_.failed + counts_.broken),
+               resumed_at);
+    }
+  }
+
+ private:
+  struct Job {
+    Job(const Plan& plan, std::size_t number, bool shrinking)
+        : run(number), child([&] { return encode(perform_run(plan, number, shrinking)); }) {}
+    std::size_t run;
+    Child child;
+  };
+
+  [[nodiscard]] double share_done() const {
+    return static_cast<double>(counts_.done) /
+           static_cast<double>(std::max<std::size_t>(1, outcome_.planned));
+  }
+
+  void collect() {
+    std::vector<pollfd> pipes;
+    for (const Job& job : jobs_) pipes.push_back({job.child.pipe(), POLLIN, 0});
+    if (::poll(pipes.data(), pipes.size(), kPollMilliseconds) <= 0) return;
+    auto job = jobs_.begin();
+    for (const pollfd& pipe : pipes) {
+      const bool ended = pipe.revents != 0 && !job->child.read_some();
+      if (ended) record(*job);
+      job = ended ? jobs_.erase(job) : std::next(job);
+    }
+  }
+
+  void record(Job& job) {
+    const Child::Ending ending = job.child.finish();
+    std::optional<Row> row = ending.ok ? decode_row(ending.output) : std::nullopt;
+    if (!row) row = Row{job.run, broken_verdict(ending.signal, ending.output)};
+    save_reproducer(options_.out, *row);
+    journal_.add(*row);
+    counts_.add(*row);
+    outcome_.rows.emplace(job.run, std::move(*row));
+    if (options_.on_progress) options_.on_progress(counts_, outcome_.planned);
+  }
+
+  const Plan& plan_;
+  const Options& options_;
+  Journal journal_;
+  Outcome& outcome_;
+  Counts counts_;
+  std::list<Job> jobs_;
+};
+
+}  // namespace
+
+int Outcome::exit_status() const {
+  const Counts counts = count_rows(rows);
+  if (interrupted) return 130;
+  if (counts.failed > 0) return 1;
+  return counts.broken > 0 || counts.done < planned ? 3 : 0;
+}
+
+Outcome run_campaign(const Plan& plan, const Options& options) {
+  const std::filesystem::path journals = options.out / "journal";
+  const Share share = options.shard.value_or(Share{});
+  // Shards work side by side, and each holds only its own journal.
+  std::optional<run::OutputDirectory> whole;
+  if (!options.shard) {
+    const bool resuming = !options.force && std::filesystem::exists(journals);
+    whole.emplace(options.out, std::span(kCampaignFiles).first(resuming ? 0 : kCampaignFiles.size()),
+                  options.force);
+  } else if (std::filesystem::exists(options.out / "summary.json") && !std::filesystem::exists(journals)) {
+    throw text::InputError({options.out.string()}, "it already holds other results", "choose another --out");
+  }
+
+  Outcome outcome{read_journals(journals, plan), (plan.runs() + share.count - 1 - share.index) / share.count};
+  std::erase_if(outcome.rows, [&](const auto& entry) { return entry.first % share.count != share.index; });
+  if (!options.merge_only) {
+    std::filesystem::create_directories(journals);
+    Pool(plan, options, journals / fmt::format("{}-of-{}.jsonl", share.index, share.count), outcome)
+        .run(share);
+    outcome.interrupted = outcome.rows.size() < outcome.planned;
+  } else if (outcome.rows.empty()) {
+    throw text::InputError({options.out.string()}, "there are no runs to merge", "give the shards' --out");
+  }
+  if (whole) {
+    for (const auto& [run, row] : outcome.rows) save_reproducer(options.out, row);
+    write_tables(options.out, plan, outcome.rows);
+  }
+  return outcome;
+}
+
+}  // namespace magpie::campaign

@@ -1,0 +1,28 @@
+// The record of finished runs, from which a campaign resumes and its shards are merged.
+#pragma once
+
+#include <filesystem>
+
+#include "campaign/plan.h"
+#include "campaign/row.h"
+#include "run/output.h"
+
+namespace magpie::campaign {
+
+/// Each writer has one file in a shared folder: a header line, then a line for each run. A run counts once
+/// its line is whole, so a kill at any instant loses only work in progress.
+class Journal {
+ public:
+  /// Throws text::InputError if another process is writing to it.
+  Journal(const std::filesystem::path& file, const Plan& plan);
+  void add(const Row& row) { file_.append(encode(row) + "\n"); }
+
+ private:
+  run::LineFile file_;
+  run::FileLock lock_;
+};
+
+/// From every file in `folder`. Throws text::InputError if one is damaged, or belongs to another plan.
+Rows read_journals(const std::filesystem::path& folder, const Plan& plan);
+
+}  // namespace magpie::campaign

@@ -1,0 +1,56 @@
+#include "campaign/plan.h"
+
+#include "manifest/load.h"
+#include "node/random.h"
+#include "protocols/registry.h"
+#include "text/yaml.h"
+
+namespace magpie::campaign {
+
+std::size_t Plan::points() const {
+  std::size_t count = 1;
+  for (const Axis& axis : sweep) count *= axis.values.size();
+  return count;
+}
+
+std::vector<const text::Value*> Plan::swept(std::size_t point) const {
+  std::vector<const text::Value*> values(sweep.size());
+  for (std::size_t i = sweep.size(); i-- > 0; point /= sweep[i].values.size()) {
+    values[i] = &sweep[i].values[point % sweep[i].values.size()];
+  }
+  return values;
+}
+
+std::vector<const text::Value*> Plan::drawn(std::size_t run) const {
+  std::vector<const text::Value*> values;
+  values.reserve(draw.size());
+  for (const Axis& axis : draw) {
+    values.push_back(&axis.values[Random(seed_of(run), 0, axis.key).below(axis.values.size())]);
+  }
+  return values;
+}
+
+manifest::Manifest Plan::manifest_of(std::size_t run) const {
+  text::Value root = base;
+  const auto set = [&root](const std::vector<Axis>& axes, const std::vector<const text::Value*>& values) {
+    for (std::size_t i = 0; i < axes.size(); ++i) text::set_path(root, axes[i].key, *values[i]);
+  };
+  set(sweep, swept(point_of(run)));
+  set(draw, drawn(run));
+  manifest::Manifest manifest =
+      manifest::load_value(std::move(root), folder, {.protocols = protocols::names()});
+  manifest.seed = seed_of(run);
+  if (base.find("name") == nullptr) manifest.name = name;
+  if (random_faults) {
+    for (manifest::Fault& fault : draw_faults(*random_faults, manifest.seed, manifest.reporters)) {
+      manifest.faults.push_back(std::move(fault));
+    }
+  }
+  return manifest;
+}
+
+std::string label(const text::Value& value) {
+  return value.kind == text::Value::Kind::scalar ? value.scalar : text::to_flow_yaml(value);
+}
+
+}  // namespace magpie::campaign

@@ -1,0 +1,57 @@
+// A campaign file, and the manifest of each run that it asks for.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "campaign/random_faults.h"
+#include "campaign/verdict.h"
+#include "manifest/manifest.h"
+#include "text/value.h"
+
+namespace magpie::campaign {
+
+inline constexpr std::size_t kMaxRuns = 100'000;
+
+/// A manifest key and the values that it takes.
+struct Axis {
+  std::string key;
+  std::vector<text::Value> values;
+};
+
+/// Runs are numbered from 0: seeds vary fastest, then the last key of the sweep.
+struct Plan {
+  std::string name;
+  text::Value base;
+  std::filesystem::path folder;  ///< That paths in `base` are relative to.
+  std::vector<Axis> sweep;       ///< Every combination is a point.
+  std::vector<Axis> draw;        ///< Each seed draws one value of each.
+  std::vector<std::uint64_t> seeds;
+  std::optional<RandomFaults> random_faults;
+  Criteria criteria;
+  Nanos timeout = std::chrono::hours{1};  ///< Of wall time, for one emulation.
+  std::string fingerprint;                ///< Of all that decides a result, this program included.
+  std::vector<std::string> warnings;
+
+  [[nodiscard]] std::size_t points() const;
+  [[nodiscard]] std::size_t runs() const { return points() * seeds.size(); }
+  [[nodiscard]] std::size_t point_of(std::size_t run) const { return run / seeds.size(); }
+  [[nodiscard]] std::uint64_t seed_of(std::size_t run) const { return seeds[run % seeds.size()]; }
+  /// One for each axis of `sweep`.
+  [[nodiscard]] std::vector<const text::Value*> swept(std::size_t point) const;
+  /// One for each axis of `draw`.
+  [[nodiscard]] std::vector<const text::Value*> drawn(std::size_t run) const;
+  [[nodiscard]] manifest::Manifest manifest_of(std::size_t run) const;
+};
+
+/// Also checks every distinct manifest. Throws text::InputError. Each override is "key.path=value".
+Plan load_plan(const std::filesystem::path& file, const std::vector<std::string>& overrides = {});
+
+/// A value as a table shows it.
+std::string label(const text::Value& value);
+
+}  // namespace magpie::campaign

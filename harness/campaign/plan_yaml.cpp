@@ -1,0 +1,208 @@
+#include <fmt/core.h>
+#include <xxhash.h>
+
+#include <algorithm>
+#include <fstream>
+#include <set>
+#include <sstream>
+
+#include "campaign/plan.h"
+#include "manifest/fields.h"
+#include "manifest/load.h"
+#include "text/yaml.h"
+
+namespace magpie::campaign {
+namespace {
+
+using manifest::field;
+using text::Value;
+
+constexpr text::Range kSpan{"1ms", manifest::kLongestTime};
+
+[[noreturn]] void too_many_runs(const Value& value) {
+  value.fail(fmt::format("the campaign would have more than {} runs", kMaxRuns), "split it into several");
+}
+
+/// "7", or "5-40".
+std::vector<std::uint64_t> read_whole_numbers(const Value& item) {
+  Value first = item;
+  Value last = item;
+  if (const std::size_t dash = item.string().find('-', 1); dash != std::string::npos) {
+    first.scalar.resize(dash);
+    last.scalar.erase(0, dash + 1);
+  }
+  const std::uint64_t low = first.unsigned64();
+  const std::uint64_t high = last.unsigned64();
+  if (low > high) item.fail("the range runs backwards", fmt::format("write {}-{}", high, low));
+  if (high - low >= kMaxRuns) too_many_runs(item);
+  std::vector<std::uint64_t> numbers;
+  for (std::uint64_t step = 0; step <= high - low; ++step) numbers.push_back(low + step);
+  return numbers;
+}
+
+bool is_range(const Value& value) {
+  return value.kind == Value::Kind::scalar && value.scalar.find('-', 1) != std::string::npos &&
+         value.scalar.find_first_not_of("0123456789-") == std::string::npos;
+}
+
+std::vector<std::uint64_t> read_seeds(Value value) {
+  if (value.kind == Value::Kind::scalar) {
+    if (!is_range(value)) value.scalar = fmt::format("1-{}", value.integer(1, kMaxRuns));
+    return read_whole_numbers(value);
+  }
+  std::set<std::uint64_t> seeds;
+  for (const Value& item : value.items()) {
+    for (const std::uint64_t seed : read_whole_numbers(item)) {
+      if (!seeds.insert(seed).second) item.fail(fmt::format("the seed {} is repeated", seed), "list it once");
+    }
+    if (seeds.size() > kMaxRuns) too_many_runs(item);
+  }
+  if (seeds.empty()) value.fail("there is no seed", "write a count, or a list such as [1, 7, 100-199]");
+  return {seeds.begin(), seeds.end()};
+}
+
+std::vector<Axis> read_axes(const Value& map, std::set<std::string>& taken) {
+  std::vector<Axis> axes;
+  for (const Value& entry : map.entries()) {
+    if (entry.key == "seed") entry.fail("seeds are not swept", "use the campaign's 'seeds'");
+    if (!taken.insert(entry.key).second)
+      entry.fail("this key is both swept and drawn", "keep one of the two");
+    Axis& axis = axes.emplace_back(Axis{entry.key, {}});
+    if (is_range(entry)) {
+      for (const std::uint64_t number : read_whole_numbers(entry)) {
+        axis.values.emplace_back(entry).scalar = std::to_string(number);
+      }
+    } else if (entry.kind == Value::Kind::list) {
+      axis.values = entry.items();
+    }
+    if (axis.values.empty()) {
+      entry.fail(
+          "expected the values that this key takes",
+          "write a list such as [5, 20] or a range such as 5-40, under a whole path such as harvest.power");
+    }
+  }
+  return axes;
+}
+
+RandomFaults read_random_faults(const Value& map) {
+  RandomFaults faults;
+  const text::Names kinds{manifest::kFaultKindNames.begin(), manifest::kFaultKindNames.end()};
+  manifest::read_fields(map,
+                        {field("most", faults.most, 1, 1000), field("from", faults.from, {"0s", kSpan.high}),
+                         field("until", faults.until, kSpan), field("longest", faults.longest, kSpan),
+                         field("drift", faults.drift, {"0ppm", "10000ppm"})},
+                        {"kinds"});
+  const Value& until = map.require("until", "10min");
+  if (faults.until < faults.from) until.fail("this is before 'from'", "both count from the start of the run");
+  if (const Value* chosen = map.find("kinds")) {
+    for (const Value& item : chosen->items())
+      faults.kinds.push_back(static_cast<manifest::Fault::Kind>(item.choice(kinds)));
+    if (faults.kinds.empty()) chosen->fail("no kind is named", "leave 'kinds' out to have them all");
+  } else {
+    for (std::size_t kind = 0; kind < kinds.size(); ++kind)
+      faults.kinds.push_back(static_cast<manifest::Fault::Kind>(kind));
+  }
+  return faults;
+}
+
+void read_expectations(const Value& map, Criteria& criteria) {
+  map.allow_keys({"forms", "recovers", "least_delivery", "longest_formation", "longest_recovery"});
+  if (const Value* value = map.find("forms")) criteria.forms = value->boolean();
+  if (const Value* value = map.find("recovers")) criteria.recovers = value->boolean();
+  if (const Value* value = map.find("least_delivery")) {
+    criteria.least_delivery = value->quantity(text::Dimension::fraction, {"0", "1"});
+  }
+  if (const Value* value = map.find("longest_formation")) criteria.longest_formation = value->time(kSpan);
+  if (const Value* value = map.find("longest_recovery")) criteria.longest_recovery = value->time(kSpan);
+}
+
+/// Puts a manifest that has a file of its own into the campaign, where overrides can reach it.
+void read_base(Value& root, const std::filesystem::path& folder, Plan& plan) {
+  plan.folder = folder;
+  const Value* name = root.find("manifest");
+  if (name == nullptr || name->kind != Value::Kind::scalar) return;
+  const std::filesystem::path file = folder / name->string();
+  if (std::error_code error; !std::filesystem::exists(file, error)) {
+    name->fail("there is no file " + text::quote(file.string()), "paths are relative to the campaign");
+  }
+  plan.folder = file.parent_path();
+  root.put("manifest", text::read_yaml(file));
+}
+
+void read_plan(const Value& root, Plan& plan) {
+  if (const Value* version = root.find("version"); version != nullptr && version->unsigned64() != 1) {
+    version->fail("this program reads only version 1", "write version: 1, or use a newer magpie");
+  }
+  root.allow_keys({"version", "name", "manifest", "sweep", "draw", "seeds", "random_faults", "settle",
+                   "expect", "timeout"});
+  plan.name = "unnamed";
+  if (const Value* name = root.find("name")) plan.name = manifest::read_name(*name);
+  plan.base = root.require("manifest", "base.yaml");
+  plan.base.label("");
+
+  std::set<std::string> keys;
+  if (const Value* sweep = root.find("sweep")) plan.sweep = read_axes(*sweep, keys);
+  if (const Value* draw = root.find("draw")) plan.draw = read_axes(*draw, keys);
+  const Value* base_seed = plan.base.find("seed");
+  plan.seeds = {base_seed == nullptr ? 1 : base_seed->unsigned64()};
+  if (const Value* seeds = root.find("seeds")) plan.seeds = read_seeds(*seeds);
+  std::size_t runs = plan.seeds.size();
+  for (const Axis& axis : plan.sweep) {
+    runs *= axis.values.size();
+    if (runs > kMaxRuns) too_many_runs(axis.values.front());
+  }
+
+  if (const Value* faults = root.find("random_faults")) plan.random_faults = read_random_faults(*faults);
+  if (const Value* settle = root.find("settle")) plan.criteria.settle = settle->time(kSpan);
+  if (const Value* expect = root.find("expect")) read_expectations(*expect, plan.criteria);
+  if (const Value* timeout = root.find("timeout")) plan.timeout = timeout->time({"1s", kSpan.high});
+}
+
+class Fingerprint {
+ public:
+  void add(std::string_view bytes) { hash_ = XXH3_64bits_withSeed(bytes.data(), bytes.size(), hash_); }
+  [[nodiscard]] std::string text() const { return fmt::format("{:016x}", hash_); }
+
+ private:
+  std::uint64_t hash_ = 0;
+};
+
+/// Loads each distinct manifest once, so that a bad one is refused before anything runs.
+void check_manifests(const Value& root, Plan& plan, Fingerprint& fingerprint) {
+  std::set<std::pair<std::size_t, std::vector<const Value*>>> seen;
+  std::set<std::string> warnings;
+  for (std::size_t run = 0; run < plan.runs(); ++run) {
+    if (!seen.emplace(plan.point_of(run), plan.drawn(run)).second) continue;
+    const manifest::Manifest manifest = plan.manifest_of(run);
+    if (plan.random_faults && plan.random_faults->until + plan.random_faults->longest >= manifest.duration) {
+      root.require("random_faults", "")
+          .fail("a fault could last past the run's end at " + text::format_time(manifest.duration),
+                "lengthen the manifest's duration beyond 'until' plus 'longest'");
+    }
+    fingerprint.add(manifest::to_yaml(manifest));
+    warnings.insert(manifest.warnings.begin(), manifest.warnings.end());
+  }
+  plan.warnings.assign(warnings.begin(), warnings.end());
+}
+
+}  // namespace
+
+Plan load_plan(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  Value root = text::read_yaml(file);
+  Plan plan;
+  read_base(root, file.parent_path(), plan);
+  for (const std::string& assignment : overrides) text::apply_override(root, assignment);
+  read_plan(root, plan);
+
+  Fingerprint fingerprint;
+  check_manifests(root, plan, fingerprint);
+  root.erase("timeout");
+  fingerprint.add(text::to_flow_yaml(root));
+  std::ostringstream program;
+  program << std::ifstream("/proc/self/exe", std::ios::binary).rdbuf();
+  fingerprint.add(program.view());
+  plan.fingerprint = fingerprint.text();
+  return plan;
+}
+
+}  // namespace magpie::campaign

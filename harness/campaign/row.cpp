@@ -1,0 +1,52 @@
+#include "campaign/row.h"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+namespace magpie::campaign {
+
+std::string encode(const Row& row) {
+  nlohmann::ordered_json json{{"run", row.run},
+                              {"digest", row.verdict.digest},
+                              {"faults", row.faults},
+                              {"measures", nlohmann::ordered_json::object()}};
+  for (const Measure& measure : row.verdict.measures) {
+    json["measures"][measure.name] = {measure.value, measure.censored};
+  }
+  if (const std::optional<Failure>& failure = row.verdict.failure) {
+    json["failure"] = {{"kind", name(failure->kind)}, {"tag", failure->tag},
+                       {"what", failure->what},       {"time_ns", failure->time.count()},
+                       {"fatal", failure->fatal},     {"faults_kept", row.faults_kept},
+                       {"reproducer", row.reproducer}};
+  }
+  return json.dump(-1, ' ', false, nlohmann::ordered_json::error_handler_t::replace);
+}
+
+std::optional<Row> decode_row(std::string_view line) {
+  try {
+    const auto json = nlohmann::ordered_json::parse(line);
+    Row row{.run = json.at("run"), .verdict{.digest = json.at("digest")}, .faults = json.at("faults")};
+    if (!json.at("measures").empty()) {
+      static const std::vector<std::string> kNames = measure_names();
+      for (const std::string& key : kNames) {
+        const auto& measure = json.at("measures").at(key);
+        row.verdict.measures.push_back({key, measure.at(0), measure.at(1)});
+      }
+    }
+    if (const auto failure = json.find("failure"); failure != json.end()) {
+      const auto* kind =
+          std::find(kFailureNames.begin(), kFailureNames.end(), failure->at("kind").get<std::string>());
+      if (kind == kFailureNames.end()) return {};
+      row.verdict.failure = {static_cast<Failure::Kind>(kind - kFailureNames.begin()), failure->at("tag"),
+                             failure->at("what"), Nanos{failure->at("time_ns").get<std::int64_t>()},
+                             failure->at("fatal")};
+      row.faults_kept = failure->at("faults_kept");
+      row.reproducer = failure->at("reproducer");
+    }
+    return row;
+  } catch (const nlohmann::ordered_json::exception&) {
+    return {};
+  }
+}
+
+}  // namespace magpie::campaign

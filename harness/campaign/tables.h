@@ -1,0 +1,19 @@
+// A campaign's results as files, and as text for people.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "campaign/plan.h"
+#include "campaign/row.h"
+
+namespace magpie::campaign {
+
+/// runs.csv, runs.json, points.csv and summary.json.
+void write_tables(const std::filesystem::path& out, const Plan& plan, const Rows& rows);
+std::string closing_summary(const std::filesystem::path& out, const Plan& plan, const Rows& rows);
+
+/// Quoted if need be, and never something that a spreadsheet would take for a formula.
+std::string csv_cell(std::string text);
+
+}  // namespace magpie::campaign

@@ -1,0 +1,17 @@
+// One run of a campaign, from its manifest to its row.
+#pragma once
+
+#include <cstddef>
+
+#include "campaign/plan.h"
+#include "campaign/row.h"
+
+namespace magpie::campaign {
+
+/// Each emulation has a process of its own. A failure gets a reproducer, shrunk if `shrinking` is on.
+Row perform_run(const Plan& plan, std::size_t run, bool shrinking);
+
+/// The verdict on a process that did not end well.
+Verdict broken_verdict(int signal, const std::string& message);
+
+}  // namespace magpie::campaign

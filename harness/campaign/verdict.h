@@ -1,0 +1,63 @@
+// What a campaign keeps of one run, and whether that run failed.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "manifest/manifest.h"
+#include "run/result.h"
+
+namespace magpie::campaign {
+
+struct Criteria {
+  /// A run stops once it has been whole for this long after its faults, and has not recovered until then.
+  std::optional<Nanos> settle;
+
+  // Expected of every run.
+  bool forms = false;
+  bool recovers = false;
+  std::optional<double> least_delivery;
+  std::optional<Nanos> longest_formation;
+  std::optional<Nanos> longest_recovery;
+};
+
+/// What never happened is censored: `value` is then only a lower bound.
+struct Measure {
+  std::string name;
+  double value = 0;
+  bool censored = false;
+};
+
+struct Failure {
+  enum class Kind : std::uint8_t { violation, unrecovered, expectation, crash, timeout };
+  Kind kind{};
+  std::string tag;  ///< The rule or the expectation. Failures of one kind and tag count as the same.
+  std::string what;
+  Nanos time{};       ///< When it showed.
+  bool fatal = true;  ///< Otherwise, it failed to recover and nobody said that it must.
+
+  [[nodiscard]] bool broke() const { return kind == Kind::crash || kind == Kind::timeout; }
+};
+inline constexpr std::array<std::string_view, 5> kFailureNames{"violation", "unrecovered", "expectation",
+                                                               "crash", "timeout"};
+constexpr std::string_view name(Failure::Kind kind) { return kFailureNames[static_cast<std::size_t>(kind)]; }
+
+struct Verdict {
+  std::string digest;
+  std::vector<Measure> measures;  ///< Empty if the run broke; otherwise as measure_names lists them.
+  std::optional<Failure> failure;
+};
+
+std::vector<std::string> measure_names();
+
+/// Why the network has not recovered from its faults; nothing if it has.
+std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, const run::Result& result,
+                                           std::optional<Nanos> settle);
+Verdict judge(const manifest::Manifest& manifest, const run::Result& result, const Criteria& criteria);
+
+}  // namespace magpie::campaign
