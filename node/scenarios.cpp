@@ -16,12 +16,14 @@ struct ScenarioShape {
   double slow_factor;    ///< ...which is this many times longer.
 };
 
+// Only the scale is fitted, to the MagPie column of Table VIII (`magpie study sustained`). The spread is
+// that of the mean powers in the Bonito recordings, and the shapes are the paper's three families.
 constexpr std::array<ScenarioShape, 5> kScenarioShapes{{
-    {741, 0.15, 0.15, 0.0, 0.00, 1},   // office
-    {168, 0.15, 0.15, 0.0, 0.00, 1},   // stairs
-    {285, 0.15, 0.15, 0.0, 0.25, 2},   // washer
-    {1175, 0.15, 0.15, 0.8, 0.00, 1},  // jogging
-    {3650, 0.15, 0.15, 0.8, 0.00, 1},  // cars
+    {590, 0.38, 0.15, 0.0, 0.00, 1},   // office
+    {131, 0.51, 0.15, 0.0, 0.00, 1},   // stairs
+    {241, 0.29, 0.15, 0.0, 0.25, 2},   // washer
+    {1090, 0.27, 0.15, 0.5, 0.00, 1},  // jogging
+    {2650, 0.38, 0.15, 0.5, 0.00, 1},  // cars
 }};
 constexpr double kShortestDraw = 0.1;
 
