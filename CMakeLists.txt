@@ -59,7 +59,7 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
-magpie_add_folders(firmware/core firmware/baselines coordinator-free-sink proto node harness/*)
+magpie_add_folders(firmware/* coordinator-free-sink proto node harness/*)
 
 if(MAGPIE_TESTS)
   enable_testing()

@@ -17,7 +17,7 @@ constexpr Coarse sync_cycle(Duration quantile, Duration tick) {
 /// Eq. (16): C_op as a multiple of C_dis = N ticks. Every slot therefore keeps its place modulo N, and
 /// reporters that disagree about the cycle still never collide.
 constexpr Coarse reconcile_cycle(Coarse sync_ticks, std::uint16_t reporters) {
-  return Coarse::at_least(std::max(1, (sync_ticks.count() + reporters - 1) / reporters));
+  return Coarse::at_least(std::max<std::int32_t>(1, (sync_ticks.count() + reporters - 1) / reporters));
 }
 
 /// Names an epoch in the one byte that a wake-up frame can spare. Zero is none.

@@ -166,7 +166,7 @@ void Discovery::load(BitReader& reader) {
   Coarse contenders;
   reader(contenders.code, 8);
   reader(unanswered_, 4);
-  contenders_ = static_cast<std::uint32_t>(std::max(2, contenders.count())) * kScale;
+  contenders_ = static_cast<std::uint32_t>(std::max<std::int32_t>(2, contenders.count())) * kScale;
 }
 
 }  // namespace magpie::core

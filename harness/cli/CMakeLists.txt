@@ -7,8 +7,9 @@ file(MAKE_DIRECTORY ${CMAKE_BINARY_DIR}/include/cli)
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_BINARY_DIR}/include/cli/cli SYMBOLIC)
 target_include_directories(magpie PRIVATE ${CMAKE_BINARY_DIR}/include/cli)
 
-# The command line sits on top, and may use every library of the harness.
+# The command line sits on top, and may use every library of the harness but those that need Unicorn.
 file(GLOB lists CONFIGURE_DEPENDS ../*/CMakeLists.txt)
+list(FILTER lists EXCLUDE REGEX "/(chip|replay)/CMakeLists.txt$")
 foreach(list_file IN LISTS lists)
   get_filename_component(folder ${list_file} DIRECTORY)
   get_filename_component(name ${folder} NAME)

@@ -13,10 +13,40 @@ Profile prototype_profile() {
   return profile;
 }
 
+/// The STM32WL33 and AM1805 as firmware/stm32wl33 drives them, at 3 V. docs/firmware.md gives each value's
+/// source.
+Profile silicon_profile() {
+  using std::chrono::microseconds;
+  using std::chrono::milliseconds;
+  Profile profile{.name = "silicon"};
+  node::Hardware& hardware = profile.hardware;
+  hardware.capacitance = {6.8e-3};
+  hardware.leakage = {5e-6};
+  hardware.sleep_power = {20'000};
+  hardware.cpu_power = {7'500'000};
+  hardware.boot_time = milliseconds{20};
+  hardware.event_time = milliseconds{5};
+  hardware.wur_tx_power = {46'000'000};
+  hardware.wur_airtime = milliseconds{136};
+  hardware.wur_response = milliseconds{5};
+  hardware.wur_jitter = milliseconds{2};
+  hardware.tx_power = {75'000'000};
+  hardware.rx_power = {20'000'000};
+  hardware.packet_airtime = microseconds{8960};
+  hardware.tick = milliseconds{450};
+  hardware.guard = milliseconds{100};
+  hardware.clock_resolution = milliseconds{10};
+  hardware.flash_word_time = microseconds{40};
+  profile.settings.notify = false;
+  profile.settings.listen_window = std::chrono::minutes{2};
+  profile.settings.default_charge_time = std::chrono::seconds{10};
+  return profile;
+}
+
 }  // namespace
 
 const std::vector<Profile>& profiles() {
-  static const std::vector<Profile> table = {{.name = "paper"}, prototype_profile()};
+  static const std::vector<Profile> table = {{.name = "paper"}, prototype_profile(), silicon_profile()};
   return table;
 }
 

@@ -1,13 +1,9 @@
 #include "run/result_files.h"
 
-#include <fmt/compile.h>
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <exception>
-#include <iterator>
 
 #include "manifest/load.h"
+#include "run/received_csv.h"
 #include "run/summary.h"
 
 namespace magpie::run {
@@ -30,26 +26,13 @@ void ResultFiles::on_start(const Emulation& emulation) {
   replace_file(directory_ / "summary.json", summary);
   write_manifest();
   received_.emplace(directory_ / "received.csv");
-  received_->append("time_s,source,epoch,slot,sequences,values\n");
+  received_->append(kReceivedHeader);
   replace_file(directory_ / kReserve, std::string(2 * summary.size() + (1U << 15U), '\n'));
 }
 
 void ResultFiles::on_slot(const checker::SlotOutcome& slot) {
   if (slot.lost) return;
-  const core::Reception& reception = slot.reception;
-  const auto microseconds = slot.handed_over.time_since_epoch() / std::chrono::microseconds{1};
-  const auto out = std::back_inserter(rows_);
-  fmt::format_to(out, FMT_COMPILE("{}.{:06},{},{},{},"), microseconds / 1'000'000, microseconds % 1'000'000,
-                 reception.source.value, reception.epoch.value, reception.slot);
-  const auto list = [&](auto field, char end) {
-    for (std::size_t i = 0; i < std::min<std::size_t>(reception.count, reception.readings.size()); ++i) {
-      if (i > 0) rows_ += ' ';
-      rows_ += fmt::format_int(reception.readings[i].*field).c_str();
-    }
-    rows_ += end;
-  };
-  list(&core::Reading::sequence, ',');
-  list(&core::Reading::value, '\n');
+  append_received_row(rows_, slot.handed_over.time_since_epoch(), slot.reception);
   if (rows_.size() >= kFlushBytes || slot.time - flushed_ >= kFlushPeriod) {
     flushed_ = slot.time;
     flush_rows();

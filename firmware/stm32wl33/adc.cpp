@@ -1,0 +1,58 @@
+#include "stm32wl33/adc.h"
+
+#include "stm32wl33/memory_map.h"
+#include "stm32wl33/mmio.h"
+#include "stm32wl33/power.h"
+#include "stm32wl33/stopwatch.h"
+
+namespace magpie::stm32wl33::adc {
+namespace {
+
+constexpr std::uint32_t kSupplyChannel = 12;
+constexpr std::uint32_t kPb1Channel = 5;
+constexpr std::uint32_t kWidestRange = 3;
+constexpr std::uint32_t kFullScaleMillivolts = 3600;
+constexpr std::uint32_t kFullScaleCode = 4095;
+constexpr std::uint32_t kNominalGain = 0x555;
+constexpr std::uint32_t kSlowestSampling = 3;
+constexpr std::uint32_t kSettlingUs = 160;
+constexpr std::uint32_t kConversionLimitUs = 1000;
+
+/// The factory's word has the layout of COMP_1. A negative input takes the offset with its sign changed.
+std::uint32_t calibration(std::uint32_t trim_address, bool negative_input) {
+  namespace point = ADC::COMP_1;
+  const std::uint32_t trim = read(Register{trim_address});
+  if (trim == UINT32_MAX) return point::GAIN1(kNominalGain);
+  const std::uint32_t offset = point::OFFSET1.of(trim);
+  return point::GAIN1(trim) | point::OFFSET1(negative_input ? 0U - offset : offset);
+}
+
+core::Millivolts convert(std::uint32_t channel, std::uint32_t calibration_point) {
+  set(RCC::APB1ENR::ADCDIGEN, 1);
+  set(RCC::APB1ENR::ADCANAEN, 1);
+  write(ADC::CONF::kRegister,
+        ADC::CONF::SEQUENCE(1) | ADC::CONF::SAMPLE_RATE(kSlowestSampling) | ADC::CONF::BIT_INVERT_SN(1));
+  set(ADC::SWITCH::SE_VIN_5, kWidestRange);
+  set(ADC::SEQ_1::SEQ0, channel);
+  write(ADC::COMP_1::kRegister, calibration_point);
+  set(ADC::CTRL::ADC_ON_OFF, 1);
+  delay_us(kSettlingUs);
+
+  write(ADC::IRQ_STATUS::kRegister, ADC::IRQ_STATUS::EODS_IRQ(1) | ADC::IRQ_STATUS::EOS_IRQ(1));
+  set(ADC::CTRL::START_CONV, 1);
+  if (!wait_for(ADC::IRQ_STATUS::EODS_IRQ, kConversionLimitUs)) power::fail(Fault::adc);
+  const std::uint32_t code = read(ADC::DS_DATAOUT::DS_DATA);
+
+  write(ADC::CTRL::kRegister, 0);
+  set(RCC::APB1ENR::ADCANAEN, 0);
+  set(RCC::APB1ENR::ADCDIGEN, 0);
+  return {static_cast<std::uint16_t>((code * kFullScaleMillivolts + kFullScaleCode / 2) / kFullScaleCode)};
+}
+
+}  // namespace
+
+core::Millivolts supply() { return convert(kSupplyChannel, calibration(kAdcNegativeTrim, true)); }
+
+core::Millivolts sensor_pin() { return convert(kPb1Channel, calibration(kAdcPositiveTrim, false)); }
+
+}  // namespace magpie::stm32wl33::adc

@@ -1,0 +1,26 @@
+// Where a reporter or a sink starts, after a reset and after each DEEPSTOP alike.
+#include "stm32wl33/event_loop.h"
+#include "stm32wl33/memory_map.h"
+#include "stm32wl33/mmio.h"
+#include "stm32wl33/power.h"
+#include "stm32wl33/startup.h"
+
+namespace magpie::stm32wl33 {
+
+void start_image() {
+  static constinit EventLoop loop;
+
+  write(CORTEX::VTOR::kRegister, kFlashStart);
+  write(Register{kRomApplicationBase}, kFlashStart);
+  if (power::woke_from_deepstop()) {
+    EventLoop::resume();
+  } else {
+    initialise_ram();
+    loop.boot();
+  }
+  loop.run();
+}
+
+void on_processor_fault() { power::fail(Fault::processor); }
+
+}  // namespace magpie::stm32wl33

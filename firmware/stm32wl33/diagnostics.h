@@ -1,0 +1,31 @@
+// What the port has seen go wrong, for a debugger to read at the symbol `magpie_diagnostics`.
+#pragma once
+
+#include <cstdint>
+
+namespace magpie::stm32wl33 {
+
+/// Why the port gave up and restarted the chip.
+enum class Fault : std::uint32_t {
+  none,
+  unprovisioned,  ///< The provisioning record is blank or damaged.
+  regulator,      ///< The switching regulator never became ready.
+  clock_bus,      ///< An I2C transfer failed.
+  wrong_clock,    ///< The part at the clock's address is no AM1805.
+  adc,            ///< A conversion never ended.
+  processor,      ///< A hard fault.
+};
+
+/// The counts start again at each boot. `fault` outlasts the restart that it causes.
+struct Diagnostics {
+  Fault fault;
+  std::uint32_t events;
+  std::uint32_t late_radio_commands;  ///< Started after Config::action_delay.
+  std::uint32_t radio_failures;
+  std::uint32_t flash_failures;
+  std::uint32_t uart_failures;
+};
+
+extern "C" Diagnostics magpie_diagnostics;
+
+}  // namespace magpie::stm32wl33

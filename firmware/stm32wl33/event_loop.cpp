@@ -1,0 +1,203 @@
+#include "stm32wl33/event_loop.h"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "stm32wl33/adc.h"
+#include "stm32wl33/am1805.h"
+#include "stm32wl33/i2c.h"
+#include "stm32wl33/journal_flash.h"
+#include "stm32wl33/pins.h"
+#include "stm32wl33/power.h"
+#include "stm32wl33/role.h"
+#include "stm32wl33/sensor.h"
+#include "stm32wl33/uart.h"
+#include "stm32wl33/wake_receiver.h"
+
+namespace magpie::stm32wl33 {
+namespace {
+
+// The comparator's references follow the supply, so on a bare store it never trips. Thresholds are found
+// by measuring at every wake-up instead, and by waking often enough. Asleep, the store can only fall slowly.
+constexpr core::Duration kLongestSleepWhileCharging = core::milliseconds(500);
+constexpr core::Duration kLongestSleep = core::seconds(4);
+
+/// A radio command that starts later than this after its time counts as late.
+constexpr std::uint32_t kActionToleranceUs = 100;
+
+}  // namespace
+
+void EventLoop::boot() {
+  power::start();
+  const Provisioning& provisioning = magpie_provisioning;
+  if (!provisioning.complete()) power::fail(Fault::unprovisioned);
+  std::memcpy(static_cast<void*>(&config_), provisioning.config.data(), sizeof(config_));
+  config_.id = {provisioning.id};
+  config_.reporters = provisioning.reporters;
+  radio_.tune(provisioning.carrier_hz);
+
+  resume();
+  wake_receiver::configure();
+  am1805::configure();
+  clock_failure_known_ = am1805::failed();
+  if (clock_failure_known_) am1805::restart_from_zero();
+  std::array<std::uint8_t, core::kBackupBytes> backup{};
+  am1805::read_backup(backup);
+  firmware_ = &construct_firmware(config_);
+
+  core::Event event = observe();
+  event.kind = core::EventKind::boot;
+  event.clock_failed = clock_failure_known_;
+  event.backup = backup;
+  event.flash = journal_flash::contents();
+  dispatch(event);
+  if (provisioning.role == Role::sink) print(LogLine{event.now, event.clock_failed});
+}
+
+void EventLoop::resume() {
+  power::resume();
+  i2c::enable();
+  wake_receiver::resume();
+}
+
+void EventLoop::run() {
+  for (;;) {
+    power::feed_watchdog();
+    core::Event event = observe();
+    if (find_cause(event)) {
+      dispatch(event);
+    } else {
+      sleep(event.now);
+    }
+  }
+}
+
+core::Event EventLoop::observe() {
+  since_observed_.restart();
+  calendar_ = am1805::read_time();
+  const core::LocalTime now = calendar_.time();
+  collect_arrivals(now);
+  // The core learns of a failed clock only at boot, when it has no time to unlearn.
+  if (!clock_failure_known_ && am1805::failed()) power::restart();
+  const core::Millivolts supply = adc::supply();
+  wake_receiver::trim(supply);
+  return {.now = now, .stamp = now, .voltage = supply, .sensor = sensor_};
+}
+
+void EventLoop::collect_arrivals(core::LocalTime now) {
+  if (radio_.window_ended()) {
+    const core::Frame frame = radio_.close_window();
+    window_arrival_ = {frame.size != 0 ? core::EventKind::packet : core::EventKind::timeout, now, frame};
+  }
+  if (wake_receiver::has_frame()) wake_arrival_ = {core::EventKind::wake, now, wake_receiver::take_frame()};
+}
+
+void EventLoop::collect_arrivals_while_busy() {
+  if (radio_.window_ended() || wake_receiver::has_frame()) collect_arrivals(am1805::read_time().time());
+}
+
+bool EventLoop::find_cause(core::Event& event) {
+  for (std::optional<Arrival>* arrival : {&window_arrival_, &wake_arrival_}) {
+    if (!arrival->has_value()) continue;
+    event.kind = (*arrival)->kind;
+    event.stamp = (*arrival)->stamp;
+    event.frame = (*arrival)->frame;
+    arrival->reset();
+    return true;
+  }
+  if (event.now >= commands_.alarm) {
+    event.kind = core::EventKind::alarm;
+    return true;
+  }
+  event.kind = core::EventKind::threshold;
+  return (commands_.watch_above && event.voltage >= *commands_.watch_above) ||
+         (commands_.watch_below && event.voltage < *commands_.watch_below);
+}
+
+void EventLoop::dispatch(const core::Event& event) {
+  ++magpie_diagnostics.events;
+  commands_ = {};
+  firmware_->handle(event, commands_);
+
+  if (commands_.radio.kind != core::RadioCommand::Kind::none) run_radio();
+  collect_arrivals_while_busy();
+  if (!wake_arrival_) wake_receiver::listen(commands_.listen);
+  if (commands_.sample_sensor) sensor_ = read_sensor();
+  for (const core::StorageCommand& command : commands_.storage) {
+    run_storage(command);
+    collect_arrivals_while_busy();
+  }
+  if (commands_.reception) print(LogLine{event.stamp, *commands_.reception});
+}
+
+void EventLoop::run_radio() {
+  radio_.prepare(commands_.radio);
+  // A new command ends the last window without an event.
+  window_arrival_.reset();
+  collect_arrivals_while_busy();
+
+  const auto start_us = static_cast<std::uint32_t>(config_.action_delay.us);
+  if (since_observed_.elapsed_us() > start_us + kActionToleranceUs) ++magpie_diagnostics.late_radio_commands;
+  while (since_observed_.elapsed_us() < start_us) {
+  }
+
+  if (commands_.radio.kind == core::RadioCommand::Kind::receive) {
+    radio_.open_window();
+    return;
+  }
+  // Or the device would wake itself.
+  wake_receiver::listen({});
+  // Only a frame that ended during the wait above. It is worth less than this one's punctuality.
+  if (wake_receiver::has_frame()) wake_receiver::take_frame();
+  radio_.send();
+}
+
+void EventLoop::run_storage(const core::StorageCommand& command) {
+  using Kind = core::StorageCommand::Kind;
+  switch (command.kind) {
+    case Kind::none: break;
+    case Kind::write_backup: am1805::write_backup(command.offset, command.bytes); break;
+    case Kind::program_flash: journal_flash::program(command.offset, command.bytes); break;
+    case Kind::erase_flash:
+      journal_flash::erase_page(command.offset);
+      // The processor stood still for up to 40 ms. A frame with such a stamp would spread a wrong time.
+      if (wake_receiver::has_frame()) {
+        wake_receiver::take_frame();
+        wake_receiver::listen(commands_.listen);
+      }
+      break;
+    case Kind::clear_clock_failure:
+      am1805::clear_failure();
+      clock_failure_known_ = false;
+      break;
+  }
+}
+
+void EventLoop::print(const LogLine& line) {
+  uart::open();
+  for (const char character : line.text()) {
+    if (!uart::put(character)) break;
+    collect_arrivals_while_busy();
+  }
+  uart::close();
+}
+
+void EventLoop::sleep(core::LocalTime now) {
+  const core::Duration longest = commands_.watch_above ? kLongestSleepWhileCharging : kLongestSleep;
+  const auto span_us = static_cast<std::uint32_t>(std::min(commands_.alarm - now, longest).us);
+  const std::uint32_t hundredths = (span_us + kHundredthUs - 1) / kHundredthUs;
+  am1805::set_alarm(calendar_, hundredths);
+  if (pins::alarm_asserted()) am1805::acknowledge_alarm();
+  // An alarm for the very next hundredth may have been written too late to match.
+  if (hundredths == 1 && am1805::read_time().time() != now) return;
+
+  if (radio_.window_open()) {
+    power::nap(kMainRadioInterrupt | kWakeReceiverInterrupt | kPortAInterrupt);
+  } else if (!wake_receiver::has_frame()) {
+    power::deep_sleep();
+    resume();
+  }
+}
+
+}  // namespace magpie::stm32wl33

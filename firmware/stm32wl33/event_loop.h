@@ -1,0 +1,58 @@
+// Turns what the hardware does into the core's events, and carries out the core's commands.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "core/config.h"
+#include "core/port.h"
+#include "stm32wl33/calendar.h"
+#include "stm32wl33/log_line.h"
+#include "stm32wl33/main_radio.h"
+#include "stm32wl33/stopwatch.h"
+
+namespace magpie::stm32wl33 {
+
+/// It lives in retained RAM beside the core, so both carry on where they were after DEEPSTOP.
+class EventLoop {
+ public:
+  /// After a reset: sets the board up, builds the core and hands it its boot event.
+  void boot();
+  /// After DEEPSTOP: sets up again what it forgot.
+  static void resume();
+  [[noreturn]] void run();
+
+ private:
+  /// A frame or the end of a window, held until the core is free.
+  struct Arrival {
+    core::EventKind kind = core::EventKind::wake;
+    core::LocalTime stamp;
+    core::Frame frame;
+  };
+
+  /// Reads clock and supply: all of an event but its cause.
+  core::Event observe();
+  void collect_arrivals(core::LocalTime now);
+  /// Called between the steps of anything slow, so that stamps stay close to the truth.
+  void collect_arrivals_while_busy();
+  [[nodiscard]] bool find_cause(core::Event& event);
+
+  void dispatch(const core::Event& event);
+  void run_radio();
+  void run_storage(const core::StorageCommand& command);
+  void print(const LogLine& line);
+  void sleep(core::LocalTime now);
+
+  core::Firmware* firmware_ = nullptr;
+  core::Config config_;
+  core::Commands commands_;
+  MainRadio radio_;
+  std::optional<Arrival> wake_arrival_;
+  std::optional<Arrival> window_arrival_;
+  Calendar calendar_;  ///< As last observed.
+  Stopwatch since_observed_;
+  std::uint16_t sensor_ = 0;
+  bool clock_failure_known_ = false;
+};
+
+}  // namespace magpie::stm32wl33

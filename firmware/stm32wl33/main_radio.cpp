@@ -1,0 +1,215 @@
+#include "stm32wl33/main_radio.h"
+
+#include <algorithm>
+
+#include "stm32wl33/clocks.h"
+#include "stm32wl33/crc16.h"
+#include "stm32wl33/diagnostics.h"
+#include "stm32wl33/mmio.h"
+#include "stm32wl33/power.h"
+#include "stm32wl33/sync_word.h"
+
+namespace magpie::stm32wl33 {
+namespace {
+
+namespace radio_flags = STATUS::RFSEQ_IRQ_STATUS;
+constexpr std::uint32_t kRadioErrors = radio_flags::COMMAND_REJECTED_F(1) | radio_flags::HW_ANA_FAILURE_F(1);
+
+constexpr std::uint32_t kTransmit = 1;
+constexpr std::uint32_t kReceive = 2;
+constexpr std::uint32_t kAbort = 5;
+constexpr std::uint32_t kSendLimitUs = 200'000;
+constexpr std::uint32_t kAbortLimitUs = 500;
+/// What RX_TIMEOUT can hold, rounded down.
+constexpr std::int64_t kLongestWindowUs = 15'000'000;
+
+constexpr std::size_t kBitSyncBytes = 5;
+constexpr std::uint32_t kWakeBytesOnAir = kBitSyncBytes + 2 + core::kWakeFrameBytes + 2;
+/// A size byte and the padded payload. The core times packets by their ends, so all must last as long.
+constexpr std::uint32_t kPacketBytesOnAir = 1 + core::kPacketBytes;
+constexpr std::uint32_t kPacketSyncWord = 0x930B51DE;
+
+/// The values that ST puts in place of the reset ones, and +14 dBm with a ramp of 5 dB a step.
+void configure_front_end() {
+  set(MR_SUBG::AFC1_CONFIG::AFC_FAST_PERIOD, 0);
+  namespace fast = MR_SUBG::CLKREC_CTRL0;
+  write(fast::kRegister, fast::CLKREC_P_GAIN_FAST(3) | fast::CLKREC_I_GAIN_FAST(8) | fast::PSTFLT_LEN(1));
+  namespace slow = MR_SUBG::CLKREC_CTRL1;
+  write(slow::kRegister, slow::CLKREC_P_GAIN_SLOW(5) | slow::CLKREC_I_GAIN_SLOW(12));
+  set(MR_SUBG::RF_FSM7_TIMEOUT::EN_LNA_TIMER, 15);
+  set(DYNAMIC_REG::VCO_CAL_CONFIG::VCO_CALIB_REQ, 1);
+  set(STATIC::AS_QI_CTRL::AS_EQU_CTRL, 0);
+  constexpr std::uint32_t kOffset300Khz = 0x4CD;
+  write(STATIC::IF_CTRL::kRegister,
+        STATIC::IF_CTRL::IF_OFFSET_DIG(kOffset300Khz) | STATIC::IF_CTRL::IF_OFFSET_ANA(kOffset300Khz));
+
+  constexpr std::uint32_t kLevel = 0x4D;
+  set(STATIC::PA_CONFIG::PA_RAMP_ENABLE, 1);
+  set(STATIC::PA_CONFIG::PA_DRV_MODE, 2);
+  set(STATIC::PA_CONFIG::PA_LEVEL_MAX_INDEX, 7);
+  namespace high = STATIC::PA_LEVEL_7_4;
+  write(high::kRegister, high::PA_LEVEL7(kLevel) | high::PA_LEVEL6(kLevel - 10) |
+                             high::PA_LEVEL5(kLevel - 20) | high::PA_LEVEL4(kLevel - 30));
+  namespace low = STATIC::PA_LEVEL_3_0;
+  write(low::kRegister, low::PA_LEVEL3(kLevel - 40) | low::PA_LEVEL2(kLevel - 50) |
+                            low::PA_LEVEL1(kLevel - 60) | low::PA_LEVEL0(kLevel - 70));
+
+  namespace enable = DYNAMIC_REG::RFSEQ_IRQ_ENABLE;
+  write(enable::kRegister, enable::TX_DONE_E(1) | enable::RX_OK_E(1) | enable::RX_TIMEOUT_E(1) |
+                               enable::RX_CRC_ERROR_E(1) | enable::COMMAND_REJECTED_E(1) |
+                               enable::HW_ANA_FAILURE_E(1));
+}
+
+/// OOK at 2,000 chips a second with Manchester coding. Preamble, sync and CRC are bytes in the buffer.
+void configure_for_wake_frames() {
+  namespace modulation = DYNAMIC_REG::MOD0_CONFIG;
+  write(modulation::kRegister,
+        modulation::MOD_TYPE(5) | modulation::DATARATE_E(4) | modulation::DATARATE_M(1573));
+  write(STATIC::PCKT_CONFIG::kRegister, 0);
+  write(STATIC::PCKT_CTRL::kRegister,
+        STATIC::PCKT_CTRL::CODING_SEL(3) | STATIC::PCKT_CTRL::MANCHESTER_TYPE(0));
+  write(DYNAMIC_REG::PCKTLEN_CONFIG::kRegister, kWakeBytesOnAir);
+}
+
+/// 2-FSK at 38,400 bit/s, 20 kHz deviation and a 100 kHz filter; 32 bits each of preamble and sync, CRC-16.
+void configure_for_packets() {
+  namespace modulation = DYNAMIC_REG::MOD0_CONFIG;
+  write(modulation::kRegister,
+        modulation::MOD_TYPE(0) | modulation::DATARATE_E(8) | modulation::DATARATE_M(14995));
+  namespace channel = DYNAMIC_REG::MOD1_CONFIG;
+  write(channel::kRegister,
+        channel::FDEV_E(3) | channel::FDEV_M(181) | channel::CHFLT_E(4) | channel::CHFLT_M(0));
+  namespace format = STATIC::PCKT_CONFIG;
+  write(format::kRegister, format::PREAMBLE_LENGTH(16) | format::SYNC_PRESENT(1) | format::SYNC_LEN(31) |
+                               format::FIX_VAR_LEN(0) | format::CRC_MODE(2));
+  write(STATIC::SYNC::kRegister, kPacketSyncWord);
+  write(STATIC::CRC_INIT::kRegister, UINT32_MAX);
+  write(STATIC::PCKT_CTRL::kRegister, STATIC::PCKT_CTRL::WHIT_EN(1) | STATIC::PCKT_CTRL::WHIT_INIT(0x1FF));
+  write(DYNAMIC_REG::PCKTLEN_CONFIG::kRegister, kPacketBytesOnAir);
+}
+
+void command_radio(std::uint32_t command) {
+  memory_barrier();
+  write(DYNAMIC_REG::COMMAND::kRegister, command);
+}
+
+}  // namespace
+
+void MainRadio::tune(std::uint32_t carrier_hz) {
+  // The divider is four times the carrier over 48 MHz, and SYNTH_INT sits above its 20-bit fraction.
+  synthesiser_ = static_cast<std::uint32_t>((std::int64_t{carrier_hz} << 20U) / 12'000'000);
+}
+
+void MainRadio::prepare(const core::RadioCommand& command) {
+  if (window_open_) switch_off();
+  window_us_ = static_cast<std::uint32_t>(std::clamp<std::int64_t>(command.window.us, 0, kLongestWindowUs));
+  powered_ = clocks::start_radio_crystal();
+  if (!powered_) {
+    ++magpie_diagnostics.radio_failures;
+    clocks::stop_radio_crystal();
+    return;
+  }
+  set(RCC::APB2RSTR::MRSUBGRST, 1);
+  set(RCC::APB2RSTR::MRSUBGRST, 0);
+  set(RCC::APB2ENR::MRSUBGEN, 1);
+  configure_front_end();
+  write(DYNAMIC_REG::SYNTH_FREQ::kRegister, synthesiser_);
+  write(STATIC::DATABUFFER0_PTR::kRegister, address_of(buffer_.data()));
+  write(STATIC::DATABUFFER_SIZE::kRegister, sizeof(buffer_));
+
+  buffer_ = {};
+  if (command.kind == core::RadioCommand::Kind::send_wake) {
+    configure_for_wake_frames();
+    load_wake_frame(command);
+  } else {
+    configure_for_packets();
+    load_packet(command.frame);
+  }
+}
+
+void MainRadio::load_wake_frame(const core::RadioCommand& command) {
+  const auto payload = std::span{command.frame.bytes}.first<core::kWakeFrameBytes>();
+  std::size_t size = kBitSyncBytes;
+  const auto append_high_byte_first = [&](std::uint16_t value) {
+    buffer_[size++] = static_cast<std::uint8_t>(value >> 8U);
+    buffer_[size++] = static_cast<std::uint8_t>(value);
+  };
+  append_high_byte_first(sync_word(command.pattern));
+  for (const std::uint8_t byte : payload) buffer_[size++] = byte;
+  append_high_byte_first(crc16(payload));
+}
+
+void MainRadio::load_packet(const core::Frame& frame) {
+  buffer_[0] = frame.size;
+  std::copy(frame.bytes.begin(), frame.bytes.end(), buffer_.begin() + 1);
+}
+
+void MainRadio::send() {
+  if (!powered_) return;
+  command_radio(kTransmit);
+  since_start_.restart();
+  while ((read(radio_flags::kRegister) & (radio_flags::TX_DONE_F(1) | kRadioErrors)) == 0 &&
+         since_start_.elapsed_us() < kSendLimitUs) {
+    power::nap(kMainRadioInterrupt);
+  }
+  if (!is_set(radio_flags::TX_DONE_F)) ++magpie_diagnostics.radio_failures;
+  switch_off();
+}
+
+void MainRadio::open_window() {
+  window_open_ = true;
+  since_start_.restart();
+  if (powered_) receive_rest_of_window();
+}
+
+void MainRadio::receive_rest_of_window() {
+  const std::uint32_t rest_us = window_us_ - std::min(window_us_, since_start_.elapsed_us());
+  // The timer counts 524,288 times a second, about 67 in 128 us. Zero would mean no limit.
+  write(DYNAMIC_REG::RX_TIMER::kRegister, DYNAMIC_REG::RX_TIMER::RX_TIMEOUT(rest_us * 67 / 128 + 1));
+  command_radio(kReceive);
+}
+
+bool MainRadio::window_ended() {
+  if (!window_open_) return false;
+  const std::uint32_t flags = powered_ ? read(radio_flags::kRegister) : 0;
+  if ((flags & (radio_flags::RX_OK_F(1) | radio_flags::RX_TIMEOUT_F(1))) != 0) return true;
+  if ((flags & kRadioErrors) != 0) {
+    ++magpie_diagnostics.radio_failures;
+    switch_off();
+    window_open_ = true;
+  } else if (radio_flags::RX_CRC_ERROR_F.of(flags) != 0) {
+    strobe(radio_flags::RX_CRC_ERROR_F);
+    receive_rest_of_window();
+  }
+  return since_start_.elapsed_us() > window_us_;
+}
+
+core::Frame MainRadio::close_window() {
+  core::Frame frame;
+  memory_barrier();
+  if (powered_ && is_set(radio_flags::RX_OK_F) && buffer_[0] <= core::kPacketBytes) {
+    frame.size = buffer_[0];
+    std::copy_n(buffer_.begin() + 1, frame.size, frame.bytes.begin());
+  }
+  switch_off();
+  return frame;
+}
+
+void MainRadio::switch_off() {
+  window_open_ = false;
+  if (!powered_) return;
+  constexpr std::uint32_t kFinished =
+      radio_flags::TX_DONE_F(1) | radio_flags::RX_OK_F(1) | radio_flags::RX_TIMEOUT_F(1);
+  if ((read(radio_flags::kRegister) & kFinished) == 0) {
+    command_radio(kAbort);
+    // Confirmed or not, the reset below stops it.
+    static_cast<void>(wait_for(radio_flags::SABORT_DONE_F, kAbortLimitUs));
+  }
+  set(RCC::APB2RSTR::MRSUBGRST, 1);
+  set(RCC::APB2RSTR::MRSUBGRST, 0);
+  set(RCC::APB2ENR::MRSUBGEN, 0);
+  clocks::stop_radio_crystal();
+  powered_ = false;
+}
+
+}  // namespace magpie::stm32wl33

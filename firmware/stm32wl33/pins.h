@@ -1,0 +1,21 @@
+// The board's wiring: PA0 the clock's nIRQ, PA1 UART TX, PB1 the sensor, PB6 SCL, PB7 SDA.
+#pragma once
+
+#include <cstdint>
+
+namespace magpie::stm32wl33::pins {
+
+/// PA0, as a bit of the power controller's port A registers.
+inline constexpr std::uint32_t kAlarmPin = 1U << 0U;
+
+/// The pulls that hold through DEEPSTOP. Once after reset.
+void set_pulls();
+/// The pins' functions, which DEEPSTOP forgets.
+void connect();
+/// Frees the I2C bus from a clock chip that a reset left in the middle of a byte. Before `connect`.
+void recover_bus();
+/// Hands PA1 to the UART, or back to its pull-up.
+void connect_uart(bool connected);
+[[nodiscard]] bool alarm_asserted();
+
+}  // namespace magpie::stm32wl33::pins

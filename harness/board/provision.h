@@ -1,0 +1,32 @@
+// Gives an image its identity and its Config.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "board/image.h"
+#include "manifest/manifest.h"
+
+namespace magpie::board {
+
+/// What is left out stays as the image has it.
+struct ProvisionRequest {
+  std::optional<std::uint16_t> id;
+  std::optional<std::uint16_t> reporters;
+  std::optional<std::uint32_t> carrier_hz;
+  /// Gives N, and the Config that this device has in the manifest's emulation.
+  const manifest::Manifest* manifest = nullptr;
+};
+
+/// Throws text::InputError, and then leaves the image as it was.
+void provision(Image& image, const ProvisionRequest& request);
+
+/// What `./dev firmware` ships: the `silicon` profile for 1,024 reporters at 915 MHz, as reporter 1 or the
+/// sink.
+void provision_as_shipped(Image& image);
+
+/// One line for people.
+std::string describe(const stm32wl33::Provisioning& record);
+
+}  // namespace magpie::board

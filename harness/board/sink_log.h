@@ -1,0 +1,22 @@
+// Reads the lines that a sink prints on its UART. stm32wl33/log_line.h gives their format.
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string_view>
+
+#include "core/port.h"
+
+namespace magpie::board {
+
+struct LogEntry {
+  std::chrono::milliseconds time{};          ///< By the sink's clock.
+  std::optional<core::Reception> reception;  ///< Without one, the sink has booted.
+  bool clock_failed = false;                 ///< At a boot: its time has started again from zero.
+};
+
+/// Nothing, unless the line ends in a whole entry that passes its CRC. Whatever comes before the entry is
+/// ignored: a terminal's timestamp, noise from a power-up, or the start of a line that a brownout cut short.
+std::optional<LogEntry> parse_log_line(std::string_view line);
+
+}  // namespace magpie::board

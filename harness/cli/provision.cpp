@@ -1,0 +1,84 @@
+#include "board/provision.h"
+
+#include <fmt/core.h>
+
+#include "cli/manifest_arguments.h"
+#include "run/output.h"
+
+namespace magpie::cli {
+namespace {
+
+struct ProvisionArguments {
+  std::filesystem::path image, out;
+  board::ProvisionRequest request;
+  ManifestArguments manifest;
+  bool force = false;
+};
+
+void check_provision_output(const ProvisionArguments& arguments) {
+  const text::Location where{arguments.out.string()};
+  std::error_code ignored;
+  if (std::filesystem::is_directory(arguments.out, ignored))
+    throw text::InputError(where, "this is a folder");
+  if (!arguments.force && std::filesystem::exists(arguments.out, ignored)) {
+    throw text::InputError(where, "this file exists", "choose another name, or add --force");
+  }
+  if (!std::filesystem::is_directory(std::filesystem::absolute(arguments.out).parent_path(), ignored)) {
+    throw text::InputError(where, "its folder does not exist");
+  }
+}
+
+Exit provision_image(const ProvisionArguments& arguments) {
+  board::Image image(arguments.image);
+  board::ProvisionRequest request = arguments.request;
+  const bool has_manifest = !arguments.manifest.file.empty();
+  if (arguments.out.empty()) {
+    if (request.id || request.reporters || request.carrier_hz || has_manifest) {
+      throw text::InputError({"--out"}, "the new image needs a name", "add --out FILE.hex");
+    }
+    fmt::print("{}\n", board::describe(image.provisioning()));
+    return Exit::done;
+  }
+  check_provision_output(arguments);
+  manifest::Manifest loaded;
+  if (has_manifest) {
+    loaded = arguments.manifest.load();
+    request.manifest = &loaded;
+  }
+  board::provision(image, request);
+  run::replace_file(arguments.out, image.contents_for(arguments.out));
+  fmt::print("{}: {}\n", arguments.out.string(), board::describe(image.provisioning()));
+  return Exit::done;
+}
+
+void define_provision(Command& command) {
+  auto& arguments = command.state<ProvisionArguments>();
+  const auto count_into = [](std::optional<std::uint16_t>& target, std::int64_t least) {
+    return [&target, least](const text::Value& value) {
+      target = static_cast<std::uint16_t>(value.integer(least, core::kMaxReporters));
+    };
+  };
+  const auto read_carrier = [&arguments](const text::Value& value) {
+    arguments.request.carrier_hz =
+        static_cast<std::uint32_t>(value.count(text::Dimension::frequency, 0, {"826MHz", "958MHz"}));
+  };
+  command.option("IMAGE", arguments.image,
+                 "A .elf, .hex or .bin from ./dev firmware. Alone, prints what it holds");
+  command.option("--id", count_into(arguments.request.id, 0), "The reporter's ID, from 1 to N")
+      .shown_as("ID");
+  command.option("--reporters", count_into(arguments.request.reporters, 1), "N, the same on every device")
+      .shown_as("N");
+  command.option("--carrier", read_carrier, "From 826MHz to 958MHz, the same on every device")
+      .shown_as("FREQUENCY");
+  command.option("--manifest", arguments.manifest.file,
+                 "Take N and this device's settings from an emulation");
+  command.option("--out", arguments.out, "The image to write; its extension chooses the form")
+      .shown_as("FILE");
+  command.flag("--force", arguments.force, "Replace that file if it exists");
+  command.action = [&] { return provision_image(arguments); };
+}
+
+const Registration kProvision{"provision", "Give a firmware image its ID, N and settings", define_provision};
+
+}  // namespace
+}  // namespace magpie::cli

@@ -1,0 +1,48 @@
+#include "replay/recording.h"
+
+#include <array>
+#include <memory>
+
+#include "node/worker.h"
+#include "run/emulate.h"
+
+namespace magpie::replay {
+namespace {
+
+Step step_of(const core::Event& event, const core::Commands& commands, const core::Status& status) {
+  Step step{.event = {event.now, event.stamp, event.voltage, event.sensor, event.frame, event.kind,
+                      event.clock_failed},
+            .backup = {event.backup.begin(), event.backup.end()},
+            .flash = {event.flash.begin(), event.flash.end()},
+            .uses_radio = commands.radio.kind != core::RadioCommand::Kind::none};
+  stm32wl33::flatten_outputs(commands, status,
+                             [&](const char* /*name*/, std::uint32_t word) { step.outputs.push_back(word); });
+  return step;
+}
+
+void attach(node::DeviceSpec& spec, DeviceRecording& recording) {
+  recording.config = spec.config;
+  // Not an owner: a brownout must still destroy the firmware.
+  const auto running = std::make_shared<const core::Firmware*>();
+  spec.firmware = [running, construct = spec.firmware](const core::Config& config) {
+    std::shared_ptr<core::Firmware> firmware = construct(config);
+    *running = firmware.get();
+    return firmware;
+  };
+  spec.tap = [running, &recording](const core::Event& event, const core::Commands& commands) {
+    recording.steps.push_back(step_of(event, commands, (*running)->status()));
+  };
+}
+
+}  // namespace
+
+Recording record(const manifest::Manifest& manifest) {
+  std::vector<node::DeviceSpec> specs = run::device_specs(manifest);
+  Recording recording{.devices = std::vector<DeviceRecording>(specs.size())};
+  for (node::DeviceSpec& spec : specs) attach(spec, recording.devices.at(spec.config.id.value));
+  node::Worker worker(std::move(specs), 1);
+  recording.result = run::emulate(manifest, std::array<node::Shard*, 1>{&worker});
+  return recording;
+}
+
+}  // namespace magpie::replay
