@@ -54,7 +54,11 @@ void Controller::run(Turn& turn) {
       continue;
     }
     turn.next_event = next_event(turn);
-    if (turn.next_event >= turn.horizon) return;
+    // A packet may end at any time after the horizon, but only inside a receive window.
+    const TrueTime limit = session_.receiving
+                               ? std::clamp(session_.receiving->start, turn.horizon, turn.quiet_until)
+                               : turn.quiet_until;
+    if (turn.next_event >= limit) return;
     turn.now = turn.next_event;
   }
 }

@@ -150,6 +150,9 @@ struct DeviceSnapshot {
 struct Grant {
   TrueTime horizon;
   std::vector<Input> inputs;
+  /// If this lies past the horizon, it promises that no later grant brings an input before it, except for
+  /// packets. Each device may then run on until that time, or until it opens a receive window.
+  TrueTime quiet_until;
 };
 
 struct Report {
@@ -170,6 +173,8 @@ class Shard {
   virtual void collect(Report& report) = 0;
   /// Between windows, at a time from the last horizon up to the next event.
   virtual std::vector<DeviceSnapshot> snapshot(TrueTime time) = 0;
+  /// Whether a window costs a round trip, which makes it worth letting the devices run ahead.
+  [[nodiscard]] virtual bool is_remote() const { return false; }
 };
 
 /// Which of `shards` hosts a device.

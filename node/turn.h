@@ -84,7 +84,8 @@ struct EnergyExchange {
 /// run a window, and has it back when the controller has nothing left to do before the horizon.
 struct Turn {
   NodeId device;
-  TrueTime now, horizon;
+  TrueTime now;
+  TrueTime horizon, quiet_until;  ///< As in Grant, but the second is never the earlier.
   TrueTime next_event;
   Route route;
 

@@ -52,13 +52,15 @@ class Worker::Host {
   void grant(const Grant& grant) {
     for (const Input& input : grant.inputs) accept(input);
     horizon_ = std::max(horizon_, grant.horizon);
+    quiet_until_ = std::max({quiet_until_, horizon_, grant.quiet_until});
   }
 
   void collect(Report& report) {
     active_.clear();
-    for (auto due = agenda_.begin(); due != agenda_.end() && due->first < horizon_; ++due) {
+    for (auto due = agenda_.begin(); due != agenda_.end() && due->first < quiet_until_; ++due) {
       active_.push_back(due->second);
       turns_[due->second].horizon = horizon_;
+      turns_[due->second].quiet_until = quiet_until_;
     }
     crew_.run(active_.size());
     for (const std::size_t index : active_) {
@@ -98,7 +100,9 @@ class Worker::Host {
     const std::size_t index =
         input.device.value < index_of_.size() ? index_of_[input.device.value] : kNotHosted;
     if (index == kNotHosted) throw std::invalid_argument("input for a device that is hosted elsewhere");
-    if (input.time < horizon_) throw std::invalid_argument("input for a time that has passed");
+    if (input.time < (std::holds_alternative<input::Packet>(input.what) ? horizon_ : quiet_until_)) {
+      throw std::invalid_argument("input for a time that has passed");
+    }
     const auto order = [](const Input& of) { return std::pair(of.time, of.what.index()); };
     std::vector<Input>& inputs = turns_[index].inputs;
     const auto place = std::partition_point(inputs.begin(), inputs.end(),
@@ -118,7 +122,7 @@ class Worker::Host {
   Agenda agenda_;
   std::vector<Agenda::iterator> places_;
   std::vector<std::size_t> active_;
-  TrueTime horizon_;
+  TrueTime horizon_, quiet_until_;
   Actors actors_;
   Crew crew_;
 };

@@ -36,7 +36,7 @@ Nanos inject_fault(const std::string& yaml, run::Emulation* emulation) {
   if (!emulation->inject(fault)) {
     throw text::InputError({}, "the fault comes after the run's end, or the run has too many faults");
   }
-  return fault.at;
+  return emulation->manifest().faults.back().at;
 }
 
 }  // namespace

@@ -28,6 +28,7 @@ bool is_impossible(const core::Status& status, NodeId last) {
 void ReportRules::open_window(const node::Grant& grant) {
   window_start_ = window_end_;
   window_end_ = grant.horizon;
+  quiet_until_ = std::max({quiet_until_, grant.horizon, grant.quiet_until});
 }
 
 void ReportRules::check(std::span<const node::Record> records, TrueTime next_event) const {
@@ -37,7 +38,7 @@ void ReportRules::check(std::span<const node::Record> records, TrueTime next_eve
     if (record.device > last || node::shard_of(record.device, shards_) != shard_) {
       throw Malformed("a record of a device that it does not host");
     }
-    if (record.time < window_start_ || record.time >= window_end_) {
+    if (record.time < window_start_ || record.time >= quiet_until_) {
       throw Malformed("a record from outside its window");
     }
     if (runs_backwards<node::record::Transmit>(record) || runs_backwards<node::record::Receive>(record)) {

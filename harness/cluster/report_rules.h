@@ -21,7 +21,7 @@ class ReportRules {
  private:
   std::size_t shard_, shards_;
   std::uint16_t reporters_;
-  TrueTime window_start_, window_end_;
+  TrueTime window_start_, window_end_, quiet_until_;
 };
 
 }  // namespace magpie::cluster

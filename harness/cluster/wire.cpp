@@ -257,11 +257,13 @@ TrueTime decode_time(std::int64_t nanoseconds) {
 
 void encode(const node::Grant& grant, v1::Grant& message) {
   message.set_horizon(ticks(grant.horizon));
+  message.set_quiet_until(ticks(grant.quiet_until));
   put_all(grant.inputs, *message.mutable_inputs());
 }
 
 void decode(const v1::Grant& message, node::Grant& grant) {
   grant.horizon = decode_time(message.horizon());
+  grant.quiet_until = decode_time(message.quiet_until());
   grant.inputs.clear();
   take_all(message.inputs(), grant.inputs);
 }

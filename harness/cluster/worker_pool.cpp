@@ -48,6 +48,8 @@ class WorkerPool::RemoteShard final : public node::Shard {
     return snapshots;
   }
 
+  [[nodiscard]] bool is_remote() const override { return true; }
+
  private:
   void ask() {
     const Server::Lock held = pool_.server_.lock();

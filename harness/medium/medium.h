@@ -39,6 +39,8 @@ class Medium {
 
   /// No device's event can cause an input sooner than this after it.
   [[nodiscard]] Nanos lookahead() const { return lookahead_; }
+  /// No frame or false wake causes a Wake input sooner than this after its end.
+  [[nodiscard]] Nanos shortest_wake_delay() const { return shortest_wake_delay_; }
   /// The earliest input that a frame in flight or a false wake may cause.
   [[nodiscard]] TrueTime next_effect() const;
 

@@ -47,6 +47,8 @@ Result Engine::run() {
   guarded([this] {
     start();
     while (!ending_ && now_ < end_) step();
+    // A run that ends early catches up with the devices that were ahead of it.
+    while (now_ < shards_.promised()) run_window(std::min(safe_horizon(), shards_.promised()), {});
   });
   // Shards that broke off in mid-window have no one time at which their meters could be read.
   if (!in_window_) guarded([this] { audit(); });
@@ -85,10 +87,14 @@ void Engine::step() {
     if (ending_ || manifest_.faults.size() != faults) return;
   }
   if (horizon == now_) return;
+  run_window(horizon,
+             std::min({now_ + medium_.shortest_wake_delay(), injector_.next(), next_snapshot_, end_}));
+}
 
+void Engine::run_window(TrueTime horizon, TrueTime quiet_until) {
   in_window_ = true;
   ++windows_;
-  shards_.run_until(horizon, [&](const node::Record& record) {
+  shards_.run_until(horizon, quiet_until, [&](const node::Record& record) {
     if (record.time < now_ || record.time >= horizon || record.device.value >= manifest_.devices.size()) {
       throw std::runtime_error(
           fmt::format("a shard reported on device {} outside its window", record.device.value));
@@ -166,7 +172,7 @@ void Engine::take_due_snapshots() {
 }
 
 bool Engine::inject(manifest::Fault fault) {
-  fault.at = std::max(fault.at, now_.time_since_epoch());
+  fault.at = std::max(fault.at, std::max(now_, shards_.promised()).time_since_epoch());
   const bool too_late = fault.at > manifest_.duration || (fault.until && *fault.until <= fault.at);
   if (too_late || manifest_.faults.size() >= manifest::kMaxFaults) return false;
   manifest_.faults.push_back(fault);

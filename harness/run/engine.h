@@ -43,6 +43,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
 
   void start();
   void step();
+  void run_window(TrueTime horizon, TrueTime quiet_until);
   [[nodiscard]] TrueTime safe_horizon() const;
   void take(const node::Record& record);
   void take_due_snapshots();

@@ -30,7 +30,8 @@ class Emulation {
 
   /// Reads every device's meters, by ID. Valid until the next reading.
   virtual std::span<const node::DeviceSnapshot> snapshot() = 0;
-  /// Adds a checked fault to the run and to its manifest. An `at` in the past becomes now. Refuses, with
+  /// Adds a checked fault to the run and to its manifest. An `at` in the past becomes now, or with
+  /// remote shards, the time that they have run ahead to. Refuses, with
   /// false, one that comes after the run's end or that would be more than manifest::kMaxFaults.
   [[nodiscard]] virtual bool inject(manifest::Fault fault) = 0;
   virtual void stop(Ending ending) = 0;

@@ -5,7 +5,7 @@
 namespace magpie::run {
 
 ShardSet::ShardSet(std::span<node::Shard* const> shards) {
-  for (node::Shard* shard : shards) members_.push_back({.shard = shard});
+  for (node::Shard* shard : shards) members_.push_back({.shard = shard, .remote = shard->is_remote()});
 }
 
 void ShardSet::give(const node::Input& input) {
@@ -15,21 +15,34 @@ void ShardSet::give(const node::Input& input) {
 }
 
 TrueTime ShardSet::next_event() const {
-  TrueTime next = kEndOfTime;
+  TrueTime next = visited_ < order_.size() ? order_[visited_].time : kEndOfTime;
   for (const Member& member : members_) next = std::min(next, member.next_event);
   return next;
 }
 
-void ShardSet::gather(TrueTime horizon) {
-  report_.records.clear();
+void ShardSet::drop_visited() {
+  spare_.clear();
+  for (; visited_ < order_.size(); ++visited_) spare_.push_back(report_.records[order_[visited_].index]);
+  report_.records.swap(spare_);
   order_.clear();
+  visited_ = 0;
+}
+
+void ShardSet::gather(TrueTime horizon, TrueTime quiet_until) {
+  const auto is_due = [&](const Member& member) { return member.next_event < horizon; };
+  if (std::none_of(members_.begin(), members_.end(), is_due)) return;
+  drop_visited();
+  // Shards that would soon need a round trip of their own share this one.
+  const TrueTime soon = horizon + std::max(Nanos{}, quiet_until - horizon) / 3;
   for (Member& member : members_) {
-    if (member.next_event >= horizon) continue;
+    member.granted = member.next_event < (member.remote ? soon : horizon);
+    if (!member.granted) continue;
     member.grant.horizon = horizon;
+    if (member.remote) member.grant.quiet_until = promised_ = std::max(promised_, quiet_until);
     member.shard->grant(member.grant);
   }
   for (Member& member : members_) {
-    if (member.next_event >= horizon) continue;
+    if (!member.granted) continue;
     report_.next_event = kEndOfTime;
     member.shard->collect(report_);
     member.next_event = report_.next_event;

@@ -15,15 +15,20 @@ class ShardSet {
 
   /// Held until its shard's next window.
   void give(const node::Input& input);
-  /// The earliest event or input that is left.
+  /// The earliest event, input or unvisited record that is left.
   [[nodiscard]] TrueTime next_event() const;
+  /// How far some devices may have run ahead. Only packets may be given for an earlier time.
+  [[nodiscard]] TrueTime promised() const { return promised_; }
 
   /// Runs every shard that has work before `horizon`, and visits the records in the one global order.
-  /// `visit` may give inputs.
+  /// `visit` may give inputs. Remote shards may run on to `quiet_until`, as node::Grant explains; their
+  /// records then wait here for their window.
   template <typename Visit>
-  void run_until(TrueTime horizon, Visit visit) {
-    gather(horizon);
-    for (const Place& place : order_) visit(report_.records[place.index]);
+  void run_until(TrueTime horizon, TrueTime quiet_until, Visit visit) {
+    gather(horizon, quiet_until);
+    while (visited_ < order_.size() && order_[visited_].time < horizon) {
+      visit(report_.records[order_[visited_++].index]);
+    }
   }
 
   /// By ID.
@@ -34,6 +39,8 @@ class ShardSet {
     node::Shard* shard = nullptr;
     node::Grant grant;
     TrueTime next_event;
+    bool remote = false;
+    bool granted = false;
   };
   struct Place {
     TrueTime time;
@@ -42,11 +49,15 @@ class ShardSet {
     friend auto operator<=>(const Place&, const Place&) = default;
   };
 
-  void gather(TrueTime horizon);
+  void gather(TrueTime horizon, TrueTime quiet_until);
+  void drop_visited();
 
   std::vector<Member> members_;
   node::Report report_;
   std::vector<Place> order_;
+  std::size_t visited_ = 0;
+  std::vector<node::Record> spare_;
+  TrueTime promised_;
 };
 
 }  // namespace magpie::run
