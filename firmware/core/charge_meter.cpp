@@ -27,51 +27,40 @@ void ChargeMeter::observe(Turn& turn) {
 
 void ChargeMeter::plan(Turn& turn, bool radio_engaged) {
   if (turn.now() < rest_until_) return;
-  just_spent_ = just_spent_ || !turn.radio_free();
-  if (radio_engaged) return;
+  // Only a recharge after radio use is timed. Starting whenever the store is short would pick out lulls.
+  if (!turn.radio_free()) stage_ = Stage::spent;
+  if (radio_engaged || stage_ == Stage::idle) return;
   if (!turn.radio_free() || turn.stores() || turn.commands.sample_sensor) {
     // Measuring starts once these commands have run.
-    if (just_spent_) turn.wake_at(turn.now());
-    return;
-  }
-  if (!turn.charged_to(turn.config.full)) {
+    turn.wake_at(turn.now());
+  } else if (!turn.charged_to(turn.config.full)) {
     quiet_since_ = Mark{turn.now(), turn.event.voltage};
-  } else if (just_spent_) {
+    stage_ = Stage::recharging;
+  } else if (stage_ == Stage::spent) {
     // The harvest refilled the store as fast as the radio drew on it.
     record(turn, Duration{});
+  } else {
+    stage_ = Stage::idle;
   }
-  just_spent_ = false;
 }
 
 void ChargeMeter::record(Turn& turn, Duration charge_time) {
-  history_[next_] = sync_cycle(charge_time, turn.config.tick);
-  next_ = static_cast<std::uint8_t>((next_ + 1) % kWindow);
+  history_.add(sync_cycle(charge_time, turn.config.tick));
   gained_ = 0;
   elapsed_ = {};
-  just_spent_ = false;
+  stage_ = Stage::idle;
   update_quantile(turn.config);
   // A sample costs two extra wake-ups, so they thin out once there are enough for an estimate.
-  if (history_[kWindow / 4].known()) {
+  if (history_.size() > kChargeWindow / 4) {
     rest_until_ =
         turn.now() + std::max(turn.timing.opportunity * 40, turn.config.tick * turn.config.reporters * 4);
   }
 }
 
 void ChargeMeter::update_quantile(const Config& config) {
-  const auto samples = std::count_if(history_.begin(), history_.end(), [](Coarse c) { return c.known(); });
-  if (samples == 0) {
-    quantile_ = sync_cycle(config.default_charge_time, config.tick);
-    return;
-  }
-  // The smallest code that covers the wanted share of the samples, found a bit at a time.
-  const auto uncovered = samples - (samples * config.quantile_percent + 99) / 100;
-  quantile_ = {};
-  for (unsigned bit = 128; bit != 0; bit >>= 1U) {
-    const Coarse trial{static_cast<std::uint8_t>(quantile_.code | bit)};
-    if (std::count_if(history_.begin(), history_.end(), [&](Coarse c) { return c >= trial; }) > uncovered) {
-      quantile_ = trial;
-    }
-  }
+  const ChargeTimes times = history_.whole_charges();
+  quantile_ = times.empty() ? sync_cycle(config.default_charge_time, config.tick)
+                            : times.quantile(config.quantile_percent);
 }
 
 }  // namespace magpie::core

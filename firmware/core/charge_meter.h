@@ -1,11 +1,10 @@
 // Estimates the charging time X, from V_off to boot, which a healthy device never sees whole.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <optional>
 
-#include "core/coarse.h"
+#include "core/charge_history.h"
 #include "core/turn.h"
 
 namespace magpie::core {
@@ -13,8 +12,6 @@ namespace magpie::core {
 /// Times the partial recharges that follow radio use, and scales them to the whole store.
 class ChargeMeter {
  public:
-  static constexpr std::size_t kWindow = 32;  ///< W.
-
   /// First in a turn.
   void observe(Turn& turn);
   /// Last in a turn. `radio_engaged` says that the radio is, or is about to be, in use.
@@ -25,12 +22,10 @@ class ChargeMeter {
   /// Works the quantile out from the history, or from the default while there is none.
   void update_quantile(const Config& config);
 
-  void stored_fields(auto& io) {
-    for (Coarse& sample : history_) io(sample.code, 8);
-    io(next_, 5);
-  }
+  void stored_fields(auto& io) { history_.stored_fields(io); }
 
  private:
+  enum class Stage : std::uint8_t { idle, spent, recharging };
   struct Mark {
     LocalTime time;
     Millivolts voltage;
@@ -38,15 +33,14 @@ class ChargeMeter {
 
   void record(Turn& turn, Duration charge_time);
 
-  std::array<Coarse, kWindow> history_{};
-  std::uint8_t next_ = 0;
+  ChargeHistory history_;
   Coarse quantile_;
 
   std::optional<Mark> quiet_since_;
   std::int32_t gained_ = 0;  ///< In square millivolts, to which energy is proportional.
   Duration elapsed_;
   LocalTime rest_until_;
-  bool just_spent_ = false;
+  Stage stage_ = Stage::idle;
 };
 
 }  // namespace magpie::core

@@ -100,6 +100,7 @@ struct Roster {
   enum class Claim : std::uint8_t { none, joining, child };
   NodeId from, to, root;
   Claim claim = Claim::none;
+  bool relayed = false;  ///< It cannot hear the root, and depends on its parent for time.
   Subtree subtree;
   Coarse quantile;  ///< The subtree's longest charging-time quantile, in ticks.
   TimeShare time;

@@ -22,6 +22,8 @@ class NetworkClock {
     return known_ && (!config_.time_upkeep || age(now) <= timing_.age_limit);
   }
   [[nodiscard]] Duration age(LocalTime now) const { return keeper_ ? Duration{} : now - synced_at_; }
+  /// When the offset is, or was, this old.
+  [[nodiscard]] LocalTime time_at_age(Duration age) const { return synced_at_ + age; }
   [[nodiscard]] NetworkTime network(LocalTime time) const { return {time.since_zero + offset_}; }
   [[nodiscard]] LocalTime local(NetworkTime time) const { return {time.since_zero - offset_}; }
   [[nodiscard]] LocalTime tick_start(std::int64_t tick) const { return local({config_.tick * tick}); }

@@ -22,7 +22,7 @@ void Reporter::handle(const Event& event, Commands& commands) {
   if (const auto outcome = handshake_.run(turn, topology_.root(), *this)) on_outcome(turn, *outcome);
   const bool free = handshake_.idle() && start_work(turn);
   const bool discovering = discovery_.run(turn, topology_, clock_, gate_, free);
-  sync_listener_.run(turn, clock_, !collecting());
+  sync_listener_.run(turn, clock_, !collecting() || turn.now() < relay_until_);
 
   if (topology_.take_changed()) {
     BitWriter writer(journal_.payload());
@@ -112,8 +112,7 @@ bool Reporter::start_work(Turn& turn) {
 
   const bool recovering_time = clock_.keeps_time() && !clock_.known();
   const auto errand = upkeep_.next_errand(
-      turn, topology_,
-      {meter_.quantile(), needs_time(turn.now()), recovering_time || clock_.valid(turn.now())});
+      turn, topology_, {meter_.quantile(), needs_time(turn), recovering_time || in_step(turn)});
   if (!errand || !turn.reached(errand->at)) return true;
   if (sync_sender_.saving_up(turn, meter_.quantile()) || !gate_.may_open(turn)) return false;
   handshake_.call(errand->peer, errand->purpose, clock_.control_instant(turn));
@@ -158,12 +157,17 @@ void Reporter::keep_time(Turn& turn) {
   }
 }
 
-bool Reporter::needs_time(LocalTime now) const {
+bool Reporter::hidden_from_root() const { return sync_listener_.misses() >= config_.r_max; }
+
+bool Reporter::needs_time(Turn& turn) const {
   if (time_issuer_ == NodeId{} || clock_.keeps_time()) return false;
-  if (!clock_.valid(now)) return true;
-  // R_max missed beacons bring the full handshake. For a device hidden from the root, that is the rule.
-  const bool ageing = config_.time_upkeep && clock_.age(now) > SyncListener::refresh_age(timing_);
-  return sync_listener_.misses() >= config_.r_max && (ageing || !collecting());
+  if (!clock_.valid(turn.now())) return true;
+  if (!collecting()) return sync_listener_.misses() > 0;
+  if (!config_.time_upkeep || !hidden_from_root()) return false;
+  // R_max missed beacons bring the full handshake. Ages add up along a chain of such devices, so one
+  // that passes time on keeps its own fresh.
+  const Duration age = turn.now() < relay_until_ ? timing_.sync_period : SyncListener::refresh_age(timing_);
+  return turn.reached(clock_.time_at_age(age));
 }
 
 void Reporter::accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops) {
@@ -187,6 +191,8 @@ bool Reporter::collecting() const { return running_assignment() == &topology_.as
 Roster Reporter::compose_roster(Turn& turn, Peer peer) {
   sent_roster_ = topology_.roster_for(peer.id, peer.root);
   sent_roster_.quantile = upkeep_.subtree_quantile(topology_, meter_.quantile()).ticks;
+  sent_roster_.relayed =
+      collecting() ? config_.time_upkeep && hidden_from_root() : sync_listener_.misses() > 0;
   sent_roster_.time = clock_.share(turn.radio_start());
   // If an acknowledgment is lost, the parent still sees what it wanted acknowledged, and calls again.
   if (acknowledging_ && peer.id == topology_.parent()) upkeep_.reported(sent_roster_);
@@ -201,7 +207,7 @@ void Reporter::take_range(Turn& turn, const Range& range) {
   accept_time(turn, range.version.issuer, range.time, 1);
   if (range.from != topology_.parent()) return;
   upkeep_.reported(sent_roster_);
-  upkeep_.asked_for_time(turn, clock_.valid(turn.now()) && turn.commands.notes.time_taken);
+  upkeep_.asked_for_time(turn, in_step(turn));
 }
 
 void Reporter::take_roster(Turn& turn, const Roster& roster) {
@@ -211,16 +217,17 @@ void Reporter::take_roster(Turn& turn, const Roster& roster) {
   }
   topology_.take_roster(roster);
   follow_topology(turn);
+  if (roster.relayed) relay_until_ = turn.now() + timing_.age_limit;
   const bool same_time = roster.subtree.held.issuer == time_issuer_;
   const bool child_has_time = roster.time.known && roster.time.age <= TimeShare::kAgeUnitsPerLimit;
   if (!clock_.valid(turn.now())) accept_time(turn, roster.subtree.held.issuer, roster.time, 1);
-  upkeep_.heard_child(roster, child_has_time || !same_time);
+  upkeep_.heard_child(roster, !roster.relayed && (child_has_time || !same_time));
 }
 
 Range Reporter::compose_range(Turn& turn, NodeId peer) {
   Range range = topology_.range_for(peer);
   range.time = clock_.share(turn.radio_start());
-  if (clock_.valid(turn.now())) upkeep_.gave_time(peer);
+  if (in_step(turn)) upkeep_.gave_time(peer);
   return range;
 }
 

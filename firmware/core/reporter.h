@@ -33,7 +33,9 @@ class Reporter final : public Station {
   void accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops);
 
   [[nodiscard]] bool ready_for_exchange(const Turn& turn) const;
-  [[nodiscard]] bool needs_time(LocalTime now) const;
+  [[nodiscard]] bool hidden_from_root() const;
+  [[nodiscard]] bool in_step(const Turn& turn) const { return clock_.valid(turn.now()) && collecting(); }
+  [[nodiscard]] bool needs_time(Turn& turn) const;
   [[nodiscard]] const Assignment* running_assignment() const;
 
   Roster compose_roster(Turn& turn, Peer peer) override;
@@ -52,6 +54,7 @@ class Reporter final : public Station {
   Roster sent_roster_;
   NodeId time_issuer_;  ///< Whose network time the clock holds.
   Coarse sink_quantile_;
+  LocalTime relay_until_;  ///< Until then, a child depends on this device for time.
   std::uint8_t calls_without_time_ = 0;
   bool acknowledging_ = false;  ///< The next roster answers a Range.
 };

@@ -22,9 +22,8 @@ void SyncListener::run(Turn& turn, const NetworkClock& clock, bool every_sync) {
 
 void SyncListener::plan(const Turn& turn, const NetworkClock& clock, bool every_sync) {
   const Timing& timing = turn.timing;
-  const Duration wait =
-      every_sync ? Duration{} : std::max(Duration{}, refresh_age(timing) - clock.age(turn.now()));
-  const NetworkTime earliest = clock.network(turn.radio_start() + wait);
+  const LocalTime wanted = every_sync ? turn.now() : clock.time_at_age(refresh_age(timing));
+  const NetworkTime earliest = clock.network(std::max(turn.radio_start(), wanted));
   const LocalTime start = clock.local(sync_start(timing, sync_index_from(timing, earliest)));
   // A stale offset still says roughly where to listen, in a window that widens at 2 rho.
   const Duration drift = clock.age(start) / 1000 * (2 * std::int64_t{turn.config.drift_ppm}) / 1000;

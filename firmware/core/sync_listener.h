@@ -28,7 +28,8 @@ class SyncListener {
   /// An offset this old is worth refreshing: early enough for R_max misses and then a handshake.
   static constexpr Duration refresh_age(const Timing& timing) { return timing.age_limit * 2 / 5; }
 
-  /// Tunes the receiver while a window is open. `every_sync` is for a device that awaits a schedule's start.
+  /// Tunes the receiver while a window is open. `every_sync` is for a device that relays time or awaits a
+  /// schedule's start.
   void run(Turn& turn, const NetworkClock& clock, bool every_sync);
   void heard() { misses_ = 0; }
   /// Consecutive windows that stayed empty.

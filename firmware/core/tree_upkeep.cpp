@@ -119,11 +119,12 @@ void TreeUpkeep::heard_child(const Roster& roster, bool has_time) {
 }
 
 void TreeUpkeep::asked_for_time(Turn& turn, bool satisfied) {
+  if (!needed_time_) return;
   fruitless_time_calls_ = satisfied ? 0 : static_cast<std::uint8_t>(std::min(fruitless_time_calls_ + 1, 4));
   const Duration wait =
       std::max(turn.timing.sync_period, turn.timing.heartbeat / 16 * (1 << fruitless_time_calls_));
   time_call_at_ =
-      turn.now() + (satisfied ? turn.timing.sync_period / 4 : wait + turn.random_within(wait / 4));
+      turn.now() + (satisfied ? turn.timing.sync_period * 3 / 4 : wait + turn.random_within(wait / 4));
 }
 
 void TreeUpkeep::gave_time(NodeId child) {

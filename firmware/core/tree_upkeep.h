@@ -39,7 +39,7 @@ class TreeUpkeep {
   /// The parent has, or will ask again for, this roster.
   void reported(const Roster& roster);
   void heard_child(const Roster& roster, bool has_time);
-  /// The parent was asked for time, with or without result.
+  /// The parent has spoken. Asking it for time in vain backs off.
   void asked_for_time(Turn& turn, bool satisfied);
   void gave_time(NodeId child);
   void all_want_time();

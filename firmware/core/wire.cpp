@@ -47,6 +47,7 @@ void fields(auto& io, Notify& notify) {
 void fields(auto& io, Roster& roster) {
   route_fields(io, roster);
   io(roster.claim, 2);
+  io(roster.relayed, 1);
   fields(io, roster.subtree);
   io(roster.quantile.code, 8);
   fields(io, roster.time);

@@ -53,7 +53,7 @@ core::Millivolts GateRule::main_radio_gate(NodeId device, TrueTime start, bool s
   Gates& gates = gates_[device.value];
   const bool continues =
       !slot_data && gates.transaction_step && start - *gates.transaction_step <= gates.transaction_gap;
-  gates.transaction_step = slot_data ? std::nullopt : std::optional{start};
+  gates.transaction_step = start;
   return continues ? gates.levels.radio_off : gates.levels.radio_on;
 }
 

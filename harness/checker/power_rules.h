@@ -26,7 +26,7 @@ class GateRule {
   struct Gates {
     core::Thresholds levels;
     Nanos transaction_gap{};
-    std::optional<TrueTime> transaction_step;  ///< The start of the last main-radio command, unless a slot's.
+    std::optional<TrueTime> transaction_step;  ///< The start of the last main-radio command.
   };
   core::Millivolts main_radio_gate(NodeId device, TrueTime start, bool slot_data);
 

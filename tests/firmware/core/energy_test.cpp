@@ -11,6 +11,9 @@ namespace {
 
 /// Shows the meter one recharge from 3.3 V to 3.5 V, at the power that fills the store in `charge_time`.
 void recharge(Bench& bench, ChargeMeter& meter, Duration start, Duration charge_time) {
+  Turn spend = bench.turn(start);
+  spend.send_wake({}, Beacon{});
+  meter.plan(spend, false);
   Turn begin = bench.turn(start, 3300);
   meter.plan(begin, false);
   const double share = (3.5 * 3.5 - 3.3 * 3.3) / (3.4 * 3.4 - 1.8 * 1.8);
@@ -34,7 +37,17 @@ TEST(ChargeMeter, TakesTheQuantileOfTheLastWindowOnly) {
   for (int i = 0; i < 10; ++i) recharge(bench, meter, seconds(100) * i, seconds(9));
   for (int i = 1; i <= 32; ++i)
     recharge(bench, meter, seconds(100) * (10 + i), milliseconds(30) * i - milliseconds(5));
-  EXPECT_EQ(meter.quantile().count(), 29);
+  // The 27th of 29 running means, which is that of 27 to 30 ticks.
+  EXPECT_EQ(meter.quantile().count(), 28);
+}
+
+TEST(ChargeMeter, ALullInTheHarvestCountsAsPartOfOneCharge) {
+  Bench bench;
+  ChargeMeter meter;
+  for (int i = 0; i < 32; ++i) {
+    recharge(bench, meter, seconds(100) * i, i % 4 == 0 ? seconds(50) : milliseconds(265));
+  }
+  EXPECT_EQ(meter.quantile().count(), 12);
 }
 
 TEST(EnergyGate, ListensChargesAndListensAgain) {

@@ -18,7 +18,7 @@ TEST(Wire, ASyncFillsItsEightBytesInAFixedLayout) {
 
 TEST(Wire, TheLargestRosterSurvivesToItsLastField) {
   const Subtree subtree{kMaxReporters, UINT32_MAX, {kLastId, {65535}}, {65534}, Progress::confirmed};
-  const Roster sent{kLastId, {8190}, {8189}, Roster::Claim::child, subtree, {200}, kFullShare};
+  const Roster sent{kLastId, {8190}, {8189}, Roster::Claim::child, true, subtree, {200}, kFullShare};
   const auto got = std::get<Roster>(decode_packet(encode_packet(sent)));
   EXPECT_EQ(got.to, sent.to);
   EXPECT_EQ(got.subtree, subtree);
