@@ -232,6 +232,9 @@ bool Controller::step_plan(Turn& turn) {
   energy.loads.push_back({EnergyUse::sleep, spec_.hardware.sleep_power, turn.now, kEndOfTime});
   energy.loads.push_back({EnergyUse::clock, clock_power_, turn.now, kEndOfTime});
   energy.loads.push_back({EnergyUse::clock, refill_power_, turn.now, turn.clock.refilled_at});
+  if (session_.flicker_on_since <= turn.now) {
+    energy.loads.push_back({EnergyUse::sensor, spec_.hardware.flicker_power, turn.now, kEndOfTime});
+  }
   if (session_.receiving) energy.loads.push_back(*session_.receiving);
   energy.watch = {.floor = spec_.config.levels.off,
                   .below = session_.watch_below,

@@ -48,6 +48,7 @@ class Controller {
     std::optional<core::Millivolts> watch_above, watch_below;
     std::optional<core::Status> uncommitted_status;
     std::uint16_t sensor = 0;
+    TrueTime flicker_on_since = kEndOfTime;
   };
 
   // Each step returns whether it had anything to do at this instant.
@@ -73,6 +74,7 @@ class Controller {
   [[nodiscard]] TrueTime stop_time(const Job& job) const;
 
   [[nodiscard]] std::optional<Interrupt> pending_interrupt(const Turn& turn) const;
+  [[nodiscard]] std::optional<core::LocalTime> flicker_edge(const Turn& turn) const;
   void call_firmware(const Interrupt& interrupt, Turn& turn);
   void set_standing_requests(const core::Commands& commands, Turn& turn);
   void start_radio(const core::Commands& commands, Turn& turn);

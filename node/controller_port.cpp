@@ -33,13 +33,23 @@ bool Controller::step_firmware(Turn& turn) {
   return true;
 }
 
+std::optional<core::LocalTime> Controller::flicker_edge(const Turn& turn) const {
+  if (!spec_.flicker || session_.flicker_on_since > turn.now) return {};
+  constexpr Nanos kPeriod = std::chrono::microseconds{core::kFlickerPeriod.us};
+  const Nanos age = turn.now.time_since_epoch() % kPeriod;
+  if (turn.now - age - kPeriod < session_.flicker_on_since) return {};  // It takes two edges to lock.
+  const Nanos counted = age - age % std::max(spec_.hardware.clock_resolution, Nanos{1});
+  return turn.clock.now - core::microseconds(counted / std::chrono::microseconds{1});
+}
+
 void Controller::call_firmware(const Interrupt& interrupt, Turn& turn) {
   core::Event event{.kind = interrupt.kind,
                     .now = turn.clock.now,
                     .stamp = turn.clock.stamp,
                     .voltage = turn.energy.voltage,
                     .frame = interrupt.frame,
-                    .sensor = session_.sensor};
+                    .sensor = session_.sensor,
+                    .flicker_edge = flicker_edge(turn)};
   switch (interrupt.kind) {
     case core::EventKind::boot:
       if (turn.clock.ram_lost) storage_.lose_backup();
@@ -99,6 +109,8 @@ void Controller::set_standing_requests(const core::Commands& commands, Turn& tur
     turn.wake.pattern = commands.listen;
     turn.route.add(Part::wake_receiver);
   }
+  session_.flicker_on_since =
+      commands.sense_flicker ? std::min(session_.flicker_on_since, turn.now) : kEndOfTime;
   session_.watch_above = commands.watch_above;
   session_.watch_below = commands.watch_below;
 }

@@ -54,7 +54,8 @@ struct DeviceSpec {
   Hardware hardware;
   HarvestSpec harvest;
   FirmwareFactory firmware;
-  FirmwareTap tap;  ///< Optional.
+  FirmwareTap tap;       ///< Optional.
+  bool flicker = false;  ///< It stands under lamps that flicker with the mains.
 };
 
 }  // namespace magpie::node

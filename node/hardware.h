@@ -19,6 +19,7 @@ struct Hardware {
   Nanos boot_time{2'000'000};
   Nanos event_time{300'000};  ///< Waking up and handling one event.
   Nanos sensor_time{200'000};
+  Power flicker_power{5'000};  ///< Flync's detector, while firmware has it on.
 
   Power wur_listen_power{12'000};
   Power wur_tx_power{34'285'714};  ///< Table IV: 38.4 uJ in 1.12 ms.

@@ -23,6 +23,8 @@ inline constexpr std::size_t kFlashBytes = kFlashPageBytes * kFlashPages;
 /// The longest single write to backup RAM and to flash, which sizes the commit terms of Eq. (4).
 inline constexpr std::size_t kMaxBackupWriteBytes = 128;
 inline constexpr std::size_t kMaxFlashWriteBytes = 288;
+/// Of lamps on 50 Hz mains.
+inline constexpr Duration kFlickerPeriod = milliseconds(10);
 
 /// A frame's payload. The radios add preamble and CRC, and hand over only frames that pass it.
 struct Frame {
@@ -60,6 +62,9 @@ struct Event {
   bool clock_failed = false;
   std::span<const std::uint8_t> backup;
   std::span<const std::uint8_t> flash;
+
+  /// When the flicker detector last fired, if it is on and has seen any. Only Flync's node has one.
+  std::optional<LocalTime> flicker_edge;
 };
 
 struct RadioCommand {
@@ -105,6 +110,7 @@ struct Commands {
   std::optional<Millivolts> watch_above;
   std::optional<Millivolts> watch_below;
   std::optional<WakePattern> listen;
+  bool sense_flicker = false;
 
   RadioCommand radio;
   bool sample_sensor = false;

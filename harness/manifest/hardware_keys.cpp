@@ -20,6 +20,7 @@ Fields hardware_fields(node::Hardware& hardware) {
       field("boot_time", hardware.boot_time, kStep),
       field("event_time", hardware.event_time, kStep),
       field("sensor_time", hardware.sensor_time, kDelay),
+      field("flicker_power", hardware.flicker_power, kLoad),
       field("wur_listen_power", hardware.wur_listen_power, kLoad),
       field("wur_tx_power", hardware.wur_tx_power, kLoad),
       field("wur_airtime", hardware.wur_airtime, kStep),

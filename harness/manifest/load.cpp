@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "manifest/baseline_keys.h"
 #include "manifest/fault_yaml.h"
 #include "manifest/harvest_yaml.h"
 #include "manifest/ids.h"
@@ -40,6 +41,7 @@ class Loader {
     read_sink(harvests);
     for (const Value& entry : section("nodes").items()) read_nodes(entry, harvests);
     provision_devices();
+    check_baseline(manifest_, section("protocol"));
     return std::move(manifest_);
   }
 
@@ -135,9 +137,9 @@ class Loader {
     if (ready != nullptr && ready->boolean()) supply = sink.one_of({"harvest", "always_ready"});
 
     node::HarvestSpec& harvest = manifest_.devices[kSinkId.value].harvest;
-    if (supply == nullptr) {
+    if (supply == nullptr && !has_coordinator(manifest_)) {
       harvest = node::ConstantHarvest{kDefaultSinkPower};
-    } else if (supply == ready) {
+    } else if (supply == nullptr || supply == ready) {
       harvest = node::AlwaysReady{};
     } else {
       harvest = harvests.read(*supply);

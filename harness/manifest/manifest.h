@@ -51,6 +51,14 @@ struct MediumSettings {
   bool shared_band = true;    ///< Whether wake-up frames and packets interfere with each other.
 };
 
+/// What only the baselines read.
+struct BaselineSettings {
+  enum class Model : std::uint8_t { normal, exponential, mixture };
+  Model model = Model::normal;
+  Nanos cycle{};
+  bool whole_store = false;
+};
+
 /// The part of a device's Config that does not follow from its hardware.
 struct ProtocolSettings {
   std::uint16_t fixed_k = 0;  ///< Zero adapts K.
@@ -64,6 +72,7 @@ struct ProtocolSettings {
   Drift drift_bound{20'000};   ///< Rho of Eq. (3): what the firmware is told, whatever the clocks do.
   double energy_margin = 0.1;  ///< E_m of Eq. (4), as a share of the other terms.
   core::Extensions extensions;
+  BaselineSettings baseline;
 };
 
 /// A recorded trace that some device replays.

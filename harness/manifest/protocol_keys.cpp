@@ -1,6 +1,7 @@
 #include <array>
 #include <cmath>
 
+#include "manifest/baseline_keys.h"
 #include "manifest/sections.h"
 
 namespace magpie::manifest {
@@ -66,7 +67,7 @@ Field alpha_field(std::uint8_t& percent) {
 }  // namespace
 
 Fields protocol_fields(ProtocolSettings& settings) {
-  return {
+  Fields fields{
       extensions_field(settings.extensions),
       k_field(settings.fixed_k),
       alpha_field(settings.quantile_percent),
@@ -79,6 +80,8 @@ Fields protocol_fields(ProtocolSettings& settings) {
       field("drift_bound", settings.drift_bound, {"0ppm", "10000ppm"}),
       field("energy_margin", settings.energy_margin, text::Dimension::fraction, {"0", "10"}),
   };
+  for (Field& each : baseline_fields(settings.baseline)) fields.push_back(std::move(each));
+  return fields;
 }
 
 }  // namespace magpie::manifest

@@ -2,11 +2,13 @@
 // defines a Registration at namespace scope, and link the protocol's library here.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "checker/violation.h"
+#include "manifest/manifest.h"
 #include "node/device_spec.h"
 
 namespace magpie::protocols {
@@ -15,6 +17,8 @@ struct Protocol {
   node::FirmwareFactory reporter;
   node::FirmwareFactory sink;
   checker::Promises promises;
+  /// Optional: takes the place of the two factories, for firmware that has settings beyond its Config.
+  std::function<node::FirmwareFactory(const manifest::Manifest&, NodeId)> configured;
 };
 
 template <typename Role>

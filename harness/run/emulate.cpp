@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "manifest/baseline_keys.h"
 #include "node/worker.h"
 #include "protocols/registry.h"
 #include "run/engine.h"
@@ -17,6 +18,8 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
     if (node::shard_of(device.config.id, shards) != shard) continue;
     specs.push_back({manifest.seed, device.config, device.hardware, device.harvest,
                      device.config.id == kSinkId ? protocol.sink : protocol.reporter});
+    if (protocol.configured) specs.back().firmware = protocol.configured(manifest, device.config.id);
+    specs.back().flicker = manifest::sees_flicker(manifest, device);
   }
   return specs;
 }

@@ -1,0 +1,44 @@
+// A device's knowledge of the coordinator's cycle. Nothing of it outlives a brownout: it just asks again.
+#pragma once
+
+#include <optional>
+
+#include "baselines/packet.h"
+#include "core/turn.h"
+
+namespace magpie::baselines {
+
+class CycleClient {
+ public:
+  CycleClient() = default;
+  explicit CycleClient(core::Duration cycle) : cycle_(cycle) {}
+
+  /// Sends the question, and the reading if there is one.
+  void ask(core::Turn& turn, std::optional<core::Reading> reading = {});
+  /// Asks if the store allows, backing off at random after each question that went unanswered.
+  void acquire(core::Turn& turn);
+  /// On each event while `busy`. Returns the coordinator's answer when it comes.
+  std::optional<Packet> run(core::Turn& turn);
+
+  [[nodiscard]] bool busy() const { return step_ != Step::idle; }
+  [[nodiscard]] core::Duration cycle() const { return cycle_; }
+  /// Whether it knows the cycle from less than `age` before `time`.
+  [[nodiscard]] bool fresh(core::LocalTime time, core::Duration age) const {
+    return known_ && time - told_at_ < age;
+  }
+  [[nodiscard]] core::Duration age_at(core::LocalTime time) const { return time - told_at_; }
+  /// The first time after `from` that lies `offset` into a cycle.
+  [[nodiscard]] core::LocalTime next(core::LocalTime from, core::Duration offset) const {
+    return from + (cycle_ - (from - cycle_start_ - offset) % cycle_);
+  }
+
+ private:
+  enum class Step : std::uint8_t { idle, asked, listening };
+
+  core::Duration cycle_;
+  Step step_ = Step::idle;
+  bool known_ = false;
+  core::LocalTime told_at_, cycle_start_, retry_at_;
+};
+
+}  // namespace magpie::baselines
