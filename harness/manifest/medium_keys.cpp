@@ -141,16 +141,19 @@ MediumSettings read_medium(const Value& value, std::uint16_t reporters) {
   if (value.find("topology") == nullptr && value.one_of({"links", "positions"}) != nullptr) {
     medium.topology = medium.links.empty() ? Topology::positions : Topology::links;
   }
-  const auto only_with = [&](std::string_view key, Topology topology) {
+  // Whether the key applies. An override of the topology sets aside the keys that the old one needed.
+  const auto applies = [&](std::string_view key, Topology topology) {
+    if (medium.topology == topology) return true;
     const Value* entry = value.find(key);
-    if (entry == nullptr || medium.topology == topology) return;
+    const Value* chosen = value.find("topology");
+    if (entry == nullptr || (chosen != nullptr && chosen->revision > entry->revision)) return false;
     entry->fail("this topology has no use for it",
                 fmt::format("remove it, or set topology: {}",
                             topology_names().at(static_cast<std::size_t>(topology))));
   };
-  only_with("links", Topology::links);
-  only_with("positions", Topology::positions);
-  only_with("path_loss", Topology::positions);
+  if (!applies("links", Topology::links)) medium.links.clear();
+  if (!applies("positions", Topology::positions)) medium.positions.clear();
+  if (!applies("path_loss", Topology::positions)) medium.propagation = {};
   if (medium.topology == Topology::links) std::ignore = value.require("links", "[[0, 1], [1, 2]]");
   if (medium.topology == Topology::positions)
     std::ignore = value.require("positions", "[[0m, 0m], [2m, 1m]]");

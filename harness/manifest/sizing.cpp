@@ -61,7 +61,7 @@ std::optional<Objection> store_objection(const node::Hardware& hardware, double 
                      "move v_boot and v_off further apart, or make the phases' loads more alike"};
   }
   const auto shortfall = [&](const Region& region) {
-    return region.need_j / region.holds_j(hardware.capacitance);
+    return region.need_j == 0 ? 0 : region.need_j / region.holds_j(hardware.capacitance);
   };
   const Region& worst =
       *std::max_element(sizing.regions.begin(), sizing.regions.end(),
@@ -168,6 +168,7 @@ StoreSizing size_store(const node::Hardware& hardware, double margin) {
         need(Phase{}.then(cpu, event + hardware.flash_erase_time))},
        {"boot", levels.wur_2x, levels.radio_off, need(Phase{}.then(cpu, hardware.boot_time + event))}}};
   for (const Region& region : sizing.regions) {
+    if (region.need_j == 0) continue;
     const Farads least{region.high > region.low ? region.need_j / region.holds_j({1}) : HUGE_VAL};
     sizing.least_capacitance = std::max(sizing.least_capacitance, least);
   }

@@ -52,6 +52,7 @@ bool is_comment(std::string_view line) {
 }
 
 std::optional<text::Decimal> parse_number(std::string_view cell, char decimal_mark) {
+  if (cell.ends_with(',')) return std::nullopt;
   const std::optional<text::Decimal> number = text::Decimal::take(cell, decimal_mark);
   return cell.empty() ? number : std::nullopt;
 }

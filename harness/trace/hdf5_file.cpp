@@ -37,14 +37,8 @@ std::size_t decompress_lzf(unsigned flags, std::size_t parameter_count, const un
   return 0;
 }
 
-void prepare_library() {
-  // Failures are reported in our own words. The setting is per thread.
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  [[maybe_unused]] static const herr_t registered = [] {
-    const H5Z_class2_t filter{H5Z_CLASS_T_VERS, kLzfFilter, 0, 1, "lzf", nullptr, nullptr, decompress_lzf};
-    return H5Zregister(&filter);
-  }();
-}
+/// Failures are reported in our own words. The setting is per thread.
+void silence_library() { H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr); }
 
 /// The innermost reason for the call that has just failed.
 std::string library_reason() {
@@ -58,7 +52,9 @@ std::string library_reason() {
 }
 
 hid_t open_file(const std::filesystem::path& file) {
-  prepare_library();
+  silence_library();
+  const H5Z_class2_t lzf{H5Z_CLASS_T_VERS, kLzfFilter, 0, 1, "lzf", nullptr, nullptr, decompress_lzf};
+  H5Zregister(&lzf);
   // Cluster file systems often have no locks, and a reader needs none.
   const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_file_locking(access.id(), false, true);
@@ -100,7 +96,7 @@ hid_t open_dataset(const Hdf5File& file, const std::string& path) {
 }  // namespace
 
 bool is_hdf5(const std::filesystem::path& file) {
-  prepare_library();
+  silence_library();
   return H5Fis_hdf5(file.c_str()) > 0;
 }
 

@@ -1,0 +1,1 @@
+magpie_test(manifest LINK magpie_manifest)

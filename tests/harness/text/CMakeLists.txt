@@ -1,0 +1,1 @@
+magpie_test(text LINK magpie_text)

@@ -1,0 +1,150 @@
+#include "harness/trace/read_with.h"
+#include "support/refusal.h"
+#include "support/scratch_folder.h"
+
+namespace magpie::trace {
+namespace {
+
+Recording read_lines(std::string_view content, const std::string& keys) {
+  test::ScratchFolder folder;
+  return read_with(folder.write("trace.csv", content), keys);
+}
+
+TEST(TextTrace, ReadsTheSameSamplesHoweverTheyAreSaved) {
+  const std::vector<std::pair<const char*, const char*>> files = {
+      {"time_s,power_mw\n0,1.5\n60,0\n120,2.25\n", ""},
+      {"\uFEFFTime [s];Power [mW]\r\n0;1,5\r\n\r\n;\r\n60;0\r\n120;2,25", ""},
+      {"\"t (min)\",\"P (\u00B5W)\"\n\"0\",\"1500,0\"\n\"1\",\"0\"\n\"2\",\"2250\"\n", ""},
+      {"Roof panel, 2 June\n3 samples were taken here.\n\nt/ms,P/W,\n5,1.5e-3,\n60005,0,\n120005,2.25E-3,\n",
+       ""},
+      {"sep=;\ntime;power\ns;mW\n0;1.5\n60;0\n120;2.25\n", ""},
+      {"# time (s)  power (mW)\n  0   1.5\n# paused\n 60\t0\n120   2.25\n", ""},
+      {"0 1,5\n60 0\n120 2,25\n", "unit: mW, time_unit: s"},
+      {"0,\t1.5\n60,\t0\n120,\t2.25\n", "unit: mW, time_unit: s"},
+      {"1.5\n0\n2.25\n", "unit: mW, period: 1min"},
+      {"Power (mW)\n1.5\n0\n2.25\n", "period: 1min"},
+      {"1,5\n0\n2,25\n", "unit: mW, period: 1min, decimal: comma"},
+      {"9,1.5\n9,0\n8,2.25\n", "unit: mW, period: 1min, column: 2"},
+      {"2024\n1.5\n0\n2.25\n", "unit: mW, period: 1min, skip_lines: 1"},
+      {",Power (mW),time_s,note\n0,1.5,0\n1,0,60,\"dark, briefly\"\n2,2.25,120\n", "column: power"},
+      {"node,a,b,ms\nx,7,1.5,0\nx,7,0,60000\nx,7,2.25,120000\n", "column: b, unit: mW, time_column: 4"},
+      {"1700000000000000001,1.5\n1700000060000000001,0\n1700000120000000001,2.25\n",
+       "unit: mW, time_unit: ns"},
+      {"2024-02-29T23:59:00Z,1.5\n2024-03-01T01:00:00+01:00,0\n2024-03-01T00:01:00.000Z,2.25\n", "unit: mW"},
+      {"2023-12-31 23:59 1.5\n2024-01-01 00:00 0\n2024-01-01 00:01 2.25\n", "unit: mW"},
+      {"1.2.2024;23:59;1,5\n2.2.2024;00:00;0\n2.2.2024;00:01;2,25\n", "unit: mW"},
+      {"1/2/24 11:59 PM,1.5\n1/3/24 12:00 AM,0\n1/3/24 12:01 AM,2.25\n", "unit: mW, date_order: mdy"},
+      {"12/1/2024,23:59,1.5\n13/1/2024,0:00,0\n13/1/2024,0:01,2.25\n", "unit: mW"},
+      {"Date (MM/DD/YYYY),Clock,P\n1/2/2024,23:59,1.5\n1/3/2024,0:00,0\n1/3/2024,0:01,2.25\n", "unit: mW"},
+      {"31-May-2024 23:59,1.5\n1-Jun-2024 00:00,0\n1-Jun-2024 00:01,2.25\n", "unit: mW"},
+      {"09:59:30,1.5\n10:00:30,0\n10:01:30,2.25\n", "unit: mW"},
+  };
+  for (const auto& [content, keys] : files) {
+    SCOPED_TRACE(content);
+    EXPECT_NO_THROW(EXPECT_EQ(replayed(read_lines(content, keys)), "60000:1500 120000:0 180000:2250"));
+  }
+}
+
+TEST(TextTrace, ConvertsEachKindOfUnitToPower) {
+  EXPECT_EQ(replayed(read_lines("3\n-1.5\n", "unit: V, load: 30kohm, period: 1ms")), "1:300 2:75");
+  EXPECT_EQ(replayed(read_lines("2\n", "unit: mA, voltage: 3V, period: 1ms")), "1:6000");
+  EXPECT_EQ(replayed(read_lines("50\n", "unit: W/m2, area: 4cm2, efficiency: 10%, period: 1ms")), "1:2000");
+  EXPECT_EQ(replayed(read_lines("500\n2000\n", "unit: ms")), "500:200 2500:50");
+  EXPECT_EQ(replayed(read_lines("2\n", "unit: s, store: 27.54uJ")), "2000:13.77");
+}
+
+TEST(TextTrace, EachSampleHoldsUntilTheNextAndTheLastForOneStep) {
+  const Recording recording = read_lines("t_ms,p_uw\n10,4\n11,2\n14,1\n", "");
+  EXPECT_EQ(replayed(recording), "1:4 4:2 7:1");
+  EXPECT_DOUBLE_EQ(recording.energy_j, 13e-9);
+}
+
+TEST(TextTrace, WarnsOfNegativePowerGapsAndAContradictedHeader) {
+  const Recording recording = read_lines("t_s,p_mw\n0,1\n1,-2\n2,-1\n500,3\n501,3\n", "unit: uW");
+  EXPECT_EQ(replayed(recording), "1000:1 2000:0 500000:0 501000:3 502000:3");
+  ASSERT_EQ(recording.warnings.size(), 3U);
+  EXPECT_NE(recording.warnings[0].find(":1: the header says mW"), std::string::npos);
+  EXPECT_NE(recording.warnings[1].find(":5: time jumps by 498 s"), std::string::npos);
+  EXPECT_NE(recording.warnings[2].find(":3: negative power"), std::string::npos);
+}
+
+TEST(TextTrace, NeverGuessesButNamesTheLineAndTheKeyThatSettlesIt) {
+  struct Case {
+    const char* content;
+    const char* keys;
+    int line;
+    const char* cause;
+    const char* suggestion;
+  };
+  const std::vector<Case> cases = {
+      {"1\n2\n", "period: 1s", 1, "unit of the values", "set unit"},
+      {"1\n2\n", "unit: mW", 1, "no column of times", "set period"},
+      {"1\n2\n", "unit: V, period: 1s", 1, "no power without 'load'", "set load"},
+      {"1\n2\n", "unit: mW, period: 1s, load: 1ohm", 1, "no use", "remove"},
+      {"1\n2\n", "unit: mw, period: 1s", 1, "not a unit", "did you mean 'mW'"},
+      {"time,p\n0,1\n1,2\n", "unit: mW", 2, "unit of the times", "time_unit"},
+      {"0\t1\n2\t1\n1\t1\n", "unit: mW", 3, "backwards", "period"},
+      {"t_s,p\n0,1\n\n0,1\n", "unit: mW", 4, "stands still", "period"},
+      {"t_s,p\n0,1\n", "unit: mW", 2, "one sample", "period"},
+      {"t_s,a,b\n0,1,2\n1,1,2\n", "unit: mW", 2, "which column", "'a' or 'b'"},
+      {"t_s,power\n0,1\n1,1\n", "unit: mW, column: powr", 1, "no column 'powr'", "did you mean 'power'"},
+      {"t_s,power\n0,1\n1,1\n", "unit: mW, column: 3", 1, "out of range", "1 to 2"},
+      {"1.5,2.5\n1.2,2.1\n1.4,2.2\n", "unit: mW, period: 1s", 1, "does not look like time", "set column"},
+      {"0,5\n0,7\n0,6\n", "unit: mW, period: 1s", 1, "decimal mark", "set decimal"},
+      {"t,p\n0,0,1,5\n0,5,1,7\n", "unit: mW, period: 1s, column: 2", 2, "decimal mark", "set decimal"},
+      {"0\t1,234\n1\t2,500\n", "unit: mW, time_unit: s", 1, "thousands", "set decimal"},
+      {"0;1,5\n1;1.500\n", "unit: mW, time_unit: s", 2, "decimal mark", "throughout"},
+      {"1/2/2024,1\n1/3/2024,1\n", "unit: mW", 2, "day or its month", "date_order"},
+      {"2023-02-28,1\n2023-02-29,1\n", "unit: mW", 2, "calendar", "correct"},
+      {"t_s,p\n0,oops\n1,1\n2,1\n", "unit: mW", 2, "'oops'", "correct"},
+      {"NaN\n1\n2\n", "unit: mW, period: 1s", 1, "'NaN'", "correct"},
+      {"1\n#N/A\n2\n", "unit: mW, period: 1s", 2, "'#N/A'", "correct"},
+      {"t_s,p\n0,1\n1,\n2,1\n", "unit: mW", 3, "empty", "fill"},
+      {"t_s,p\n0,1.5\n1,2,5\n2,1.5\n3,1.5\n", "unit: mW", 3, "3 cells", "correct"},
+      {"t_s,p\n0,1\n1,1\nTotal,2\n", "unit: mW", 4, "'Total'", "correct"},
+      {"0 1 mW\n1 900 uW\n", "unit: mW, time_unit: s", 2, "contradicts", "one unit"},
+      {"1\n1e999\n", "unit: mW, period: 1s", 2, "finite", "correct"},
+      {"1\n0\n", "unit: s", 2, "charging time", "correct"},
+      {"0,1\n1e9,1\n", "unit: mW, time_unit: s", 2, "3660 days", "time_unit"},
+      {"", "unit: mW", 0, "no samples", "numbers"},
+      {"time,power\n", "unit: mW", 1, "no row of numbers", "numbers"},
+  };
+  for (const Case& each : cases) {
+    EXPECT_TRUE(
+        test::refused([&] { read_lines(each.content, each.keys); }, each.line, {each.cause, each.suggestion}))
+        << each.content;
+  }
+}
+
+/// Public recordings beside the checkout, against figures computed for them with NumPy.
+class PublishedTrace : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (!std::filesystem::exists(folder_)) GTEST_SKIP() << folder_ << " is absent";
+  }
+
+  void expect(const char* name, const char* keys, std::uint64_t samples, double seconds, double watts) const {
+    const Recording recording = read_with(folder_ / name, keys);
+    EXPECT_EQ(recording.samples, samples);
+    EXPECT_DOUBLE_EQ(to_seconds(recording.duration), seconds);
+    EXPECT_NEAR(recording.energy_j / seconds, watts, watts * 1e-8);
+  }
+
+  const std::filesystem::path folder_ = MAGPIE_SOURCE_DIR "/../shared/traces";
+};
+
+TEST_F(PublishedTrace, Mementos) {
+  expect("mementos_rf_1.txt", "unit: V, load: 30kohm, time_unit: ms", 25274, 25.274, 153.324301e-6);
+  expect("mementos_rf_2.txt", "unit: V, load: 30kohm, period: 1ms", 39232, 39.232, 189.251403e-6);
+  EXPECT_TRUE(test::refused([&] { read_with(folder_ / "mementos_rf_2.txt", "unit: V, load: 30kohm"); }, 13736,
+                            {"backwards", "period"}));
+}
+
+TEST_F(PublishedTrace, Solar) {
+  expect("nrel_2023jun.txt", "area: 1m2, efficiency: 1", 43200, 2592000, 248.902611);
+  expect("tuhh_solar_current.txt", "unit: mA, voltage: 1V, period: 300s", 55872, 16761600, 2.72302115e-3);
+  expect("gem5nvp_solar.txt", "unit: uW, period: 10us", 30000, 0.3, 324.776202e-6);
+}
+
+}  // namespace
+}  // namespace magpie::trace
