@@ -1,0 +1,11 @@
+# Built only on request, and only where ns-3 is installed.
+foreach(module core network mobility propagation spectrum lr-wpan)
+  find_library(NS3_${module} ns3-${module})
+  if(NOT NS3_${module})
+    return()
+  endif()
+  list(APPEND ns3_libraries ${NS3_${module}})
+endforeach()
+add_executable(ns3_baseline EXCLUDE_FROM_ALL ns3_baseline.cpp)
+target_compile_options(ns3_baseline PRIVATE ${MAGPIE_WARNINGS})
+target_link_libraries(ns3_baseline PRIVATE ${ns3_libraries})

@@ -1,0 +1,5 @@
+magpie_test(cluster LABEL system LINK magpie_cluster magpie_proto)
+if(TARGET test_cluster)
+  add_dependencies(test_cluster magpie)
+  set_target_properties(test_cluster PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+endif()
