@@ -1,0 +1,18 @@
+// What the fuzzers drive. Each takes any bytes, and throws or crashes only if it has found a bug.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+namespace magpie::fuzz {
+
+using Bytes = std::span<const std::uint8_t>;
+
+/// The frame decoders, and both roles as they receive a series of frames.
+void frames(Bytes input);
+/// The storage decoders, and both roles as they boot from the storage and run on.
+void storage(Bytes input);
+/// The manifest reader. Whatever it accepts must be written back as the same manifest.
+void manifest_text(Bytes input);
+
+}  // namespace magpie::fuzz
