@@ -1,0 +1,1 @@
+magpie_test(checker LINK magpie_checker)

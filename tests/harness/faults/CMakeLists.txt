@@ -1,0 +1,1 @@
+magpie_test(faults LINK magpie_faults)

@@ -1,0 +1,1 @@
+magpie_test(medium LINK magpie_medium)
