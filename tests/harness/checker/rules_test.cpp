@@ -15,7 +15,8 @@ void take_time(Script& script, Nanos time, std::uint16_t device) {
 
 TEST(Rules, EnergyBalancesToOnePartInAMillion) {
   Script script;
-  node::DeviceSnapshot meters{.harvested{1'000'000}, .leaked{100'000}, .spilled{200'000}, .stored_delta{300'000}};
+  node::DeviceSnapshot meters{
+      .harvested{1'000'000}, .leaked{100'000}, .spilled{200'000}, .stored_delta{300'000}};
   const auto audit = [&](std::int64_t consumed) {
     meters.consumed[3] = {consumed};
     script.checker.audit({}, std::span(&meters, 1));
@@ -67,7 +68,8 @@ TEST(Rules, NoRadioPhaseStartsBelowItsGate) {
 TEST(Rules, OnlyAControlTransactionGoesOnDownToTheLowerGate) {
   Script script({.fresh_time = false});
   const core::Millivolts low = script.manifest.devices[1].config.levels.radio_off;
-  const auto follows = [&](Nanos start, bool first_is_data, Nanos gap, bool is_data, core::Millivolts voltage) {
+  const auto follows = [&](Nanos start, bool first_is_data, Nanos gap, bool is_data,
+                           core::Millivolts voltage) {
     script.send(start, 1, first_is_data);
     script.open(start + gap, 1, is_data, voltage);
     return script.broken();
@@ -107,7 +109,7 @@ TEST(Rules, EdgesThatBothEndsNameFormAForest) {
 
 TEST(Rules, AnEpochGoesBackOnlyOnceForEachCorruption) {
   Script script;
-  for (const std::uint16_t epoch : {65535, 1, 9}) script.show(1s, 1, {.epoch{epoch}});
+  for (const auto epoch : std::to_array<std::uint16_t>({65535, 1, 9})) script.show(1s, 1, {.epoch{epoch}});
   script.give(2s, 1, node::input::CorruptStorage{});
   script.show(3s, 1, {.epoch{8}});
   EXPECT_EQ(script.broken(), "");

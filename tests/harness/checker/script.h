@@ -20,17 +20,22 @@ inline constexpr core::Millivolts kFull{3500};
 class Script final : SlotListener {
  public:
   explicit Script(Promises promises = {}, const std::string& more = "")
-      : manifest(manifest::load_text("duration: 1h\nreporters: 3\n" + more)), checker(manifest, promises, *this) {
+      : manifest(manifest::load_text("duration: 1h\nreporters: 3\n" + more)),
+        checker(manifest, promises, *this) {
     for (std::uint16_t id = 0; id <= 3; ++id) power(0s, id, Switch::boot);
   }
 
-  void play(Nanos time, std::uint16_t device, auto what) { checker.observe(node::Record{TrueTime{time}, {device}, what}); }
+  void play(Nanos time, std::uint16_t device, auto what) {
+    checker.observe(node::Record{TrueTime{time}, {device}, what});
+  }
   void give(Nanos time, std::uint16_t device, auto what) {
     checker.advance(TrueTime{time});
     checker.observe(node::Input{TrueTime{time}, {device}, what});
   }
   void power(Nanos time, std::uint16_t device, Switch kind) { play(time, device, record::PowerChange{kind}); }
-  void show(Nanos time, std::uint16_t device, const core::Status& status) { play(time, device, record::StatusChange{status}); }
+  void show(Nanos time, std::uint16_t device, const core::Status& status) {
+    play(time, device, record::StatusChange{status});
+  }
   record::Transmit send(Nanos time, std::uint16_t device, bool slot_data, core::Millivolts voltage = kFull,
                         node::Radio radio = node::Radio::main) {
     const record::Transmit frame{radio, {}, {}, TrueTime{time}, TrueTime{time + 1ms}, voltage, slot_data};

@@ -49,34 +49,40 @@ class Effects final : Injector::Target {
   void impair(medium::Impairment impairment) override { impairments.push_back(std::move(impairment)); }
   void disturb(medium::FalseWakeSource source) override { storms.push_back(std::move(source)); }
   void on_fault(const Event& event) override {
-    if (event.phase == Event::Phase::begins) strikes[event.time].assign(event.devices.begin(), event.devices.end());
+    if (event.phase == Event::Phase::begins)
+      strikes[event.time].assign(event.devices.begin(), event.devices.end());
   }
 };
 
 TEST(Injector, InstantFaultsReachTheirDevices) {
-  EXPECT_EQ(Effects("{at: 1s, kind: rtc_loss, nodes: [0, 3]}, {at: 2s, kind: write_cut, nodes: 1, fraction: 0.25},"
-                    "{at: 3s, kind: storage_corruption, nodes: 2, area: flash, bytes: 3}")
-                .inputs,
-            (Lines{"1 0 clock", "1 3 clock", "2 1 cut 0.25", "3 2 3 flash"}));
+  EXPECT_EQ(
+      Effects("{at: 1s, kind: rtc_loss, nodes: [0, 3]}, {at: 2s, kind: write_cut, nodes: 1, fraction: 0.25},"
+              "{at: 3s, kind: storage_corruption, nodes: 2, area: flash, bytes: 3}")
+          .inputs,
+      (Lines{"1 0 clock", "1 3 clock", "2 1 cut 0.25", "3 2 3 flash"}));
 }
 
 TEST(Injector, OutagesNest) {
-  EXPECT_EQ(Effects("{at: 1s, kind: node_outage, nodes: 1, for: 3s}, {at: 2s, kind: node_outage, nodes: 1, for: 5s},"
-                    "{at: 9s, kind: sink_outage}")
-                .inputs,
-            (Lines{"1 1 off", "7 1 on", "9 0 off"}));
+  EXPECT_EQ(
+      Effects(
+          "{at: 1s, kind: node_outage, nodes: 1, for: 3s}, {at: 2s, kind: node_outage, nodes: 1, for: 5s},"
+          "{at: 9s, kind: sink_outage}")
+          .inputs,
+      (Lines{"1 1 off", "7 1 on", "9 0 off"}));
 }
 
 TEST(Injector, HarvestFactorsMultiply) {
   EXPECT_EQ(Effects("{at: 1s, kind: dimming, nodes: 1, factor: 0.5, for: 5s},"
-                    "{at: 2s, kind: dimming, nodes: 1, factor: 10%, for: 5s}, {at: 3s, kind: blackout, nodes: 1, for: 1s}")
+                    "{at: 2s, kind: dimming, nodes: 1, factor: 10%, for: 5s}, {at: 3s, kind: blackout, "
+                    "nodes: 1, for: 1s}")
                 .inputs,
             (Lines{"1 1 x0.5", "2 1 x0.05", "3 1 x0", "4 1 x0.05", "6 1 x0.1", "7 1 x1"}));
 }
 
 TEST(Injector, ARampClimbsOnTopOfAStepAndEndsOnTime) {
-  const Lines inputs = Effects("{at: 0s, kind: drift_step, nodes: 1, by: -5ppm},"
-                               "{at: 10s, kind: drift_ramp, nodes: 1, by: 64ppm, over: 64s, for: 100s}")
+  const Lines inputs = Effects(
+                           "{at: 0s, kind: drift_step, nodes: 1, by: -5ppm},"
+                           "{at: 10s, kind: drift_ramp, nodes: 1, by: 64ppm, over: 64s, for: 100s}")
                            .inputs;
   ASSERT_EQ(inputs.size(), 66U);
   EXPECT_EQ((Lines{inputs[0], inputs[1], inputs[32], inputs[64], inputs[65]}),
@@ -84,9 +90,10 @@ TEST(Injector, ARampClimbsOnTopOfAStepAndEndsOnTime) {
 }
 
 TEST(Injector, ChannelFaultsGoToTheMediumWithTheirSpans) {
-  const Effects effects("{at: 1s, kind: link_cut, links: [[1, 2]], for: 1s}, {at: 2s, kind: partition, nodes: [1-2]},"
-                        "{at: 3s, kind: jamming, for: 1s}, {at: 4s, kind: burst_loss, burst: 1s, gap: 2s},"
-                        "{at: 5s, kind: false_wakes, rate: 3Hz, for: 2s}");
+  const Effects effects(
+      "{at: 1s, kind: link_cut, links: [[1, 2]], for: 1s}, {at: 2s, kind: partition, nodes: [1-2]},"
+      "{at: 3s, kind: jamming, for: 1s}, {at: 4s, kind: burst_loss, burst: 1s, gap: 2s},"
+      "{at: 5s, kind: false_wakes, rate: 3Hz, for: 2s}");
   ASSERT_EQ(effects.impairments.size(), 4U);
   for (std::size_t i = 0; i < 4; ++i) EXPECT_EQ(effects.impairments[i].what.index(), i);
   EXPECT_EQ(effects.impairments[0].until, TrueTime{2s});
@@ -99,9 +106,11 @@ TEST(Injector, ChannelFaultsGoToTheMediumWithTheirSpans) {
 TEST(Injector, RepeatsPeriodicallyAtRandomOrEachCycle) {
   EXPECT_EQ(Effects("{at: 1s, kind: sink_outage, for: 1s, every: 3s, until: 7s}").inputs,
             (Lines{"1 0 off", "2 0 on", "4 0 off", "5 0 on"}));
-  EXPECT_NEAR(static_cast<double>(Effects("{kind: rtc_loss, nodes: 1, mean_interval: 2s}").strikes.size()), 1800, 130);
+  EXPECT_NEAR(static_cast<double>(Effects("{kind: rtc_loss, nodes: 1, mean_interval: 2s}").strikes.size()),
+              1800, 130);
   EXPECT_EQ(Effects("{kind: rtc_loss, nodes: 1, every: cycle}", 600ms).strikes.size(), 6000U);
-  EXPECT_EQ(Effects("{kind: rtc_loss, nodes: 1, every: cycle}").strikes.size(), 0U) << "no schedule, no cycle";
+  EXPECT_EQ(Effects("{kind: rtc_loss, nodes: 1, every: cycle}").strikes.size(), 0U)
+      << "no schedule, no cycle";
 }
 
 TEST(Injector, ProbabilityIsForEachDeviceUnlessCorrelated) {
@@ -124,7 +133,9 @@ TEST(Injector, SamplesAnewEachTimeWhateverOtherFaultsThereAre) {
 }
 
 TEST(FaultYaml, AllIsEveryDeviceThatTheKindCanStrike) {
-  const auto struck = [](const std::string& keys) { return with_faults("{at: 1s, " + keys + "}").faults[0].nodes.size(); };
+  const auto struck = [](const std::string& keys) {
+    return with_faults("{at: 1s, " + keys + "}").faults[0].nodes.size();
+  };
   EXPECT_EQ(struck("kind: rtc_loss, nodes: all"), 5U);
   EXPECT_EQ(struck("kind: rtc_loss, nodes: reporters"), 4U);
   EXPECT_EQ(struck("kind: node_outage, nodes: all"), 4U);
@@ -132,7 +143,8 @@ TEST(FaultYaml, AllIsEveryDeviceThatTheKindCanStrike) {
 }
 
 TEST(FaultYaml, EveryKindIsWrittenBackAsItWasRead) {
-  const manifest::Manifest first = manifest::load_file(MAGPIE_SOURCE_DIR "/tests/fuzz/corpus/manifest_text/faults.yaml");
+  const manifest::Manifest first =
+      manifest::load_file(MAGPIE_SOURCE_DIR "/tests/fuzz/corpus/manifest_text/faults.yaml");
   ASSERT_EQ(first.faults.size(), manifest::kFaultKindNames.size());
   EXPECT_EQ(manifest::load_text(manifest::to_yaml(first)).faults, first.faults);
 }

@@ -11,9 +11,13 @@ using namespace std::chrono_literals;
 class Recovery : public testing::Test {
  protected:
   void SetUp() override { tracker.add({}); }
-  void begin(Nanos time, bool permanent = false) { tracker.on_fault({0, {}, Event::Phase::begins, TrueTime{time}, permanent}); }
+  void begin(Nanos time, bool permanent = false) {
+    tracker.on_fault({0, {}, Event::Phase::begins, TrueTime{time}, permanent});
+  }
   void end(Nanos time) { tracker.on_fault({0, {}, Event::Phase::ends, TrueTime{time}}); }
-  void deliver(Nanos time, std::uint16_t reporter) { tracker.on_slot({{reporter}, TrueTime{time}, {}, TrueTime{time + 1ms}}); }
+  void deliver(Nanos time, std::uint16_t reporter) {
+    tracker.on_slot({{reporter}, TrueTime{time}, {}, TrueTime{time + 1ms}});
+  }
   void lose(Nanos time) { tracker.on_slot({{1}, TrueTime{time}, checker::Cause::drift}); }
   [[nodiscard]] Outcome outcome() const { return tracker.outcomes().at(0); }
 

@@ -19,7 +19,8 @@ using node::Radio;
 using Fates = std::map<int, Fate>;
 
 manifest::Manifest network(const std::string& medium, int reporters = 4, const std::string& more = "") {
-  return manifest::load_text("duration: 1h\nreporters: " + std::to_string(reporters) + "\nmedium: {" + medium + "}\n" + more);
+  return manifest::load_text("duration: 1h\nreporters: " + std::to_string(reporters) + "\nmedium: {" +
+                             medium + "}\n" + more);
 }
 
 /// Every frame lasts 1 ms and starts as it is recorded.
@@ -88,7 +89,8 @@ std::vector<bool> series(Air& air, int packets) {
 }
 
 double share_lost(const std::vector<bool>& arrivals) {
-  return static_cast<double>(std::count(arrivals.begin(), arrivals.end(), false)) / static_cast<double>(arrivals.size());
+  return static_cast<double>(std::count(arrivals.begin(), arrivals.end(), false)) /
+         static_cast<double>(arrivals.size());
 }
 
 TEST(Medium, APacketReachesOnlyWindowsThatHoldAllOfIt) {
@@ -144,13 +146,13 @@ TEST(Medium, CaptureNeedsItsMargin) {
 TEST(Medium, InterferersAddUp) {
   Air air(network("topology: links, capture: 6dB, links: [[0, 1], [0, 2, -7dB], [0, 3, -7dB]]", 3));
   air.open(0ms, 0);
-  for (const std::uint16_t sender : {1, 2, 3}) air.send(1ms, sender);
+  for (const auto sender : std::to_array<std::uint16_t>({1, 2, 3})) air.send(1ms, sender);
   EXPECT_EQ(air.heard().at(0).at(0), Fate::collision);
 }
 
 TEST(Medium, HiddenTerminalsCollideOnlyWhereBothAreHeard) {
   Air air(network("hidden: [[2, 1], [2, 3]]"));
-  for (const std::uint16_t device : {0, 3}) air.open(0ms, device);
+  for (const auto device : std::to_array<std::uint16_t>({0, 3})) air.open(0ms, device);
   air.send(1ms, 1);
   air.send(1ms, 2);
   EXPECT_EQ(air.heard().at(0), (Fates{{0, Fate::collision}, {3, Fate::received}}));
@@ -204,13 +206,15 @@ TEST(Medium, AWakeUpComesAfterEachReceiversOwnResponseAndDeafensItMeanwhile) {
   air.send(101ms, 1, Radio::wake);
   EXPECT_EQ(air.heard().at(1), (Fates{{0, Fate::deaf}, {2, Fate::received}}));
   std::set<std::pair<int, Nanos>> wakes;
-  for (const node::Input& input : air.inputs) wakes.emplace(input.device.value, input.time.time_since_epoch());
+  for (const node::Input& input : air.inputs)
+    wakes.emplace(input.device.value, input.time.time_since_epoch());
   EXPECT_EQ(wakes, (decltype(wakes){{0, 113900us}, {2, 100900us}, {2, 201900us}}));
 }
 
 TEST(Medium, PathLossGivesTheRadiosDifferentRanges) {
   // 14 dBm less 31.7 dB at 1 m reaches -54 dBm at 65.3 m.
-  const Topology topology(network("topology: positions, positions: [[0m, 0m], [65m, 0m], [0m, 66m], [6m, 0m, 8m]]", 3).medium, 1);
+  const Topology topology(
+      network("topology: positions, positions: [[0m, 0m], [65m, 0m], [0m, 66m], [6m, 0m, 8m]]", 3).medium, 1);
   EXPECT_TRUE(topology.level_db({1}, {0}, Radio::wake));
   EXPECT_FALSE(topology.level_db({2}, {0}, Radio::wake));
   EXPECT_TRUE(topology.level_db({2}, {0}, Radio::main));
@@ -244,7 +248,8 @@ TEST(Medium, BurstyLossHasItsShareAndComesInBursts) {
   std::vector<bool> arrivals = series(air, 20000);
   EXPECT_NEAR(share_lost(arrivals), 0.25, 0.04);
   // 200 s hold about 500 bursts, each with two ends; independent losses would change state 7500 times.
-  EXPECT_NEAR(static_cast<double>(std::unique(arrivals.begin(), arrivals.end()) - arrivals.begin()), 950, 150);
+  EXPECT_NEAR(static_cast<double>(std::unique(arrivals.begin(), arrivals.end()) - arrivals.begin()), 950,
+              150);
 }
 
 TEST(Medium, ImpairmentsStrikeTheFramesThatTheyOverlap) {
@@ -291,7 +296,8 @@ TEST(Medium, DriftsSpanBothSignsUnlessFixed) {
 }
 
 TEST(Medium, PortableExpAgreesWithTheLibrary) {
-  for (const double x : {-600.0, -20.5, -1e-9, 0.0, 0.69, 1.0, 46.0}) EXPECT_NEAR(portable_exp(x) / std::exp(x), 1, 1e-12);
+  for (const double x : {-600.0, -20.5, -1e-9, 0.0, 0.69, 1.0, 46.0})
+    EXPECT_NEAR(portable_exp(x) / std::exp(x), 1, 1e-12);
 }
 
 }  // namespace
