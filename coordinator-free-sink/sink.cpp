@@ -9,12 +9,14 @@ using namespace core;  // NOLINT(google-build-using-namespace): this role is mad
 void Sink::handle(const Event& event, Commands& commands) {
   Turn turn(config_, timing_, event, commands);
   if (event.kind == EventKind::boot) {
+    if (config_.extensions.reliable) filter_.boot(turn);
     if (auto reader = restore(turn)) {
       (*reader)(issuer_);
       (*reader)(reported_quantile_.code, 8);
     }
   }
   meter_.observe(turn);
+  filter_.hand_over(turn);
   if (event.kind == EventKind::wake) on_wake(turn);
   if (event.kind == EventKind::packet) on_packet(turn);
 
@@ -64,7 +66,12 @@ void Sink::on_packet(Turn& turn) {
   if (const auto* data = std::get_if<Data>(&message)) {
     const Reception& reception = data->reception;
     if (reception.source == kSinkId || reception.source.value > config_.reporters) return;
-    turn.commands.reception = reception;
+    receiver_.on_data(turn, clock_, *data);
+    if (config_.extensions.reliable) {
+      filter_.take(turn, *data);
+    } else {
+      turn.commands.reception = reception;
+    }
     packet_awaited_ = false;
     misses_ = 0;
   } else {
@@ -74,12 +81,21 @@ void Sink::on_packet(Turn& turn) {
 
 void Sink::adopt(Turn& turn, NodeId issuer, const TimeShare& offer, int hops) {
   if (issuer != issuer_) {
-    const bool following = collecting() && clock_.valid(turn.now());
-    if (!offer.known || (following && !tag_is_newer(offer.plan.tag, clock_.running_tag()))) return;
+    if (!prefers(turn, offer)) return;
     clock_.forget();
     issuer_ = issuer;
   }
   take_time(turn, offer, hops);
+}
+
+bool Sink::prefers(const Turn& turn, const TimeShare& offer) const {
+  if (!offer.known) return false;
+  if (!collecting() || !clock_.valid(turn.now())) return true;
+  if (!offer.plan.running() || tag_is_newer(clock_.running_tag(), offer.plan.tag)) return false;
+  // A successor carries the timeline on. A stranger has its turn only when the present issuer falls silent.
+  const Duration step = offer.time - clock_.network(turn.frame_start());
+  const bool successor = step < config_.guard / 2 && Duration{} - step < config_.guard / 2;
+  return successor || sync_listener_.misses() >= config_.r_max || misses_ >= config_.r_max;
 }
 
 void Sink::open_call(Turn& turn) {

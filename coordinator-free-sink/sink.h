@@ -6,13 +6,14 @@
 #include <optional>
 
 #include "core/station.h"
+#include "sink/reading_filter.h"
 #include "sink/slot_receiver.h"
 
 namespace magpie::sink {
 
 class Sink final : public core::Station {
  public:
-  explicit Sink(const core::Config& config) : Station(config) {}
+  explicit Sink(const core::Config& config) : Station(config, ReadingFilter::kOffset / 2) {}
 
   void handle(const core::Event& event, core::Commands& commands) override;
   [[nodiscard]] core::Status status() const override;
@@ -22,6 +23,8 @@ class Sink final : public core::Station {
   void on_notify(core::Turn& turn, const core::Notify& notify);
   void on_packet(core::Turn& turn);
   void adopt(core::Turn& turn, core::NodeId issuer, const core::TimeShare& offer, int hops);
+  /// Whether to leave the issuer that it follows for the one that makes this offer.
+  [[nodiscard]] bool prefers(const core::Turn& turn, const core::TimeShare& offer) const;
   void open_call(core::Turn& turn);
   core::WakePattern pattern(core::Turn& turn);
 
@@ -34,6 +37,7 @@ class Sink final : public core::Station {
   [[nodiscard]] bool collecting() const override { return clock_.running_tag() != 0; }
 
   SlotReceiver receiver_;
+  ReadingFilter filter_;
   core::NodeId issuer_;
 
   // The R_max fallback of Section III-D4.

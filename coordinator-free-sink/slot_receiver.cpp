@@ -1,10 +1,20 @@
 #include "sink/slot_receiver.h"
 
+#include <algorithm>
+
 #include "core/hash.h"
 
 namespace magpie::sink {
+namespace {
 
 using core::Turn;
+
+/// How early a narrow window opens: enough for the noise of both ends' timestamps, but not for drift.
+core::Duration narrow_lead(const core::Timing& timing) {
+  return std::min(timing.exchange_guard * 3 / 2, timing.data_phase);
+}
+
+}  // namespace
 
 bool SlotReceiver::run(Turn& turn, const core::NetworkClock& clock, bool hold_back) {
   if (turn.event.kind == core::EventKind::packet || turn.event.kind == core::EventKind::timeout ||
@@ -17,20 +27,51 @@ bool SlotReceiver::run(Turn& turn, const core::NetworkClock& clock, bool hold_ba
     cursor_.suspend();
     return !scheduled;
   }
-  const auto opens = [&] { return cursor_.next(turn, clock, {1, turn.config.reporters}, {}); };
-  const core::LocalTime start = opens();
-  const Turn::Due due = turn.radio_due(start, turn.timing.data_phase);
+  const core::LocalTime start = opening(turn, clock);
+  const core::LocalTime tick_start = clock.tick_start(cursor_.tick());
+  const Turn::Due due = turn.radio_due(start, tick_start + turn.timing.data_phase - start);
   if (due == Turn::Due::later) return true;
 
   const bool funded = turn.has(gate(turn.config));
   if (due == Turn::Due::now && funded) {
-    turn.receive_until(start + turn.timing.data_window);
+    turn.receive_until(tick_start + turn.timing.data_window);
     turn.commands.notes.slot_data = true;
     receiving_ = true;
+    packet_due_ = tick_start + turn.timing.data_phase;
+    if (turn.config.extensions.adaptive) {
+      position_ = static_cast<std::uint16_t>(cursor_.tick() % turn.config.reporters);
+      set_punctual(position_, false);
+    }
   }
   cursor_.advance();
-  turn.wake_at(opens() - turn.config.action_delay);
+  turn.wake_at(opening(turn, clock) - turn.config.action_delay);
   return funded;
+}
+
+core::LocalTime SlotReceiver::opening(const Turn& turn, const core::NetworkClock& clock) {
+  const std::uint16_t slots = map_tag_ == clock.running_tag() ? slots_in_use_ : turn.config.reporters;
+  if (!turn.config.extensions.adaptive) return cursor_.next(turn, clock, {1, slots}, {});
+  const core::Duration delay = turn.timing.data_phase - narrow_lead(turn.timing);
+  const core::LocalTime narrow = cursor_.next(turn, clock, {1, slots}, delay);
+  const auto position = static_cast<std::size_t>(cursor_.tick() % turn.config.reporters);
+  return (punctual_[position / 8] >> position % 8 & 1U) != 0 ? narrow : narrow - delay;
+}
+
+void SlotReceiver::on_data(const Turn& turn, const core::NetworkClock& clock, const core::Data& data) {
+  if (core::tag_of(data.reception.epoch) == clock.running_tag() && data.slots_in_use > 0) {
+    map_tag_ = clock.running_tag();
+    slots_in_use_ = std::min(data.slots_in_use, turn.config.reporters);
+  }
+  // A reporter that creeps early gets its wide window back before it leaves the narrow one.
+  if (receiving_ && turn.config.extensions.adaptive) {
+    set_punctual(position_, packet_due_ - turn.frame_start() < narrow_lead(turn.timing) / 2);
+  }
+}
+
+void SlotReceiver::set_punctual(std::size_t position, bool punctual) {
+  const unsigned bit = 1U << position % 8;
+  std::uint8_t& bits = punctual_[position / 8];
+  bits = static_cast<std::uint8_t>(punctual ? bits | bit : bits & ~bit);
 }
 
 core::Millivolts SlotReceiver::gate(const core::Config& config) const {

@@ -19,6 +19,16 @@ std::size_t ChargeHistory::size() const {
   return std::find(samples_.begin(), samples_.end(), Coarse{}) - samples_.begin();
 }
 
+void ChargeHistory::keep_newest(std::size_t count) {
+  std::fill(samples_.begin() + count, samples_.end(), Coarse{});
+}
+
+Coarse ChargeHistory::shortest() const {
+  return *std::min_element(samples_.begin(), samples_.begin() + size());
+}
+
+Coarse ChargeHistory::longest() const { return *std::max_element(samples_.begin(), samples_.end()); }
+
 ChargeTimes ChargeHistory::whole_charges() const {
   constexpr std::uint32_t kUnitRate = 1U << 24U;
   const std::size_t samples = size();

@@ -30,7 +30,11 @@ class ChargeHistory {
  public:
   /// A recharge, as the ticks that a whole store would take at its rate.
   void add(Coarse sample);
+  void keep_newest(std::size_t count);
   [[nodiscard]] std::size_t size() const;
+  /// Each needs at least one sample.
+  [[nodiscard]] Coarse shortest() const;
+  [[nodiscard]] Coarse longest() const;
 
   /// A slot's recharge is about a quarter of the store, so each four in a row stand for one whole charge,
   /// at their mean power. Alone, a recharge that met a lull in the harvest would count four times over.

@@ -45,22 +45,31 @@ void ChargeMeter::plan(Turn& turn, bool radio_engaged) {
 }
 
 void ChargeMeter::record(Turn& turn, Duration charge_time) {
-  history_.add(sync_cycle(charge_time, turn.config.tick));
+  const Coarse sample = sync_cycle(charge_time, turn.config.tick);
+  const bool new_regime = turn.config.extensions.adaptive && regime_.changed(sample, history_);
+  history_.add(sample);
+  if (new_regime) history_.keep_newest(RegimeTest::kStrikes);
   gained_ = 0;
   elapsed_ = {};
   stage_ = Stage::idle;
-  update_quantile(turn.config);
+  update(turn.config, turn.timing);
   // A sample costs two extra wake-ups, so they thin out once there are enough for an estimate.
-  if (history_.size() > kChargeWindow / 4) {
+  if (history_.size() > kChargeWindow / 4 && !regime_.in_doubt()) {
     rest_until_ =
         turn.now() + std::max(turn.timing.opportunity * 40, turn.config.tick * turn.config.reporters * 4);
   }
 }
 
-void ChargeMeter::update_quantile(const Config& config) {
+void ChargeMeter::update(const Config& config, const Timing& timing) {
   const ChargeTimes times = history_.whole_charges();
-  quantile_ = times.empty() ? sync_cycle(config.default_charge_time, config.tick)
-                            : times.quantile(config.quantile_percent);
+  if (times.empty()) {
+    quantile_ = sync_cycle(config.default_charge_time, config.tick);
+  } else if (config.extensions.adaptive) {
+    quantile_ = cheapest_quantile(times);
+    listening_ = cheapest_listening(times, config, timing);
+  } else {
+    quantile_ = times.quantile(config.quantile_percent);
+  }
 }
 
 }  // namespace magpie::core

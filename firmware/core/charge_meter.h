@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/charge_history.h"
+#include "core/controllers.h"
 #include "core/turn.h"
 
 namespace magpie::core {
@@ -19,8 +20,10 @@ class ChargeMeter {
 
   /// The empirical alpha-quantile of Eq. (11), in ticks.
   [[nodiscard]] Coarse quantile() const { return quantile_; }
-  /// Works the quantile out from the history, or from the default while there is none.
-  void update_quantile(const Config& config);
+  /// With `adaptive` and some history, how to listen for beacons.
+  [[nodiscard]] const std::optional<Listening>& listening() const { return listening_; }
+  /// Works both out from the history, or from the default while there is none.
+  void update(const Config& config, const Timing& timing);
 
   void stored_fields(auto& io) { history_.stored_fields(io); }
 
@@ -34,7 +37,9 @@ class ChargeMeter {
   void record(Turn& turn, Duration charge_time);
 
   ChargeHistory history_;
+  RegimeTest regime_;
   Coarse quantile_;
+  std::optional<Listening> listening_;
 
   std::optional<Mark> quiet_since_;
   std::int32_t gained_ = 0;  ///< In square millivolts, to which energy is proportional.

@@ -34,6 +34,10 @@ struct Config {
   Duration listen_window;        ///< T_listen: the longest stretch of listening for beacons.
   Duration default_charge_time;  ///< Stands in for the quantile until a recharge has been timed.
 
+  // For Eq. (5): energies, as the time for which each would run the wake-up receiver.
+  Duration listen_per_event;
+  Duration listen_per_store;
+
   NodeId id;
   std::uint16_t reporters = 0;  ///< N.
   Thresholds levels;

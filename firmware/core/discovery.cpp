@@ -52,8 +52,13 @@ bool Discovery::run(Turn& turn, const Topology& topology, const NetworkClock& cl
 
 Discovery::Mode Discovery::mode_for(Turn& turn, const Topology& topology) const {
   const bool settled = topology.assignment().version.issuer == topology.root();
+  if (topology.is_root()) {
+    if (topology.complete() || (settled && !turn.config.extensions.membership)) return Mode::member;
+    // With `membership`, those who are missing may be running a schedule of their own.
+    return settled && topology.subtree().size * 2 > turn.config.reporters ? Mode::impatient
+                                                                          : Mode::representative;
+  }
   if (settled) return Mode::member;
-  if (topology.is_root()) return topology.complete() ? Mode::member : Mode::representative;
   return turn.reached(changed_at_ + turn.timing.heartbeat) ? Mode::impatient : Mode::member;
 }
 
@@ -118,7 +123,12 @@ void Discovery::plan_window(Turn& turn) {
   if (mode_ == Mode::representative) {
     // Longer windows and gaps in an empty band mean fewer wake-ups for the same duty.
     length = opportunity * (4 + 2 * idle_windows_);
-    mean_gap = std::max(opportunity * (k(turn.config) / 2), length / 2);
+    mean_gap = length / 2;
+    if (const auto& cheapest = meter_.listening()) {
+      length = cheapest->window;
+      mean_gap = cheapest->gap;
+    }
+    mean_gap = std::max(mean_gap, opportunity * (k(turn.config) / 2));
   }
   window_opens_ = turn.now() + turn.random_within(mean_gap * 2);
   window_closes_ = window_opens_ + std::min(length, turn.config.listen_window) + turn.timing.wake_latency;

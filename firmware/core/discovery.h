@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/bits.h"
+#include "core/charge_meter.h"
 #include "core/energy_gate.h"
 #include "core/messages.h"
 #include "core/network_clock.h"
@@ -20,7 +21,8 @@ class Discovery {
     LocalTime start;
   };
 
-  explicit Discovery(std::uint16_t reporters) : contenders_(reporters * kScale) {}
+  Discovery(std::uint16_t reporters, const ChargeMeter& meter)
+      : meter_(meter), contenders_(reporters * kScale) {}
 
   /// Returns whether to listen for beacons now. `free` says that no handshake is under way or waiting.
   bool run(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate, bool free);
@@ -37,7 +39,7 @@ class Discovery {
     unset,
     representative,  ///< A root that still looks for the rest: it contends by Eq. (7).
     member,          ///< Listens now and then, for components whose representative cannot hear its own.
-    impatient,       ///< A member long without a schedule, which sends the odd beacon itself.
+    impatient,       ///< Sends the odd beacon: a member long without a schedule, or a root that misses a few.
   };
   static constexpr std::uint32_t kScale = 16;
 
@@ -48,6 +50,7 @@ class Discovery {
   void run_beacon(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate);
   void scale_contenders(std::uint32_t numerator, std::uint32_t denominator);
 
+  const ChargeMeter& meter_;
   LocalTime beacon_at_ = kNever;  ///< The next opportunity in which to send, or to look further ahead.
   LocalTime send_at_ = kNever;    ///< Set once the energy gate has admitted the beacon.
   LocalTime replies_until_;

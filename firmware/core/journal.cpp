@@ -58,9 +58,10 @@ Found last_record(Bytes flash, std::size_t page, std::size_t written) {
 
 std::span<const std::uint8_t> Journal::open(std::span<const std::uint8_t> flash) {
   if (flash.size() != kFlashBytes) return {};
-  std::array<std::size_t, kFlashPages> written{};
+  flash = flash.subspan(base_, 2 * kFlashPageBytes);
+  std::array<std::size_t, 2> written{};
   Found newest;
-  for (std::size_t page = 0; page < kFlashPages; ++page) {
+  for (std::size_t page = 0; page < written.size(); ++page) {
     written[page] = written_length(flash.subspan(page * kFlashPageBytes, kFlashPageBytes));
     const Found found = last_record(flash, page, written[page]);
     if (found.sequence > newest.sequence) newest = found;
@@ -97,7 +98,7 @@ StorageCommand Journal::append(std::size_t payload_bytes) {
   put_word(buffer_, 0, static_cast<std::uint32_t>(kJournalMagic | kFormat << 8U | words << 16U));
   put_word(buffer_, 4, ++sequence_);
   put_word(buffer_, covered, crc32(std::span(buffer_).first(covered)));
-  const auto offset = static_cast<std::uint16_t>(page_ * kFlashPageBytes + used_);
+  const auto offset = static_cast<std::uint16_t>(base_ + page_ * kFlashPageBytes + used_);
   used_ += length;
   return {StorageCommand::Kind::program_flash, offset, std::span(buffer_).first(length)};
 }
@@ -105,7 +106,7 @@ StorageCommand Journal::append(std::size_t payload_bytes) {
 StorageCommand Journal::erase_spare() {
   spare_erased_ = true;
   return {.kind = StorageCommand::Kind::erase_flash,
-          .offset = static_cast<std::uint16_t>((1 - page_) * kFlashPageBytes)};
+          .offset = static_cast<std::uint16_t>(base_ + (1 - page_) * kFlashPageBytes)};
 }
 
 }  // namespace magpie::core

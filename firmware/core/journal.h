@@ -12,12 +12,18 @@
 
 namespace magpie::core {
 
+/// Where each journal's two pages start.
+inline constexpr std::size_t kTopologyFirstPage = 0;
+inline constexpr std::size_t kOverflowFirstPage = 2;
+
 class Journal {
  public:
   static constexpr std::uint8_t kFormat = 1;
   static constexpr std::size_t kHeaderBytes = 8;
   static constexpr std::size_t kCrcBytes = 4;
   static constexpr std::size_t kMaxPayloadBytes = kMaxFlashWriteBytes - kHeaderBytes - kCrcBytes;
+
+  explicit Journal(std::size_t first_page = kTopologyFirstPage) : base_(first_page * kFlashPageBytes) {}
 
   /// Returns the newest payload, within `flash`. It is empty if there is none, or if there is more damage
   /// after it than one cut write explains: an older state could reuse slots, while none at all is safe.
@@ -34,6 +40,7 @@ class Journal {
 
  private:
   std::array<std::uint8_t, kMaxFlashWriteBytes> buffer_{};
+  std::size_t base_;
   std::uint32_t sequence_ = 0;
   std::size_t page_ = 0;
   std::size_t used_ = 0;  ///< Of that page.

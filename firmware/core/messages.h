@@ -113,16 +113,26 @@ struct Range {
   bool ack_wanted = false;
   std::uint8_t depth = 0;
   Version version;
-  SlotRange slots;  ///< Empty when there is nothing new to hand down.
+  SlotRange slots;                 ///< Empty when there is nothing new to hand down.
+  std::uint16_t slots_in_use = 0;  ///< In the whole slot map.
   TimeShare time;
 };
 
 struct Data {
   Reception reception;  ///< Its readings have consecutive sequence numbers.
+  std::uint16_t slots_in_use = 0;
+  std::uint8_t repeats = 0;  ///< How many of the first readings may have been sent before.
+  bool confirm = false;      ///< The reporter listens for a Confirmation.
+};
+
+/// The sink has every reading of that reporter before `next`.
+struct Confirmation {
+  NodeId to;
+  std::uint32_t next = 0;
 };
 
 /// The index of each alternative is its type on the air.
 using WakeMessage = std::variant<std::monostate, Beacon, Call, Answer, Sync, Notify>;
-using PacketMessage = std::variant<std::monostate, Roster, Range, Data>;
+using PacketMessage = std::variant<std::monostate, Roster, Range, Data, Confirmation>;
 
 }  // namespace magpie::core

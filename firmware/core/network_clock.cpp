@@ -19,9 +19,9 @@ Duration NetworkClock::cycle(LocalTime now) const {
                          : Duration{};
 }
 
-std::int64_t NetworkClock::next_tick(std::int64_t from, SlotRange slots) const {
+std::int64_t NetworkClock::next_tick(std::int64_t from, SlotRange slots, std::int32_t stride) const {
   const auto search = [&](std::int64_t start, Coarse multiple) {
-    return next_slot_tick(start, std::int64_t{multiple.count()} * config_.reporters, slots);
+    return next_slot_tick(start, std::int64_t{multiple.count()} * config_.reporters * stride, slots);
   };
   if (plan_.multiple == plan_.next_multiple) return search(from, plan_.multiple);
   const std::int64_t boundary = era_end_.since_zero / config_.tick;
@@ -31,7 +31,8 @@ std::int64_t NetworkClock::next_tick(std::int64_t from, SlotRange slots) const {
 
 LocalTime NetworkClock::control_instant(Turn& turn) const {
   if (!valid(turn.now()) || !plan_.running()) return turn.radio_start() + turn.random_within(config_.tick);
-  const Duration phase = timing_.control_phase + turn.random_within(timing_.control_span) - offset_;
+  const Duration offset = network(turn.now()).since_zero - turn.now().since_zero;
+  const Duration phase = timing_.control_phase + turn.random_within(timing_.control_span) - offset;
   return next_edge(turn.radio_start(), phase, config_.tick);
 }
 
@@ -56,8 +57,13 @@ NetworkClock::Taken NetworkClock::take(const TimeShare& offer, LocalTime at, int
 
   const Duration step = offer.time - network(at);
   const bool jumped = known_ && (step > config_.guard || step < Duration{} - config_.guard);
+  if (!known_ || jumped) {
+    drift_ = {};
+  } else if (config_.extensions.adaptive) {
+    drift_.learn(step, at - taken_at_, config_, timing_);
+  }
   restore(offer, at);
-  synced_at_ = at - offered_age;
+  age_when_taken_ = offered_age;
   return jumped ? Taken::jumped : Taken::refreshed;
 }
 
@@ -65,12 +71,23 @@ void NetworkClock::restore(const TimeShare& offer, LocalTime at) {
   if (!offer.known) return;
   known_ = true;
   offset_ = offer.time.since_zero - at.since_zero;
-  synced_at_ = at - age_of(offer);
+  taken_at_ = at;
+  age_when_taken_ = age_of(offer);
   announce(offer.plan, at);
+}
+
+void NetworkClock::keep_time(bool keeper, LocalTime now) {
+  if (keeper == keeper_) return;
+  keeper_ = keeper;
+  // The timeline goes on from where it is, at the pace of whichever clock now leads.
+  const TimeShare current = share(now);
+  drift_ = {};
+  restore(current, now);
 }
 
 void NetworkClock::forget() {
   known_ = false;
+  drift_ = {};
   plan_ = {};
   ++revision_;
 }

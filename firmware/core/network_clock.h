@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "core/cycle.h"
+#include "core/drift_estimator.h"
 #include "core/messages.h"
 #include "core/turn.h"
 
@@ -21,11 +22,23 @@ class NetworkClock {
   [[nodiscard]] bool valid(LocalTime now) const {
     return known_ && (!config_.time_upkeep || age(now) <= timing_.age_limit);
   }
-  [[nodiscard]] Duration age(LocalTime now) const { return keeper_ ? Duration{} : now - synced_at_; }
+  /// Since the root's clock was read, plus an allowance for each hop's noise. Time for which the drift
+  /// has been learned counts half.
+  [[nodiscard]] Duration age(LocalTime now) const {
+    if (keeper_) return {};
+    return age_when_taken_ + (drift_.learned() ? (now - taken_at_) / 2 : now - taken_at_);
+  }
   /// When the offset is, or was, this old.
-  [[nodiscard]] LocalTime time_at_age(Duration age) const { return synced_at_ + age; }
-  [[nodiscard]] NetworkTime network(LocalTime time) const { return {time.since_zero + offset_}; }
-  [[nodiscard]] LocalTime local(NetworkTime time) const { return {time.since_zero - offset_}; }
+  [[nodiscard]] LocalTime time_at_age(Duration age) const {
+    return taken_at_ + (age - age_when_taken_) * (drift_.learned() ? 2 : 1);
+  }
+  [[nodiscard]] NetworkTime network(LocalTime time) const {
+    return {time.since_zero + offset_ + drift_.over(time - taken_at_)};
+  }
+  [[nodiscard]] LocalTime local(NetworkTime time) const {
+    const LocalTime without_drift{time.since_zero - offset_};
+    return without_drift - drift_.over(without_drift - taken_at_);
+  }
   [[nodiscard]] LocalTime tick_start(std::int64_t tick) const { return local({config_.tick * tick}); }
   /// The first tick that starts at or after `time`.
   [[nodiscard]] std::int64_t tick_from(LocalTime time) const;
@@ -37,8 +50,9 @@ class NetworkClock {
   [[nodiscard]] std::uint8_t running_tag() const { return plan_.running() ? plan_.tag : 0; }
   /// C_op, or zero while no schedule runs.
   [[nodiscard]] Duration cycle(LocalTime now) const;
-  /// The first tick at or after `from` that is one of `slots`. Needs a running plan.
-  [[nodiscard]] std::int64_t next_tick(std::int64_t from, SlotRange slots) const;
+  /// The first tick at or after `from` that is one of `slots` in every `stride`th round. Needs a running
+  /// plan.
+  [[nodiscard]] std::int64_t next_tick(std::int64_t from, SlotRange slots, std::int32_t stride = 1) const;
   /// A dithered start for a control frame, clear of data slots if the device knows where they are.
   [[nodiscard]] LocalTime control_instant(Turn& turn) const;
 
@@ -50,8 +64,10 @@ class NetworkClock {
   void forget();
 
   /// Makes this device's clock the reference, or ends that.
-  void keep_time(bool keeper) { keeper_ = keeper; }
+  void keep_time(bool keeper, LocalTime now);
   void announce(const CyclePlan& plan, LocalTime at);
+
+  void stored_fields(auto& io) { drift_.stored_fields(io, timing_); }
 
  private:
   [[nodiscard]] Duration age_of(const TimeShare& offer) const;
@@ -59,7 +75,9 @@ class NetworkClock {
   const Config& config_;
   const Timing& timing_;
   Duration offset_;
-  LocalTime synced_at_;  ///< When the root's clock was read, pushed back for each hop's noise.
+  LocalTime taken_at_;
+  Duration age_when_taken_;
+  DriftEstimator drift_;
   NetworkTime era_end_;  ///< Where `plan_.next_multiple` takes over.
   CyclePlan plan_;
   std::uint8_t revision_ = 0;

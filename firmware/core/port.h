@@ -18,7 +18,7 @@ inline constexpr std::size_t kPacketBytes = 32;
 inline constexpr std::size_t kBackupBytes = 256;
 inline constexpr std::size_t kFlashWordBytes = 4;
 inline constexpr std::size_t kFlashPageBytes = 2048;
-inline constexpr std::size_t kFlashPages = 2;
+inline constexpr std::size_t kFlashPages = 4;
 inline constexpr std::size_t kFlashBytes = kFlashPageBytes * kFlashPages;
 /// The longest single write to backup RAM and to flash, which sizes the commit terms of Eq. (4).
 inline constexpr std::size_t kMaxBackupWriteBytes = 128;

@@ -15,9 +15,9 @@ void Reporter::handle(const Event& event, Commands& commands) {
   if (event.kind == EventKind::boot) boot(turn);
   meter_.observe(turn);
   if (event.kind == EventKind::wake) on_wake(turn);
-  if (event.kind == EventKind::packet) handshake_.on_packet(turn, decode_packet(event.frame), *this);
+  if (event.kind == EventKind::packet) on_packet(turn);
 
-  sender_.run(turn, clock_, running_assignment(), gate_.starving(turn));
+  sender_.run(turn, clock_, {running_assignment(), stride(turn), gate_.starving(turn)});
   keep_time(turn);
   if (const auto outcome = handshake_.run(turn, topology_.root(), *this)) on_outcome(turn, *outcome);
   const bool free = handshake_.idle() && start_work(turn);
@@ -31,7 +31,7 @@ void Reporter::handle(const Event& event, Commands& commands) {
     // Whatever the change calls for is planned once it is safely stored.
     turn.wake_at(turn.now());
   }
-  close(turn, discovering ? kBeaconPattern : address_of(config_.id), false);
+  close(turn, discovering ? kBeaconPattern : address_of(config_.id), sender_.awaits_confirmation());
 }
 
 void Reporter::boot(Turn& turn) {
@@ -39,6 +39,7 @@ void Reporter::boot(Turn& turn) {
     BitReader reader(payload);
     topology_.load(reader);
   }
+  if (config_.extensions.reliable) sender_.queue().open(turn.event);
   upkeep_.follow(turn, topology_);
   if (auto reader = restore(turn)) {
     (*reader)(time_issuer_);
@@ -47,7 +48,7 @@ void Reporter::boot(Turn& turn) {
     upkeep_.load(turn, *reader);
   }
   was_aligned_ = topology_.assignment().version.epoch.exists();
-  follow_topology(turn);
+  follow_issuer(turn, topology_.assignment().version.issuer);
   if (clock_.keeps_time() && !clock_.known()) upkeep_.all_want_time();
 }
 
@@ -60,10 +61,12 @@ void Reporter::save(const Turn& turn, BitWriter& writer) {
 
 void Reporter::follow_topology(Turn& turn) {
   if (upkeep_.follow(turn, topology_)) discovery_.on_tree_change(turn);
-  const NodeId issuer = topology_.assignment().version.issuer;
+}
+
+void Reporter::follow_issuer(const Turn& turn, NodeId issuer) {
   if (issuer != time_issuer_) clock_.forget();
   time_issuer_ = issuer;
-  clock_.keep_time(topology_.issuer());
+  clock_.keep_time(issuer == config_.id, turn.now());
 }
 
 bool Reporter::ready_for_exchange(const Turn& turn) const {
@@ -90,6 +93,15 @@ void Reporter::on_wake(Turn& turn) {
   }
 }
 
+void Reporter::on_packet(Turn& turn) {
+  const PacketMessage message = decode_packet(turn.event.frame);
+  if (const auto* confirmation = std::get_if<Confirmation>(&message)) {
+    sender_.on_confirmation(turn, *confirmation);
+  } else {
+    handshake_.on_packet(turn, message, *this);
+  }
+}
+
 void Reporter::on_outcome(Turn& turn, const Handshake::Outcome& outcome) {
   if (outcome.called && !clock_.known() && calls_without_time_ < UINT8_MAX) ++calls_without_time_;
   const Duration patience = std::max(clock_.cycle(turn.now()) - config_.tick * config_.reporters,
@@ -98,15 +110,19 @@ void Reporter::on_outcome(Turn& turn, const Handshake::Outcome& outcome) {
   follow_topology(turn);
 }
 
-bool Reporter::start_work(Turn& turn) {
-  if (!journal_.has_room(kRecordsPerExchange)) {
-    // An erase takes most of the store and holds up the device, so it has a turn to itself.
-    if (gate_.may_open(turn)) {
-      if (turn.radio_free() && !turn.stores() && !topology_.unsaved()) turn.store(journal_.erase_spare());
-      turn.wake_at(turn.now());
-    }
-    return false;
+bool Reporter::make_room(Turn& turn, Journal& journal, std::size_t records) {
+  if (journal.has_room(records)) return false;
+  // An erase takes most of the store and holds up the device, so it has a turn to itself.
+  if (gate_.may_open(turn)) {
+    if (turn.radio_free() && !turn.stores() && !topology_.unsaved()) turn.store(journal.erase_spare());
+    turn.wake_at(turn.now());
   }
+  return true;
+}
+
+bool Reporter::start_work(Turn& turn) {
+  if (make_room(turn, journal_, kRecordsPerExchange) || make_room(turn, sender_.queue().overflow(), 1))
+    return false;
   if (topology_.unsaved()) return false;
   if (topology_.is_root()) lead(turn);
 
@@ -122,22 +138,35 @@ bool Reporter::start_work(Turn& turn) {
 }
 
 void Reporter::lead(Turn& turn) {
-  if (!topology_.complete()) return;
-  const Progress progress = topology_.subtree().progress;
-  const bool allocate = !topology_.issuer() || progress == Progress::broken;
-  const bool start = progress == Progress::confirmed && !topology_.started();
-  if ((!allocate && !start) || !turn.charged_to(config_.levels.radio_on)) return;
-  const bool new_issuer = !topology_.issuer();
-  if (allocate) {
-    topology_.allocate();
-  } else {
-    topology_.start();
-  }
-  follow_topology(turn);
-  if (new_issuer) {
-    SyncSender::begin_timeline(turn, clock_);
-    request_backup();
-  }
+  using Step = AllocationPolicy::Step;
+  const TreeUpkeep::Quantile quantile = network_quantile();
+  const Step step =
+      policy_.next(turn, topology_, clock_, {time_issuer_, quantile.ticks, quantile.everyone_heard});
+  if (step == Step::none || !turn.charged_to(config_.levels.radio_on)) return;
+  if (step == Step::start) return topology_.start();
+
+  topology_.allocate(clock_.running_tag());
+  policy_.allocated(turn);
+  if (clock_.keeps_time()) return;
+  // A root that takes over a network carries its timeline on, so that the old slots work meanwhile.
+  time_issuer_ = config_.id;
+  follow_issuer(turn, config_.id);
+  if (!clock_.known()) SyncSender::begin_timeline(turn, clock_);
+  request_backup();
+}
+
+TreeUpkeep::Quantile Reporter::network_quantile() const {
+  TreeUpkeep::Quantile quantile = upkeep_.subtree_quantile(config_, topology_, meter_.quantile());
+  quantile.ticks = std::max(quantile.ticks, sink_quantile_);
+  return quantile;
+}
+
+std::int32_t Reporter::stride(const Turn& turn) const {
+  if (!config_.extensions.membership || clock_.running_tag() == 0) return 1;
+  // The cycle suits the median reporter. A slot costs about a quarter of the store, so a slower one still
+  // spends at most half its harvest on slots if it leaves half its charging time between them.
+  const std::int32_t cycle = std::min(clock_.plan(turn.now()).multiple.count(), 1 << 16) * config_.reporters;
+  return 1 + meter_.quantile().count() / (2 * cycle + 1);
 }
 
 void Reporter::keep_time(Turn& turn) {
@@ -149,10 +178,9 @@ void Reporter::keep_time(Turn& turn) {
     turn.commands.notes.realigned = true;
     request_backup();
   }
-  const TreeUpkeep::Quantile quantile = upkeep_.subtree_quantile(topology_, meter_.quantile());
+  const TreeUpkeep::Quantile quantile = network_quantile();
   const std::uint8_t tag = topology_.started() ? tag_of(topology_.assignment().version.epoch) : 0;
-  if (sync_sender_.run(turn, clock_,
-                       {tag, std::max(quantile.ticks, sink_quantile_), quantile.everyone_heard})) {
+  if (sync_sender_.run(turn, clock_, {tag, quantile.ticks, quantile.everyone_heard})) {
     request_backup();
   }
 }
@@ -176,12 +204,10 @@ void Reporter::accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, in
 }
 
 const Assignment* Reporter::running_assignment() const {
+  const std::uint8_t tag = clock_.running_tag();
+  if (tag == 0 || topology_.assignment().version.issuer != time_issuer_) return nullptr;
   for (const Assignment* assignment : {&topology_.assignment(), &topology_.previous_assignment()}) {
-    const Version& version = assignment->version;
-    if (version.epoch.exists() && version.issuer == time_issuer_ &&
-        tag_of(version.epoch) == clock_.running_tag()) {
-      return assignment;
-    }
+    if (tag_of(assignment->version.epoch) == tag) return assignment;
   }
   return nullptr;
 }
@@ -190,10 +216,10 @@ bool Reporter::collecting() const { return running_assignment() == &topology_.as
 
 Roster Reporter::compose_roster(Turn& turn, Peer peer) {
   sent_roster_ = topology_.roster_for(peer.id, peer.root);
-  sent_roster_.quantile = upkeep_.subtree_quantile(topology_, meter_.quantile()).ticks;
+  sent_roster_.quantile = upkeep_.subtree_quantile(config_, topology_, meter_.quantile()).ticks;
   sent_roster_.relayed =
       collecting() ? config_.time_upkeep && hidden_from_root() : sync_listener_.misses() > 0;
-  sent_roster_.time = clock_.share(turn.radio_start());
+  if (sent_roster_.subtree.held.issuer == time_issuer_) sent_roster_.time = clock_.share(turn.radio_start());
   // If an acknowledgment is lost, the parent still sees what it wanted acknowledged, and calls again.
   if (acknowledging_ && peer.id == topology_.parent()) upkeep_.reported(sent_roster_);
   acknowledging_ = false;
@@ -201,8 +227,9 @@ Roster Reporter::compose_roster(Turn& turn, Peer peer) {
 }
 
 void Reporter::take_range(Turn& turn, const Range& range) {
-  topology_.take_range(range);
+  topology_.take_range(range, clock_.running_tag());
   follow_topology(turn);
+  if (!topology_.is_root()) follow_issuer(turn, topology_.assignment().version.issuer);
   acknowledging_ = range.ack_wanted;
   accept_time(turn, range.version.issuer, range.time, 1);
   if (range.from != topology_.parent()) return;
@@ -218,15 +245,20 @@ void Reporter::take_roster(Turn& turn, const Roster& roster) {
   topology_.take_roster(roster);
   follow_topology(turn);
   if (roster.relayed) relay_until_ = turn.now() + timing_.age_limit;
-  const bool same_time = roster.subtree.held.issuer == time_issuer_;
   const bool child_has_time = roster.time.known && roster.time.age <= TimeShare::kAgeUnitsPerLimit;
+  const bool absorbs_network = config_.extensions.membership && topology_.is_root() && child_has_time &&
+                               roster.time.plan.running() && roster.claim == Roster::Claim::child &&
+                               roster.subtree.size * 2 >= topology_.subtree().size;
+  if (absorbs_network && roster.subtree.held.issuer != config_.id)
+    follow_issuer(turn, roster.subtree.held.issuer);
+  const bool same_time = roster.subtree.held.issuer == time_issuer_;
   if (!clock_.valid(turn.now())) accept_time(turn, roster.subtree.held.issuer, roster.time, 1);
   upkeep_.heard_child(roster, !roster.relayed && (child_has_time || !same_time));
 }
 
 Range Reporter::compose_range(Turn& turn, NodeId peer) {
   Range range = topology_.range_for(peer);
-  range.time = clock_.share(turn.radio_start());
+  if (range.version.issuer == time_issuer_) range.time = clock_.share(turn.radio_start());
   if (in_step(turn)) upkeep_.gave_time(peer);
   return range;
 }

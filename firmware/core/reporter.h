@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "core/allocation_policy.h"
 #include "core/discovery.h"
 #include "core/journal.h"
 #include "core/slot_sender.h"
@@ -15,7 +16,7 @@ namespace magpie::core {
 
 class Reporter final : public Station {
  public:
-  explicit Reporter(const Config& config) : Station(config) {}
+  explicit Reporter(const Config& config) : Station(config, kReporterCopyBytes) {}
 
   void handle(const Event& event, Commands& commands) override;
   [[nodiscard]] Status status() const override;
@@ -23,16 +24,23 @@ class Reporter final : public Station {
  private:
   void boot(Turn& turn);
   void on_wake(Turn& turn);
+  void on_packet(Turn& turn);
   void on_outcome(Turn& turn, const Handshake::Outcome& outcome);
   /// Makes room in flash, does a root's duties, and opens the next call. Returns whether nothing waits.
   bool start_work(Turn& turn);
+  /// Returns whether there was an erase to make or to wait for.
+  bool make_room(Turn& turn, Journal& journal, std::size_t records);
   void lead(Turn& turn);
   void keep_time(Turn& turn);
   /// Brings everything that depends on the topology up to date.
   void follow_topology(Turn& turn);
+  /// Whose time the clock holds from now on.
+  void follow_issuer(const Turn& turn, NodeId issuer);
   void accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops);
 
   [[nodiscard]] bool ready_for_exchange(const Turn& turn) const;
+  [[nodiscard]] TreeUpkeep::Quantile network_quantile() const;
+  [[nodiscard]] std::int32_t stride(const Turn& turn) const;
   [[nodiscard]] bool hidden_from_root() const;
   [[nodiscard]] bool in_step(const Turn& turn) const { return clock_.valid(turn.now()) && collecting(); }
   [[nodiscard]] bool needs_time(Turn& turn) const;
@@ -48,7 +56,8 @@ class Reporter final : public Station {
   Topology topology_{config_.id, config_.reporters};
   Journal journal_;
   TreeUpkeep upkeep_;
-  Discovery discovery_{config_.reporters};
+  AllocationPolicy policy_;
+  Discovery discovery_{config_.reporters, meter_};
   SlotSender sender_;
   SyncSender sync_sender_;
   Roster sent_roster_;

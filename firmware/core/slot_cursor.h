@@ -11,12 +11,14 @@ namespace magpie::core {
 class SlotCursor {
  public:
   /// When the radio should next start, for an action `offset` from the start of one of `slots`.
-  LocalTime next(const Turn& turn, const NetworkClock& clock, SlotRange slots, Duration offset) {
+  /// A new stride applies from the next tick served.
+  LocalTime next(const Turn& turn, const NetworkClock& clock, SlotRange slots, Duration offset,
+                 std::int32_t stride = 1) {
     if (!planned_ || revision_ != clock.revision() || slots_ != slots) {
       std::int64_t from = clock.tick_from(turn.radio_start() - offset);
       // A small correction of the clock must not repeat the tick just served.
       if (from == served_) ++from;
-      tick_ = clock.next_tick(from, slots);
+      tick_ = clock.next_tick(from, slots, stride);
       revision_ = clock.revision();
       slots_ = slots;
       planned_ = true;

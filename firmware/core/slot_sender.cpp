@@ -3,34 +3,61 @@
 #include <algorithm>
 
 namespace magpie::core {
+namespace {
 
-void SlotSender::run(Turn& turn, const NetworkClock& clock, const Assignment* assignment, bool hold_back) {
-  if (assignment == nullptr || !clock.valid(turn.now())) {
+/// Listening for a confirmation costs half a packet, so it is shared among this many readings. A packet
+/// holds twice as many, which leaves room for a few losses before a new reading has to wait.
+constexpr std::uint8_t kReadingsPerConfirmation = Reception::kMaxReadings / 2;
+
+/// Numbering readings by the round needs no counter that would have to survive a brownout.
+std::uint32_t round_of(const SlotCursor& cursor, const Config& config) {
+  return static_cast<std::uint32_t>(cursor.tick() / config.reporters);
+}
+
+}  // namespace
+
+void SlotSender::run(Turn& turn, const NetworkClock& clock, const Orders& orders) {
+  finish_last_turn(turn);
+  if (orders.assignment == nullptr || !clock.valid(turn.now())) {
     notification_.suspend();
     packet_.suspend();
     return;
   }
   const Timing& timing = turn.timing;
-  const SlotRange slot{assignment->slots.first, 1};
   const Duration slack = std::min(timing.exchange_guard, turn.config.guard / 4);
+  const auto due = [&](SlotCursor& cursor, Duration offset) {
+    return turn.radio_due(
+        cursor.next(turn, clock, {orders.assignment->slots.first, 1}, offset, orders.stride), slack);
+  };
 
-  const auto packet_due = [&] {
-    return turn.radio_due(packet_.next(turn, clock, slot, timing.data_phase), slack);
-  };
-  if (const Turn::Due due = packet_due(); due != Turn::Due::later) {
-    if (due == Turn::Due::now && !hold_back) send(turn, *assignment);
+  if (const Turn::Due packet = due(packet_, timing.data_phase); packet != Turn::Due::later) {
+    if (packet == Turn::Due::now && !orders.hold_back) send(turn, *orders.assignment);
     packet_.advance();
-    packet_due();
+    due(packet_, timing.data_phase);
   }
-  const auto notification_due = [&] {
-    return turn.radio_due(notification_.next(turn, clock, slot, timing.data_phase - timing.notify_lead),
-                          slack);
-  };
-  if (const Turn::Due due = notification_due(); due != Turn::Due::later) {
-    prepare(turn, clock, *assignment, due == Turn::Due::now && !hold_back);
+  const Duration early = timing.data_phase - timing.notify_lead;
+  if (const Turn::Due notification = due(notification_, early); notification != Turn::Due::later) {
+    prepare(turn, clock, *orders.assignment, notification == Turn::Due::now && !orders.hold_back);
     notification_.advance();
-    notification_due();
+    due(notification_, early);
   }
+}
+
+void SlotSender::finish_last_turn(Turn& turn) {
+  if (awaiting_ == Awaiting::window && turn.has(turn.config.levels.radio_off)) {
+    turn.receive_until(turn.radio_start() + turn.config.action_delay * 3 + turn.config.packet_airtime);
+    awaiting_ = Awaiting::confirmation;
+  } else {
+    awaiting_ = Awaiting::nothing;
+  }
+  if (!sample_to_queue_) return;
+  sample_to_queue_ = false;
+  queue_.push(turn, turn.event.sensor, sampled_round_);
+}
+
+void SlotSender::on_confirmation(Turn& turn, const Confirmation& confirmation) {
+  // With a reading about to be stored, this turn has no room for another header. The next packet asks again.
+  if (confirmation.to == turn.config.id && !sample_to_queue_) queue_.confirm(turn, confirmation.next);
 }
 
 void SlotSender::prepare(Turn& turn, const NetworkClock& clock, const Assignment& assignment,
@@ -38,6 +65,11 @@ void SlotSender::prepare(Turn& turn, const NetworkClock& clock, const Assignment
   if (!turn.has(turn.config.levels.radio_off)) return;
   turn.commands.sample_sensor = true;
   reading_usable_until_ = turn.now() + turn.timing.notify_lead + turn.config.tick / 2;
+  if (turn.config.extensions.reliable) {
+    sample_to_queue_ = true;
+    sampled_round_ = round_of(notification_, turn.config);
+    turn.wake_at(turn.now());
+  }
   if (may_notify && turn.config.notify && turn.has(turn.config.levels.wur_1x)) {
     const Version& version = assignment.version;
     turn.send_wake(kNotifyPattern,
@@ -46,16 +78,27 @@ void SlotSender::prepare(Turn& turn, const NetworkClock& clock, const Assignment
 }
 
 void SlotSender::send(Turn& turn, const Assignment& assignment) {
-  if (turn.now() > reading_usable_until_ || !turn.has(turn.config.levels.radio_on)) return;
-  Data data{{.source = turn.config.id,
-             .epoch = assignment.version.epoch,
-             .slot = assignment.slots.first,
-             .count = 1}};
-  // Numbering readings by the round needs no counter that would have to survive a brownout.
-  data.reception.readings[0] = {static_cast<std::uint32_t>(packet_.tick() / turn.config.reporters),
-                                turn.event.sensor};
+  const bool reliable = turn.config.extensions.reliable;
+  // A reading goes out only once it is stored, or a brownout could give its number to another.
+  const bool ready = reliable ? queue_.size() > 0 && !turn.stores() : turn.now() <= reading_usable_until_;
+  if (!ready || !turn.has(turn.config.levels.radio_on)) return;
+
+  Data data{.reception = {.source = turn.config.id,
+                          .epoch = assignment.version.epoch,
+                          .slot = assignment.slots.first},
+            .slots_in_use = assignment.slots_in_use};
+  if (reliable) {
+    queue_.load_packet(data);
+    data.confirm = data.reception.count >= kReadingsPerConfirmation;
+  } else {
+    data.reception.count = 1;
+    data.reception.readings[0] = {round_of(packet_, turn.config), turn.event.sensor};
+  }
   turn.send_packet(data);
   turn.commands.notes.slot_data = true;
+  if (!data.confirm) return;
+  awaiting_ = Awaiting::window;
+  turn.wake_at(turn.now());
 }
 
 }  // namespace magpie::core

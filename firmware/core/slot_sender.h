@@ -1,7 +1,11 @@
-// The acknowledgment-free scheduled exchange of Section III-D3, at the sending end.
+// The scheduled exchange of Section III-D3, at the sending end. It is free of acknowledgments unless the
+// extension `reliable` is on.
 #pragma once
 
+#include <cstdint>
+
 #include "core/network_clock.h"
+#include "core/reading_queue.h"
 #include "core/slot_cursor.h"
 #include "core/topology.h"
 #include "core/turn.h"
@@ -10,17 +14,32 @@ namespace magpie::core {
 
 class SlotSender {
  public:
-  /// Takes a reading and notifies ahead of each round's slot, then sends in it. `assignment` is the one
-  /// that runs, if any. With `hold_back` the slot is given up, to save energy for something else.
-  void run(Turn& turn, const NetworkClock& clock, const Assignment* assignment, bool hold_back);
+  struct Orders {
+    const Assignment* assignment = nullptr;  ///< The one that runs, if any.
+    std::int32_t stride = 1;                 ///< Use only every so many rounds.
+    bool hold_back = false;                  ///< Give the slot up, to save energy for something else.
+  };
+
+  /// Takes a reading and notifies ahead of each round's slot, then sends in it.
+  void run(Turn& turn, const NetworkClock& clock, const Orders& orders);
+  void on_confirmation(Turn& turn, const Confirmation& confirmation);
+  [[nodiscard]] bool awaits_confirmation() const { return awaiting_ != Awaiting::nothing; }
+  ReadingQueue& queue() { return queue_; }
 
  private:
+  enum class Awaiting : std::uint8_t { nothing, window, confirmation };
+
+  void finish_last_turn(Turn& turn);
   void prepare(Turn& turn, const NetworkClock& clock, const Assignment& assignment, bool may_notify);
   void send(Turn& turn, const Assignment& assignment);
 
   SlotCursor notification_;
   SlotCursor packet_;
+  ReadingQueue queue_;
   LocalTime reading_usable_until_;
+  std::uint32_t sampled_round_ = 0;
+  bool sample_to_queue_ = false;
+  Awaiting awaiting_ = Awaiting::nothing;
 };
 
 }  // namespace magpie::core

@@ -12,6 +12,7 @@ std::optional<NetworkTime> Station::network_time(LocalTime now) const {
 void Station::common_fields(auto& io, LocalTime& saved_at, TimeShare& time) {
   io(saved_at.since_zero.us, 54);
   fields(io, time);
+  clock_.stored_fields(io);
   meter_.stored_fields(io);
   sync_listener_.stored_fields(io);
 }
@@ -21,8 +22,8 @@ std::optional<BitReader> Station::restore(Turn& turn) {
   if (turn.event.clock_failed) {
     // The RAM may have outlived the oscillator. The flag goes only once nothing in it can be mistaken
     // for current, so that what is stored from here on survives the next brownout.
-    turn.store(TimingRecord::invalidate(0));
-    turn.store(TimingRecord::invalidate(1));
+    turn.store(record_.invalidate(0));
+    turn.store(record_.invalidate(1));
     turn.store({.kind = StorageCommand::Kind::clear_clock_failure});
   } else if (const auto payload = record_.open(turn.event.backup); !payload.empty()) {
     reader.emplace(payload);
@@ -31,7 +32,7 @@ std::optional<BitReader> Station::restore(Turn& turn) {
     common_fields(*reader, saved_at, time);
     if (saved_at <= turn.now()) clock_.restore(time, saved_at);
   }
-  meter_.update_quantile(config_);
+  meter_.update(config_, timing_);
   was_aligned_ = clock_.known();
   return reader;
 }

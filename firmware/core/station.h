@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/backup_record.h"
+#include "core/bits.h"
 #include "core/charge_meter.h"
 #include "core/config.h"
 #include "core/energy_gate.h"
@@ -24,7 +25,8 @@ class Station : public Firmware, protected Conversation {
   [[nodiscard]] std::optional<NetworkTime> network_time(LocalTime now) const final;
 
  protected:
-  explicit Station(const Config& config) : config_(config) {}
+  Station(const Config& config, std::size_t record_copy_bytes)
+      : config_(config), record_(0, record_copy_bytes) {}
   ~Station() = default;
 
   /// At boot: the checks of Section III-C3. Returns a reader at the role's own fields, if a record is usable.
@@ -54,7 +56,7 @@ class Station : public Firmware, protected Conversation {
  private:
   void common_fields(auto& io, LocalTime& saved_at, TimeShare& time);
 
-  TimingRecord record_;
+  BackupRecord record_;
   bool backup_due_ = false;
 };
 

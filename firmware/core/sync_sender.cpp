@@ -10,7 +10,7 @@ void SyncSender::begin_timeline(const Turn& turn, NetworkClock& clock) {
   const Timing& timing = turn.timing;
   const Duration lead = std::min(timing.opportunity * 16, timing.sync_period);
   // The last beacon of an era, so that a first cycle chosen on little evidence is soon revised.
-  const NetworkTime time = sync_start(timing, Timing::kSyncsPerEra - 1) - lead;
+  const NetworkTime time = sync_start(timing, timing.syncs_per_era - 1) - lead;
   clock.restore({.known = true, .time = time}, turn.now());
 }
 
@@ -54,13 +54,14 @@ void SyncSender::plan(const Turn& turn, const NetworkClock& clock, LocalTime fro
 
 CyclePlan SyncSender::revise(const Turn& turn, const CyclePlan& plan, const Wish& wish) const {
   const Coarse needed = reconcile_cycle(wish.sync_ticks, turn.config.reporters);
-  if (!plan.running()) return wish.tag == 0 ? plan : CyclePlan{wish.tag, needed, needed};
+  // Those who hold a new slot map hear every beacon until it starts, so it can bring its own cycle.
+  if (wish.tag != 0 && (wish.tag != plan.tag || !plan.running())) return {wish.tag, needed, needed};
+  if (!plan.running()) return plan;
 
   CyclePlan revised = plan;
-  if (wish.tag != 0) revised.tag = wish.tag;
-  // Listeners hear about every fourth beacon, so a change is announced only early in an era.
-  const bool may_change =
-      turn.config.time_upkeep && index_ % Timing::kSyncsPerEra < 2 && plan.next_multiple == plan.multiple;
+  // Listeners hear about two beacons an era, so a change is announced only early in one.
+  const bool may_change = turn.config.time_upkeep && index_ % turn.timing.syncs_per_era < 2 &&
+                          plan.next_multiple == plan.multiple;
   const bool clearly_shorter = wish.everyone_heard && needed.count() * 8 <= plan.multiple.count() * 7;
   if (may_change && (needed > plan.multiple || clearly_shorter)) revised.next_multiple = needed;
   return revised;

@@ -27,8 +27,10 @@ Timing::Timing(const Config& config) {
   // The sink's offset has its own noise. The cap keeps faults noticed promptly with very good clocks.
   age_limit = std::min(stale_age(config.guard, config.drift_ppm) - hop_age * 2, opportunity * 1000);
   hop_age = std::min(hop_age, age_limit / 8);
-  sync_period = std::max(whole_ticks(age_limit / kSyncsPerEra), wake_turn * 4);
-  era = sync_period * kSyncsPerEra;
+  sync_period = std::max(whole_ticks(age_limit / 8), wake_turn * 4);
+  // Everyone must hear a beacon in each era, and those who have learned their drift listen half as often.
+  syncs_per_era = config.extensions.adaptive ? 16 : 8;
+  era = sync_period * syncs_per_era;
   // Growing with N holds the heartbeats' share of the band constant.
   heartbeat = opportunity * std::max(1000, 8 * config.reporters);
 }

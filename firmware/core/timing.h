@@ -14,14 +14,15 @@ constexpr Duration stale_age(Duration guard, std::uint16_t drift_ppm) {
 }
 
 struct Timing {
-  static constexpr std::int64_t kSyncsPerEra = 8;
-
   explicit Timing(const Config& config);
 
   /// Whether a tick holds the data window, a notification and a control frame apart.
   [[nodiscard]] bool fits_tick() const { return control_span >= Duration{}; }
   /// Whether the guard leaves room for drift once timestamp noise has had its share.
   [[nodiscard]] bool fits_guard() const { return age_limit >= sync_period * 2; }
+
+  /// How long a drift rate must be watched before an offset may age at half the pace.
+  [[nodiscard]] Duration learning_time() const { return age_limit * 7 / 8; }
 
   // Offsets within a tick of network time.
   Duration data_phase;     ///< A data packet starts here.
@@ -40,6 +41,7 @@ struct Timing {
   Duration sync_period;  ///< Between the root's time beacons, in whole ticks.
   Duration era;          ///< The cycle changes only between eras.
   Duration heartbeat;    ///< An edge that has been quiet this long is checked.
+  std::int64_t syncs_per_era = 0;
 };
 
 }  // namespace magpie::core

@@ -108,11 +108,12 @@ Range Topology::range_for(NodeId peer) const {
     range.accepted = true;
     range.ack_wanted = owes(*child);
     range.slots = child->grant;
+    range.slots_in_use = current_.slots_in_use;
   }
   return range;
 }
 
-void Topology::take_range(const Range& range) {
+void Topology::take_range(const Range& range, std::uint8_t running_tag) {
   const bool from_parent = range.from == parent_;
   const bool usable = range.accepted && range.root != NodeId{} && range.depth < kMaxDepth &&
                       (from_parent ? range.root <= root_ : range.root < root_);
@@ -130,7 +131,9 @@ void Topology::take_range(const Range& range) {
     changed();
   }
   const bool fits = range.slots.size > 0 && range.slots.first + range.slots.size - 1 <= reporters_;
-  if (fits && range.version.epoch.newer_than(current_.version.epoch)) assign({range.version, range.slots});
+  if (fits && range.version.epoch.newer_than(current_.version.epoch)) {
+    assign({range.version, range.slots, range.slots_in_use}, running_tag);
+  }
 }
 
 void Topology::drop(NodeId peer, bool peer_knows) {
@@ -158,15 +161,17 @@ void Topology::remember_former(NodeId id) {
   if (Neighbour* place = vacancy()) *place = {.role = Role::former, .id = id};
 }
 
-void Topology::allocate() { assign({{self_, subtree_.highest.next()}, {1, subtree_.size}}); }
+void Topology::allocate(std::uint8_t running_tag) {
+  assign({{self_, subtree_.highest.next()}, {1, subtree_.size}, subtree_.size}, running_tag);
+}
 
 void Topology::start() {
   started_ = true;
   changed();
 }
 
-void Topology::assign(const Assignment& assignment) {
-  previous_ = current_;
+void Topology::assign(const Assignment& assignment, std::uint8_t running_tag) {
+  if (running_tag == 0 || tag_of(previous_.version.epoch) != running_tag) previous_ = current_;
   current_ = assignment;
   started_ = false;
   // Section III-E2: keep the first slot, and give the children consecutive ranges in ID order. They are

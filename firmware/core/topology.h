@@ -33,6 +33,7 @@ struct Neighbour {
 struct Assignment {
   Version version;
   SlotRange slots;  ///< The device's own slot is the first.
+  std::uint16_t slots_in_use = 0;
   friend bool operator==(const Assignment&, const Assignment&) = default;
 };
 
@@ -65,12 +66,13 @@ class Topology {
   [[nodiscard]] Roster roster_for(NodeId peer, NodeId peer_root) const;
   void take_roster(const Roster& roster);
   [[nodiscard]] Range range_for(NodeId peer) const;
-  void take_range(const Range& range);
+  /// `running_tag` names the slot map in use, which a newer one must not displace before it starts.
+  void take_range(const Range& range, std::uint8_t running_tag = 0);
 
   /// Gives up the edge to `peer`, and keeps a note to tell it so unless it knows.
   void drop(NodeId peer, bool peer_knows);
   /// At a root: hands out [1, size] under a new epoch.
-  void allocate();
+  void allocate(std::uint8_t running_tag = 0);
   void start();
 
   [[nodiscard]] bool unsaved() const { return changed_; }
@@ -86,7 +88,7 @@ class Topology {
   Neighbour* vacancy();
   void detach();
   void remember_former(NodeId id);
-  void assign(const Assignment& assignment);
+  void assign(const Assignment& assignment, std::uint8_t running_tag);
   [[nodiscard]] Progress progress_of(const Neighbour& child) const;
   [[nodiscard]] bool sensible() const;
   void changed();
@@ -102,6 +104,7 @@ class Topology {
     for (Assignment* assignment : {&current_, &previous_}) {
       fields(io, assignment->version);
       fields(io, assignment->slots);
+      io(assignment->slots_in_use, kIdBits);
     }
     for (Neighbour& neighbour : neighbours_) {
       io(neighbour.role, 2);

@@ -51,9 +51,9 @@ Edge* TreeUpkeep::find(NodeId peer) {
 LocalTime TreeUpkeep::parent_call_at(Turn& turn, const Topology& topology, const Needs& needs) {
   LocalTime at = parent_.call_at(digest_of(topology.subtree()) != reported_);
   const auto no_later_than = [&](LocalTime time) { at = std::min(at, std::max(time, parent_.not_before)); };
-  if (worth_reporting(subtree_quantile(topology, needs.own_quantile).ticks, parent_.quantile,
+  if (worth_reporting(subtree_quantile(turn.config, topology, needs.own_quantile).ticks, parent_.quantile,
                       turn.config.reporters)) {
-    no_later_than(parent_heard_at_ + turn.timing.heartbeat / 4);
+    no_later_than(parent_heard_at_ + turn.timing.heartbeat / (turn.config.extensions.adaptive ? 32 : 4));
   }
   if (needs.time_from_parent && !needed_time_) {
     // When the root falls silent, everyone comes to need time at once.
@@ -135,14 +135,38 @@ void TreeUpkeep::all_want_time() {
   for (Edge& edge : others_) edge.wants_time = true;
 }
 
-TreeUpkeep::Quantile TreeUpkeep::subtree_quantile(const Topology& topology, Coarse own) const {
+TreeUpkeep::Quantile TreeUpkeep::subtree_quantile(const Config& config, const Topology& topology,
+                                                  Coarse own) const {
   Quantile result{own};
   for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
     if (topology.neighbours()[i].role != Neighbour::Role::child) continue;
     result.ticks = std::max(result.ticks, others_[i].quantile);
     result.everyone_heard = result.everyone_heard && others_[i].quantile.known();
   }
+  if (config.extensions.membership) result.ticks = median_quantile(topology, own);
   return result;
+}
+
+Coarse TreeUpkeep::median_quantile(const Topology& topology, Coarse own) const {
+  // Each child speaks for its whole subtree. Ties go to the shorter time.
+  const auto weight_up_to = [&](Coarse limit) {
+    int weight = own <= limit ? 1 : 0;
+    for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
+      const Neighbour& child = topology.neighbours()[i];
+      const Coarse quantile = others_[i].quantile;
+      if (child.role == Neighbour::Role::child && quantile.known() && quantile <= limit)
+        weight += child.subtree.size;
+    }
+    return weight;
+  };
+  Coarse median{UINT8_MAX};
+  const int total = weight_up_to(median);
+  const auto consider = [&](Coarse candidate) {
+    if (candidate.known() && candidate < median && weight_up_to(candidate) * 2 >= total) median = candidate;
+  };
+  consider(own);
+  for (const Edge& edge : others_) consider(edge.quantile);
+  return median;
 }
 
 void TreeUpkeep::save(const Turn& turn, BitWriter& writer) const {

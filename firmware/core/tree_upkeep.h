@@ -44,7 +44,8 @@ class TreeUpkeep {
   void gave_time(NodeId child);
   void all_want_time();
 
-  [[nodiscard]] Quantile subtree_quantile(const Topology& topology, Coarse own) const;
+  /// The longest in the subtree, by Eq. (11). With `membership` the median, which no slow device can move.
+  [[nodiscard]] Quantile subtree_quantile(const Config& config, const Topology& topology, Coarse own) const;
   [[nodiscard]] bool parent_suspect(const Config& config) const { return parent_.suspect(config); }
 
   void save(const Turn& turn, BitWriter& writer) const;
@@ -52,6 +53,7 @@ class TreeUpkeep {
 
  private:
   Edge* find(NodeId peer);
+  [[nodiscard]] Coarse median_quantile(const Topology& topology, Coarse own) const;
   LocalTime parent_call_at(Turn& turn, const Topology& topology, const Needs& needs);
 
   Edge parent_;

@@ -60,6 +60,7 @@ void fields(auto& io, Range& range) {
   io(range.depth, 8);
   fields(io, range.version);
   fields(io, range.slots);
+  io(range.slots_in_use, kIdBits);
   fields(io, range.time);
 }
 
@@ -68,6 +69,9 @@ void fields(auto& io, Data& data) {
   io(reception.source);
   io(reception.epoch);
   io(reception.slot, kIdBits);
+  io(data.slots_in_use, kIdBits);
+  io(data.confirm, 1);
+  io(data.repeats, 4);
   io(reception.count, 4);
   io(reception.readings[0].sequence, 32);
   for (std::uint32_t i = 0; i < std::min<std::size_t>(reception.count, Reception::kMaxReadings); ++i) {
@@ -76,13 +80,20 @@ void fields(auto& io, Data& data) {
   }
 }
 
+void fields(auto& io, Confirmation& confirmation) {
+  io(confirmation.to);
+  io(confirmation.next, 32);
+}
+
 namespace {
 
 constexpr unsigned kTypeBits = 3;
 
 bool plausible(const auto& /*message*/) { return true; }
 bool plausible(const Call& call) { return call.purpose <= Call::Purpose::farewell; }
-bool plausible(const Data& data) { return data.reception.count <= Reception::kMaxReadings; }
+bool plausible(const Data& data) {
+  return data.reception.count <= Reception::kMaxReadings && data.repeats <= data.reception.count;
+}
 bool plausible(const Range& range) { return range.slots.size == 0 || range.slots.first > 0; }
 bool plausible(const Roster& roster) {
   return roster.claim <= Roster::Claim::child && roster.subtree.progress <= Progress::confirmed;

@@ -12,7 +12,8 @@ TimeRule::TimeRule(const manifest::Manifest& manifest) {
   for (const auto& [hardware, harvest, config, drift] : manifest.devices) {
     Clock& clock = clocks_.emplace_back();
     if (config.time_upkeep) clock.age_limit = to_nanos(core::stale_age(config.guard, config.drift_ppm));
-    const Nanos longest_write =
+    clock.learns_drift = config.extensions.adaptive;
+ const Nanos longest_write =
         std::max({hardware.flash_erase_time, hardware.backup_byte_time * std::int64_t{core::kBackupBytes},
                   hardware.flash_word_time * std::int64_t{core::kMaxFlashWriteBytes}});
     const auto writes = static_cast<std::int64_t>(core::Commands{}.storage.size());
@@ -42,6 +43,7 @@ void TimeRule::check(const node::Record& record, const DeviceTruth& device, Viol
     if (noted->notes.time_taken) take_time(record, violations);
   } else if (std::holds_alternative<node::record::ClockLost>(record.what)) {
     clocks_[record.device.value].lost = record.time;
+ clocks_[record.device.value].watching_since.reset();
   }
 }
 
@@ -50,6 +52,7 @@ void TimeRule::take_time(const node::Record& record, Violations& violations) {
   for (Given& frame : clock.given) {
     if (frame.handed_over <= record.time && record.time - frame.handed_over <= clock.hold_back) {
       clock.taken = frame;
+ if (!clock.watching_since) clock.watching_since = frame.frame_end;
       frame = {};
       return;
     }
@@ -67,9 +70,9 @@ void TimeRule::use_time(NodeId device, TrueTime start, Violations& violations) c
     report("used a slot without having taken network time");
   } else if (clock.lost && clock.taken->handed_over <= *clock.lost) {
     report(fmt::format("used an offset from before its clock was lost at {:.3f} s", to_seconds(*clock.lost)));
-  } else if (clock.age_limit && start - clock.taken->frame_end > *clock.age_limit) {
+  } else if (clock.age_limit && start - clock.taken->frame_end > clock.allowed_age()) {
     report(fmt::format("used an offset {:.1f} s old; Eq. (3) allows {:.1f} s",
-                       to_seconds(start - clock.taken->frame_end), to_seconds(*clock.age_limit)));
+                       to_seconds(start - clock.taken->frame_end), to_seconds(clock.allowed_age())));
   }
 }
 

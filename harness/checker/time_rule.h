@@ -30,6 +30,14 @@ class TimeRule {
     std::array<Given, 3> given;  ///< The latest frames, newest first.
     std::optional<TrueTime> lost;
     std::optional<Given> taken;
+    bool learns_drift = false;
+    std::optional<TrueTime> watching_since;  ///< Its first timestamp since its clock was last lost.
+
+    /// A drift rate halves rho in Eq. (3), but only for a device that has had the time to learn one.
+    [[nodiscard]] Nanos allowed_age() const {
+      const bool learned = learns_drift && taken->frame_end - *watching_since >= *age_limit / 2;
+      return learned ? 2 * *age_limit : *age_limit;
+    }
   };
 
   void take_time(const node::Record& record, Violations& violations);

@@ -10,13 +10,12 @@ namespace {
 struct Extension {
   std::string_view name;
   bool core::Extensions::*flag;
-  bool available;
 };
 
 constexpr auto kExtensions = std::to_array<Extension>({
-    {"reliable", &core::Extensions::reliable, false},
-    {"membership", &core::Extensions::membership, false},
-    {"adaptive", &core::Extensions::adaptive, false},
+    {"reliable", &core::Extensions::reliable},
+    {"membership", &core::Extensions::membership},
+    {"adaptive", &core::Extensions::adaptive},
 });
 
 Field extensions_field(core::Extensions& extensions) {
@@ -26,8 +25,6 @@ Field extensions_field(core::Extensions& extensions) {
     extensions = {};
     for (const text::Value& item : value.items()) {
       const Extension& extension = kExtensions.at(item.choice(names));
-      if (!extension.available)
-        item.fail(text::quote(item.scalar) + " is not available in this version", "remove it");
       if (extensions.*extension.flag) item.fail(text::quote(item.scalar) + " is repeated", "list it once");
       extensions.*extension.flag = true;
     }

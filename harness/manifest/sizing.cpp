@@ -192,6 +192,12 @@ core::Config provision(const node::Hardware& hardware, const ProtocolSettings& s
   config.action_delay = device_time(hardware.event_time);
   config.listen_window = device_time(settings.listen_window);
   config.default_charge_time = device_time(settings.default_charge_time);
+  const auto listening_on = [&](Energy energy) {
+    const Energy per_microsecond = std::max(hardware.wur_listen_power, Power{1}) * Nanos{1000};
+    return core::Duration{static_cast<std::int64_t>(energy.attojoules / per_microsecond.attojoules)};
+  };
+  config.listen_per_event = listening_on(hardware.cpu_power * hardware.event_time);
+  config.listen_per_store = listening_on(usable_energy(hardware));
   config.id = id;
   config.reporters = reporters;
   config.levels = size_store(hardware, settings.energy_margin).levels;

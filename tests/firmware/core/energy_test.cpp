@@ -25,7 +25,7 @@ void recharge(Bench& bench, ChargeMeter& meter, Duration start, Duration charge_
 TEST(ChargeMeter, StartsFromTheDefaultAndScalesAPartialRecharge) {
   Bench bench;
   ChargeMeter meter;
-  meter.update_quantile(bench.config);
+  meter.update(bench.config, bench.timing);
   EXPECT_EQ(meter.quantile().count(), 34);
   recharge(bench, meter, {}, milliseconds(590));
   EXPECT_EQ(meter.quantile().count(), 20);

@@ -87,7 +87,7 @@ TEST(Journal, DamageBeyondOneRecordGivesNoStateRatherThanAnOldOne) {
 }
 
 Bytes backup_state(const Memory& memory) {
-  const auto payload = TimingRecord().open(memory.backup);
+  const auto payload = BackupRecord(0, kReporterCopyBytes).open(memory.backup);
   return {payload.begin(), payload.end()};
 }
 
@@ -95,9 +95,9 @@ TEST(BackupRecord, ACutAtAnyByteLeavesTheOldStateOrTheNewAcrossTheSequenceWrap) 
   Memory memory;
   Bytes old_state;
   for (int number = 1; number <= 36; ++number) {
-    TimingRecord record;
+    BackupRecord record(0, kReporterCopyBytes);
     record.open(memory.backup);
-    const Bytes new_state(TimingRecord::kPayloadBytes, static_cast<std::uint8_t>(number));
+    const Bytes new_state(record.payload().size(), static_cast<std::uint8_t>(number));
     std::copy(new_state.begin(), new_state.end(), record.payload().begin());
     const StorageCommand command = record.write();
     for (std::size_t cut = 0; cut < command.bytes.size(); ++cut) {
@@ -110,8 +110,8 @@ TEST(BackupRecord, ACutAtAnyByteLeavesTheOldStateOrTheNewAcrossTheSequenceWrap) 
     ASSERT_EQ(backup_state(memory), new_state);
     old_state = new_state;
   }
-  memory.apply(TimingRecord::invalidate(0));
-  memory.apply(TimingRecord::invalidate(1));
+  memory.apply(BackupRecord(0, kReporterCopyBytes).invalidate(0));
+  memory.apply(BackupRecord(0, kReporterCopyBytes).invalidate(1));
   EXPECT_TRUE(backup_state(memory).empty());
 }
 

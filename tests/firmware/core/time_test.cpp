@@ -94,14 +94,14 @@ TEST_F(Time, AListenerSkipsBeaconsWhileFreshAndCountsEmptyWindows) {
 }
 
 TEST_F(Time, TheRootAnnouncesANewCycleAnEraAhead) {
-  clock.keep_time(true);
+  clock.keep_time(true, {});
   SyncSender::begin_timeline(bench.turn({}), clock);
   SyncSender sender;
   EXPECT_FALSE(next_sync(sender, {}).plan.running());
   EXPECT_EQ(next_sync(sender, {1, {10}, true}).plan, kPlan);
   EXPECT_EQ(next_sync(sender, {1, {20}, true}).plan, (CyclePlan{1, {2}, {4}}));
   Sync sync;
-  while ((sync = next_sync(sender, {1, {20}, true})).index % Timing::kSyncsPerEra != 0) {
+  while ((sync = next_sync(sender, {1, {20}, true})).index % bench.timing.syncs_per_era != 0) {
     ASSERT_EQ(sync.plan.multiple.count(), 2);
   }
   EXPECT_EQ(sync.plan, (CyclePlan{1, {4}, {4}}));
@@ -110,7 +110,7 @@ TEST_F(Time, TheRootAnnouncesANewCycleAnEraAhead) {
 }
 
 TEST_F(Time, TheRootStartsANewTimelineBeforeItsBeaconIndexWraps) {
-  clock.keep_time(true);
+  clock.keep_time(true, {});
   clock.restore(offer(bench.timing.sync_period * ((1 << Sync::kIndexBits) - 2)), {});
   SyncSender sender;
   EXPECT_EQ(next_sync(sender, {1, {10}, true}).index, (1U << Sync::kIndexBits) - 2);

@@ -1,0 +1,53 @@
+#include "core/allocation_policy.h"
+
+#include <algorithm>
+
+namespace magpie::core {
+
+AllocationPolicy::Step AllocationPolicy::next(Turn& turn, const Topology& topology, const NetworkClock& clock,
+                                              const Facts& facts) {
+  const Subtree& roster = topology.subtree();
+  if (roster.fingerprint != fingerprint_) roster_changed_at_ = turn.now();
+  fingerprint_ = roster.fingerprint;
+
+  if (!clock.keeps_time() || roster.progress == Progress::broken) {
+    // While a smaller root is still heard from, this one is only an orphan on its way back.
+    if (facts.time_issuer < turn.config.id && clock.valid(turn.now())) return Step::none;
+    return roster_final(turn, topology, settle_time(turn, clock, facts)) ? Step::allocate : Step::none;
+  }
+  if (roster.progress == Progress::pending) return Step::none;
+  if (!topology.started()) return roster_final(turn, topology, {}) ? Step::start : Step::none;
+
+  // Slots are reclaimed only after long enough for a dead device's orphans to find their way back.
+  const bool vacancies = roster.size < topology.assignment().slots.size;
+  if (vacancies && roster_final(turn, topology, turn.timing.heartbeat * 2)) return Step::allocate;
+  return regime_changed(turn, clock, facts) && !vacancies ? Step::allocate : Step::none;
+}
+
+bool AllocationPolicy::roster_final(Turn& turn, const Topology& topology, Duration settle) const {
+  if (topology.complete()) return true;
+  // A roster above N counts someone twice.
+  return turn.config.extensions.membership && topology.subtree().size < turn.config.reporters &&
+         turn.reached(roster_changed_at_ + settle);
+}
+
+Duration AllocationPolicy::settle_time(const Turn& turn, const NetworkClock& clock,
+                                       const Facts& facts) const {
+  const Duration charge_time = turn.config.tick * facts.sync_ticks.count();
+  // Adding a newcomer to a running network stops nobody, while a network started too soon has to be merged.
+  const bool running = clock.valid(turn.now()) && clock.running_tag() != 0;
+  return running ? std::max(turn.timing.heartbeat / 12, charge_time)
+                 : std::max(turn.timing.heartbeat / 2, charge_time * 8);
+}
+
+bool AllocationPolicy::regime_changed(Turn& turn, const NetworkClock& clock, const Facts& facts) const {
+  if (!turn.config.extensions.adaptive || clock.running_tag() == 0) return false;
+  // A new epoch brings a new cycle at once, but costs every device a flash record. Lesser changes wait
+  // for the next era.
+  const std::int32_t needed = reconcile_cycle(facts.sync_ticks, turn.config.reporters).count();
+  const std::int32_t current = clock.plan(turn.now()).multiple.count();
+  const bool far_off = needed * 2 > current * 5 || (facts.everyone_heard && needed * 5 < current * 2);
+  return far_off && turn.reached(allocated_at_ + turn.timing.heartbeat / 2);
+}
+
+}  // namespace magpie::core

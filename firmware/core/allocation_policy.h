@@ -1,0 +1,36 @@
+// When a root hands out a new slot map, and when it starts one.
+#pragma once
+
+#include <cstdint>
+
+#include "core/network_clock.h"
+#include "core/topology.h"
+#include "core/turn.h"
+
+namespace magpie::core {
+
+class AllocationPolicy {
+ public:
+  enum class Step : std::uint8_t { none, allocate, start };
+  struct Facts {
+    NodeId time_issuer;  ///< Whose network time the root holds.
+    Coarse sync_ticks;   ///< T_cyc, as far as it knows.
+    bool everyone_heard = false;
+  };
+
+  /// Only at a root.
+  Step next(Turn& turn, const Topology& topology, const NetworkClock& clock, const Facts& facts);
+  void allocated(const Turn& turn) { allocated_at_ = turn.now(); }
+
+ private:
+  /// The paper waits for all N. `membership` makes do with a roster that has stopped changing.
+  bool roster_final(Turn& turn, const Topology& topology, Duration settle) const;
+  [[nodiscard]] Duration settle_time(const Turn& turn, const NetworkClock& clock, const Facts& facts) const;
+  bool regime_changed(Turn& turn, const NetworkClock& clock, const Facts& facts) const;
+
+  LocalTime roster_changed_at_;
+  LocalTime allocated_at_;
+  std::uint32_t fingerprint_ = 0;
+};
+
+}  // namespace magpie::core
