@@ -18,6 +18,7 @@ constexpr std::uint8_t kMostCounted = 15;
 bool Discovery::run(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate,
                     bool free) {
   if (mode_ == Mode::unset) changed_at_ = turn.now();
+  root_ = topology.root();
   if (const Mode mode = mode_for(turn, topology); mode != mode_) {
     mode_ = mode;
     plan_beacon(turn);
@@ -140,7 +141,7 @@ void Discovery::scale_contenders(std::uint32_t numerator, std::uint32_t denomina
 }
 
 std::optional<Discovery::Reply> Discovery::on_beacon(Turn& turn, const Topology& topology,
-                                                     const Beacon& beacon) {
+                                                     const NetworkClock& clock, const Beacon& beacon) {
   if (mode_ == Mode::representative) {
     // At K = m, half of all waits for a beacon are shorter than ln 2 opportunities.
     const bool soon = turn.frame_start() - window_opens_ < turn.timing.opportunity * 7 / 10;
@@ -148,21 +149,26 @@ std::optional<Discovery::Reply> Discovery::on_beacon(Turn& turn, const Topology&
     idle_windows_ = 0;
     plan_window(turn);
   }
+  // A member whose time has gone stale cannot vouch that its root is alive.
+  const bool vouches = topology.is_root() || topology.assignment().version.issuer != topology.root() ||
+                       clock.valid(turn.now());
+  const bool may_invite = topology.has_room() && vouches && (mode_ == Mode::representative || beacon.seeking);
+  const bool may_join = beacon.has_room && !shuns(turn, beacon.from, beacon.root) &&
+                        (topology.is_root() || (mode_ == Mode::impatient && beacon.seeking));
   // The component with the larger root always joins the other.
   std::optional<Call::Purpose> purpose;
-  if (beacon.root > topology.root() && topology.has_room() &&
-      (mode_ == Mode::representative || beacon.seeking)) {
-    purpose = Call::Purpose::instruct;
-  } else if (beacon.root < topology.root() && beacon.has_room &&
-             (topology.is_root() || (mode_ == Mode::impatient && beacon.seeking))) {
-    purpose = Call::Purpose::report;
-  }
+  if (beacon.root > topology.root() && may_invite) purpose = Call::Purpose::instruct;
+  if (beacon.root < topology.root() && may_join) purpose = Call::Purpose::report;
   if (!purpose) return {};
   return Reply{*purpose, turn.frame_start() + turn.timing.wake_turn +
                              turn.config.tick * turn.random_below(kReplySlots)};
 }
 
-void Discovery::on_tree_change(const Turn& turn) {
+void Discovery::on_tree_change(const Turn& turn, NodeId root) {
+  if (root > root_) {
+    lost_root_ = root_;
+    shun_until_ = turn.now() + turn.timing.heartbeat / 4;
+  }
   changed_at_ = turn.now();
   unanswered_ = 0;
 }

@@ -27,9 +27,15 @@ class Discovery {
   /// Returns whether to listen for beacons now. `free` says that no handshake is under way or waiting.
   bool run(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate, bool free);
   /// Returns the call to make, if this device can merge with the sender.
-  std::optional<Reply> on_beacon(Turn& turn, const Topology& topology, const Beacon& beacon);
+  std::optional<Reply> on_beacon(Turn& turn, const Topology& topology, const NetworkClock& clock,
+                                 const Beacon& beacon);
   /// The device gained or lost an edge.
-  void on_tree_change(const Turn& turn);
+  void on_tree_change(const Turn& turn, NodeId root);
+  /// Those who have yet to learn that a root is gone still name it. If its orphans joined them, the name
+  /// would go round for ever, so an orphan shuns it for a while, except from the root itself.
+  [[nodiscard]] bool shuns(const Turn& turn, NodeId peer, NodeId peer_root) const {
+    return peer_root == lost_root_ && peer != lost_root_ && turn.now() < shun_until_;
+  }
 
   void save(BitWriter& writer) const;
   void load(BitReader& reader);
@@ -57,6 +63,9 @@ class Discovery {
   LocalTime window_opens_;
   LocalTime window_closes_;
   LocalTime changed_at_;
+  LocalTime shun_until_;
+  NodeId root_;
+  NodeId lost_root_;
   std::uint32_t contenders_;  ///< The estimate of m, in sixteenths.
   Mode mode_ = Mode::unset;
   std::uint8_t unanswered_ = 0;

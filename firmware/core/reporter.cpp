@@ -60,7 +60,7 @@ void Reporter::save(const Turn& turn, BitWriter& writer) {
 }
 
 void Reporter::follow_topology(Turn& turn) {
-  if (upkeep_.follow(turn, topology_)) discovery_.on_tree_change(turn);
+  if (upkeep_.follow(turn, topology_)) discovery_.on_tree_change(turn, topology_.root());
 }
 
 void Reporter::follow_issuer(const Turn& turn, NodeId issuer) {
@@ -78,7 +78,7 @@ void Reporter::on_wake(Turn& turn) {
   const WakeMessage message = decode_wake(turn.event.frame);
   const auto known = [&](NodeId id) { return id != config_.id && id.value <= config_.reporters; };
   if (const auto* beacon = std::get_if<Beacon>(&message); beacon != nullptr && known(beacon->from)) {
-    const auto reply = discovery_.on_beacon(turn, topology_, *beacon);
+    const auto reply = discovery_.on_beacon(turn, topology_, clock_, *beacon);
     if (reply && handshake_.idle() && ready_for_exchange(turn)) {
       handshake_.call(beacon->from, reply->purpose, reply->start);
     }
@@ -215,7 +215,8 @@ const Assignment* Reporter::running_assignment() const {
 bool Reporter::collecting() const { return running_assignment() == &topology_.assignment(); }
 
 Roster Reporter::compose_roster(Turn& turn, Peer peer) {
-  sent_roster_ = topology_.roster_for(peer.id, peer.root);
+  const bool shunned = discovery_.shuns(turn, peer.id, peer.root);
+  sent_roster_ = topology_.roster_for(peer.id, shunned ? topology_.root() : peer.root);
   sent_roster_.quantile = upkeep_.subtree_quantile(config_, topology_, meter_.quantile()).ticks;
   sent_roster_.relayed =
       collecting() ? config_.time_upkeep && hidden_from_root() : sync_listener_.misses() > 0;
