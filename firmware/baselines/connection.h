@@ -38,7 +38,7 @@ class Connection {
   core::NodeId peer_;
   core::LocalTime met_at_;
   core::Duration interval_;
-  core::BackupRecord<0, 41> record_;
+  core::BackupRecord record_{0, 41};
 };
 
 }  // namespace magpie::baselines
