@@ -4,6 +4,9 @@
 
 #include "campaign/tables.h"
 #include "cli/command.h"
+#include "cli/metrics_arguments.h"
+#include "metrics/campaign_metrics.h"
+#include "report/page.h"
 #include "run/interrupt.h"
 
 namespace magpie::cli {
@@ -14,6 +17,7 @@ struct CampaignArguments {
   std::vector<std::string> overrides;
   campaign::Options options;
   bool no_shrink = false;
+  MetricsArguments metrics;
 };
 
 campaign::Share read_share(const text::Value& value) {
@@ -36,6 +40,11 @@ Exit conduct_campaign(CampaignArguments& arguments) {
   options.shrinking = !arguments.no_shrink;
   const campaign::Plan plan = campaign::load_plan(arguments.file, arguments.overrides);
   warn(plan.warnings);
+  if (metrics::Exporter* exporter = arguments.metrics.open()) {
+    options.on_progress = [exporter, &plan](const campaign::Counts& counts, std::size_t planned) {
+      metrics::publish_campaign(*exporter, plan.name, counts, planned);
+    };
+  }
 
   run::catch_interrupts();
   const campaign::Outcome outcome = campaign::run_campaign(plan, options);
@@ -44,14 +53,16 @@ Exit conduct_campaign(CampaignArguments& arguments) {
     fmt::print("{}: {} of this shard's {} runs done, {} failed, {} broke. --merge writes the tables.\n",
                plan.name, counts.done, outcome.planned, counts.failed, counts.broken);
   } else {
+    report::write_campaign_report(options.out);
     fmt::print("{}Results: {}\n", campaign::closing_summary(options.out, plan, outcome.rows),
-               options.out.string());
+               (options.out / report::kReportFile).string());
   }
   if (outcome.rows.size() < outcome.planned) {
     fmt::print(stderr,
                "{} runs are missing. The same command, without --force or --merge, goes on from here.\n",
                outcome.planned - outcome.rows.size());
   }
+  arguments.metrics.hold();
   return static_cast<Exit>(outcome.exit_status());
 }
 
@@ -75,6 +86,7 @@ void define_campaign(Command& command) {
   command.flag("--merge", options.merge_only, "Run nothing, and write the tables from what the shards did");
   command.flag("--no-shrink", arguments.no_shrink, "Save each failure with all of its faults");
   command.flag("--force", options.force, "Discard earlier results in that folder, and start again");
+  arguments.metrics.declare(command);
   command.action = [&] { return conduct_campaign(arguments); };
 }
 

@@ -1,6 +1,7 @@
 // `run` and `medium`, which differ only in where the devices are.
 #include "cli/access_arguments.h"
 #include "cli/manifest_arguments.h"
+#include "cli/observation.h"
 #include "cluster/control_client.h"
 #include "cluster/host.h"
 #include "run/result_files.h"
@@ -16,14 +17,16 @@ struct RunArguments {
   bool force = false;
   ServerArguments server;
   cluster::HostOptions host;
+  Observation observation;
 };
 
 Exit host_run(RunArguments& arguments) {
   const manifest::Manifest loaded = arguments.manifest.load();
   arguments.host.access = arguments.server.load();
+  arguments.observation.open(loaded);
   cluster::Host host(arguments.host);
   const run::OutputDirectory out(arguments.out, run::kRunFiles, arguments.force);
-  return static_cast<Exit>(host.run(out, loaded, {}));
+  return static_cast<Exit>(host.run(out, loaded, arguments.observation.hooks(out.path())));
 }
 
 RunArguments& declare_run(Command& command) {
@@ -36,7 +39,12 @@ RunArguments& declare_run(Command& command) {
   };
   command.option("--speed", read_speed, "Hold X times real time (default: max)").shown_as("X");
   command.flag("--paused", arguments.host.paused, "Wait at time zero for magpie ctl");
-  command.action = [&] { return host_run(arguments); };
+  arguments.observation.declare(command);
+  command.action = [&] {
+    const Exit status = host_run(arguments);
+    arguments.observation.hold();
+    return status;
+  };
   return arguments;
 }
 

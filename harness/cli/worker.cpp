@@ -3,7 +3,9 @@
 #include <csignal>
 
 #include "cli/access_arguments.h"
+#include "cli/metrics_arguments.h"
 #include "cluster/worker_client.h"
+#include "metrics/worker_metrics.h"
 
 namespace magpie::cli {
 namespace {
@@ -11,6 +13,7 @@ namespace {
 void define_worker(Command& command) {
   auto& client = command.state<ClientArguments>();
   auto& options = command.state<cluster::WorkerOptions>();
+  auto& served = command.state<MetricsArguments>();
   client.declare(command);
   command.option("--threads", options.threads, 1, 256, "Threads that run the devices; changes no result");
   command.option("--name", options.name, "What the medium calls this worker (default: host/process ID)");
@@ -18,13 +21,17 @@ void define_worker(Command& command) {
       .shown_as("DIR");
   declare_join_timeout(command, options.join_timeout, "How long to wait for the medium");
   command.flag("--quiet", options.quiet, "Print only errors");
+  served.declare(command);
   command.action = [&] {
     // A worker holds nothing that needs saving, and as a container's first process it would ignore these.
     for (const int signal : {SIGINT, SIGTERM}) {
       std::signal(signal, [](int) { _exit(static_cast<int>(Exit::interrupted)); });
     }
     options.access = client.load();
+    std::optional<metrics::WorkerMetrics> tallies;
+    if (metrics::Exporter* exporter = served.open()) options.observer = &tallies.emplace(*exporter);
     cluster::work(options);
+    served.hold();
     return Exit::done;
   };
 }

@@ -81,6 +81,8 @@ void Conductor::annotate(run::Result& result) const {
   Pacer at_end = pacer_;
   if (now_ < pause_at_) at_end.observe(TrueTime{result.simulated}, WallClock::now());
   result.pacing = at_end.pacing();
+  result.pace_now = {pacer_.speed(), lag_};
+  if (pool_ != nullptr) result.barrier_waits = pool_->waits();
 }
 
 void Conductor::watch_lag(WallClock::time_point wall) {

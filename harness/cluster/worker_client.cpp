@@ -77,6 +77,8 @@ std::unique_ptr<node::Worker> take_up(const v1::Assignment& assignment, const Wo
     fmt::print(stderr, "hosting {} devices of {}, as worker {} of {}\n", devices.size(), manifest.name,
                assignment.shard() + 1, assignment.shards());
   }
+  if (options.observer != nullptr)
+    options.observer->on_assigned(manifest.name, assignment.shard(), devices.size());
   return std::make_unique<node::Worker>(std::move(devices), options.threads);
 }
 
@@ -93,12 +95,15 @@ void answer_until_dismissed(Stream& stream, const WorkerOptions& options) {
       worker = take_up(request.assignment(), options);
       answer.mutable_ready();
     } else if (worker && request.has_grant()) {
+      const auto began = WallClock::now();
       decode(request.grant(), grant);
       report.records.clear();
       report.next_event = kEndOfTime;
       worker->grant(grant);
       worker->collect(report);
       encode(report, *answer.mutable_report());
+      if (options.observer != nullptr)
+        options.observer->on_window(grant.horizon, report.records.size(), WallClock::now() - began);
     } else if (worker && request.has_snapshot_time()) {
       answer.Clear();
       encode(worker->snapshot(decode_time(request.snapshot_time())), *answer.mutable_snapshots());

@@ -9,6 +9,14 @@
 
 namespace magpie::cluster {
 
+class WorkerObserver {
+ public:
+  virtual ~WorkerObserver() = default;
+  virtual void on_assigned(const std::string& run, std::size_t shard, std::size_t devices) = 0;
+  /// `busy` is the wall time that the window took.
+  virtual void on_window(TrueTime horizon, std::size_t records, Nanos busy) = 0;
+};
+
 struct WorkerOptions {
   ClientAccess access;
   std::string name;  ///< By default, the host's name and the process ID.
@@ -16,6 +24,7 @@ struct WorkerOptions {
   std::filesystem::path trace_folder;  ///< Where to look for traces first, by their file names.
   Nanos join_timeout = std::chrono::minutes{10};
   bool quiet = false;
+  WorkerObserver* observer = nullptr;
 };
 
 /// Hosts a share of the devices until the run is over. Throws text::InputError if this worker is refused or

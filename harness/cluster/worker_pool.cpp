@@ -154,6 +154,13 @@ std::vector<std::string> WorkerPool::names() const {
   return ready;
 }
 
+std::vector<Nanos> WorkerPool::waits() const {
+  std::vector<Nanos> all(places_.size());
+  std::transform(places_.begin(), places_.end(), all.begin(),
+                 [](const Place& place) { return place.waited; });
+  return all;
+}
+
 std::vector<node::Shard*> WorkerPool::shards() {
   std::vector<node::Shard*> shards(shards_.size());
   std::transform(shards_.begin(), shards_.end(), shards.begin(),
@@ -166,7 +173,9 @@ const v1::WorkerMessage& WorkerPool::await(std::size_t index) {
   for (;;) {
     if (const auto trouble = link.trouble(WallClock::now())) blame(index, *trouble);
     if (link.received() != nullptr) return *link.received();
+    const auto began = WallClock::now();
     if (!server_.serve_one(kAwaitSlice)) check_others();
+    places_[index].waited += WallClock::now() - began;
   }
 }
 

@@ -26,6 +26,8 @@ class WorkerPool {
 
   [[nodiscard]] std::size_t size() const { return places_.size(); }
   [[nodiscard]] std::vector<std::string> names() const;
+  /// The wall time spent waiting for each one's answers.
+  [[nodiscard]] std::vector<Nanos> waits() const;
   /// Once all are ready. Their calls throw std::runtime_error, naming the worker at fault.
   [[nodiscard]] std::vector<node::Shard*> shards();
   /// Throws likewise, for a worker that was lost while nobody waited for it.
@@ -39,6 +41,7 @@ class WorkerPool {
     std::shared_ptr<WorkerLink> link;
     bool ready = false;
     bool blamed = false;
+    Nanos waited{};
   };
 
   void take_join_step(const std::shared_ptr<WorkerLink>& link);

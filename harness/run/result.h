@@ -65,6 +65,11 @@ struct Result {
   double wall_s = 0;
   std::uint64_t windows = 0;
   std::optional<Pacing> pacing;
+  struct {
+    double asked = 0;  ///< Zero sets no limit.
+    Nanos lag{};
+  } pace_now;
+  std::vector<Nanos> barrier_waits;  ///< Wall time, by worker; empty when embedded.
 
   std::optional<checker::Formation> formation;
   checker::ForestShape forest;  ///< At the end.

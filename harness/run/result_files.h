@@ -14,7 +14,8 @@ namespace magpie::run {
 
 /// Every file that a run may leave, whoever writes it.
 inline constexpr auto kRunFiles =
-    std::to_array<std::string_view>({"summary.json", "received.csv", "manifest.yaml", "report.html"});
+    std::to_array<std::string_view>({"summary.json", "received.csv", "manifest.yaml", "series.json",
+                                     "report.html", "frames.pcapng", "magpie.lua"});
 
 /// All three exist from the start, with the summary marked incomplete, so even a killed run can be read.
 class ResultFiles final : public Observer {

@@ -1,0 +1,2 @@
+magpie_library(capture PUBLIC magpie_run PRIVATE fmt::fmt)
+magpie_embed(magpie_capture ${CMAKE_CURRENT_SOURCE_DIR}/magpie.lua)

@@ -1,0 +1,192 @@
+#include "capture/timeline.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <stdexcept>
+#include <utility>
+
+#include "capture/describe.h"
+#include "run/emulate.h"
+#include "run/progress.h"
+#include "text/quantity.h"
+
+namespace magpie::capture {
+namespace {
+
+namespace record = node::record;
+
+std::string spaced(std::string_view name) { return text::replace_all(std::string(name), "_", " "); }
+
+class Timeline final : public run::Observer, public run::Control {
+ public:
+  Timeline(const TimelineQuery& query, std::function<void(const std::string&)> print)
+      : query_(query), print_(std::move(print)) {}
+
+  void on_start(const run::Emulation& emulation) override {
+    checker_ = &emulation.checker();
+    magpie_format_ = speaks_magpie(emulation.manifest());
+  }
+
+  void on_record(const node::Record& record) override {
+    if (record.device != query_.device || !wanted(record.time)) return;
+    std::visit([&](const auto& what) { note(record.time, what); }, record.what);
+  }
+
+  void on_frame(const medium::FrameOutcome& frame) override {
+    const record::Transmit& sent = frame.transmit;
+    if (frame.sender == query_.device && wanted(sent.start)) {
+      add(sent.start, "sends",
+          fmt::format("{}, at {}: {}", describe(sent, magpie_format_), describe(sent.voltage),
+                      spaced(name(frame.fate))));
+    }
+    for (const medium::Hearing& hearing : frame.hearings) {
+      if (hearing.listener != query_.device || !wanted(sent.end)) continue;
+      const std::string what = fmt::format("from {}: {}", frame.sender.value, describe(sent, magpie_format_));
+      if (medium::arrived(hearing.fate)) {
+        add(sent.end, "hears", what);
+      } else {
+        add(sent.end, "misses", fmt::format("{}: {}", what, spaced(name(hearing.fate))));
+      }
+    }
+  }
+
+  void on_slot(const checker::SlotOutcome& slot) override {
+    if (slot.reporter != query_.device || !wanted(slot.time)) return;
+    add(slot.time, "slot", slot.lost ? "lost: " + spaced(name(*slot.lost)) : "delivered");
+  }
+
+  void on_fault(const faults::Event& event) override {
+    if (!wanted(event.time)) return;
+    const bool struck =
+        std::find(event.devices.begin(), event.devices.end(), query_.device) != event.devices.end();
+    add(event.time, "fault",
+        fmt::format("{} {}{}", name(event.kind),
+                    event.phase == faults::Event::Phase::begins ? "begins" : "ends",
+                    struck || event.devices.empty() ? "" : ", on other devices"));
+  }
+
+  [[nodiscard]] TrueTime next_snapshot(TrueTime now) const override {
+    if (!first_meters_) return query_.from;
+    return now < query_.to ? query_.to : kEndOfTime;
+  }
+
+  void on_snapshot(TrueTime time, std::span<const node::DeviceSnapshot> devices) override {
+    const node::DeviceSnapshot& meters = devices[query_.device.value];
+    add(time, "state",
+        fmt::format("{} at {}; {}", meters.powered ? "on" : "off", describe(meters.voltage),
+                    describe(checker_->truth()[query_.device].status)));
+    run::EnergyTotals totals;
+    totals.add(meters);
+    if (first_meters_) {
+      const auto joules = [](Energy energy) {
+        return text::describe(energy.joules(), text::Dimension::energy);
+      };
+      add(time, "energy",
+          fmt::format("harvested {} and consumed {} meanwhile",
+                      joules(totals.harvested - first_meters_->harvested),
+                      joules(totals.consumed() - first_meters_->consumed())));
+    }
+    first_meters_ = totals;
+  }
+
+  /// A slot is settled up to a round after its time, so lines wait that long for their turn.
+  TrueTime before_window(run::Emulation& emulation, TrueTime horizon) override {
+    const TrueTime settled = emulation.now() - 2 * checker_->slots().cycle() - std::chrono::seconds{1};
+    print_before(settled);
+    if (settled >= query_.to) emulation.stop(run::Ending::stopped);
+    if (emulation.now() >= query_.from) {
+      progress_.clear();
+    } else if (progress_.due()) {
+      progress_.show(to_seconds(emulation.now()) / to_seconds(query_.from), "repeating the run");
+    }
+    return horizon;
+  }
+
+  void on_finish(const run::Result& /*result*/) override { print_before(kEndOfTime); }
+
+ private:
+  [[nodiscard]] bool wanted(TrueTime time) const { return time >= query_.from && time < query_.to; }
+
+  void add(TrueTime time, std::string_view verb, std::string_view rest) {
+    waiting_.emplace(time, fmt::format("{:14.6f}  {:<8}{}", to_seconds(time), verb, rest));
+  }
+
+  void print_before(TrueTime time) {
+    for (; !waiting_.empty() && waiting_.begin()->first < time; waiting_.erase(waiting_.begin())) {
+      print_(waiting_.begin()->second);
+    }
+  }
+
+  /// Its line comes with the frame's fate.
+  void note(TrueTime /*time*/, const record::Transmit& /*sent*/) {}
+  void note(TrueTime time, const record::StatusChange& change) {
+    add(time, "status", describe(change.status));
+  }
+  void note(TrueTime time, record::SensorRead /*read*/) { add(time, "senses", "one reading"); }
+  void note(TrueTime time, record::ClockLost /*lost*/) { add(time, "clock", "lost"); }
+
+  void note(TrueTime time, const record::PowerChange& change) {
+    constexpr std::array kKinds{"boot", "brownout", "outage", "reset"};
+    add(time, "power",
+        fmt::format("{} at {}", kKinds.at(static_cast<std::size_t>(change.kind)), describe(change.voltage)));
+  }
+
+  void note(TrueTime time, const record::Receive& window) {
+    add(time, "opens",
+        fmt::format("a {} window of {:.3f} ms, at {}", window.slot_data ? "slot" : "control",
+                    to_seconds(window.end - window.start) * 1e3, describe(window.voltage)));
+  }
+
+  void note(TrueTime time, const record::Listen& listen) {
+    add(time, "listens", "for " + (listen.pattern ? describe(*listen.pattern, magpie_format_) : "nothing"));
+  }
+
+  void note(TrueTime time, const record::Commit& commit) {
+    using Kind = core::StorageCommand::Kind;
+    const char* torn = commit.torn ? ", torn" : "";
+    if (commit.kind == Kind::erase_flash) {
+      add(time, "erases", fmt::format("the flash page at {}{}", commit.offset, torn));
+    } else if (commit.kind == Kind::clear_clock_failure) {
+      add(time, "clock", fmt::format("failure flag cleared{}", torn));
+    } else {
+      add(time, "writes",
+          fmt::format("{} bytes of {} at {}{}", commit.bytes,
+                      commit.kind == Kind::write_backup ? "backup RAM" : "flash", commit.offset, torn));
+    }
+  }
+
+  void note(TrueTime time, const record::Noted& noted) {
+    const core::Notes& notes = noted.notes;
+    if (notes.aligned) add(time, "notes", "a handshake is complete");
+    if (notes.time_taken) add(time, "notes", "network time taken from that frame");
+    if (notes.realigned) add(time, "notes", "re-aligned");
+    if (notes.edge_expired) add(time, "notes", "an edge has expired");
+    if (notes.reading_dropped) add(time, "notes", "a reading is dropped from the full queue");
+  }
+
+  void note(TrueTime time, const record::Delivered& delivered) {
+    add(time, "hands",
+        fmt::format("over slot {} of device {}", delivered.reception.slot, delivered.reception.source.value));
+  }
+
+  TimelineQuery query_;
+  std::function<void(const std::string&)> print_;
+  const checker::Checker* checker_ = nullptr;
+  bool magpie_format_ = true;
+  std::optional<run::EnergyTotals> first_meters_;
+  std::multimap<TrueTime, std::string> waiting_;
+  run::ProgressBar progress_;
+};
+
+}  // namespace
+
+void print_timeline(const manifest::Manifest& manifest, const TimelineQuery& query,
+                    const std::function<void(const std::string&)>& print) {
+  Timeline timeline(query, print);
+  const run::Result result = run::emulate(manifest, {.observers = {&timeline}, .controls = {&timeline}});
+  if (result.ending == run::Ending::broken) throw std::runtime_error(result.error);
+}
+
+}  // namespace magpie::capture

@@ -1,0 +1,61 @@
+#include "cli/observation.h"
+
+#include <fmt/core.h>
+
+#include "capture/capture.h"
+#include "manifest/ids.h"
+#include "metrics/run_metrics.h"
+#include "report/recorder.h"
+
+namespace magpie::cli {
+namespace {
+
+std::vector<NodeId> read_shown_devices(const text::Value& given, std::uint16_t reporters) {
+  text::Value list = given;
+  list.kind = text::Value::Kind::list;
+  for (const std::string_view part : text::split(given.string(), ',')) {
+    list.children.emplace_back(given).scalar = text::trim(part);
+  }
+  std::vector<NodeId> ids =
+      manifest::read_ids(list.children.size() == 1 ? given : list, reporters, manifest::SinkIs::allowed);
+  if (ids.size() > metrics::kMostDevicesShown) {
+    given.fail(fmt::format("these are {} devices, and at most {} may have series of their own", ids.size(),
+                           metrics::kMostDevicesShown));
+  }
+  return ids;
+}
+
+}  // namespace
+
+void Observation::declare(Command& command) {
+  metrics_.declare(command);
+  const auto keep = [this](const text::Value& value) { metrics_devices_ = value; };
+  command
+      .option("--metrics-devices", keep,
+              "The devices with metrics of their own, as in 0,7,100-120 (default 0-63)")
+      .shown_as("IDS");
+  command.flag("--pcap", pcap_, "Write every frame to frames.pcapng, with a Wireshark dissector beside it");
+}
+
+void Observation::open(const manifest::Manifest& manifest) {
+  std::vector<NodeId> shown;
+  if (metrics_devices_) shown = read_shown_devices(*metrics_devices_, manifest.reporters);
+  if (metrics::Exporter* exporter = metrics_.open()) {
+    auto watcher = std::make_unique<metrics::RunMetrics>(*exporter, manifest, std::move(shown));
+    controls_.push_back(watcher.get());
+    observers_.push_back(std::move(watcher));
+  } else if (metrics_devices_) {
+    throw text::InputError({}, "--metrics-devices needs --metrics HOST:PORT");
+  }
+}
+
+run::Hooks Observation::hooks(const std::filesystem::path& out) {
+  // The metrics come last, so that a run that they show as ended has all of its files.
+  observers_.insert(observers_.begin(), std::make_unique<report::Recorder>(out));
+  if (pcap_) observers_.insert(observers_.begin(), std::make_unique<capture::Capture>(out));
+  run::Hooks hooks{.controls = controls_};
+  for (const auto& observer : observers_) hooks.observers.push_back(observer.get());
+  return hooks;
+}
+
+}  // namespace magpie::cli

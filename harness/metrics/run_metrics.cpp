@@ -1,0 +1,132 @@
+#include "metrics/run_metrics.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/cycle.h"
+
+namespace magpie::metrics {
+namespace {
+
+/// Both in wall time.
+constexpr Nanos kPublishPeriod = std::chrono::milliseconds{200};
+constexpr double kSnapshotPeriodS = 0.5;
+
+constexpr Nanos kShortestBetweenSnapshots = std::chrono::milliseconds{100};
+
+/// Only an offset that the device would use counts, and only against the clock that it stands for.
+std::optional<Nanos> clock_error(NodeId id, const checker::Truth& truth,
+                                 std::span<const node::DeviceSnapshot> devices) {
+  const core::Status& status = truth[id].status;
+  const NodeId root = id == kSinkId ? status.issuer : status.root;
+  if (!status.time_valid || root == kSinkId || root.value >= devices.size()) return {};
+  const core::Status& reference = truth[root].status;
+  // Around a change of epoch the two may be on different timelines.
+  const bool same_schedule = core::tag_of(status.epoch) == core::tag_of(reference.epoch);
+  const auto& own = devices[id.value].network_time;
+  const auto& roots = devices[root.value].network_time;
+  if (!reference.keeps_time || !same_schedule || !own || !roots) return {};
+  return checker::to_nanos(*own - *roots);
+}
+
+}  // namespace
+
+RunMetrics::RunMetrics(Exporter& exporter, const manifest::Manifest& manifest, std::vector<NodeId> shown)
+    : exporter_(exporter),
+      tallies_{.name = manifest.name,
+               .protocol = manifest.protocol,
+               .profile = manifest.profile,
+               .seed = manifest.seed,
+               .duration = manifest.duration,
+               .thresholds = manifest.devices.at(1).config.levels,
+               .shown = std::move(shown),
+               .brownouts = std::vector<std::uint64_t>(manifest.devices.size()),
+               .clock_errors = std::vector<std::optional<Nanos>>(manifest.devices.size())},
+      latest_(manifest.devices.size()),
+      longest_between_snapshots_(manifest.hardware.tick * std::max<std::int64_t>(manifest.reporters, 20) *
+                                 100) {
+  if (!tallies_.shown.empty()) return;
+  for (std::uint16_t id = 0; id < std::min(manifest.devices.size(), kDefaultDevicesShown); ++id)
+    tallies_.shown.push_back({id});
+}
+
+void RunMetrics::on_start(const run::Emulation& emulation) {
+  emulation_ = &emulation;
+  published_at_ = cluster::WallClock::now();
+  publish(emulation.result());
+}
+
+void RunMetrics::on_record(const node::Record& record) {
+  using node::record::PowerChange;
+  Latest& latest = latest_[record.device.value];
+  if (std::holds_alternative<node::record::SensorRead>(record.what)) {
+    latest.reading = record.time;
+  } else if (const auto* sent = std::get_if<node::record::Transmit>(&record.what)) {
+    if (sent->slot_data) latest.reading_sent = latest.reading;
+  } else if (const auto* power = std::get_if<PowerChange>(&record.what)) {
+    if (power->kind == PowerChange::Kind::brownout) ++tallies_.brownouts[record.device.value];
+    if (power->kind != PowerChange::Kind::boot) {
+      latest.power_off = latest.power_off.value_or(record.time);
+    } else if (const auto since = std::exchange(latest.power_off, {})) {
+      tallies_.downtime.observe(record.time - *since);
+    }
+  }
+}
+
+void RunMetrics::on_frame(const medium::FrameOutcome& frame) {
+  const node::Radio radio = frame.transmit.radio;
+  tallies_.airtime[static_cast<std::size_t>(radio)] += frame.air_end - frame.transmit.start;
+  for (const medium::Hearing& hearing : frame.hearings) ++tallies_.receptions(radio, hearing.fate);
+}
+
+void RunMetrics::on_slot(const checker::SlotOutcome& slot) {
+  if (slot.lost) return;
+  Latest& latest = latest_[slot.reporter.value];
+  if (latest.reading_sent) tallies_.reading_latency.observe(slot.handed_over - *latest.reading_sent);
+  if (latest.delivery) tallies_.delivery_interval.observe(slot.handed_over - *latest.delivery);
+  latest.delivery = slot.handed_over;
+}
+
+void RunMetrics::on_fault(const faults::Event& event) {
+  std::uint64_t& active = tallies_.active_faults[static_cast<std::size_t>(event.kind)];
+  active = event.phase == faults::Event::Phase::begins ? active + 1 : active - 1;
+}
+
+TrueTime RunMetrics::next_snapshot(TrueTime now) const {
+  // Only a snapshot that was planned shows all devices at one instant, so the wall period becomes a
+  // simulated one. The bound keeps the wait short when a fast run is slowed down, or has no speed yet.
+  const double longest_s = to_seconds(longest_between_snapshots_);
+  const double period_s = tallies_.speed > 0 ? std::min(tallies_.speed * kSnapshotPeriodS, longest_s)
+                                             : std::min(to_seconds(now), longest_s);
+  return now + std::max(kShortestBetweenSnapshots, Nanos{static_cast<std::int64_t>(period_s * 1e9)});
+}
+
+void RunMetrics::on_snapshot(TrueTime /*time*/, std::span<const node::DeviceSnapshot> devices) {
+  const checker::Truth& truth = emulation_->checker().truth();
+  for (const node::DeviceSnapshot& meters : devices) {
+    tallies_.clock_errors[meters.device.value] = clock_error(meters.device, truth, devices);
+  }
+}
+
+TrueTime RunMetrics::before_window(run::Emulation& emulation, TrueTime horizon) {
+  const auto wall = cluster::WallClock::now();
+  if (wall - published_at_ < kPublishPeriod) return horizon;
+  tallies_.speed = to_seconds(emulation.now() - published_) / to_seconds(wall - published_at_);
+  published_at_ = wall;
+  published_ = emulation.now();
+  publish(emulation.result());
+  return horizon;
+}
+
+void RunMetrics::on_finish(const run::Result& result) {
+  tallies_.running = false;
+  tallies_.speed = to_seconds(result.simulated) / result.wall_s;
+  publish(result);
+}
+
+void RunMetrics::publish(run::Result result) {
+  exporter_.publish(
+      [result = std::move(result), tallies = tallies_](Sheet& sheet) { write_run(sheet, result, tallies); });
+}
+
+}  // namespace magpie::metrics

@@ -1,0 +1,55 @@
+#include "metrics/sheet.h"
+
+#include <limits>
+
+#include "text/line_reader.h"
+
+namespace magpie::metrics {
+
+void Sheet::label_all(std::string_view name, std::string_view value) {
+  // Prometheus drops a whole scrape for one label that is not UTF-8, which a YAML escape can make. The
+  // leading space keeps the first bytes from being taken for a byte-order mark.
+  constexpr std::size_t kMostBytes = 1000;
+  const std::string line =
+      text::decode_text(" " + std::string(value.substr(0, kMostBytes)) + " ", "label", 4 * kMostBytes);
+  common_.push_back({std::string(name), line.substr(1, line.size() - 3)});
+}
+
+Sheet& Sheet::counter(std::string_view name, std::string_view help) {
+  return start(name, help, prometheus::MetricType::Counter);
+}
+
+Sheet& Sheet::gauge(std::string_view name, std::string_view help) {
+  return start(name, help, prometheus::MetricType::Gauge);
+}
+
+void Sheet::histogram(std::string_view name, std::string_view help, const Histogram& values) {
+  auto& series = start(name, help, prometheus::MetricType::Histogram).add_series({}).histogram;
+  series.sample_sum = values.sum_s();
+  for (std::size_t i = 0; i < values.counts().size(); ++i) {
+    series.sample_count += values.counts()[i];
+    series.bucket.push_back({series.sample_count, i < values.bounds().size()
+                                                      ? to_seconds(values.bounds()[i])
+                                                      : std::numeric_limits<double>::infinity()});
+  }
+}
+
+std::vector<prometheus::MetricFamily> Sheet::take() {
+  std::erase_if(families_, [](const prometheus::MetricFamily& family) { return family.metric.empty(); });
+  return std::move(families_);
+}
+
+Sheet& Sheet::start(std::string_view name, std::string_view help, prometheus::MetricType type) {
+  families_.push_back({std::string(name), std::string(help), type, {}});
+  return *this;
+}
+
+prometheus::ClientMetric& Sheet::add_series(std::initializer_list<Label> labels) {
+  prometheus::ClientMetric& series = families_.back().metric.emplace_back();
+  series.label = common_;
+  for (const Label& label : labels)
+    series.label.push_back({std::string(label.name), std::string(label.value)});
+  return series;
+}
+
+}  // namespace magpie::metrics

@@ -1,0 +1,233 @@
+// The report of a campaign: its verdict, a curve for each measure, and how to replay what failed.
+'use strict';
+
+const MEASURES = {
+  delivery_ratio: {title: 'Slots delivered', words: percent, most: 1},
+  recovery_s: {title: 'Recovery time', words: duration, censoredAre: 'never recovered'},
+  formation_s: {title: 'Formation time', words: duration, censoredAre: 'never formed'},
+};
+const measureOf = (key) => MEASURES[key] ?? {title: spaced(key), words: (value) => count(Number(value.toPrecision(3)))};
+
+/** Student's interval may reach past what a measure can be. */
+const interval = (key, {ci95_low: low, ci95_high: high}) =>
+  (low === null ? null : [Math.max(0, low), Math.min(high, measureOf(key).most ?? Infinity)]);
+
+function describeMeasure(key, statistics) {
+  if (statistics.mean === null) return '–';
+  const {words} = measureOf(key);
+  const bounds = interval(key, statistics);
+  return (statistics.censored > 0 ? '≥ ' : '') + words(statistics.mean) +
+      (bounds ? ` (${bounds.map((bound) => words(bound)).join(' to ')})` : '');
+}
+
+const censoredRuns = (summary, key) => sum(summary.points.map((point) => point[key].censored));
+const everOccurs = (summary, key) => summary.points.some((point) => point[key].mean > 0);
+
+function campaignVerdict(summary) {
+  const expected = Object.entries(summary.expect).map(([key, value]) => {
+    if (value === true) return `every run ${key}`;
+    return key.endsWith('_s') ? `${spaced(key.slice(0, -2))} ${duration(value)}` : `${spaced(key)} ${percent(value)}`;
+  });
+  const detail = expected.length > 0 ? `Expected: ${expected.join('; ')}.` : 'No expectation was stated.';
+  const troubles = [summary.failed > 0 && `${count(summary.failed)} failed`,
+    summary.broken > 0 && `${count(summary.broken)} broke`].filter(Boolean);
+  const missing = summary.complete ? '' : ` ${counted(summary.planned - summary.runs, 'run')} still to do.`;
+  if (troubles.length > 0) {
+    return {tone: 'bad', headline: `Of ${counted(summary.runs, 'run')}, ${troubles.join(' and ')}.${missing}`, detail};
+  }
+  if (summary.runs === 0) return {tone: 'warn', headline: `No run is done.${missing}`, detail};
+  const censored = ['formation_s', 'recovery_s'].filter((key) => censoredRuns(summary, key) > 0)
+      .map((key) => ` ${count(censoredRuns(summary, key))} ${MEASURES[key].censoredAre}.`).join('');
+  const passed = expected.length > 0 ? 'met the expectations and broke no rule' : 'broke no rule';
+  return {
+    tone: missing || censored ? 'warn' : 'good',
+    headline: `${summary.runs > 1 ? 'All ' : ''}${counted(summary.runs, 'run')} ${passed}.${censored}${missing}`,
+    detail,
+  };
+}
+
+function campaignTiles(summary) {
+  const span = (key) => {
+    const {title, words, censoredAre} = MEASURES[key];
+    const means = summary.points.map((point) => point[key].mean).filter((mean) => mean !== null).sort((a, b) => a - b);
+    const censored = censoredAre ? censoredRuns(summary, key) : 0;
+    return {
+      label: title,
+      figure: means.length === 0 ? '–' : [...new Set([means[0], means.at(-1)].map((mean) => words(mean)))].join(' to '),
+      detail: censored > 0 ? `at least: ${count(censored)} ${censoredAre}` : (means.length > 1 ? 'means of the points' : 'mean'),
+      tone: censored > 0 ? 'warn' : '',
+    };
+  };
+  return [
+    {label: 'Runs', figure: `${count(summary.runs)} of ${count(summary.planned)}`, detail: counted(summary.points.length, 'point')},
+    ...headlineMeasures(summary).map(span),
+  ];
+}
+
+const headlineMeasures = (summary) => Object.keys(MEASURES).filter((key) => key !== 'recovery_s' || everOccurs(summary, key));
+
+/** Evenly spaced, unless the values are numbers in one unit that a linear axis can keep apart. */
+function sweepAxis(key, labels) {
+  const parts = labels.map((label) => /^(-?\d+(?:\.\d+)?)\s*([a-zA-Zµ%]*)$/.exec(label));
+  const numbers = parts.map((part) => (part && part[2] === parts[0]?.[2] ? Number(part[1]) : NaN));
+  const sorted = [...numbers].sort((a, b) => a - b);
+  const range = sorted.at(-1) - sorted[0];
+  const linear = range > 0 && sorted.slice(1).every((value, i) => value - sorted[i] >= range / 25);
+  const places = linear ? numbers : labels.map((_, i) => i);
+  const margin = linear ? range / 12 : 0.5;
+  const shortened = (label) => (label.length > 24 ? `${label.slice(0, 23)}…` : label);
+  return {
+    place: (label) => places[labels.indexOf(label)],
+    nudge: margin / 8,
+    options: {
+      type: 'linear',
+      min: -largest(places.map((place) => -place)) - margin,
+      max: largest(places) + margin,
+      title: axisTitle(key),
+      afterBuildTicks(axis) {
+        axis.ticks = [...places].sort((a, b) => a - b).map((value) => ({value}));
+      },
+      ticks: {callback: (value) => shortened(labels[places.indexOf(value)])},
+    },
+  };
+}
+
+const intervalBars = {
+  id: 'intervalBars',
+  beforeDatasetsDraw({ctx, data, scales: {x, y}}) {
+    ctx.save();
+    ctx.lineWidth = 1.5;
+    for (const {data: points, borderColor} of data.datasets) {
+      ctx.strokeStyle = borderColor;
+      ctx.beginPath();
+      for (const point of points.filter(({bounds}) => bounds)) {
+        const middle = x.getPixelForValue(point.x);
+        const [low, high] = point.bounds.map((bound) => y.getPixelForValue(bound));
+        for (const [from, to] of [[[0, low], [0, high]], [[-5, low], [5, low]], [[-5, high], [5, high]]]) {
+          ctx.moveTo(middle + from[0], from[1]);
+          ctx.lineTo(middle + to[0], to[1]);
+        }
+      }
+      ctx.stroke();
+    }
+    ctx.restore();
+  },
+};
+
+/** One line for each combination of the other swept keys. */
+function drawCurves(section, summary, key, across) {
+  const axis = sweepAxis(across, [...new Set(summary.points.map((point) => point.values[across]))]);
+  const lines = new Map();
+  for (const point of summary.points.filter((each) => each[key].mean !== null)) {
+    const name = summary.sweep.filter((other) => other !== across).map((other) => `${other} ${point.values[other]}`).join(', ');
+    if (!lines.has(name)) lines.set(name, []);
+    lines.get(name).push(point);
+  }
+  const datasets = [...lines].slice(0, LINE_COLOURS.length).map(([label, points], i, drawn) => ({
+    label,
+    data: points.map((point) => ({
+      x: axis.place(point.values[across]) + (i - (drawn.length - 1) / 2) * axis.nudge,
+      y: point[key].mean,
+      bounds: interval(key, point[key]),
+      point,
+    })).sort((a, b) => a.x - b.x),
+    borderColor: LINE_COLOURS[i],
+    backgroundColor: LINE_COLOURS[i],
+    pointStyle: ({raw}) => (raw?.point[key].censored > 0 ? 'triangle' : 'circle'),
+    pointRadius: ({raw}) => (raw?.point[key].censored > 0 ? 7 : 3.5),
+    borderWidth: 1.5,
+    clip: false,
+  }));
+  const {words, most} = measureOf(key);
+  const top = largest(datasets.flatMap(({data}) => data.map(({y, bounds}) => bounds?.[1] ?? y)));
+  const [size, unit] = key.endsWith('_s') ? timeUnit(top) : [];
+  const chart = addChart(section, 260, {
+    type: 'line',
+    data: {datasets},
+    options: {
+      parsing: false,
+      layout: {padding: {top: 8}},
+      interaction: {mode: 'nearest', intersect: false},
+      scales: {
+        x: axis.options,
+        y: {
+          min: 0, max: most, suggestedMax: top,
+          ticks: unit ? {stepSize: size * roundStep(top / size, 6), callback: (value) => `${rounded(value / size)} ${unit}`} :
+              {callback: (value) => words(value)},
+        },
+      },
+      plugins: {tooltip: {callbacks: {
+        title: ([item]) => item && Object.entries(item.raw.point.values).map((entry) => entry.join(' ')),
+        label: ({raw: {point}}) => `${describeMeasure(key, point[key])}; P95 ${words(point[key].p95)}; ` +
+            `${counted(point.runs, 'run')}, ${count(point[key].censored)} censored`,
+      }}},
+    },
+    plugins: [intervalBars],
+  });
+  if (summary.sweep.length > 1) section.append(colourKey(datasets.map(({borderColor, label}) => [borderColor, label])));
+  if (lines.size > datasets.length) section.append(note(`The first ${datasets.length} of ${count(lines.size)} lines.`));
+  return chart;
+}
+
+function picker(words, choices, nameOf) {
+  const select = element('select', {}, choices.map((choice) => element('option', {value: choice}, nameOf(choice))));
+  return [select, element('label', {}, `${words} `, select, ' ')];
+}
+
+function addSweep(summary) {
+  const valueCount = (key) => new Set(summary.points.map((point) => point.values[key])).size;
+  const [across, acrossLabel] = picker('against', [...summary.sweep].sort((a, b) => valueCount(b) - valueCount(a)), String);
+  const others = summary.measures.filter((key) => !MEASURES[key]);
+  const weight = (key) => (key.startsWith('lost_') ? sum(summary.points.map((point) => point[key].mean ?? 0)) : 0);
+  const [other, otherLabel] = picker('Show', others.sort((a, b) => weight(b) - weight(a)), spaced);
+  const curves = headlineMeasures(summary).map((key) => {
+    const censored = censoredRuns(summary, key) > 0 && MEASURES[key].censoredAre;
+    const about = `Mean and 95% interval.${censored ? ` A triangle is a lower bound: some runs ${censored}.` : ''}`;
+    return {section: addSection(key, MEASURES[key].title, about), key: () => key};
+  });
+  const last = addSection('other', 'Any other measure', null, {wide: curves.length % 2 === 0});
+  last.append(element('p', {}, otherLabel, summary.sweep.length > 1 ? acrossLabel : null));
+  curves.push({section: last, key: () => other.value});
+  for (const curve of curves) curve.fixed = curve.section.children.length;
+  const draw = () => curves.forEach((curve) => {
+    curve.chart?.destroy();
+    [...curve.section.children].slice(curve.fixed).forEach((child) => child.remove());
+    curve.chart = drawCurves(curve.section, summary, curve.key(), across.value);
+  });
+  for (const select of [across, other]) select.addEventListener('change', draw);
+  draw();
+
+  addSection('points', 'Points', 'Mean and 95% interval. points.csv has every measure.', {wide: true}).append(table([
+    ...summary.sweep.map((key) => [key, (point) => point.values[key]]),
+    ['Runs', (point) => count(point.runs), 'number'],
+    ['Failed or broke', ({failed, broken}) => (failed + broken > 0 ? toned('bad', count(failed + broken)) : '0'), 'number'],
+    ...headlineMeasures(summary).map((key) => [MEASURES[key].title, (point) => describeMeasure(key, point[key]), 'number']),
+  ], summary.points));
+}
+
+function addOnlyPoint(summary) {
+  const [point] = summary.points;
+  addSection('points', 'Measures', 'Over all runs; those that were always zero are left out.', {wide: true}).append(table([
+    ['Measure', (key) => measureOf(key).title.toLowerCase()],
+    ['Mean and 95% interval', (key) => describeMeasure(key, point[key]), 'number'],
+    ['P95', (key) => measureOf(key).words(point[key].p95), 'number'],
+    ['Censored runs', (key) => count(point[key].censored), 'number'],
+  ], summary.measures.filter((key) => everOccurs(summary, key))));
+}
+
+function addFailures(summary) {
+  if (summary.failures.length === 0) return;
+  addSection('failures', 'Failures', 'Each is saved as a manifest.', {wide: true}).append(table([
+    ['Run', (failure) => failure.run, 'number'],
+    ['Kind', (failure) => toned('bad', failure.kind)],
+    ['What, and how to replay it', (failure) => [failure.what, element('br'), element('code', {}, failure.replay)]],
+    ['Faults kept', (failure) => `${failure.faults_kept} of ${failure.faults}`, 'number'],
+  ], summary.failures));
+}
+
+drawReport((summary) => {
+  addHeader(summary.name, ['campaign', summary.sweep.length > 0 ? `sweeps ${summary.sweep.join(', ')}` : 'no sweep']);
+  addVerdict(campaignVerdict(summary), campaignTiles(summary));
+  if (summary.runs > 0) (summary.sweep.length > 0 ? addSweep : addOnlyPoint)(summary);
+  addFailures(summary);
+});

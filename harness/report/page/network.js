@@ -1,0 +1,184 @@
+// How the network formed and held together: its progress, the merge tree, and who can hear whom.
+'use strict';
+
+const STATE_LINES = {
+  components: ['components', BLUE, []],
+  with_slot: ['reporters with a slot', LINE_COLOURS[2], []],
+  with_time: ['with network time', LINE_COLOURS[3], [6, 4]],
+  powered: ['powered', LINE_COLOURS[1], [2, 3]],
+};
+
+function addStateChart(section, summary, columns, end, marks) {
+  const lines = Object.entries(STATE_LINES).reverse();
+  addChart(section, 250, {
+    type: 'line',
+    data: {
+      datasets: lines.map(([key, [label, colour, borderDash]]) =>
+        ({label, data: steps(columns, columns[key], end), borderColor: colour, backgroundColor: colour, borderDash})),
+    },
+    options: overTime(columns, end, {min: 0, max: summary.reporters * 1.05, ticks: {precision: 0, includeBounds: false}}),
+    plugins: [marks],
+  });
+  section.append(colourKey(Object.values(STATE_LINES).map(([label, colour]) => [colour, label])));
+}
+
+function addFormation(summary, series) {
+  const {completed, time_s: time} = summary.formation;
+  const section = addSection('formation', 'Formation',
+      'Components merge into one, slots are handed down the tree, and the sink adopts the schedule.', {wide: !completed});
+  if (!completed) {
+    addStateChart(section, summary, series.formation, summary.simulated_s, faultMarks(summary, series));
+    return;
+  }
+  addStateChart(section, summary, series.formation, time, timeMarks([{from: time, until: time, label: 'formed'}]));
+  addStateChart(
+      addSection('state', 'State through the run', `The worst value in each ${duration(series.state.step_s)}.`),
+      summary, series.state, summary.simulated_s, faultMarks(summary, series));
+}
+
+/** By ID: leaves side by side, each parent above the middle of its children, and the largest tree first. */
+function layOutForest(summary, series) {
+  const places = Array.from({length: summary.reporters + 1}, (_, id) => ({id, children: [], size: 1}));
+  for (const [child, parent, joined] of series.edges) {
+    Object.assign(places[child], {parent, joined});
+    places[parent].children.push(places[child]);
+  }
+  // Without recursion: a chain of reporters may be thousands deep.
+  const walk = (top) => {
+    const order = [];
+    top.y = 0;
+    for (const stack = [top]; stack.length > 0;) {
+      const place = stack.pop();
+      order.push(place);
+      for (const child of place.children.filter(({y}) => y === undefined).reverse()) {
+        child.y = place.y + 1;
+        stack.push(child);
+      }
+    }
+    return order;
+  };
+  const trees = places.slice(1).filter((place) => !place.parent).map(walk);
+  // What is left hangs on a cycle, which the checker has reported.
+  for (const place of places.slice(1)) if (place.y === undefined) trees.push(walk(place));
+  const order = trees.sort((a, b) => b.length - a.length).flat();
+  const below = (place) => place.children.filter((child) => child.y > place.y);
+  order.filter((place) => below(place).length === 0).forEach((leaf, x) => Object.assign(leaf, {x}));
+  for (const place of [...order].reverse()) place.x ??= (below(place)[0].x + below(place).at(-1).x) / 2;
+  return {places, order};
+}
+
+const SHARE_COLOURS = [[0.99, '#1d8a5c', '99% delivered or more'], [0.9, '#8fc0a6', '90% to 99%'],
+  [0.5, '#e8890c', '50% to 90%'], [0, RED, 'under 50%']];
+
+function deviceShade(summary, id) {
+  if (id === 0) return [INK, 'sink'];
+  const share = deliveredShare(summary.nodes[id - 1]);
+  return share === null ? [GREY, 'had no slot'] : SHARE_COLOURS.find(([least]) => share >= least).slice(1);
+}
+
+function describeDevice(summary, {id, parent, joined}) {
+  if (id === 0) return 'the sink';
+  const node = summary.nodes[id - 1];
+  const share = deliveredShare(node);
+  return [`device ${id}`, parent ? `joined ${parent} at ${duration(joined)}` : 'a root',
+    node.slot && `slot ${node.slot}`, share !== null && `${percent(share)} delivered`].filter(Boolean).join(', ');
+}
+
+/** `points` are by ID. Each of `layers` is {pairs, colour, dash}. */
+function addGraph(section, summary, {points, layers, scales, choose}) {
+  const shown = points.filter((point) => point.x !== undefined);
+  const labelled = shown.length <= 41;
+  const shades = shown.map(({id}) => deviceShade(summary, id));
+  addChart(section, 340, {
+    type: 'scatter',
+    data: {datasets: [{data: shown.map(({x, y}) => ({x, y})), backgroundColor: shades.map(([colour]) => colour), clip: false}]},
+    options: {
+      scales,
+      layout: {padding: 14},
+      elements: {point: {radius: labelled ? 10 : Math.max(1.8, 50 / Math.sqrt(shown.length)), hoverRadius: 11, borderWidth: 0}},
+      plugins: {tooltip: {callbacks: {label: (item) => describeDevice(summary, shown[item.dataIndex])}}},
+      onClick: (_, [hit]) => hit && choose(shown[hit.index].id),
+    },
+    plugins: [{
+      id: 'graph',
+      beforeDatasetsDraw({ctx, scales: {x, y}}) {
+        const pixel = (id) => [x.getPixelForValue(points[id].x), y.getPixelForValue(points[id].y)];
+        ctx.save();
+        for (const {pairs, colour, dash = []} of layers) {
+          ctx.strokeStyle = colour;
+          ctx.lineWidth = pairs.length > 300 ? 0.4 : 1;
+          ctx.setLineDash(dash);
+          ctx.beginPath();
+          for (const [a, b] of pairs) {
+            ctx.moveTo(...pixel(a));
+            ctx.lineTo(...pixel(b));
+          }
+          ctx.stroke();
+        }
+        ctx.restore();
+      },
+      afterDatasetsDraw({ctx, scales: {x, y}}) {
+        if (!labelled) return;
+        ctx.save();
+        Object.assign(ctx, {font: `11px ${Chart.defaults.font.family}`, textAlign: 'center', textBaseline: 'middle'});
+        shown.forEach((point, i) => {
+          ctx.fillStyle = [INK, RED, SHARE_COLOURS[0][1]].includes(shades[i][0]) ? 'white' : INK;
+          ctx.fillText(point.id, x.getPixelForValue(point.x), y.getPixelForValue(point.y));
+        });
+        ctx.restore();
+      },
+    }],
+  });
+  const used = new Map(shades);
+  const order = [INK, ...SHARE_COLOURS.map(([, colour]) => colour), GREY];
+  section.append(colourKey([...order.filter((colour) => used.has(colour)).map((colour) => [colour, used.get(colour)]),
+    ...layers.filter((layer) => layer.label && layer.pairs.length > 0).map((layer) => [layer.colour, layer.label])]));
+}
+
+function describeTopology({kind, links, links_count: linkCount, hidden, hidden_count: hiddenCount, hidden_fraction: fraction}) {
+  const words = [{
+    clique: 'Every device hears every other; the circle is in the order of the tree.',
+    links: `${counted(linkCount, 'link')}; the circle is in the order of the IDs.`,
+    positions: 'Positions from above; path loss decides who hears whom.',
+  }[kind]];
+  if (hiddenCount > 0) words.push(`Hidden from each other: ${counted(hiddenCount, 'pair')}.`);
+  if (fraction > 0) words.push(`${percent(fraction)} of the pairs are hidden at random, and not drawn.`);
+  if (links.length < linkCount || hidden.length < hiddenCount) words.push('Only the first 10,000 pairs are drawn.');
+  return words.join(' ');
+}
+
+function addTreeAndTopology(summary, series, choose) {
+  const {places, order} = layOutForest(summary, series);
+  const {topology} = series;
+  const {components, depth} = summary.tree;
+  const hiddenAxis = (min, max) => ({display: false, min, max});
+  addGraph(
+      addSection('tree', 'Merge tree', `At the end: ${counted(components, 'component')}, ${counted(depth, 'edge')} deep.`),
+      summary, {
+        points: places,
+        layers: [{pairs: series.edges, colour: FAINT}],
+        scales: {
+          x: hiddenAxis(-0.5, largest(order.map(({x}) => x)) + 0.5),
+          y: {...hiddenAxis(-0.2, largest(order.map(({y}) => y)) + 0.2), reverse: true},
+        },
+        choose,
+      });
+
+  const placed = topology.kind === 'positions';
+  const points = places.map((place) => ({...place}));
+  (topology.kind === 'clique' ? [places[0], ...order] : places).forEach(({id}, i) => {
+    const angle = 2 * Math.PI * i / places.length;
+    [points[id].x, points[id].y] = placed ? topology.positions_m[id] : [Math.sin(angle), Math.cos(angle)];
+  });
+  const metres = {title: axisTitle('m'), grace: '5%'};
+  addGraph(addSection('topology', 'Topology', describeTopology(topology)), summary, {
+    points,
+    layers: [
+      {pairs: topology.links, colour: '#d3d8de', label: 'link'},
+      {pairs: topology.hidden, colour: '#e26fb5', dash: [4, 4], label: 'hidden pair'},
+      {pairs: series.edges, colour: FAINT, label: 'merge edge'},
+    ],
+    scales: placed ? {x: metres, y: {...metres}} : {x: hiddenAxis(-1.7, 1.7), y: hiddenAxis(-1, 1)},
+    choose,
+  });
+}
