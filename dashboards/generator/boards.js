@@ -1,0 +1,274 @@
+// What each dashboard shows.
+'use strict';
+
+const {bars, board, figure, lines, of, perSimulatedSecond, quantiles, rate, sumBy, units, watts} = require('./panels');
+
+const PER_SIMULATED_SECOND = 'suffix:/simulated s';
+const TIMES = 'suffix:×';
+const RED_ABOVE_ZERO = [[null, 'green'], [1, 'red']];
+const CHOSEN = 'device=~"$device"';
+const DELIVERED = 'outcome="delivered"';
+const LOST = 'outcome="lost"';
+
+const total = (metric, ...matchers) => `sum(${of(metric, ...matchers)})`;
+const highest = (metric, label) => (label ? `max by (${label}) (${of(metric)})` : `max(${of(metric)})`);
+const share = (label, part, whole) => `${sumBy(label, rate(part))} / ${sumBy(label, rate(whole))}`;
+/** Of the many causes, fates and kinds, only those that have occurred. */
+const occurred = (series, label) => `${sumBy(label, series)} > 0`;
+const occurring = (series, label) => `${perSimulatedSecond(series, label)} and ${occurred(series, label)}`;
+
+const deliveryRatio = () => lines({
+  title: 'Delivery', about: 'The share of scheduled slots that reached the sink.', unit: units.PercentUnit,
+  queries: {delivered: share('', of('magpie_slots_total', DELIVERED), of('magpie_slots_total'))}, empty: 'not formed',
+}).max(1);
+
+const lossesByCause = () => lines({
+  title: 'Lost slots by cause', about: 'Each lost slot has exactly one cause.', unit: PER_SIMULATED_SECOND, stacked: true,
+  queries: {'{{cause}}': occurring(of('magpie_slots_total', LOST), 'cause')}, empty: 'none lost',
+});
+
+const simulatedTime = () => figure({
+  title: 'Simulated time', about: 'How far the run has got. The time axes show wall time.', unit: units.Seconds,
+  query: highest('magpie_simulated_seconds_total'),
+});
+
+const violations = () => figure({
+  title: 'Violations', about: "Breaches of the checker's rules. Any is a bug.", unit: units.Number,
+  query: total('magpie_invariant_violations_total'), colours: RED_ABOVE_ZERO,
+});
+
+const unrecovered = () => figure({
+  title: 'Not recovered', about: 'Faults that struck, after which some live reporter has not yet delivered.',
+  unit: units.Number, query: total('magpie_faults_unrecovered'), colours: RED_ABOVE_ZERO,
+});
+
+const weakest = () => figure({
+  title: 'Weakest reporter', about: 'The ID with the least share of slots delivered, then the least harvest.',
+  unit: units.Number, query: highest('magpie_weakest_reporter_id'),
+});
+
+const overview = board({
+  name: 'overview', title: 'Magpie: network overview', about: 'Has it formed, what is delivered, and why is the rest lost?',
+  panels: [
+    simulatedTime(),
+    figure({
+      title: 'Formed after', about: 'Simulated time until the sink adopted the first schedule.', unit: units.Seconds,
+      query: highest('magpie_formation_seconds'), empty: 'not formed',
+    }),
+    figure({
+      title: 'Delivered', about: 'Of all slots since formation.', unit: units.PercentUnit, empty: 'no slots yet',
+      query: `${total('magpie_slots_total', DELIVERED)} / ${total('magpie_slots_total')}`,
+      colours: [[null, 'red'], [0.5, 'orange'], [0.8, 'green']],
+    }),
+    weakest(), unrecovered(), violations(),
+    deliveryRatio(), lossesByCause(),
+    lines({
+      title: 'Formation', about: 'Components merge into one; then every reporter gets a slot.', unit: units.Number,
+      queries: {'components': highest('magpie_components'), '{{state}}': highest('magpie_reporters_in_state', 'state')},
+    }),
+    lines({
+      title: 'Readings', about: 'Taken by reporters, and distinct ones that reached the sink.', unit: PER_SIMULATED_SECOND,
+      queries: {
+        taken: perSimulatedSecond(of('magpie_readings_taken_total')),
+        delivered: perSimulatedSecond(of('magpie_readings_delivered_total')),
+      },
+    }),
+    lines({
+      title: 'Reading latency', about: "Simulated time from a packet's newest reading to its delivery.",
+      unit: units.Seconds, queries: quantiles('magpie_reading_latency_seconds'),
+    }),
+    lines({
+      title: 'Time between deliveries', about: 'Simulated time between two deliveries of one reporter, and the round.',
+      unit: units.Seconds, queries: {...quantiles('magpie_delivery_interval_seconds'), round: highest('magpie_cycle_seconds')},
+    }),
+  ],
+});
+
+const energy = board({
+  name: 'energy', title: 'Magpie: energy and devices', about: 'Which device is starving, and where does the energy go?',
+  byDevice: true,
+  panels: [
+    weakest().span(6),
+    figure({
+      title: 'It delivered', about: "The weakest reporter's share of its slots.", unit: units.PercentUnit, width: 6,
+      query: highest('magpie_weakest_reporter_delivery_ratio'),
+    }),
+    figure({
+      title: 'Brownouts', about: 'Times that a store ran empty.', unit: units.Number, width: 6,
+      query: total('magpie_brownouts_total'),
+    }),
+    figure({
+      title: 'Devices without series', about: 'They count in the totals. Choose others with --metrics-devices.',
+      unit: units.Number, width: 6, query: highest('magpie_devices_omitted'),
+    }),
+    lines({
+      title: 'Voltage', about: "The chosen devices against reporter 1's five thresholds. The sink is device 0.",
+      unit: units.Volt, signed: true,
+      queries: {
+        'device {{device}}': of('magpie_device_voltage_volts', CHOSEN),
+        '{{threshold}}': highest('magpie_threshold_volts', 'threshold'),
+      },
+    }).overrideByQuery('B', [{id: 'custom.lineStyle', value: {fill: 'dash', dash: [6, 6]}}]),
+    lines({
+      title: 'Voltage over all reporters', about: 'Those without series of their own included.', unit: units.Volt,
+      signed: true, queries: {'{{statistic}}': highest('magpie_reporter_voltage_volts', 'statistic')},
+    }),
+    lines({
+      title: 'Power by use', about: 'Consumed by all devices that harvest, in simulated time.', unit: units.Watt,
+      stacked: true, queries: {'{{use}}': watts(of('magpie_energy_consumed_joules_total'), 'use')},
+    }),
+    lines({
+      title: 'Power balance', about: 'The harvest, and where it went. Full stores spill.', unit: units.Watt,
+      queries: Object.fromEntries(['harvested', 'consumed', 'spilled', 'leaked'].map((flow) =>
+        [flow, watts(of(`magpie_energy_${flow}_joules_total`))])),
+    }),
+    lines({
+      title: 'Harvest by device', about: 'In simulated time.', unit: units.Watt, width: 8,
+      queries: {'device {{device}}': watts(of('magpie_device_harvested_joules_total', CHOSEN), 'device')},
+    }),
+    lines({
+      title: 'Delivery by device', about: "The share of each reporter's slots that reached the sink.",
+      unit: units.PercentUnit, width: 8,
+      queries: {
+        'device {{device}}':
+            share('device', of('magpie_device_slots_total', CHOSEN, DELIVERED), of('magpie_device_slots_total', CHOSEN)),
+      },
+    }).max(1),
+    bars({
+      title: 'Brownouts by device', about: 'Since the run began.', unit: units.Number, width: 8,
+      queries: {'device {{device}}': sumBy('device', of('magpie_device_brownouts_total', CHOSEN))},
+    }),
+  ],
+});
+
+const RADIOS = [['wake', 'Wake-up radio'], ['main', 'Main radio']];
+
+const medium = board({
+  name: 'medium', title: 'Magpie: medium', about: 'What is on the air, and what becomes of it?',
+  panels: [
+    ...RADIOS.map(([radio, title]) => lines({
+      title: `${title}: frames by fate`, about: 'A frame counts as received if any of its listeners received it.',
+      unit: PER_SIMULATED_SECOND, stacked: true, empty: 'none sent',
+      queries: {'{{fate}}': occurring(of('magpie_frames_total', `radio="${radio}"`), 'fate')},
+    })),
+    lines({
+      title: 'Collisions', about: 'The share of receptions that another frame destroyed.', unit: units.PercentUnit,
+      queries: {'{{radio}}': share('radio', of('magpie_receptions_total', 'fate="collision"'), of('magpie_receptions_total'))},
+    }),
+    lines({
+      title: 'Time on the air', about: 'Air time of all frames, as a share of simulated time.', unit: units.PercentUnit,
+      queries: {'{{radio}}': perSimulatedSecond(of('magpie_airtime_seconds_total'), 'radio')},
+    }),
+    bars({
+      title: 'Receptions by fate', about: 'One for each listener of each frame, since the run began.', unit: units.Short,
+      queries: {'{{radio}}: {{fate}}': occurred(of('magpie_receptions_total'), 'radio, fate')},
+    }),
+    lines({
+      title: 'Handshakes and false wakes', about: 'Completed wake-up handshakes, and wake-ups by noise.',
+      unit: PER_SIMULATED_SECOND,
+      queries: {
+        'handshakes': perSimulatedSecond(of('magpie_alignments_total')),
+        'false wakes': perSimulatedSecond(of('magpie_false_wakes_total')),
+      },
+    }),
+  ],
+});
+
+const faults = board({
+  name: 'faults', title: 'Magpie: faults and recovery', about: 'What struck, what did it cost, and did the network recover?',
+  byDevice: true,
+  panels: [
+    figure({
+      title: 'Active', about: 'Strikes that hold now.', unit: units.Number, width: 6, query: total('magpie_faults_active'),
+      colours: [[null, 'green'], [1, 'orange']],
+    }),
+    unrecovered().span(6),
+    figure({
+      title: 'Slowest recovery', about: "Simulated time from a fault's end until every live reporter had delivered again.",
+      unit: units.Seconds, width: 6, query: highest('magpie_fault_recovery_seconds'), empty: 'none yet',
+    }),
+    violations().span(6),
+    deliveryRatio(), lossesByCause(),
+    bars({
+      title: 'Recovery by kind of fault', about: 'The longest, in simulated time.', unit: units.Seconds, width: 8,
+      queries: {'{{kind}}': highest('magpie_fault_recovery_seconds', 'kind')}, empty: 'none yet',
+    }),
+    bars({
+      title: 'Slots lost by kind of fault', about: 'From each strike until its recovery, for any cause.', unit: units.Short,
+      width: 8, queries: {'{{kind}}': occurred(of('magpie_fault_slots_lost_total'), 'kind')}, empty: 'none lost',
+    }),
+    lines({
+      title: 'Downtime', about: "Simulated time from a device's loss of power to its next boot.", unit: units.Seconds,
+      width: 8, queries: quantiles('magpie_downtime_seconds'), empty: 'none',
+    }),
+    lines({
+      title: 'Clock error', about: "A device's network time less its root's clock. Past half the guard, packets miss.",
+      unit: units.Seconds, width: 8, signed: true,
+      queries: {
+        'device {{device}}': of('magpie_device_clock_error_seconds', CHOSEN),
+        'largest, either way': highest('magpie_clock_error_max_seconds'),
+      },
+    }),
+    lines({
+      title: 'Clock losses and re-alignments', about: 'Since the run began.', unit: units.Number, width: 8,
+      queries: {'clock losses': total('magpie_clock_losses_total'), 're-alignments': total('magpie_realignments_total')},
+    }),
+    lines({
+      title: 'Edges', about: 'Edges to a parent by their state, and those given up since the run began.', unit: units.Number,
+      width: 8, queries: {'{{state}}': highest('magpie_edges', 'state'), 'expired': total('magpie_edges_expired_total')},
+    }),
+  ],
+});
+
+const NEEDS_WORKER_METRICS = 'needs magpie worker --metrics';
+
+const cluster = board({
+  name: 'cluster', title: 'Magpie: cluster health', about: 'Does the emulator keep up, and who holds it back?',
+  panels: [
+    simulatedTime().span(8),
+    figure({
+      title: 'Progress', about: "Of the manifest's duration.", unit: units.PercentUnit, width: 8,
+      query: `${highest('magpie_simulated_seconds_total')} / ${highest('magpie_run_duration_seconds')}`,
+    }),
+    figure({
+      title: 'Processes', about: 'The medium and the workers that answer scrapes.', unit: units.Number, width: 8,
+      query: `count(${of('process_cpu_seconds_total')})`,
+    }),
+    lines({
+      title: 'Speed', about: 'Simulated seconds per wall second. A target of 0 sets no limit.', unit: TIMES, width: 8,
+      queries: {held: highest('magpie_speed_ratio'), target: highest('magpie_speed_target_ratio')},
+    }),
+    lines({
+      title: 'Lag', about: 'Wall time by which a paced run is behind.', unit: units.Seconds, width: 8,
+      queries: {lag: highest('magpie_lag_seconds')},
+    }),
+    lines({
+      title: 'Windows', about: 'Synchronisation windows per wall second.', unit: units.Hertz, width: 8,
+      queries: {windows: sumBy('', rate(of('magpie_windows_total')))},
+    }),
+    lines({
+      title: 'Barrier wait', about: 'The share of wall time in which the medium waits for each worker.',
+      unit: units.PercentUnit, width: 8, stacked: true, empty: 'no workers',
+      queries: {'worker {{worker}}': sumBy('worker', rate(of('magpie_barrier_wait_seconds_total')))},
+    }),
+    lines({
+      title: 'Workers busy', about: 'The share of wall time in which each worker runs its devices.', unit: units.PercentUnit,
+      width: 8, empty: NEEDS_WORKER_METRICS,
+      queries: {'worker {{worker}}': sumBy('worker', rate(of('magpie_worker_window_seconds_sum')))},
+    }),
+    lines({
+      title: 'Time for a window', about: 'Wall time that a worker takes to run one.', unit: units.Seconds, width: 8,
+      queries: quantiles('magpie_worker_window_seconds'), empty: NEEDS_WORKER_METRICS,
+    }),
+    lines({
+      title: 'CPU', about: 'Of one core, for each process.', unit: units.PercentUnit,
+      queries: {'{{job}} {{instance}}': rate(of('process_cpu_seconds_total'))},
+    }),
+    lines({
+      title: 'Memory', about: 'Resident. It should not grow with simulated time.', unit: units.BytesIEC,
+      queries: {'{{job}} {{instance}}': of('process_resident_memory_bytes')},
+    }),
+  ],
+});
+
+module.exports = [overview, energy, medium, faults, cluster];

@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: Magpie
+    folder: Magpie
+    type: file
+    options:
+      path: $MAGPIE_DASHBOARDS
