@@ -144,7 +144,7 @@ bool Controller::step_job(Turn& turn) {
   session_.jobs.erase(session_.jobs.begin());
   if (job.command.kind == core::StorageCommand::Kind::none) {
     session_.sensor = static_cast<std::uint16_t>(sensor_.next());
-    turn.record(record::SensorRead{});
+    turn.record(record::SensorRead{session_.sensor});
     return true;
   }
   turn.record(storage_.apply(job.command, job.end - job.start));

@@ -103,7 +103,9 @@ struct StatusChange {
 struct Noted {
   core::Notes notes;
 };
-struct SensorRead {};
+struct SensorRead {
+  std::uint16_t value = 0;
+};
 struct Delivered {
   core::Reception reception;
 };

@@ -1,5 +1,7 @@
 #include "campaign/plan.h"
 
+#include <algorithm>
+
 #include "manifest/load.h"
 #include "node/random.h"
 #include "protocols/registry.h"
@@ -28,6 +30,20 @@ std::vector<const text::Value*> Plan::drawn(std::size_t run) const {
     values.push_back(&axis.values[Random(seed_of(run), 0, axis.key).below(axis.values.size())]);
   }
   return values;
+}
+
+Expectations Plan::expected_of(std::optional<std::size_t> point) const {
+  const auto holds = [&](const auto& condition) {
+    return point && label(*swept(*point)[condition.first]) == condition.second;
+  };
+  Expectations all;
+  for (const auto& [where, expected] : demands) {
+    if (!std::all_of(where.begin(), where.end(), holds)) continue;
+    all.forms = all.forms || expected.forms;
+    all.recovers = all.recovers || expected.recovers;
+    all.limits.insert(all.limits.end(), expected.limits.begin(), expected.limits.end());
+  }
+  return all;
 }
 
 manifest::Manifest Plan::manifest_of(std::size_t run) const {

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "campaign/random_faults.h"
@@ -23,6 +24,12 @@ struct Axis {
   std::vector<text::Value> values;
 };
 
+/// An item of `expect`. It holds at the points where each axis in `where` has the value with that label.
+struct Demand {
+  std::vector<std::pair<std::size_t, std::string>> where;
+  Expectations expectations;
+};
+
 /// Runs are numbered from 0: seeds vary fastest, then the last key of the sweep.
 struct Plan {
   std::string name;
@@ -33,6 +40,7 @@ struct Plan {
   std::vector<std::uint64_t> seeds;
   std::optional<RandomFaults> random_faults;
   Criteria criteria;
+  std::vector<Demand> demands;
   Nanos timeout = std::chrono::hours{1};  ///< Of wall time, for one emulation.
   std::string fingerprint;                ///< Of all that decides a result, this program included.
   std::vector<std::string> warnings;
@@ -45,6 +53,8 @@ struct Plan {
   [[nodiscard]] std::vector<const text::Value*> swept(std::size_t point) const;
   /// One for each axis of `draw`.
   [[nodiscard]] std::vector<const text::Value*> drawn(std::size_t run) const;
+  /// With no point, what is expected without a condition.
+  [[nodiscard]] Expectations expected_of(std::optional<std::size_t> point) const;
   [[nodiscard]] manifest::Manifest manifest_of(std::size_t run) const;
 };
 

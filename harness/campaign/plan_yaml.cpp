@@ -105,15 +105,52 @@ RandomFaults read_random_faults(const Value& map) {
   return faults;
 }
 
-void read_expectations(const Value& map, Criteria& criteria) {
-  map.allow_keys({"forms", "recovers", "least_delivery", "longest_formation", "longest_recovery"});
-  if (const Value* value = map.find("forms")) criteria.forms = value->boolean();
-  if (const Value* value = map.find("recovers")) criteria.recovers = value->boolean();
-  if (const Value* value = map.find("least_delivery")) {
-    criteria.least_delivery = value->quantity(text::Dimension::fraction, {"0", "1"});
+void read_where(const Value& map, const std::vector<Axis>& sweep, Demand& demand) {
+  for (const Value& entry : map.entries()) {
+    const auto axis =
+        std::find_if(sweep.begin(), sweep.end(), [&](const Axis& each) { return each.key == entry.key; });
+    if (axis == sweep.end()) entry.fail("this key is not swept", "spell it as under 'sweep'");
+    std::vector<std::string> labels(axis->values.size());
+    std::transform(axis->values.begin(), axis->values.end(), labels.begin(), label);
+    const std::size_t chosen =
+        Value{Value::Kind::scalar, label(entry), {}, entry.key, entry.path, entry.where}.choice(
+            {labels.begin(), labels.end()});
+    demand.where.emplace_back(axis - sweep.begin(), labels[chosen]);
   }
-  if (const Value* value = map.find("longest_formation")) criteria.longest_formation = value->time(kSpan);
-  if (const Value* value = map.find("longest_recovery")) criteria.longest_recovery = value->time(kSpan);
+}
+
+Demand read_demand(const Value& map, const Plan& plan) {
+  Demand demand;
+  Expectations& expected = demand.expectations;
+  manifest::Fields fields{field("forms", expected.forms),
+                          field("recovers", expected.recovers),
+                          {"where", [&](const Value& value) { read_where(value, plan.sweep, demand); }}};
+  for (const Bound& bound : kBounds) {
+    const auto read = [&](const Value& value) {
+      if (bound.key == "least_window_delivery" && !plan.criteria.window) {
+        value.fail("the campaign has no window", "add window: {from: 1h, until: 2h}");
+      }
+      const text::Range range = bound.is_least()                           ? text::Range{"0", "1"}
+                                : bound.dimension == text::Dimension::time ? kSpan
+                                                                           : text::Range{"0", "1e15"};
+      expected.limits.push_back({bound, value.quantity(bound.dimension, range)});
+      expected.recovers = expected.recovers || bound.key == "longest_recovery";
+    };
+    fields.push_back({bound.key, read});
+  }
+  manifest::read_fields(map, fields);
+  return demand;
+}
+
+Window read_window(const Value& map) {
+  map.allow_keys({"from", "until"});
+  Window window{TrueTime{map.require("from", "1h").time({"0s", kSpan.high})}};
+  if (const Value* until = map.find("until")) {
+    window.until = TrueTime{until->time(kSpan)};
+    if (window.until <= window.from)
+      until->fail("this is not after 'from'", "both count from the start of the run");
+  }
+  return window;
 }
 
 /// Puts a manifest that has a file of its own into the campaign, where overrides can reach it.
@@ -134,7 +171,7 @@ void read_plan(const Value& root, Plan& plan) {
     version->fail("this program reads only version 1", "write version: 1, or use a newer magpie");
   }
   root.allow_keys({"version", "name", "manifest", "sweep", "draw", "seeds", "random_faults", "settle",
-                   "expect", "timeout"});
+                   "window", "expect", "timeout"});
   plan.name = "unnamed";
   if (const Value* name = root.find("name")) plan.name = manifest::read_name(*name);
   plan.base = root.require("manifest", "base.yaml");
@@ -154,7 +191,12 @@ void read_plan(const Value& root, Plan& plan) {
 
   if (const Value* faults = root.find("random_faults")) plan.random_faults = read_random_faults(*faults);
   if (const Value* settle = root.find("settle")) plan.criteria.settle = settle->time(kSpan);
-  if (const Value* expect = root.find("expect")) read_expectations(*expect, plan.criteria);
+  if (const Value* window = root.find("window")) plan.criteria.window = read_window(*window);
+  if (const Value* expect = root.find("expect")) {
+    for (const Value& item : expect->kind == Value::Kind::list ? expect->items() : std::vector{*expect}) {
+      plan.demands.push_back(read_demand(item, plan));
+    }
+  }
   if (const Value* timeout = root.find("timeout")) plan.timeout = timeout->time({"1s", kSpan.high});
 }
 

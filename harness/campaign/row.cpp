@@ -27,8 +27,7 @@ std::optional<Row> decode_row(std::string_view line) {
     const auto json = nlohmann::ordered_json::parse(line);
     Row row{.run = json.at("run"), .verdict{.digest = json.at("digest")}, .faults = json.at("faults")};
     if (!json.at("measures").empty()) {
-      static const std::vector<std::string> kNames = measure_names();
-      for (const std::string& key : kNames) {
+      for (const std::string& key : measure_names()) {
         const auto& measure = json.at("measures").at(key);
         row.verdict.measures.push_back({key, measure.at(0), measure.at(1)});
       }

@@ -39,8 +39,7 @@ Json run_json(const Plan& plan, const Row& row) {
   json["values"].update(labelled(plan.draw, plan.drawn(row.run)));
   json["status"] = status_of(row);
   json["faults"] = row.faults;
-  static const std::vector<std::string> kNames = measure_names();
-  for (const std::string& key : kNames) json[key] = nullptr;
+  for (const std::string& key : measure_names()) json[key] = nullptr;
   std::string censored;
   for (const Measure& measure : row.verdict.measures) {
     json[measure.name] = number(measure.value);
@@ -113,13 +112,13 @@ void write_runs(const std::filesystem::path& out, const Plan& plan, const Rows& 
                     fmt::format("{{\"format_version\":{},\"runs\":[{}\n]}}\n", kTablesFormatVersion, list));
 }
 
-Json expectations_json(const Criteria& criteria) {
+Json expectations_json(const Expectations& expected) {
   Json json = Json::object();
-  if (criteria.forms) json["forms"] = true;
-  if (criteria.recovers) json["recovers"] = true;
-  if (criteria.least_delivery) json["least_delivery"] = *criteria.least_delivery;
-  if (criteria.longest_formation) json["longest_formation_s"] = to_seconds(*criteria.longest_formation);
-  if (criteria.longest_recovery) json["longest_recovery_s"] = to_seconds(*criteria.longest_recovery);
+  if (expected.forms) json["forms"] = true;
+  if (expected.recovers) json["recovers"] = true;
+  for (const auto& [bound, value] : expected.limits) {
+    json[std::string(bound.key) + (bound.dimension == text::Dimension::time ? "_s" : "")] = value;
+  }
   return json;
 }
 
@@ -160,6 +159,7 @@ void write_tables(const std::filesystem::path& out, const Plan& plan, const Rows
     points.push_back(point_json(plan, rows, point));
     if (point == 0) csv = csv_line(points.back(), true);
     csv += csv_line(points.back(), false);
+    points.back()["expect"] = expectations_json(plan.expected_of(point));
   }
   run::replace_file(out / "points.csv", csv);
 
@@ -174,7 +174,7 @@ void write_tables(const std::filesystem::path& out, const Plan& plan, const Rows
                      {"runs", counts.done},
                      {"failed", counts.failed},
                      {"broken", counts.broken},
-                     {"expect", expectations_json(plan.criteria)},
+                     {"expect", expectations_json(plan.expected_of(std::nullopt))},
                      {"sweep", keys},
                      {"measures", measure_names()},
                      {"failures", failures_json(out, plan, rows)},

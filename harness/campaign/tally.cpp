@@ -44,7 +44,7 @@ Counts count_rows(const Rows& rows) {
 
 PointTally tally_point(const Plan& plan, const Rows& rows, std::size_t point) {
   PointTally tally;
-  for (std::string& name : measure_names()) tally.measures.push_back({std::move(name)});
+  for (const std::string& name : measure_names()) tally.measures.push_back({name});
   std::vector<std::vector<double>> values(tally.measures.size());
   const auto end = rows.lower_bound((point + 1) * plan.seeds.size());
   for (auto entry = rows.lower_bound(point * plan.seeds.size()); entry != end; ++entry) {

@@ -16,15 +16,19 @@ namespace {
 
 constexpr Nanos kStopCheckPeriod = std::chrono::seconds{10};
 
-Verdict emulate_apart(const manifest::Manifest& manifest, const Plan& plan, bool stop_at_violation) {
+Verdict emulate_apart(const manifest::Manifest& manifest, const Plan& plan, const Expectations& expected,
+                      bool stop_at_violation) {
   Child child([&] {
     ::alarm(static_cast<unsigned>(std::chrono::ceil<std::chrono::seconds>(plan.timeout).count()));
     const std::optional<Nanos>& settle = plan.criteria.settle;
     run::StopWhen stop(kStopCheckPeriod, [&](const run::Emulation& emulation) {
       if (stop_at_violation && emulation.checker().violations().count > 0) return true;
+      if (plan.criteria.window && emulation.now() < plan.criteria.window->until) return false;
       return settle && !why_unrecovered(manifest, emulation.result(), settle);
     });
-    return encode({.verdict = judge(manifest, run::emulate(manifest, {.controls = {&stop}}), plan.criteria)});
+    WindowCounter window(plan.criteria.window.value_or(Window{}));
+    const run::Result result = run::emulate(manifest, {{&window}, {&stop}});
+    return encode({.verdict = judge(manifest, result, window, settle, expected)});
   });
   const Child::Ending ending = child.finish();
   const std::optional<Row> row = ending.ok ? decode_row(ending.output) : std::nullopt;
@@ -52,13 +56,16 @@ Verdict broken_verdict(int signal, const std::string& message) {
 
 Row perform_run(const Plan& plan, std::size_t run, bool shrinking) {
   manifest::Manifest manifest = plan.manifest_of(run);
-  Row row{.run = run, .verdict = emulate_apart(manifest, plan, false), .faults = manifest.faults.size()};
+  const Expectations expected = plan.expected_of(plan.point_of(run));
+  Row row{.run = run,
+          .verdict = emulate_apart(manifest, plan, expected, false),
+          .faults = manifest.faults.size()};
   if (!row.verdict.failure) return row;
 
   Failure shown = *row.verdict.failure;
   if (shrinking && shown.kind != Failure::Kind::expectation && shown.kind != Failure::Kind::timeout) {
     manifest = shrink(std::move(manifest), [&](const manifest::Manifest& smaller) {
-      const std::optional<Failure> failure = emulate_apart(smaller, plan, true).failure;
+      const std::optional<Failure> failure = emulate_apart(smaller, plan, expected, true).failure;
       if (!failure || failure->kind != shown.kind || failure->tag != shown.tag) return false;
       shown = *failure;
       return true;

@@ -43,77 +43,30 @@ std::optional<std::string> why_not_whole(const manifest::Manifest& manifest, con
   return {};
 }
 
-Measure recovery_measure(const run::Result& result, bool recovered) {
-  Nanos longest{};
-  TrueTime last_end;
-  for (const faults::Outcome& fault : result.faults) {
-    if (fault.strikes == 0) continue;
-    const TrueTime end = fault.ended.value_or(fault.at);
-    longest = std::max(longest, fault.recovery.value_or(TrueTime{result.simulated} - end));
-    last_end = std::max(last_end, end);
-  }
-  if (!recovered) longest = std::max(longest, TrueTime{result.simulated} - last_end);
-  return {"recovery_s", to_seconds(longest), !recovered};
+std::optional<std::string> missed_limit(const std::vector<Measure>& measures,
+                                        const Expectations::Limit& limit) {
+  const Bound& bound = limit.bound;
+  const Measure& found = *std::find_if(measures.begin(), measures.end(),
+                                       [&](const Measure& each) { return each.name == bound.measure; });
+  if (!found.censored && (bound.is_least() ? found.value >= limit.value : found.value <= limit.value))
+    return {};
+  return fmt::format("{} is {}, and {} is {:g}", found.name,
+                     found.censored ? "censored" : fmt::format("{:g}", found.value), bound.key, limit.value);
 }
 
-std::vector<Measure> measure(const run::Result& result, bool recovered) {
-  const auto count = [](std::string name, std::uint64_t value) {
-    return Measure{std::move(name), static_cast<double>(value)};
+std::optional<Failure> missed_expectation(const run::Result& result, const std::vector<Measure>& measures,
+                                          const Expectations& expected) {
+  const auto missed = [&](std::string_view key, std::string what) {
+    return Failure{Failure::Kind::expectation, std::string(key), std::move(what), result.simulated};
   };
-  const std::optional<double> ratio = result.delivery_ratio();
-  std::vector<Measure> measures{
-      {"formation_s", to_seconds(result.formation ? result.formation->time : TrueTime{result.simulated}),
-       !result.formation},
-      {"delivery_ratio", ratio.value_or(0), !ratio},
-      recovery_measure(result, recovered),
-      count("opportunities", result.slots.opportunities),
-      count("delivered", result.slots.delivered),
-      count("readings_taken", result.readings.taken),
-      count("readings_delivered", result.readings.delivered),
-      count("brownouts", result.events.brownouts),
-      count("realignments", result.events.realignments),
-      count("invariant_violations", result.violations.count),
-      {"consumed_j", result.energy.consumed().joules()},
-      {"simulated_s", to_seconds(result.simulated)},
-  };
-  for (std::size_t cause = 0; cause < checker::kCauses; ++cause) {
-    measures.push_back(
-        count(fmt::format("lost_{}", checker::kCauseNames[cause]), result.slots.lost.counts[cause]));
-  }
-  return measures;
-}
-
-std::optional<Failure> missed_expectation(const run::Result& result, const Criteria& criteria) {
-  const auto missed = [&](const char* tag, std::string what) {
-    return Failure{Failure::Kind::expectation, tag, std::move(what), result.simulated};
-  };
-  if (!result.formation && (criteria.forms || criteria.longest_formation))
-    return missed("forms", "it never formed");
-  if (result.formation && criteria.longest_formation &&
-      result.formation->time > TrueTime{*criteria.longest_formation}) {
-    return missed("longest_formation",
-                  "it formed after " + run::readable_time(to_seconds(result.formation->time)));
-  }
-  if (const double ratio = result.delivery_ratio().value_or(0); ratio < criteria.least_delivery.value_or(0)) {
-    return missed("least_delivery", fmt::format("it delivered {:.2f}% of its slots", ratio * 100));
-  }
-  for (const faults::Outcome& fault : result.faults) {
-    if (fault.recovery && criteria.longest_recovery && *fault.recovery > *criteria.longest_recovery) {
-      return missed("longest_recovery",
-                    fmt::format("it took {} to recover from {}",
-                                run::readable_time(to_seconds(*fault.recovery)), manifest::name(fault.kind)));
-    }
+  if (expected.forms && !result.formation) return missed("forms", "it never formed");
+  for (const Expectations::Limit& limit : expected.limits) {
+    if (auto what = missed_limit(measures, limit)) return missed(limit.bound.key, std::move(*what));
   }
   return {};
 }
 
 }  // namespace
-
-std::vector<std::string> measure_names() {
-  std::vector<std::string> names;
-  for (Measure& each : measure({}, true)) names.push_back(std::move(each.name));
-  return names;
-}
 
 std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, const run::Result& result,
                                            std::optional<Nanos> settle) {
@@ -142,22 +95,23 @@ std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, c
   return {};
 }
 
-Verdict judge(const manifest::Manifest& manifest, const run::Result& result, const Criteria& criteria) {
+Verdict judge(const manifest::Manifest& manifest, const run::Result& result, const WindowCounter& window,
+              std::optional<Nanos> settle, const Expectations& expected) {
   if (result.ending == run::Ending::broken) {
     return {.failure = Failure{Failure::Kind::crash, "", result.error, result.simulated}};
   }
-  const std::optional<std::string> flaw = why_unrecovered(manifest, result, criteria.settle);
-  Verdict verdict{result.digest, measure(result, !flaw), missed_expectation(result, criteria)};
+  const std::optional<std::string> flaw = why_unrecovered(manifest, result, settle);
+  Verdict verdict{result.digest, measure(result, window, !flaw)};
+  verdict.failure = missed_expectation(result, verdict.measures, expected);
 
-  const bool must_recover = criteria.recovers || criteria.longest_recovery;
   const bool faults_ended = !manifest.faults.empty() && !has_permanent_fault(manifest) &&
                             faults_end(manifest) < TrueTime{result.simulated};
   if (!result.violations.first.empty()) {
     const checker::Violation& first = result.violations.first.front();
     verdict.failure = {Failure::Kind::violation, std::string(checker::name(first.rule)), run::describe(first),
                        first.time.time_since_epoch()};
-  } else if (flaw && (must_recover || (faults_ended && !verdict.failure))) {
-    verdict.failure = {Failure::Kind::unrecovered, "", *flaw, result.simulated, must_recover};
+  } else if (flaw && (expected.recovers || (faults_ended && !verdict.failure))) {
+    verdict.failure = {Failure::Kind::unrecovered, "", *flaw, result.simulated, expected.recovers};
   }
   return verdict;
 }

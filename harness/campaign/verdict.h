@@ -9,29 +9,12 @@
 #include <string_view>
 #include <vector>
 
+#include "campaign/criteria.h"
+#include "campaign/measures.h"
 #include "manifest/manifest.h"
 #include "run/result.h"
 
 namespace magpie::campaign {
-
-struct Criteria {
-  /// A run stops once it has been whole for this long after its faults, and has not recovered until then.
-  std::optional<Nanos> settle;
-
-  // Expected of every run.
-  bool forms = false;
-  bool recovers = false;
-  std::optional<double> least_delivery;
-  std::optional<Nanos> longest_formation;
-  std::optional<Nanos> longest_recovery;
-};
-
-/// What never happened is censored: `value` is then only a lower bound.
-struct Measure {
-  std::string name;
-  double value = 0;
-  bool censored = false;
-};
 
 struct Failure {
   enum class Kind : std::uint8_t { violation, unrecovered, expectation, crash, timeout };
@@ -53,11 +36,10 @@ struct Verdict {
   std::optional<Failure> failure;
 };
 
-std::vector<std::string> measure_names();
-
 /// Why the network has not recovered from its faults; nothing if it has.
 std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, const run::Result& result,
                                            std::optional<Nanos> settle);
-Verdict judge(const manifest::Manifest& manifest, const run::Result& result, const Criteria& criteria);
+Verdict judge(const manifest::Manifest& manifest, const run::Result& result, const WindowCounter& window,
+              std::optional<Nanos> settle, const Expectations& expected);
 
 }  // namespace magpie::campaign

@@ -11,29 +11,47 @@ bool ReadingCounter::Source::is_new(core::Reading reading) {
   if (recent.size() < kRemembered) {
     recent.push_back(key);
   } else {
-    recent[counts.delivered % kRemembered] = key;
+    recent[delivered % kRemembered] = key;
   }
   return true;
 }
 
 void ReadingCounter::observe(const node::Record& record, Violations& violations) {
-  if (std::holds_alternative<node::record::SensorRead>(record.what)) {
+  Source& own = sources_[record.device.value];
+  if (const auto* read = std::get_if<node::record::SensorRead>(&record.what)) {
     ++totals_.taken;
-    ++sources_[record.device.value].counts.taken;
-  }
-  const auto* delivered = std::get_if<node::record::Delivered>(&record.what);
-  if (delivered == nullptr || delivered->reception.source.value >= sources_.size()) return;
-
-  const core::Reception& reception = delivered->reception;
-  Source& source = sources_[reception.source.value];
-  for (std::size_t i = 0; i < std::min<std::size_t>(reception.count, reception.readings.size()); ++i) {
-    if (!source.is_new(reception.readings[i])) continue;
-    ++totals_.delivered;
-    if (++source.counts.delivered > source.counts.taken) {
-      violations.add(
-          {Rule::accounting, record.time, reception.source, "delivered more readings than it took"});
+    ++own.taken;
+    if (own.waiting.size() == kRemembered) own.waiting.erase(own.waiting.begin());
+    own.waiting.push_back({record.time, read->value});
+  } else if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
+    // A full queue gives up its newest reading, which must not crowd out those that it keeps.
+    if (noted->notes.reading_dropped && !own.waiting.empty()) own.waiting.pop_back();
+  } else if (const auto* delivered = std::get_if<node::record::Delivered>(&record.what)) {
+    const core::Reception& reception = delivered->reception;
+    if (reception.source.value >= sources_.size()) return;
+    for (std::size_t i = 0; i < std::min<std::size_t>(reception.count, reception.readings.size()); ++i) {
+      hand_over(record.time, reception.source, reception.readings[i], violations);
     }
   }
+}
+
+void ReadingCounter::hand_over(TrueTime time, NodeId from, core::Reading reading, Violations& violations) {
+  Source& source = sources_[from.value];
+  if (!source.is_new(reading)) {
+    ++totals_.repeated;
+    return;
+  }
+  ++totals_.delivered;
+  if (++source.delivered > source.taken) {
+    violations.add({Rule::accounting, time, from, "delivered more readings than it took"});
+  }
+  const auto sensed = std::find_if(source.waiting.rbegin(), source.waiting.rend(),
+                                   [&](const Sensed& each) { return each.value == reading.value; });
+  if (sensed == source.waiting.rend()) return;
+  ++totals_.timed;
+  totals_.latency_sum_s += to_seconds(time - sensed->time);
+  totals_.longest_latency = std::max(totals_.longest_latency, time - sensed->time);
+  source.waiting.erase(std::next(sensed).base());
 }
 
 }  // namespace magpie::checker

@@ -136,7 +136,7 @@ void SlotLedger::observe(const medium::FrameOutcome& frame) {
   if (hearing != frame.hearings.end()) {
     if (medium::arrived(hearing->fate)) {
       return pending_.push_back(
-          {frame.sender, sent.start, sent.end, sent.end + kHandOverLimit, Cause::rejected});
+          {frame.sender, sent.start, sent.end, sent.end + kHandOverLimit, Cause::rejected, true});
     }
     const bool overlapped =
         hearing->fate == medium::Fate::collision || hearing->fate == medium::Fate::half_duplex;
@@ -171,13 +171,13 @@ bool SlotLedger::meant_for(Window window, const Pending& packet) const {
 void SlotLedger::on_sink_window(Window window) {
   sink_window_ = window;
   for (Pending& packet : pending_) {
-    if (packet.cause == Cause::sink_energy && meant_for(window, packet)) packet.cause = Cause::drift;
+    if (!packet.arrived && meant_for(window, packet)) packet.cause = Cause::drift;
   }
 }
 
 void SlotLedger::on_delivery(const node::Record& record, const core::Reception& reception) {
   const auto packet = std::find_if(pending_.rbegin(), pending_.rend(), [&](const Pending& each) {
-    return each.reporter == reception.source && each.cause == Cause::rejected;
+    return each.reporter == reception.source && each.arrived;
   });
   if (record.device != kSinkId || packet == pending_.rend()) {
     violations_.add({Rule::accounting, record.time, record.device,

@@ -57,6 +57,7 @@ class SlotLedger final : RoundClock::Client {
     TrueTime start, end;
     TrueTime deadline;
     Cause cause{};  ///< Should nothing more happen.
+    bool arrived = false;
   };
   struct Window {
     TrueTime start, end;

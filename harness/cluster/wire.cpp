@@ -81,7 +81,7 @@ decltype(node::Input::what) take(const v1::Input& from) {
   throw Malformed("an empty input");
 }
 
-void put(const record::SensorRead& /*read*/, v1::Record& to) { to.mutable_sensor_read(); }
+void put(const record::SensorRead& read, v1::Record& to) { to.set_sensor_read(read.value); }
 void put(const record::ClockLost& /*loss*/, v1::Record& to) { to.mutable_clock_lost(); }
 
 void put(const record::PowerChange& change, v1::Record& to) {
@@ -214,7 +214,7 @@ decltype(node::Record::what) take(const v1::Record& from) {
     case v1::Record::kNotes:
       require(from.notes() <= UINT8_MAX, "unknown notes");
       return record::Noted{std::bit_cast<core::Notes>(static_cast<std::uint8_t>(from.notes()))};
-    case v1::Record::kSensorRead: return record::SensorRead{};
+    case v1::Record::kSensorRead: return record::SensorRead{narrow(from.sensor_read())};
     case v1::Record::kDelivered: return take(from.delivered());
     case v1::Record::kClockLost: return record::ClockLost{};
     case v1::Record::WHAT_NOT_SET: break;

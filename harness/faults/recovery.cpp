@@ -39,6 +39,7 @@ void RecoveryTracker::start_wait(std::size_t fault, TrueTime since) {
 void RecoveryTracker::on_supply(NodeId device, bool connected, TrueTime time) {
   Reporter& reporter = reporters_[device.value];
   if (device == kSinkId || reporter.live == connected) return;
+  end_silence(reporter, time);
   reporter.live = connected;
   const auto count = [connected](std::size_t& reporters) { connected ? ++reporters : --reporters; };
   count(live_);
@@ -59,6 +60,7 @@ void RecoveryTracker::on_slot(const checker::SlotOutcome& slot) {
   for (auto wait = waits_.rbegin(); wait != waits_.rend() && wait->since > reporter.delivered; ++wait) {
     if (reporter.live && wait->since <= slot.time) --wait->missing;
   }
+  end_silence(reporter, slot.time);
   reporter.delivered = std::max(reporter.delivered, slot.time);
   if (!waits_.empty()) end_waits(slot.handed_over);
 }
@@ -68,11 +70,29 @@ void RecoveryTracker::end_waits(TrueTime time) {
   // Whoever has delivered since a later strike has also done so since an earlier one.
   auto wait = waits_.begin();
   for (; wait != waits_.end() && wait->missing == 0; ++wait) {
+    if (wait->fault == kStart) {
+      continuity_.all_delivering = time;
+      continue;
+    }
     Tracked& fault = faults_[wait->fault];
     --fault.waits;
     fault.outcome.recovery = std::max(fault.outcome.recovery.value_or(Nanos{}), time - wait->since);
   }
   waits_.erase(waits_.begin(), wait);
+}
+
+void RecoveryTracker::end_silence(Reporter& reporter, TrueTime time) {
+  if (reporter.live)
+    continuity_.longest_silence = std::max(continuity_.longest_silence, time - reporter.silent_since);
+  reporter.silent_since = time;
+}
+
+Continuity RecoveryTracker::continuity(TrueTime now) const {
+  Continuity so_far = continuity_;
+  for (const Reporter& reporter : reporters_) {
+    if (reporter.live) so_far.longest_silence = std::max(so_far.longest_silence, now - reporter.silent_since);
+  }
+  return so_far;
 }
 
 std::vector<Outcome> RecoveryTracker::outcomes() const {

@@ -23,10 +23,17 @@ struct Outcome {
   checker::Losses lost;
 };
 
+struct Continuity {
+  std::optional<TrueTime> all_delivering;  ///< When every live reporter had first delivered.
+  /// The longest that a live reporter went without a delivery, after its first or after an outage.
+  Nanos longest_silence{};
+};
+
 /// A live reporter is one that no outage holds off.
 class RecoveryTracker {
  public:
-  explicit RecoveryTracker(std::size_t devices) : reporters_(devices), live_(devices - 1) {}
+  explicit RecoveryTracker(std::size_t devices)
+      : reporters_(devices), live_(devices - 1), waits_{{kStart, {}, live_}} {}
 
   void add(const manifest::Fault& fault);
   void on_fault(const Event& event);
@@ -34,11 +41,14 @@ class RecoveryTracker {
   void on_slot(const checker::SlotOutcome& slot);
 
   [[nodiscard]] std::vector<Outcome> outcomes() const;
+  [[nodiscard]] Continuity continuity(TrueTime now) const;
 
  private:
   /// Bounds the memory of a repeating fault that is never recovered from. Past it, a strike's wait
   /// replaces the one before.
   static constexpr std::uint32_t kMostWaits = 64;
+  /// In place of a fault: the wait that begins with the run.
+  static constexpr std::size_t kStart = SIZE_MAX;
 
   struct Tracked {
     Outcome outcome;
@@ -56,15 +66,18 @@ class RecoveryTracker {
   struct Reporter {
     bool live = true;
     TrueTime delivered = TrueTime::min();
+    TrueTime silent_since = kEndOfTime;
   };
 
   void start_wait(std::size_t fault, TrueTime since);
   void end_waits(TrueTime time);
+  void end_silence(Reporter& reporter, TrueTime time);
 
   std::vector<Tracked> faults_;
-  std::vector<Wait> waits_;  ///< Oldest first.
   std::vector<Reporter> reporters_;
   std::size_t live_;
+  std::vector<Wait> waits_;  ///< Oldest first.
+  Continuity continuity_;
 };
 
 }  // namespace magpie::faults

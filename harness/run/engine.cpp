@@ -203,6 +203,7 @@ Result Engine::result() const {
       .frames = frames_,
       .metered = metered_.value_or(TrueTime{}),
       .faults = recovery_.outcomes(),
+      .continuity = recovery_.continuity(now_),
   };
   for (const node::DeviceSnapshot& meters : meters_) {
     const NodeId id = meters.device;

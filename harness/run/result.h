@@ -83,6 +83,7 @@ struct Result {
   EnergyTotals energy;                ///< Of every device that harvests, so without an always-ready sink.
   std::vector<DeviceResult> devices;  ///< By ID, from the sink on.
   std::vector<faults::Outcome> faults;
+  faults::Continuity continuity;
 
   [[nodiscard]] bool complete() const { return ending == Ending::finished; }
   /// Of the opportunities; nothing if there was none.

@@ -116,6 +116,7 @@ std::string_view name(Ending ending) {
 std::string summary_json(const manifest::Manifest& manifest, const Result& result) {
   const std::optional<checker::Formation>& formed = result.formation;
   const std::optional<double> ratio = result.delivery_ratio();
+  const std::optional<double> latency = result.readings.mean_latency_s();
   const checker::EventCounts& events = result.events;
   const Json summary{
       {"format_version", kSummaryFormatVersion},
@@ -147,11 +148,16 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
         {"opportunities", result.slots.opportunities},
         {"delivered", result.slots.delivered},
         {"delivery_ratio", ratio ? Json(*ratio) : Json()},
+        {"all_delivering_s", seconds_or_null(result.continuity.all_delivering)},
+        {"longest_silence_s", to_seconds(result.continuity.longest_silence)},
         {"lost", by_name(checker::kCauseNames, result.slots.lost.counts)}}},
       {"readings",
        {{"taken", result.readings.taken},
         {"delivered", result.readings.delivered},
-        {"dropped", events.dropped_readings}}},
+        {"dropped", events.dropped_readings},
+        {"repeated", result.readings.repeated},
+        {"latency_mean_s", latency ? Json(*latency) : Json()},
+        {"latency_max_s", latency ? Json(to_seconds(result.readings.longest_latency)) : Json()}}},
       {"frames", frames_json(result.frames)},
       {"energy", energy_json(result.energy)},
       {"metered_s", to_seconds(result.metered)},

@@ -65,7 +65,7 @@ TEST(Rules, NoRadioPhaseStartsBelowItsGate) {
   EXPECT_EQ(script.broken(), "energy_gate energy_gate energy_gate");
 }
 
-TEST(Rules, OnlyAControlTransactionGoesOnDownToTheLowerGate) {
+TEST(Rules, OnlyAControlCommandContinuesATransactionDownToTheLowerGate) {
   Script script({.fresh_time = false});
   const core::Millivolts low = script.manifest.devices[1].config.levels.radio_off;
   const auto follows = [&](Nanos start, bool first_is_data, Nanos gap, bool is_data,
@@ -77,7 +77,7 @@ TEST(Rules, OnlyAControlTransactionGoesOnDownToTheLowerGate) {
   EXPECT_EQ(follows(1s, false, 45ms, false, low), "");
   EXPECT_EQ(follows(2s, false, 46ms, false, low), "energy_gate");
   EXPECT_EQ(follows(3s, false, 30ms, false, just_below(low)), "energy_gate");
-  EXPECT_EQ(follows(4s, true, 30ms, false, low), "energy_gate");
+  EXPECT_EQ(follows(4s, true, 30ms, false, low), "") << "a slot's packet, then its confirmation";
   EXPECT_EQ(follows(5s, false, 30ms, true, low), "energy_gate");
 }
 
@@ -194,9 +194,24 @@ TEST(Readings, CountOnceEachThoughRepeatedOrRenumbered) {
   EXPECT_EQ(deliver(999, 5), 1000U);
   EXPECT_EQ(deliver(900, 5), 1000U);
   EXPECT_EQ(deliver(999, 4), 1001U);
+  EXPECT_EQ(counter.totals().repeated, 2U);
   EXPECT_EQ(violations.count, 0U);
   deliver(0, 6);
   EXPECT_EQ(violations.count, 1U) << "one more than was taken";
+}
+
+TEST(Readings, AreTimedFromSensingThoughAFullQueueDropsLaterOnes) {
+  ReadingCounter counter(2);
+  Violations violations;
+  for (std::uint16_t value = 1; value <= 500; ++value) {
+    counter.observe({TrueTime{value * 1s}, {1}, record::SensorRead{value}}, violations);
+    if (value > 2)
+      counter.observe({TrueTime{value * 1s}, {1}, record::Noted{{.reading_dropped = true}}}, violations);
+  }
+  const core::Reception reception{.source{1}, .count = 2, .readings{{{7, 1}, {8, 2}}}};
+  counter.observe({TrueTime{600s}, kSinkId, record::Delivered{reception}}, violations);
+  EXPECT_EQ(counter.totals().mean_latency_s(), 598.5);
+  EXPECT_EQ(counter.totals().longest_latency, 599s);
 }
 
 }  // namespace

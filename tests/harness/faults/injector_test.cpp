@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "manifest/load.h"
+#include "support/refusal.h"
 
 namespace magpie::faults {
 namespace {
@@ -171,14 +172,8 @@ TEST(FaultYaml, RefusesWhatMakesNoSenseAndSaysWhy) {
       {"at: 1s, kind: link_cut, links: [[1, 1]]", "itself"},
       {"at: 1s, kind: partition, nodes: all", "other side"},
   };
-  for (const auto& [keys, hint] : cases) {
-    try {
-      with_faults("{" + keys + "}");
-      ADD_FAILURE() << "accepted " << keys;
-    } catch (const text::InputError& error) {
-      EXPECT_EQ(error.where().line, 4) << keys;
-      EXPECT_NE(std::string(error.what()).find(hint), std::string::npos) << error.what();
-    }
+  for (const auto& each : cases) {
+    EXPECT_TRUE(test::refused([&] { with_faults("{" + each.first + "}"); }, 4, {each.second})) << each.first;
   }
 }
 

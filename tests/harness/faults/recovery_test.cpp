@@ -83,5 +83,17 @@ TEST_F(Recovery, ARepeatingFaultReportsItsLongest) {
   EXPECT_EQ(outcome().at, TrueTime{1s});
 }
 
+TEST_F(Recovery, ContinuityLeavesOutTimeSpentInAnOutage) {
+  tracker.on_supply({2}, false, TrueTime{0s});
+  EXPECT_FALSE(tracker.continuity(TrueTime{9s}).all_delivering);
+  deliver(10s, 1);
+  deliver(13s, 1);
+  tracker.on_supply({2}, true, TrueTime{14s});
+  EXPECT_EQ(tracker.continuity(TrueTime{15s}).all_delivering, TrueTime{10001ms});
+  EXPECT_EQ(tracker.continuity(TrueTime{15s}).longest_silence, 3s);
+  deliver(16s, 1);
+  EXPECT_EQ(tracker.continuity(TrueTime{19s}).longest_silence, 5s);
+}
+
 }  // namespace
 }  // namespace magpie::faults

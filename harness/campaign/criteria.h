@@ -1,0 +1,55 @@
+// How a campaign judges its runs.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "node/units.h"
+#include "text/quantity.h"
+
+namespace magpie::campaign {
+
+/// A key of `expect` that bounds a measure. A censored measure misses it.
+struct Bound {
+  std::string_view key;
+  std::string_view measure;
+  text::Dimension dimension{};
+
+  /// Shares have a least value; times and counts, a greatest.
+  [[nodiscard]] bool is_least() const { return dimension == text::Dimension::fraction; }
+};
+inline constexpr auto kBounds = std::to_array<Bound>({
+    {"least_delivery", "delivery_ratio", text::Dimension::fraction},
+    {"least_window_delivery", "window_delivery_ratio", text::Dimension::fraction},
+    {"least_readings", "readings_ratio", text::Dimension::fraction},
+    {"most_repeats", "readings_repeated", text::Dimension::number},
+    {"longest_formation", "formation_s", text::Dimension::time},
+    {"latest_all_delivering", "all_delivering_s", text::Dimension::time},
+    {"longest_recovery", "recovery_s", text::Dimension::time},
+    {"longest_silence", "longest_silence_s", text::Dimension::time},
+});
+
+struct Expectations {
+  struct Limit {
+    Bound bound;
+    double value = 0;
+  };
+  bool forms = false;
+  bool recovers = false;
+  std::vector<Limit> limits;
+};
+
+struct Window {
+  TrueTime from;
+  TrueTime until = kEndOfTime;
+};
+
+struct Criteria {
+  /// A run stops once it has been whole for this long after its faults, and has not recovered until then.
+  std::optional<Nanos> settle;
+  std::optional<Window> window;  ///< The slots that `window_delivery_ratio` covers; all of them if none.
+};
+
+}  // namespace magpie::campaign

@@ -1,0 +1,104 @@
+#include "campaign/measures.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace magpie::campaign {
+namespace {
+
+Measure recovery_measure(const run::Result& result, bool recovered) {
+  Nanos longest{};
+  TrueTime last_end;
+  for (const faults::Outcome& fault : result.faults) {
+    if (fault.strikes == 0) continue;
+    const TrueTime end = fault.ended.value_or(fault.at);
+    longest = std::max(longest, fault.recovery.value_or(TrueTime{result.simulated} - end));
+    last_end = std::max(last_end, end);
+  }
+  if (!recovered) longest = std::max(longest, TrueTime{result.simulated} - last_end);
+  return {"recovery_s", to_seconds(longest), !recovered};
+}
+
+Measure count_measure(std::string name, std::uint64_t count) {
+  return {std::move(name), static_cast<double>(count)};
+}
+
+Measure measure_per(std::string name, double amount, std::uint64_t count) {
+  return {std::move(name), amount / static_cast<double>(std::max<std::uint64_t>(1, count)), count == 0};
+}
+
+Measure share_measure(std::string name, std::uint64_t part, std::uint64_t whole) {
+  return measure_per(std::move(name), static_cast<double>(part), whole);
+}
+
+/// Over every device, an always-ready sink included.
+struct DeviceTotals {
+  run::EnergyTotals all, sink;
+  std::uint64_t flash_bytes = 0;
+  core::Epoch epoch;
+
+  explicit DeviceTotals(const run::Result& result) {
+    for (const run::DeviceResult& device : result.devices) {
+      all.add(device.meters);
+      flash_bytes += device.meters.flash_bytes;
+      if (device.meters.device == kSinkId) {
+        sink.add(device.meters);
+      } else if (device.truth.status.epoch.newer_than(epoch)) {
+        epoch = device.truth.status.epoch;
+      }
+    }
+  }
+};
+
+}  // namespace
+
+std::vector<Measure> measure(const run::Result& result, const WindowCounter& window, bool recovered) {
+  const auto instant = [&](std::string name, std::optional<TrueTime> time) {
+    return Measure{std::move(name), to_seconds(time.value_or(TrueTime{result.simulated})), !time};
+  };
+  const checker::ReadingTotals& readings = result.readings;
+  const DeviceTotals devices(result);
+  const double hours = to_seconds(std::max(result.simulated, Nanos{1})) / 3600;
+  std::vector<Measure> measures{
+      instant("formation_s", result.formation ? std::optional{result.formation->time} : std::nullopt),
+      share_measure("delivery_ratio", result.slots.delivered, result.slots.opportunities),
+      recovery_measure(result, recovered),
+      share_measure("window_delivery_ratio", window.delivered, window.opportunities),
+      instant("all_delivering_s", result.continuity.all_delivering),
+      {"longest_silence_s", to_seconds(result.continuity.longest_silence), result.slots.delivered == 0},
+      count_measure("opportunities", result.slots.opportunities),
+      count_measure("delivered", result.slots.delivered),
+      count_measure("readings_taken", readings.taken),
+      count_measure("readings_delivered", readings.delivered),
+      count_measure("readings_repeated", readings.repeated),
+      share_measure("readings_ratio", readings.delivered, readings.taken),
+      {"readings_per_hour", static_cast<double>(readings.delivered) / hours},
+      measure_per("reading_latency_s", readings.latency_sum_s, readings.timed),
+      {"consumed_j", result.energy.consumed().joules()},
+      measure_per("energy_per_reading_j", devices.all.consumed().joules(), readings.delivered),
+      measure_per("sink_energy_per_packet_j", devices.sink.consumed().joules(), result.slots.delivered),
+      count_measure("flash_bytes", devices.flash_bytes),
+      count_measure("final_epoch", devices.epoch.value),
+      count_measure("brownouts", result.events.brownouts),
+      count_measure("realignments", result.events.realignments),
+      count_measure("invariant_violations", result.violations.count),
+      {"simulated_s", to_seconds(result.simulated)},
+  };
+  for (std::size_t cause = 0; cause < checker::kCauses; ++cause) {
+    measures.push_back(
+        count_measure(fmt::format("lost_{}", checker::kCauseNames[cause]), result.slots.lost.counts[cause]));
+  }
+  return measures;
+}
+
+const std::vector<std::string>& measure_names() {
+  static const std::vector<std::string> kNames = [] {
+    std::vector<std::string> names;
+    for (Measure& each : measure({}, WindowCounter{}, true)) names.push_back(std::move(each.name));
+    return names;
+  }();
+  return kNames;
+}
+
+}  // namespace magpie::campaign
