@@ -4,6 +4,7 @@
 #include <caf/actor_system_config.hpp>
 #include <caf/allowed_unsafe_message_type.hpp>
 #include <caf/event_based_actor.hpp>
+#include <caf/logger.hpp>
 #include <caf/send.hpp>
 #include <utility>
 
@@ -100,6 +101,8 @@ Actors::Actors(std::vector<DeviceSpec> devices) : system_(std::make_unique<Syste
     system_->spawn(group, Part::energy, Capacitor(spec));
     system_->spawn(group, Part::controller, Controller(std::move(spec)));
   }
+  // Spawning ties this thread to the system's logger, which logs nothing but takes a lock for every message.
+  caf::logger::set_current_actor_system(nullptr);
 }
 
 Actors::~Actors() = default;

@@ -56,12 +56,14 @@ void Conductor::on_start(const run::Emulation& /*emulation*/) { run_until(pause_
 
 TrueTime Conductor::before_window(run::Emulation& emulation, TrueTime horizon) {
   now_ = emulation.now();
+  const auto wall = WallClock::now();
+  if (going_since_) wall_ += wall - *going_since_;
   answer_commands(&emulation);
+  going_since_ = now_ < pause_at_ ? std::optional(wall) : std::nullopt;
   if (stop_requested_) {
     emulation.stop(run::Ending::stopped);
     return now_;
   }
-  const auto wall = WallClock::now();
   if (pool_ != nullptr && wall >= next_check_) {
     next_check_ = wall + kLongestWait;
     pool_->check();
@@ -125,19 +127,27 @@ v1::RunStatus Conductor::obey(const v1::Command& command, run::Emulation* emulat
     case v1::Command::kStop: stop_requested_ = true; break;
     case v1::Command::VERB_NOT_SET: throw text::InputError({}, "the command has no verb that is known here");
   }
-  v1::RunStatus answer = status(emulation != nullptr);
+  v1::RunStatus answer = status(emulation);
   if (injected_at) answer.set_injected_at(injected_at->count());
   return answer;
 }
 
-v1::RunStatus Conductor::status(bool started) const {
+v1::RunStatus Conductor::status(const run::Emulation* emulation) const {
   v1::RunStatus status;
   status.set_state(now_ >= pause_at_ ? v1::RunStatus::PAUSED : v1::RunStatus::RUNNING);
-  if (!started) status.set_state(v1::RunStatus::JOINING);
+  if (emulation == nullptr) {
+    status.set_state(v1::RunStatus::JOINING);
+  } else {
+    const checker::Checker& checker = emulation->checker();
+    if (checker.formation()) status.set_formed_at(checker.formation()->time.time_since_epoch().count());
+    status.set_opportunities(checker.slots().totals().opportunities);
+    status.set_delivered(checker.slots().totals().delivered);
+  }
   if (stop_requested_) status.set_state(v1::RunStatus::STOPPING);
   status.set_time(now_.time_since_epoch().count());
   status.set_duration(duration_.count());
   status.set_speed(pacer_.speed());
+  status.set_wall(wall_.count());
   status.set_lag(lag_.count());
   if (pool_ != nullptr) {
     status.set_workers_expected(static_cast<std::uint32_t>(pool_->size()));

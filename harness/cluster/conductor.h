@@ -28,7 +28,7 @@ class Conductor final : public run::Control, public run::Observer {
  private:
   void answer_commands(run::Emulation* emulation);
   v1::RunStatus obey(const v1::Command& command, run::Emulation* emulation);
-  [[nodiscard]] v1::RunStatus status(bool started) const;
+  [[nodiscard]] v1::RunStatus status(const run::Emulation* emulation) const;
   void run_until(TrueTime pause_at, double speed);
   void watch_lag(WallClock::time_point wall);
   void wait(Nanos most);
@@ -40,6 +40,8 @@ class Conductor final : public run::Control, public run::Observer {
   TrueTime now_;
   TrueTime pause_at_;
   Nanos lag_{};
+  Nanos wall_{};
+  std::optional<WallClock::time_point> going_since_;
   bool stop_requested_ = false;
   WallClock::time_point next_check_, next_warning_;
   std::string error_;

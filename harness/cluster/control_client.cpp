@@ -33,13 +33,22 @@ std::string as_json(const v1::RunStatus& status, const std::string& state) {
   for (const std::string& name : status.workers()) {
     workers += fmt::format("{}\"{}\"", workers.empty() ? "" : ", ", printable(name, 100));
   }
-  return fmt::format(
-      R"({{"state": "{}", "time_s": {}, "duration_s": {}, "speed": {}, "lag_s": {}, "workers_expected": {}, )"
-      R"("workers": [{}]{}}})",
-      state, seconds(status.time()), seconds(status.duration()),
-      status.speed() == 0 ? "null" : fmt::format("{}", status.speed()), seconds(status.lag()),
-      status.workers_expected(), workers,
-      status.has_injected_at() ? fmt::format(", \"injected_at_s\": {}", seconds(status.injected_at())) : "");
+  std::string json = fmt::format(R"({{"state": "{}")", state);
+  const auto add = [&](const char* key, const auto& value, bool known = true) {
+    json += fmt::format(R"(, "{}": {})", key, known ? fmt::format("{}", value) : "null");
+  };
+  add("time_s", seconds(status.time()));
+  add("duration_s", seconds(status.duration()));
+  add("wall_s", seconds(status.wall()));
+  add("speed", status.speed(), status.speed() != 0);
+  add("lag_s", seconds(status.lag()));
+  add("formed_at_s", seconds(status.formed_at()), status.has_formed_at());
+  add("opportunities", status.opportunities());
+  add("delivered", status.delivered());
+  add("workers_expected", status.workers_expected());
+  add("workers", "[" + workers + "]");
+  if (status.has_injected_at()) add("injected_at_s", seconds(status.injected_at()));
+  return json + "}";
 }
 
 }  // namespace

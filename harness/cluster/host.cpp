@@ -32,6 +32,9 @@ Host::Host(HostOptions options) : options_(std::move(options)) {
   if (options_.paused && !listens) {
     throw text::InputError({}, "nothing could resume a run that starts --paused", "add --listen HOST:PORT");
   }
+  if (!listens && !(options_.access.certificate.empty() && options_.access.private_key.empty())) {
+    throw text::InputError({}, "TLS is for --listen, which is not given");
+  }
   if (!listens && !starts_workers) return;
   // The port is for our own children only.
   if (!listens) options_.access = {.token = random_token()};
@@ -74,6 +77,7 @@ int Host::run_on_workers(const run::OutputDirectory& out, const manifest::Manife
     while (!pool.admit()) {
       conductor.answer_commands();
       if (run::interrupted() || conductor.stop_requested()) {
+        fmt::print(stderr, "ended before the workers had joined, so there are no results\n");
         pool.dismiss({});
         return run::exit_status(
             {.ending = run::interrupted() ? run::Ending::interrupted : run::Ending::stopped});

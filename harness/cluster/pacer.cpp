@@ -12,6 +12,7 @@ void Pacer::restart(double speed, TrueTime time, WallClock::time_point wall) {
 
 TrueTime Pacer::allowed(WallClock::time_point wall) const {
   if (speed_ == 0) return kEndOfTime;
+  if (wall <= wall_start_) return start_;
   return saturating_add(start_, static_cast<__int128>(to_seconds(wall - wall_start_) * 1e9 * speed_));
 }
 

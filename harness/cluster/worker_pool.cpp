@@ -52,6 +52,7 @@ class WorkerPool::RemoteShard final : public node::Shard {
 
  private:
   void ask() {
+    if (!pool_.failure_.empty()) throw std::runtime_error(pool_.failure_);
     const Server::Lock held = pool_.server_.lock();
     WorkerLink& link = *pool_.places_[index_].link;
     if (link.received() != nullptr)
@@ -174,31 +175,27 @@ const v1::WorkerMessage& WorkerPool::await(std::size_t index) {
     if (const auto trouble = link.trouble(WallClock::now())) blame(index, *trouble);
     if (link.received() != nullptr) return *link.received();
     const auto began = WallClock::now();
-    if (!server_.serve_one(kAwaitSlice)) check_others();
+    if (!server_.serve_one(kAwaitSlice)) check_all();
     places_[index].waited += WallClock::now() - began;
   }
 }
 
 void WorkerPool::check() {
   const Server::Lock held = server_.lock();
-  check_others();
+  check_all();
 }
 
-void WorkerPool::check_others() {
+void WorkerPool::check_all() {
   const auto now = WallClock::now();
   for (std::size_t i = 0; i < places_.size(); ++i) {
-    if (places_[i].blamed) continue;
     if (const auto trouble = places_[i].link->trouble(now)) blame(i, *trouble);
   }
 }
 
 void WorkerPool::blame(std::size_t index, const std::string& fault) {
-  Place& place = places_[index];
-  std::string error = fmt::format("worker {} {}", place.link->name(), fault);
-  if (server_.was_stopped()) error = "the medium stood still for too long, and " + error;
-  place.blamed = true;
-  place.link->finish({grpc::StatusCode::ABORTED, error});
-  throw std::runtime_error(error);
+  failure_ = fmt::format("worker {} {}", places_[index].link->name(), fault);
+  if (server_.was_stopped()) failure_ = "the medium stood still for too long, and " + failure_;
+  throw std::runtime_error(failure_);
 }
 
 void WorkerPool::dismiss(const std::string& error) {

@@ -40,7 +40,6 @@ class WorkerPool {
   struct Place {
     std::shared_ptr<WorkerLink> link;
     bool ready = false;
-    bool blamed = false;
     Nanos waited{};
   };
 
@@ -50,13 +49,14 @@ class WorkerPool {
 
   // With the server's lock held.
   const v1::WorkerMessage& await(std::size_t index);
-  void check_others();
+  void check_all();
   [[noreturn]] void blame(std::size_t index, const std::string& fault);
 
   Server& server_;
   std::string manifest_yaml_;
   std::uint16_t reporters_;
   std::vector<Place> places_;
+  std::string failure_;  ///< The first. After it, nobody else is asked anything, or blamed.
   std::vector<std::unique_ptr<RemoteShard>> shards_;
 };
 

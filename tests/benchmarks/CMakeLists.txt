@@ -1,4 +1,16 @@
-# Built only on request, and only where ns-3 is installed.
+# Built only on request: `./dev benchmark`.
+add_custom_target(benchmarks DEPENDS magpie)
+
+function(magpie_benchmark name)
+  add_executable(${name} EXCLUDE_FROM_ALL ${name}.cpp)
+  target_compile_options(${name} PRIVATE ${MAGPIE_WARNINGS})
+  target_link_libraries(${name} PRIVATE ${ARGN})
+  add_dependencies(benchmarks ${name})
+endfunction()
+
+magpie_benchmark(slow_link)
+magpie_benchmark(caf_schedulers magpie_node ${CAF_CORE_LIBRARY})
+
 foreach(module core network mobility propagation spectrum lr-wpan)
   find_library(NS3_${module} ns3-${module})
   if(NOT NS3_${module})
@@ -6,6 +18,4 @@ foreach(module core network mobility propagation spectrum lr-wpan)
   endif()
   list(APPEND ns3_libraries ${NS3_${module}})
 endforeach()
-add_executable(ns3_baseline EXCLUDE_FROM_ALL ns3_baseline.cpp)
-target_compile_options(ns3_baseline PRIVATE ${MAGPIE_WARNINGS})
-target_link_libraries(ns3_baseline PRIVATE ${ns3_libraries})
+magpie_benchmark(ns3_baseline ${ns3_libraries})
