@@ -71,6 +71,7 @@ endif()
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 magpie_add_folders(firmware/* coordinator-free-sink proto node harness/*)
+add_subdirectory(deploy)
 
 if(MAGPIE_TESTS)
   enable_testing()

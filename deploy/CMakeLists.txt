@@ -1,0 +1,35 @@
+# What `cmake --install` installs, and `cpack` packs.
+include(GNUInstallDirs)
+
+install(TARGETS magpie)
+install(DIRECTORY examples campaigns DESTINATION ${CMAKE_INSTALL_DATADIR}/magpie)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/dashboards DESTINATION ${CMAKE_INSTALL_DATADIR}/magpie
+        FILES_MATCHING PATTERN *.json PATTERN *.yaml PATTERN generator EXCLUDE)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
+install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC OPTIONAL)
+
+# The notices of the libraries that are compiled into the program.
+foreach(package libcli11-dev nlohmann-json3-dev libjs-chart.js)
+  install(FILES /usr/share/doc/${package}/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR}/third-party
+          RENAME ${package} OPTIONAL)
+endforeach()
+
+set(completion ${CMAKE_CURRENT_BINARY_DIR}/completion.bash)
+install(CODE "execute_process(COMMAND \"$<TARGET_FILE:magpie>\" completion OUTPUT_FILE \"${completion}\"
+                              COMMAND_ERROR_IS_FATAL ANY)")
+install(FILES ${completion} DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME magpie)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_DIRECTORY ${CMAKE_BINARY_DIR})
+set(CPACK_PACKAGE_CONTACT "The Magpie project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "emulator for networks of battery-free devices")
+set(CPACK_PACKAGE_DESCRIPTION
+    "Runs the firmware of energy-harvesting devices through brownouts, drifting
+clocks and colliding radios, on one computer or a cluster, with the same
+result every time.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS bash-completion)
+include(CPack)

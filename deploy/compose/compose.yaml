@@ -1,0 +1,28 @@
+x-magpie: &magpie
+  build: ./image
+  # The owner of the secrets, and so of the results.
+  user: "@user@"
+  init: true
+  cap_drop: [ALL]
+
+services:
+  prometheus:
+    image: prom/prometheus:v2.53.0
+    volumes:
+      - ./prometheus.yml:/etc/prometheus/prometheus.yml:ro
+    ports: ["127.0.0.1:9090:9090"]
+
+  grafana:
+    image: grafana/grafana:11.1.0
+    environment:
+      MAGPIE_PROMETHEUS_URL: http://prometheus:9090
+      MAGPIE_DASHBOARDS: /dashboards
+      GF_AUTH_ANONYMOUS_ENABLED: "true"
+      GF_AUTH_ANONYMOUS_ORG_ROLE: Viewer
+    volumes:
+      - ./dashboards:/dashboards:ro
+      - ./dashboards/provisioning:/etc/grafana/provisioning:ro
+    ports: ["127.0.0.1:3000:3000"]
+    depends_on: [prometheus]
+
+@services@

@@ -1,0 +1,40 @@
+apiVersion: batch/v1
+kind: Job
+metadata:
+  name: @name@-@role@
+  labels: {@labels@}
+spec:
+  completionMode: @completion_mode@
+  completions: @pods@
+  parallelism: @pods@
+  backoffLimit: @retries@
+  template:
+    metadata:
+      labels: {@labels@, app.kubernetes.io/component: @role@}
+      annotations: {@annotations@}
+    spec:
+      restartPolicy: Never
+      terminationGracePeriodSeconds: 60
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 65534
+        runAsGroup: 65534
+        fsGroup: 65534
+        seccompProfile: {type: RuntimeDefault}
+      volumes:
+@volumes@
+      containers:
+        - name: magpie
+          image: @image@
+          command: @command@
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          resources:
+            requests: {cpu: "@cores@", memory: @memory@}
+          volumeMounts:
+@mounts@
+@probes@

@@ -1,0 +1,110 @@
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "cluster/access.h"
+#include "cluster/pacer.h"
+#include "deploy/targets.h"
+#include "deploy/templates.h"
+
+namespace magpie::cli {
+namespace {
+
+struct DeployArguments {
+  std::filesystem::path file;
+  std::vector<std::string> overrides;
+  deploy::Settings settings;
+  bool force = false;
+};
+
+using MakeBundle = deploy::Bundle (*)(const deploy::Workload&, const deploy::Settings&);
+
+Exit write_launch_files(const DeployArguments& arguments, deploy::TraceHome home, MakeBundle make) {
+  const deploy::Settings& settings = arguments.settings;
+  const deploy::Workload workload = deploy::load_workload(arguments.file, arguments.overrides, home);
+  warn(workload.warnings);
+  if (workload.is_campaign && settings.speed != "max") {
+    throw text::InputError({}, "--speed has no use with a campaign", "remove it");
+  }
+  if (const std::size_t most = workload.is_campaign ? workload.runs : workload.reporters + 1;
+      settings.workers > most) {
+    throw text::InputError({},
+                           fmt::format("{} workers are more than its {} {}", settings.workers, most,
+                                       workload.is_campaign ? "runs" : "devices"),
+                           fmt::format("use --workers {} or fewer", most));
+  }
+  const deploy::Bundle bundle = make(workload, settings);
+  const std::filesystem::path source = std::filesystem::canonical(arguments.file);
+  for (const deploy::Bundle::File& file : bundle.files) {
+    if (std::filesystem::weakly_canonical(std::filesystem::absolute(settings.out / file.name)) != source)
+      continue;
+    throw text::InputError({arguments.file}, "a launch file would replace this one", "choose another --out");
+  }
+  bundle.write(settings.out, arguments.force);
+  fmt::print("The launch files are written. Next:\n\n  cd {}\n{}", deploy::shell_word(settings.out.string()),
+             bundle.instructions);
+  return Exit::done;
+}
+
+deploy::Settings& declare_target(Command& command, deploy::TraceHome home, MakeBundle make) {
+  auto& arguments = command.state<DeployArguments>();
+  deploy::Settings& settings = arguments.settings;
+  command.option("FILE", arguments.file, "A manifest or a campaign");
+  command.option("--out", settings.out, "The folder for the launch files").shown_as("DIR").required();
+  command.flag("--force", arguments.force, "Replace earlier launch files there; results are kept");
+  command.option("--set", arguments.overrides, "Override a key of the file; may be repeated")
+      .shown_as("KEY.PATH=VALUE");
+  command.option("--workers", settings.workers, 1, 256,
+                 "Workers of a run, or shards of a campaign (default 2)");
+  command.option("--threads", settings.threads, 1, 256, "Cores for each of them (default 1)");
+  const auto read_speed = [&settings](const text::Value& value) {
+    const double speed = cluster::read_speed(value);
+    if (speed != 0) settings.speed = fmt::format("{}", speed);
+  };
+  command.option("--speed", read_speed, "Hold X times real time (default: max)").shown_as("X");
+  command.action = [&arguments, home, make] { return write_launch_files(arguments, home, make); };
+  return settings;
+}
+
+/// Reads a name that has only letters, digits and `punctuation`.
+auto plain_name(std::string& target, const std::string& punctuation) {
+  return [&target, punctuation](const text::Value& value) {
+    target = value.string();
+    const std::string allowed = "abcdefghijklmnopqrstuvwxyz0123456789" + punctuation;
+    if (target.empty() || text::lower(target).find_first_not_of(allowed) != std::string::npos) {
+      value.fail(text::quote(target) + " is not a valid name", "use letters, digits and " + punctuation);
+    }
+  };
+}
+
+void define_kubernetes(Command& command) {
+  deploy::Settings& settings = declare_target(command, deploy::TraceHome::mounted, deploy::for_kubernetes);
+  command
+      .option("--image", plain_name(settings.image, "-._/:@"),
+              "Where the image will be pushed (default: magpie:BUILD)")
+      .shown_as("NAME");
+  command
+      .option("--trace-claim", plain_name(settings.trace_claim, "-."),
+              "A volume claim that holds the trace files")
+      .shown_as("NAME");
+  command.option("--storage", settings.storage_gib, 1, 100'000, "For the results (default 10)")
+      .shown_as("GIB");
+  command.action = [&settings, write = command.action] {
+    if (settings.image.empty()) settings.image = "magpie:" + text::replace_all(cluster::build_id(), "+", "-");
+    return write();
+  };
+}
+
+void define_deploy(Command& command) {
+  Command& slurm =
+      command.subcommand("slurm", "Batch scripts: one emulation over several nodes, or a job array");
+  deploy::Settings& settings = declare_target(slurm, deploy::TraceHome::in_place, deploy::for_slurm);
+  slurm.option("--nodes", settings.nodes, 1, 256, "Nodes to spread a run's workers over (default: one each)");
+  define_kubernetes(command.subcommand("kubernetes", "Jobs, with their Service, Secret, storage and image"));
+  declare_target(command.subcommand("compose", "Containers on one host, with Prometheus and Grafana"),
+                 deploy::TraceHome::mounted, deploy::for_compose);
+}
+
+const Registration kDeploy{"deploy", "Write launch files for Slurm, Kubernetes or Compose", define_deploy};
+
+}  // namespace
+}  // namespace magpie::cli

@@ -1,0 +1,212 @@
+#include <fmt/format.h>
+
+#include "deploy/container.h"
+#include "deploy/templates.h"
+#include "text/input_error.h"
+
+namespace magpie::deploy {
+namespace {
+
+/// The API server's limit is 1 MiB for all values together.
+constexpr std::uintmax_t kMaxConfigMapBytes = 1'000'000;
+
+struct Job {
+  std::string role;
+  std::string command;
+  std::size_t pods = 1;
+  bool indexed = false;
+  std::size_t retries = 0;
+  std::size_t cores = 1;
+  std::size_t memory_mib = 64;
+  bool mounts_results = true;
+  std::vector<const char*> secrets;
+  const char* probes = nullptr;  ///< A template. With them come metrics.
+};
+
+class Objects {
+ public:
+  Objects(const Workload& workload, const Settings& settings)
+      : workload_(workload),
+        settings_(settings),
+        common_{{"name", workload.name},
+                {"labels", "app.kubernetes.io/name: magpie, app.kubernetes.io/instance: " + workload.name},
+                {"image", yaml_string(settings.image)},
+                {"port", std::to_string(kMediumPort)},
+                {"metrics_port", std::to_string(kMetricsPort)}} {}
+
+  [[nodiscard]] std::string storage() const {
+    return from("kubernetes/storage.yaml",
+                {{"input_file", workload_.file_name()},
+                 {"input_text", yaml_string(workload_.yaml)},
+                 {"traces", inlined_traces()},
+                 {"access_mode", workload_.is_campaign ? "ReadWriteMany" : "ReadWriteOnce"},
+                 {"storage", fmt::format("{}Gi", settings_.storage_gib)}});
+  }
+
+  [[nodiscard]] std::string secret(const Credentials& credentials) const {
+    return from("kubernetes/secret.yaml", {{"token", yaml_string(credentials.token)},
+                                           {"certificate", yaml_string(credentials.certificate)},
+                                           {"private_key", yaml_string(credentials.private_key)}});
+  }
+
+  [[nodiscard]] std::string service() const { return from("kubernetes/service.yaml", {}); }
+
+  [[nodiscard]] std::string job(const Job& spec) const {
+    std::string volumes;
+    std::string mounts;
+    const auto mount = [&](std::string_view name, std::string_view path, const std::string& source) {
+      volumes += fmt::format("        - {{name: {}, {}}}\n", name, source);
+      mounts += fmt::format("            - {{name: {}, mountPath: {}{}}}\n", name, path,
+                            path == kResultsMount ? "" : ", readOnly: true");
+    };
+    const std::string config_map = fmt::format("configMap: {{name: {}}}", workload_.name);
+    const auto claim = [](const std::string& name) {
+      return fmt::format("persistentVolumeClaim: {{claimName: {}}}", name);
+    };
+    mount("input", kInputMount, config_map);
+    if (!workload_.traces.empty()) {
+      mount("traces", kTraceMount,
+            settings_.trace_claim.empty() ? config_map : claim(yaml_string(settings_.trace_claim)));
+    }
+    if (spec.mounts_results) mount("results", kResultsMount, claim(workload_.name + "-results"));
+    if (!spec.secrets.empty()) {
+      std::vector<std::string> items;
+      items.reserve(spec.secrets.size());
+      for (const char* key : spec.secrets) items.push_back(fmt::format("{{key: {0}, path: {0}}}", key));
+      mount("secrets", kSecretsMount,
+            fmt::format("secret: {{secretName: {}, items: [{}]}}", workload_.name, fmt::join(items, ", ")));
+    }
+    const std::string scrape =
+        fmt::format(R"(prometheus.io/scrape: "true", prometheus.io/port: "{}")", kMetricsPort);
+    return from("kubernetes/job.yaml", {{"role", spec.role},
+                                        {"command", spec.command},
+                                        {"completion_mode", spec.indexed ? "Indexed" : "NonIndexed"},
+                                        {"pods", std::to_string(spec.pods)},
+                                        {"retries", std::to_string(spec.retries)},
+                                        {"cores", std::to_string(spec.cores)},
+                                        {"memory", fmt::format("{}Mi", spec.memory_mib)},
+                                        {"volumes", volumes},
+                                        {"mounts", mounts},
+                                        {"annotations", spec.probes == nullptr ? "" : scrape},
+                                        {"probes", spec.probes == nullptr ? "" : from(spec.probes, {})}});
+  }
+
+ private:
+  [[nodiscard]] std::string from(std::string_view name, Blanks blanks) const {
+    blanks.insert(common_.begin(), common_.end());
+    return fill(name, blanks);
+  }
+
+  [[nodiscard]] std::string inlined_traces() const {
+    std::uintmax_t bytes = workload_.yaml.size();
+    if (bytes > kMaxConfigMapBytes) {
+      throw text::InputError({}, fmt::format("its {} bytes of YAML do not fit a ConfigMap", bytes),
+                             "shorten its longest lists");
+    }
+    if (!settings_.trace_claim.empty()) return "";
+    std::vector<std::string> entries;
+    for (const auto& [name, file] : workload_.traces) {
+      bytes += std::filesystem::file_size(file);
+      if (bytes > kMaxConfigMapBytes || name == workload_.file_name()) {
+        throw text::InputError({file}, "this trace does not fit in the ConfigMap, which holds 1 MB in all",
+                               "put the traces on a volume, and name its claim with --trace-claim");
+      }
+      entries.push_back(fmt::format(R"("{}": "{}")", name, base64(read_bytes(file))));
+    }
+    return fmt::format("{}", fmt::join(entries, ", "));
+  }
+
+  const Workload& workload_;
+  const Settings& settings_;
+  Blanks common_;
+};
+
+/// For a process that holds this many devices. Reading a trace takes twice what replaying it does.
+std::size_t memory_request_mib(const Workload& workload, std::size_t devices) {
+  return 96 + devices / 8 + (workload.trace_samples * 32 >> 20U);
+}
+
+std::string run_objects(const Objects& objects, const Workload& workload, const Settings& settings) {
+  // The state of a run is in its processes, so a pod that is started again could not take its place.
+  const Job medium{.role = "medium",
+                   .command = literal_command(medium_command(settings)),
+                   .memory_mib = memory_request_mib(workload, workload.reporters),
+                   .secrets = {"token", "tls.crt", "tls.key"},
+                   .probes = "kubernetes/medium-probes.yaml"};
+  Words command = worker_command(settings, workload.name + "-medium");
+  command.emplace_back("--name");
+  const Job workers{.role = "worker",
+                    .command = literal_command(command, "worker-$(JOB_COMPLETION_INDEX)"),
+                    .pods = settings.workers,
+                    .indexed = true,
+                    .cores = settings.threads,
+                    .memory_mib = memory_request_mib(workload, workload.reporters / settings.workers),
+                    .mounts_results = false,
+                    .secrets = {"token", "tls.crt"},
+                    .probes = "kubernetes/worker-probes.yaml"};
+  return objects.service() + "---\n" + objects.job(medium) + "---\n" + objects.job(workers);
+}
+
+std::string shard_objects(const Objects& objects, const Workload& workload, const Settings& settings) {
+  // A shard that found a failure has done its job: the merge reports it, and the other shards go on.
+  Words command = {"sh", "-c", R"("$@" || [ $? -eq 1 ])", "shard"};
+  const Words campaign = campaign_command(workload, {"--jobs", std::to_string(settings.threads), "--shard"});
+  command.insert(command.end(), campaign.begin(), campaign.end());
+  return objects.job(
+      {.role = "shard",
+       .command = literal_command(command, fmt::format("$(JOB_COMPLETION_INDEX)/{}", settings.workers)),
+       .pods = settings.workers,
+       .indexed = true,
+       .retries = settings.workers,
+       .cores = settings.threads,
+       .memory_mib = memory_request_mib(workload, workload.reporters) * settings.threads});
+}
+
+std::string kubernetes_instructions(const Workload& workload, const Settings& settings) {
+  std::string lines;
+  if (!settings.trace_claim.empty()) {
+    for (const auto& [name, file] : workload.traces) {
+      lines += fmt::format("  # The claim {} must hold {} as {}\n", settings.trace_claim,
+                           yaml_string(file.string()), name);
+    }
+  }
+  lines += fmt::format("  docker build -t {0} image && docker push {0}\n  kubectl create -f .\n",
+                       shell_word(settings.image));
+  if (workload.is_campaign) {
+    lines +=
+        fmt::format("  kubectl wait --for=condition=complete --timeout=24h job/{}-shard\n", workload.name);
+    lines += "  kubectl create -f afterwards/merge.yaml\n";
+  }
+  return lines + fmt::format(
+                     "  kubectl logs --follow --pod-running-timeout=30m job/{0}-{1}\n"
+                     "  kubectl create -f afterwards/reader.yaml\n"
+                     "  kubectl exec job/{0}-reader -- tar -c -C / --exclude=lost+found results | tar -x\n"
+                     "  kubectl delete job,service,secret,configmap -l app.kubernetes.io/instance={0}\n"
+                     "  kubectl delete pvc {0}-results    # once the results are safe\n",
+                     workload.name, workload.is_campaign ? "merge" : "medium");
+}
+
+}  // namespace
+
+Bundle for_kubernetes(const Workload& workload, const Settings& settings) {
+  const Objects objects(workload, settings);
+  Bundle bundle{.files = {{"storage.yaml", objects.storage()}},
+                .instructions = kubernetes_instructions(workload, settings)};
+  if (workload.is_campaign) {
+    bundle.files.push_back({"jobs.yaml", shard_objects(objects, workload, settings)});
+    bundle.files.push_back({"afterwards/merge.yaml",
+                            objects.job({.role = "merge",
+                                         .command = literal_command(campaign_command(workload, {"--merge"})),
+                                         .memory_mib = memory_request_mib(workload, workload.reporters)})});
+  } else {
+    bundle.files.push_back({"secret.yaml", objects.secret(new_credentials()), Bundle::Access::secret});
+    bundle.files.push_back({"jobs.yaml", run_objects(objects, workload, settings)});
+  }
+  // Files can be copied only out of a pod that is running.
+  bundle.files.push_back({"afterwards/reader.yaml",
+                          objects.job({.role = "reader", .command = literal_command({"sleep", "3600"})})});
+  bundle.add_image();
+  return bundle;
+}
+
+}  // namespace magpie::deploy

@@ -1,0 +1,32 @@
+// Launch files for existing schedulers.
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <string>
+
+#include "deploy/bundle.h"
+#include "deploy/workload.h"
+
+namespace magpie::deploy {
+
+struct Settings {
+  std::filesystem::path out;
+  std::size_t workers = 2;  ///< Of a run; a campaign's shards.
+  std::size_t threads = 1;  ///< Of each.
+  std::string speed = "max";
+
+  std::size_t nodes = 0;  ///< Slurm: zero is one for each worker.
+
+  // Kubernetes.
+  std::string image;
+  std::string trace_claim;  ///< Empty puts the traces in the ConfigMap.
+  std::size_t storage_gib = 10;
+};
+
+// The workload's traces must be in place for Slurm, and mounted for the other two.
+Bundle for_slurm(const Workload& workload, const Settings& settings);
+Bundle for_kubernetes(const Workload& workload, const Settings& settings);
+Bundle for_compose(const Workload& workload, const Settings& settings);
+
+}  // namespace magpie::deploy
