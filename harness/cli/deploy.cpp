@@ -2,7 +2,7 @@
 
 #include "cli/command.h"
 #include "cluster/access.h"
-#include "cluster/pacer.h"
+#include "cluster/control_client.h"
 #include "deploy/targets.h"
 #include "deploy/templates.h"
 
