@@ -43,12 +43,11 @@ void split_cells(std::string_view line, char separator, Cells& cells) {
 
 bool is_comment(std::string_view line) {
   line = text::trim(line);
-  // Spreadsheets write a failed formula as #N/A or #DIV/0!, which is a missing sample.
-  if (line.starts_with("#N/A") ||
-      (line.starts_with('#') && line.ends_with('!') && line.find(' ') == std::string_view::npos)) {
-    return false;
-  }
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
+  if (!line.starts_with('#')) return line.starts_with('%') || line.starts_with("//");
+  // A spreadsheet's failed formula is a missing sample.
+  const auto errors = {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+  return std::none_of(errors.begin(), errors.end(),
+                      [&](const char* error) { return line.starts_with(error); });
 }
 
 std::optional<text::Decimal> parse_number(std::string_view cell, char decimal_mark) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <map>
 
@@ -112,6 +113,28 @@ std::vector<std::string> titles_of(const Line& line, char separator) {
   return titles;
 }
 
+/// A first row whose first cell is damaged must not pass for a header, or it would be lost without a word.
+void refuse_damaged_first_row(const Source& source, std::span<const Line> above, const Layout& layout) {
+  if (above.empty()) return;
+  const Line& line = above.back();
+  const Kinds kinds = kinds_of(line, layout.separator);
+  if (kinds.size() != layout.kinds.size() || count_of(kinds, CellKind::number) == 0 ||
+      !std::equal(kinds.begin() + 1, kinds.end(), layout.kinds.begin() + 1)) {
+    return;
+  }
+  // Columns may be titled with numbers, as in "time,0,1" or ",0,1".
+  const Cells cells = cells_of(line.text, layout.separator);
+  const bool starts_like_titles =
+      cells[0].empty() ? cells[1] == "0" : std::isalpha(static_cast<unsigned char>(cells[0][0])) != 0;
+  const Kinds higher = above.size() > 1 ? kinds_of(above[above.size() - 2], layout.separator) : Kinds{};
+  const bool follows_titles = higher.size() == kinds.size() && count_of(higher, CellKind::number) == 0;
+  if (starts_like_titles && !follows_titles) return;
+  throw text::InputError(
+      {source.file.string(), line.number},
+      fmt::format("the row starts with {}, unlike those below it", text::quote(cells[0])),
+      fmt::format("correct it, or set skip_lines to {} if it is not a sample", line.number));
+}
+
 /// The titles just above the data, joined with a row of units if one lies between.
 void read_header(std::span<const Line> above, Layout& layout) {
   const auto fits = [&](const std::vector<std::string>& titles) {
@@ -136,7 +159,7 @@ void read_header(std::span<const Line> above, Layout& layout) {
   for (std::size_t i = 0; i < names.size(); ++i) {
     std::string_view symbol = layout.titles[i];
     if (symbol.size() > 2 && symbol.find_first_of("([") == 0) symbol = symbol.substr(1, symbol.size() - 2);
-    if (symbol.empty()) continue;
+    if (symbol.empty() || symbol == "-") continue;
     if (text::find_unit(symbol) == nullptr) return;
     names[i] += fmt::format(" [{}]", symbol);
   }
@@ -201,6 +224,7 @@ Layout detect_layout(const Source& source) {
   const std::span<const Line> above(lines.begin(), start);
   const std::span<const Line> data(start, lines.end());
   layout.first_data_line = start->number;
+  refuse_damaged_first_row(source, above, layout);
   read_header(above, layout);
   layout.decimal_mark =
       source.decimal_mark ? source.decimal_mark : evident_decimal_mark(data, layout.separator);
