@@ -20,6 +20,8 @@ class AllocationPolicy {
 
   /// Only at a root.
   Step next(Turn& turn, const Topology& topology, const NetworkClock& clock, const Facts& facts);
+  /// The device gained or lost an edge.
+  void on_tree_change(const Turn& turn) { roster_changed_at_ = turn.now(); }
   void allocated(const Turn& turn) { allocated_at_ = turn.now(); }
 
  private:

@@ -60,7 +60,9 @@ void Reporter::save(const Turn& turn, BitWriter& writer) {
 }
 
 void Reporter::follow_topology(Turn& turn) {
-  if (upkeep_.follow(turn, topology_)) discovery_.on_tree_change(turn, topology_.root());
+  if (!upkeep_.follow(turn, topology_)) return;
+  discovery_.on_tree_change(turn, topology_.root());
+  policy_.on_tree_change(turn);
 }
 
 void Reporter::follow_issuer(const Turn& turn, NodeId issuer) {
@@ -71,7 +73,7 @@ void Reporter::follow_issuer(const Turn& turn, NodeId issuer) {
 
 bool Reporter::ready_for_exchange(const Turn& turn) const {
   return handshake_.can_answer() && turn.has(config_.levels.wur_1x) &&
-         journal_.has_room(kRecordsPerExchange) && !sync_sender_.saving_up(turn, meter_.quantile());
+         journal_.has_room(kRecordsPerExchange) && !sync_sender_.saving_up(turn, clock_, meter_.quantile());
 }
 
 void Reporter::on_wake(Turn& turn) {
@@ -130,7 +132,7 @@ bool Reporter::start_work(Turn& turn) {
   const auto errand = upkeep_.next_errand(
       turn, topology_, {meter_.quantile(), needs_time(turn), recovering_time || in_step(turn)});
   if (!errand || !turn.reached(errand->at)) return true;
-  if (sync_sender_.saving_up(turn, meter_.quantile()) || !gate_.may_open(turn)) return false;
+  if (sync_sender_.saving_up(turn, clock_, meter_.quantile()) || !gate_.may_open(turn)) return false;
   handshake_.call(errand->peer, errand->purpose, clock_.control_instant(turn));
   handshake_.run(turn, topology_.root(), *this);
   if (handshake_.idle()) turn.wake_at(turn.now());

@@ -41,7 +41,8 @@ bool SyncSender::run(Turn& turn, NetworkClock& clock, const Wish& wish) {
   return changed;
 }
 
-bool SyncSender::saving_up(const Turn& turn, Coarse own_quantile) const {
+bool SyncSender::saving_up(const Turn& turn, const NetworkClock& clock, Coarse own_quantile) const {
+  if (!clock.keeps_time()) return false;
   const Duration recharge = turn.config.tick * own_quantile.count() / 2;
   return start_ - turn.now() < std::min(recharge + turn.timing.wake_turn * 3, turn.timing.sync_period / 4);
 }

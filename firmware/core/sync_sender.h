@@ -23,7 +23,7 @@ class SyncSender {
   /// Sends the beacon when it is due. Returns true if that changed the plan or the timeline.
   bool run(Turn& turn, NetworkClock& clock, const Wish& wish);
   /// Whether an exchange now would leave too little charge for the beacon.
-  [[nodiscard]] bool saving_up(const Turn& turn, Coarse own_quantile) const;
+  [[nodiscard]] bool saving_up(const Turn& turn, const NetworkClock& clock, Coarse own_quantile) const;
 
  private:
   void plan(const Turn& turn, const NetworkClock& clock, LocalTime from);

@@ -109,6 +109,17 @@ TEST_F(Time, TheRootAnnouncesANewCycleAnEraAhead) {
   EXPECT_EQ(next_sync(sender, {1, {1}, false}).plan, (CyclePlan{1, {4}, {4}}));
 }
 
+TEST_F(Time, AFormerRootNoLongerSavesUpForBeacons) {
+  clock.keep_time(true, {});
+  SyncSender::begin_timeline(bench.turn({}), clock);
+  SyncSender sender;
+  next_sync(sender, {});
+  const Duration beacon = bench.commands.alarm.since_zero;
+  EXPECT_TRUE(sender.saving_up(bench.turn(beacon), clock, {1}));
+  clock.keep_time(false, {beacon});
+  EXPECT_FALSE(sender.saving_up(bench.turn(beacon), clock, {1}));
+}
+
 TEST_F(Time, TheRootStartsANewTimelineBeforeItsBeaconIndexWraps) {
   clock.keep_time(true, {});
   clock.restore(offer(bench.timing.sync_period * ((1 << Sync::kIndexBits) - 2)), {});
