@@ -5,7 +5,7 @@ namespace {
 
 // Backup RAM keeps a heartbeat's time as four bits, counting half heartbeats.
 constexpr std::int64_t kHeartbeatCodes = 16;
-constexpr std::int64_t kFurthestHeartbeat = kHeartbeatCodes / 2 - 1;
+constexpr std::int64_t kFurthestHeartbeat = kHeartbeatCodes - 1;
 
 }  // namespace
 
@@ -35,16 +35,15 @@ void Edge::save(const Turn& turn, BitWriter& writer) const {
   writer(quantile.code, 8);
 }
 
-void Edge::load(const Turn& turn, BitReader& reader) {
+void Edge::load(const Turn& turn, LocalTime saved_at, BitReader& reader) {
   std::uint8_t code = 0;
   reader(code, 4);
   reader(failures, 7);
   reader(quantile.code, 8);
   if (peer == NodeId{}) return;
   const Duration unit = turn.timing.heartbeat / 2;
-  const std::int64_t current = turn.now().since_zero / unit;
-  const std::int64_t ahead = (code - current % kHeartbeatCodes + kHeartbeatCodes) % kHeartbeatCodes;
-  heartbeat_at = ahead <= kFurthestHeartbeat ? LocalTime{unit * (current + ahead)} : turn.now();
+  const std::int64_t saved = saved_at.since_zero / unit;
+  heartbeat_at = {unit * (saved + (code - saved % kHeartbeatCodes + kHeartbeatCodes) % kHeartbeatCodes)};
 }
 
 }  // namespace magpie::core

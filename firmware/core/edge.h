@@ -32,7 +32,7 @@ struct Edge {
   void failed(Turn& turn, Duration patience);
 
   void save(const Turn& turn, BitWriter& writer) const;
-  void load(const Turn& turn, BitReader& reader);
+  void load(const Turn& turn, LocalTime saved_at, BitReader& reader);
 
   NodeId peer;
   LocalTime heartbeat_at;

@@ -38,6 +38,9 @@ void Reporter::boot(Turn& turn) {
   if (const auto payload = journal_.open(turn.event.flash); !payload.empty()) {
     BitReader reader(payload);
     topology_.load(reader);
+  } else if (journal_.was_used()) {
+    const std::uint32_t garbage = crc32(turn.event.flash.first(kMaxFlashWriteBytes)) + turn.random_below(4096);
+    topology_.skip_epochs({static_cast<std::uint16_t>(256 + garbage % 4096)});
   }
   if (config_.extensions.reliable) sender_.queue().open(turn.event);
   upkeep_.follow(turn, topology_);
@@ -45,7 +48,7 @@ void Reporter::boot(Turn& turn) {
     (*reader)(time_issuer_);
     (*reader)(sink_quantile_.code, 8);
     discovery_.load(*reader);
-    upkeep_.load(turn, *reader);
+    upkeep_.load(turn, now_, *reader);
   }
   was_aligned_ = topology_.assignment().version.epoch.exists();
   follow_issuer(turn, topology_.assignment().version.issuer);
@@ -245,11 +248,13 @@ void Reporter::take_roster(Turn& turn, const Roster& roster) {
     sink_quantile_ = roster.quantile;
     return;
   }
-  topology_.take_roster(roster);
+  const Neighbour* before = topology_.find(roster.from);
+ const bool newcomer = before != nullptr && before->role == Neighbour::Role::offered;
+ topology_.take_roster(roster);
   follow_topology(turn);
   if (roster.relayed) relay_until_ = turn.now() + timing_.age_limit;
   const bool child_has_time = roster.time.known && roster.time.age <= TimeShare::kAgeUnitsPerLimit;
-  const bool absorbs_network = config_.extensions.membership && topology_.is_root() && child_has_time &&
+  const bool absorbs_network = config_.extensions.membership && topology_.is_root() && newcomer && child_has_time &&
                                roster.time.plan.running() && roster.claim == Roster::Claim::child &&
                                roster.subtree.size * 2 >= topology_.subtree().size;
   if (absorbs_network && roster.subtree.held.issuer != config_.id)

@@ -49,7 +49,7 @@ class Station : public Firmware, protected Conversation {
   NetworkClock clock_{config_, timing_};
   SyncListener sync_listener_;
   Handshake handshake_;
-  LocalTime now_;  ///< Of the latest event.
+  LocalTime now_;  ///< Of the latest event; at boot, of the one that wrote the record.
   /// It has had network time before, so gaining it counts as a re-alignment.
   bool was_aligned_ = false;
 

@@ -162,7 +162,10 @@ void Topology::remember_former(NodeId id) {
 }
 
 void Topology::allocate(std::uint8_t running_tag) {
-  assign({{self_, subtree_.highest.next()}, {1, subtree_.size}, subtree_.size}, running_tag);
+  const bool skip = !complete() && epoch_floor_.newer_than(subtree_.highest);
+  const Epoch epoch = (skip ? epoch_floor_ : subtree_.highest).next();
+  epoch_floor_ = {};
+  assign({{self_, epoch}, {1, subtree_.size}, subtree_.size}, running_tag);
 }
 
 void Topology::start() {

@@ -74,6 +74,9 @@ class Topology {
   /// At a root: hands out [1, size] under a new epoch.
   void allocate(std::uint8_t running_tag = 0);
   void start();
+  /// For a device that has lost its state: others may still hold an epoch that it issued. A whole roster
+  /// would show which; without one, its next epoch comes after `floor`.
+  void skip_epochs(Epoch floor) { epoch_floor_ = floor; }
 
   [[nodiscard]] bool unsaved() const { return changed_; }
   /// True once after each change, which must then be committed.
@@ -101,6 +104,7 @@ class Topology {
     io(root_);
     io(depth_, 8);
     io(started_, 1);
+ io(epoch_floor_);
     for (Assignment* assignment : {&current_, &previous_}) {
       fields(io, assignment->version);
       fields(io, assignment->slots);
@@ -122,7 +126,8 @@ class Topology {
   NodeId root_;
   std::uint8_t depth_ = 0;
   bool started_ = false;
-  Assignment current_;
+  Epoch epoch_floor_;
+ Assignment current_;
   Assignment previous_;
   std::array<Neighbour, kMaxNeighbours> neighbours_{};
 

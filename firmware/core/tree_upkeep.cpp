@@ -175,10 +175,10 @@ void TreeUpkeep::save(const Turn& turn, BitWriter& writer) const {
   for (const Edge& edge : others_) edge.save(turn, writer);
 }
 
-void TreeUpkeep::load(const Turn& turn, BitReader& reader) {
+void TreeUpkeep::load(const Turn& turn, LocalTime saved_at, BitReader& reader) {
   reader(reported_, 16);
-  parent_.load(turn, reader);
-  for (Edge& edge : others_) edge.load(turn, reader);
+  parent_.load(turn, saved_at, reader);
+  for (Edge& edge : others_) edge.load(turn, saved_at, reader);
 }
 
 }  // namespace magpie::core

@@ -49,7 +49,7 @@ class TreeUpkeep {
   [[nodiscard]] bool parent_suspect(const Config& config) const { return parent_.suspect(config); }
 
   void save(const Turn& turn, BitWriter& writer) const;
-  void load(const Turn& turn, BitReader& reader);
+  void load(const Turn& turn, LocalTime saved_at, BitReader& reader);
 
  private:
   Edge* find(NodeId peer);

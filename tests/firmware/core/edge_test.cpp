@@ -31,7 +31,7 @@ TEST(Edge, RepeatedBrownoutsDoNotPostponeItsHeartbeat) {
     edge.save(bench.turn(seconds(second)), writer);
     BitReader reader(record);
     edge = {.peer = {1}};
-    edge.load(bench.turn(seconds(second + 5)), reader);
+    edge.load(bench.turn(seconds(second + 5)), {seconds(second)}, reader);
     ASSERT_EQ(edge.heartbeat_at <= LocalTime{seconds(second + 5)}, second >= 1140) << second;
   }
 }
