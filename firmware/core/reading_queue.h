@@ -17,6 +17,7 @@ namespace magpie::core {
 class ReadingQueue {
  public:
   static constexpr std::uint8_t kCapacity = 128;
+  static constexpr std::size_t kHeaderCopyBytes = 13;
 
   /// At boot.
   void open(const Event& boot);
@@ -32,7 +33,6 @@ class ReadingQueue {
   void confirm(Turn& turn, std::uint32_t next);
 
  private:
-  static constexpr std::size_t kHeaderCopyBytes = 13;
   static constexpr std::size_t kRingOffset = kReporterRecordEnd + 2 * kHeaderCopyBytes;
   static constexpr std::uint32_t kRingSlots = (kBackupBytes - kRingOffset) / 2;
 

@@ -13,7 +13,7 @@ TimeRule::TimeRule(const manifest::Manifest& manifest) {
     Clock& clock = clocks_.emplace_back();
     if (config.time_upkeep) clock.age_limit = to_nanos(core::stale_age(config.guard, config.drift_ppm));
     clock.learns_drift = config.extensions.adaptive;
- const Nanos longest_write =
+    const Nanos longest_write =
         std::max({hardware.flash_erase_time, hardware.backup_byte_time * std::int64_t{core::kBackupBytes},
                   hardware.flash_word_time * std::int64_t{core::kMaxFlashWriteBytes}});
     const auto writes = static_cast<std::int64_t>(core::Commands{}.storage.size());
@@ -43,7 +43,7 @@ void TimeRule::check(const node::Record& record, const DeviceTruth& device, Viol
     if (noted->notes.time_taken) take_time(record, violations);
   } else if (std::holds_alternative<node::record::ClockLost>(record.what)) {
     clocks_[record.device.value].lost = record.time;
- clocks_[record.device.value].watching_since.reset();
+    clocks_[record.device.value].watching_since.reset();
   }
 }
 
@@ -52,7 +52,7 @@ void TimeRule::take_time(const node::Record& record, Violations& violations) {
   for (Given& frame : clock.given) {
     if (frame.handed_over <= record.time && record.time - frame.handed_over <= clock.hold_back) {
       clock.taken = frame;
- if (!clock.watching_since) clock.watching_since = frame.frame_end;
+      if (!clock.watching_since) clock.watching_since = frame.frame_end;
       frame = {};
       return;
     }

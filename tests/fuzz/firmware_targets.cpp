@@ -166,13 +166,17 @@ void storage(Bytes input) {
   using Kind = core::StorageCommand::Kind;
   Source source(input);
   Bench bench(source.byte());
-  core::Journal journal;
-  journal.open(bench.storage().flash());
-  core::TimingRecord record;
+  std::array journals{core::Journal(), core::Journal(core::kOverflowFirstPage)};
+  for (core::Journal& journal : journals) journal.open(bench.storage().flash());
+  std::array records{core::BackupRecord(0, core::kReporterCopyBytes),
+                     core::BackupRecord(0, sink::ReadingFilter::kOffset / 2),
+                     core::BackupRecord(core::kReporterRecordEnd, core::ReadingQueue::kHeaderCopyBytes)};
   while (!source.empty()) {
     const std::uint8_t step = source.byte();
     const std::size_t place = source.byte();
     std::vector<std::uint8_t> raw(std::size_t{step} / 4 * core::kFlashWordBytes);
+    core::Journal& journal = journals.at(step / 4 % journals.size());
+    core::BackupRecord& record = records.at(place % records.size());
     // No fuzzer would guess a CRC, so half of the steps wrap their bytes in a whole record.
     if (step % 4 == 0) {
       source.fill(record.payload());

@@ -129,6 +129,20 @@ TEST(Rules, NoOffsetIsUsedPastItsAge) {
   EXPECT_EQ(script.broken(), "fresh_time");
 }
 
+TEST(Rules, ALearnedDriftRateDoublesTheAgeOnlyAfterTimeToLearnIt) {
+  Script script({}, "protocol: {extensions: [adaptive]}");
+  const auto used_at_age = [&](Nanos taken, Nanos age) {
+    take_time(script, taken, 1);
+    script.send(taken + age, 1, true);
+    return script.broken();
+  };
+  EXPECT_EQ(used_at_age(0s, 126s), "fresh_time");
+  EXPECT_EQ(used_at_age(200s, 250s), "");
+  EXPECT_EQ(used_at_age(500s, 251s), "fresh_time");
+  script.play(800s, 1, record::ClockLost{});
+  EXPECT_EQ(used_at_age(900s, 126s), "fresh_time");
+}
+
 TEST(Rules, NoOffsetOutlivesItsClockEvenWithoutUpkeep) {
   Script script({}, "protocol: {time_upkeep: false}");
   take_time(script, 10s, 1);
