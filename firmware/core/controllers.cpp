@@ -24,8 +24,8 @@ Listening cheapest_listening(const ChargeTimes& times, const Config& config, con
   };
   // J only falls as delta rises, so delta is the most that can be had: half the harvest, and half the
   // time, since the other half is for hearing calls.
-  const std::int32_t duty =
-      std::clamp(ticks(config.listen_per_store) * (kOne / 2) / times.quantile(50).count(), 1, kOne / 2);
+  const std::int32_t duty = std::clamp<std::int32_t>(
+      ticks(config.listen_per_store) * (kOne / 2) / times.quantile(50).count(), 1, kOne / 2);
   const std::int32_t fixed_cost = ticks(config.listen_per_event * 2) + 1;
   const std::int32_t longest = ticks(config.listen_window);
 

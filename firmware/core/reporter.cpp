@@ -170,7 +170,8 @@ std::int32_t Reporter::stride(const Turn& turn) const {
   if (!config_.extensions.membership || clock_.running_tag() == 0) return 1;
   // The cycle suits the median reporter. A slot costs about a quarter of the store, so a slower one still
   // spends at most half its harvest on slots if it leaves half its charging time between them.
-  const std::int32_t cycle = std::min(clock_.plan(turn.now()).multiple.count(), 1 << 16) * config_.reporters;
+  const std::int32_t cycle =
+      std::min<std::int32_t>(clock_.plan(turn.now()).multiple.count(), 1 << 16) * config_.reporters;
   return 1 + meter_.quantile().count() / (2 * cycle + 1);
 }
 

@@ -24,7 +24,7 @@ constexpr core::Duration kLongestSleepWhileCharging = core::milliseconds(500);
 constexpr core::Duration kLongestSleep = core::seconds(4);
 
 /// A radio command that starts later than this after its time counts as late.
-constexpr std::uint32_t kActionToleranceUs = 100;
+constexpr core::Duration kActionTolerance = core::microseconds(100);
 
 }  // namespace
 
@@ -52,7 +52,7 @@ void EventLoop::boot() {
   event.backup = backup;
   event.flash = journal_flash::contents();
   dispatch(event);
-  if (provisioning.role == Role::sink) print(LogLine{event.now, event.clock_failed});
+  if (provisioning.role == Role::sink) line_.emplace(event.now, event.clock_failed);
 }
 
 void EventLoop::resume() {
@@ -67,6 +67,8 @@ void EventLoop::run() {
     core::Event event = observe();
     if (find_cause(event)) {
       dispatch(event);
+    } else if (line_) {
+      print_line();
     } else {
       sleep(event.now);
     }
@@ -120,7 +122,12 @@ void EventLoop::dispatch(const core::Event& event) {
   commands_ = {};
   firmware_->handle(event, commands_);
 
-  if (commands_.radio.kind != core::RadioCommand::Kind::none) run_radio();
+  if (commands_.radio.kind != core::RadioCommand::Kind::none) {
+    run_radio();
+  } else if (commands_.alarm <= event.now) {
+    // The core times a reply by counting the events before it, so each must last as long as it was told.
+    await_action_delay();
+  }
   collect_arrivals_while_busy();
   if (!wake_arrival_) wake_receiver::listen(commands_.listen);
   if (commands_.sample_sensor) sensor_ = read_sensor();
@@ -128,7 +135,14 @@ void EventLoop::dispatch(const core::Event& event) {
     run_storage(command);
     collect_arrivals_while_busy();
   }
-  if (commands_.reception) print(LogLine{event.stamp, *commands_.reception});
+  if (!commands_.reception) return;
+  if (line_) print_line();
+  line_.emplace(event.stamp, *commands_.reception);
+}
+
+void EventLoop::await_action_delay() const {
+  while (since_observed_.elapsed_us() < static_cast<std::uint32_t>(config_.action_delay.us)) {
+  }
 }
 
 void EventLoop::run_radio() {
@@ -137,10 +151,10 @@ void EventLoop::run_radio() {
   window_arrival_.reset();
   collect_arrivals_while_busy();
 
-  const auto start_us = static_cast<std::uint32_t>(config_.action_delay.us);
-  if (since_observed_.elapsed_us() > start_us + kActionToleranceUs) ++magpie_diagnostics.late_radio_commands;
-  while (since_observed_.elapsed_us() < start_us) {
+  if (core::microseconds(since_observed_.elapsed_us()) > config_.action_delay + kActionTolerance) {
+    ++magpie_diagnostics.late_radio_commands;
   }
+  await_action_delay();
 
   if (commands_.radio.kind == core::RadioCommand::Kind::receive) {
     radio_.open_window();
@@ -174,13 +188,14 @@ void EventLoop::run_storage(const core::StorageCommand& command) {
   }
 }
 
-void EventLoop::print(const LogLine& line) {
+void EventLoop::print_line() {
   uart::open();
-  for (const char character : line.text()) {
+  for (const char character : line_->text()) {
     if (!uart::put(character)) break;
     collect_arrivals_while_busy();
   }
   uart::close();
+  line_.reset();
 }
 
 void EventLoop::sleep(core::LocalTime now) {

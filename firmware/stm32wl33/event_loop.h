@@ -38,9 +38,10 @@ class EventLoop {
   [[nodiscard]] bool find_cause(core::Event& event);
 
   void dispatch(const core::Event& event);
+  void await_action_delay() const;
   void run_radio();
   void run_storage(const core::StorageCommand& command);
-  void print(const LogLine& line);
+  void print_line();
   void sleep(core::LocalTime now);
 
   core::Firmware* firmware_ = nullptr;
@@ -49,6 +50,8 @@ class EventLoop {
   MainRadio radio_;
   std::optional<Arrival> wake_arrival_;
   std::optional<Arrival> window_arrival_;
+  /// It takes milliseconds to print, so it waits until no event does.
+  std::optional<LogLine> line_;
   Calendar calendar_;  ///< As last observed.
   Stopwatch since_observed_;
   std::uint16_t sensor_ = 0;

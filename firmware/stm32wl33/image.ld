@@ -2,7 +2,7 @@
    fails to link. */
 MEMORY
 {
-  FLASH (rx) : ORIGIN = 0x10040000, LENGTH = 60K /* The journal's two pages follow. */
+  FLASH (rx) : ORIGIN = 0x10040000, LENGTH = 64K
   RAM (rw) : ORIGIN = 0x20000030, LENGTH = 16K - 0x30 /* The boot ROM owns the first 0x30 bytes. */
 }
 
@@ -48,6 +48,8 @@ SECTIONS
 
   .init_array : { KEEP(*(.preinit_array* .init_array*)) } > FLASH
   ASSERT(SIZEOF(.init_array) == 0, "start-up runs no constructors: make the variable constinit")
+
+  ASSERT(magpie_data_source + SIZEOF(.data) <= magpie_journal_start, "the image runs into its journal")
 
   /DISCARD/ : { *(.ARM.exidx* .ARM.extab*) }
 }

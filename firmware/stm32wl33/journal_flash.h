@@ -1,4 +1,4 @@
-// The two flash pages in which the core keeps its journal. Offsets are from their start.
+// The flash pages in which the core keeps its journals. Offsets are from their start.
 //
 // A failed write is only counted: the core checks each record when it reads it back.
 #pragma once

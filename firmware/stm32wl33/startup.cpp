@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstring>
 
+#include "stm32wl33/memory_map.h"
 #include "stm32wl33/mmio.h"
 
 namespace magpie::stm32wl33 {
@@ -20,6 +21,8 @@ extern std::uint8_t magpie_bss_end;
 
 [[noreturn]] void magpie_reset() {
   asm volatile("cpsid i" ::: "memory");
+  // No instruction: it tells image.ld where the code must end.
+  asm(".global magpie_journal_start\n.set magpie_journal_start, %c0" ::"i"(kJournalStart));
   start_image();
 }
 }

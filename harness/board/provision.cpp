@@ -12,10 +12,6 @@ namespace {
 
 using stm32wl33::Role;
 
-manifest::Manifest shipped_manifest() {
-  return manifest::load_text("{duration: 1h, reporters: 1024, hardware: {profile: silicon}}");
-}
-
 void check_identity(const stm32wl33::Provisioning& record, const text::Location& where) {
   if (record.role == Role::sink && record.id != 0) {
     throw text::InputError(where, "this is the sink's image, and the sink's ID is 0", "leave --id out");
@@ -28,15 +24,15 @@ void check_identity(const stm32wl33::Provisioning& record, const text::Location&
 
 /// Times on the air and the clock's step are the port's, and no Config can change them.
 void check_runs_on_the_chip(const manifest::Manifest& manifest, const node::Hardware& hardware) {
-  const text::Location where{"--manifest"};
+  const text::Location where{"the settings"};
   if (manifest.protocol != "magpie") {
     throw text::InputError(where,
                            fmt::format("the images run magpie, not {}", text::quote(manifest.protocol)));
   }
-  const node::Hardware chip = shipped_manifest().hardware;
+  const node::Hardware chip = silicon_manifest(1).hardware;
   if (hardware.wur_airtime != chip.wur_airtime || hardware.packet_airtime != chip.packet_airtime ||
       hardware.clock_resolution != chip.clock_resolution) {
-    throw text::InputError(where, "its wur_airtime, packet_airtime and clock_resolution are not the chip's",
+    throw text::InputError(where, "wur_airtime, packet_airtime and clock_resolution are not the chip's",
                            "use hardware: {profile: silicon}, and leave those three alone");
   }
 }
@@ -50,6 +46,12 @@ void put_config(stm32wl33::Provisioning& record, core::Config config) {
 }
 
 }  // namespace
+
+manifest::Manifest silicon_manifest(std::uint16_t reporters, const std::vector<std::string>& overrides) {
+  const std::string yaml =
+      fmt::format("{{duration: 1h, reporters: {}, hardware: {{profile: silicon}}}}", reporters);
+  return manifest::load_text(yaml, ".", {.overrides = overrides}, "the silicon profile");
+}
 
 void provision(Image& image, const ProvisionRequest& request) {
   const text::Location where{image.name()};
@@ -81,7 +83,7 @@ void provision(Image& image, const ProvisionRequest& request) {
 }
 
 void provision_as_shipped(Image& image) {
-  const manifest::Manifest manifest = shipped_manifest();
+  const manifest::Manifest manifest = silicon_manifest(1024);
   const NodeId id = image.provisioning().role == Role::sink ? kSinkId : NodeId{1};
   provision(image, {.id = id.value, .carrier_hz = 915'000'000, .manifest = &manifest});
 }
@@ -90,7 +92,15 @@ std::string describe(const stm32wl33::Provisioning& record) {
   if (!record.complete()) return "not provisioned";
   const std::string device =
       record.role == Role::sink ? "sink for" : fmt::format("reporter {} of", record.id);
-  return fmt::format("{} {} reporters, at {} MHz", device, record.reporters, record.carrier_hz / 1e6);
+  std::string line =
+      fmt::format("{} {} reporters, at {} MHz", device, record.reporters, record.carrier_hz / 1e6);
+  if (record.config_layout != stm32wl33::Provisioning{}.config_layout) return line;
+  core::Config config;
+  std::memcpy(static_cast<void*>(&config), record.config.data(), sizeof(config));
+  if (config.extensions.reliable) line += ", reliable";
+  if (config.extensions.membership) line += ", membership";
+  if (config.extensions.adaptive) line += ", adaptive";
+  return line;
 }
 
 }  // namespace magpie::board

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "board/image.h"
 #include "manifest/manifest.h"
@@ -18,6 +19,9 @@ struct ProvisionRequest {
   /// Gives N, and the Config that this device has in the manifest's emulation.
   const manifest::Manifest* manifest = nullptr;
 };
+
+/// The `silicon` profile alone, with "key.path=value" overrides.
+manifest::Manifest silicon_manifest(std::uint16_t reporters, const std::vector<std::string>& overrides = {});
 
 /// Throws text::InputError, and then leaves the image as it was.
 void provision(Image& image, const ProvisionRequest& request);

@@ -18,6 +18,7 @@ bool read_number(std::string_view digits, Integer& value, int base = 10) {
 
 /// The entry without its CRC, or nothing.
 std::string_view checked_entry(std::string_view line) {
+  line = text::trim(line.substr(0, line.find_last_not_of('\r') + 1));
   const std::size_t star = line.rfind('*');
   std::uint16_t crc = 0;
   if (star == std::string_view::npos || line.size() - star != 5 ||
@@ -49,7 +50,7 @@ std::optional<core::Reception> read_reception(std::span<const std::string_view> 
 }  // namespace
 
 std::optional<LogEntry> parse_log_line(std::string_view line) {
-  const std::vector<std::string_view> fields = text::split(checked_entry(text::trim(line)), ',');
+  const std::vector<std::string_view> fields = text::split(checked_entry(line), ',');
   if (fields.size() < 3) return {};
   const std::vector<std::string_view> time = text::split(fields[1], '.');
   std::uint32_t seconds = 0;

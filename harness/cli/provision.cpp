@@ -32,8 +32,9 @@ Exit provision_image(const ProvisionArguments& arguments) {
   board::Image image(arguments.image);
   board::ProvisionRequest request = arguments.request;
   const bool has_manifest = !arguments.manifest.file.empty();
+  const std::vector<std::string>& overrides = arguments.manifest.options.overrides;
   if (arguments.out.empty()) {
-    if (request.id || request.reporters || request.carrier_hz || has_manifest) {
+    if (request.id || request.reporters || request.carrier_hz || has_manifest || !overrides.empty()) {
       throw text::InputError({"--out"}, "the new image needs a name", "add --out FILE.hex");
     }
     fmt::print("{}\n", board::describe(image.provisioning()));
@@ -43,6 +44,9 @@ Exit provision_image(const ProvisionArguments& arguments) {
   manifest::Manifest loaded;
   if (has_manifest) {
     loaded = arguments.manifest.load();
+    request.manifest = &loaded;
+  } else if (!overrides.empty()) {
+    loaded = board::silicon_manifest(request.reporters.value_or(image.provisioning().reporters), overrides);
     request.manifest = &loaded;
   }
   board::provision(image, request);
@@ -72,6 +76,10 @@ void define_provision(Command& command) {
       .shown_as("FREQUENCY");
   command.option("--manifest", arguments.manifest.file,
                  "Take N and this device's settings from an emulation");
+  command
+      .option("--set", arguments.manifest.options.overrides,
+              "Override a key of that manifest, or else of the silicon profile")
+      .shown_as("KEY.PATH=VALUE");
   command.option("--out", arguments.out, "The image to write; its extension chooses the form")
       .shown_as("FILE");
   command.flag("--force", arguments.force, "Replace that file if it exists");

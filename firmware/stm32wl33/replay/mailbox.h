@@ -12,7 +12,7 @@
 
 namespace magpie::stm32wl33 {
 
-/// An Event without its storage.
+/// An Event without its storage, or the flicker that only Flync senses.
 struct FlatEvent {
   core::LocalTime now, stamp;
   core::Millivolts voltage;
@@ -62,6 +62,7 @@ void flatten_outputs(const core::Commands& commands, const core::Status& status,
   put("radio.frame.size", radio.frame.size);
   put_bytes("radio.frame", {radio.frame.bytes.data(), radio.frame.size}, core::kPacketBytes);
   put("sample_sensor", commands.sample_sensor);
+  put("sense_flicker", commands.sense_flicker);
 
   const core::Reception reception = commands.reception.value_or(core::Reception{});
   put("reception", commands.reception.has_value());

@@ -1,0 +1,8 @@
+if(NOT TARGET magpie_chip)
+  return()
+endif()
+find_package(tinyxml2 REQUIRED)
+magpie_test(stm32wl33 LABEL system LINK magpie_chip magpie_board magpie_run fmt::fmt tinyxml2::tinyxml2)
+target_compile_definitions(test_stm32wl33 PRIVATE MAGPIE_IMAGE_DIR="${CMAKE_BINARY_DIR}/firmware")
+set_target_properties(test_stm32wl33 PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+add_dependencies(test_stm32wl33 firmware magpie)

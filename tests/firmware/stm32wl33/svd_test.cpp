@@ -1,0 +1,105 @@
+// The port's register table against ST's own description of the chip.
+#include <fmt/core.h>
+#include <gmock/gmock.h>
+#include <tinyxml2.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "chip/register_table.h"
+
+namespace magpie::chip {
+namespace {
+
+using tinyxml2::XMLElement;
+
+std::string child_text(const XMLElement& element, const char* name) {
+  return element.FirstChildElement(name)->GetText();
+}
+
+std::uint32_t child_number(const XMLElement& element, const char* name) {
+  return static_cast<std::uint32_t>(std::stoul(child_text(element, name), nullptr, 0));
+}
+
+/// The table leaves out two prefixes of the SVD's names, and mends two of its misspellings.
+std::string table_name(std::string name) {
+  if (name.starts_with("I2C_") || name.starts_with("IWDG_")) name.erase(0, name.find('_') + 1);
+  if (name == "SNYTH_FREQ") return "SYNTH_FREQ";
+  return name == "RX_CRC_FRROR_F" ? "RX_CRC_ERROR_F" : name;
+}
+
+const XMLElement* find_named(const XMLElement& parent, const char* list, std::string_view name) {
+  const XMLElement* element = parent.FirstChildElement(list)->FirstChildElement();
+  while (element != nullptr && table_name(child_text(*element, "name")) != name)
+    element = element->NextSiblingElement();
+  return element;
+}
+
+class Svd : public testing::Test {
+ protected:
+  void SetUp() override {
+    const std::string file = MAGPIE_SOURCE_DIR "/../shared/svd/STM32WL33.svd";
+    if (!std::filesystem::exists(file)) GTEST_SKIP() << "no " << file;
+    ASSERT_EQ(document_.LoadFile(file.c_str()), tinyxml2::XML_SUCCESS);
+  }
+
+  std::vector<std::string> disagreements(const std::vector<NamedRegister>& table) {
+    std::vector<std::string> found;
+    for (const NamedRegister& reg : table) {
+      if (reg.block == "CORTEX") continue;
+      const XMLElement* block = find_named(*document_.RootElement(), "peripherals", reg.block);
+      const XMLElement* known = block == nullptr ? nullptr : find_named(*block, "registers", reg.name);
+      if (known == nullptr ||
+          child_number(*block, "baseAddress") + child_number(*known, "addressOffset") != reg.address ||
+          child_number(*known, "resetValue") != reg.reset_value) {
+        found.push_back(fmt::format("{} {}", reg.block, reg.name));
+        continue;
+      }
+      for (const auto& [name, field] : reg.fields) {
+        const XMLElement* bits = find_named(*known, "fields", name);
+        if (bits == nullptr || field.address != reg.address ||
+            child_number(*bits, "bitOffset") != field.shift ||
+            child_number(*bits, "bitWidth") != field.width) {
+          found.push_back(fmt::format("{} {} {}", reg.block, reg.name, name));
+        }
+      }
+    }
+    return found;
+  }
+
+  tinyxml2::XMLDocument document_;
+};
+
+TEST_F(Svd, EveryRegisterAndFieldOfThePortAgrees) {
+  EXPECT_GT(register_table().size(), 50);
+  EXPECT_THAT(disagreements(register_table()), testing::IsEmpty());
+}
+
+TEST_F(Svd, AWrongAddressBitWidthOrNameIsFound) {
+  const std::vector<NamedRegister> wrong{
+      {"RCC", "CR", 0x48400004, 0x1400},
+      {"RCC", "CR", 0x48400000, 0x1400, {{"HSEON", {0x48400000, 17, 1}}, {"LSEON", {0x48400000, 4, 2}}}},
+      {"RCC", "CR9", 0x48400000, 0x1400}};
+  EXPECT_THAT(disagreements(wrong),
+              testing::ElementsAre("RCC CR", "RCC CR HSEON", "RCC CR LSEON", "RCC CR9"));
+}
+
+TEST_F(Svd, TheInterruptNumbersAgree) {
+  std::uint32_t lines = 0;
+  for (const XMLElement* block =
+           document_.RootElement()->FirstChildElement("peripherals")->FirstChildElement();
+       block != nullptr; block = block->NextSiblingElement()) {
+    for (const XMLElement* line = block->FirstChildElement("interrupt"); line != nullptr;
+         line = line->NextSiblingElement("interrupt")) {
+      const std::string name = child_text(*line, "name");
+      if (name == "GPIOA" || name == "LPAWUR" || name == "MR_SUBG")
+        lines |= 1U << child_number(*line, "value");
+    }
+  }
+  EXPECT_EQ(lines,
+            stm32wl33::kPortAInterrupt | stm32wl33::kWakeReceiverInterrupt | stm32wl33::kMainRadioInterrupt);
+}
+
+}  // namespace
+}  // namespace magpie::chip

@@ -1,0 +1,1 @@
+magpie_test(board LINK magpie_board fmt::fmt)

@@ -1,0 +1,86 @@
+#include "board/sink_log.h"
+
+#include <fcntl.h>
+#include <gtest/gtest.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <string>
+#include <system_error>
+
+#include "board/log_source.h"
+#include "stm32wl33/log_line.h"
+
+namespace magpie::board {
+namespace {
+
+std::string printed(core::Duration time, const core::Reception& reception) {
+  return std::string{stm32wl33::LogLine{{time}, reception}.text()};
+}
+
+std::string without_ending(const std::string& line) { return line.substr(0, line.size() - 2); }
+
+const core::Reception kTwoReadings{{7}, {3}, 12, 2, {{{100, 2048}, {101, 0}}}};
+
+TEST(SinkLog, LinesKeepTheirFormat) {
+  EXPECT_EQ((stm32wl33::LogLine{{}, true}.text()), "B1,0.00,1*5438\r\n");
+  EXPECT_TRUE(
+      printed(core::milliseconds(61'050), kTwoReadings).starts_with("R1,61.05,7,3,12,100,2048,101,0*"));
+}
+
+TEST(SinkLog, EveryNumberOfReadingsReadsBackAtItsLongest) {
+  core::Reception sent{{UINT16_MAX}, {UINT16_MAX}, UINT16_MAX};
+  sent.readings.fill({UINT32_MAX, UINT16_MAX});
+  for (; sent.count <= sent.readings.size(); ++sent.count) {
+    const auto entry = parse_log_line(without_ending(printed(core::milliseconds(3'155'759'999'990), sent)));
+    ASSERT_TRUE(entry && entry->reception);
+    EXPECT_EQ(entry->time.count(), 3'155'759'999'990);
+    EXPECT_EQ(entry->reception->count, sent.count);
+    EXPECT_EQ(printed({}, *entry->reception), printed({}, sent));
+  }
+}
+
+TEST(SinkLog, NoFlippedBitAndNoCutGivesAWrongReading) {
+  const std::string line = without_ending(printed(core::seconds(5), kTwoReadings));
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    EXPECT_FALSE(parse_log_line(line.substr(0, at))) << at;
+    for (unsigned bit = 0; bit < 8; ++bit) {
+      std::string damaged = line;
+      damaged[at] = static_cast<char>(damaged[at] ^ (1 << bit));
+      // The case of a hexadecimal digit means nothing.
+      if (const auto entry = parse_log_line(damaged)) {
+        EXPECT_EQ(without_ending(printed(core::microseconds(entry->time.count() * 1000), *entry->reception)),
+                  line);
+      }
+    }
+  }
+}
+
+TEST(SinkLog, AnEntryIsFoundAfterNoiseATimestampOrACutLine) {
+  const std::string line = without_ending(printed(core::seconds(5), kTwoReadings));
+  for (const char* before : {"\xFF\xFE", "[12:00:01.5] ", "R1,4.00,7,"}) {
+    EXPECT_TRUE(parse_log_line(before + line + " \r")) << before;
+  }
+}
+
+TEST(LogSource, SetsUpASerialPortJoinsItsPiecesAndNoticesItGo) {
+  const int board_side = posix_openpt(O_RDWR | O_NOCTTY);
+  ASSERT_TRUE(board_side >= 0 && grantpt(board_side) == 0 && unlockpt(board_side) == 0);
+  LogSource source(ptsname(board_side));
+  termios settings{};
+  tcgetattr(board_side, &settings);
+  EXPECT_EQ(cfgetispeed(&settings), B115200);
+
+  const auto within = [](int polls) { return [polls]() mutable { return polls-- == 0; }; };
+  ASSERT_EQ(write(board_side, "one\r\ntw", 7), 7);
+  EXPECT_EQ(source.next_line(within(100)), "one");
+  EXPECT_EQ(source.next_line(within(1)), std::nullopt);
+  ASSERT_EQ(write(board_side, "o\r\n", 3), 3);
+  EXPECT_EQ(source.next_line(within(100)), "two");
+  close(board_side);
+  EXPECT_THROW(source.next_line(within(100)), std::system_error);
+}
+
+}  // namespace
+}  // namespace magpie::board

@@ -1,0 +1,6 @@
+if(NOT TARGET magpie_replay)
+  return()
+endif()
+magpie_test(replay LABEL system LINK magpie_replay fmt::fmt)
+target_compile_definitions(test_replay PRIVATE MAGPIE_CHIP_BUILD="${CMAKE_BINARY_DIR}/stm32wl33/bin")
+add_dependencies(test_replay chip_build)
