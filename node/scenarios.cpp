@@ -19,11 +19,11 @@ struct ScenarioShape {
 // Only the scale is fitted, to the MagPie column of Table VIII (`magpie study sustained`). The spread is
 // that of the mean powers in the Bonito recordings, and the shapes are the paper's three families.
 constexpr std::array<ScenarioShape, 5> kScenarioShapes{{
-    {590, 0.38, 0.15, 0.0, 0.00, 1},   // office
-    {131, 0.51, 0.15, 0.0, 0.00, 1},   // stairs
-    {241, 0.29, 0.15, 0.0, 0.25, 2},   // washer
-    {1090, 0.27, 0.15, 0.5, 0.00, 1},  // jogging
-    {2650, 0.38, 0.15, 0.5, 0.00, 1},  // cars
+    {660, 0.38, 0.15, 0.0, 0.00, 1},   // office
+    {142, 0.51, 0.15, 0.0, 0.00, 1},   // stairs
+    {300, 0.29, 0.15, 0.0, 0.25, 2},   // washer
+    {1590, 0.27, 0.15, 0.5, 0.00, 1},  // jogging
+    {4100, 0.38, 0.15, 0.5, 0.00, 1},  // cars
 }};
 constexpr double kShortestDraw = 0.1;
 

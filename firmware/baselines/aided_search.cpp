@@ -9,7 +9,8 @@ bool speaks_by_id(const core::Config& config) { return config.id.value % 2 == 0;
 
 /// The meeting that a wake-up frame calls by starting at `frame_start`.
 Appointment called_meeting(const core::Turn& turn, core::LocalTime frame_start, bool speaks) {
-  const core::Duration delay = turn.timing.wake_turn;
+  // Half a tick keeps it clear of the next frames of a coordinator whose cycle is whole ticks.
+  const core::Duration delay = turn.timing.wake_turn + turn.config.tick / 2;
   return meeting(turn.config, frame_start + delay, clock_error(turn.config, delay), speaks);
 }
 
