@@ -21,7 +21,7 @@ struct ScenarioShape {
 constexpr std::array<ScenarioShape, 5> kScenarioShapes{{
     {660, 0.38, 0.15, 0.0, 0.00, 1},   // office
     {142, 0.51, 0.15, 0.0, 0.00, 1},   // stairs
-    {300, 0.29, 0.15, 0.0, 0.25, 2},   // washer
+    {320, 0.29, 0.15, 0.0, 0.25, 2},   // washer
     {1590, 0.27, 0.15, 0.5, 0.00, 1},  // jogging
     {4100, 0.38, 0.15, 0.5, 0.00, 1},  // cars
 }};

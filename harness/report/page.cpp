@@ -43,6 +43,9 @@ constexpr const char* kRunJs =
 constexpr const char* kCampaignJs =
 #include "campaign.js.inc"
     ;
+constexpr const char* kStudyJs =
+#include "study.js.inc"
+    ;
 
 struct Data {
   std::string_view id;
@@ -84,6 +87,10 @@ std::string_view chart_library() { return kChartJs; }
 void write_campaign_report(const std::filesystem::path& directory) {
   run::replace_file(directory / kReportFile,
                     page_drawn_by(kCampaignJs, read_result(directory / kSummaryFile)));
+}
+
+void write_study_report(const std::filesystem::path& directory) {
+  run::replace_file(directory / kReportFile, page_drawn_by(kStudyJs, read_result(directory / kSummaryFile)));
 }
 
 std::string read_result(const std::filesystem::path& file) { return text::read_text(file, kMostResultBytes); }

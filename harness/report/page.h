@@ -20,6 +20,7 @@ std::string_view chart_library();
 
 /// From the folder's summary.json, which is taken to be sound.
 void write_campaign_report(const std::filesystem::path& directory);
+void write_study_report(const std::filesystem::path& directory);
 
 /// Throws text::InputError if the file cannot be read, or is larger than any result.
 std::string read_result(const std::filesystem::path& file);

@@ -19,6 +19,8 @@ using Json = nlohmann::json;
 
 /// The latest that campaign.js draws.
 constexpr int kCampaignFormatVersion = 1;
+/// The latest that study.js draws.
+constexpr int kStudyFormatVersion = 1;
 
 /// A stored JSON object: its text, and its top level with every list and object in it left empty.
 struct Stored {
@@ -86,6 +88,9 @@ std::vector<std::string> rewrite_report(const std::filesystem::path& directory) 
     summary.require(kCampaignFormatVersion,
                     {"name", "runs", "expect", "sweep", "measures", "failures", "points"});
     write_campaign_report(directory);
+  } else if (summary.top.value("kind", Json()) == "study") {
+    summary.require(kStudyFormatVersion, {"name", "emulations", "simulated_s", "experiments"});
+    write_study_report(directory);
   } else {
     run::replace_file(directory / kReportFile, page_of_run(summary, warnings));
   }

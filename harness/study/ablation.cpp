@@ -21,23 +21,22 @@ std::string power_failures(const PaperScenario& paper, bool of_sink) {
 }  // namespace
 
 Figures ablation_study(Lab& lab) {
-  Figure first{
-      "ablation_rendezvous",
-      "Ablation: first rendezvous",
+  Figure first{"ablation_rendezvous",
+               "Ablation: first rendezvous",
+               "Hardware",
+               "RMST (s)",
+               Plot::log_bars,
+               "Every arm has the same 100 uF store and keeps its connection with Bonito; only the search "
+               "differs. A coordinator's cycle is tuned as in Table VII. The backed clock plays no part "
+               "before the first power failure."};
+  Figure sustained{
+      "ablation_interval",
+      "Ablation: exchanges through power failures",
       "Hardware",
-      "RMST (s)",
+      "Mean interval (ms)",
       Plot::log_bars,
-      "Every arm has the same 100 uF store and keeps its connection with Bonito; only the search differs. A "
-      "coordinator's "
-      "cycle is tuned as in Table VII. The backed clock plays no part before the first power failure."};
-  Figure sustained{"ablation_interval",
-                   "Ablation: exchanges through power failures",
-                   "Hardware",
-                   "Mean interval (ms)",
-                   Plot::log_bars,
-                   "Each device loses its main domain for 200 ms at random, once in 20 of Table VIII's "
-                   "intervals. Without backing, "
-                   "the clock and its RAM last 10 ms. Each pair gives 300 intervals."};
+      "Each device loses its main domain for 200 ms at random, once in 20 of Table VIII's intervals. Without "
+      "backing, the clock and its RAM last 10 ms. Each pair gives 300 intervals."};
   for (const PaperScenario& paper : {kScenarios[0], kScenarios[3]}) {
     const std::string name = paper.name;
     for (const Arm& arm : {Arm{"neither", "bonito"},
@@ -45,7 +44,7 @@ Figures ablation_study(Lab& lab) {
                            {"coordinator", "bonito_coordinator"},
                            {"both", "bonito_wake_coordinator"},
                            {"MagPie", "magpie"}}) {
-      Setup setup = reporter_pair(arm.protocol, name).with("protocol.model", paper.model);
+      Setup setup = reporter_pair(arm.protocol, name).with("protocol.model", "mixture");
       if (arm.protocol.ends_with("coordinator")) {
         const TunedCycle tuned = tune_cycle(lab, setup);
         setup = setup.with("protocol.cycle", tuned.cycle_ms, "ms");

@@ -52,15 +52,14 @@ Figures find_figures(Lab& lab) {
                                  {2000, 0.0180}}) {
     delay.add("p", slots, {baselines::find_probability(slots)}, p);
   }
-  Figure latency{
-      "find_latency",
-      "Find: discovery latency",
-      "Charging time (slots)",
-      "Mean latency (slots)",
-      Plot::lines,
-      "The firmware's delays in the authors' slotted process, and the whole firmware in the emulator, "
-      "beside an independent sampling of that process.",
-      "independent sampling"};
+  Figure latency{"find_latency",
+                 "Find: discovery latency",
+                 "Charging time (slots)",
+                 "Mean latency (slots)",
+                 Plot::lines,
+                 "The firmware's delays in the authors' slotted process, and the whole firmware in the "
+                 "emulator, beside an independent sampling of that process.",
+                 "independent sampling"};
   for (const auto& point : {std::array{25.0, 1043.0}, {50, 3699}, {100, 13974}}) {
     const auto sampled = lab.repeat(lab.size<std::size_t>(3000, 1000),
                                     [&](std::uint64_t seed) { return slotted_find_latency(point[0], seed); });
@@ -71,15 +70,14 @@ Figures find_figures(Lab& lab) {
 }
 
 Figure bonito_figure() {
-  Figure figure{
-      "bonito_interval",
-      "Bonito: the connection interval while it learns",
-      "Updates",
-      "Interval (s)",
-      Plot::lines,
-      "The firmware's models from the authors' starting values, on two fixed sequences of charging times, "
-      "beside the authors' package.",
-      "authors"};
+  Figure figure{"bonito_interval",
+                "Bonito: the connection interval while it learns",
+                "Updates",
+                "Interval (s)",
+                Plot::lines,
+                "The firmware's models from the authors' starting values, on two fixed sequences of charging "
+                "times, beside the authors' package.",
+                "authors"};
   constexpr std::array kUpdates{0, 10, 100, 500, 999};
   const auto learn = [&](const std::string& series, ChargeModel::Family family,
                          const std::array<double, 5>& theirs) {

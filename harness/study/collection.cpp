@@ -11,19 +11,26 @@ Estimate collection_time(const CollectionTrials& point) {
 }
 
 Figure delivery_causes(Lab& lab) {
-  Figure figure{"collection_causes", "What it takes to lose slots at N = 20", "Scenario", "Delivery (%)", Plot::bars,
-                "In the paper an exchange takes 0.7 of the store; Table IV's costs take under a quarter of ours. A costly slot has a "
-                "190 mW transmitter, and takes about 0.6. The fixed deadline is no emulation: it counts the charging times that are "
-                "within 1.2 of their device's mean, as if nothing were left over from one round to the next."};
+  Figure figure{"collection_causes",
+                "What it takes to lose slots at N = 20",
+                "Scenario",
+                "Delivery (%)",
+                Plot::bars,
+                "In the paper an exchange takes 0.7 of the store; Table IV's costs take under a quarter of "
+                "ours. A costly slot has a 190 mW transmitter, and takes about 0.6. The fixed deadline is no "
+                "emulation: it counts the charging times that are within 1.2 of their device's mean, as if "
+                "nothing were left over from one round to the next."};
   // Eq. (4) can fund such a transmitter only beside a cheap receiver. Reporters do not receive in a slot.
   const Setup costly{"hardware.tx_power=190mW", "hardware.rx_power=1mW"};
   for (const PaperScenario& paper : kScenarios) {
     const auto add = [&](const std::string& series, const Setup& change) {
-      figure.add(series, paper.name, collection_trials(lab, network(20, paper.name).with(change).load()).delivery_percent());
+      figure.add(series, paper.name,
+                 collection_trials(lab, network(20, paper.name).with(change).load()).delivery_percent());
     };
     add("costly slot", costly);
     add("costly slot, alpha = 0.1", costly.with("protocol.alpha", 0.1));
-    const auto on_time = lab.repeat(lab.seeds(), [&](std::uint64_t seed) { return within_deadline_percent(paper.scenario, 1.2, seed); });
+    const auto on_time = lab.repeat(
+        lab.seeds(), [&](std::uint64_t seed) { return within_deadline_percent(paper.scenario, 1.2, seed); });
     figure.add("fixed deadline", paper.name, mean_of(on_time), paper.delivery_percent);
   }
   return figure;
@@ -34,8 +41,7 @@ Figure delivery_causes(Lab& lab) {
 Figures collection_study(Lab& lab) {
   const std::string method =
       "Predicted. An always-ready sink, ten seeds, and 50 rounds from five minutes after formation. "
-      "Collection time runs from a "
-      "round's first slot until every reporter has delivered.";
+      "Collection time runs from a round's first slot until every reporter has delivered.";
   Figure delivery{"collection_delivery", "Table IX and Fig. 11: delivery",
                   "Reporters",           "Delivery (%)",
                   Plot::lines,           method};

@@ -20,9 +20,8 @@ Figure formation_figure(Lab& lab) {
                 "Mean formation time (s)",
                 Plot::log_lines,
                 "The idealised model is the paper's lower bound, with one opportunity in each 30 ms tick. "
-                "The emulations start "
-                "from empty stores and end when the sink has the schedule, so they include handshakes and "
-                "slot distribution."};
+                "The emulations start from empty stores and end when the sink has the schedule, so they "
+                "include handshakes and slot distribution."};
   const double tick_s = to_seconds(node::Hardware{}.tick);
   for (const int reporters : lab.size<std::vector<int>>({5, 10, 20, 40, 80, 120}, {5, 20})) {
     const Contention model{static_cast<std::uint16_t>(reporters)};

@@ -35,8 +35,8 @@ Figures energy_study(Lab& lab) {
                "Energy (uJ)",
                Plot::log_bars,
                "All that 20 reporters and a 10 mW sink draw from their stores in 200 rounds, over the "
-               "readings delivered. The paper's "
-               "values are Table IV's radio primitives alone. The coordinator is given MagPie's cycle."};
+               "readings delivered. The paper's values are Table IV's radio primitives alone. The "
+               "coordinator is given MagPie's cycle."};
   Figure uses{"energy_uses",   "Where MagPie's energy goes", "Use", "Energy per reading (uJ)", Plot::bars,
               "The same runs."};
   for (const PaperScenario& paper : kScenarios) {

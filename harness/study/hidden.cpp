@@ -32,8 +32,7 @@ double hidden_percent(const manifest::Manifest& manifest) {
 Figures hidden_study(Lab& lab) {
   const std::string method =
       "40 reporters in office, scattered over a disc around an always-ready sink. A wake-up frame carries 65 "
-      "m. A network that "
-      "has not formed within an hour counts as an hour.";
+      "m. A network that has not formed within an hour counts as an hour.";
   Figure formation{"hidden_formation", "Formation with hidden terminals and capture",
                    "Radius (m)",       "Mean formation time (s)",
                    Plot::lines,        method};

@@ -14,14 +14,13 @@ void add_stages(Figure& figure, const std::string& scenario, const RendezvousTri
 }  // namespace
 
 Figures rendezvous_study(Lab& lab) {
-  Figure rmst{
-      "rendezvous_rmst",
-      "Table VII: first rendezvous",
-      "Scenario",
-      "RMST to 5000 s (s)",
-      Plot::log_bars,
-      "Predicted. Two reporters start with empty stores; trials run in blocks of ten. The 1 ms radio is the "
-      "paper's model of a baseline: a millisecond of radio costs a whole charge."};
+  Figure rmst{"rendezvous_rmst",
+              "Table VII: first rendezvous",
+              "Scenario",
+              "RMST to 5000 s (s)",
+              Plot::log_bars,
+              "Predicted. Two reporters start with empty stores; trials run in blocks of ten. The 1 ms radio "
+              "is the paper's model of a baseline: a millisecond of radio costs a whole charge."};
   Figure completed{"rendezvous_completed",
                    "Table VII: trials that met within 5000 s",
                    "Scenario",

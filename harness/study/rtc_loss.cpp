@@ -22,10 +22,16 @@ CollectionTrials with_clock_losses(Lab& lab, const Setup& setup, double probabil
 }
 
 Figure rtc_loss_causes(Lab& lab) {
-  Figure figure{"rtc_loss_causes", "What re-alignment has to pay for, at N = 20 and p = 0.2", "Change", "Delivery (%)", Plot::bars,
+  Figure figure{"rtc_loss_causes",
+                "What re-alignment has to pay for, at N = 20 and p = 0.2",
+                "Change",
+                "Delivery (%)",
+                Plot::bars,
                 "In the paper's model each loss costs exactly one slot. Each change here stands alone."};
   const Setup setup = network(20, "office");
-  const auto add = [&](const std::string& change, const CollectionTrials& point) { figure.add("MagPie", change, point.delivery_percent(), 80.2); };
+  const auto add = [&](const std::string& change, const CollectionTrials& point) {
+    figure.add("MagPie", change, point.delivery_percent(), 80.2);
+  };
   add("the root keeps its clock", with_clock_losses(lab, setup, 0.2, 2));
   add("T_resp 5 ms", with_clock_losses(lab, setup.with("hardware.wur_response", "5ms"), 0.2));
   return figure;

@@ -56,7 +56,8 @@ double within_deadline_percent(node::Scenario scenario, double factor, std::uint
   std::array<double, 1000> times{};
   for (double& time : times) time = to_seconds(source.next());
   const double deadline = factor * std::accumulate(times.begin(), times.end(), 0.0) / times.size();
-  const auto within = std::count_if(times.begin(), times.end(), [&](double time) { return time <= deadline; });
+  const auto within =
+      std::count_if(times.begin(), times.end(), [&](double time) { return time <= deadline; });
   return 100.0 * static_cast<double>(within) / times.size();
 }
 

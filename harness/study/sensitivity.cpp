@@ -10,17 +10,23 @@ namespace magpie::study {
 namespace {
 
 Figures cycle_figures(Lab& lab) {
-  Figure readiness{"sensitivity_cycle",
-                   "Fig. 13a: error in the cycle estimate",
-                   "Multiplier of the estimate",
-                   "Joint readiness (%)",
-                   Plot::lines,
-                   "Predicted, from the scenarios' charging times alone, as in the paper: 4968 decisions for "
-                   "each pair. Its five "
-                   "scenarios span 25.4 to 74.5 at 0.75, 84.7 to 94.1 at 1, and 91.4 to 99.9 at 1.25."};
-  Figure cycle{"sensitivity_alpha_cycle", "The quantile in the full emulation: cycle", "Alpha", "C_op (s)", Plot::log_lines,
-               "A reporter and a battery-free sink, for 200 rounds."};
-  Figure delivery{"sensitivity_alpha_delivery", "The quantile in the full emulation: delivery", "Alpha", "Delivery (%)", Plot::lines, "The same runs."};
+  Figure readiness{
+      "sensitivity_cycle",
+      "Fig. 13a: error in the cycle estimate",
+      "Multiplier of the estimate",
+      "Joint readiness (%)",
+      Plot::lines,
+      "Predicted, from the scenarios' charging times alone, as in the paper: 4968 decisions for each pair. "
+      "Its five scenarios span 25.4 to 74.5 at 0.75, 84.7 to 94.1 at 1, and 91.4 to 99.9 at 1.25."};
+  Figure cycle{
+      "sensitivity_alpha_cycle", "The quantile in the full emulation: cycle",          "Alpha", "C_op (s)",
+      Plot::log_lines,           "A reporter and a battery-free sink, for 200 rounds."};
+  Figure delivery{"sensitivity_alpha_delivery",
+                  "The quantile in the full emulation: delivery",
+                  "Alpha",
+                  "Delivery (%)",
+                  Plot::lines,
+                  "The same runs."};
   for (const PaperScenario& paper : kScenarios) {
     for (const double multiplier : {0.75, 0.9, 1.0, 1.1, 1.25}) {
       readiness.add(paper.name, multiplier, mean_of(lab.repeat(lab.seeds(), [&](std::uint64_t seed) {
@@ -65,8 +71,7 @@ Figure drift_figure(Lab& lab) {
                 "Age (s)",
                 Plot::lines,
                 "Eq. (3), and the age at which an emulated pair without time upkeep first misses its window. "
-                "The two clocks err "
-                "by rho in opposite directions."};
+                "The two clocks err by rho in opposite directions."};
   for (const int ppm : {20, 100}) {
     for (const int guard_ms : {5, 10, 20}) {
       const std::string rho = std::to_string(ppm) + "ppm";

@@ -5,7 +5,8 @@
 namespace magpie::study {
 
 Figures sink_study(Lab& lab) {
-  const std::string method = "20 reporters in office, for 100 rounds, with a sink whose store is a reporter's or ten times that.";
+  const std::string method =
+      "20 reporters in office, for 100 rounds, with a sink whose store is a reporter's or ten times that.";
   Figure delivery{"sink_delivery",
                   "Delivery to an intermittent sink",
                   "The sink's harvest (mW)",

@@ -54,7 +54,8 @@ std::uint32_t Contention::k(std::size_t m) const {
 
 std::uint64_t opportunities_to_form(const Contention& model, std::uint64_t seed) {
   // Each point of a sweep has its own stream, so that their errors are independent.
-  Random random(seed, std::uint64_t{model.components} << 32U | model.k(model.components), fmt::format("contention {}", model.false_wakes));
+  Random random(seed, std::uint64_t{model.components} << 32U | model.k(model.components),
+                fmt::format("contention {}", model.false_wakes));
   std::vector<Representative> left;
   for (std::uint16_t id = 1; id <= model.components; ++id)
     left.push_back({{id}, static_cast<std::uint32_t>(random.next())});

@@ -4,6 +4,7 @@
 
 #include <chrono>
 
+#include "report/page.h"
 #include "run/output.h"
 #include "study/experiments.h"
 
@@ -30,8 +31,8 @@ Figure contention_point(const Request& request, const ContentionResult& result) 
 }
 
 void write_results(const Request& request, const Lab& lab, const Findings& findings) {
-  const std::string summary = summary_json(request, lab, findings);
-  run::replace_file(request.out / "summary.json", summary);
+  run::replace_file(request.out / "summary.json", summary_json(request, lab, findings));
+  report::write_study_report(request.out);
   if (const auto& breach = lab.first_breach())
     run::replace_file(request.out / "violation.yaml", breach->manifest);
 }

@@ -31,14 +31,14 @@ manifest::Manifest on_testbed(const Setup& setup, bool with_sink, std::int64_t s
 }
 
 Figure pair_figure(Lab& lab) {
-  Figure figure{"testbed_pair",
-                "Section IV-F: repeated synchronisation of two devices",
-                "Measure",
-                "Value",
-                Plot::log_bars,
-                "Predicted, on the prototype profile with charging times of 500 to 5000 ms. Fresh pairs "
-                "align one after another "
-                "for as long as the paper's logic traces last; latency runs from the later boot."};
+  Figure figure{
+      "testbed_pair",
+      "Section IV-F: repeated synchronisation of two devices",
+      "Measure",
+      "Value",
+      Plot::log_bars,
+      "Predicted, on the prototype profile with charging times of 500 to 5000 ms. Fresh pairs align one "
+      "after another for as long as the paper's logic traces last; latency runs from the later boot."};
   const auto add = [&](const std::string& series, const Setup& setup, double trace_s,
                        std::optional<std::array<double, 3>> paper) {
     manifest::Manifest manifest = on_testbed(setup.with("reporters", 2), false);
@@ -65,29 +65,34 @@ Figure pair_figure(Lab& lab) {
   add("MagPie, K = 2", {"protocol.k=2"}, 3459, kPaperMagpie);
   add("Find", {"protocol.name=find"}, 3315, kPaperFind);
   add("Find, whole store", {"protocol.name=find", "protocol.whole_store=true"}, 3315, kPaperFind);
-  add("Find, whole store, 100 ms window", {"protocol.name=find", "protocol.whole_store=true", "hardware.guard=100ms", "hardware.tick=300ms"}, 3315, kPaperFind);
+  add("Find, whole store, 100 ms window",
+      {"protocol.name=find", "protocol.whole_store=true", "hardware.guard=100ms", "hardware.tick=300ms"},
+      3315, kPaperFind);
   return figure;
 }
 
 Figure six_device_figure(Lab& lab) {
   struct Variant {
- const char* label;
- int slowdown;
- double loss;
-};
+    const char* label;
+    int slowdown;
+    double loss;
+  };
   Figure figure{"testbed_network",
                 "Section IV-F: five reporters and a sink for 11.05 hours",
                 "Measure",
                 "Value",
                 Plot::log_bars,
                 "Predicted, with all six devices on the two-device supply, since the paper does not state "
-                "this run's. The weaker "
-                "supplies show how much that matters."};
+                "this run's. The other series show how much that matters."};
   const Setup setup =
       Setup{"reporters=5"}.with("duration", lab.size(kSixDeviceRunS, kSixDeviceRunS / 10), "s");
-  for (const Variant& variant : {Variant{"500 to 5000 ms", 1, 0}, {"4 times slower", 4, 0}, {"16 times slower", 16, 0}, {"4 times slower, half of frames lost", 4, 0.5}}) {
-    const auto runs = lab.repeat(on_testbed(setup.with("medium.loss", variant.loss), true, variant.slowdown), lab.size<std::size_t>(5, 2),
-                                 [&](const auto& seeded) { return lab.emulate(seeded, {}); });
+  for (const Variant& variant : {Variant{"500 to 5000 ms", 1, 0},
+                                 {"4 times slower", 4, 0},
+                                 {"16 times slower", 16, 0},
+                                 {"4 times slower, half of frames lost", 4, 0.5}}) {
+    const auto runs =
+        lab.repeat(on_testbed(setup.with("medium.loss", variant.loss), true, variant.slowdown),
+                   lab.size<std::size_t>(5, 2), [&](const auto& seeded) { return lab.emulate(seeded, {}); });
     const auto add = [&](const std::string& measure, std::optional<double> paper, auto value_of) {
       figure.add(variant.label, measure,
                  mean_of(runs,

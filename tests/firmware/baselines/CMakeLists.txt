@@ -1,0 +1,1 @@
+magpie_test(baselines LINK magpie_baselines)
