@@ -8,7 +8,7 @@ namespace {
 /// In the order of BaselineSettings::Model.
 text::Names model_names() { return {"normal", "exponential", "mixture"}; }
 
-Field unless_default(Field inner, const std::function<bool()>& is_default) {
+Field unless_default(const Field& inner, const std::function<bool()>& is_default) {
   return {inner.key, inner.read,
           [inner, is_default] { return is_default() ? text::Value{} : inner.write(); }};
 }

@@ -46,7 +46,7 @@ class DeviceWriter {
     const std::string common_harvest = text::to_flow_yaml(write_harvest(manifest_.harvest, manifest_));
     std::map<std::string, std::size_t> group_of;
     std::vector<std::pair<Value, std::vector<NodeId>>> groups;
-    for (std::uint16_t id = 1; id < manifest_.devices.size(); ++id) {
+    for (std::uint16_t id = 1; id <= manifest_.reporters; ++id) {
       Value entry = Value::map().put("ids", Value{});
       const Value harvest = write_harvest(manifest_.devices[id].harvest, manifest_);
       if (text::to_flow_yaml(harvest) != common_harvest) entry.put("harvest", harvest);
