@@ -22,7 +22,7 @@ double slotted_find_latency(double charge_slots, std::uint64_t seed) {
       static_cast<std::int64_t>((charge_slots + 1 / baselines::find_probability(charge_slots)) / 2);
   std::int64_t first = delay();
   std::int64_t second = half_period + delay();
-  while (first != second) (first < second ? first : second) += 1 + charge + delay();
+  while (first != second) (first < second ? first : second) += charge + delay();
   return static_cast<double>(first);
 }
 

@@ -7,7 +7,8 @@
 
 namespace magpie::study {
 
-/// Find's discovery latency in slots, for two devices that start half a period apart.
+/// Find's discovery latency in slots, for two devices that start half a period apart. As in its authors'
+/// model, the charging time includes the active slot.
 double slotted_find_latency(double charge_slots, std::uint64_t seed);
 
 /// Fig. 13a: the share of cycles by whose end both devices have charged, with Eq. (11) scaled by
