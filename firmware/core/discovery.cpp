@@ -97,6 +97,12 @@ void Discovery::run_beacon(Turn& turn, const Topology& topology, const NetworkCl
   if (send_at_ == kNever) {
     if (!role_found_ && turn.now() >= beacon_at_) plan_beacon(turn);
     if (!turn.reached(beacon_at_) || !gate.may_open(turn)) return;
+    // A device that had to charge for its beacon draws its role again. Were it always to spend its charge
+    // at once, it would never hold enough to reply to anyone else's.
+    if (turn.event.kind == EventKind::threshold && turn.random_below(2) == 0) {
+      plan_beacon(turn);
+      return turn.wake_at(beacon_at_);
+    }
     send_at_ = clock.control_instant(turn);
   }
   const Turn::Due due = turn.radio_due(send_at_, turn.timing.exchange_guard);
@@ -149,10 +155,13 @@ std::optional<Discovery::Reply> Discovery::on_beacon(Turn& turn, const Topology&
     idle_windows_ = 0;
     plan_window(turn);
   }
-  // A member whose time has gone stale cannot vouch that its root is alive.
-  const bool vouches = topology.is_root() || topology.assignment().version.issuer != topology.root() ||
-                       clock.valid(turn.now());
-  const bool may_invite = topology.has_room() && vouches && (mode_ == Mode::representative || beacon.seeking);
+  // A member whose time has just gone stale may be about to learn that its root is dead, and would only
+  // delay the successor. If its tree outlasts every timer, the root is alive but keeps no time.
+  const bool in_doubt = turn.config.extensions.membership && !topology.is_root() && clock.known() &&
+                        topology.assignment().version.issuer == topology.root() && !clock.valid(turn.now()) &&
+                        clock.age(turn.now()) < turn.timing.age_limit + turn.timing.heartbeat * 3;
+  const bool may_invite =
+      topology.has_room() && !in_doubt && (mode_ == Mode::representative || beacon.seeking);
   const bool may_join = beacon.has_room && !shuns(turn, beacon.from, beacon.root) &&
                         (topology.is_root() || (mode_ == Mode::impatient && beacon.seeking));
   // The component with the larger root always joins the other.

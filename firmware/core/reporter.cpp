@@ -17,7 +17,7 @@ void Reporter::handle(const Event& event, Commands& commands) {
   if (event.kind == EventKind::wake) on_wake(turn);
   if (event.kind == EventKind::packet) on_packet(turn);
 
-  sender_.run(turn, clock_, {running_assignment(), stride(turn), gate_.starving(turn)});
+  sender_.run(turn, clock_, {running_assignment(), stride(turn), reserve(turn)});
   keep_time(turn);
   if (const auto outcome = handshake_.run(turn, topology_.root(), *this)) on_outcome(turn, *outcome);
   const bool free = handshake_.idle() && start_work(turn);
@@ -39,7 +39,8 @@ void Reporter::boot(Turn& turn) {
     BitReader reader(payload);
     topology_.load(reader);
   } else if (journal_.was_used()) {
-    const std::uint32_t garbage = crc32(turn.event.flash.first(kMaxFlashWriteBytes)) + turn.random_below(4096);
+    const std::uint32_t garbage =
+        crc32(turn.event.flash.first(kMaxFlashWriteBytes)) + turn.random_below(4096);
     topology_.skip_epochs({static_cast<std::uint16_t>(256 + garbage % 4096)});
   }
   if (config_.extensions.reliable) sender_.queue().open(turn.event);
@@ -175,6 +176,16 @@ std::int32_t Reporter::stride(const Turn& turn) const {
   return 1 + meter_.quantile().count() / (2 * cycle + 1);
 }
 
+Millivolts Reporter::reserve(const Turn& turn) const {
+  if (gate_.starving(turn)) return {UINT16_MAX};
+  // Slots that outrun the harvest would pin the store at their own gate, too low to answer a call or to
+  // send a time beacon. Taken only from a full store, just as many go out.
+  const bool overdrawn =
+      config_.tick * meter_.quantile().count() > clock_.cycle(turn.now()) * (3 * stride(turn));
+  if (overdrawn || (clock_.keeps_time() && sync_sender_.missed_beacon())) return config_.full;
+  return sync_sender_.saving_up(turn, clock_, meter_.quantile()) ? config_.levels.wur_2x : Millivolts{};
+}
+
 void Reporter::keep_time(Turn& turn) {
   if (!clock_.keeps_time()) return;
   // A root whose clock failed asks its children for the time before it makes everyone start over.
@@ -250,13 +261,14 @@ void Reporter::take_roster(Turn& turn, const Roster& roster) {
     return;
   }
   const Neighbour* before = topology_.find(roster.from);
- const bool newcomer = before != nullptr && before->role == Neighbour::Role::offered;
- topology_.take_roster(roster);
+  const bool newcomer = before != nullptr && before->role == Neighbour::Role::offered;
+  topology_.take_roster(roster);
   follow_topology(turn);
   if (roster.relayed) relay_until_ = turn.now() + timing_.age_limit;
   const bool child_has_time = roster.time.known && roster.time.age <= TimeShare::kAgeUnitsPerLimit;
-  const bool absorbs_network = config_.extensions.membership && topology_.is_root() && newcomer && child_has_time &&
-                               roster.time.plan.running() && roster.claim == Roster::Claim::child &&
+  const bool absorbs_network = config_.extensions.membership && topology_.is_root() && newcomer &&
+                               child_has_time && roster.time.plan.running() &&
+                               roster.claim == Roster::Claim::child &&
                                roster.subtree.size * 2 >= topology_.subtree().size;
   if (absorbs_network && roster.subtree.held.issuer != config_.id)
     follow_issuer(turn, roster.subtree.held.issuer);

@@ -31,13 +31,14 @@ void SlotSender::run(Turn& turn, const NetworkClock& clock, const Orders& orders
   };
 
   if (const Turn::Due packet = due(packet_, timing.data_phase); packet != Turn::Due::later) {
-    if (packet == Turn::Due::now && !orders.hold_back) send(turn, *orders.assignment);
+    if (packet == Turn::Due::now && admitted_) send(turn, *orders.assignment);
     packet_.advance();
     due(packet_, timing.data_phase);
   }
   const Duration early = timing.data_phase - timing.notify_lead;
   if (const Turn::Due notification = due(notification_, early); notification != Turn::Due::later) {
-    prepare(turn, clock, *orders.assignment, notification == Turn::Due::now && !orders.hold_back);
+    admitted_ = turn.has(orders.reserve);
+    prepare(turn, clock, *orders.assignment, notification == Turn::Due::now && admitted_);
     notification_.advance();
     due(notification_, early);
   }

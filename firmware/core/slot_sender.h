@@ -17,7 +17,7 @@ class SlotSender {
   struct Orders {
     const Assignment* assignment = nullptr;  ///< The one that runs, if any.
     std::int32_t stride = 1;                 ///< Use only every so many rounds.
-    bool hold_back = false;                  ///< Give the slot up, to save energy for something else.
+    Millivolts reserve;  ///< Below this, the round is given up to save energy for something else.
   };
 
   /// Takes a reading and notifies ahead of each round's slot, then sends in it.
@@ -38,6 +38,7 @@ class SlotSender {
   ReadingQueue queue_;
   LocalTime reading_usable_until_;
   std::uint32_t sampled_round_ = 0;
+  bool admitted_ = false;
   bool sample_to_queue_ = false;
   Awaiting awaiting_ = Awaiting::nothing;
 };

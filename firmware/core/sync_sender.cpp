@@ -17,6 +17,7 @@ void SyncSender::begin_timeline(const Turn& turn, NetworkClock& clock) {
 bool SyncSender::run(Turn& turn, NetworkClock& clock, const Wish& wish) {
   if (!clock.keeps_time() || !clock.known()) {
     start_ = kNever;
+    missed_ = false;
     return false;
   }
   if (start_ == kNever || revision_ != clock.revision()) plan(turn, clock, turn.radio_start());
@@ -24,13 +25,14 @@ bool SyncSender::run(Turn& turn, NetworkClock& clock, const Wish& wish) {
   const Turn::Due due = turn.radio_due(start_, turn.config.timing_noise);
   if (due == Turn::Due::later) return false;
 
+  missed_ = !turn.has(turn.config.levels.wur_1x);
   bool changed = false;
   const bool overflows = (index_ + 1) >> Sync::kIndexBits != 0 ||
                          sync_start(turn.timing, index_ + 2).since_zero.us >> TimeShare::kTimeBits != 0;
   if (overflows) {
     begin_timeline(turn, clock);
     changed = true;
-  } else if (due == Turn::Due::now && turn.has(turn.config.levels.wur_1x)) {
+  } else if (due == Turn::Due::now && !missed_) {
     const CyclePlan revised = revise(turn, clock.plan(start_), wish);
     changed = revised != clock.plan(start_);
     if (changed) clock.announce(revised, start_);
@@ -43,6 +45,7 @@ bool SyncSender::run(Turn& turn, NetworkClock& clock, const Wish& wish) {
 
 bool SyncSender::saving_up(const Turn& turn, const NetworkClock& clock, Coarse own_quantile) const {
   if (!clock.keeps_time()) return false;
+
   const Duration recharge = turn.config.tick * own_quantile.count() / 2;
   return start_ - turn.now() < std::min(recharge + turn.timing.wake_turn * 3, turn.timing.sync_period / 4);
 }

@@ -25,6 +25,9 @@ class SyncSender {
   /// Whether an exchange now would leave too little charge for the beacon.
   [[nodiscard]] bool saving_up(const Turn& turn, const NetworkClock& clock, Coarse own_quantile) const;
 
+  /// Whether the store could not pay for the last beacon.
+  [[nodiscard]] bool missed_beacon() const { return missed_; }
+
  private:
   void plan(const Turn& turn, const NetworkClock& clock, LocalTime from);
   [[nodiscard]] CyclePlan revise(const Turn& turn, const CyclePlan& plan, const Wish& wish) const;
@@ -32,6 +35,7 @@ class SyncSender {
   LocalTime start_ = kNever;
   std::int64_t index_ = 0;
   std::uint8_t revision_ = 0;
+  bool missed_ = false;
 };
 
 }  // namespace magpie::core

@@ -1,0 +1,1 @@
+magpie_test(sink LINK magpie_sink)

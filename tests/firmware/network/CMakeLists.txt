@@ -1,0 +1,1 @@
+magpie_test(network LABEL system LINK magpie_run)

@@ -1,0 +1,93 @@
+#include "firmware/network/network.h"
+
+namespace magpie::network_test {
+namespace {
+
+std::string with(const std::string& extension) { return ", protocol: {extensions: [" + extension + "]}"; }
+
+TEST(Reliable, LosesNoReadingToLossOutagesOrCutWritesAndRepeatsNone) {
+  const std::string keys =
+      "duration: 30min, reporters: 8, harvest: {scenario: jogging}, medium: {loss: 0.1}, faults: ["
+      "{at: 10min, kind: sink_outage, for: 3min}, {at: 12min, kind: node_outage, nodes: all, for: 1s},"
+      "{at: 14min, kind: write_cut, nodes: all}, {at: 20min, kind: write_cut, nodes: [0]}]";
+  const run::Result plain = emulate(keys);
+  const run::Result reliable = emulate(keys + with("reliable"));
+  EXPECT_LT(plain.readings.delivered, plain.readings.taken * 85 / 100);
+  // A few are still on their way at the end, and a cut takes the reading that was being written.
+  EXPECT_GE(reliable.readings.delivered + 3 * 8, reliable.readings.taken);
+  EXPECT_EQ(reliable.readings.repeated, 0U);
+  EXPECT_GT(reliable.events.torn_writes, 0U);
+}
+
+TEST(Reliable, CountsWhatAFullQueueDrops) {
+  const run::Result result = emulate(
+      "duration: 9min, reporters: 2, harvest: {power: 1mW}, faults: [{at: 2min, kind: sink_outage, for: "
+      "2min}]" +
+      with("reliable"));
+  EXPECT_GT(result.events.dropped_readings, 100U);
+  EXPECT_NEAR(static_cast<double>(result.readings.delivered + result.events.dropped_readings),
+              static_cast<double>(result.readings.taken), 2);
+}
+
+TEST(Membership, StartsWithoutTheDeadAndTakesInALateRootWithoutStopping) {
+  const run::Result result = emulate(
+      "duration: 10min, reporters: 10, harvest: {power: 2mW},"
+      "faults: [{at: 0s, kind: node_outage, nodes: [7]},"
+      "{at: 0s, kind: node_outage, nodes: [1], for: 5min}]" +
+      with("membership"));
+  expect_slots(result, 9);
+  expect_delivering(result, 10s);
+  EXPECT_EQ(result.devices[5].truth.status.issuer, NodeId{1});
+  EXPECT_GT(result.delivery_ratio(), 0.98);
+}
+
+TEST(Membership, ReplacesADeadRootAndReclaimsItsSlot) {
+  for (int seed = 1; seed <= 3; ++seed) {
+    const run::Result result =
+        emulate("duration: 12min, reporters: 12, seed: " + std::to_string(seed) +
+                ", faults: [{at: 2min, kind: node_outage, nodes: [1]}]" + with("membership"));
+    expect_slots(result, 11);
+    expect_delivering(result, 10s);
+  }
+}
+
+TEST(Membership, ReclaimsADeadMembersSlot) {
+  const run::Result result =
+      emulate("duration: 20min, reporters: 6, faults: [{at: 2min, kind: node_outage, nodes: [2]}]" +
+              with("membership"));
+  expect_slots(result, 5);
+  expect_delivering(result, 10s);
+}
+
+TEST(Membership, ASlowReporterSlowsNobodyElse) {
+  const run::Result result = emulate(
+      "duration: 6min, reporters: 10, harvest: {power: 2mW}, nodes: [{ids: [2], harvest: {power: 60uW}}]" +
+      with("membership"));
+  EXPECT_EQ(result.cycle, 300ms);
+  expect_delivering(result, 20s);
+}
+
+TEST(Adaptive, HalvesWhatAPacketCostsTheSink) {
+  const auto cost = [](const std::string& extension) {
+    const run::Result result = emulate("duration: 15min, reporters: 20" + with(extension));
+    EXPECT_GT(result.delivery_ratio(), 0.995);
+    run::EnergyTotals sink;
+    sink.add(result.devices[0].meters);
+    return sink.consumed().joules() / static_cast<double>(result.slots.delivered);
+  };
+  EXPECT_LT(cost("adaptive"), cost("") / 2);
+}
+
+TEST(Adaptive, MeetsAFallInHarvestWithANewEpoch) {
+  const std::string keys =
+      "duration: 9min, reporters: 20, harvest: {power: 850uW},"
+      "faults: [{at: 5min, kind: dimming, nodes: [1-20], factor: 0.1}]";
+  const run::Result plain = emulate(keys);
+  const run::Result adaptive = emulate(keys + with("adaptive"));
+  EXPECT_EQ(epoch_of(plain, 1), 1);
+  EXPECT_GT(epoch_of(adaptive, 1), 1);
+  EXPECT_GT(adaptive.delivery_ratio(), plain.delivery_ratio());
+}
+
+}  // namespace
+}  // namespace magpie::network_test
