@@ -26,4 +26,25 @@ function(magpie_test name)
                        PROPERTIES LABELS ${arg_LABEL} TIMEOUT 600)
 endfunction()
 
+# Makes each *_test.js in this folder a system test under Node.js. PACKAGES is a package.json with
+# exact versions, whose packages are installed into the build folder first.
+function(magpie_node_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "PACKAGES" "")
+  if(MAGPIE_SANITIZE)
+    return()
+  endif()
+  if(arg_PACKAGES)
+    configure_file(${arg_PACKAGES} package.json COPYONLY)
+    add_test(NAME ${name}.packages COMMAND npm install --prefer-offline --ignore-scripts --no-audit --no-fund)
+    set_tests_properties(${name}.packages PROPERTIES LABELS system TIMEOUT 300 FIXTURES_SETUP ${name})
+  endif()
+  file(GLOB scripts CONFIGURE_DEPENDS *_test.js)
+  foreach(script IN LISTS scripts)
+    get_filename_component(topic ${script} NAME_WE)
+    add_test(NAME ${name}.${topic} COMMAND node ${script})
+    set_tests_properties(${name}.${topic} PROPERTIES LABELS system TIMEOUT 600 FIXTURES_REQUIRED ${name}
+      ENVIRONMENT "MAGPIE=${CMAKE_BINARY_DIR}/bin/magpie;NODE_PATH=${CMAKE_CURRENT_BINARY_DIR}/node_modules")
+  endforeach()
+endfunction()
+
 magpie_add_folders(* */*)

@@ -74,7 +74,7 @@ const overview = board({
       },
     }),
     lines({
-      title: 'Reading latency', about: "Simulated time from a packet's newest reading to its delivery.",
+      title: 'Reading latency', about: "Simulated time from sensing to a reading's first delivery.",
       unit: units.Seconds, queries: quantiles('magpie_reading_latency_seconds'),
     }),
     lines({

@@ -58,12 +58,14 @@ class Timeline final : public run::Observer, public run::Control {
   }
 
   void on_fault(const faults::Event& event) override {
-    if (!wanted(event.time)) return;
+    const bool begins = event.phase == faults::Event::Phase::begins;
+    const bool lasts = manifest::Fault{.kind = event.kind}.lasts();
+    if (!wanted(event.time) || (!begins && !lasts)) return;
+    const char* opening = lasts ? "begins" : "strikes";
     const bool struck =
         std::find(event.devices.begin(), event.devices.end(), query_.device) != event.devices.end();
     add(event.time, "fault",
-        fmt::format("{} {}{}", name(event.kind),
-                    event.phase == faults::Event::Phase::begins ? "begins" : "ends",
+        fmt::format("{} {}{}", name(event.kind), begins ? opening : "ends",
                     struck || event.devices.empty() ? "" : ", on other devices"));
   }
 
@@ -152,7 +154,7 @@ class Timeline final : public run::Observer, public run::Control {
       add(time, "clock", fmt::format("failure flag cleared{}", torn));
     } else {
       add(time, "writes",
-          fmt::format("{} bytes of {} at {}{}", commit.bytes,
+          fmt::format("{} B of {} at {}{}", commit.bytes,
                       commit.kind == Kind::write_backup ? "backup RAM" : "flash", commit.offset, torn));
     }
   }

@@ -48,6 +48,7 @@ class Checker {
   [[nodiscard]] const std::optional<Formation>& formation() const { return formation_; }
   [[nodiscard]] const SlotLedger& slots() const { return slots_; }
   [[nodiscard]] const ReadingTotals& readings() const { return readings_.totals(); }
+  [[nodiscard]] const std::vector<Nanos>& latest_latencies() const { return readings_.latencies(); }
   [[nodiscard]] const EventCounts& events() const { return events_; }
 
  private:

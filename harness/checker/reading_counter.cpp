@@ -28,6 +28,7 @@ void ReadingCounter::observe(const node::Record& record, Violations& violations)
     if (noted->notes.reading_dropped && !own.waiting.empty()) own.waiting.pop_back();
   } else if (const auto* delivered = std::get_if<node::record::Delivered>(&record.what)) {
     const core::Reception& reception = delivered->reception;
+    latencies_.clear();
     if (reception.source.value >= sources_.size()) return;
     for (std::size_t i = 0; i < std::min<std::size_t>(reception.count, reception.readings.size()); ++i) {
       hand_over(record.time, reception.source, reception.readings[i], violations);
@@ -49,6 +50,7 @@ void ReadingCounter::hand_over(TrueTime time, NodeId from, core::Reading reading
                                    [&](const Sensed& each) { return each.value == reading.value; });
   if (sensed == source.waiting.rend()) return;
   ++totals_.timed;
+  latencies_.push_back(time - sensed->time);
   totals_.latency_sum_s += to_seconds(time - sensed->time);
   totals_.longest_latency = std::max(totals_.longest_latency, time - sensed->time);
   source.waiting.erase(std::next(sensed).base());

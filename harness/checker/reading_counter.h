@@ -35,6 +35,8 @@ class ReadingCounter {
   explicit ReadingCounter(std::size_t devices) : sources_(devices) {}
   void observe(const node::Record& record, Violations& violations);
   [[nodiscard]] const ReadingTotals& totals() const { return totals_; }
+  /// Of the readings that the latest hand-over timed.
+  [[nodiscard]] const std::vector<Nanos>& latencies() const { return latencies_; }
 
  private:
   struct Sensed {
@@ -55,6 +57,7 @@ class ReadingCounter {
 
   std::vector<Source> sources_;
   ReadingTotals totals_;
+  std::vector<Nanos> latencies_;
 };
 
 }  // namespace magpie::checker

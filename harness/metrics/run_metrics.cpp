@@ -59,10 +59,9 @@ void RunMetrics::on_start(const run::Emulation& emulation) {
 void RunMetrics::on_record(const node::Record& record) {
   using node::record::PowerChange;
   Latest& latest = latest_[record.device.value];
-  if (std::holds_alternative<node::record::SensorRead>(record.what)) {
-    latest.reading = record.time;
-  } else if (const auto* sent = std::get_if<node::record::Transmit>(&record.what)) {
-    if (sent->slot_data) latest.reading_sent = latest.reading;
+  if (std::holds_alternative<node::record::Delivered>(record.what)) {
+    for (const Nanos latency : emulation_->checker().latest_latencies())
+      tallies_.reading_latency.observe(latency);
   } else if (const auto* power = std::get_if<PowerChange>(&record.what)) {
     if (power->kind == PowerChange::Kind::brownout) ++tallies_.brownouts[record.device.value];
     if (power->kind != PowerChange::Kind::boot) {
@@ -82,7 +81,6 @@ void RunMetrics::on_frame(const medium::FrameOutcome& frame) {
 void RunMetrics::on_slot(const checker::SlotOutcome& slot) {
   if (slot.lost) return;
   Latest& latest = latest_[slot.reporter.value];
-  if (latest.reading_sent) tallies_.reading_latency.observe(slot.handed_over - *latest.reading_sent);
   if (latest.delivery) tallies_.delivery_interval.observe(slot.handed_over - *latest.delivery);
   latest.delivery = slot.handed_over;
 }

@@ -33,8 +33,6 @@ class RunMetrics final : public run::Observer, public run::Control {
  private:
   struct Latest {
     std::optional<TrueTime> power_off, delivery;
-    std::optional<TrueTime> reading;
-    std::optional<TrueTime> reading_sent;  ///< The newest that its last data packet could hold.
   };
 
   void publish(run::Result result);

@@ -91,10 +91,12 @@ void write_collection(Sheet& sheet, const run::Result& result, const RunTallies&
       .add(result.readings.taken);
   sheet.counter("magpie_readings_delivered_total", "Distinct readings that reached the sink.")
       .add(result.readings.delivered);
+  sheet.counter("magpie_readings_repeated_total", "Readings that reached the sink once more.")
+      .add(result.readings.repeated);
   sheet.counter("magpie_readings_dropped_total", "Readings given up by a full queue.")
       .add(result.events.dropped_readings);
   sheet.histogram("magpie_reading_latency_seconds",
-                  "Simulated time from a packet's newest reading to its delivery.", tallies.reading_latency);
+                  "Simulated time from sensing to a reading's first delivery.", tallies.reading_latency);
   sheet.histogram("magpie_delivery_interval_seconds",
                   "Simulated time between two deliveries of one reporter.", tallies.delivery_interval);
 

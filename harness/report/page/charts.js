@@ -52,7 +52,8 @@ function roundStep(range, most) {
 
 /** In seconds, with its ticks on round values of a unit that suits it. */
 function timeAxis(end) {
-  const [size, unit] = timeUnit(end);
+  // Two hours read better in steps of 10 min than of 0.2 h.
+  const [size, unit] = timeUnit(end / 3);
   const step = size * roundStep(end / size, 12);
   return {
     type: 'linear',
@@ -107,7 +108,7 @@ function timeMarks(spans) {
       ctx.font = `11px ${Chart.defaults.font.family}`;
       ctx.fillStyle = ctx.strokeStyle = INK;
       ctx.setLineDash([3, 3]);
-      let labelledUntil = -Infinity;
+      let labelled = {until: -Infinity};
       for (const {from, until, label} of spans.filter((span) => span.from <= x.max)) {
         const [left, right] = [from, Math.min(until, x.max)].map((time) => x.getPixelForValue(time));
         ctx.fillRect(left - 1, area.top - 5, right - left + 2, 3);
@@ -119,9 +120,9 @@ function timeMarks(spans) {
         }
         const width = ctx.measureText(label).width;
         const start = Math.min(left, area.right - width);
-        if (start < labelledUntil) continue;
+        if (start < labelled.until || (!sparse && label === labelled.label)) continue;
         ctx.fillText(label, start, area.top - 9);
-        labelledUntil = start + width + 10;
+        labelled = {label, until: start + width + 10};
       }
       ctx.restore();
     },

@@ -2,8 +2,8 @@
 'use strict';
 
 function roundsPerColumn(summary, columns) {
-  const rounds = Math.max(1, Math.round(columns.step_s / summary.collection.cycle_s));
-  return `${duration(columns.step_s)} (${counted(rounds, 'round')})`;
+  const rounds = Number((columns.step_s / summary.collection.cycle_s).toFixed(1));
+  return duration(columns.step_s) + (Number.isFinite(rounds) ? ` (${counted(rounds, 'round')})` : '');
 }
 
 const outcomeKey = (summary) => colourKey([[DELIVERED, 'delivered'],
@@ -46,7 +46,7 @@ function addLosses(summary, {wide}) {
   const losses = rankedLosses(summary.collection.lost);
   const total = sum(losses.map(([, slots]) => slots));
   const section = addSection('losses', 'Losses by cause',
-      total > 0 ? `Each of the ${counted(total, 'lost slot')} has exactly one cause.` : 'No slot was lost.', {wide});
+      total > 0 ? `${counted(total, 'slot')} in all. A lost slot has exactly one cause.` : 'No slot was lost.', {wide});
   if (total === 0) return;
   const bar = ([cause, slots]) => element('div', {style: 'width: 90px; padding-top: 4px'},
       element('div', {class: 'bar', style: `width: ${100 * slots / losses[0][1]}%; background: ${causeColour(cause)}`}));
@@ -104,10 +104,11 @@ function addSlotMap(summary, series, choose) {
   const MOST_ROWS = 512;
   const group = Math.ceil(reporters / MOST_ROWS);
   const section = addSection('slots', 'Slots by device and round',
-      `A column is ${roundsPerColumn(summary, slots)}. The stronger its colour, the more of a cell's slots were lost.` +
-      `${group > 1 ? ` A row shows the worst of ${group} reporters.` : ''} Click to see a device's voltage.`, {wide: true});
+      `A column is ${roundsPerColumn(summary, slots)}. The stronger its colour, the more of a cell's slots were lost. A white cell had no slot.` +
+      (group > 1 ? ` A row shows the worst of ${group} reporters.` : ''), {wide: true});
   const image = slotImage(series, group);
-  const readout = note('\u00a0');
+  const HINT = "Point at a cell for its counts, and click to see that device's voltage.";
+  const readout = note(HINT);
   const cellAt = ({x, y}, {scales}) => {
     const id = Math.round(scales.y.getValueForPixel(y));
     const column = Math.floor((scales.x.getValueForPixel(x) - slots.start_s) / slots.step_s);
@@ -139,7 +140,7 @@ function addSlotMap(summary, series, choose) {
       },
       onHover(event, _, chart) {
         const cell = cellAt(event, chart);
-        readout.textContent = cell ? describe(cell) : '\u00a0';
+        readout.textContent = cell ? describe(cell) : HINT;
       },
       onClick(event, _, chart) {
         const cell = cellAt(event, chart);

@@ -37,7 +37,7 @@ function addVoltage(summary, series) {
   section.append(element('p', {}, element('label', {}, 'Device ', picker), ' ', about));
 
   let shown = weakestFirst(summary)[0].id;
-  const options = overTime(voltage, summary.simulated_s, {title: axisTitle('V'), grace: '3%'},
+  const options = overTime(voltage, summary.simulated_s, {title: axisTitle('V'), ticks: {includeBounds: false}},
       {label: (item) => `${item.dataset.label}: ${item.raw.y.toFixed(3)} V`});
   options.layout.padding.right = 160;
   options.elements.line = {borderWidth: 1.2};
@@ -63,7 +63,8 @@ function addVoltage(summary, series) {
     const levels = voltage.thresholds_mv[id].map((millivolts) => millivolts / 1000);
     const later = chart.data.datasets[1].data.filter(({x}) => x > summary.simulated_s / 10);
     const lowest = Math.min(levels.at(-1) - 0.1, ...later.map(({y}) => y));
-    Object.assign(chart.options.scales.y, {min: Math.floor(lowest * 5) / 5, suggestedMax: levels[0] + 0.1});
+    const highest = Math.max(levels[0], ...chart.data.datasets[0].data.map(({y}) => y));
+    Object.assign(chart.options.scales.y, {min: Math.floor(lowest * 5) / 5, max: Math.ceil(highest * 10 + 0.5) / 10});
     chart.update();
     const node = id === 0 ? summary.sink : summary.nodes[id - 1];
     about.textContent = `${id === 0 ? 'The sink harvests' : 'Harvests'} ${meanHarvest(summary, node)}; ` +

@@ -68,9 +68,9 @@ const rounded = (value, digits = 3) => String(Number(value.toPrecision(digits)))
 
 /** Only all is 100%, and only none is 0%. */
 function percent(share) {
-  if (share > 0 && share < 0.001) return '<0.1%';
-  if (share > 0.999 && share < 1) return '>99.9%';
-  return `${Number((share * 100).toFixed(1))}%`;
+  const margin = Math.min(share, 1 - share);
+  const decimals = margin > 1e-9 ? Math.max(1, Math.ceil(-Math.log10(margin * 199))) : 1;
+  return `${Number((share * 100).toFixed(decimals))}%`;
 }
 
 const TIME_UNITS = [[86400, 'd'], [3600, 'h'], [60, 'min'], [1, 's']];
@@ -84,5 +84,5 @@ function duration(seconds, digits = 3) {
 
 function scaled(value, unit) {
   const [size, prefix] = [[1e3, 'k'], [1, ''], [1e-3, 'm'], [1e-6, 'µ']].find(([size]) => Math.abs(value) >= size) ?? [1, ''];
-  return `${rounded(value / size)} ${prefix}${unit}`;
+  return `${rounded(value / size)}\u00a0${prefix}${unit}`;
 }

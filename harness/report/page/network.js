@@ -1,33 +1,33 @@
 // How the network formed and held together: its progress, the merge tree, and who can hear whom.
 'use strict';
 
+/** From the top layer down. The last three often coincide, so each has a stroke that lets the next show. */
 const STATE_LINES = {
-  components: ['components', BLUE, []],
-  with_slot: ['reporters with a slot', LINE_COLOURS[2], []],
-  with_time: ['with network time', LINE_COLOURS[3], [6, 4]],
-  powered: ['powered', LINE_COLOURS[1], [2, 3]],
+  components: {label: 'components', borderColor: BLUE},
+  powered: {label: 'reporters powered', borderColor: LINE_COLOURS[1], borderDash: [3, 4]},
+  with_time: {label: 'with network time', borderColor: LINE_COLOURS[3], borderWidth: 1.2},
+  with_slot: {label: 'with a slot', borderColor: '#a5d6bd', borderWidth: 6},
 };
 
 function addStateChart(section, summary, columns, end, marks) {
-  const lines = Object.entries(STATE_LINES).reverse();
   addChart(section, 250, {
     type: 'line',
     data: {
-      datasets: lines.map(([key, [label, colour, borderDash]]) =>
-        ({label, data: steps(columns, columns[key], end), borderColor: colour, backgroundColor: colour, borderDash})),
+      datasets: Object.entries(STATE_LINES).map(([key, line]) =>
+        ({...line, data: steps(columns, columns[key], end), backgroundColor: line.borderColor})),
     },
     options: overTime(columns, end, {min: 0, max: summary.reporters * 1.05, ticks: {precision: 0, includeBounds: false}}),
     plugins: [marks],
   });
-  section.append(colourKey(Object.values(STATE_LINES).map(([label, colour]) => [colour, label])));
+  section.append(colourKey(Object.values(STATE_LINES).map((line) => [line.borderColor, line.label])));
 }
 
 function addFormation(summary, series) {
   const {completed, time_s: time} = summary.formation;
   const section = addSection('formation', 'Formation',
-      'Components merge into one, slots are handed down the tree, and the sink adopts the schedule.', {wide: !completed});
+      'Components merge, slots are handed down, the sink adopts them.', {wide: !completed});
   if (!completed) {
-    addStateChart(section, summary, series.formation, summary.simulated_s, faultMarks(summary, series));
+    addStateChart(section, summary, series.state, summary.simulated_s, faultMarks(summary, series));
     return;
   }
   addStateChart(section, summary, series.formation, time, timeMarks([{from: time, until: time, label: 'formed'}]));
@@ -137,7 +137,7 @@ function addGraph(section, summary, {points, layers, scales, choose}) {
 
 function describeTopology({kind, links, links_count: linkCount, hidden, hidden_count: hiddenCount, hidden_fraction: fraction}) {
   const words = [{
-    clique: 'Every device hears every other; the circle is in the order of the tree.',
+    clique: 'A clique; the circle is in the order of the tree.',
     links: `${counted(linkCount, 'link')}; the circle is in the order of the IDs.`,
     positions: 'Positions from above; path loss decides who hears whom.',
   }[kind]];

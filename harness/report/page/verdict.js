@@ -1,4 +1,4 @@
-// What comes first in a run's report: how it went, in a sentence and six figures.
+// What comes first in a run's report: how it went, in a sentence and a few figures.
 'use strict';
 
 /** [cause, slots] for each cause that cost any, the costliest first. */
@@ -85,9 +85,11 @@ function tilesOf(summary) {
         {label: 'Formation', figure: duration(formation.time_s), detail: `a round takes ${duration(collection.cycle_s)}`} :
         {label: 'Formation', figure: 'not completed', tone: 'warn',
           detail: `${count(summary.tree.edges)} of ${counted(summary.reporters - 1, 'merge')}`},
-    {label: 'Delivered', figure: collection.opportunities > 0 ? percent(collection.delivery_ratio) : 'nothing',
-      detail: `${count(collection.delivered)} of ${counted(collection.opportunities, 'slot')}`},
-    {label: 'Main loss', figure: mainLoss ? spaced(mainLoss[0]) : 'none', detail: mainLoss && counted(mainLoss[1], 'slot')},
+    ...(collection.opportunities === 0 ? [{label: 'Delivered', figure: 'nothing', detail: 'no slot came due'}] : [
+      {label: 'Delivered', figure: percent(collection.delivery_ratio),
+        detail: `${count(collection.delivered)} of ${counted(collection.opportunities, 'slot')}`},
+      {label: 'Main loss', figure: mainLoss ? spaced(mainLoss[0]) : 'none', detail: mainLoss && counted(mainLoss[1], 'slot')},
+    ]),
     share === 1 ? {label: 'Weakest reporter', figure: 'none', detail: 'each delivered every slot'} :
         {label: 'Weakest reporter', figure: `device ${weakest.id}`,
           detail: share === null ? `harvests ${meanHarvest(summary, weakest)}` :

@@ -1,0 +1,173 @@
+// The dissector against the core's decoder, on random bytes of every message type, valid or not.
+#include <gtest/gtest.h>
+
+#include <random>
+#include <set>
+#include <sstream>
+#include <utility>
+#include <vector>
+
+#include "capture/pcapng.h"
+#include "core/wire.h"
+#include "support/shell.h"
+
+namespace magpie::capture {
+namespace {
+
+using node::Radio;
+
+/// A message's fields as "name=value ", in their order on the air, under the dissector's names.
+class Listing {
+ public:
+  std::string text;
+
+  void operator()(std::monostate /*nothing*/) {}
+  void operator()(const core::Beacon& m) {
+    type("Beacon")
+        .add("from", m.from)
+        .add("root", m.root)
+        .add("has_room", m.has_room)
+        .add("seeking", m.seeking);
+  }
+  void operator()(const core::Call& m) {
+    type("Call").route(m).add("counter", m.counter).add("purpose", m.purpose);
+  }
+  void operator()(const core::Answer& m) { type("Answer").route(m).add("counter", m.counter); }
+  void operator()(const core::Sync& m) {
+    type("Sync").add("issuer", m.issuer).add("index", m.index).plan(m.plan);
+  }
+  void operator()(const core::Notify& m) {
+    type("Notify").add("from", m.from).version({m.issuer, m.epoch}).add("multiple", m.multiple.count());
+  }
+  void operator()(const core::Roster& m) {
+    type("Roster").route(m).add("claim", m.claim).add("relayed", m.relayed).add("size", m.subtree.size);
+    add("fingerprint", m.subtree.fingerprint).version(m.subtree.held).add("highest", m.subtree.highest);
+    add("progress", m.subtree.progress).add("quantile", m.quantile.count()).time(m.time);
+  }
+  void operator()(const core::Range& m) {
+    type("Range").route(m).add("accepted", m.accepted).add("ack_wanted", m.ack_wanted).add("depth", m.depth);
+    version(m.version).add("first_slot", m.slots.first).add("slots", m.slots.size);
+    add("slots_in_use", m.slots_in_use).time(m.time);
+  }
+  void operator()(const core::Data& m) {
+    const core::Reception& sent = m.reception;
+    type("Data").add("from", sent.source).add("epoch", sent.epoch).add("slot", sent.slot);
+    add("slots_in_use", m.slots_in_use).add("confirm", m.confirm).add("repeats", m.repeats);
+    add("count", sent.count).add("sequence", sent.readings[0].sequence);
+    for (std::size_t i = 0; i < sent.count; ++i) add("value", sent.readings.at(i).value);
+  }
+  void operator()(const core::Confirmation& m) { type("Confirmation").add("to", m.to).add("next", m.next); }
+
+ private:
+  Listing& type(const std::string& name) {
+    text = "type=" + name + " ";
+    return *this;
+  }
+  Listing& add(const std::string& name, auto field) {
+    if constexpr (requires { field.value; }) {
+      return add(name, field.value);
+    } else {
+      text += name + "=" + std::to_string(static_cast<std::int64_t>(field)) + " ";
+      return *this;
+    }
+  }
+  Listing& route(const auto& m) { return add("from", m.from).add("to", m.to).add("root", m.root); }
+  Listing& version(core::Version held) { return add("issuer", held.issuer).add("epoch", held.epoch); }
+  Listing& plan(core::CyclePlan cycle) {
+    return add("tag", cycle.tag)
+        .add("multiple", cycle.multiple.count())
+        .add("next_multiple", cycle.next_multiple.count());
+  }
+  void time(const core::TimeShare& share) {
+    add("time_known", share.known)
+        .add("time", share.time.since_zero.us)
+        .add("time_age", share.age)
+        .plan(share.plan);
+  }
+};
+
+std::string by_core(Radio radio, const core::Frame& frame) {
+  Listing listing;
+  if (radio == Radio::wake) std::visit(listing, core::decode_wake(frame));
+  if (radio == Radio::main) std::visit(listing, core::decode_packet(frame));
+  return listing.text;
+}
+
+/// The same listing for each frame of a capture; empty where the dissector calls it invalid.
+std::vector<std::string> by_dissector(const std::string& capture) {
+  test::ScratchFolder folder;
+  folder.write("frames.pcapng", capture);
+  const test::ShellResult result =
+      test::shell("tshark -n -X lua_script:'" MAGPIE_SOURCE_DIR
+                  "/harness/capture/magpie.lua' -r frames.pcapng -T pdml |"
+                  R"sed( sed -nE 's/.*<field name="magpie\.([a-z_]+)".* show="([^"]*)".*/\1=\2/p')sed",
+                  folder.path());
+  std::vector<std::string> listings;
+  std::istringstream lines(result.out);
+  bool in_message = false;
+  for (std::string line; std::getline(lines, line);) {
+    if (line.starts_with("layout=")) listings.emplace_back();
+    if (line == "invalid=") listings.back().clear();
+    in_message =
+        line.starts_with("type=") || (in_message && line != "invalid=" && !line.starts_with("listeners="));
+    if (in_message) listings.back() += line + " ";
+  }
+  return listings;
+}
+
+std::vector<std::pair<Radio, core::Frame>> random_frames() {
+  std::mt19937 random(1);
+  std::vector<std::pair<Radio, core::Frame>> frames;
+  for (const auto& [radio, size] :
+       {std::pair{Radio::wake, core::kWakeFrameBytes}, {Radio::main, core::kPacketBytes}}) {
+    for (int trial = 0; trial < 400; ++trial) {
+      core::Frame frame{.size = static_cast<std::uint8_t>(trial < 8 ? trial : size)};
+      // Every other frame is mostly zeros, for the rules about fields that are zero.
+      const bool sparse = trial % 2 == 0;
+      for (std::size_t i = 0; i < frame.size; ++i) {
+        if (i == 0 || !sparse || random() % 3 == 0) frame.bytes.at(i) = static_cast<std::uint8_t>(random());
+      }
+      frames.emplace_back(radio, frame);
+    }
+  }
+  return frames;
+}
+
+TEST(Dissector, AgreesWithTheCoreOnEveryFieldOfEveryMessage) {
+  std::string capture = pcapng_header();
+  std::vector<std::string> expected;
+  std::set<std::string> types;
+  for (const auto& [radio, frame] : random_frames()) {
+    append_packet(capture, {.transmit = {.radio = radio, .frame = frame}}, true);
+    const std::string& listing = expected.emplace_back(by_core(radio, frame));
+    if (!listing.empty()) types.insert(listing.substr(0, listing.find(' ')));
+  }
+  ASSERT_EQ(types.size(),
+            std::variant_size_v<core::WakeMessage> + std::variant_size_v<core::PacketMessage> - 2);
+  const std::vector<std::string> shown = by_dissector(capture);
+  ASSERT_EQ(shown.size(), expected.size());
+  for (std::size_t i = 0; i < shown.size(); ++i) ASSERT_EQ(shown[i], expected[i]) << "frame " << i + 1;
+}
+
+// Otherwise a field that is added to the core could be missing from both sides of the test above.
+TEST(Dissector, IsComparedOnEveryBitThatTheCoreReads) {
+  const auto as_understood = [](Radio radio, const core::Frame& frame) {
+    return radio == Radio::wake ? core::encode_wake(core::decode_wake(frame))
+                                : core::encode_packet(core::decode_packet(frame));
+  };
+  std::set<std::string> seen;
+  for (const auto& [radio, frame] : random_frames()) {
+    const std::string listing = by_core(radio, frame);
+    if (!seen.insert(listing.substr(0, listing.find(' '))).second) continue;
+    for (std::size_t bit = 0; bit < frame.size * 8U; ++bit) {
+      core::Frame flipped = frame;
+      flipped.bytes.at(bit / 8) ^= static_cast<std::uint8_t>(1U << bit % 8);
+      ASSERT_EQ(by_core(radio, flipped) == listing,
+                as_understood(radio, flipped) == as_understood(radio, frame))
+          << "bit " << bit << " of " << listing;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace magpie::capture

@@ -1,0 +1,1 @@
+magpie_node_tests(metrics)

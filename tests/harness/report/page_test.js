@@ -1,0 +1,134 @@
+// Opens reports in headless Chromium. CHROMIUM names the browser if it is not `chromium` on the PATH.
+'use strict';
+
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const {after, test} = require('node:test');
+const {pathToFileURL} = require('node:url');
+const {chromium} = require('playwright-core');
+
+const {execute, magpie, readJson, results} = require('../../support/magpie');
+
+const HOSTILE = '<script>alert(1)</script>';
+const SMALL = {duration: '6min', reporters: 5, harvest: {power: '2mW'}};
+const FAULTED = {...SMALL, faults: [{at: '4min', kind: 'sink_outage', for: '30s'}]};
+
+const launched = chromium.launch({
+  executablePath: process.env.CHROMIUM ?? execute('sh', ['-c', 'command -v chromium']).stdout.trim(),
+  args: ['--headless', '--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking',
+    '--disable-component-update', '--disable-sync'],
+});
+after(async () => (await launched).close());
+
+/** Calls `look` on the drawn report, which must have caused no error, dialog or request. */
+async function withReport(out, look) {
+  const page = await (await launched).newPage();
+  page.setDefaultTimeout(120_000);
+  const url = pathToFileURL(path.join(out, 'report.html')).href;
+  const troubles = [];
+  page.on('console', (message) => troubles.push(message.text()));
+  page.on('pageerror', (error) => troubles.push(error.stack));
+  page.on('request', (request) => request.url() === url || troubles.push(request.url()));
+  page.on('dialog', (dialog) => troubles.push(dialog.message()) && dialog.dismiss());
+  await page.goto(url);
+  assert.deepEqual(troubles, []);
+  assert.equal(await page.getAttribute('body', 'data-drawn'), 'true');
+  assert.doesNotMatch(await page.innerText('main'), /NaN|undefined|null|Infinity|\[object/);
+  await look(page);
+  assert.deepEqual(troubles, []);
+  await page.close();
+}
+
+const sectionsOf = (page) => page.$$eval('section', (sections) => sections.map(({id}) => id));
+const headlineOf = (page) => page.innerText('#verdict h2');
+
+test('a run shows its verdict first, then every chart', async () => {
+  const out = results('run', FAULTED);
+  const {collection} = readJson(out, 'summary.json');
+  await withReport(out, async (page) => {
+    assert.deepEqual(await sectionsOf(page), ['verdict', 'delivery', 'losses', 'faults', 'formation', 'state', 'tree',
+      'topology', 'slots', 'voltage', 'weakest', 'energy']);
+    const share = Number((collection.delivery_ratio * 100).toFixed(1));
+    assert.match(await headlineOf(page), new RegExp(`^Formed in .*, delivered ${share}% of its slots and recovered`));
+    assert.match(await page.innerText('#losses'), new RegExp(`sink outage[^]*\\s${collection.lost.sink_outage}\\s`));
+    const coloured = await page.$$eval('canvas', (canvases) => canvases.map((canvas) => {
+      const {data} = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+      return data.some((red, i) => i % 4 === 0 && data[i + 3] === 255 && Math.abs(red - data[i + 1]) > 25);
+    }));
+    assert.deepEqual(coloured, Array(8).fill(true));
+  });
+});
+
+test('the map and the picker choose whose voltage is shown', async () => {
+  await withReport(results('run', FAULTED), async (page) => {
+    const position = await page.$eval('#slots canvas', (canvas) => {
+      const {x, y} = Chart.getChart(canvas).scales;
+      return {x: x.getPixelForValue(255), y: y.getPixelForValue(4)};
+    });
+    await page.click('#slots canvas', {position});
+    await page.waitForFunction(() => /--device 4 --from 25\ds/.test(document.querySelector('#voltage code').textContent));
+    assert.match(await page.innerText('#slots'), /Device 4, .*lost \(sink outage\)/);
+    await page.fill('#device', '0');
+    assert.match(await page.innerText('#voltage'), /The sink harvests 10\smW/);
+  });
+});
+
+test('a name that is markup stays text', async () => {
+  const name = `${HOSTILE}<!--<script>`;
+  for (const out of [results('run', {...SMALL, name}), results('campaign', {name, manifest: SMALL, seeds: 2})]) {
+    assert.ok(!fs.readFileSync(path.join(out, 'report.html'), 'utf8').includes(HOSTILE));
+    await withReport(out, async (page) => assert.equal(await page.innerText('h1'), name));
+  }
+});
+
+test('a run that never formed names the reporter that is to blame', async () => {
+  await withReport(results('run', {...SMALL, nodes: [{ids: [4], harvest: {power: '1uW'}}]}), async (page) => {
+    assert.match(await headlineOf(page), /^Never formed: 5 reporters in 2 components/);
+    assert.match(await page.innerText('#verdict'), /1 reporter never reached the boot voltage: 4\./);
+  });
+});
+
+test('runs at the edges are drawn', async () => {
+  const chain = [0, 1, 2].map((id) => [id, id + 1]);
+  for (const manifest of [
+    {duration: '1ms', reporters: 1},
+    {...SMALL, reporters: 1, sink: {always_ready: true}, seed: '18446744073709551615'},
+    {...SMALL, reporters: 3, medium: {topology: 'links', links: chain, hidden: [[1, 3]]}},
+    {...SMALL, protocol: {name: 'coordinator'}},
+    {...SMALL, faults: [{at: '3min', kind: 'rtc_loss', nodes: [2], every: '1s'}, {at: '6min', kind: 'sink_outage'}]},
+  ]) {
+    await withReport(results('run', manifest), async (page) =>
+      assert.ok((await page.innerText('header')).includes(`seed ${manifest.seed ?? 1} `)));
+  }
+});
+
+test('violations and an early end come before all else, with or without series', async () => {
+  const out = results('run', SMALL);
+  const violations = [{rule: 'unique_slots', time_s: 1, device: 2, what: HOSTILE}];
+  const broken = {complete: false, ending: 'broken', error: HOSTILE, invariant_violations: 1, violations};
+  fs.writeFileSync(path.join(out, 'summary.json'), JSON.stringify({...readJson(out, 'summary.json'), ...broken}));
+  fs.rmSync(path.join(out, 'series.json'));
+  assert.match(magpie('report', out).stderr, /series\.json.*only totals/);
+  await withReport(out, async (page) => {
+    assert.equal(await headlineOf(page), 'The checker found 1 violation.');
+    assert.ok((await page.innerText('#verdict')).includes(`ended early (broken: ${HOSTILE})`));
+    assert.ok((await page.innerText('#violations')).includes(HOSTILE));
+  });
+});
+
+test('a campaign shows curves with their intervals, and how to replay a failure', async () => {
+  const sweep = {'faults.0.for': ['10s', '20s', '60s'], 'medium.loss': [0, 0.1]};
+  const out = results('campaign', {manifest: FAULTED, sweep, seeds: 2, expect: {least_delivery: 0.85}}, {status: 1});
+  const summary = readJson(out, 'summary.json');
+  await withReport(out, async (page) => {
+    assert.equal(await headlineOf(page), `Of 12 runs, ${summary.failed} failed.`);
+    assert.ok((await page.innerText('#failures')).includes(summary.failures[0].replay));
+    const curves = () => page.$eval('#delivery_ratio canvas', (canvas) =>
+      Chart.getChart(canvas).data.datasets.map(({data}) => data.map(({y, bounds}) => [y, bounds[0]])));
+    const lossless = summary.points.filter(({values}) => values['medium.loss'] === '0');
+    assert.deepEqual((await curves())[0], lossless.map(({delivery_ratio: {mean, ci95_low: low}}) => [mean, Math.max(0, low)]));
+    await page.selectOption('#other label:last-child select', 'medium.loss');
+    assert.deepEqual((await curves()).map((curve) => curve.length), [2, 2, 2]);
+  });
+});
