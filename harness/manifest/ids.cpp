@@ -20,7 +20,7 @@ NodeId read_id(const text::Value& value, std::uint16_t reporters, SinkIs sink) {
 }
 
 std::vector<NodeId> read_ids(const text::Value& value, std::uint16_t reporters, SinkIs sink) {
-  std::set<NodeId> ids;
+  std::vector<bool> named(reporters + 1U);
   const auto add_range = [&](const text::Value& item) {
     text::Value first = item;
     text::Value last = item;
@@ -35,7 +35,8 @@ std::vector<NodeId> read_ids(const text::Value& value, std::uint16_t reporters, 
     const NodeId high = read_id(last, reporters, sink);
     if (low > high) item.fail("the range runs backwards", fmt::format("write {}-{}", high.value, low.value));
     for (NodeId id = low; id <= high; ++id.value) {
-      if (!ids.insert(id).second) item.fail(fmt::format("the ID {} is repeated", id.value), "list it once");
+      if (named[id.value]) item.fail(fmt::format("the ID {} is repeated", id.value), "list it once");
+      named[id.value] = true;
     }
   };
   if (value.kind == text::Value::Kind::scalar) {
@@ -43,8 +44,12 @@ std::vector<NodeId> read_ids(const text::Value& value, std::uint16_t reporters, 
   } else {
     for (const text::Value& item : value.items()) add_range(item);
   }
+  std::vector<NodeId> ids;
+  for (NodeId id; id.value <= reporters; ++id.value) {
+    if (named[id.value]) ids.push_back(id);
+  }
   if (ids.empty()) value.fail("no device is named", "write all, or a list such as [1, 3-7]");
-  return {ids.begin(), ids.end()};
+  return ids;
 }
 
 text::Value write_ids(const std::vector<NodeId>& ids) {

@@ -151,17 +151,19 @@ class Loader {
     entry.allow_keys({"ids", "harvest", "hardware", "drift"});
     const std::vector<NodeId> ids =
         read_ids(entry.require("ids", "[3, 7]"), manifest_.reporters, SinkIs::refused);
-    if (entry.entries().size() == 1) entry.fail("nothing is overridden", "add harvest, hardware or drift");
+    std::vector<const Value*> settings;
+    for (const Value& part : entry.entries()) {
+      if (part.key == "hardware") {
+        for (const Value& setting : part.entries()) settings.push_back(&setting);
+      } else if (part.key != "ids") {
+        settings.push_back(&part);
+      }
+    }
+    if (settings.empty()) entry.fail("nothing is overridden", "add harvest, hardware or drift");
     std::optional<node::HarvestSpec> harvest;
     if (const Value* value = entry.find("harvest")) harvest = harvests.read(*value);
     for (const NodeId id : ids) {
-      for (const Value& part : entry.entries()) {
-        if (part.key == "hardware") {
-          for (const Value& setting : part.entries()) claim(id, setting);
-        } else if (part.key != "ids") {
-          claim(id, part);
-        }
-      }
+      for (const Value* setting : settings) claim(id, *setting);
       if (harvest) manifest_.devices[id.value].harvest = *harvest;
       read_device(entry, id);
     }

@@ -15,6 +15,11 @@
 namespace magpie::text {
 namespace {
 
+[[noreturn]] void refuse_depth(const Location& where) {
+  throw InputError(where, fmt::format("values are nested more than {} deep", kMaxYamlDepth),
+                   "check the brackets and the indentation");
+}
+
 /// Builds the tree from the parser's events, since yaml-cpp's own tree hides repeats and shares aliases.
 class TreeBuilder final : public YAML::EventHandler {
  public:
@@ -61,10 +66,7 @@ class TreeBuilder final : public YAML::EventHandler {
   [[nodiscard]] Location at(const YAML::Mark& mark) const { return {name_, mark.line + 1}; }
 
   void charge(const Value& value, std::size_t depth, const Location& where) {
-    if (depth > kMaxYamlDepth) {
-      throw InputError(where, fmt::format("values are nested more than {} deep", kMaxYamlDepth),
-                       "check the brackets and the indentation");
-    }
+    if (depth > kMaxYamlDepth) refuse_depth(where);
     copied_bytes_ += value.scalar.size() + value.key.size();
     if (++values_ > kMaxYamlValues || copied_bytes_ > kMaxYamlBytes) {
       throw InputError(where,
@@ -158,7 +160,21 @@ void refuse_tab_indents(const std::vector<std::string_view>& lines, const std::s
   }
 }
 
+/// yaml-cpp reads all of a run of opening brackets, at hundreds of bytes each, before it reports the first.
+void refuse_runaway_brackets(std::string_view text, const std::string& name) {
+  // Far above the real limit, since brackets in quotes and comments count here too.
+  constexpr std::size_t kMostOpen = 10'000;
+  std::size_t open = 0;
+  std::int64_t line = 1;
+  for (const char letter : text) {
+    if (letter == '\n') ++line;
+    if ((letter == ']' || letter == '}') && open > 0) --open;
+    if ((letter == '[' || letter == '{') && ++open > kMostOpen) refuse_depth({name, line});
+  }
+}
+
 Value parse_decoded(const std::string& text, const std::string& name) {
+  refuse_runaway_brackets(text, name);
   // yaml-cpp overlooks an unclosed quote when the text ends in a newline.
   std::istringstream stream(with_plain_spaces(text) + "#");
   TreeBuilder builder(name);

@@ -127,6 +127,7 @@ TEST(Load, RefusesBadInputWithItsLineAndASuggestion) {
       {"nodes: [{ids: [5-3], drift: 1ppm}]", 3, "backwards", "3-5"},
       {"nodes: [{ids: [1-5, 4], drift: 1ppm}]", 3, "4 is repeated", "once"},
       {"nodes:\n  - {ids: [1], drift: 1ppm}\n  - {ids: all, drift: 2ppm}", 5, "nodes.0.drift", "only one"},
+      {"nodes: [{ids: all, hardware: {}}]", 3, "nothing is overridden", "add"},
       {"medium: {loss: 10}", 3, "out of range", "0 to 1"},
       {"medium: {capture: true}", 3, "margin", "6dB"},
       {"medium: {hidden: [1, 2]}", 3, "pair", "[[1, 2]"},

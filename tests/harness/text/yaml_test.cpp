@@ -25,7 +25,9 @@ TEST(Yaml, RefusesWhatYamlCppLetsPass) {
 TEST(Yaml, ExpandsAliasesButNotWithoutBound) {
   EXPECT_EQ(to_flow_yaml(parse_yaml("---\na: &x {p: 1}\nb: *x\n...\n", "file")), "{a: {p: 1}, b: {p: 1}}");
   EXPECT_TRUE(test::refused(parsing("a: &x [*x]"), 1, {"alias"}));
-  EXPECT_TRUE(test::refused(parsing(std::string(5000, '[')), 1, {"nested"}));
+  for (const std::size_t depth : {100, 20'000}) {
+    EXPECT_TRUE(test::refused(parsing(std::string(depth, '[')), 1, {"nested"}));
+  }
 
   std::string bomb = "[&0 " + std::string(1000, 'x');
   for (int level = 1; level < 12; ++level) {
