@@ -1,4 +1,2 @@
 magpie_test(cli LABEL system)
-if(TARGET test_cli)
-  add_dependencies(test_cli magpie)
-endif()
+add_dependencies(test_cli magpie)
