@@ -117,10 +117,10 @@ Outcome run_campaign(const Plan& plan, const Options& options) {
   // Shards work side by side, and each holds only its own journal.
   std::optional<run::OutputDirectory> whole;
   if (!options.shard) {
-    const bool resuming = !options.force && std::filesystem::exists(journals);
+    const bool resuming = !options.force && is_journal_folder(journals);
     whole.emplace(options.out, std::span(kCampaignFiles).first(resuming ? 0 : kCampaignFiles.size()),
                   options.force);
-  } else if (std::filesystem::exists(options.out / "summary.json") && !std::filesystem::exists(journals)) {
+  } else if (std::filesystem::exists(options.out / "summary.json") && !is_journal_folder(journals)) {
     throw text::InputError({options.out.string()}, "it already holds other results", "choose another --out");
   }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <fstream>
 #include <set>
 
@@ -11,6 +12,8 @@ namespace {
 std::string journal_header(const Plan& plan) {
   return fmt::format(R"({{"format_version":1,"fingerprint":"{}"}})", plan.fingerprint);
 }
+
+bool is_journal(const std::filesystem::path& file) { return file.extension() == ".jsonl"; }
 
 /// Visits the lines that were written to their end, and returns their size.
 template <typename Visit>
@@ -32,12 +35,18 @@ Journal::Journal(const std::filesystem::path& file, const Plan& plan) : file_(fi
   if (whole == 0) file_.append(journal_header(plan) + "\n");
 }
 
+bool is_journal_folder(const std::filesystem::path& folder) {
+  return std::filesystem::is_directory(folder) &&
+         (std::filesystem::is_empty(folder) ||
+          std::any_of(std::filesystem::directory_iterator(folder), {}, is_journal));
+}
+
 Rows read_journals(const std::filesystem::path& folder, const Plan& plan) {
   Rows rows;
   if (!std::filesystem::is_directory(folder)) return rows;
   const std::set<std::filesystem::path> files(std::filesystem::directory_iterator(folder), {});
   for (const std::filesystem::path& file : files) {
-    if (file.extension() != ".jsonl") continue;
+    if (!is_journal(file)) continue;
     for_whole_lines(file, [&](const std::string& line, std::int64_t number) {
       if (number == 1) {
         if (line == journal_header(plan)) return;

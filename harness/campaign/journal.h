@@ -22,6 +22,9 @@ class Journal {
   run::FileLock lock_;
 };
 
+/// Whether it is a folder that holds journals, or is about to.
+bool is_journal_folder(const std::filesystem::path& folder);
+
 /// From every file in `folder`. Throws text::InputError if one is damaged, or belongs to another plan.
 Rows read_journals(const std::filesystem::path& folder, const Plan& plan);
 

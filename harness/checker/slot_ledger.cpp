@@ -95,7 +95,7 @@ void SlotLedger::on_status(NodeId device, TrueTime time) {
   // The sink and the root speak for reporters that are in no state to learn of a change.
   if (changed && cycle != cycle_ && (device == kSinkId || status.keeps_time)) {
     cycle_ = cycle;
-    for (std::uint16_t id = 1; id < truth_.size(); ++id) run_at({id}, cycle);
+    for (std::uint16_t id = 1; id <= truth_.reporters(); ++id) run_at({id}, cycle);
   }
   if (device != kSinkId && (changed || !rounds_.running(device))) run_at(device, changed ? cycle : cycle_);
 }

@@ -16,7 +16,7 @@ ForestShape forest_shape(const Truth& truth) {
   ForestShape shape;
   std::vector<std::optional<std::size_t>> depths(truth.size());
   std::vector<NodeId> path;
-  for (std::uint16_t id = 1; id < truth.size(); ++id) {
+  for (std::uint16_t id = 1; id <= truth.reporters(); ++id) {
     ++(truth.confirmed_parent({id}) == NodeId{} ? shape.components : shape.edges);
     NodeId top{id};
     // Marking the way up also ends the walk on a cycle, which the forest rule reports.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "core/status.h"
@@ -25,6 +26,7 @@ class Truth {
   [[nodiscard]] DeviceTruth& operator[](NodeId device) { return devices_[device.value]; }
   /// The sink included.
   [[nodiscard]] std::size_t size() const { return devices_.size(); }
+  [[nodiscard]] std::uint16_t reporters() const { return static_cast<std::uint16_t>(size() - 1); }
 
   /// The other end of the edge above `child`, if both ends name it; otherwise zero.
   [[nodiscard]] NodeId confirmed_parent(NodeId child) const;

@@ -221,7 +221,10 @@ TEST_F(Campaign, RefusesABadFileBeforeAnythingRuns) {
     EXPECT_TRUE(here.said("bad.yaml:2") && here.said(words)) << here.output;
   }
   EXPECT_FALSE(std::filesystem::exists(here.path() / "a"));
-  EXPECT_EQ(here.shell("magpie run base.yaml --out a && magpie campaign sweep.yaml --out a"), 2);
+  EXPECT_EQ(
+      here.shell(
+          "magpie run base.yaml --out a && mkdir -p a/journal/mine && magpie campaign sweep.yaml --out a"),
+      2);
 }
 
 TEST_F(Campaign, EveryShippedOneLoadsAndAShareOfChaosPasses) {
