@@ -7,8 +7,10 @@ namespace {
 
 /// The authors' table of delays ends here.
 constexpr double kMostChargeSlots = 2600;
-/// Beacons on one edge would collide, so each goes out in one of this many places after it.
-constexpr std::uint32_t kFlyncPlaces = 3;
+
+core::Duration place_spacing(const core::Config& config) {
+  return config.packet_airtime + config.action_delay + config.timing_noise * 2;
+}
 
 /// By Newton's method: std::cbrt may differ between processors. For x from 1 to kMostChargeSlots.
 double cube_root(double x) {
@@ -39,6 +41,13 @@ std::optional<Appointment> Find::next(core::Turn& turn, const Readiness& readine
                      config.guard + config.packet_airtime};
 }
 
+void Flync::configure(const core::Config& config, const Options& options) {
+  // A device that burns its store anyway may as well listen for as long as Find does.
+  const auto fitting =
+      static_cast<std::uint32_t>(std::min(config.guard, core::kFlickerPeriod) / place_spacing(config) + 1);
+  if (options.whole_store) places_ = std::max(places_, fitting);
+}
+
 std::optional<Appointment> Flync::next(core::Turn& turn, const Readiness& readiness) {
   if (!readiness.charged) return {};
   const std::optional<core::LocalTime>& edge = turn.event.flicker_edge;
@@ -48,12 +57,12 @@ std::optional<Appointment> Flync::next(core::Turn& turn, const Readiness& readin
     return turn.reached(lock_by_) ? Find{}.next(turn, readiness) : std::nullopt;
   }
   const core::Config& config = turn.config;
-  const core::Duration spacing = config.packet_airtime + config.action_delay + config.timing_noise * 2;
+  const core::Duration spacing = place_spacing(config);
   const core::LocalTime next_edge =
       *edge + core::kFlickerPeriod * core::ceil_div(turn.radio_start() - *edge, core::kFlickerPeriod);
   const core::Duration delay = random_slots(turn, readiness.charge_time, core::kFlickerPeriod);
-  return Appointment{next_edge + delay + spacing * turn.random_below(kFlyncPlaces), true,
-                     spacing * (kFlyncPlaces - 1) + config.timing_noise};
+  return Appointment{next_edge + delay + spacing * turn.random_below(places_), true,
+                     spacing * (places_ - 1) + config.timing_noise};
 }
 
 }  // namespace magpie::baselines

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 
+#include "baselines/options.h"
 #include "baselines/search.h"
 
 namespace magpie::baselines {
@@ -30,10 +31,13 @@ class Find final : public Search {
 /// Find on the edges of the lamps' flicker, which lets a far shorter window do.
 class Flync final : public Search {
  public:
+  void configure(const core::Config& config, const Options& options);
   std::optional<Appointment> next(core::Turn& turn, const Readiness& readiness) override;
   void sustain(core::Turn& turn) override { turn.commands.sense_flicker = true; }
 
  private:
+  /// Beacons on one edge would collide, so each goes out in one of this many places after it.
+  std::uint32_t places_ = 3;
   core::LocalTime lock_by_ = core::kNever;
 };
 

@@ -2,12 +2,15 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <atomic>
 #include <future>
 
 #include "manifest/load.h"
+#include "node/worker.h"
 #include "run/emulate.h"
 #include "run/interrupt.h"
+#include "study/aged_clock.h"
 
 namespace magpie::study {
 
@@ -44,10 +47,13 @@ void Lab::for_each(std::size_t count, const std::function<void(std::size_t)>& wo
   for (std::future<void>& other : others) other.get();
 }
 
-run::Result Lab::emulate(const manifest::Manifest& manifest, run::Hooks hooks) {
+run::Result Lab::emulate(const manifest::Manifest& manifest, run::Hooks hooks, Clocks clocks) {
   run::StopOnInterrupt on_interrupt;
   hooks.controls.push_back(&on_interrupt);
-  run::Result result = run::emulate(manifest, hooks);
+  std::vector<node::DeviceSpec> devices = run::device_specs(manifest);
+  if (clocks == Clocks::aged) age_clocks(devices);
+  node::Worker worker(std::move(devices), 1);
+  run::Result result = run::emulate(manifest, std::array<node::Shard*, 1>{&worker}, hooks);
   if (result.ending == run::Ending::interrupted) throw Interrupted();
   if (result.ending == run::Ending::broken) throw std::runtime_error("an emulation broke: " + result.error);
 

@@ -39,6 +39,9 @@ struct LabOptions {
   std::uint64_t seed = 1;  ///< Of each point's first trial.
 };
 
+/// See aged_clock.h. `magpie run` starts clocks from zero.
+enum class Clocks : std::uint8_t { from_zero, aged };
+
 class Lab {
  public:
   struct Breach {
@@ -74,7 +77,8 @@ class Lab {
   }
 
   /// From any thread. Throws if the run breaks, and keeps count of those that breach an invariant.
-  run::Result emulate(const manifest::Manifest& manifest, run::Hooks hooks);
+  run::Result emulate(const manifest::Manifest& manifest, run::Hooks hooks,
+                      Clocks clocks = Clocks::from_zero);
 
   [[nodiscard]] std::uint64_t emulations() const { return emulations_; }
   [[nodiscard]] double simulated_s() const { return static_cast<double>(simulated_ms_) / 1e3; }

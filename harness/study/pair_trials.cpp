@@ -95,7 +95,7 @@ Setup millisecond_radio() {
 
 Rendezvous first_rendezvous(Lab& lab, const manifest::Manifest& manifest) {
   RendezvousWatch watch;
-  lab.emulate(manifest, {{&watch}, {&watch}});
+  lab.emulate(manifest, {{&watch}, {&watch}}, Clocks::aged);
   return watch.times;
 }
 

@@ -17,7 +17,7 @@ Setup reporter_and_sink(const std::string& protocol, const std::string& scenario
 /// The baselines as the paper models them: one millisecond of radio costs a whole charge.
 Setup millisecond_radio();
 
-/// Seconds from the start, when every store is empty.
+/// Seconds from the start, when every store is empty and every clock has a reading of its own.
 struct Rendezvous {
   std::optional<double> both_booted, first_heard, met;
 };

@@ -77,6 +77,15 @@ TEST(Rendezvous, MagPieCompletesEveryTrialInEveryScenario) {
   }
 }
 
+TEST(Rendezvous, TrialsAreIndependentEvenUnderConstantPower) {
+  // With clocks that all start from zero, every trial would draw the same roles.
+  Lab lab({});
+  const std::vector<double> times =
+      rendezvous_trials(lab, {"reporters=2", "harvest.power=5mW", "sink.harvest.power=0W"}).completed_times();
+  ASSERT_EQ(times.size(), 100U);
+  EXPECT_GT(*std::max_element(times.begin(), times.end()), 2 * *std::min_element(times.begin(), times.end()));
+}
+
 TEST(Scenarios, FitTheSustainedIntervalsWithinFifteenPercent) {
   Lab lab({});
   for (const PaperScenario& paper : kScenarios) {
