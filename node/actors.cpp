@@ -8,6 +8,7 @@
 #include <caf/send.hpp>
 #include <utility>
 
+#include "node/cache.h"
 #include "node/caller_scheduler.h"
 #include "node/controller.h"
 #include "node/peripherals.h"
@@ -75,7 +76,9 @@ struct Actors::System {
   template <typename Model>
   void spawn(Group& group, Part part, Model model) {
     group[static_cast<std::size_t>(part)] =
-        system.spawn<PartActor<Model>, caf::hidden + caf::lazy_init>(&group, std::move(model));
+        system.spawn<PartActor<Model>, caf::hidden>(&group, std::move(model));
+    // Starting it now puts its behaviour next to it in memory.
+    static_cast<CallerScheduler&>(system.scheduler()).drain();
   }
 
   System() = default;
@@ -106,6 +109,17 @@ Actors::Actors(std::vector<DeviceSpec> devices) : system_(std::make_unique<Syste
 }
 
 Actors::~Actors() = default;
+
+void Actors::fetch(std::size_t device, Part part) const {
+  constexpr std::array<std::size_t, kParts> kSizes{sizeof(PartActor<Clock>), sizeof(PartActor<WakeReceiver>),
+                                                   sizeof(PartActor<Capacitor>),
+                                                   sizeof(PartActor<Controller>)};
+  // CAF's control block comes before an actor, and its behaviour after.
+  constexpr std::size_t kAround = 256;
+  const auto index = static_cast<std::size_t>(part);
+  prefetch(caf::actor_cast<caf::actor_control_block*>(system_->groups[device][index]),
+           kSizes[index] + kAround);
+}
 
 void Actors::run(std::size_t device, Turn& turn) {
   CallerUnit unit(system_->system);

@@ -21,6 +21,8 @@ class Actors {
   /// Sends a device its turn, and runs its actors on the calling thread until they have done with it.
   /// Different devices may be run from different threads at once.
   void run(std::size_t device, Turn& turn);
+  /// Starts bringing an actor into the cache.
+  void fetch(std::size_t device, Part part) const;
 
  private:
   struct System;

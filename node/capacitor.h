@@ -3,8 +3,8 @@
 
 #include <optional>
 #include <span>
-#include <vector>
 
+#include "node/cache.h"
 #include "node/harvester.h"
 #include "node/messages.h"
 
@@ -69,7 +69,7 @@ class Capacitor {
 
   TrueTime now_;
   Energy stored_;
-  std::vector<Draw> draws_;
+  SmallVector<Draw, 7> draws_;
 
   Energy harvested_, leaked_, spilled_;
   std::array<Energy, kEnergyUses> consumed_{};

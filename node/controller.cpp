@@ -31,8 +31,8 @@ Controller::Controller(DeviceSpec spec)
       clock_power_(at_mean_rail(spec_.hardware,
                                 {spec_.hardware.rtc_current.value + spec_.hardware.rtc_leakage.value})),
       refill_power_(at_mean_rail(spec_.hardware, spec_.hardware.rtc_refill)),
-      storage_(spec_.hardware, spec_.seed, spec_.config.id),
-      sensor_(spec_.seed, spec_.config.id.value, "sensor") {
+      sensor_(spec_.seed, spec_.config.id.value, "sensor"),
+      storage_(std::make_unique<Storage>(spec_.hardware, spec_.seed, spec_.config.id)) {
   // Either would let a device go round in circles without time passing.
   if (spec_.hardware.event_time <= Nanos{}) throw std::invalid_argument("an event must take some time");
   if (spec_.config.levels.wur_2x <= spec_.config.levels.off) {
@@ -45,7 +45,7 @@ void Controller::run(Turn& turn) {
     turn.snapshot->powered = powered_;
     if (session_.firmware)
       turn.snapshot->network_time = session_.firmware->network_time(turn.snapshot_reading);
-    storage_.read_meters(*turn.snapshot);
+    storage_->read_meters(*turn.snapshot);
     return;
   }
   while (turn.route.empty()) {
@@ -58,7 +58,10 @@ void Controller::run(Turn& turn) {
     const TrueTime limit = session_.receiving
                                ? std::clamp(session_.receiving->start, turn.horizon, turn.quiet_until)
                                : turn.quiet_until;
-    if (turn.next_event >= limit) return;
+    if (turn.next_event >= limit) {
+      turn.ends_job_next = !session_.jobs.empty() && session_.jobs.front().end == turn.next_event;
+      return;
+    }
     turn.now = turn.next_event;
   }
 }
@@ -109,7 +112,7 @@ void Controller::apply(const input::ScaleHarvest& change, Turn& turn) {
 
 void Controller::apply(const input::CutNextWrite& cut, Turn& turn) { cut_ = {cut.fraction, turn.now}; }
 
-void Controller::apply(const input::CorruptStorage& fault, Turn& /*turn*/) { storage_.corrupt(fault); }
+void Controller::apply(const input::CorruptStorage& fault, Turn& /*turn*/) { storage_->corrupt(fault); }
 
 void Controller::apply(const input::Packet& packet, Turn& turn) {
   if (!session_.receiving || turn.now <= session_.receiving->start) return;
@@ -147,7 +150,7 @@ bool Controller::step_job(Turn& turn) {
     turn.record(record::SensorRead{session_.sensor});
     return true;
   }
-  turn.record(storage_.apply(job.command, job.end - job.start));
+  turn.record(storage_->apply(job.command, job.end - job.start));
   if (job.command.kind == core::StorageCommand::Kind::clear_clock_failure) {
     turn.clock.request.clear_failure = true;
     turn.route.add(Part::clock);
@@ -191,10 +194,11 @@ void Controller::power_down(PowerKind kind, Turn& turn) {
   if (!session_.jobs.empty()) {
     const Job& job = session_.jobs.front();
     if (job.command.kind != core::StorageCommand::Kind::none && job.start <= turn.now) {
-      turn.record(storage_.apply(job.command, turn.now - job.start));
+      turn.record(storage_->apply(job.command, turn.now - job.start));
     }
   }
-  session_ = {};
+  std::destroy_at(&session_);
+  std::construct_at(&session_);
   powered_ = false;
   resetting_ = kind == PowerKind::reset;
   plan_stale_ = true;
@@ -213,7 +217,14 @@ bool Controller::step_interrupts(Turn& turn) {
     session_.receiving.reset();
     session_.radio_interrupt = {core::EventKind::timeout, turn.now, {}};
   }
-  if (turn.wake.next_interrupt <= turn.now) turn.route.add(Part::wake_receiver);
+  if (turn.wake.next_interrupt <= turn.now) {
+    turn.route.add(Part::wake_receiver);
+    // The same round can bring what the firmware is about to need.
+    turn.clock.request.read_with_stamp = turn.now;
+    turn.route.add(Part::clock);
+    turn.route.add(Part::energy);
+    fetch_firmware();
+  }
   if (turn.clock.dry_at <= turn.now) turn.route.add(Part::clock);
   return !turn.route.empty();
 }
@@ -223,7 +234,7 @@ bool Controller::step_plan(Turn& turn) {
   EnergyExchange& energy = turn.energy;
   energy.request.replan = true;
   turn.route.add(Part::energy);
-  energy.loads = session_.work;
+  energy.loads.assign(session_.work.begin(), session_.work.end());
   if (!powered_) {
     energy.watch = {};
     if (connected_) energy.watch.above = spec_.config.levels.wur_2x;

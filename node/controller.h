@@ -3,8 +3,8 @@
 
 #include <memory>
 #include <optional>
-#include <vector>
 
+#include "node/cache.h"
 #include "node/device_spec.h"
 #include "node/random.h"
 #include "node/storage.h"
@@ -39,11 +39,11 @@ class Controller {
   struct Session {
     std::shared_ptr<core::Firmware> firmware;  ///< Null while booting.
     TrueTime free_at;
-    std::vector<Load> work;  ///< Of the latest event.
-    std::vector<Job> jobs;
+    SmallVector<Load, 4> work;  ///< Of the latest event.
+    SmallVector<Job, 2> jobs;
     std::optional<Load> receiving;
     std::optional<Interrupt> radio_interrupt;
-    std::vector<Interrupt> wakes;
+    SmallVector<Interrupt, 1> wakes;
     core::LocalTime alarm = core::kNever;
     std::optional<core::Millivolts> watch_above, watch_below;
     std::optional<core::Status> uncommitted_status;
@@ -75,6 +75,7 @@ class Controller {
 
   [[nodiscard]] std::optional<Interrupt> pending_interrupt(const Turn& turn) const;
   [[nodiscard]] std::optional<core::LocalTime> flicker_edge(const Turn& turn) const;
+  void fetch_firmware() const;
   void call_firmware(const Interrupt& interrupt, Turn& turn);
   void set_standing_requests(const core::Commands& commands, Turn& turn);
   void start_radio(const core::Commands& commands, Turn& turn);
@@ -85,7 +86,6 @@ class Controller {
 
   DeviceSpec spec_;
   Power clock_power_, refill_power_;
-  Storage storage_;
   Random sensor_;
 
   bool connected_ = true;
@@ -95,6 +95,7 @@ class Controller {
   std::optional<Cut> cut_;
   core::Status published_;
   Session session_;
+  std::unique_ptr<Storage> storage_;  ///< Large and seldom used, so kept out of the way.
 };
 
 inline void serve(Controller& controller, Turn& turn) { controller.run(turn); }

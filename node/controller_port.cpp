@@ -6,6 +6,11 @@
 
 namespace magpie::node {
 
+void Controller::fetch_firmware() const {
+  constexpr std::size_t kTypicalFirmwareBytes = 1536;
+  prefetch(session_.firmware.get(), kTypicalFirmwareBytes);
+}
+
 std::optional<Controller::Interrupt> Controller::pending_interrupt(const Turn& turn) const {
   if (!session_.firmware) return Interrupt{core::EventKind::boot, turn.now, {}};
   // The radio goes first, so that no other event can start a new window while this one's end is unseen.
@@ -29,7 +34,11 @@ bool Controller::step_firmware(Turn& turn) {
     turn.route.add(Part::clock);
   }
   if (turn.energy.read_at != turn.now) turn.route.add(Part::energy);
-  if (turn.route.empty()) call_firmware(*interrupt, turn);
+  if (turn.route.empty()) {
+    call_firmware(*interrupt, turn);
+  } else {
+    fetch_firmware();
+  }
   return true;
 }
 
@@ -52,11 +61,11 @@ void Controller::call_firmware(const Interrupt& interrupt, Turn& turn) {
                     .flicker_edge = flicker_edge(turn)};
   switch (interrupt.kind) {
     case core::EventKind::boot:
-      if (turn.clock.ram_lost) storage_.lose_backup();
+      if (turn.clock.ram_lost) storage_->lose_backup();
       turn.clock.ram_lost = false;
       event.clock_failed = turn.clock.failed;
-      event.backup = storage_.backup();
-      event.flash = storage_.flash();
+      event.backup = storage_->backup();
+      event.flash = storage_->flash();
       session_.firmware = spec_.firmware(spec_.config);
       break;
     case core::EventKind::packet:
@@ -150,7 +159,7 @@ void Controller::queue_jobs(const core::Commands& commands) {
   }
   for (const core::StorageCommand& command : commands.storage) {
     if (command.kind == core::StorageCommand::Kind::none) continue;
-    const Load& load = add_work(EnergyUse::storage, hardware.cpu_power, storage_.duration(command));
+    const Load& load = add_work(EnergyUse::storage, hardware.cpu_power, storage_->duration(command));
     session_.jobs.push_back({command, load.start, load.end});
   }
 }

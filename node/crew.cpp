@@ -17,7 +17,7 @@ Crew::~Crew() {
 }
 
 void Crew::run(std::size_t count) {
-  if (threads_ <= 1 || count < kSmallestSharedBatch) {
+  if (!shares(count)) {
     for (std::size_t i = 0; i < count; ++i) job_(i);
     return;
   }

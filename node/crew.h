@@ -23,6 +23,7 @@ class Crew {
   Crew(const Crew&) = delete;
   Crew& operator=(const Crew&) = delete;
 
+  [[nodiscard]] bool shares(std::size_t count) const { return threads_ > 1 && count >= kSmallestSharedBatch; }
   /// Returns when the jobs from 0 to `count` - 1 are all done.
   void run(std::size_t count);
 

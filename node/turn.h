@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <exception>
 #include <optional>
-#include <vector>
 
+#include "node/cache.h"
 #include "node/capacitor.h"
 #include "node/messages.h"
 
@@ -72,7 +72,7 @@ struct EnergyExchange {
     bool replan = false;  ///< With `loads` and `watch`.
     std::optional<double> harvest_factor;
   } request;
-  std::vector<Load> loads;
+  SmallVector<Load, 8> loads;
   Watch watch;
 
   TrueTime read_at = kEndOfTime;
@@ -87,14 +87,15 @@ struct Turn {
   TrueTime now;
   TrueTime horizon, quiet_until;  ///< As in Grant, but the second is never the earlier.
   TrueTime next_event;
+  bool ends_job_next = false;  ///< That event needs only the controller.
   Route route;
 
   ClockExchange clock;
   WakeExchange wake;
   EnergyExchange energy;
 
-  std::vector<Input> inputs;  ///< Not yet applied; the next one is last.
-  std::vector<Record> records;
+  SmallVector<Input, 1> inputs;  ///< Not yet applied; the next one is last.
+  SmallVector<Record, 3> records;
   std::exception_ptr failure;
 
   /// When set, the parts only read their meters into it, as they will stand at `snapshot_time`.

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
+#include "node/cache.h"
 #include "node/hardware.h"
 #include "node/messages.h"
 #include "node/random.h"
@@ -40,7 +40,7 @@ class WakeReceiver {
   Random random_;
   std::optional<core::WakePattern> pattern_;
   TrueTime powered_since_ = kEndOfTime;
-  std::vector<Latched> latched_;  ///< Earliest first.
+  SmallVector<Latched, 1> latched_;  ///< Earliest first.
 };
 
 }  // namespace magpie::node

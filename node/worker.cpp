@@ -1,12 +1,12 @@
 #include "node/worker.h"
 
 #include <algorithm>
-#include <set>
 #include <stdexcept>
 #include <string>
 #include <utility>
 
 #include "node/actors.h"
+#include "node/agenda.h"
 #include "node/crew.h"
 #include "node/turn.h"
 
@@ -14,6 +14,7 @@ namespace magpie::node {
 namespace {
 
 constexpr std::size_t kNotHosted = SIZE_MAX;
+constexpr std::size_t kFewestUncachedDevices = 128;
 
 /// Also sorts `devices`, so that indices and IDs have the same order.
 std::vector<Turn> make_turns(std::vector<DeviceSpec>& devices) {
@@ -40,13 +41,12 @@ class Worker::Host {
  public:
   Host(std::vector<DeviceSpec> devices, unsigned threads)
       : turns_(make_turns(devices)),
+        agenda_(turns_.size()),
+        ends_job_next_(turns_.size()),
         actors_(std::move(devices)),
-        crew_(threads, [this](std::size_t job) { actors_.run(active_[job], turns_[active_[job]]); }) {
+        crew_(threads, [this](std::size_t job) { run_job(job); }) {
     if (!turns_.empty()) index_of_.assign(turns_.back().device.value + std::size_t{1}, kNotHosted);
-    for (std::size_t i = 0; i < turns_.size(); ++i) {
-      index_of_[turns_[i].device.value] = i;
-      places_.push_back(agenda_.emplace(TrueTime{}, i).first);
-    }
+    for (std::size_t i = 0; i < turns_.size(); ++i) index_of_[turns_[i].device.value] = i;
   }
 
   void grant(const Grant& grant) {
@@ -56,21 +56,19 @@ class Worker::Host {
   }
 
   void collect(Report& report) {
-    active_.clear();
-    for (auto due = agenda_.begin(); due != agenda_.end() && due->first < quiet_until_; ++due) {
-      active_.push_back(due->second);
-      turns_[due->second].horizon = horizon_;
-      turns_[due->second].quiet_until = quiet_until_;
-    }
-    crew_.run(active_.size());
-    for (const std::size_t index : active_) {
-      Turn& turn = turns_[index];
+    agenda_.list_before(quiet_until_, active_);
+    const bool shared = crew_.shares(active_.size());
+    if (shared) crew_.run(active_.size());
+    for (std::size_t job = 0; job < active_.size(); ++job) {
+      if (!shared) run_job(job);
+      Turn& turn = turns_[active_[job]];
       rethrow_failure(turn);
       report.records.insert(report.records.end(), turn.records.begin(), turn.records.end());
       turn.records.clear();
-      reschedule(index, turn.next_event);
+      agenda_.move(active_[job], turn.next_event);
+      ends_job_next_[active_[job]] = turn.ends_job_next;
     }
-    if (!agenda_.empty()) report.next_event = std::min(report.next_event, agenda_.begin()->first);
+    report.next_event = std::min(report.next_event, agenda_.earliest());
   }
 
   std::vector<DeviceSnapshot> snapshot(TrueTime time) {
@@ -79,7 +77,6 @@ class Worker::Host {
     for (std::size_t i = 0; i < turns_.size(); ++i) {
       Turn& turn = turns_[i];
       snapshots[i].device = turn.device;
-      turn.horizon = horizon_;
       turn.snapshot = &snapshots[i];
       turn.snapshot_time = time;
       turn.route.add(Part::clock);
@@ -93,8 +90,22 @@ class Worker::Host {
   }
 
  private:
-  /// Devices by their next event, so that a window costs nothing for those that sleep through it.
-  using Agenda = std::set<std::pair<TrueTime, std::size_t>>;
+  void run_job(std::size_t job) {
+    if (job == 0) fetch(active_[job]);
+    if (job + 1 < active_.size()) fetch(active_[job + 1]);
+    Turn& turn = turns_[active_[job]];
+    turn.horizon = horizon_;
+    turn.quiet_until = quiet_until_;
+    actors_.run(active_[job], turn);
+  }
+
+  void fetch(std::size_t index) const {
+    if (turns_.size() < kFewestUncachedDevices) return;
+    prefetch(&turns_[index], sizeof(Turn));
+    actors_.fetch(index, Part::controller);
+    if (ends_job_next_[index]) return;
+    for (const Part part : {Part::clock, Part::wake_receiver, Part::energy}) actors_.fetch(index, part);
+  }
 
   void accept(const Input& input) {
     const std::size_t index =
@@ -104,23 +115,17 @@ class Worker::Host {
       throw std::invalid_argument("input for a time that has passed");
     }
     const auto order = [](const Input& of) { return std::pair(of.time, of.what.index()); };
-    std::vector<Input>& inputs = turns_[index].inputs;
+    auto& inputs = turns_[index].inputs;
     const auto place = std::partition_point(inputs.begin(), inputs.end(),
                                             [&](const Input& other) { return order(other) > order(input); });
     inputs.insert(place, input);
-    if (input.time < places_[index]->first) reschedule(index, input.time);
-  }
-
-  void reschedule(std::size_t index, TrueTime time) {
-    auto entry = agenda_.extract(places_[index]);
-    entry.value().first = time;
-    places_[index] = agenda_.insert(std::move(entry)).position;
+    if (input.time < agenda_.time_of(index)) agenda_.move(index, input.time);
   }
 
   std::vector<Turn> turns_;
   std::vector<std::size_t> index_of_;  ///< By device ID.
   Agenda agenda_;
-  std::vector<Agenda::iterator> places_;
+  std::vector<bool> ends_job_next_;  ///< As in each turn, but known before that is fetched.
   std::vector<std::size_t> active_;
   TrueTime horizon_, quiet_until_;
   Actors actors_;
