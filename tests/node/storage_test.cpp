@@ -52,8 +52,9 @@ TEST(Storage, RefusesCommandsThatNoChipWouldTake) {
   const Storage storage(Hardware{}, 1, {1});
   EXPECT_THROW((void)storage.duration({Op::write_backup, 249, kEightBytes}), std::logic_error);
   EXPECT_THROW((void)storage.duration({Op::program_flash, 2, kEightBytes}), std::logic_error);
-  EXPECT_THROW((void)storage.duration({Op::program_flash, 4092, kEightBytes}), std::logic_error);
-  EXPECT_THROW((void)storage.duration({Op::erase_flash, 4096, {}}), std::logic_error);
+  EXPECT_THROW((void)storage.duration({Op::program_flash, core::kFlashBytes - 4, kEightBytes}),
+               std::logic_error);
+  EXPECT_THROW((void)storage.duration({Op::erase_flash, core::kFlashBytes, {}}), std::logic_error);
 }
 
 TEST(Storage, CorruptionChangesThatManyWrittenBytes) {
