@@ -50,7 +50,7 @@ class Survives : public testing::TestWithParam<int> {
   static manifest::Manifest with(const std::string& fault, const std::string& more = "") {
     return manifest::load_text(
         "{duration: 2h, reporters: 20, harvest: {power: 2mW}, seed: " + std::to_string(GetParam()) +
-        ", faults: [{at: 3min, " + fault + "}], " + more + "}");
+        ", faults: [{at: 6min, " + fault + "}], " + more + "}");
   }
 };
 INSTANTIATE_TEST_SUITE_P(Seed, Survives, testing::Values(1, 2, 3));
@@ -69,7 +69,7 @@ TEST_P(Survives, ASinkOutageWithinTwoMinutesAndWithTheSameSlots) {
     const Result result = survive(with("kind: sink_outage, for: " + std::to_string(seconds) + "s"), &before);
     EXPECT_LE(result.faults[0].recovery.value_or(1h), 2min) << seconds;
     EXPECT_EQ(slot_map(result), before);
-    // Every slot of a 600 ms cycle is in use.
+    // The cycle has long since settled at 600 ms, in which every tick is a slot.
     EXPECT_NEAR(static_cast<double>(result.slots.lost[Cause::sink_outage]), seconds / 0.03,
                 2 + seconds / 0.03 * 0.002);
   }
