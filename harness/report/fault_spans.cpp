@@ -7,12 +7,11 @@ namespace magpie::report {
 void FaultSpans::add(const faults::Event& event) {
   const bool begins = event.phase == faults::Event::Phase::begins;
   const auto [last, first_strike] = last_span_.try_emplace(event.index, spans_.size());
-  const auto stands_apart = [&] {
-    const Span& before = spans_[last->second];
+  const auto stands_apart = [&](const Span& before) {
     return begins && before.open == 0 && event.time - before.until > resolution_ &&
            spans_.size() < kMostSpans;
   };
-  if (first_strike || stands_apart()) {
+  if (first_strike || stands_apart(spans_[last->second])) {
     last->second = spans_.size();
     spans_.push_back({.fault = event.index, .from = event.time});
   }

@@ -71,18 +71,16 @@ std::string page(std::initializer_list<Data> data, std::initializer_list<const c
   return html;
 }
 
+std::string page_drawn_by(const char* script, std::string_view summary) {
+  return page({{"summary", summary}}, {kChartJs, kElementsJs, kChartsJs, script});
+}
+
 }  // namespace
 
 std::string run_page(std::string_view summary, std::string_view series) {
   return page({{"summary", summary}, {"series", series}},
               {kChartJs, kElementsJs, kChartsJs, kVerdictJs, kDeliveryJs, kNetworkJs, kDevicesJs, kRunJs});
 }
-
-std::string page_drawn_by(const char* script, std::string_view summary) {
-  return page({{"summary", summary}}, {kChartJs, kElementsJs, kChartsJs, script});
-}
-
-std::string_view chart_library() { return kChartJs; }
 
 void write_campaign_report(const std::filesystem::path& directory) {
   run::replace_file(directory / kReportFile,

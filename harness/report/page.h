@@ -13,11 +13,6 @@ inline constexpr std::string_view kSeriesFile = "series.json";
 
 /// Each argument is JSON text. `series` is "null" for a run that left none.
 std::string run_page(std::string_view summary, std::string_view series);
-/// For a page of another kind: `script` calls drawReport, and has elements.js and charts.js to draw with.
-std::string page_drawn_by(const char* script, std::string_view summary);
-/// Chart.js 3, as the text of a script.
-std::string_view chart_library();
-
 /// From the folder's summary.json, which is taken to be sound.
 void write_campaign_report(const std::filesystem::path& directory);
 void write_study_report(const std::filesystem::path& directory);

@@ -10,7 +10,7 @@
 #include "report/recorder.h"
 #include "run/output.h"
 #include "run/summary.h"
-#include "text/input_error.h"
+#include "text/line_reader.h"
 
 namespace magpie::report {
 namespace {
@@ -84,6 +84,10 @@ std::vector<std::string> rewrite_report(const std::filesystem::path& directory) 
   }
   std::vector<std::string> warnings;
   const Stored summary = read_stored(directory / kSummaryFile);
+  if (summary.text.find(text::kUnreadable) != std::string::npos) {
+    warnings.push_back(
+        text::located({summary.file.string()}, "some of its text is not UTF-8, and is shown as \uFFFD"));
+  }
   if (summary.top.value("kind", Json()) == "campaign") {
     summary.require(kCampaignFormatVersion,
                     {"name", "runs", "expect", "sweep", "measures", "failures", "points"});
