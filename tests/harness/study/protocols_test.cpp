@@ -27,10 +27,11 @@ double mean_rendezvous_s(const Keys& setup) {
 }
 
 TEST(Protocols, EachDeliversAndKeepsTheInvariantsThroughFaults) {
-  const Keys rough{"reporters=4", "duration=3min", "medium.loss=0.05", "medium.false_wakes=0.1Hz",
-                   "faults=[{at: 30s, kind: rtc_loss, nodes: all}, {at: 50s, kind: blackout, for: 1min}, "
-                   "{kind: node_outage, sample: 1, for: 100ms, mean_interval: 5s}, {kind: write_cut, nodes: "
-                   "all, every: 20s}]"};
+  const Keys rough =
+      Keys{"reporters=4", "duration=3min", "medium.loss=0.05", "medium.false_wakes=0.1Hz"}.with(
+          "faults",
+          "[{at: 30s, kind: rtc_loss, nodes: all}, {at: 50s, kind: blackout, for: 1min}, {kind: node_outage, "
+          "sample: 1, for: 100ms, mean_interval: 5s}, {kind: write_cut, nodes: all, every: 20s}]");
   for (const std::string& name : protocols::names()) {
     for (const char* whole_store : {"false", "true"}) {
       const run::Result result =
