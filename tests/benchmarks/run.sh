@@ -116,9 +116,9 @@ time_run() {
 }
 
 case_embedded() {
-  local size count times baseline packets seconds rates
+  local size count times baseline packets seconds cpu rates costs
   for size in 120:2 500:8 1000:15; do
-    count=${size%:*} times=${size#*:} rates=()
+    count=${size%:*} times=${size#*:} rates=() costs=()
     start run "$count"
     form
     steady 60000
@@ -128,13 +128,13 @@ case_embedded() {
       continue
     fi
     for _ in 1 2 3; do
-      read -r packets seconds _ < <("$BIN/ns3_baseline" "$count" $((1500000 / count)))
-      rates+=("$(calc "$packets / $seconds")")
+      read -r packets seconds cpu < <("$BIN/ns3_baseline" "$count" $((1500000 / count)))
+      rates+=("$(calc "$packets / $seconds")") costs+=("$(calc "$cpu * 1e6 / $packets")")
     done
     baseline=$(median "${rates[@]}")
     row "$count reporters, embedded" "at least $times x ns-3" "$RATE >= $times * $baseline" \
-      "%.0f packets/s (%.0f x real time) against %.0f: %.1f x ns-3" \
-      "$RATE" "$(calc "$RATE * $SLOT_S")" "$baseline" "$(calc "$RATE / $baseline")"
+      "%.1f x ns-3: %.0f packets/s against %.0f; %.0f us of CPU each against %.0f" \
+      "$(calc "$RATE / $baseline")" "$RATE" "$baseline" "$COST" "$(median "${costs[@]}")"
   done
 }
 
