@@ -22,7 +22,7 @@ TEST(Reliable, LosesNoReadingToLossOutagesOrCutWritesAndRepeatsNone) {
 TEST(Reliable, CountsWhatAFullQueueDrops) {
   const run::Result result = emulate(
       "duration: 9min, reporters: 2, harvest: {power: 1mW}, faults: [{at: 2min, kind: sink_outage, for: "
-      "2min}]" +
+      "5min}]" +
       with("reliable"));
   EXPECT_GT(result.events.dropped_readings, 100U);
   EXPECT_NEAR(static_cast<double>(result.readings.delivered + result.events.dropped_readings),
