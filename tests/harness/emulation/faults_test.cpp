@@ -101,7 +101,6 @@ TEST_P(Survives, DriftBeyondItsBoundWhichCostsSlots) {
 
 TEST(Regressions, EveryBugThatACampaignFoundStaysFixed) {
   const std::filesystem::path folder = MAGPIE_SOURCE_DIR "/tests/harness/emulation/regressions";
-  if (!std::filesystem::exists(folder)) GTEST_SKIP() << "none is kept";
   for (const auto& file : std::filesystem::directory_iterator(folder)) {
     SCOPED_TRACE(file.path());
     survive(manifest::load_file(file, {{"duration=6h"}}));
