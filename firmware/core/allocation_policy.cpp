@@ -11,7 +11,7 @@ AllocationPolicy::Step AllocationPolicy::next(Turn& turn, const Topology& topolo
   fingerprint_ = roster.fingerprint;
 
   const bool outgrown = roster.size > topology.assignment().slots.size;
- if (!clock.keeps_time() || roster.progress == Progress::broken || outgrown) {
+  if (!clock.keeps_time() || roster.progress == Progress::broken || outgrown) {
     // While a smaller root is still heard from, this one is only an orphan on its way back.
     if (facts.time_issuer < turn.config.id && clock.valid(turn.now())) return Step::none;
     return roster_final(turn, topology, settle_time(turn, clock, facts)) ? Step::allocate : Step::none;

@@ -69,7 +69,7 @@ std::span<const std::uint8_t> Journal::open(std::span<const std::uint8_t> flash)
   sequence_ = newest.sequence;
   page_ = newest.at / kFlashPageBytes;
   spare_erased_ = written[1 - page_] == 0;
- was_used_ = written[0] + written[1] > 0;
+  was_used_ = written[0] + written[1] > 0;
 
   const std::size_t end = newest.at % kFlashPageBytes + newest.length;
   const std::size_t debris = written[page_] > end ? written[page_] - end : 0;

@@ -30,8 +30,8 @@ class Journal {
   std::span<const std::uint8_t> open(std::span<const std::uint8_t> flash);
 
   /// Whether anything, whole or not, had been written when it was opened.
- [[nodiscard]] bool was_used() const { return was_used_; }
- /// Whether this many records can be appended before an erase.
+  [[nodiscard]] bool was_used() const { return was_used_; }
+  /// Whether this many records can be appended before an erase.
   [[nodiscard]] bool has_room(std::size_t records) const;
   /// Where to put the next payload.
   std::span<std::uint8_t> payload() { return std::span(buffer_).subspan(kHeaderBytes, kMaxPayloadBytes); }
@@ -47,7 +47,7 @@ class Journal {
   std::size_t page_ = 0;
   std::size_t used_ = 0;  ///< Of that page.
   bool spare_erased_ = false;
- bool was_used_ = false;
+  bool was_used_ = false;
 };
 
 }  // namespace magpie::core

@@ -33,7 +33,7 @@ std::optional<BitReader> Station::restore(Turn& turn) {
     TimeShare time;
     common_fields(*reader, saved_at, time);
     if (saved_at <= turn.now()) clock_.restore(time, saved_at);
- now_ = std::min(saved_at, turn.now());
+    now_ = std::min(saved_at, turn.now());
   }
   meter_.update(config_, timing_);
   was_aligned_ = clock_.known();

@@ -104,7 +104,7 @@ class Topology {
     io(root_);
     io(depth_, 8);
     io(started_, 1);
- io(epoch_floor_);
+    io(epoch_floor_);
     for (Assignment* assignment : {&current_, &previous_}) {
       fields(io, assignment->version);
       fields(io, assignment->slots);
@@ -127,7 +127,7 @@ class Topology {
   std::uint8_t depth_ = 0;
   bool started_ = false;
   Epoch epoch_floor_;
- Assignment current_;
+  Assignment current_;
   Assignment previous_;
   std::array<Neighbour, kMaxNeighbours> neighbours_{};
 
