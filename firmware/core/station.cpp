@@ -43,13 +43,16 @@ std::optional<BitReader> Station::restore(Turn& turn) {
 NetworkClock::Taken Station::take_time(Turn& turn, const TimeShare& offer, int hops) {
   if (!config_.time_upkeep && collecting()) return NetworkClock::Taken::no;
   const bool in_doubt = !clock_.valid(turn.now()) || sync_listener_.misses() >= config_.r_max;
+  const CyclePlan old_plan = clock_.plan(turn.now());
   const NetworkClock::Taken taken = clock_.take(offer, turn.frame_start(), hops);
   if (taken == NetworkClock::Taken::no) return taken;
   turn.commands.notes.time_taken = true;
   turn.commands.notes.realigned =
       was_aligned_ && clock_.valid(turn.now()) && (in_doubt || taken == NetworkClock::Taken::jumped);
   was_aligned_ = true;
-  request_backup();
+  // A brownout commits in any case. Storing a mere refresh only saves a handshake after a sudden outage.
+  const bool news = in_doubt || taken == NetworkClock::Taken::jumped || clock_.plan(turn.now()) != old_plan;
+  if (news || !timing_.long_rounds) request_backup();
   return taken;
 }
 

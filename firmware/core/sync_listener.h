@@ -25,8 +25,10 @@ constexpr TimeShare time_in(const Sync& sync, const Timing& timing) {
 
 class SyncListener {
  public:
-  /// An offset this old is worth refreshing: early enough for R_max misses and then a handshake.
-  static constexpr Duration refresh_age(const Timing& timing) { return timing.age_limit * 2 / 5; }
+  /// An offset this old is worth refreshing: early enough for three misses and then a handshake.
+  static constexpr Duration refresh_age(const Timing& timing) {
+    return timing.age_limit * (timing.long_rounds ? 3 : 2) / 5;
+  }
 
   /// Tunes the receiver while a window is open. `every_sync` is for a device that relays time or awaits a
   /// schedule's start.

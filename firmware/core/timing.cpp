@@ -31,6 +31,7 @@ Timing::Timing(const Config& config) {
   // Everyone must hear a beacon in each era, and those who have learned their drift listen half as often.
   syncs_per_era = config.extensions.adaptive ? 16 : 8;
   era = sync_period * syncs_per_era;
+  long_rounds = config.tick * config.reporters > age_limit / 2;
   // Growing with N holds the heartbeats' share of the band constant.
   heartbeat = opportunity * std::max(1000, 8 * config.reporters);
 }

@@ -42,6 +42,8 @@ struct Timing {
   Duration era;          ///< The cycle changes only between eras.
   Duration heartbeat;    ///< An edge that has been quiet this long is checked.
   std::int64_t syncs_per_era = 0;
+  /// Rounds are so long that time upkeep, which goes by the clock, would rival the slots in cost.
+  bool long_rounds = false;
 };
 
 }  // namespace magpie::core

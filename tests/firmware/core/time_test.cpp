@@ -93,6 +93,14 @@ TEST_F(Time, AListenerSkipsBeaconsWhileFreshAndCountsEmptyWindows) {
   EXPECT_EQ(listener.misses(), 1);
 }
 
+TEST(LongRounds, RefreshLaterButStillLeaveRoomForThreeMisses) {
+  const Timing usual(paper_config(2, 1900));
+  const Timing large(paper_config(2, 4096));
+  EXPECT_GT(SyncListener::refresh_age(large), SyncListener::refresh_age(usual) + large.sync_period);
+  const std::int64_t first_try = ceil_div(SyncListener::refresh_age(large), large.sync_period);
+  EXPECT_LT(large.sync_period * (first_try + 2), large.age_limit);
+}
+
 TEST_F(Time, TheRootAnnouncesANewCycleAnEraAhead) {
   clock.keep_time(true, {});
   SyncSender::begin_timeline(bench.turn({}), clock);
