@@ -26,7 +26,7 @@ class ReadingQueue {
 
   /// Stores a reading, with up to three storage commands. A full queue drops the newest, so that the
   /// numbers that the sink sees have no gaps. An empty queue that never held one starts at `first_number`.
-  void push(Turn& turn, std::uint16_t value, std::uint32_t first_number);
+  void push(Turn& turn, std::uint16_t reading, std::uint32_t first_number);
   /// Fills a packet with the oldest readings.
   void load_packet(Data& data);
   /// The sink has every reading before `next`.
