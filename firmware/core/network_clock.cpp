@@ -33,7 +33,14 @@ LocalTime NetworkClock::control_instant(Turn& turn) const {
   if (!valid(turn.now()) || !plan_.running()) return turn.radio_start() + turn.random_within(config_.tick);
   const Duration offset = network(turn.now()).since_zero - turn.now().since_zero;
   const Duration phase = timing_.control_phase + turn.random_within(timing_.control_span) - offset;
-  return next_edge(turn.radio_start(), phase, config_.tick);
+  LocalTime from = turn.radio_start();
+  if (timing_.long_rounds) {
+    // Listeners have fewer beacons to spare, so no exchange may run into the next one's tick.
+    const Duration since_beacon = (network(from).since_zero - config_.tick) % timing_.sync_period;
+    const Duration until_clear = timing_.sync_period - since_beacon;
+    if (until_clear <= timing_.wake_turn * 2 + config_.tick * 5) from = from + until_clear;
+  }
+  return next_edge(from, phase, config_.tick);
 }
 
 TimeShare NetworkClock::share(LocalTime time) const {

@@ -101,6 +101,19 @@ TEST(LongRounds, RefreshLaterButStillLeaveRoomForThreeMisses) {
   EXPECT_LT(large.sync_period * (first_try + 2), large.age_limit);
 }
 
+TEST(LongRounds, KeepEveryFrameOfAnExchangeOutOfTheBeaconsTick) {
+  Bench bench(paper_config(2, 4096));
+  NetworkClock clock(bench.config, bench.timing);
+  clock.take({.known = true, .plan = {1, {1}, {1}}}, {}, 0);
+  const LocalTime beacon_tick{bench.timing.sync_period};
+  for (int ms = -600; ms < 60; ++ms) {
+    Turn turn = bench.turn(beacon_tick.since_zero + milliseconds(ms));
+    const LocalTime call = clock.control_instant(turn);
+    const LocalTime last_packet = call + bench.timing.wake_turn * 2 + bench.config.tick * 2;
+    ASSERT_TRUE(last_packet < beacon_tick || call >= beacon_tick + bench.config.tick) << ms;
+  }
+}
+
 TEST_F(Time, TheRootAnnouncesANewCycleAnEraAhead) {
   clock.keep_time(true, {});
   SyncSender::begin_timeline(bench.turn({}), clock);
