@@ -7,7 +7,7 @@
 namespace magpie::metrics {
 
 void Sheet::label_all(std::string_view name, std::string_view value) {
-  // Prometheus drops a whole scrape for one label that is not UTF-8, which a YAML escape can make. The
+  // Prometheus drops a whole scrape for one label that is not UTF-8, as cutting a long name can leave it. The
   // leading space keeps the first bytes from being taken for a byte-order mark.
   constexpr std::size_t kMostBytes = 1000;
   const std::string line =

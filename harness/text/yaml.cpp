@@ -7,6 +7,7 @@
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
+#include <bit>
 #include <map>
 #include <sstream>
 
@@ -18,6 +19,19 @@ namespace {
 [[noreturn]] void refuse_depth(const Location& where) {
   throw InputError(where, fmt::format("values are nested more than {} deep", kMaxYamlDepth),
                    "check the brackets and the indentation");
+}
+
+/// yaml-cpp gives the escapes for U+0085 and U+00A0 as single bytes, which are not UTF-8.
+std::string with_whole_escapes(std::string_view text) {
+  std::string whole;
+  int continuations = 0;
+  for (const char letter : text) {
+    const int leading_ones = std::countl_one(static_cast<unsigned char>(letter));
+    if (leading_ones == 1 && continuations == 0) whole += '\xC2';
+    continuations = std::max(0, leading_ones == 1 ? continuations - 1 : leading_ones - 1);
+    whole += letter;
+  }
+  return whole;
 }
 
 /// Builds the tree from the parser's events, since yaml-cpp's own tree hides repeats and shares aliases.
@@ -35,7 +49,7 @@ class TreeBuilder final : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& text) override {
     Value value = start(mark, tag, Value::Kind::scalar);
-    value.scalar = text;
+    value.scalar = with_whole_escapes(text);
     add(std::move(value), anchor);
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {

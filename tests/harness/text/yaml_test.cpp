@@ -22,6 +22,11 @@ TEST(Yaml, RefusesWhatYamlCppLetsPass) {
   EXPECT_TRUE(test::refused(parsing(","), 1, {"not valid YAML"}));
 }
 
+TEST(Yaml, ReadsEveryEscapeAsUtf8) {
+  EXPECT_EQ(parse_yaml(R"(["\_\N\u00e0\_\u20ac"])", "file").children.at(0).scalar,
+            "\u00a0\u0085\u00e0\u00a0\u20ac");
+}
+
 TEST(Yaml, ExpandsAliasesButNotWithoutBound) {
   EXPECT_EQ(to_flow_yaml(parse_yaml("---\na: &x {p: 1}\nb: *x\n...\n", "file")), "{a: {p: 1}, b: {p: 1}}");
   EXPECT_TRUE(test::refused(parsing("a: &x [*x]"), 1, {"alias"}));
