@@ -48,11 +48,17 @@ address_in() {
 
 # start COMMAND REPORTERS [OPTION...]: a paused run.
 start() {
-  rm -f "$WORK/log"
-  "$BIN/magpie" "$1" "$HERE/steady.yaml" --set "reporters=$2" "${@:3}" --out "$WORK/out" --force \
-    --paused --listen 127.0.0.1:0 >"$WORK/log" 2>&1 &
+  rm -f "$WORK/log-$2"
+  "$BIN/magpie" "$1" "$HERE/steady.yaml" --set "reporters=$2" "${@:3}" --out "$WORK/out-$2" --force \
+    --paused --listen 127.0.0.1:0 >"$WORK/log-$2" 2>&1 &
   RUN=$! REPORTERS=$2
-  ADDRESS=$(address_in "$WORK/log")
+  ADDRESS=$(address_in "$WORK/log-$2")
+}
+
+# turn_to PROCESS ADDRESS: a run that was started earlier.
+turn_to() {
+  RUN=$1 ADDRESS=$2
+  ctl status
 }
 
 ctl() { STATUS=$("$BIN/magpie" ctl --medium "$ADDRESS" "$@"); }
@@ -174,23 +180,34 @@ case_cold_start() {
     "%.1f s, for %d s emulated" "$seconds" "$until"
 }
 
+# A machine's speed drifts, so both networks are kept running and take turns.
 case_scale() {
-  local small memory formed forming
+  local small large memory formed forming pair small_costs=() large_costs=() ratios=()
   start run 400
   form
-  steady 60000
-  small=$COST
-  finish
+  small=("$RUN" "$ADDRESS")
   start run 4096
   form
-  formed=$(status formed_at_s) forming=$(status wall_s)
-  steady 60000
+  large=("$RUN" "$ADDRESS") formed=$(status formed_at_s) forming=$(status wall_s)
+  for ((pair = 0; pair < 15; pair++)); do
+    turn_to "${small[@]}"
+    collect 60000
+    small_costs+=("$(calc "$CPU * 1e6 / $DELIVERED")")
+    turn_to "${large[@]}"
+    collect 60000
+    large_costs+=("$(calc "$CPU * 1e6 / $DELIVERED")")
+    ratios+=("$(calc "${large_costs[pair]} / ${small_costs[pair]}")")
+  done
   memory=$(peak_mib)
   finish
+  turn_to "${small[@]}"
+  finish
+  mapfile -t ratios < <(printf '%s\n' "${ratios[@]}" | sort -g)
   row "4,096 reporters, memory" "at most 1 GiB" "$memory <= 1024" \
     "%.0f MiB; formed after %.0f min, emulated in %.0f s" "$memory" "$(calc "$formed / 60")" "$forming"
-  row "4,096 reporters, cost of a slot" "at most 2 x" "$COST <= 2 * $small" \
-    "%.1f us of CPU against %.1f at 400: %.2f x" "$COST" "$small" "$(calc "$COST / $small")"
+  row "4,096 reporters, cost of a slot" "at most 2 x" "$(median "${ratios[@]}") <= 2" \
+    "%.2f x that at 400 (%.2f to %.2f); %.1f us of CPU against %.1f" "$(median "${ratios[@]}")" \
+    "${ratios[0]}" "${ratios[-1]}" "$(median "${large_costs[@]}")" "$(median "${small_costs[@]}")"
 }
 
 case_memory() {
