@@ -41,20 +41,26 @@ class PartActor final : public caf::event_based_actor {
 
   caf::behavior make_behavior() override {
     return {[this](TurnToken token) {
-      Turn& turn = *token.turn;
-      try {
-        serve(model_, turn);
-      } catch (...) {
-        turn.failure = std::current_exception();
-        return;
-      }
-      if (std::is_same_v<Model, Controller> && turn.route.empty()) return;
-      // No reply is due, so the message names no sender, which saves counting a reference to it.
-      anon_send(next_holder(*group_, turn), token);
+      take(token);
+      // With any other result, even void, CAF prepares a reply.
+      return caf::delegated<void>{};
     }};
   }
 
  private:
+  void take(TurnToken token) {
+    Turn& turn = *token.turn;
+    try {
+      serve(model_, turn);
+    } catch (...) {
+      turn.failure = std::current_exception();
+      return;
+    }
+    if (std::is_same_v<Model, Controller> && turn.route.empty()) return;
+    // No reply is due, so the message names no sender, which saves counting a reference to it.
+    anon_send(next_holder(*group_, turn), token);
+  }
+
   const Group* group_;
   Model model_;
 };

@@ -54,16 +54,18 @@ void Controller::run(Turn& turn) {
       continue;
     }
     turn.next_event = next_event(turn);
-    // A packet may end at any time after the horizon, but only inside a receive window.
-    const TrueTime limit = session_.receiving
-                               ? std::clamp(session_.receiving->start, turn.horizon, turn.quiet_until)
-                               : turn.quiet_until;
-    if (turn.next_event >= limit) {
+    if (turn.next_event >= limit(turn)) {
       turn.ends_job_next = !session_.jobs.empty() && session_.jobs.front().end == turn.next_event;
       return;
     }
     turn.now = turn.next_event;
   }
+}
+
+TrueTime Controller::limit(const Turn& turn) const {
+  // A packet may end at any time after the horizon, but only inside a receive window.
+  return session_.receiving ? std::clamp(session_.receiving->start, turn.horizon, turn.quiet_until)
+                            : turn.quiet_until;
 }
 
 TrueTime Controller::next_event(const Turn& turn) const {
@@ -84,6 +86,12 @@ bool Controller::step_input(Turn& turn) {
   if (may_end_power && !has_voltage(turn)) return true;
   std::visit([&, this](const auto& input) { this->apply(input, turn); }, what);
   turn.inputs.pop_back();
+  const bool only_a_wake =
+      turn.wake.request.heard && !turn.wake.fired && !plan_stale_ && turn.energy.read_at != turn.now;
+  if (only_a_wake) {
+    turn.wake.request.idle_until = std::min(next_event(turn), limit(turn));
+    fetch_firmware();
+  }
   return true;
 }
 
@@ -219,10 +227,7 @@ bool Controller::step_interrupts(Turn& turn) {
   }
   if (turn.wake.next_interrupt <= turn.now) {
     turn.route.add(Part::wake_receiver);
-    // The same round can bring what the firmware is about to need.
-    turn.clock.request.read_with_stamp = turn.now;
-    turn.route.add(Part::clock);
-    turn.route.add(Part::energy);
+    turn.ask_for_readings();
     fetch_firmware();
   }
   if (turn.clock.dry_at <= turn.now) turn.route.add(Part::clock);

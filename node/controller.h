@@ -59,6 +59,8 @@ class Controller {
   bool step_firmware(Turn& turn);
   bool step_plan(Turn& turn);
   [[nodiscard]] TrueTime next_event(const Turn& turn) const;
+  /// Events from this time on must wait for a later window.
+  [[nodiscard]] TrueTime limit(const Turn& turn) const;
 
   void apply(const input::Supply& supply, Turn& turn);
   void apply(const input::ClockLoss& loss, Turn& turn);

@@ -44,6 +44,10 @@ void serve(WakeReceiver& receiver, Turn& turn) {
   if (request.power == PowerEdge::up) receiver.power_up(turn.now);
   if (receiver.listen(exchange.pattern)) turn.record(record::Listen{exchange.pattern});
   if (request.heard) receiver.hear(turn.now, *request.heard);
+  if (receiver.next_interrupt() < request.idle_until) {
+    turn.now = receiver.next_interrupt();
+    turn.ask_for_readings();
+  }
   if (!exchange.fired && receiver.next_interrupt() <= turn.now) exchange.fired = receiver.take_frame();
   exchange.next_interrupt = receiver.next_interrupt();
   exchange.load = receiver.load();

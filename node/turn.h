@@ -59,6 +59,8 @@ struct WakeExchange {
   struct Request {
     PowerEdge power = PowerEdge::none;
     std::optional<input::Wake> heard;
+    /// Nothing else is due before this, so the receiver may move the turn on to an earlier interrupt.
+    TrueTime idle_until;
   } request;
   std::optional<core::WakePattern> pattern;  ///< A standing request.
 
@@ -102,6 +104,13 @@ struct Turn {
   DeviceSnapshot* snapshot = nullptr;
   TrueTime snapshot_time;
   core::LocalTime snapshot_reading;
+
+  /// Has this round bring what the firmware needs for an interrupt that comes now.
+  void ask_for_readings() {
+    clock.request.read_with_stamp = now;
+    route.add(Part::clock);
+    route.add(Part::energy);
+  }
 
   template <typename What>
   void record(const What& what) {

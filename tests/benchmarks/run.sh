@@ -180,34 +180,31 @@ case_cold_start() {
     "%.1f s, for %d s emulated" "$seconds" "$until"
 }
 
-# A machine's speed drifts, so both networks are kept running and take turns.
+# A machine's speed drifts within seconds, so both networks stay open and take short turns.
 case_scale() {
-  local small large memory formed forming pair small_costs=() large_costs=() ratios=()
+  local small large memory formed forming turn small_cost=0 large_cost=0 turns=60 slots=$((3 * 4096))
   start run 400
   form
   small=("$RUN" "$ADDRESS")
   start run 4096
   form
   large=("$RUN" "$ADDRESS") formed=$(status formed_at_s) forming=$(status wall_s)
-  for ((pair = 0; pair < 15; pair++)); do
+  for ((turn = 0; turn < turns; turn++)); do
     turn_to "${small[@]}"
-    collect 60000
-    small_costs+=("$(calc "$CPU * 1e6 / $DELIVERED")")
+    collect "$slots"
+    small_cost=$(calc "$small_cost + $CPU * 1e6 / $DELIVERED / $turns")
     turn_to "${large[@]}"
-    collect 60000
-    large_costs+=("$(calc "$CPU * 1e6 / $DELIVERED")")
-    ratios+=("$(calc "${large_costs[pair]} / ${small_costs[pair]}")")
+    collect "$slots"
+    large_cost=$(calc "$large_cost + $CPU * 1e6 / $DELIVERED / $turns")
   done
   memory=$(peak_mib)
   finish
   turn_to "${small[@]}"
   finish
-  mapfile -t ratios < <(printf '%s\n' "${ratios[@]}" | sort -g)
   row "4,096 reporters, memory" "at most 1 GiB" "$memory <= 1024" \
     "%.0f MiB; formed after %.0f min, emulated in %.0f s" "$memory" "$(calc "$formed / 60")" "$forming"
-  row "4,096 reporters, cost of a slot" "at most 2 x" "$(median "${ratios[@]}") <= 2" \
-    "%.2f x that at 400 (%.2f to %.2f); %.1f us of CPU against %.1f" "$(median "${ratios[@]}")" \
-    "${ratios[0]}" "${ratios[-1]}" "$(median "${large_costs[@]}")" "$(median "${small_costs[@]}")"
+  row "4,096 reporters, cost of a slot" "at most 2 x" "$large_cost <= 2 * $small_cost" \
+    "%.1f us of CPU against %.1f at 400: %.2f x" "$large_cost" "$small_cost" "$(calc "$large_cost / $small_cost")"
 }
 
 case_memory() {
