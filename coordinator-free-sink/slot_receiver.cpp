@@ -28,7 +28,7 @@ bool SlotReceiver::run(Turn& turn, const core::NetworkClock& clock, bool hold_ba
     return !scheduled;
   }
   const core::LocalTime start = opening(turn, clock);
-  const core::LocalTime tick_start = clock.tick_start(cursor_.tick());
+  const core::LocalTime tick_start = cursor_.tick_start();
   const Turn::Due due = turn.radio_due(start, tick_start + turn.timing.data_phase - start);
   if (due == Turn::Due::later) return true;
 

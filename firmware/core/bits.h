@@ -14,29 +14,71 @@ namespace magpie::core {
 
 inline constexpr unsigned kIdBits = 13;
 
-class BitWriter {
+/// From 1 to 32 of them.
+[[gnu::always_inline]] constexpr std::uint32_t low_bits(std::uint32_t value, unsigned bits) {
+  return value << (32 - bits) >> (32 - bits);
+}
+
+/// Least significant byte first, at any alignment.
+[[gnu::always_inline]] constexpr std::uint32_t word_at(const std::uint8_t* bytes) {
+  return std::uint32_t{bytes[0]} | std::uint32_t{bytes[1]} << 8U | std::uint32_t{bytes[2]} << 16U |
+         std::uint32_t{bytes[3]} << 24U;
+}
+
+/// Turns each kind of field into runs of at most 32 bits for `Sink::put`.
+template <typename Sink>
+class FieldWriter {
+ public:
+  template <typename T>
+  [[gnu::always_inline]] void operator()(const T& field, unsigned bits) {
+    Sink& sink = static_cast<Sink&>(*this);
+    if constexpr (sizeof(T) > 4) {
+      sink.put(static_cast<std::uint32_t>(field), 32);
+      sink.put(static_cast<std::uint32_t>(static_cast<std::uint64_t>(field) >> 32U), bits - 32);
+    } else {
+      sink.put(static_cast<std::uint32_t>(field), bits);
+    }
+  }
+  [[gnu::always_inline]] void operator()(NodeId id) { (*this)(id.value, kIdBits); }
+  [[gnu::always_inline]] void operator()(Epoch epoch) { (*this)(epoch.value, 16); }
+};
+
+class BitWriter : public FieldWriter<BitWriter> {
  public:
   /// Bits past the end of `bytes` are dropped.
   explicit BitWriter(std::span<std::uint8_t> bytes) : bytes_(bytes) {
     std::fill(bytes.begin(), bytes.end(), 0);
   }
 
-  template <typename T>
-  void operator()(const T& field, unsigned bits) {
-    if constexpr (sizeof(T) > 4) {
-      put(static_cast<std::uint32_t>(field), 32);
-      put(static_cast<std::uint32_t>(static_cast<std::uint64_t>(field) >> 32U), bits - 32);
-    } else {
-      put(static_cast<std::uint32_t>(field), bits);
-    }
+  void put(std::uint32_t value, unsigned bits);
+  void bytes(std::span<const std::byte> run);
+  /// Writes what `layout(io)` would, but faster: the compiler works out how its fields fall into words.
+  [[gnu::flatten]] void fixed(auto layout) {
+    WordGatherer words{.writer = *this};
+    layout(words);
+    if (words.used > 0) put(words.word, words.used);
   }
-  void operator()(NodeId id) { put(id.value, kIdBits); }
-  void operator()(Epoch epoch) { put(epoch.value, 16); }
 
   [[nodiscard]] std::size_t bytes_used() const { return (position_ + 7) / 8; }
 
  private:
-  void put(std::uint32_t value, unsigned bits);
+  struct WordGatherer : FieldWriter<WordGatherer> {
+    BitWriter& writer;
+    std::uint32_t word = 0;
+    unsigned used = 0;
+
+    [[gnu::always_inline]] void put(std::uint32_t value, unsigned bits) {
+      value = low_bits(value, bits);
+      word |= value << used;
+      used += bits;
+      if (used < 32) return;
+      writer.put_word(word);
+      used -= 32;
+      word = used == 0 ? 0 : value >> (bits - used);
+    }
+  };
+
+  void put_word(std::uint32_t word);
 
   std::span<std::uint8_t> bytes_;
   unsigned position_ = 0;
@@ -58,6 +100,10 @@ class BitReader {
   }
   void operator()(NodeId& id) { (*this)(id.value, kIdBits); }
   void operator()(Epoch& epoch) { (*this)(epoch.value, 16); }
+  void bytes(std::span<std::byte> run) {
+    for (std::byte& byte : run) (*this)(byte, 8);
+  }
+  void fixed(auto layout) { layout(*this); }
 
  private:
   std::uint32_t take(unsigned bits);

@@ -52,7 +52,7 @@ void ChargeMeter::record(Turn& turn, Duration charge_time) {
   gained_ = 0;
   elapsed_ = {};
   stage_ = Stage::idle;
-  update(turn.config, turn.timing);
+  estimate(turn.config, turn.timing);
   // A sample costs two extra wake-ups, so they thin out once there are enough for an estimate.
   if (history_.size() > kChargeWindow / 4 && !regime_.in_doubt()) {
     rest_until_ =
@@ -61,7 +61,12 @@ void ChargeMeter::record(Turn& turn, Duration charge_time) {
 }
 
 void ChargeMeter::update(const Config& config, const Timing& timing) {
-  const ChargeTimes times = history_.whole_charges();
+  history_.recount();
+  estimate(config, timing);
+}
+
+void ChargeMeter::estimate(const Config& config, const Timing& timing) {
+  const ChargeTimes& times = history_.whole_charges();
   if (times.empty()) {
     quantile_ = sync_cycle(config.default_charge_time, config.tick);
   } else if (config.extensions.adaptive) {

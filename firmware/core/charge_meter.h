@@ -35,6 +35,7 @@ class ChargeMeter {
   };
 
   void record(Turn& turn, Duration charge_time);
+  void estimate(const Config& config, const Timing& timing);
 
   ChargeHistory history_;
   RegimeTest regime_;

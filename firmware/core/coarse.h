@@ -18,12 +18,16 @@ struct Coarse {
     for (; mantissa >= 32; ++exponent) mantissa = (mantissa + 1) / 2;
     return {static_cast<std::uint8_t>(exponent * 16 + mantissa)};
   }
-  [[nodiscard]] constexpr std::int32_t count() const {
-    return code < 32 ? code : (16 + code % 16) << (code / 16 - 1);
+  [[nodiscard]] constexpr std::int32_t count() const { return mantissa() << exponent(); }
+  [[nodiscard, gnu::always_inline]] constexpr std::int32_t mantissa() const {
+    return code < 32 ? code : 16 + code % 16;
+  }
+  [[nodiscard, gnu::always_inline]] constexpr std::int32_t exponent() const {
+    return code < 32 ? 0 : code / 16 - 1;
   }
   [[nodiscard]] constexpr bool known() const { return code != 0; }
 
-  friend constexpr auto operator<=>(Coarse, Coarse) = default;
+  [[gnu::always_inline]] friend constexpr auto operator<=>(Coarse, Coarse) = default;
 };
 
 }  // namespace magpie::core

@@ -1,6 +1,7 @@
 #include "core/controllers.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 
 namespace magpie::core {
@@ -29,17 +30,21 @@ Listening cheapest_listening(const ChargeTimes& times, const Config& config, con
   const std::int32_t fixed_cost = ticks(config.listen_per_event * 2) + 1;
   const std::int32_t longest = ticks(config.listen_window);
 
+  // q(L) is taken over a few evenly spaced charging times. The active width w is under a tick.
+  std::array<std::int32_t, kPoints> points{};
+  for (std::size_t i = 0; i < kPoints; ++i)
+    points[i] = times[(2 * i + 1) * times.size() / (2 * kPoints)].count();
+  constexpr std::int32_t kCertain = 1 + kPoints * kOne;
+
   std::int32_t best_length = 0;
   std::int64_t best_cost = 0;
   std::int64_t best_chance = 0;
-  for (std::int32_t length = ticks(timing.opportunity * 4); best_length == 0 || length <= longest;
-       length *= 2) {
-    // q(L), over a few evenly spaced charging times. The active width w is under a tick.
-    std::int32_t chance = 1;
-    for (std::size_t point = 0; point < kPoints; ++point) {
-      chance +=
-          std::min(kOne, (length + 1) * kOne / times[(2 * point + 1) * times.size() / (2 * kPoints)].count());
-    }
+  std::int32_t chance = 0;
+  for (std::int32_t length = ticks(timing.opportunity * 4);
+       best_length == 0 || (length <= longest && chance < kCertain); length *= 2) {
+    chance = 1;
+    for (const std::int32_t point : points)
+      chance += length + 1 >= point ? kOne : (length + 1) * kOne / point;
     const std::int64_t cost = std::int64_t{fixed_cost} * kOne + std::int64_t{duty} * length;
     if (best_length == 0 || cost * best_chance < best_cost * chance) {
       best_length = length;
@@ -54,14 +59,13 @@ Listening cheapest_listening(const ChargeTimes& times, const Config& config, con
 bool RegimeTest::changed(Coarse sample, const ChargeHistory& history) {
   if (strikes_ == 0) {
     if (history.size() < 2 * kStrikes) return false;
-    shortest_ = history.shortest();
-    longest_ = history.longest();
+    usual_ = history.extremes();
   }
   // Were the recharges exchangeable, four in a row beyond all 32 before them would be a chance of 1 in
   // 58,905. The margin keeps a very steady harvest from tripping on a slight change.
-  if (sample.count() * 4 > longest_.count() * 5 + 4) {
+  if (sample.count() * 4 > usual_.longest.count() * 5 + 4) {
     strikes_ = std::max(strikes_, 0) + 1;
-  } else if (sample.count() * 5 + 4 < shortest_.count() * 4) {
+  } else if (sample.count() * 5 + 4 < usual_.shortest.count() * 4) {
     strikes_ = std::min(strikes_, 0) - 1;
   } else {
     strikes_ = 0;

@@ -29,8 +29,8 @@ class RegimeTest {
   [[nodiscard]] bool in_doubt() const { return strikes_ != 0; }
 
  private:
-  Coarse shortest_, longest_;  ///< Of the history before the first strike.
-  int strikes_ = 0;            ///< Negative for fast recharges.
+  ChargeHistory::Extremes usual_;  ///< Of the history before the first strike.
+  int strikes_ = 0;                ///< Negative for fast recharges.
 };
 
 }  // namespace magpie::core

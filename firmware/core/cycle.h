@@ -22,11 +22,13 @@ constexpr Coarse reconcile_cycle(Coarse sync_ticks, std::uint16_t reporters) {
 
 /// Names an epoch in the one byte that a wake-up frame can spare. Zero is none.
 constexpr std::uint8_t tag_of(Epoch epoch) {
-  return epoch.exists() ? static_cast<std::uint8_t>((epoch.value - 1) % 255 + 1) : 0;
+  // (epoch - 1) % 255 + 1, as the sum of its bytes, since the chip cannot divide.
+  const unsigned sum = (epoch.value >> 8U) + (epoch.value & 0xFFU);
+  return static_cast<std::uint8_t>(sum > 255 ? sum - 255 : sum);
 }
 
 constexpr bool tag_is_newer(std::uint8_t tag, std::uint8_t other) {
-  return tag != 0 && tag != other && (other == 0 || (tag - other + 255) % 255 < 128);
+  return tag != 0 && tag != other && (other == 0 || tag - other + (tag < other ? 255 : 0) < 128);
 }
 
 /// What the root announces: which slot map runs, and the cycle in this era and from the next on.
@@ -35,7 +37,7 @@ struct CyclePlan {
   Coarse multiple;
   Coarse next_multiple;
 
-  [[nodiscard]] constexpr bool running() const {
+  [[nodiscard, gnu::always_inline]] constexpr bool running() const {
     return tag != 0 && multiple.known() && next_multiple.known();
   }
   friend constexpr bool operator==(const CyclePlan&, const CyclePlan&) = default;

@@ -83,10 +83,10 @@ void Discovery::plan_beacon(Turn& turn) {
     const Duration shift{opportunity.us * (scramble(turn.config.id.value) >> 24U) / 256};
     std::int64_t index =
         (std::max(turn.now(), replies_until_).since_zero + opportunity - shift) / opportunity;
-    const std::uint32_t modulus = k(turn.config);
+    const BeaconRole role(turn.config.id, k(turn.config));
     role_found_ = false;
     for (int tried = 0; tried < kRoleLookAhead && !role_found_; ++tried) {
-      role_found_ = sends_beacon(turn.config.id, static_cast<std::uint32_t>(index++), modulus);
+      role_found_ = role.sends_in(static_cast<std::uint32_t>(index++));
     }
     beacon_at_ = LocalTime{opportunity * (index - 1) + shift};
   }

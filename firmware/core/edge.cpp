@@ -1,13 +1,28 @@
 #include "core/edge.h"
 
 namespace magpie::core {
-namespace {
 
-// Backup RAM keeps a heartbeat's time as four bits, counting half heartbeats.
-constexpr std::int64_t kHeartbeatCodes = 16;
-constexpr std::int64_t kFurthestHeartbeat = kHeartbeatCodes - 1;
+HeartbeatCoder::HeartbeatCoder(const Timing& timing, LocalTime saved_at)
+    : unit_(timing.heartbeat / 2),
+      start_(saved_at - saved_at.since_zero % unit_),
+      start_code_(static_cast<std::uint8_t>(saved_at.since_zero / unit_)) {}
 
-}  // namespace
+std::uint8_t HeartbeatCoder::code_of(LocalTime heartbeat) const {
+  // A long division of four bits, which saturates.
+  std::int64_t ahead = (heartbeat - start_).us;
+  std::int64_t step = unit_.us << (kBits - 1);
+  std::uint32_t units = 0;
+  for (unsigned bit = 1U << (kBits - 1); bit != 0; bit >>= 1U, step >>= 1) {
+    if (ahead < step) continue;
+    ahead -= step;
+    units |= bit;
+  }
+  return static_cast<std::uint8_t>(low_bits(start_code_ + units, kBits));
+}
+
+LocalTime HeartbeatCoder::time_of(std::uint8_t code) const {
+  return start_ + unit_ * low_bits(code - start_code_, kBits);
+}
 
 void Edge::succeeded(Turn& turn, Duration quiet_for) {
   failures = 0;
@@ -24,26 +39,21 @@ void Edge::failed(Turn& turn, Duration patience) {
   not_before = turn.now() + mean / 2 + turn.random_within(mean);
 }
 
-void Edge::save(const Turn& turn, BitWriter& writer) const {
-  std::int64_t code = 0;
-  if (peer != NodeId{}) {
-    const Duration unit = turn.timing.heartbeat / 2;
-    code = std::clamp(heartbeat_at, turn.now(), turn.now() + unit * kFurthestHeartbeat).since_zero / unit;
-  }
-  writer(static_cast<std::uint8_t>(code), 4);
-  writer(failures, 7);
-  writer(quantile.code, 8);
+void Edge::save(const HeartbeatCoder& coder, BitWriter& writer) const {
+  const std::uint8_t code = peer == NodeId{} ? 0 : coder.code_of(heartbeat_at);
+  writer.fixed([&](auto& run) {
+    run(code, HeartbeatCoder::kBits);
+    run(failures, 7);
+    run(quantile.code, 8);
+  });
 }
 
-void Edge::load(const Turn& turn, LocalTime saved_at, BitReader& reader) {
+void Edge::load(const HeartbeatCoder& coder, BitReader& reader) {
   std::uint8_t code = 0;
-  reader(code, 4);
+  reader(code, HeartbeatCoder::kBits);
   reader(failures, 7);
   reader(quantile.code, 8);
-  if (peer == NodeId{}) return;
-  const Duration unit = turn.timing.heartbeat / 2;
-  const std::int64_t saved = saved_at.since_zero / unit;
-  heartbeat_at = {unit * (saved + (code - saved % kHeartbeatCodes + kHeartbeatCodes) % kHeartbeatCodes)};
+  if (peer != NodeId{}) heartbeat_at = coder.time_of(code);
 }
 
 }  // namespace magpie::core

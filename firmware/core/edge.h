@@ -11,6 +11,22 @@
 
 namespace magpie::core {
 
+/// Backup RAM keeps a heartbeat's time as four bits, counting half heartbeats.
+class HeartbeatCoder {
+ public:
+  static constexpr unsigned kBits = 4;
+
+  HeartbeatCoder(const Timing& timing, LocalTime saved_at);
+  /// Of the nearest time that the record can hold.
+  [[nodiscard]] std::uint8_t code_of(LocalTime heartbeat) const;
+  [[nodiscard]] LocalTime time_of(std::uint8_t code) const;
+
+ private:
+  Duration unit_;
+  LocalTime start_;  ///< Of the unit in which the record is saved.
+  std::uint8_t start_code_;
+};
+
 struct Edge {
   /// A peer may be charging, busy or listening elsewhere, so one complete handshake is this many calls.
   static constexpr int kCallsPerHandshake = 8;
@@ -23,7 +39,7 @@ struct Edge {
     return failures >= std::min<int>(config.r_max + config.l_max * kCallsPerHandshake, kMostFailures);
   }
   /// When to call: as soon as allowed if there is news, otherwise at the heartbeat.
-  [[nodiscard]] LocalTime call_at(bool news) const {
+  [[nodiscard, gnu::always_inline]] LocalTime call_at(bool news) const {
     return news || failures > 0 ? not_before : std::max(not_before, heartbeat_at);
   }
 
@@ -31,8 +47,8 @@ struct Edge {
   /// Backs off exponentially. `patience` is how long a peer may take to recharge.
   void failed(Turn& turn, Duration patience);
 
-  void save(const Turn& turn, BitWriter& writer) const;
-  void load(const Turn& turn, LocalTime saved_at, BitReader& reader);
+  void save(const HeartbeatCoder& coder, BitWriter& writer) const;
+  void load(const HeartbeatCoder& coder, BitReader& reader);
 
   NodeId peer;
   LocalTime heartbeat_at;

@@ -19,7 +19,18 @@ constexpr std::array<std::uint32_t, 256> kCrcTable = [] {
 
 std::uint32_t crc32(std::span<const std::uint8_t> bytes) {
   std::uint32_t crc = UINT32_MAX;
-  for (const std::uint8_t byte : bytes) crc = (crc >> 8U) ^ kCrcTable[(crc ^ byte) & 0xFFU];
+  const std::uint8_t* next = bytes.data();
+  const auto step = [&](std::uint8_t byte) __attribute__((always_inline)) {
+    crc = (crc >> 8U) ^ kCrcTable[(crc ^ byte) & 0xFFU];
+  };
+  // Four at a time, or the loop would cost half as much as the sum.
+  for (const std::uint8_t* const end = next + bytes.size() / 4 * 4; next != end; next += 4) {
+    step(next[0]);
+    step(next[1]);
+    step(next[2]);
+    step(next[3]);
+  }
+  for (const std::uint8_t byte : bytes.last(bytes.size() % 4)) step(byte);
   return ~crc;
 }
 

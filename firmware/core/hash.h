@@ -1,6 +1,7 @@
 // The hashes behind roles and stored records.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <span>
 
@@ -16,14 +17,45 @@ constexpr std::uint32_t scramble(std::uint32_t x) {
 }
 
 /// H(ID || c).
-constexpr std::uint32_t role_hash(NodeId id, std::uint32_t counter) {
-  const std::uint32_t key = scramble(id.value + 0x9E3779B9U);
-  return scramble(scramble(counter ^ key) + key);
-}
+class RoleHash {
+ public:
+  constexpr explicit RoleHash(NodeId id) : key_(scramble(id.value + 0x9E3779B9U)) {}
+  constexpr std::uint32_t operator()(std::uint32_t counter) const {
+    return scramble(scramble(counter ^ key_) + key_);
+  }
 
-/// Eq. (7): whether a contender sends a beacon in this opportunity.
+ private:
+  std::uint32_t key_;
+};
+
+/// Eq. (7): in which opportunities a contender sends a beacon.
+class BeaconRole {
+ public:
+  /// `k` must not be zero.
+  constexpr BeaconRole(NodeId id, std::uint32_t k) : hash_(id), most_(UINT32_MAX / k) {
+    for (; k % 2 == 0; k /= 2) ++twos_;
+    // Newton's method doubles the correct bits, of which there are three at first.
+    inverse_ = k;
+    for (int step = 0; step < 4; ++step) inverse_ *= 2 - k * inverse_;
+  }
+
+  /// Whether K divides the hash. Multiplying by its inverse maps just the multiples onto small numbers.
+  [[nodiscard, gnu::flatten]] constexpr bool sends_in(std::uint32_t opportunity) const {
+    return std::rotr(hash_(opportunity) * inverse_, twos_) <= most_;
+  }
+
+ private:
+  RoleHash hash_;
+  std::uint32_t most_;
+  std::uint32_t inverse_ = 0;  ///< Of K's odd part, modulo 2^32.
+  int twos_ = 0;
+};
+
+constexpr std::uint32_t role_hash(NodeId id, std::uint32_t counter) { return RoleHash(id)(counter); }
+
+/// Eq. (7), for a single opportunity.
 constexpr bool sends_beacon(NodeId id, std::uint32_t opportunity, std::uint32_t k) {
-  return role_hash(id, opportunity) % k == 0;
+  return BeaconRole(id, k).sends_in(opportunity);
 }
 
 /// CRC-32 as in IEEE 802.3.

@@ -2,20 +2,16 @@
 
 #include <algorithm>
 
+#include "core/bits.h"
 #include "core/hash.h"
 
 namespace magpie::core {
 namespace {
 
 constexpr std::uint8_t kJournalMagic = 0xA7;
-constexpr std::uint32_t kErasedWord = UINT32_MAX;
+constexpr std::uint8_t kErasedByte = 0xFF;
 
 using Bytes = std::span<const std::uint8_t>;
-
-std::uint32_t word_at(Bytes bytes, std::size_t at) {
-  return std::uint32_t{bytes[at]} | std::uint32_t{bytes[at + 1]} << 8U | std::uint32_t{bytes[at + 2]} << 16U |
-         std::uint32_t{bytes[at + 3]} << 24U;
-}
 
 void put_word(std::span<std::uint8_t> bytes, std::size_t at, std::uint32_t word) {
   for (std::size_t i = 0; i < 4; ++i) bytes[at + i] = static_cast<std::uint8_t>(word >> (8 * i));
@@ -30,9 +26,9 @@ std::size_t claimed_length(Bytes flash, std::size_t at) {
 
 /// Where the erased tail of a page begins.
 std::size_t written_length(Bytes page) {
-  std::size_t length = page.size();
-  while (length > 0 && word_at(page, length - kFlashWordBytes) == kErasedWord) length -= kFlashWordBytes;
-  return length;
+  const std::uint8_t* end = page.data() + page.size();
+  while (end != page.data() && (end[-1] & end[-2] & end[-3] & end[-4]) == kErasedByte) end -= kFlashWordBytes;
+  return end - page.data();
 }
 
 struct Found {
@@ -48,8 +44,8 @@ Found last_record(Bytes flash, std::size_t page, std::size_t written) {
     const std::size_t length = claimed_length(flash, at);
     if (length == 0) continue;
     const std::size_t covered = length - Journal::kCrcBytes;
-    if (crc32(flash.subspan(at, covered)) == word_at(flash, at + covered))
-      return {at, length, word_at(flash, at + 4)};
+    if (crc32(flash.subspan(at, covered)) == word_at(&flash[at + covered]))
+      return {at, length, word_at(&flash[at + 4])};
   }
   return {};
 }

@@ -11,12 +11,12 @@ std::int64_t NetworkClock::tick_from(LocalTime time) const {
 }
 
 CyclePlan NetworkClock::plan(LocalTime time) const {
-  return {plan_.tag, network(time) < era_end_ ? plan_.multiple : plan_.next_multiple, plan_.next_multiple};
+  if (plan_.multiple == plan_.next_multiple || network(time) < era_end_) return plan_;
+  return {plan_.tag, plan_.next_multiple, plan_.next_multiple};
 }
 
-Duration NetworkClock::cycle(LocalTime now) const {
-  return plan_.running() ? config_.tick * (std::int64_t{plan(now).multiple.count()} * config_.reporters)
-                         : Duration{};
+std::uint32_t NetworkClock::cycle_ticks(LocalTime now) const {
+  return plan_.running() ? static_cast<std::uint32_t>(plan(now).multiple.count()) * config_.reporters : 0;
 }
 
 std::int64_t NetworkClock::next_tick(std::int64_t from, SlotRange slots, std::int32_t stride) const {

@@ -49,7 +49,8 @@ class NetworkClock {
   [[nodiscard]] CyclePlan plan(LocalTime time) const;
   [[nodiscard]] std::uint8_t running_tag() const { return plan_.running() ? plan_.tag : 0; }
   /// C_op, or zero while no schedule runs.
-  [[nodiscard]] Duration cycle(LocalTime now) const;
+  [[nodiscard]] Duration cycle(LocalTime now) const { return config_.tick * cycle_ticks(now); }
+  [[nodiscard]] std::uint32_t cycle_ticks(LocalTime now) const;
   /// The first tick at or after `from` that is one of `slots` in every `stride`th round. Needs a running
   /// plan.
   [[nodiscard]] std::int64_t next_tick(std::int64_t from, SlotRange slots, std::int32_t stride = 1) const;

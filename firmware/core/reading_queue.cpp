@@ -1,6 +1,8 @@
 #include "core/reading_queue.h"
 
 #include <algorithm>
+#include <bit>
+#include <span>
 
 #include "core/bits.h"
 #include "core/hash.h"
@@ -67,7 +69,11 @@ void ReadingQueue::spill(Turn& turn) {
   BitWriter writer(overflow_.payload());
   writer(first_, 32);
   writer(size_, 8);
-  for (std::uint32_t number = first_; number != first_ + size_; ++number) writer(value(number), 16);
+  static_assert(std::endian::native == std::endian::little, "Values are stored as they lie in memory");
+  const auto to_end = std::span(values_).subspan(first_ % kCapacity);
+  const std::size_t before_wrap = std::min<std::size_t>(size_, to_end.size());
+  writer.bytes(std::as_bytes(to_end.first(before_wrap)));
+  writer.bytes(std::as_bytes(std::span(values_).first(size_ - before_wrap)));
   turn.store(overflow_.append(writer.bytes_used()));
   in_ring_ = 0;
 }

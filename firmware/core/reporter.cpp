@@ -17,7 +17,8 @@ void Reporter::handle(const Event& event, Commands& commands) {
   if (event.kind == EventKind::wake) on_wake(turn);
   if (event.kind == EventKind::packet) on_packet(turn);
 
-  sender_.run(turn, clock_, {running_assignment(), stride(turn), reserve(turn)});
+  const std::int32_t rounds = stride(turn);
+  sender_.run(turn, clock_, {running_assignment(), rounds, reserve(turn, rounds)});
   keep_time(turn);
   if (const auto outcome = handshake_.run(turn, topology_.root(), *this)) on_outcome(turn, *outcome);
   const bool free = handshake_.idle() && start_work(turn);
@@ -161,7 +162,7 @@ void Reporter::lead(Turn& turn) {
   request_backup();
 }
 
-TreeUpkeep::Quantile Reporter::network_quantile() const {
+TreeUpkeep::Quantile Reporter::network_quantile() {
   TreeUpkeep::Quantile quantile = upkeep_.subtree_quantile(config_, topology_, meter_.quantile());
   quantile.ticks = std::max(quantile.ticks, sink_quantile_);
   return quantile;
@@ -171,17 +172,18 @@ std::int32_t Reporter::stride(const Turn& turn) const {
   if (!config_.extensions.membership || clock_.running_tag() == 0) return 1;
   // The cycle suits the median reporter. A slot costs about a quarter of the store, so a slower one still
   // spends at most half its harvest on slots if it leaves half its charging time between them.
-  const std::int32_t cycle =
-      std::min<std::int32_t>(clock_.plan(turn.now()).multiple.count(), 1 << 16) * config_.reporters;
-  return 1 + meter_.quantile().count() / (2 * cycle + 1);
+  const std::uint32_t cycle = clock_.cycle_ticks(turn.now());
+  const auto charge = static_cast<std::uint32_t>(meter_.quantile().count());
+  return charge <= cycle ? 1 : static_cast<std::int32_t>(1 + charge / (2 * cycle + 1));
 }
 
-Millivolts Reporter::reserve(const Turn& turn) const {
+Millivolts Reporter::reserve(const Turn& turn, std::int32_t rounds) const {
   if (gate_.starving(turn)) return {UINT16_MAX};
   // Slots that outrun the harvest would pin the store at their own gate, too low to answer a call or to
   // send a time beacon. Taken only from a full store, just as many go out.
-  const bool overdrawn =
-      config_.tick * meter_.quantile().count() > clock_.cycle(turn.now()) * (3 * stride(turn));
+  const std::uint32_t cycle = clock_.cycle_ticks(turn.now());
+  const auto charge = static_cast<std::uint32_t>(meter_.quantile().count());
+  const bool overdrawn = charge > cycle && charge > cycle * 3 * rounds;
   if (overdrawn || (clock_.keeps_time() && sync_sender_.missed_beacon())) return config_.full;
   return sync_sender_.saving_up(turn, clock_, meter_.quantile()) ? config_.levels.wur_2x : Millivolts{};
 }

@@ -39,9 +39,9 @@ class Reporter final : public Station {
   void accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops);
 
   [[nodiscard]] bool ready_for_exchange(const Turn& turn) const;
-  [[nodiscard]] TreeUpkeep::Quantile network_quantile() const;
+  [[nodiscard]] TreeUpkeep::Quantile network_quantile();
   [[nodiscard]] std::int32_t stride(const Turn& turn) const;
-  [[nodiscard]] Millivolts reserve(const Turn& turn) const;
+  [[nodiscard]] Millivolts reserve(const Turn& turn, std::int32_t rounds) const;
   [[nodiscard]] bool hidden_from_root() const;
   [[nodiscard]] bool in_step(const Turn& turn) const { return clock_.valid(turn.now()) && collecting(); }
   [[nodiscard]] bool needs_time(Turn& turn) const;

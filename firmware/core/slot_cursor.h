@@ -19,13 +19,15 @@ class SlotCursor {
       // A small correction of the clock must not repeat the tick just served.
       if (from == served_) ++from;
       tick_ = clock.next_tick(from, slots, stride);
+      tick_start_ = clock.tick_start(tick_);
       revision_ = clock.revision();
       slots_ = slots;
       planned_ = true;
     }
-    return clock.tick_start(tick_) + offset;
+    return tick_start_ + offset;
   }
   [[nodiscard]] std::int64_t tick() const { return tick_; }
+  [[nodiscard]] LocalTime tick_start() const { return tick_start_; }
   void advance() {
     served_ = tick_;
     planned_ = false;
@@ -34,6 +36,7 @@ class SlotCursor {
 
  private:
   std::int64_t tick_ = 0;
+  LocalTime tick_start_;
   std::int64_t served_ = -1;
   SlotRange slots_;
   std::uint8_t revision_ = 0;

@@ -1,6 +1,7 @@
 #include "core/topology.h"
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 namespace magpie::core {
@@ -26,7 +27,8 @@ constexpr std::uint32_t fingerprint_of_all(std::uint16_t reporters) {
 
 }  // namespace
 
-Topology::Topology(NodeId self, std::uint16_t reporters) : self_(self), reporters_(reporters), root_(self) {
+Topology::Topology(NodeId self, std::uint16_t reporters)
+    : self_(self), reporters_(reporters), root_(self), whole_fingerprint_(fingerprint_of_all(reporters)) {
   summarise();
 }
 
@@ -52,10 +54,10 @@ Neighbour* Topology::vacancy() {
 }
 
 bool Topology::complete() const {
-  return subtree_.size == reporters_ && subtree_.fingerprint == fingerprint_of_all(reporters_);
+  return subtree_.size == reporters_ && subtree_.fingerprint == whole_fingerprint_;
 }
 
-Progress Topology::progress_of(const Neighbour& child) const {
+[[gnu::always_inline]] inline Progress Topology::progress_of(const Neighbour& child) const {
   if (child.subtree.held == current_.version) return child.subtree.progress;
   const bool grantable = child.grant.size > 0 && current_.version.epoch.newer_than(child.subtree.held.epoch);
   return grantable ? Progress::pending : Progress::broken;
@@ -180,20 +182,26 @@ void Topology::assign(const Assignment& assignment, std::uint8_t running_tag) {
   // Section III-E2: keep the first slot, and give the children consecutive ranges in ID order. They are
   // fixed here for the whole epoch. A subtree that has outgrown its range waits for the next one.
   const bool fits = subtree_.size <= assignment.slots.size;
+  std::array<Neighbour*, kMaxNeighbours> by_id{};
+  Neighbour** end = by_id.data();
   for (Neighbour& child : neighbours_) {
     child.grant = {};
     if (child.role != Role::child || !fits) continue;
-    int first = assignment.slots.first + 1;
-    for (const Neighbour& sibling : neighbours_) {
-      if (sibling.role == Role::child && sibling.id < child.id) first += sibling.subtree.size;
-    }
-    child.grant = {static_cast<std::uint16_t>(first), child.subtree.size};
+    Neighbour** place = end++;
+    for (; place != by_id.data() && child.id < place[-1]->id; --place) *place = place[-1];
+    *place = &child;
+  }
+  int first = assignment.slots.first + 1;
+  for (Neighbour* child : std::span(by_id.data(), end)) {
+    child->grant = {static_cast<std::uint16_t>(first), child->subtree.size};
+    first += child->subtree.size;
   }
   changed();
 }
 
 void Topology::changed() {
   changed_ = true;
+  ++revision_;
   summarise();
 }
 

@@ -26,7 +26,9 @@ struct Neighbour {
   Subtree subtree;
   SlotRange grant;  ///< Set aside for it in the current epoch, until it acknowledges.
 
-  [[nodiscard]] bool below() const { return role == Role::offered || role == Role::child; }
+  [[nodiscard, gnu::always_inline]] bool below() const {
+    return role == Role::offered || role == Role::child;
+  }
   friend bool operator==(const Neighbour&, const Neighbour&) = default;
 };
 
@@ -36,6 +38,12 @@ struct Assignment {
   std::uint16_t slots_in_use = 0;
   friend bool operator==(const Assignment&, const Assignment&) = default;
 };
+
+void fields(auto& io, Assignment& assignment) {
+  fields(io, assignment.version);
+  fields(io, assignment.slots);
+  io(assignment.slots_in_use, kIdBits);
+}
 
 class Topology {
  public:
@@ -78,6 +86,8 @@ class Topology {
   /// would show which; without one, its next epoch comes after `floor`.
   void skip_epochs(Epoch floor) { epoch_floor_ = floor; }
 
+  /// Counts the changes.
+  [[nodiscard]] std::uint32_t revision() const { return revision_; }
   [[nodiscard]] bool unsaved() const { return changed_; }
   /// True once after each change, which must then be committed.
   bool take_changed();
@@ -98,25 +108,27 @@ class Topology {
   void summarise();
 
   void stored_fields(auto& io) {
-    io(self_);
-    io(reporters_, kIdBits);
-    io(parent_);
-    io(root_);
-    io(depth_, 8);
-    io(started_, 1);
-    io(epoch_floor_);
-    for (Assignment* assignment : {&current_, &previous_}) {
-      fields(io, assignment->version);
-      fields(io, assignment->slots);
-      io(assignment->slots_in_use, kIdBits);
-    }
+    io.fixed([&](auto& run) {
+      run(self_);
+      run(reporters_, kIdBits);
+      run(parent_);
+      run(root_);
+      run(depth_, 8);
+      run(started_, 1);
+      run(epoch_floor_);
+      fields(run, current_);
+      fields(run, previous_);
+    });
     for (Neighbour& neighbour : neighbours_) {
       io(neighbour.role, 2);
-      if (neighbour.role != Neighbour::Role::empty) io(neighbour.id);
+      if (neighbour.role == Neighbour::Role::former) io(neighbour.id);
       if (!neighbour.below()) continue;
-      io(neighbour.root);
-      fields(io, neighbour.subtree);
-      fields(io, neighbour.grant);
+      io.fixed([&](auto& run) {
+        run(neighbour.id);
+        run(neighbour.root);
+        fields(run, neighbour.subtree);
+        fields(run, neighbour.grant);
+      });
     }
   }
 
@@ -132,6 +144,8 @@ class Topology {
   std::array<Neighbour, kMaxNeighbours> neighbours_{};
 
   Subtree subtree_;
+  std::uint32_t whole_fingerprint_;
+  std::uint32_t revision_ = 0;
   bool changed_ = false;
 };
 

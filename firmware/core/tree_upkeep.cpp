@@ -1,6 +1,7 @@
 #include "core/tree_upkeep.h"
 
 #include <algorithm>
+#include <span>
 
 #include "core/hash.h"
 
@@ -20,21 +21,45 @@ bool worth_reporting(Coarse quantile, Coarse reported, std::uint16_t reporters) 
   return larger > reporters && larger * 2 > std::min(quantile, reported).count() * 3;
 }
 
+struct Vote {
+  Coarse ticks;
+  std::uint16_t weight = 0;
+};
+
+/// Ties go to the shorter time.
+Coarse weighted_median(std::span<const Vote> votes) {
+  const auto weight_below = [&](unsigned code) {
+    unsigned weight = 0;
+    for (const Vote& vote : votes) {
+      if (vote.ticks.code < code) weight += vote.weight;
+    }
+    return weight;
+  };
+  const unsigned total = weight_below(UINT8_MAX + 1);
+  unsigned median = 0;
+  for (unsigned bit = 128; bit != 0; bit /= 2) {
+    if (weight_below(median + bit) * 2 < total) median += bit;
+  }
+  return {static_cast<std::uint8_t>(median)};
+}
+
 }  // namespace
 
 bool TreeUpkeep::follow(Turn& turn, const Topology& topology) {
+  if (followed_ == topology.revision()) return false;
+  followed_ = topology.revision();
+  quantile_.reset();
   const auto renew = [&](Edge& edge, NodeId peer) {
-    if (edge.peer == peer) return false;
-    const Duration heartbeat = turn.timing.heartbeat;
-    edge = {.peer = peer, .heartbeat_at = turn.now() + turn.random_within(heartbeat)};
-    return true;
+    edge = {.peer = peer, .heartbeat_at = turn.now() + turn.random_within(turn.timing.heartbeat)};
   };
-  bool changed = renew(parent_, topology.parent());
+  bool changed = parent_.peer != topology.parent();
+  if (changed) renew(parent_, topology.parent());
   std::uint8_t children = 0;
-  for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
-    const Neighbour& neighbour = topology.neighbours()[i];
-    renew(others_[i], neighbour.id);
+  Edge* edge = others_.data();
+  for (const Neighbour& neighbour : topology.neighbours()) {
+    if (edge->peer != neighbour.id) renew(*edge, neighbour.id);
     if (neighbour.role == Neighbour::Role::child) ++children;
+    ++edge;
   }
   changed = changed || children != children_;
   children_ = children;
@@ -70,15 +95,16 @@ std::optional<TreeUpkeep::Errand> TreeUpkeep::next_errand(Turn& turn, const Topo
   std::optional<Errand> first;
   if (!topology.is_root())
     first = Errand{parent_.peer, Call::Purpose::report, parent_call_at(turn, topology, needs)};
-  for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
-    const Neighbour& neighbour = topology.neighbours()[i];
-    if (neighbour.role == Neighbour::Role::empty) continue;
-    const Edge& edge = others_[i];
-    const bool former = !neighbour.below();
-    const LocalTime at =
-        edge.call_at(former || topology.owes(neighbour) || (edge.wants_time && needs.time_to_children));
-    if (!first || at < first->at)
-      first = Errand{edge.peer, former ? Call::Purpose::farewell : Call::Purpose::instruct, at};
+  const Edge* edge = others_.data();
+  for (const Neighbour& neighbour : topology.neighbours()) {
+    if (neighbour.role != Neighbour::Role::empty) {
+      const bool former = !neighbour.below();
+      const LocalTime at =
+          edge->call_at(former || topology.owes(neighbour) || (edge->wants_time && needs.time_to_children));
+      if (!first || at < first->at)
+        first = Errand{edge->peer, former ? Call::Purpose::farewell : Call::Purpose::instruct, at};
+    }
+    ++edge;
   }
   return first;
 }
@@ -113,6 +139,7 @@ void TreeUpkeep::reported(const Roster& roster) {
 
 void TreeUpkeep::heard_child(const Roster& roster, bool has_time) {
   if (Edge* edge = find(roster.from)) {
+    if (edge->quantile != roster.quantile) quantile_.reset();
     edge->quantile = roster.quantile;
     edge->wants_time = !has_time;
   }
@@ -136,49 +163,41 @@ void TreeUpkeep::all_want_time() {
 }
 
 TreeUpkeep::Quantile TreeUpkeep::subtree_quantile(const Config& config, const Topology& topology,
-                                                  Coarse own) const {
+                                                  Coarse own) {
+  if (quantile_ && own == own_quantile_) return *quantile_;
+  // Each child speaks for its whole subtree.
+  std::array<Vote, kMaxNeighbours + 1> votes{{{own, 1}}};
+  std::size_t voters = 1;
   Quantile result{own};
-  for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
-    if (topology.neighbours()[i].role != Neighbour::Role::child) continue;
-    result.ticks = std::max(result.ticks, others_[i].quantile);
-    result.everyone_heard = result.everyone_heard && others_[i].quantile.known();
-  }
-  if (config.extensions.membership) result.ticks = median_quantile(topology, own);
-  return result;
-}
-
-Coarse TreeUpkeep::median_quantile(const Topology& topology, Coarse own) const {
-  // Each child speaks for its whole subtree. Ties go to the shorter time.
-  const auto weight_up_to = [&](Coarse limit) {
-    int weight = own <= limit ? 1 : 0;
-    for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
-      const Neighbour& child = topology.neighbours()[i];
-      const Coarse quantile = others_[i].quantile;
-      if (child.role == Neighbour::Role::child && quantile.known() && quantile <= limit)
-        weight += child.subtree.size;
+  const Edge* edge = others_.data();
+  for (const Neighbour& neighbour : topology.neighbours()) {
+    const Coarse ticks = (edge++)->quantile;
+    if (neighbour.role != Neighbour::Role::child) continue;
+    if (ticks > result.ticks) result.ticks = ticks;
+    if (ticks.known()) {
+      votes[voters++] = {ticks, neighbour.subtree.size};
+    } else {
+      result.everyone_heard = false;
     }
-    return weight;
-  };
-  Coarse median{UINT8_MAX};
-  const int total = weight_up_to(median);
-  const auto consider = [&](Coarse candidate) {
-    if (candidate.known() && candidate < median && weight_up_to(candidate) * 2 >= total) median = candidate;
-  };
-  consider(own);
-  for (const Edge& edge : others_) consider(edge.quantile);
-  return median;
+  }
+  if (config.extensions.membership) result.ticks = weighted_median(std::span(votes).first(voters));
+  own_quantile_ = own;
+  return quantile_.emplace(result);
 }
 
 void TreeUpkeep::save(const Turn& turn, BitWriter& writer) const {
+  const HeartbeatCoder coder(turn.timing, turn.now());
   writer(reported_, 16);
-  parent_.save(turn, writer);
-  for (const Edge& edge : others_) edge.save(turn, writer);
+  parent_.save(coder, writer);
+  for (const Edge& edge : others_) edge.save(coder, writer);
 }
 
 void TreeUpkeep::load(const Turn& turn, LocalTime saved_at, BitReader& reader) {
+  const HeartbeatCoder coder(turn.timing, saved_at);
+  quantile_.reset();
   reader(reported_, 16);
-  parent_.load(turn, saved_at, reader);
-  for (Edge& edge : others_) edge.load(turn, saved_at, reader);
+  parent_.load(coder, reader);
+  for (Edge& edge : others_) edge.load(coder, reader);
 }
 
 }  // namespace magpie::core

@@ -45,7 +45,7 @@ class TreeUpkeep {
   void all_want_time();
 
   /// The longest in the subtree, by Eq. (11). With `membership` the median, which no slow device can move.
-  [[nodiscard]] Quantile subtree_quantile(const Config& config, const Topology& topology, Coarse own) const;
+  [[nodiscard]] Quantile subtree_quantile(const Config& config, const Topology& topology, Coarse own);
   [[nodiscard]] bool parent_suspect(const Config& config) const { return parent_.suspect(config); }
 
   void save(const Turn& turn, BitWriter& writer) const;
@@ -53,7 +53,6 @@ class TreeUpkeep {
 
  private:
   Edge* find(NodeId peer);
-  [[nodiscard]] Coarse median_quantile(const Topology& topology, Coarse own) const;
   LocalTime parent_call_at(Turn& turn, const Topology& topology, const Needs& needs);
 
   Edge parent_;
@@ -64,6 +63,9 @@ class TreeUpkeep {
   std::uint8_t fruitless_time_calls_ = 0;
   bool needed_time_ = false;
   std::uint8_t children_ = 0;
+  std::optional<std::uint32_t> followed_;  ///< The topology's revision.
+  std::optional<Quantile> quantile_;       ///< The subtree's, until anything that it depends on changes.
+  Coarse own_quantile_;
 };
 
 }  // namespace magpie::core

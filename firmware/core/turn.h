@@ -19,14 +19,14 @@ class Turn {
   Turn(const Config& provisioned, const Timing& derived, const Event& cause, Commands& out)
       : config(provisioned), timing(derived), event(cause), commands(out) {}
 
-  [[nodiscard]] LocalTime now() const { return event.now; }
+  [[nodiscard, gnu::always_inline]] LocalTime now() const { return event.now; }
   /// When a radio command given in this turn starts.
   [[nodiscard]] LocalTime radio_start() const { return event.now + config.action_delay; }
   /// When the wake-up frame or packet that caused this event began.
   [[nodiscard]] LocalTime frame_start() const {
     return event.stamp - (event.kind == EventKind::wake ? timing.wake_latency : config.packet_airtime);
   }
-  [[nodiscard]] bool has(Millivolts level) const { return event.voltage >= level; }
+  [[nodiscard, gnu::always_inline]] bool has(Millivolts level) const { return event.voltage >= level; }
 
   void wake_at(LocalTime time) { commands.alarm = std::min(commands.alarm, time); }
   /// True once `time` has come; until then, asks to be woken for it.

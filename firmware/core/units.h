@@ -1,4 +1,6 @@
 // The quantities and identifiers that firmware works with.
+//
+// When it optimises for size, GCC calls even a comparison, at five times its cost: hence `always_inline`.
 #pragma once
 
 #include <compare>
@@ -10,9 +12,9 @@ namespace magpie::core {
 struct Duration {
   std::int64_t us = 0;
 
-  friend constexpr auto operator<=>(Duration, Duration) = default;
-  friend constexpr Duration operator+(Duration a, Duration b) { return {a.us + b.us}; }
-  friend constexpr Duration operator-(Duration a, Duration b) { return {a.us - b.us}; }
+  [[gnu::always_inline]] friend constexpr auto operator<=>(Duration, Duration) = default;
+  [[gnu::always_inline]] friend constexpr Duration operator+(Duration a, Duration b) { return {a.us + b.us}; }
+  [[gnu::always_inline]] friend constexpr Duration operator-(Duration a, Duration b) { return {a.us - b.us}; }
   friend constexpr Duration operator*(Duration a, std::int64_t n) { return {a.us * n}; }
   friend constexpr Duration operator/(Duration a, std::int64_t n) { return {a.us / n}; }
   friend constexpr std::int64_t operator/(Duration a, Duration b) { return a.us / b.us; }
@@ -35,10 +37,16 @@ template <typename Timeline>
 struct Instant {
   Duration since_zero;
 
-  friend constexpr auto operator<=>(Instant, Instant) = default;
-  friend constexpr Instant operator+(Instant t, Duration d) { return {t.since_zero + d}; }
-  friend constexpr Instant operator-(Instant t, Duration d) { return {t.since_zero - d}; }
-  friend constexpr Duration operator-(Instant a, Instant b) { return a.since_zero - b.since_zero; }
+  [[gnu::always_inline]] friend constexpr auto operator<=>(Instant, Instant) = default;
+  [[gnu::always_inline]] friend constexpr Instant operator+(Instant t, Duration d) {
+    return {t.since_zero + d};
+  }
+  [[gnu::always_inline]] friend constexpr Instant operator-(Instant t, Duration d) {
+    return {t.since_zero - d};
+  }
+  [[gnu::always_inline]] friend constexpr Duration operator-(Instant a, Instant b) {
+    return a.since_zero - b.since_zero;
+  }
 };
 
 /// A reading of the device's own real-time clock, which restarts from zero when it fails.
@@ -50,12 +58,12 @@ inline constexpr LocalTime kNever{{INT64_MAX / 2}};
 
 struct Millivolts {
   std::uint16_t value = 0;
-  friend constexpr auto operator<=>(Millivolts, Millivolts) = default;
+  [[gnu::always_inline]] friend constexpr auto operator<=>(Millivolts, Millivolts) = default;
 };
 
 struct NodeId {
   std::uint16_t value = 0;
-  friend constexpr auto operator<=>(NodeId, NodeId) = default;
+  [[gnu::always_inline]] friend constexpr auto operator<=>(NodeId, NodeId) = default;
 };
 
 inline constexpr NodeId kSinkId{0};
@@ -71,7 +79,7 @@ struct Epoch {
   [[nodiscard]] constexpr Epoch next() const {
     return {static_cast<std::uint16_t>(value == UINT16_MAX ? 1 : value + 1)};
   }
-  [[nodiscard]] constexpr bool newer_than(Epoch other) const {
+  [[nodiscard, gnu::always_inline]] constexpr bool newer_than(Epoch other) const {
     return exists() && (!other.exists() || static_cast<std::int16_t>(value - other.value) > 0);
   }
 };

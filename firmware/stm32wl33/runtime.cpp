@@ -6,6 +6,10 @@ namespace {
 
 using AliasingWord [[gnu::may_alias]] = std::uint32_t;
 constexpr std::size_t kWord = sizeof(AliasingWord);
+/// Four words, to share the cost of a loop among.
+struct [[gnu::may_alias]] Block {
+  std::uint32_t first, second, third, fourth;
+};
 
 /// The Cortex-M0+ faults on a word that is not aligned.
 [[gnu::always_inline]] inline bool word_aligned(const void* pointer) {
@@ -46,6 +50,11 @@ void* memset(void* destination, int value, std::size_t size) {
   std::size_t done = 0;
   if (word_aligned(to)) {
     const std::uint32_t word = byte * 0x01010101U;
+    for (const std::size_t whole = size / sizeof(Block) * sizeof(Block); done != whole;
+         done += sizeof(Block)) {
+      auto& block = *reinterpret_cast<Block*>(to + done);
+      block.first = block.second = block.third = block.fourth = word;
+    }
     for (const std::size_t whole = size / kWord * kWord; done != whole; done += kWord) {
       *reinterpret_cast<AliasingWord*>(to + done) = word;
     }

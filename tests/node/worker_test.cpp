@@ -171,6 +171,26 @@ TEST_F(OneDevice, LatchedWakeOutlivesListeningButNotPower) {
   EXPECT_EQ(only<record::Listen>(records).size(), 4);
 }
 
+TEST_F(OneDevice, AnAlarmOrAWindowsEndWithinAWakesJitterChangesNothing) {
+  const auto stamps = [&](core::LocalTime alarm, Nanos horizon) {
+    events.clear();
+    start_with({.alarm = alarm, .listen = core::WakePattern{7}});
+    run_until(*worker, horizon, {{at(140ms), {1}, input::Wake{{.size = 8}, at(27ms)}}});
+    for (const Event& event : events) EXPECT_LT(std::chrono::microseconds{event.now.since_zero.us}, horizon);
+    run_until(*worker, 1s);
+    std::vector<std::pair<EventKind, std::int64_t>> seen;
+    for (const Event& event : std::span(events).subspan(1))
+      seen.emplace_back(event.kind, event.stamp.since_zero.us);
+    return seen;
+  };
+  const auto alone = stamps(core::kNever, 1s);
+  ASSERT_EQ(alone.size(), 1);
+  ASSERT_GT(alone[0].second, 140'002);
+  EXPECT_EQ(stamps(core::kNever, 140'001us), alone);
+  EXPECT_EQ(stamps({core::microseconds(140'001)}, 1s),
+            (decltype(alone){{EventKind::alarm, 140'001}, alone[0]}));
+}
+
 TEST_F(OneDevice, FirmwareBugNamesItsDevice) {
   start_with({.radio = {.kind = RadioKind::send_wake, .frame = {.size = 9}}});
   try {

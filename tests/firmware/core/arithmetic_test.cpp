@@ -32,6 +32,13 @@ TEST(Epoch, WrapsPastZeroAndStaysOrdered) {
   EXPECT_FALSE(tag_is_newer(tag_of({255}), tag_of({256})));
 }
 
+TEST(Epoch, ItsTagCountsFromOneTo255) {
+  EXPECT_EQ(tag_of({}), 0);
+  for (unsigned value = 1; value <= UINT16_MAX; ++value) {
+    ASSERT_EQ(tag_of({static_cast<std::uint16_t>(value)}), (value - 1) % 255 + 1);
+  }
+}
+
 TEST(Crc32, GivesTheStandardCheckValue) {
   const std::array<std::uint8_t, 9> digits{'1', '2', '3', '4', '5', '6', '7', '8', '9'};
   EXPECT_EQ(crc32(digits), 0xCBF43926U);
@@ -47,6 +54,15 @@ TEST(RoleHash, LockstepContendersFollowEquation8) {
       solo += senders == 1 ? 1 : 0;
     }
     EXPECT_NEAR(static_cast<double>(solo) / kTrials, std::pow(1 - 1.0 / m, m - 1), 0.012) << m;
+  }
+}
+
+TEST(RoleHash, AContenderSendsJustWhenKDividesItsHash) {
+  for (const std::uint32_t k : {1U, 2U, 3U, 24U, 32U, 255U, 1000U, 8191U}) {
+    const BeaconRole role({7}, k);
+    for (std::uint32_t counter = 0; counter < 50'000; ++counter) {
+      ASSERT_EQ(role.sends_in(counter), role_hash({7}, counter) % k == 0) << k << " " << counter;
+    }
   }
 }
 

@@ -38,6 +38,20 @@ TEST(Equation5, ListensLongerForSlowPeersAndLessOftenOnAWeakHarvest) {
               0.3);
 }
 
+TEST(ChargeHistory, KeepsTheChargesThatARecountWouldGive) {
+  ChargeHistory history;
+  for (std::uint32_t i = 0; i < 300; ++i) {
+    history.add({static_cast<std::uint8_t>(1 + scramble(i) % 255)});
+    if (i % 100 == 70) history.keep_newest(RegimeTest::kStrikes);
+    ChargeHistory recounted = history;
+    recounted.recount();
+    const ChargeTimes& times = history.whole_charges();
+    ASSERT_EQ(times.size(), recounted.whole_charges().size());
+    for (std::size_t rank = 0; rank < times.size(); ++rank)
+      ASSERT_EQ(times[rank], recounted.whole_charges()[rank]) << i;
+  }
+}
+
 TEST(RegimeTest, NeedsFourRechargesInARowOutsideTheHistory) {
   ChargeHistory history;
   for (int i = 0; i < 32; ++i) history.add(Coarse::at_least(18 + i % 5));

@@ -28,10 +28,11 @@ TEST(Edge, RepeatedBrownoutsDoNotPostponeItsHeartbeat) {
   for (int second = 1000; second < 1200; second += 10) {
     std::array<std::uint8_t, 4> record{};
     BitWriter writer(record);
-    edge.save(bench.turn(seconds(second)), writer);
+    const HeartbeatCoder coder(bench.timing, {seconds(second)});
+    edge.save(coder, writer);
     BitReader reader(record);
     edge = {.peer = {1}};
-    edge.load(bench.turn(seconds(second + 5)), {seconds(second)}, reader);
+    edge.load(coder, reader);
     ASSERT_EQ(edge.heartbeat_at <= LocalTime{seconds(second + 5)}, second >= 1140) << second;
   }
 }
