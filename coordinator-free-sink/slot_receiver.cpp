@@ -48,7 +48,7 @@ bool SlotReceiver::run(Turn& turn, const core::NetworkClock& clock, bool hold_ba
   return funded;
 }
 
-core::LocalTime SlotReceiver::opening(const Turn& turn, const core::NetworkClock& clock) {
+core::LocalTime SlotReceiver::opening(Turn& turn, const core::NetworkClock& clock) {
   const std::uint16_t slots = map_tag_ == clock.running_tag() ? slots_in_use_ : turn.config.reporters;
   if (!turn.config.extensions.adaptive) return cursor_.next(turn, clock, {1, slots}, {});
   const core::Duration delay = turn.timing.data_phase - narrow_lead(turn.timing);

@@ -21,7 +21,7 @@ class SlotReceiver {
  private:
   [[nodiscard]] core::Millivolts gate(const core::Config& config) const;
   /// When to open for the cursor's slot.
-  core::LocalTime opening(const core::Turn& turn, const core::NetworkClock& clock);
+  core::LocalTime opening(core::Turn& turn, const core::NetworkClock& clock);
   void set_punctual(std::size_t position, bool punctual);
 
   core::SlotCursor cursor_;

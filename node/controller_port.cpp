@@ -171,7 +171,7 @@ const Load& Controller::add_work(EnergyUse use, Power power, Nanos length) {
 }
 
 void Controller::publish(const core::Status& status, Turn& turn) {
-  if (status == published_) return;
+  if (status.unsaved || status == published_) return;
   published_ = status;
   turn.record(record::StatusChange{status});
 }

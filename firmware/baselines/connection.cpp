@@ -17,8 +17,7 @@ void Connection::fields(auto& io) {
 
 void Connection::restore(core::Turn& turn) {
   if (turn.event.clock_failed) {
-    for (const std::size_t copy : {0U, 1U}) turn.store(record_.invalidate(copy));
-    turn.store({.kind = core::StorageCommand::Kind::clear_clock_failure});
+    for (const core::StorageCommand& command : record_.discard()) turn.store(command);
   } else if (const auto payload = record_.open(turn.event.backup); !payload.empty()) {
     core::BitReader reader(payload);
     fields(reader);

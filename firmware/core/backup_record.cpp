@@ -32,9 +32,11 @@ StorageCommand BackupRecord::write() {
   return {StorageCommand::Kind::write_backup, offset_of(sequence_ % 2), bytes};
 }
 
-StorageCommand BackupRecord::invalidate(std::size_t copy) const {
+std::array<StorageCommand, 3> BackupRecord::discard() const {
   static constexpr std::array<std::uint8_t, 1> kNoFormat{};
-  return {StorageCommand::Kind::write_backup, offset_of(copy), kNoFormat};
+  return {{{StorageCommand::Kind::write_backup, offset_of(0), kNoFormat},
+           {StorageCommand::Kind::write_backup, offset_of(1), kNoFormat},
+           {.kind = StorageCommand::Kind::clear_clock_failure}}};
 }
 
 }  // namespace magpie::core

@@ -28,8 +28,9 @@ class BackupRecord {
   /// Where to put the next payload.
   std::span<std::uint8_t> payload() { return std::span(buffer_).subspan(1, copy_bytes_ - 1 - kCrcBytes); }
   StorageCommand write();
-  /// Spoils one copy's format byte.
-  [[nodiscard]] StorageCommand invalidate(std::size_t copy) const;
+  /// After a clock failure, which the RAM may have outlived: spoils both copies' format bytes, and only then
+  /// clears the flag, so that nothing old is mistaken for current.
+  [[nodiscard]] std::array<StorageCommand, 3> discard() const;
 
  private:
   static constexpr std::size_t kCrcBytes = 4;

@@ -17,17 +17,25 @@ namespace magpie::core {
   }
 }
 
-[[gnu::noinline]] void BitWriter::put_word(std::uint32_t word) {
-  const unsigned position = position_;
-  if (position / 8 + 4 >= bytes_.size()) return put(word, 32);
-  position_ = position + 32;
-  std::uint8_t* const at = bytes_.data() + position / 8;
-  at[0] |= static_cast<std::uint8_t>(word << position % 8);
-  word >>= 8 - position % 8;
-  at[1] = static_cast<std::uint8_t>(word);
-  at[2] = static_cast<std::uint8_t>(word >> 8U);
-  at[3] = static_cast<std::uint8_t>(word >> 16U);
-  at[4] = static_cast<std::uint8_t>(word >> 24U);
+[[gnu::noinline]] void BitWriter::put_words(const std::uint32_t* words, unsigned bits) {
+  const std::uint32_t* const end = words + (bits + 31) / 32;
+  if (position_ / 8 + (end - words) * sizeof(*words) >= bytes_.size()) {
+    for (; bits > 32; bits -= 32) put(*words++, 32);
+    return put(*words, bits);
+  }
+  const unsigned rest = 8 - position_ % 8;
+  std::uint8_t* at = bytes_.data() + position_ / 8;
+  position_ += bits;
+  do {
+    const std::uint32_t word = *words;
+    at[0] |= static_cast<std::uint8_t>(word << 8U >> rest);
+    const std::uint32_t upper = word >> rest;
+    at[1] = static_cast<std::uint8_t>(upper);
+    at[2] = static_cast<std::uint8_t>(upper >> 8U);
+    at[3] = static_cast<std::uint8_t>(upper >> 16U);
+    at[4] = static_cast<std::uint8_t>(upper >> 24U);
+    at += 4;
+  } while (++words != end);
 }
 
 void BitWriter::bytes(std::span<const std::byte> run) {
@@ -37,8 +45,10 @@ void BitWriter::bytes(std::span<const std::byte> run) {
     position_ += static_cast<unsigned>(run.size() * 8);
     return;
   }
-  for (; run.size() >= 4; run = run.subspan(4))
-    put_word(word_at(reinterpret_cast<const std::uint8_t*>(run.data())));
+  for (; run.size() >= 4; run = run.subspan(4)) {
+    const std::uint32_t word = word_at(reinterpret_cast<const std::uint8_t*>(run.data()));
+    put_words(&word, 32);
+  }
   for (const std::byte byte : run) (*this)(byte, 8);
 }
 
@@ -46,6 +56,8 @@ std::uint32_t BitReader::take(unsigned bits) {
   const unsigned shift = position_ % 8;
   std::size_t index = position_ / 8;
   position_ += bits;
+  if (index + 4 <= bytes_.size() && shift + bits <= 32)
+    return low_bits(word_at(&bytes_[index]) >> shift, bits);
   if (index >= bytes_.size()) return 0;
   std::uint32_t value = std::uint32_t{bytes_[index++]} >> shift;
   for (unsigned have = 8 - shift; have < bits && index < bytes_.size(); have += 8) {

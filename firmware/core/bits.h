@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -54,31 +55,31 @@ class BitWriter : public FieldWriter<BitWriter> {
   void bytes(std::span<const std::byte> run);
   /// Writes what `layout(io)` would, but faster: the compiler works out how its fields fall into words.
   [[gnu::flatten]] void fixed(auto layout) {
-    WordGatherer words{.writer = *this};
-    layout(words);
-    if (words.used > 0) put(words.word, words.used);
+    WordGatherer gatherer;
+    layout(gatherer);
+    if (gatherer.bits <= 32) return put(gatherer.words[0], gatherer.bits);
+    put_words(gatherer.words.data(), gatherer.bits);
   }
 
   [[nodiscard]] std::size_t bytes_used() const { return (position_ + 7) / 8; }
 
  private:
   struct WordGatherer : FieldWriter<WordGatherer> {
-    BitWriter& writer;
-    std::uint32_t word = 0;
-    unsigned used = 0;
+    /// A layout may be 256 bits long. Clearing the words first would cost more than filling them.
+    std::array<std::uint32_t, 8> words;
+    unsigned bits = 0;
 
-    [[gnu::always_inline]] void put(std::uint32_t value, unsigned bits) {
-      value = low_bits(value, bits);
-      word |= value << used;
-      used += bits;
-      if (used < 32) return;
-      writer.put_word(word);
-      used -= 32;
-      word = used == 0 ? 0 : value >> (bits - used);
+    [[gnu::always_inline]] void put(std::uint32_t value, unsigned length) {
+      value = low_bits(value, length);
+      const unsigned shift = bits % 32;
+      words[bits / 32] = shift == 0 ? value : words[bits / 32] | value << shift;
+      if (shift + length > 32) words[bits / 32 + 1] = value >> (32 - shift);
+      bits += length;
     }
   };
 
-  void put_word(std::uint32_t word);
+  /// The last word must be zero past `bits`.
+  void put_words(const std::uint32_t* words, unsigned bits);
 
   std::span<std::uint8_t> bytes_;
   unsigned position_ = 0;

@@ -1,6 +1,7 @@
 #include "core/charge_meter.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace magpie::core {
 namespace {
@@ -21,15 +22,17 @@ void ChargeMeter::observe(Turn& turn) {
   const std::int32_t store = squared(turn.config.levels.wur_2x) - squared(turn.config.levels.off);
   const Duration longest = longest_charge(turn.timing);
   if (gained_ >= store / 16 || elapsed_ >= longest) {
-    record(turn, gained_ > 0 ? std::min(std::min(elapsed_, longest) * store / gained_, longest) : longest);
+    end_recharge(turn,
+                 gained_ > 0 ? std::min(std::min(elapsed_, longest) * store / gained_, longest) : longest);
   }
 }
 
 void ChargeMeter::plan(Turn& turn, bool radio_engaged) {
+  if (sample_.known() && turn.may_do_long_job()) record(turn);
   if (turn.now() < rest_until_) return;
   // Only a recharge after radio use is timed. Starting whenever the store is short would pick out lulls.
   if (!turn.radio_free()) stage_ = Stage::spent;
-  if (radio_engaged || stage_ == Stage::idle) return;
+  if (radio_engaged || sample_.known() || stage_ == Stage::idle) return;
   if (!turn.radio_free() || turn.stores() || turn.commands.sample_sensor) {
     // Measuring starts once these commands have run.
     turn.wake_at(turn.now());
@@ -38,40 +41,58 @@ void ChargeMeter::plan(Turn& turn, bool radio_engaged) {
     stage_ = Stage::recharging;
   } else if (stage_ == Stage::spent) {
     // The harvest refilled the store as fast as the radio drew on it.
-    record(turn, Duration{});
+    end_recharge(turn, Duration{});
+    if (turn.may_do_long_job()) record(turn);
   } else {
     stage_ = Stage::idle;
   }
 }
 
-void ChargeMeter::record(Turn& turn, Duration charge_time) {
-  const Coarse sample = sync_cycle(charge_time, turn.config.tick);
-  const bool new_regime = turn.config.extensions.adaptive && regime_.changed(sample, history_);
-  history_.add(sample);
-  if (new_regime) history_.keep_newest(RegimeTest::kStrikes);
+void ChargeMeter::end_recharge(const Turn& turn, Duration charge_time) {
+  sample_ = sync_cycle(charge_time, turn.config.tick);
   gained_ = 0;
   elapsed_ = {};
   stage_ = Stage::idle;
-  estimate(turn.config, turn.timing);
+}
+
+void ChargeMeter::record(Turn& turn) {
+  const Coarse sample = std::exchange(sample_, {});
+  const bool new_regime = turn.config.extensions.adaptive && regime_.changed(sample, history_);
+  history_.add(sample);
+  if (new_regime) history_.keep_newest(RegimeTest::kStrikes);
+  const Coarse before = quantile_;
+  estimate(turn.config);
+  // This turn's plans were made with the old one.
+  if (quantile_ != before) turn.wake_at(turn.now());
   // A sample costs two extra wake-ups, so they thin out once there are enough for an estimate.
   if (history_.size() > kChargeWindow / 4 && !regime_.in_doubt()) {
+    stage_ = Stage::idle;
     rest_until_ =
         turn.now() + std::max(turn.timing.opportunity * 40, turn.config.tick * turn.config.reporters * 4);
   }
 }
 
-void ChargeMeter::update(const Config& config, const Timing& timing) {
-  history_.recount();
-  estimate(config, timing);
+const std::optional<Listening>& ChargeMeter::listening(Turn& turn) {
+  if (listening_stale_ && turn.has_time()) {
+    turn.do_long_job();
+    listening_ = cheapest_listening(history_.whole_charges(), turn.config, turn.timing);
+    listening_stale_ = false;
+  }
+  return listening_;
 }
 
-void ChargeMeter::estimate(const Config& config, const Timing& timing) {
+void ChargeMeter::update(const Config& config) {
+  history_.recount();
+  estimate(config);
+}
+
+void ChargeMeter::estimate(const Config& config) {
   const ChargeTimes& times = history_.whole_charges();
   if (times.empty()) {
     quantile_ = sync_cycle(config.default_charge_time, config.tick);
   } else if (config.extensions.adaptive) {
     quantile_ = cheapest_quantile(times);
-    listening_ = cheapest_listening(times, config, timing);
+    listening_stale_ = true;
   } else {
     quantile_ = times.quantile(config.quantile_percent);
   }

@@ -20,10 +20,10 @@ class ChargeMeter {
 
   /// The empirical alpha-quantile of Eq. (11), in ticks.
   [[nodiscard]] Coarse quantile() const { return quantile_; }
-  /// With `adaptive` and some history, how to listen for beacons.
-  [[nodiscard]] const std::optional<Listening>& listening() const { return listening_; }
-  /// Works both out from the history, or from the default while there is none.
-  void update(const Config& config, const Timing& timing);
+  /// With `adaptive` and some history, how to listen for beacons. A busy turn gets the last answer again.
+  const std::optional<Listening>& listening(Turn& turn);
+  /// Works the quantile out from the history, or from the default while there is none.
+  void update(const Config& config);
 
   void stored_fields(auto& io) { history_.stored_fields(io); }
 
@@ -34,17 +34,20 @@ class ChargeMeter {
     Millivolts voltage;
   };
 
-  void record(Turn& turn, Duration charge_time);
-  void estimate(const Config& config, const Timing& timing);
+  void end_recharge(const Turn& turn, Duration charge_time);
+  void record(Turn& turn);
+  void estimate(const Config& config);
 
   ChargeHistory history_;
   RegimeTest regime_;
   Coarse quantile_;
   std::optional<Listening> listening_;
+  bool listening_stale_ = false;
 
   std::optional<Mark> quiet_since_;
   std::int32_t gained_ = 0;  ///< In square millivolts, to which energy is proportional.
   Duration elapsed_;
+  Coarse sample_;  ///< Waits for a turn with time to record it.
   LocalTime rest_until_;
   Stage stage_ = Stage::idle;
 };

@@ -79,6 +79,7 @@ void Discovery::plan_beacon(Turn& turn) {
   } else if (mode_ == Mode::impatient) {
     beacon_at_ = turn.now() + turn.random_within(opportunity * std::max(128, 16 * turn.config.reporters));
   } else {
+    turn.do_long_job();
     // The ID shifts the grid, so that devices which booted together do not share their edges.
     const Duration shift{opportunity.us * (scramble(turn.config.id.value) >> 24U) / 256};
     std::int64_t index =
@@ -131,7 +132,7 @@ void Discovery::plan_window(Turn& turn) {
     // Longer windows and gaps in an empty band mean fewer wake-ups for the same duty.
     length = opportunity * (4 + 2 * idle_windows_);
     mean_gap = length / 2;
-    if (const auto& cheapest = meter_.listening()) {
+    if (const auto& cheapest = meter_.listening(turn)) {
       length = cheapest->window;
       mean_gap = cheapest->gap;
     }

@@ -21,8 +21,7 @@ class Discovery {
     LocalTime start;
   };
 
-  Discovery(std::uint16_t reporters, const ChargeMeter& meter)
-      : meter_(meter), contenders_(reporters * kScale) {}
+  Discovery(std::uint16_t reporters, ChargeMeter& meter) : meter_(meter), contenders_(reporters * kScale) {}
 
   /// Returns whether to listen for beacons now. `free` says that no handshake is under way or waiting.
   bool run(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate, bool free);
@@ -56,7 +55,7 @@ class Discovery {
   void run_beacon(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate);
   void scale_contenders(std::uint32_t numerator, std::uint32_t denominator);
 
-  const ChargeMeter& meter_;
+  ChargeMeter& meter_;
   LocalTime beacon_at_ = kNever;  ///< The next opportunity in which to send, or to look further ahead.
   LocalTime send_at_ = kNever;    ///< Set once the energy gate has admitted the beacon.
   LocalTime replies_until_;

@@ -3,25 +3,26 @@
 namespace magpie::core {
 
 HeartbeatCoder::HeartbeatCoder(const Timing& timing, LocalTime saved_at)
-    : unit_(timing.heartbeat / 2),
-      start_(saved_at - saved_at.since_zero % unit_),
-      start_code_(static_cast<std::uint8_t>(saved_at.since_zero / unit_)) {}
+    : steps_{timing.heartbeat / 2 * 8, timing.heartbeat / 2 * 4, timing.heartbeat / 2 * 2,
+             timing.heartbeat / 2},
+      start_(saved_at - saved_at.since_zero % unit()),
+      start_code_(static_cast<std::uint8_t>(saved_at.since_zero / unit())) {}
 
 std::uint8_t HeartbeatCoder::code_of(LocalTime heartbeat) const {
   // A long division of four bits, which saturates.
-  std::int64_t ahead = (heartbeat - start_).us;
-  std::int64_t step = unit_.us << (kBits - 1);
+  Duration ahead = heartbeat - start_;
   std::uint32_t units = 0;
-  for (unsigned bit = 1U << (kBits - 1); bit != 0; bit >>= 1U, step >>= 1) {
+  for (const Duration& step : steps_) {
+    units *= 2;
     if (ahead < step) continue;
-    ahead -= step;
-    units |= bit;
+    ahead = ahead - step;
+    ++units;
   }
   return static_cast<std::uint8_t>(low_bits(start_code_ + units, kBits));
 }
 
 LocalTime HeartbeatCoder::time_of(std::uint8_t code) const {
-  return start_ + unit_ * low_bits(code - start_code_, kBits);
+  return start_ + unit() * low_bits(code - start_code_, kBits);
 }
 
 void Edge::succeeded(Turn& turn, Duration quiet_for) {

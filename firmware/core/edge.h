@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 
 #include "core/bits.h"
@@ -22,8 +23,10 @@ class HeartbeatCoder {
   [[nodiscard]] LocalTime time_of(std::uint8_t code) const;
 
  private:
-  Duration unit_;
-  LocalTime start_;  ///< Of the unit in which the record is saved.
+  [[nodiscard]] Duration unit() const { return steps_.back(); }
+
+  std::array<Duration, kBits> steps_;  ///< What each bit is worth.
+  LocalTime start_;                    ///< Of the unit in which the record is saved.
   std::uint8_t start_code_;
 };
 

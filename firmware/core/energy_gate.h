@@ -30,9 +30,8 @@ class EnergyGate {
       waiting_since_ = turn.now();
     }
     // Listen, charge, listen: where the harvest cannot cover the receiver, this is its duty cycle.
-    listening_ = listening_ ? turn.has(levels.radio_on)
-                            : turn.charged_to(wants_charge_ ? levels.wur_2x : levels.wur_1x);
-    if (!listening_) turn.charged_to(wants_charge_ ? levels.wur_2x : levels.wur_1x);
+    listening_ = (listening_ && turn.has(levels.radio_on)) ||
+                 turn.charged_to(wants_charge_ ? levels.wur_2x : levels.wur_1x);
     if (listening_ && !turn.commands.listen) turn.commands.listen = pattern;
     wants_charge_ = false;
 

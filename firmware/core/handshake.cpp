@@ -37,6 +37,7 @@ void Handshake::on_answer(Turn& turn, const Answer& answer) {
 
 void Handshake::on_packet(Turn& turn, const PacketMessage& message, Conversation& conversation) {
   if (step_ != Step::receiving) return;
+  turn.do_long_job();
   const auto ours = [&](const auto* packet) {
     return packet != nullptr && packet->from == peer_.id && packet->to == turn.config.id;
   };

@@ -26,9 +26,14 @@ std::size_t claimed_length(Bytes flash, std::size_t at) {
 
 /// Where the erased tail of a page begins.
 std::size_t written_length(Bytes page) {
-  const std::uint8_t* end = page.data() + page.size();
-  while (end != page.data() && (end[-1] & end[-2] & end[-3] & end[-4]) == kErasedByte) end -= kFlashWordBytes;
-  return end - page.data();
+  // Most of a boot goes on this, so the loop takes two words at a time.
+  const std::uint8_t* at = page.data() + page.size();
+  while (at != page.data()) {
+    at -= 2 * kFlashWordBytes;
+    if ((at[4] & at[5] & at[6] & at[7]) != kErasedByte) return at + 2 * kFlashWordBytes - page.data();
+    if ((at[0] & at[1] & at[2] & at[3]) != kErasedByte) return at + kFlashWordBytes - page.data();
+  }
+  return 0;
 }
 
 struct Found {

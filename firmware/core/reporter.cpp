@@ -17,22 +17,38 @@ void Reporter::handle(const Event& event, Commands& commands) {
   if (event.kind == EventKind::wake) on_wake(turn);
   if (event.kind == EventKind::packet) on_packet(turn);
 
+  bool discovering = false;
+  if (topology_.unsaved() || (event.kind == EventKind::packet && commands.notes.time_taken)) {
+    // Nothing is sent or planned until an exchange's news has been stored, and each step fills a turn.
+    if (topology_.unsaved() && turn.may_do_long_job()) store_topology(turn);
+    turn.wake_at(turn.now());
+  } else {
+    discovering = act(turn);
+  }
+  close(turn, discovering ? kBeaconPattern : address_of(config_.id), sender_.awaits_confirmation());
+}
+
+bool Reporter::act(Turn& turn) {
   const std::int32_t rounds = stride(turn);
   sender_.run(turn, clock_, {running_assignment(), rounds, reserve(turn, rounds)});
   keep_time(turn);
   if (const auto outcome = handshake_.run(turn, topology_.root(), *this)) on_outcome(turn, *outcome);
-  const bool free = handshake_.idle() && start_work(turn);
+  const bool free = !topology_.unsaved() && handshake_.idle() && start_work(turn);
+  if (topology_.unsaved()) {
+    turn.do_long_job();
+    turn.wake_at(turn.now());
+    return false;
+  }
   const bool discovering = discovery_.run(turn, topology_, clock_, gate_, free);
   sync_listener_.run(turn, clock_, !collecting() || turn.now() < relay_until_);
+  return discovering;
+}
 
-  if (topology_.take_changed()) {
-    BitWriter writer(journal_.payload());
-    topology_.save(writer);
-    turn.store(journal_.append(writer.bytes_used()));
-    // Whatever the change calls for is planned once it is safely stored.
-    turn.wake_at(turn.now());
-  }
-  close(turn, discovering ? kBeaconPattern : address_of(config_.id), sender_.awaits_confirmation());
+void Reporter::store_topology(Turn& turn) {
+  BitWriter writer(journal_.payload());
+  topology_.save(writer);
+  topology_.saved();
+  turn.store(journal_.append(writer.bytes_used()));
 }
 
 void Reporter::boot(Turn& turn) {
@@ -68,12 +84,6 @@ void Reporter::follow_topology(Turn& turn) {
   if (!upkeep_.follow(turn, topology_)) return;
   discovery_.on_tree_change(turn, topology_.root());
   policy_.on_tree_change(turn);
-}
-
-void Reporter::follow_issuer(const Turn& turn, NodeId issuer) {
-  if (issuer != time_issuer_) clock_.forget();
-  time_issuer_ = issuer;
-  clock_.keep_time(issuer == config_.id, turn.now());
 }
 
 bool Reporter::ready_for_exchange(const Turn& turn) const {
@@ -121,7 +131,7 @@ bool Reporter::make_room(Turn& turn, Journal& journal, std::size_t records) {
   if (journal.has_room(records)) return false;
   // An erase takes most of the store and holds up the device, so it has a turn to itself.
   if (gate_.may_open(turn)) {
-    if (turn.radio_free() && !turn.stores() && !topology_.unsaved()) turn.store(journal.erase_spare());
+    if (turn.radio_free() && !turn.stores()) turn.store(journal.erase_spare());
     turn.wake_at(turn.now());
   }
   return true;
@@ -130,14 +140,16 @@ bool Reporter::make_room(Turn& turn, Journal& journal, std::size_t records) {
 bool Reporter::start_work(Turn& turn) {
   if (make_room(turn, journal_, kRecordsPerExchange) || make_room(turn, sender_.queue().overflow(), 1))
     return false;
-  if (topology_.unsaved()) return false;
   if (topology_.is_root()) lead(turn);
+  if (topology_.unsaved()) return false;
 
   const bool recovering_time = clock_.keeps_time() && !clock_.known();
   const auto errand = upkeep_.next_errand(
       turn, topology_, {meter_.quantile(), needs_time(turn), recovering_time || in_step(turn)});
   if (!errand || !turn.reached(errand->at)) return true;
-  if (sync_sender_.saving_up(turn, clock_, meter_.quantile()) || !gate_.may_open(turn)) return false;
+  if (sync_sender_.saving_up(turn, clock_, meter_.quantile()) || !gate_.may_open(turn) ||
+      !turn.may_do_long_job())
+    return false;
   handshake_.call(errand->peer, errand->purpose, clock_.control_instant(turn));
   handshake_.run(turn, topology_.root(), *this);
   if (handshake_.idle()) turn.wake_at(turn.now());
@@ -146,10 +158,10 @@ bool Reporter::start_work(Turn& turn) {
 
 void Reporter::lead(Turn& turn) {
   using Step = AllocationPolicy::Step;
-  const TreeUpkeep::Quantile quantile = network_quantile();
+  const TreeUpkeep::Quantile quantile = network_quantile(turn);
   const Step step =
       policy_.next(turn, topology_, clock_, {time_issuer_, quantile.ticks, quantile.everyone_heard});
-  if (step == Step::none || !turn.charged_to(config_.levels.radio_on)) return;
+  if (step == Step::none || !turn.charged_to(config_.levels.radio_on) || !turn.may_do_long_job()) return;
   if (step == Step::start) return topology_.start();
 
   topology_.allocate(clock_.running_tag());
@@ -162,8 +174,8 @@ void Reporter::lead(Turn& turn) {
   request_backup();
 }
 
-TreeUpkeep::Quantile Reporter::network_quantile() {
-  TreeUpkeep::Quantile quantile = upkeep_.subtree_quantile(config_, topology_, meter_.quantile());
+TreeUpkeep::Quantile Reporter::network_quantile(Turn& turn) {
+  TreeUpkeep::Quantile quantile = upkeep_.subtree_quantile(turn, topology_, meter_.quantile());
   quantile.ticks = std::max(quantile.ticks, sink_quantile_);
   return quantile;
 }
@@ -188,40 +200,6 @@ Millivolts Reporter::reserve(const Turn& turn, std::int32_t rounds) const {
   return sync_sender_.saving_up(turn, clock_, meter_.quantile()) ? config_.levels.wur_2x : Millivolts{};
 }
 
-void Reporter::keep_time(Turn& turn) {
-  if (!clock_.keeps_time()) return;
-  // A root whose clock failed asks its children for the time before it makes everyone start over.
-  if (!clock_.known() && (topology_.subtree().size == 1 || calls_without_time_ >= config_.r_max)) {
-    SyncSender::begin_timeline(turn, clock_);
-    upkeep_.all_want_time();
-    turn.commands.notes.realigned = true;
-    request_backup();
-  }
-  const TreeUpkeep::Quantile quantile = network_quantile();
-  const std::uint8_t tag = topology_.started() ? tag_of(topology_.assignment().version.epoch) : 0;
-  if (sync_sender_.run(turn, clock_, {tag, quantile.ticks, quantile.everyone_heard})) {
-    request_backup();
-  }
-}
-
-bool Reporter::hidden_from_root() const { return sync_listener_.misses() >= config_.r_max; }
-
-bool Reporter::needs_time(Turn& turn) const {
-  if (time_issuer_ == NodeId{} || clock_.keeps_time()) return false;
-  if (!clock_.valid(turn.now())) return true;
-  if (!collecting()) return sync_listener_.misses() > 0;
-  if (!config_.time_upkeep || !hidden_from_root()) return false;
-  // R_max missed beacons bring the full handshake. Ages add up along a chain of such devices, so one
-  // that passes time on keeps its own fresh.
-  const Duration age = turn.now() < relay_until_ ? timing_.sync_period : SyncListener::refresh_age(timing_);
-  return turn.reached(clock_.time_at_age(age));
-}
-
-void Reporter::accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops) {
-  if (issuer == NodeId{} || issuer != time_issuer_) return;
-  if (take_time(turn, offer, hops) == NetworkClock::Taken::jumped) upkeep_.all_want_time();
-}
-
 const Assignment* Reporter::running_assignment() const {
   const std::uint8_t tag = clock_.running_tag();
   if (tag == 0 || topology_.assignment().version.issuer != time_issuer_) return nullptr;
@@ -236,7 +214,7 @@ bool Reporter::collecting() const { return running_assignment() == &topology_.as
 Roster Reporter::compose_roster(Turn& turn, Peer peer) {
   const bool shunned = discovery_.shuns(turn, peer.id, peer.root);
   sent_roster_ = topology_.roster_for(peer.id, shunned ? topology_.root() : peer.root);
-  sent_roster_.quantile = upkeep_.subtree_quantile(config_, topology_, meter_.quantile()).ticks;
+  sent_roster_.quantile = upkeep_.subtree_quantile(turn, topology_, meter_.quantile()).ticks;
   sent_roster_.relayed =
       collecting() ? config_.time_upkeep && hidden_from_root() : sync_listener_.misses() > 0;
   if (sent_roster_.subtree.held.issuer == time_issuer_) sent_roster_.time = clock_.share(turn.radio_start());
@@ -295,7 +273,8 @@ Status Reporter::status() const {
                 .slot = assignment.slots.first,
                 .cycle = running_assignment() != nullptr ? clock_.cycle(now_) : Duration{},
                 .time_valid = clock_.valid(now_),
-                .keeps_time = clock_.keeps_time()};
+                .keeps_time = clock_.keeps_time(),
+                .unsaved = topology_.unsaved()};
   for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
     if (const Neighbour& neighbour = topology_.neighbours()[i]; neighbour.below())
       status.children[i] = neighbour.id;

@@ -23,6 +23,10 @@ class Reporter final : public Station {
 
  private:
   void boot(Turn& turn);
+  /// Slots, time, handshakes and discovery, in order of their claim to the radio. Returns whether to listen
+  /// for beacons.
+  bool act(Turn& turn);
+  void store_topology(Turn& turn);
   void on_wake(Turn& turn);
   void on_packet(Turn& turn);
   void on_outcome(Turn& turn, const Handshake::Outcome& outcome);
@@ -39,7 +43,7 @@ class Reporter final : public Station {
   void accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops);
 
   [[nodiscard]] bool ready_for_exchange(const Turn& turn) const;
-  [[nodiscard]] TreeUpkeep::Quantile network_quantile();
+  [[nodiscard]] TreeUpkeep::Quantile network_quantile(Turn& turn);
   [[nodiscard]] std::int32_t stride(const Turn& turn) const;
   [[nodiscard]] Millivolts reserve(const Turn& turn, std::int32_t rounds) const;
   [[nodiscard]] bool hidden_from_root() const;

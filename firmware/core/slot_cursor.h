@@ -12,9 +12,10 @@ class SlotCursor {
  public:
   /// When the radio should next start, for an action `offset` from the start of one of `slots`.
   /// A new stride applies from the next tick served.
-  LocalTime next(const Turn& turn, const NetworkClock& clock, SlotRange slots, Duration offset,
+  LocalTime next(Turn& turn, const NetworkClock& clock, SlotRange slots, Duration offset,
                  std::int32_t stride = 1) {
     if (!planned_ || revision_ != clock.revision() || slots_ != slots) {
+      turn.do_long_job();
       std::int64_t from = clock.tick_from(turn.radio_start() - offset);
       // A small correction of the clock must not repeat the tick just served.
       if (from == served_) ++from;

@@ -51,7 +51,7 @@ void SlotSender::finish_last_turn(Turn& turn) {
   } else {
     awaiting_ = Awaiting::nothing;
   }
-  if (!sample_to_queue_) return;
+  if (!sample_to_queue_ || !turn.may_do_long_job()) return;
   sample_to_queue_ = false;
   queue_.push(turn, turn.event.sensor, sampled_round_);
 }

@@ -22,11 +22,7 @@ void Station::common_fields(auto& io, LocalTime& saved_at, TimeShare& time) {
 std::optional<BitReader> Station::restore(Turn& turn) {
   std::optional<BitReader> reader;
   if (turn.event.clock_failed) {
-    // The RAM may have outlived the oscillator. The flag goes only once nothing in it can be mistaken
-    // for current, so that what is stored from here on survives the next brownout.
-    turn.store(record_.invalidate(0));
-    turn.store(record_.invalidate(1));
-    turn.store({.kind = StorageCommand::Kind::clear_clock_failure});
+    for (const StorageCommand& command : record_.discard()) turn.store(command);
   } else if (const auto payload = record_.open(turn.event.backup); !payload.empty()) {
     reader.emplace(payload);
     LocalTime saved_at;
@@ -35,7 +31,7 @@ std::optional<BitReader> Station::restore(Turn& turn) {
     if (saved_at <= turn.now()) clock_.restore(time, saved_at);
     now_ = std::min(saved_at, turn.now());
   }
-  meter_.update(config_, timing_);
+  meter_.update(config_);
   was_aligned_ = clock_.known();
   return reader;
 }
@@ -46,6 +42,7 @@ NetworkClock::Taken Station::take_time(Turn& turn, const TimeShare& offer, int h
   const CyclePlan old_plan = clock_.plan(turn.now());
   const NetworkClock::Taken taken = clock_.take(offer, turn.frame_start(), hops);
   if (taken == NetworkClock::Taken::no) return taken;
+  turn.do_long_job();
   turn.commands.notes.time_taken = true;
   turn.commands.notes.realigned =
       was_aligned_ && clock_.valid(turn.now()) && (in_doubt || taken == NetworkClock::Taken::jumped);
@@ -58,7 +55,7 @@ NetworkClock::Taken Station::take_time(Turn& turn, const TimeShare& offer, int h
 
 void Station::close(Turn& turn, WakePattern pattern, bool receiving) {
   if (gate_.close(turn, pattern)) request_backup();
-  if (backup_due_ && turn.stores_left() > 0) {
+  if (backup_due_ && turn.may_do_long_job() && turn.stores_left() > 0) {
     backup_due_ = false;
     BitWriter writer(record_.payload());
     LocalTime saved_at = turn.now();

@@ -28,6 +28,7 @@ struct Status {
   Duration cycle;
   bool time_valid = false;  ///< It holds an offset to network time that it may use.
   bool keeps_time = false;  ///< Its own clock defines network time, so it uses no offset.
+  bool unsaved = false;     ///< It holds a change that its next event will store, and acts on none of it yet.
 
   friend bool operator==(const Status&, const Status&) = default;
 };

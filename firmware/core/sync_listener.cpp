@@ -20,7 +20,8 @@ void SyncListener::run(Turn& turn, const NetworkClock& clock, bool every_sync) {
   if (!turn.commands.listen && turn.has(turn.config.levels.radio_off)) turn.commands.listen = kSyncPattern;
 }
 
-void SyncListener::plan(const Turn& turn, const NetworkClock& clock, bool every_sync) {
+void SyncListener::plan(Turn& turn, const NetworkClock& clock, bool every_sync) {
+  turn.do_long_job();
   const Timing& timing = turn.timing;
   const LocalTime wanted = every_sync ? turn.now() : clock.time_at_age(refresh_age(timing));
   const NetworkTime earliest = clock.network(std::max(turn.radio_start(), wanted));

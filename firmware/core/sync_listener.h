@@ -42,7 +42,7 @@ class SyncListener {
  private:
   static constexpr std::uint8_t kMostMisses = 15;
 
-  void plan(const Turn& turn, const NetworkClock& clock, bool every_sync);
+  void plan(Turn& turn, const NetworkClock& clock, bool every_sync);
 
   LocalTime opens_ = kNever;
   LocalTime closes_ = kNever;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <span>
-#include <utility>
 
 namespace magpie::core {
 namespace {
@@ -204,8 +203,6 @@ void Topology::changed() {
   ++revision_;
   summarise();
 }
-
-bool Topology::take_changed() { return std::exchange(changed_, false); }
 
 void Topology::summarise() {
   const Version& held = current_.version;

@@ -89,8 +89,8 @@ class Topology {
   /// Counts the changes.
   [[nodiscard]] std::uint32_t revision() const { return revision_; }
   [[nodiscard]] bool unsaved() const { return changed_; }
-  /// True once after each change, which must then be committed.
-  bool take_changed();
+  /// After each change, which must be committed.
+  void saved() { changed_ = false; }
 
   void save(BitWriter& writer) { stored_fields(writer); }
   /// False, leaving a lone root, if the record is another device's or makes no sense.

@@ -76,7 +76,7 @@ Edge* TreeUpkeep::find(NodeId peer) {
 LocalTime TreeUpkeep::parent_call_at(Turn& turn, const Topology& topology, const Needs& needs) {
   LocalTime at = parent_.call_at(digest_of(topology.subtree()) != reported_);
   const auto no_later_than = [&](LocalTime time) { at = std::min(at, std::max(time, parent_.not_before)); };
-  if (worth_reporting(subtree_quantile(turn.config, topology, needs.own_quantile).ticks, parent_.quantile,
+  if (worth_reporting(subtree_quantile(turn, topology, needs.own_quantile).ticks, parent_.quantile,
                       turn.config.reporters)) {
     no_later_than(parent_heard_at_ + turn.timing.heartbeat / (turn.config.extensions.adaptive ? 32 : 4));
   }
@@ -162,8 +162,7 @@ void TreeUpkeep::all_want_time() {
   for (Edge& edge : others_) edge.wants_time = true;
 }
 
-TreeUpkeep::Quantile TreeUpkeep::subtree_quantile(const Config& config, const Topology& topology,
-                                                  Coarse own) {
+TreeUpkeep::Quantile TreeUpkeep::subtree_quantile(Turn& turn, const Topology& topology, Coarse own) {
   if (quantile_ && own == own_quantile_) return *quantile_;
   // Each child speaks for its whole subtree.
   std::array<Vote, kMaxNeighbours + 1> votes{{{own, 1}}};
@@ -180,7 +179,10 @@ TreeUpkeep::Quantile TreeUpkeep::subtree_quantile(const Config& config, const To
       result.everyone_heard = false;
     }
   }
-  if (config.extensions.membership) result.ticks = weighted_median(std::span(votes).first(voters));
+  if (turn.config.extensions.membership && voters > 1) {
+    turn.do_long_job();
+    result.ticks = weighted_median(std::span(votes).first(voters));
+  }
   own_quantile_ = own;
   return quantile_.emplace(result);
 }

@@ -45,7 +45,7 @@ class TreeUpkeep {
   void all_want_time();
 
   /// The longest in the subtree, by Eq. (11). With `membership` the median, which no slow device can move.
-  [[nodiscard]] Quantile subtree_quantile(const Config& config, const Topology& topology, Coarse own);
+  [[nodiscard]] Quantile subtree_quantile(Turn& turn, const Topology& topology, Coarse own);
   [[nodiscard]] bool parent_suspect(const Config& config) const { return parent_.suspect(config); }
 
   void save(const Turn& turn, BitWriter& writer) const;

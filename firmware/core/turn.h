@@ -62,6 +62,18 @@ class Turn {
   /// Needs stores_left().
   void store(const StorageCommand& command) { commands.storage[stores_++] = command; }
 
+  // Config::action_delay covers an event's routine work and one long job, such as packing a record.
+  /// For a long job that cannot wait.
+  void do_long_job() { long_job_done_ = true; }
+  /// Giving a radio command counts as one.
+  [[nodiscard]] bool has_time() const { return !long_job_done_ && radio_free(); }
+  /// For one that can: true if this turn has time for it; otherwise, asks for another at once.
+  bool may_do_long_job() {
+    const bool may = has_time();
+    may ? do_long_job() : wake_at(now());
+    return may;
+  }
+
   /// Hashed from the ID and the clock, so that no generator has to survive a brownout.
   std::uint32_t random_below(std::uint32_t bound) { return bound == 0 ? 0 : draw() % bound; }
   Duration random_within(Duration span) { return {span.us * (draw() >> 16U) / 65536}; }
@@ -78,6 +90,7 @@ class Turn {
 
   std::size_t stores_ = 0;
   std::uint32_t draws_ = 0;
+  bool long_job_done_ = false;
 };
 
 }  // namespace magpie::core

@@ -47,19 +47,15 @@ void* memmove(void* destination, const void* source, std::size_t size) {
 void* memset(void* destination, int value, std::size_t size) {
   auto* to = static_cast<std::uint8_t*>(destination);
   const auto byte = static_cast<std::uint8_t>(value);
-  std::size_t done = 0;
-  if (word_aligned(to)) {
-    const std::uint32_t word = byte * 0x01010101U;
-    for (const std::size_t whole = size / sizeof(Block) * sizeof(Block); done != whole;
-         done += sizeof(Block)) {
-      auto& block = *reinterpret_cast<Block*>(to + done);
-      block.first = block.second = block.third = block.fourth = word;
-    }
-    for (const std::size_t whole = size / kWord * kWord; done != whole; done += kWord) {
-      *reinterpret_cast<AliasingWord*>(to + done) = word;
-    }
+  const std::uint32_t word = byte * 0x01010101U;
+  for (; size != 0 && !word_aligned(to); --size) *to++ = byte;
+  for (std::uint8_t* const end = to + size / sizeof(Block) * sizeof(Block); to != end; to += sizeof(Block)) {
+    auto& block = *reinterpret_cast<Block*>(to);
+    block.first = block.second = block.third = block.fourth = word;
   }
-  for (; done != size; ++done) to[done] = byte;
+  for (size %= sizeof(Block); size >= kWord; size -= kWord, to += kWord)
+    *reinterpret_cast<AliasingWord*>(to) = word;
+  while (size-- != 0) *to++ = byte;
   return destination;
 }
 

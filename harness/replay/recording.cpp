@@ -1,5 +1,6 @@
 #include "replay/recording.h"
 
+#include <algorithm>
 #include <array>
 #include <memory>
 
@@ -14,7 +15,7 @@ Step step_of(const core::Event& event, const core::Commands& commands, const cor
                       event.clock_failed},
             .backup = {event.backup.begin(), event.backup.end()},
             .flash = {event.flash.begin(), event.flash.end()},
-            .uses_radio = commands.radio.kind != core::RadioCommand::Kind::none};
+            .children = status.children.size() - std::ranges::count(status.children, NodeId{})};
   stm32wl33::flatten_outputs(commands, status,
                              [&](const char* /*name*/, std::uint32_t word) { step.outputs.push_back(word); });
   return step;

@@ -14,7 +14,7 @@ struct Step {
   stm32wl33::FlatEvent event;
   std::vector<std::uint8_t> backup, flash;  ///< As a boot found them.
   std::vector<std::uint32_t> outputs;       ///< See flatten_outputs.
-  bool uses_radio = false;
+  std::size_t children = 0;
 };
 
 struct DeviceRecording {

@@ -30,7 +30,6 @@ void Cost::add(const Cost& other) {
   boots += other.boots;
   instructions += other.instructions;
   worst_event = std::max(worst_event, other.worst_event);
-  worst_radio_event = std::max(worst_radio_event, other.worst_radio_event);
   worst_boot = std::max(worst_boot, other.worst_boot);
   stack_bytes = std::max(stack_bytes, other.stack_bytes);
 }
@@ -76,7 +75,6 @@ std::optional<std::string> Replayer::replay_step(const Step& step, Cost& cost) {
     spent.worst_boot = instructions;
   } else {
     spent.instructions = spent.worst_event = instructions;
-    if (step.uses_radio) spent.worst_radio_event = instructions;
   }
   cost.add(spent);
   run_to_next_stop();

@@ -17,8 +17,7 @@ struct Cost {
   std::uint64_t boots = 0;
   std::uint64_t instructions = 0;  ///< In all events but boots.
   std::uint64_t worst_event = 0;
-  std::uint64_t worst_radio_event = 0;  ///< Of those that start the radio, which must not be late.
-  std::uint64_t worst_boot = 0;         ///< Its constructor included.
+  std::uint64_t worst_boot = 0;  ///< Its constructor included.
   std::uint32_t stack_bytes = 0;
 
   void add(const Cost& other);

@@ -26,7 +26,14 @@ class SinkOnBench : public ::testing::Test {
     bench.event.frame = frame;
     handle();
   }
-  void hear_sync(Duration now) { fire(now, EventKind::wake, encode_wake(Sync{{1}, 8, {1, {1}, {1}}})); }
+  /// The time is stored in a turn of its own, which follows at once.
+  void hear_sync(Duration now) {
+    fire(now, EventKind::wake, encode_wake(Sync{{1}, 8, {1, {1}, {1}}}));
+    EXPECT_EQ(bench.commands.storage[0].kind, StorageCommand::Kind::none);
+    EXPECT_EQ(bench.commands.alarm, LocalTime{now});
+    next_alarm();
+    EXPECT_EQ(bench.commands.storage[0].kind, StorageCommand::Kind::write_backup);
+  }
   void next_alarm(std::uint16_t millivolts = 3600) {
     fire(bench.commands.alarm.since_zero, EventKind::alarm, {}, millivolts);
   }

@@ -136,6 +136,25 @@ TEST_F(OneDevice, CutWriteLeavesAPrefixAndNoStatus) {
   EXPECT_EQ(statuses[0].first, commits[1].first);
 }
 
+TEST(Worker, AStatusThatIsStillToBeStoredIsShownOnlyOnceItIs) {
+  struct StoresLate final : core::Firmware {
+    void handle(const Event& event, Commands& commands) override {
+      unsaved = event.kind == EventKind::boot;
+      if (unsaved) commands.alarm = event.now;
+      if (!unsaved) commands.storage[0] = kBackupWrite;
+    }
+    [[nodiscard]] core::Status status() const override { return {.slot = 1, .unsaved = unsaved}; }
+    bool unsaved = false;
+  };
+  DeviceSpec spec = scripted_device(AlwaysReady{});
+  spec.firmware = [](const core::Config&) { return std::make_shared<StoresLate>(); };
+  Worker worker({spec}, 1);
+  const auto records = run_until(worker, 1s);
+  const auto shown = only<record::StatusChange>(records);
+  ASSERT_EQ(shown.size(), 1);
+  EXPECT_EQ(shown[0].first, only<record::Commit>(records).at(0).first);
+}
+
 TEST_F(OneDevice, ClockLossResetsAtOnceButAnOutageKeepsTheClock) {
   start_with({.storage = {{{core::StorageCommand::Kind::clear_clock_failure}}}});
   run_until(*worker, 10s,

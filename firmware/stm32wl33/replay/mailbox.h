@@ -93,6 +93,7 @@ void flatten_outputs(const core::Commands& commands, const core::Status& status,
   put_time("status.cycle", status.cycle);
   put("status.time_valid", status.time_valid);
   put("status.keeps_time", status.keeps_time);
+  put("status.unsaved", status.unsaved);
 
   for (const core::StorageCommand& command : commands.storage) {
     put("storage.kind", static_cast<std::uint32_t>(command.kind));

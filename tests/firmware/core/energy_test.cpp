@@ -20,12 +20,13 @@ void recharge(Bench& bench, ChargeMeter& meter, Duration start, Duration charge_
   Turn end =
       bench.turn(start + microseconds(std::llround(share * static_cast<double>(charge_time.us))), 3500);
   meter.observe(end);
+  meter.plan(end, false);
 }
 
 TEST(ChargeMeter, StartsFromTheDefaultAndScalesAPartialRecharge) {
   Bench bench;
   ChargeMeter meter;
-  meter.update(bench.config, bench.timing);
+  meter.update(bench.config);
   EXPECT_EQ(meter.quantile().count(), 34);
   recharge(bench, meter, {}, milliseconds(590));
   EXPECT_EQ(meter.quantile().count(), 20);
@@ -48,6 +49,23 @@ TEST(ChargeMeter, ALullInTheHarvestCountsAsPartOfOneCharge) {
     recharge(bench, meter, seconds(100) * i, i % 4 == 0 ? seconds(50) : milliseconds(265));
   }
   EXPECT_EQ(meter.quantile().count(), 12);
+}
+
+TEST(ChargeMeter, ASampleWaitsForATurnWithTime) {
+  Bench bench;
+  ChargeMeter meter;
+  meter.update(bench.config);
+  Turn spend = bench.turn({});
+  spend.send_wake({}, Beacon{});
+  meter.plan(spend, false);
+  Turn busy = bench.turn(seconds(1));
+  busy.do_long_job();
+  meter.plan(busy, false);
+  EXPECT_EQ(meter.quantile().count(), 34);
+  EXPECT_EQ(bench.commands.alarm, LocalTime{seconds(1)});
+  Turn next = bench.turn(seconds(1));
+  meter.plan(next, false);
+  EXPECT_EQ(meter.quantile().count(), 1) << "the store was full again at once";
 }
 
 TEST(EnergyGate, ListensChargesAndListensAgain) {

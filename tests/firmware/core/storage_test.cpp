@@ -110,8 +110,7 @@ TEST(BackupRecord, ACutAtAnyByteLeavesTheOldStateOrTheNewAcrossTheSequenceWrap) 
     ASSERT_EQ(backup_state(memory), new_state);
     old_state = new_state;
   }
-  memory.apply(BackupRecord(0, kReporterCopyBytes).invalidate(0));
-  memory.apply(BackupRecord(0, kReporterCopyBytes).invalidate(1));
+  for (const StorageCommand& command : BackupRecord(0, kReporterCopyBytes).discard()) memory.apply(command);
   EXPECT_TRUE(backup_state(memory).empty());
 }
 

@@ -61,10 +61,12 @@ TEST_F(Time, TheCycleChangesAtTheEraBoundary) {
 TEST_F(Time, ACorrectionOfTheClockDoesNotRepeatASlot) {
   clock.take(offer({}), {}, 0);
   SlotCursor cursor;
-  const LocalTime first = cursor.next(bench.turn(seconds(1)), clock, {2, 1}, {});
+  Turn before = bench.turn(seconds(1));
+  const LocalTime first = cursor.next(before, clock, {2, 1}, {});
   cursor.advance();
   clock.take(offer(first.since_zero - milliseconds(2)), first, 0);
-  EXPECT_EQ(cursor.next(bench.turn(first.since_zero), clock, {2, 1}, {}), first + milliseconds(302));
+  Turn after = bench.turn(first.since_zero);
+  EXPECT_EQ(cursor.next(after, clock, {2, 1}, {}), first + milliseconds(302));
 }
 
 TEST_F(Time, ControlFramesStartInTheControlPhase) {

@@ -90,9 +90,10 @@ TEST(Topology, AllocatesRangesInIdOrderAndIgnoresAReplay) {
   EXPECT_EQ(first.slots, (SlotRange{4, 2}));
 
   forest.at(3).take_range(first);
-  EXPECT_TRUE(forest.at(3).take_changed());
+  EXPECT_TRUE(forest.at(3).unsaved());
+  forest.at(3).saved();
   forest.at(3).take_range(first);
-  EXPECT_FALSE(forest.at(3).take_changed());
+  EXPECT_FALSE(forest.at(3).unsaved());
   EXPECT_EQ(forest.at(3).range_for({5}).slots, (SlotRange{5, 1}));
 
   forest.at(1).allocate();

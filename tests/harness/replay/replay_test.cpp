@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 
 #include "firmware/stm32wl33/port_share.h"
 #include "manifest/load.h"
@@ -49,17 +50,20 @@ faults:
 
 void print_cost(const std::string& who, const Cost& cost) {
   fmt::print(
-      "{:<9} {:>6} events, {:>3} boots; instructions: mean {:>5}, worst {:>6}, worst before a radio command "
-      "{:>6}, "
-      "worst boot {:>6}; stack {:>4} bytes\n",
+      "{:<9} {:>6} events, {:>3} boots; instructions: mean {:>5}, worst {:>5}, worst boot {:>6}; stack {:>4} "
+      "bytes\n",
       who, cost.events, cost.boots, cost.instructions / (cost.events - cost.boots), cost.worst_event,
-      cost.worst_radio_event, cost.worst_boot, cost.stack_bytes);
+      cost.worst_boot, cost.stack_bytes);
 }
+
+/// Of a larger network, only the first are replayed. Small IDs are near the root, and have the most to do.
+constexpr std::size_t kMostReplayed = 13;
 
 struct Scenario {
   std::string name;
   int minutes;
   std::string settings;
+  bool fills_a_table = false;  ///< An event's cost grows with the device's children, up to kMaxNeighbours.
 };
 
 void PrintTo(const Scenario& scenario, std::ostream* out) { *out << scenario.name; }
@@ -73,6 +77,7 @@ const std::vector<Scenario> kScenarios{
     {"prototype", 24, "reporters: 8\nhardware: {profile: prototype}\nharvest: {power: 1mW}"},
     {"silicon", 150, "reporters: 12\n" + kSilicon},
     {"silicon_extended", 80, "reporters: 8\n" + kSilicon + kAllExtensions},
+    {"paper_large", 15, "reporters: 200\nharvest: {scenario: washer}" + kAllExtensions, true},
 };
 
 class Replay : public testing::TestWithParam<Scenario> {};
@@ -91,30 +96,31 @@ TEST_P(Replay, TheChipGivesTheEmulatorsOutputsWithinTheProfilesCpuTime) {
   Replayer reporter(replay_image({1}));
   std::map<std::string, Cost> costs;
   Cost all;
-  for (const DeviceRecording& device : recording.devices) {
+  std::size_t most_children = 0;
+  for (const DeviceRecording& device :
+       std::span(recording.devices).first(std::min(kMostReplayed, recording.devices.size()))) {
     const NodeId id = device.config.id;
     const Outcome outcome = (id == kSinkId ? sink : reporter).replay(device);
     ASSERT_EQ(outcome.difference, std::nullopt);
     // The smallest ID is the root.
     costs[id == kSinkId ? "sink" : id == NodeId{1} ? "root" : "reporters"].add(outcome.cost);
     all.add(outcome.cost);
+    for (const Step& step : device.steps) most_children = std::max(most_children, step.children);
   }
   for (const auto& [who, cost] : costs) print_cost(who, cost);
   print_cost("all", all);
   fmt::print("{} brownouts, {} torn writes\n", recording.result.events.brownouts,
              recording.result.events.torn_writes);
   EXPECT_GE(all.events * kScenarios.size(), 100'000);
+  EXPECT_TRUE(most_children == core::kMaxNeighbours || !GetParam().fills_a_table) << most_children;
 
-  // The emulator draws cpu_power for all of these times, so the energy is covered where the time is.
-  const node::Hardware& hardware = manifest.hardware;
-  EXPECT_LE(chip_time(all.instructions + all.worst_boot * all.boots),
-            hardware.event_time * all.events + hardware.boot_time * all.boots);
-  // Only `silicon` claims to be this chip. The others cover its average event but not its worst, and their
-  // stores could not fund more: see docs/firmware.md.
-  if (manifest.profile == "silicon") {
-    EXPECT_LE(chip_time(all.worst_event), hardware.event_time - kPortsShareOfAnEvent);
-    EXPECT_LE(chip_time(all.worst_boot), hardware.boot_time - kPortsShareOfABoot);
-  }
+  // The emulator draws cpu_power for all of these times, so the energy is covered where the time is. Only
+  // `silicon` has this board's crystal and bus to wait for as well.
+  const bool on_board = manifest.profile == "silicon";
+  EXPECT_LE(chip_time(all.worst_event) + (on_board ? kPortsShareOfAnEvent : Nanos{}),
+            manifest.hardware.event_time);
+  EXPECT_LE(chip_time(all.worst_boot) + (on_board ? kPortsShareOfABoot : Nanos{}),
+            manifest.hardware.boot_time);
   EXPECT_LE(all.stack_bytes, 2048) << "the port needs the other half of the stack";
 }
 
