@@ -116,22 +116,23 @@ Actors::Actors(std::vector<DeviceSpec> devices) : system_(std::make_unique<Syste
 
 Actors::~Actors() = default;
 
-void Actors::fetch(std::size_t device, Part part) const {
+void Actors::fetch(std::size_t device, Trickle& trickle) const {
   constexpr std::array<std::size_t, kParts> kSizes{sizeof(PartActor<Clock>), sizeof(PartActor<WakeReceiver>),
                                                    sizeof(PartActor<Capacitor>),
                                                    sizeof(PartActor<Controller>)};
   // CAF's control block comes before an actor, and its behaviour after.
   constexpr std::size_t kAround = 256;
-  const auto index = static_cast<std::size_t>(part);
-  prefetch(caf::actor_cast<caf::actor_control_block*>(system_->groups[device][index]),
-           kSizes[index] + kAround);
+  for (std::size_t part = 0; part < kParts; ++part) {
+    trickle.add(caf::actor_cast<caf::actor_control_block*>(system_->groups[device][part]),
+                kSizes[part] + kAround);
+  }
 }
 
-void Actors::run(std::size_t device, Turn& turn) {
+void Actors::run(std::size_t device, Turn& turn, Trickle& meanwhile) {
   CallerUnit unit(system_->system);
   next_holder(system_->groups[device], turn)
       ->enqueue(caf::make_mailbox_element(nullptr, caf::make_message_id(), {}, TurnToken{&turn}), &unit);
-  unit.drain();
+  unit.drain([&] { meanwhile.step(); });
 }
 
 }  // namespace magpie::node

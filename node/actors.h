@@ -19,10 +19,10 @@ class Actors {
   Actors& operator=(const Actors&) = delete;
 
   /// Sends a device its turn, and runs its actors on the calling thread until they have done with it.
-  /// Different devices may be run from different threads at once.
-  void run(std::size_t device, Turn& turn);
-  /// Starts bringing an actor into the cache.
-  void fetch(std::size_t device, Part part) const;
+  /// Different devices may be run from different threads at once. `meanwhile` moves on with each message.
+  void run(std::size_t device, Turn& turn, Trickle& meanwhile);
+  /// Adds the memory of a device's actors.
+  void fetch(std::size_t device, Trickle& trickle) const;
 
  private:
   struct System;

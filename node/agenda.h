@@ -1,8 +1,11 @@
 // Devices by their next event, so that a window costs nothing for those that sleep through it.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <numeric>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "node/units.h"
@@ -30,6 +33,17 @@ class Agenda {
         if (child < heap_.size() && heap_[child].time < time) devices.push_back(heap_[child].device);
       }
     }
+  }
+
+  /// Of the few devices at the top of the heap, the earliest that is `wanted`.
+  [[nodiscard]] std::optional<std::size_t> soonest(auto wanted) const {
+    constexpr std::size_t kLookedAt = 15;
+    const Entry* best = nullptr;
+    for (const Entry& entry : std::span(heap_).first(std::min(kLookedAt, heap_.size()))) {
+      if ((best == nullptr || entry.time < best->time) && wanted(entry.device)) best = &entry;
+    }
+    if (best == nullptr) return {};
+    return best->device;
   }
 
   void move(std::size_t device, TrueTime time) {

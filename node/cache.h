@@ -4,7 +4,9 @@
 
 #include <absl/container/inlined_vector.h>
 
+#include <algorithm>
 #include <cstddef>
+#include <cstdint>
 
 namespace magpie::node {
 
@@ -12,12 +14,38 @@ namespace magpie::node {
 template <typename Element, std::size_t kUsualMost>
 using SmallVector = absl::InlinedVector<Element, kUsualMost>;
 
-/// Only a hint, so the range need not be valid.
-inline void prefetch(const void* start, std::size_t bytes) {
-  constexpr std::size_t kCacheLine = 64;
-  for (std::size_t offset = 0; offset < bytes; offset += kCacheLine) {
-    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::size_t>(start) + offset));
+/// Ranges to fetch a few lines at a time, since asking for all at once stalls the processor. Fetching is
+/// only a hint, so they need not be valid.
+class Trickle {
+ public:
+  void add(const void* start, std::size_t bytes) {
+    const auto address = reinterpret_cast<std::uintptr_t>(start);
+    ranges_.push_back({address, address + bytes});
   }
-}
+  [[nodiscard]] bool empty() const { return ranges_.empty(); }
+
+  /// Starts on the range that was added last.
+  void step() {
+    constexpr std::size_t kCacheLine = 64;
+    constexpr std::size_t kLinesPerStep = 24;
+    if (empty()) return;
+    Range& range = ranges_.back();
+    const std::uintptr_t end = std::min(range.end, range.next + kLinesPerStep * kCacheLine);
+    for (std::uintptr_t line = range.next; line < end; line += kCacheLine) {
+      __builtin_prefetch(reinterpret_cast<const void*>(line));
+    }
+    range.next = end;
+    if (end == range.end) ranges_.pop_back();
+  }
+  void finish() {
+    while (!empty()) step();
+  }
+
+ private:
+  struct Range {
+    std::uintptr_t next, end;
+  };
+  SmallVector<Range, 6> ranges_;
+};
 
 }  // namespace magpie::node

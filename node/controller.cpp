@@ -55,7 +55,7 @@ void Controller::run(Turn& turn) {
     }
     turn.next_event = next_event(turn);
     if (turn.next_event >= limit(turn)) {
-      turn.ends_job_next = !session_.jobs.empty() && session_.jobs.front().end == turn.next_event;
+      turn.firmware = session_.firmware.get();
       return;
     }
     turn.now = turn.next_event;
@@ -88,10 +88,7 @@ bool Controller::step_input(Turn& turn) {
   turn.inputs.pop_back();
   const bool only_a_wake =
       turn.wake.request.heard && !turn.wake.fired && !plan_stale_ && turn.energy.read_at != turn.now;
-  if (only_a_wake) {
-    turn.wake.request.idle_until = std::min(next_event(turn), limit(turn));
-    fetch_firmware();
-  }
+  if (only_a_wake) turn.wake.request.idle_until = std::min(next_event(turn), limit(turn));
   return true;
 }
 
@@ -228,7 +225,6 @@ bool Controller::step_interrupts(Turn& turn) {
   if (turn.wake.next_interrupt <= turn.now) {
     turn.route.add(Part::wake_receiver);
     turn.ask_for_readings();
-    fetch_firmware();
   }
   if (turn.clock.dry_at <= turn.now) turn.route.add(Part::clock);
   return !turn.route.empty();

@@ -77,7 +77,6 @@ class Controller {
 
   [[nodiscard]] std::optional<Interrupt> pending_interrupt(const Turn& turn) const;
   [[nodiscard]] std::optional<core::LocalTime> flicker_edge(const Turn& turn) const;
-  void fetch_firmware() const;
   void call_firmware(const Interrupt& interrupt, Turn& turn);
   void set_standing_requests(const core::Commands& commands, Turn& turn);
   void start_radio(const core::Commands& commands, Turn& turn);

@@ -6,11 +6,6 @@
 
 namespace magpie::node {
 
-void Controller::fetch_firmware() const {
-  constexpr std::size_t kTypicalFirmwareBytes = 1536;
-  prefetch(session_.firmware.get(), kTypicalFirmwareBytes);
-}
-
 std::optional<Controller::Interrupt> Controller::pending_interrupt(const Turn& turn) const {
   if (!session_.firmware) return Interrupt{core::EventKind::boot, turn.now, {}};
   // The radio goes first, so that no other event can start a new window while this one's end is unseen.
@@ -34,11 +29,7 @@ bool Controller::step_firmware(Turn& turn) {
     turn.route.add(Part::clock);
   }
   if (turn.energy.read_at != turn.now) turn.route.add(Part::energy);
-  if (turn.route.empty()) {
-    call_firmware(*interrupt, turn);
-  } else {
-    fetch_firmware();
-  }
+  if (turn.route.empty()) call_firmware(*interrupt, turn);
   return true;
 }
 

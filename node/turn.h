@@ -89,7 +89,7 @@ struct Turn {
   TrueTime now;
   TrueTime horizon, quiet_until;  ///< As in Grant, but the second is never the earlier.
   TrueTime next_event;
-  bool ends_job_next = false;  ///< That event needs only the controller.
+  const void* firmware = nullptr;  ///< Only to be prefetched.
   Route route;
 
   ClockExchange clock;

@@ -1,6 +1,7 @@
 #include "node/worker.h"
 
 #include <algorithm>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -15,6 +16,9 @@ namespace {
 
 constexpr std::size_t kNotHosted = SIZE_MAX;
 constexpr std::size_t kFewestUncachedDevices = 128;
+/// A device is taken to stay in the cache while this many others are fetched.
+constexpr std::uint64_t kCachedDevices = 32;
+constexpr std::size_t kTypicalFirmwareBytes = 3000;
 
 /// Also sorts `devices`, so that indices and IDs have the same order.
 std::vector<Turn> make_turns(std::vector<DeviceSpec>& devices) {
@@ -42,9 +46,12 @@ class Worker::Host {
   Host(std::vector<DeviceSpec> devices, unsigned threads)
       : turns_(make_turns(devices)),
         agenda_(turns_.size()),
-        ends_job_next_(turns_.size()),
+        hints_(turns_.size()),
         actors_(std::move(devices)),
-        crew_(threads, [this](std::size_t job) { run_job(job); }) {
+        crew_(threads, [this](std::size_t job) {
+          Trickle nothing;
+          run_job(job, nothing);
+        }) {
     if (!turns_.empty()) index_of_.assign(turns_.back().device.value + std::size_t{1}, kNotHosted);
     for (std::size_t i = 0; i < turns_.size(); ++i) index_of_[turns_[i].device.value] = i;
   }
@@ -60,13 +67,16 @@ class Worker::Host {
     const bool shared = crew_.shares(active_.size());
     if (shared) crew_.run(active_.size());
     for (std::size_t job = 0; job < active_.size(); ++job) {
-      if (!shared) run_job(job);
+      if (!shared) {
+        look_ahead(job);
+        run_job(job, trickle_);
+      }
       Turn& turn = turns_[active_[job]];
       rethrow_failure(turn);
       report.records.insert(report.records.end(), turn.records.begin(), turn.records.end());
       turn.records.clear();
       agenda_.move(active_[job], turn.next_event);
-      ends_job_next_[active_[job]] = turn.ends_job_next;
+      hints_[active_[job]].firmware = turn.firmware;
     }
     report.next_event = std::min(report.next_event, agenda_.earliest());
   }
@@ -90,21 +100,37 @@ class Worker::Host {
   }
 
  private:
-  void run_job(std::size_t job) {
-    if (job == 0) fetch(active_[job]);
-    if (job + 1 < active_.size()) fetch(active_[job + 1]);
+  /// What it takes to fetch a device, kept apart from what is fetched.
+  struct Hint {
+    const void* firmware = nullptr;
+    std::uint64_t cached_until = 0;  ///< A count of fetches.
+  };
+
+  void run_job(std::size_t job, Trickle& meanwhile) {
     Turn& turn = turns_[active_[job]];
     turn.horizon = horizon_;
     turn.quiet_until = quiet_until_;
-    actors_.run(active_[job], turn);
+    actors_.run(active_[job], turn, meanwhile);
   }
 
-  void fetch(std::size_t index) const {
+  /// Makes sure that this job's device has been fetched, and lets the next arrive while it runs.
+  void look_ahead(std::size_t job) {
     if (turns_.size() < kFewestUncachedDevices) return;
-    prefetch(&turns_[index], sizeof(Turn));
-    actors_.fetch(index, Part::controller);
-    if (ends_job_next_[index]) return;
-    for (const Part part : {Part::clock, Part::wake_receiver, Part::energy}) actors_.fetch(index, part);
+    const auto cold = [this](std::size_t index) { return fetches_ >= hints_[index].cached_until; };
+    if (cold(active_[job])) fetch(active_[job]);
+    if (fetching_ == active_[job]) trickle_.finish();
+    if (!trickle_.empty()) return;
+    const std::optional<std::size_t> next =
+        job + 1 < active_.size() ? active_[job + 1] : agenda_.soonest(cold);
+    if (next && cold(*next)) fetch(*next);
+  }
+
+  void fetch(std::size_t index) {
+    hints_[index].cached_until = ++fetches_ + kCachedDevices;
+    fetching_ = index;
+    trickle_.add(hints_[index].firmware, kTypicalFirmwareBytes);
+    actors_.fetch(index, trickle_);
+    trickle_.add(&turns_[index], sizeof(Turn));
   }
 
   void accept(const Input& input) {
@@ -125,7 +151,10 @@ class Worker::Host {
   std::vector<Turn> turns_;
   std::vector<std::size_t> index_of_;  ///< By device ID.
   Agenda agenda_;
-  std::vector<bool> ends_job_next_;  ///< As in each turn, but known before that is fetched.
+  std::vector<Hint> hints_;
+  Trickle trickle_;
+  std::uint64_t fetches_ = 0;
+  std::size_t fetching_ = 0;
   std::vector<std::size_t> active_;
   TrueTime horizon_, quiet_until_;
   Actors actors_;

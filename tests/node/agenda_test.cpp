@@ -29,5 +29,13 @@ TEST(Agenda, AgreesWithAPlainList) {
   }
 }
 
+TEST(Agenda, FindsTheSoonestDeviceThatIsWanted) {
+  Agenda agenda(6);
+  for (std::size_t device = 0; device < 6; ++device)
+    agenda.move(device, at(10ms - 1ms * static_cast<int>(device)));
+  EXPECT_EQ(agenda.soonest([](std::size_t device) { return device < 4; }), 3);
+  EXPECT_EQ(agenda.soonest([](std::size_t) { return false; }), std::nullopt);
+}
+
 }  // namespace
 }  // namespace magpie::node
