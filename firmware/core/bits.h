@@ -33,11 +33,10 @@ class FieldWriter {
   template <typename T>
   [[gnu::always_inline]] void operator()(const T& field, unsigned bits) {
     Sink& sink = static_cast<Sink&>(*this);
+    sink.put(static_cast<std::uint32_t>(field), bits < 32 ? bits : 32);
     if constexpr (sizeof(T) > 4) {
-      sink.put(static_cast<std::uint32_t>(field), 32);
-      sink.put(static_cast<std::uint32_t>(static_cast<std::uint64_t>(field) >> 32U), bits - 32);
-    } else {
-      sink.put(static_cast<std::uint32_t>(field), bits);
+      if (bits > 32)
+        sink.put(static_cast<std::uint32_t>(static_cast<std::uint64_t>(field) >> 32U), bits - 32);
     }
   }
   [[gnu::always_inline]] void operator()(NodeId id) { (*this)(id.value, kIdBits); }
@@ -93,8 +92,8 @@ class BitReader {
   template <typename T>
   void operator()(T& field, unsigned bits) {
     if constexpr (sizeof(T) > 4) {
-      const std::uint64_t low = take(32);
-      field = static_cast<T>(low | std::uint64_t{take(bits - 32)} << 32U);
+      const std::uint64_t low = take(bits < 32 ? bits : 32);
+      field = static_cast<T>(bits > 32 ? low | std::uint64_t{take(bits - 32)} << 32U : low);
     } else {
       field = static_cast<T>(take(bits));
     }

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <random>
 #include <vector>
 
@@ -35,6 +36,22 @@ TEST(BitWriter, ItsFastWaysGiveTheBytesOfThePlainOneAtAnyOffsetAndWhenCutShort) 
     fast_writer.fixed(layout);
     ASSERT_EQ(fast, plain) << trial;
     ASSERT_EQ(fast_writer.bytes_used(), plain_writer.bytes_used());
+  }
+}
+
+TEST(BitWriter, AWideFieldMayTakeAnyNumberOfBits) {
+  for (unsigned bits = 1; bits <= 64; ++bits) {
+    std::array<std::uint8_t, 9> bytes{};
+    BitWriter writer(bytes);
+    writer(UINT64_MAX, bits);
+    writer(0U, 1);
+    BitReader reader(bytes);
+    std::uint64_t value = 0;
+    unsigned after = 1;
+    reader(value, bits);
+    reader(after, 1);
+    ASSERT_EQ(value, UINT64_MAX >> (64 - bits));
+    ASSERT_EQ(after, 0) << bits;
   }
 }
 
