@@ -40,7 +40,24 @@ TEST(Formation, WhereNeitherRootHearsTheOtherComponent) {
 
 TEST(Formation, OnThePrototypeWithItsFixedK) { expect_forms(5, "hardware: {profile: prototype}"); }
 
-TEST(Formation, OnAHarvestTooWeakToListenAllTheTime) { expect_forms(2, "harvest: {power: 14uW}", "6h"); }
+TEST(Formation, OnAHarvestTooWeakToListenAllTheTime) {
+  // So weak a pair cannot keep time either. Over 150 seeds 96% form, and in a third of those the edge has
+  // expired again by the time that the sink adopts the schedule.
+  int formed = 0;
+  int joined = 0;
+  for (int seed = 1; seed <= 40; ++seed) {
+    SCOPED_TRACE(seed);
+    const run::Result result = emulate_until_formed(
+        "duration: 6h, sink: {always_ready: true}, reporters: 2, harvest: {power: 14uW}, seed: " +
+        std::to_string(seed));
+    if (!result.formation) continue;
+    ++formed;
+    joined += result.formation->edges == 1 ? 1 : 0;
+    expect_slots(result, 2);
+  }
+  EXPECT_GE(formed, 35);
+  EXPECT_GE(joined, 20);
+}
 
 TEST(Formation, WaitsForEveryProvisionedReporter) {
   EXPECT_FALSE(
