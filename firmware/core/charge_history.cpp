@@ -56,12 +56,8 @@ void ChargeHistory::recount() {
 }
 
 ChargeHistory::Extremes ChargeHistory::extremes() const {
-  Extremes found{samples_.front(), samples_.front()};
-  for (const Coarse sample : std::span(samples_).first(size_)) {
-    if (sample < found.shortest) found.shortest = sample;
-    if (sample > found.longest) found.longest = sample;
-  }
-  return found;
+  const auto [shortest, longest] = std::minmax_element(samples_.begin(), samples_.begin() + size_);
+  return {*shortest, *longest};
 }
 
 Coarse ChargeHistory::whole_charge(std::size_t newest, std::size_t parts) const {

@@ -53,9 +53,9 @@ class BeaconRole {
 
 constexpr std::uint32_t role_hash(NodeId id, std::uint32_t counter) { return RoleHash(id)(counter); }
 
-/// Eq. (7), for a single opportunity.
+/// Eq. (7), for a single opportunity. A BeaconRole pays off only over several.
 constexpr bool sends_beacon(NodeId id, std::uint32_t opportunity, std::uint32_t k) {
-  return BeaconRole(id, k).sends_in(opportunity);
+  return role_hash(id, opportunity) % k == 0;
 }
 
 /// CRC-32 as in IEEE 802.3.

@@ -95,16 +95,15 @@ std::optional<TreeUpkeep::Errand> TreeUpkeep::next_errand(Turn& turn, const Topo
   std::optional<Errand> first;
   if (!topology.is_root())
     first = Errand{parent_.peer, Call::Purpose::report, parent_call_at(turn, topology, needs)};
-  const Edge* edge = others_.data();
+  const Edge* next = others_.data();
   for (const Neighbour& neighbour : topology.neighbours()) {
-    if (neighbour.role != Neighbour::Role::empty) {
-      const bool former = !neighbour.below();
-      const LocalTime at =
-          edge->call_at(former || topology.owes(neighbour) || (edge->wants_time && needs.time_to_children));
-      if (!first || at < first->at)
-        first = Errand{edge->peer, former ? Call::Purpose::farewell : Call::Purpose::instruct, at};
-    }
-    ++edge;
+    const Edge& edge = *next++;
+    if (neighbour.role == Neighbour::Role::empty) continue;
+    const bool former = !neighbour.below();
+    const LocalTime at =
+        edge.call_at(former || topology.owes(neighbour) || (edge.wants_time && needs.time_to_children));
+    if (!first || at < first->at)
+      first = Errand{edge.peer, former ? Call::Purpose::farewell : Call::Purpose::instruct, at};
   }
   return first;
 }

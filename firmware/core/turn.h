@@ -69,9 +69,12 @@ class Turn {
   [[nodiscard]] bool has_time() const { return !long_job_done_ && radio_free(); }
   /// For one that can: true if this turn has time for it; otherwise, asks for another at once.
   bool may_do_long_job() {
-    const bool may = has_time();
-    may ? do_long_job() : wake_at(now());
-    return may;
+    if (!has_time()) {
+      wake_at(now());
+      return false;
+    }
+    do_long_job();
+    return true;
   }
 
   /// Hashed from the ID and the clock, so that no generator has to survive a brownout.
