@@ -48,4 +48,4 @@ function(magpie_node_tests name)
   endforeach()
 endfunction()
 
-magpie_add_folders(* */*)
+magpie_add_folders(* */* */*/*)

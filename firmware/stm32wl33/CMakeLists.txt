@@ -43,7 +43,7 @@ set_source_files_properties(runtime.cpp PROPERTIES COMPILE_OPTIONS "-O2;-fno-bui
 # Last on each link line, for integer division and multiplication.
 set(CMAKE_CXX_STANDARD_LIBRARIES -lgcc)
 
-# These come out blank. The host build provisions them: see harness/board.
+# These come out blank. The host build provisions them: see harness/boards.
 foreach(role reporter sink)
   foreach(kind port replay)
     set(image ${role}-${kind})

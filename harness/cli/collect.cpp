@@ -7,8 +7,8 @@
 #include "board/sink_log.h"
 #include "cli/command.h"
 #include "run/interrupt.h"
-#include "run/output.h"
-#include "run/received_csv.h"
+#include "results/output.h"
+#include "results/received_csv.h"
 
 namespace magpie::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "cli/manifest_arguments.h"
-#include "run/output.h"
+#include "results/output.h"
 
 namespace magpie::cli {
 namespace {

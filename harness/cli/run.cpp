@@ -4,7 +4,7 @@
 #include "cli/observation.h"
 #include "cluster/control_client.h"
 #include "cluster/host.h"
-#include "run/result_files.h"
+#include "results/result_files.h"
 
 namespace magpie::cli {
 namespace {

@@ -11,7 +11,7 @@
 #include "node/worker.h"
 #include "run/emulate.h"
 #include "run/interrupt.h"
-#include "run/session.h"
+#include "results/session.h"
 
 namespace magpie::cluster {
 namespace {

@@ -7,7 +7,7 @@
 #include "cluster/access.h"
 #include "manifest/manifest.h"
 #include "run/hooks.h"
-#include "run/output.h"
+#include "results/output.h"
 
 namespace magpie::cluster {
 

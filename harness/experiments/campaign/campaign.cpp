@@ -11,7 +11,7 @@
 #include "campaign/tables.h"
 #include "campaign/trial.h"
 #include "run/interrupt.h"
-#include "run/progress.h"
+#include "results/progress.h"
 
 namespace magpie::campaign {
 namespace {

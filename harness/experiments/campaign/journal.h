@@ -5,7 +5,7 @@
 
 #include "campaign/plan.h"
 #include "campaign/row.h"
-#include "run/output.h"
+#include "results/output.h"
 
 namespace magpie::campaign {
 

@@ -6,7 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "campaign/tally.h"
-#include "run/output.h"
+#include "results/output.h"
 
 namespace magpie::campaign {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "protocols/registry.h"
-#include "run/summary.h"
+#include "results/summary.h"
 
 namespace magpie::campaign {
 namespace {

@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "deploy/templates.h"
-#include "run/output.h"
+#include "results/output.h"
 #include "text/input_error.h"
 
 namespace magpie::deploy {

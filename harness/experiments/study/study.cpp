@@ -5,7 +5,7 @@
 #include <chrono>
 
 #include "report/page.h"
-#include "run/output.h"
+#include "results/output.h"
 #include "study/experiments.h"
 
 namespace magpie::study {

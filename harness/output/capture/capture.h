@@ -6,7 +6,7 @@
 #include <string>
 
 #include "run/hooks.h"
-#include "run/output.h"
+#include "results/output.h"
 
 namespace magpie::capture {
 

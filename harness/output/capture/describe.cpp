@@ -8,7 +8,7 @@
 
 #include "checker/truth.h"
 #include "core/wire.h"
-#include "run/summary.h"
+#include "results/summary.h"
 
 namespace magpie::capture {
 namespace {

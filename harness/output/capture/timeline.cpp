@@ -9,7 +9,7 @@
 
 #include "capture/describe.h"
 #include "run/emulate.h"
-#include "run/progress.h"
+#include "results/progress.h"
 #include "text/quantity.h"
 
 namespace magpie::capture {

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "metrics/sheet.h"
-#include "run/summary.h"
+#include "results/summary.h"
 
 namespace magpie::metrics {
 namespace {

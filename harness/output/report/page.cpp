@@ -2,7 +2,7 @@
 
 #include <initializer_list>
 
-#include "run/output.h"
+#include "results/output.h"
 #include "text/line_reader.h"
 
 namespace magpie::report {

@@ -9,7 +9,7 @@
 #include "report/slot_series.h"
 #include "report/state_series.h"
 #include "report/voltage_series.h"
-#include "run/output.h"
+#include "results/output.h"
 
 namespace magpie::report {
 namespace {

@@ -8,8 +8,8 @@
 
 #include "report/page.h"
 #include "report/recorder.h"
-#include "run/output.h"
-#include "run/summary.h"
+#include "results/output.h"
+#include "results/summary.h"
 #include "text/line_reader.h"
 
 namespace magpie::report {

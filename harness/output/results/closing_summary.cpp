@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "run/summary.h"
+#include "results/summary.h"
 
 namespace magpie::run {
 namespace {

@@ -1,4 +1,4 @@
-#include "run/output.h"
+#include "results/output.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

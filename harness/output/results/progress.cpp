@@ -1,4 +1,4 @@
-#include "run/progress.h"
+#include "results/progress.h"
 
 #include <fmt/core.h>
 #include <sys/ioctl.h>
@@ -8,7 +8,7 @@
 #include <cstdio>
 #include <string>
 
-#include "run/summary.h"
+#include "results/summary.h"
 
 namespace magpie::run {
 namespace {

@@ -1,4 +1,4 @@
-#include "run/received_csv.h"
+#include "results/received_csv.h"
 
 #include <fmt/compile.h>
 #include <fmt/format.h>

@@ -1,10 +1,10 @@
-#include "run/result_files.h"
+#include "results/result_files.h"
 
 #include <exception>
 
 #include "manifest/load.h"
-#include "run/received_csv.h"
-#include "run/summary.h"
+#include "results/received_csv.h"
+#include "results/summary.h"
 
 namespace magpie::run {
 namespace {

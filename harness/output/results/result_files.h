@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "run/hooks.h"
-#include "run/output.h"
+#include "results/output.h"
 
 namespace magpie::run {
 

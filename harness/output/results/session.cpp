@@ -1,12 +1,12 @@
-#include "run/session.h"
+#include "results/session.h"
 
 #include <fmt/core.h>
 
 #include "run/emulate.h"
 #include "run/interrupt.h"
-#include "run/progress.h"
-#include "run/result_files.h"
-#include "run/summary.h"
+#include "results/progress.h"
+#include "results/result_files.h"
+#include "results/summary.h"
 
 namespace magpie::run {
 

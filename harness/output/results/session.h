@@ -6,7 +6,7 @@
 #include "manifest/manifest.h"
 #include "node/messages.h"
 #include "run/hooks.h"
-#include "run/output.h"
+#include "results/output.h"
 
 namespace magpie::run {
 

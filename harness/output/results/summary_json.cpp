@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "run/summary.h"
+#include "results/summary.h"
 
 namespace magpie::run {
 namespace {

@@ -19,7 +19,7 @@
 #include "metrics/run_metrics.h"
 #include "report/recorder.h"
 #include "run/emulate.h"
-#include "run/result_files.h"
+#include "results/result_files.h"
 #include "support/scratch_folder.h"
 
 namespace magpie {

@@ -1,4 +1,4 @@
-#include "replay/recording.h"
+#include "firmware/replay/recording.h"
 
 #include <algorithm>
 #include <array>

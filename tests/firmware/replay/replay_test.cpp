@@ -8,7 +8,7 @@
 
 #include "firmware/stm32wl33/port_share.h"
 #include "manifest/load.h"
-#include "replay/replayer.h"
+#include "firmware/replay/replayer.h"
 
 namespace magpie::replay {
 namespace {

@@ -1,4 +1,4 @@
-#include "replay/replayer.h"
+#include "firmware/replay/replayer.h"
 
 #include <fmt/core.h>
 

@@ -7,7 +7,7 @@
 
 #include "board/image.h"
 #include "chip/cortex.h"
-#include "replay/recording.h"
+#include "firmware/replay/recording.h"
 
 namespace magpie::replay {
 

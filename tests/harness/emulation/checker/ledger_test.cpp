@@ -1,7 +1,7 @@
 // One reporter with a cycle of 1 s, whose rounds fall at half past each second.
 #include <gtest/gtest.h>
 
-#include "harness/checker/script.h"
+#include "harness/emulation/checker/script.h"
 
 namespace magpie::checker {
 namespace {

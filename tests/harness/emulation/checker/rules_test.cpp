@@ -1,7 +1,7 @@
 // Breaks each rule on purpose, right beside a case that keeps it.
 #include <gtest/gtest.h>
 
-#include "harness/checker/script.h"
+#include "harness/emulation/checker/script.h"
 
 namespace magpie::checker {
 namespace {

@@ -1,5 +1,1 @@
-find_package(nlohmann_json REQUIRED)
-magpie_test(emulation LABEL system LINK magpie_campaign magpie_sink nlohmann_json::nlohmann_json)
-if(TARGET test_emulation)
-  add_dependencies(test_emulation magpie)
-endif()
+magpie_test(run LABEL system LINK magpie_campaign)

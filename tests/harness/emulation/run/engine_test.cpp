@@ -8,7 +8,7 @@
 #include "node/random.h"
 #include "node/worker.h"
 #include "run/emulate.h"
-#include "run/summary.h"
+#include "results/summary.h"
 #include "text/yaml.h"
 
 namespace magpie::run {

@@ -7,7 +7,7 @@
 #include "campaign/verdict.h"
 #include "manifest/load.h"
 #include "run/emulate.h"
-#include "run/summary.h"
+#include "results/summary.h"
 
 namespace magpie::run {
 namespace {
@@ -100,7 +100,7 @@ TEST_P(Survives, DriftBeyondItsBoundWhichCostsSlots) {
 }
 
 TEST(Regressions, EveryBugThatACampaignFoundStaysFixed) {
-  const std::filesystem::path folder = MAGPIE_SOURCE_DIR "/tests/harness/emulation/regressions";
+  const std::filesystem::path folder = MAGPIE_SOURCE_DIR "/tests/harness/emulation/run/regressions";
   for (const auto& file : std::filesystem::directory_iterator(folder)) {
     SCOPED_TRACE(file.path());
     survive(manifest::load_file(file, {{"duration=6h"}}));

@@ -11,11 +11,11 @@
 #include "campaign/shrink.h"
 #include "campaign/tables.h"
 #include "core/reporter.h"
-#include "harness/emulation/workspace.h"
+#include "support/workspace.h"
 #include "manifest/load.h"
 #include "protocols/registry.h"
 #include "run/emulate.h"
-#include "run/session.h"
+#include "results/session.h"
 #include "sink/sink.h"
 
 namespace magpie::campaign {

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "harness/trace/read_with.h"
+#include "harness/input/trace/read_with.h"
 #include "support/refusal.h"
 #include "support/scratch_folder.h"
 #include "trace/hdf5_file.h"

@@ -1,4 +1,4 @@
-#include "harness/trace/read_with.h"
+#include "harness/input/trace/read_with.h"
 #include "support/refusal.h"
 #include "support/scratch_folder.h"
 

@@ -6,7 +6,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const {test} = require('node:test');
 
-const {MAGPIE, execute, magpie, readJson, results, scratch, yamlFile} = require('../../support/magpie');
+const {MAGPIE, execute, magpie, readJson, results, scratch, yamlFile} = require('../../../support/magpie');
 
 const MANIFEST = {
   duration: '5min',

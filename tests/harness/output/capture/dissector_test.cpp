@@ -99,7 +99,7 @@ std::vector<std::string> by_dissector(const std::string& capture) {
   folder.write("frames.pcapng", capture);
   const test::ShellResult result =
       test::shell("tshark -n -X lua_script:'" MAGPIE_SOURCE_DIR
-                  "/harness/capture/magpie.lua' -r frames.pcapng -T pdml |"
+                  "/harness/output/capture/magpie.lua' -r frames.pcapng -T pdml |"
                   R"sed( sed -nE 's/.*<field name="magpie\.([a-z_]+)".* show="([^"]*)".*/\1=\2/p')sed",
                   folder.path());
   std::vector<std::string> listings;

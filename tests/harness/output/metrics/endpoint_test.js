@@ -6,7 +6,7 @@ const fs = require('node:fs');
 const net = require('node:net');
 const {test} = require('node:test');
 
-const {MAGPIE, SOURCE, background, execute, magpie, readJson, results, scratch, yamlFile} = require('../../support/magpie');
+const {MAGPIE, SOURCE, background, execute, magpie, readJson, results, scratch, yamlFile} = require('../../../support/magpie');
 
 const SMALL = {duration: '2min', reporters: 4, harvest: {power: '2mW'}};
 const CAMPAIGN = {name: 'sweep', manifest: SMALL, seeds: 3};
@@ -88,6 +88,6 @@ test('options that need --metrics say so', () => {
 
 test('the manual lists every metric, and no other', () => {
   const namesIn = (...files) => new Set(files.flatMap((file) => fs.readFileSync(`${SOURCE}/${file}`, 'utf8').match(/magpie_[a-z_]+/g)));
-  const sources = ['run_state', 'worker_metrics', 'campaign_metrics'].map((name) => `harness/metrics/${name}.cpp`);
+  const sources = ['run_state', 'worker_metrics', 'campaign_metrics'].map((name) => `harness/output/metrics/${name}.cpp`);
   assert.deepEqual(namesIn('docs/observability.md'), namesIn(...sources));
 });

@@ -6,7 +6,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const {test} = require('node:test');
 
-const {SOURCE, background, eventually, execute, readJson, results, scratch, yamlFile} = require('../../support/magpie');
+const {SOURCE, background, eventually, execute, readJson, results, scratch, yamlFile} = require('../../../support/magpie');
 
 const MANIFEST = {
   name: 'watched',

@@ -8,7 +8,7 @@ const {after, test} = require('node:test');
 const {pathToFileURL} = require('node:url');
 const {chromium} = require('playwright-core');
 
-const {execute, magpie, readJson, results} = require('../../support/magpie');
+const {execute, magpie, readJson, results} = require('../../../support/magpie');
 
 const HOSTILE = '<script>alert(1)</script>';
 const SMALL = {duration: '6min', reporters: 5, harvest: {power: '2mW'}};

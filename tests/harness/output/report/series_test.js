@@ -6,7 +6,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const {test} = require('node:test');
 
-const {magpie, readJson, results, scratch, sum} = require('../../support/magpie');
+const {magpie, readJson, results, scratch, sum} = require('../../../support/magpie');
 
 const SMALL = {duration: '2min', reporters: 3, harvest: {power: '2mW'}};
 

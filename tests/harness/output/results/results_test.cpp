@@ -1,8 +1,8 @@
 // `magpie run` as a user sees it: its files, its words and its exit status.
 #include <gtest/gtest.h>
 
-#include "harness/emulation/workspace.h"
-#include "run/output.h"
+#include "support/workspace.h"
+#include "results/output.h"
 
 namespace magpie::run {
 namespace {
