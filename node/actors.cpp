@@ -14,13 +14,13 @@
 #include "node/peripherals.h"
 
 namespace magpie::node {
-/// Sending it gives up the turn. It never leaves the process, so it needs no serialisation.
-struct TurnToken {
-  Turn* turn = nullptr;
+/// Sending it gives up the baton. It never leaves the process, so it needs no serialisation.
+struct BatonToken {
+  Baton* baton = nullptr;
 };
 }  // namespace magpie::node
 
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(magpie::node::TurnToken)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(magpie::node::BatonToken)
 
 namespace magpie::node {
 namespace {
@@ -28,11 +28,11 @@ namespace {
 /// A device's actors, by Part.
 using Group = std::array<caf::actor, kParts>;
 
-const caf::actor& next_holder(const Group& group, Turn& turn) {
-  return group[static_cast<std::size_t>(turn.route.take_next())];
+const caf::actor& next_holder(const Group& group, Baton& baton) {
+  return group[static_cast<std::size_t>(baton.route.take_next())];
 }
 
-/// The only owner of one model. It serves each turn that it is sent, and passes it on.
+/// The only owner of one model. It serves each baton that it is sent, and passes it on.
 template <typename Model>
 class PartActor final : public caf::event_based_actor {
  public:
@@ -40,7 +40,7 @@ class PartActor final : public caf::event_based_actor {
       : caf::event_based_actor(config), group_(group), model_(std::move(model)) {}
 
   caf::behavior make_behavior() override {
-    return {[this](TurnToken token) {
+    return {[this](BatonToken token) {
       take(token);
       // With any other result, even void, CAF prepares a reply.
       return caf::delegated<void>{};
@@ -48,17 +48,17 @@ class PartActor final : public caf::event_based_actor {
   }
 
  private:
-  void take(TurnToken token) {
-    Turn& turn = *token.turn;
+  void take(BatonToken token) {
+    Baton& baton = *token.baton;
     try {
-      serve(model_, turn);
+      serve(model_, baton);
     } catch (...) {
-      turn.failure = std::current_exception();
+      baton.failure = std::current_exception();
       return;
     }
-    if (std::is_same_v<Model, Controller> && turn.route.empty()) return;
+    if (std::is_same_v<Model, Controller> && baton.route.empty()) return;
     // No reply is due, so the message names no sender, which saves counting a reference to it.
-    anon_send(next_holder(*group_, turn), token);
+    anon_send(next_holder(*group_, baton), token);
   }
 
   const Group* group_;
@@ -128,10 +128,10 @@ void Actors::fetch(std::size_t device, Trickle& trickle) const {
   }
 }
 
-void Actors::run(std::size_t device, Turn& turn, Trickle& meanwhile) {
+void Actors::run(std::size_t device, Baton& baton, Trickle& meanwhile) {
   CallerUnit unit(system_->system);
-  next_holder(system_->groups[device], turn)
-      ->enqueue(caf::make_mailbox_element(nullptr, caf::make_message_id(), {}, TurnToken{&turn}), &unit);
+  next_holder(system_->groups[device], baton)
+      ->enqueue(caf::make_mailbox_element(nullptr, caf::make_message_id(), {}, BatonToken{&baton}), &unit);
   unit.drain([&] { meanwhile.step(); });
 }
 

@@ -5,8 +5,8 @@
 #include <memory>
 #include <vector>
 
+#include "node/baton.h"
 #include "node/device_spec.h"
-#include "node/turn.h"
 
 namespace magpie::node {
 
@@ -18,9 +18,9 @@ class Actors {
   Actors(const Actors&) = delete;
   Actors& operator=(const Actors&) = delete;
 
-  /// Sends a device its turn, and runs its actors on the calling thread until they have done with it.
+  /// Sends a device its baton, and runs its actors on the calling thread until they have done with it.
   /// Different devices may be run from different threads at once. `meanwhile` moves on with each message.
-  void run(std::size_t device, Turn& turn, Trickle& meanwhile);
+  void run(std::size_t device, Baton& baton, Trickle& meanwhile);
   /// Adds the memory of a device's actors.
   void fetch(std::size_t device, Trickle& trickle) const;
 

@@ -10,18 +10,18 @@ namespace {
 
 using PowerKind = record::PowerChange::Kind;
 
-/// Whether the turn holds this instant's voltage. If not, asks for it.
-bool has_voltage(Turn& turn) {
-  if (turn.energy.read_at == turn.now) return true;
-  turn.route.add(Part::energy);
+/// Whether the baton holds this instant's voltage. If not, asks for it.
+bool has_voltage(Baton& baton) {
+  if (baton.energy.read_at == baton.now) return true;
+  baton.route.add(Part::energy);
   return false;
 }
 
-void signal_power(PowerEdge edge, Turn& turn) {
-  turn.clock.request.power = edge;
-  turn.wake.request.power = edge;
-  turn.route.add(Part::clock);
-  turn.route.add(Part::wake_receiver);
+void signal_power(PowerEdge edge, Baton& baton) {
+  baton.clock.request.power = edge;
+  baton.wake.request.power = edge;
+  baton.route.add(Part::clock);
+  baton.route.add(Part::wake_receiver);
 }
 
 }  // namespace
@@ -40,95 +40,95 @@ Controller::Controller(DeviceSpec spec)
   }
 }
 
-void Controller::run(Turn& turn) {
-  if (turn.snapshot != nullptr) {
-    turn.snapshot->powered = powered_;
+void Controller::run(Baton& baton) {
+  if (baton.snapshot != nullptr) {
+    baton.snapshot->powered = powered_;
     if (session_.firmware)
-      turn.snapshot->network_time = session_.firmware->network_time(turn.snapshot_reading);
-    storage_->read_meters(*turn.snapshot);
+      baton.snapshot->network_time = session_.firmware->network_time(baton.snapshot_reading);
+    storage_->read_meters(*baton.snapshot);
     return;
   }
-  while (turn.route.empty()) {
-    if (step_input(turn) || step_job(turn) || step_power(turn) || step_interrupts(turn) ||
-        step_firmware(turn) || step_plan(turn)) {
+  while (baton.route.empty()) {
+    if (step_input(baton) || step_job(baton) || step_power(baton) || step_interrupts(baton) ||
+        step_firmware(baton) || step_plan(baton)) {
       continue;
     }
-    turn.next_event = next_event(turn);
-    if (turn.next_event >= limit(turn)) {
-      turn.firmware = session_.firmware.get();
+    baton.next_event = next_event(baton);
+    if (baton.next_event >= limit(baton)) {
+      baton.firmware = session_.firmware.get();
       return;
     }
-    turn.now = turn.next_event;
+    baton.now = baton.next_event;
   }
 }
 
-TrueTime Controller::limit(const Turn& turn) const {
+TrueTime Controller::limit(const Baton& baton) const {
   // A packet may end at any time after the horizon, but only inside a receive window.
-  return session_.receiving ? std::clamp(session_.receiving->start, turn.horizon, turn.quiet_until)
-                            : turn.quiet_until;
+  return session_.receiving ? std::clamp(session_.receiving->start, baton.horizon, baton.quiet_until)
+                            : baton.quiet_until;
 }
 
-TrueTime Controller::next_event(const Turn& turn) const {
-  TrueTime next = std::min({turn.energy.next_crossing, turn.clock.dry_at, turn.wake.next_interrupt});
-  if (!turn.inputs.empty()) next = std::min(next, turn.inputs.back().time);
+TrueTime Controller::next_event(const Baton& baton) const {
+  TrueTime next = std::min({baton.energy.next_crossing, baton.clock.dry_at, baton.wake.next_interrupt});
+  if (!baton.inputs.empty()) next = std::min(next, baton.inputs.back().time);
   if (!powered_) return next;
   if (!session_.jobs.empty()) next = std::min(next, stop_time(session_.jobs.front()));
   if (session_.receiving) next = std::min(next, session_.receiving->end);
   const bool held = !session_.firmware || session_.radio_interrupt || !session_.wakes.empty();
-  return std::min(next, held ? session_.free_at : std::max(session_.free_at, turn.clock.alarm_time));
+  return std::min(next, held ? session_.free_at : std::max(session_.free_at, baton.clock.alarm_time));
 }
 
-bool Controller::step_input(Turn& turn) {
-  if (turn.inputs.empty() || turn.inputs.back().time > turn.now) return false;
-  const auto& what = turn.inputs.back().what;
+bool Controller::step_input(Baton& baton) {
+  if (baton.inputs.empty() || baton.inputs.back().time > baton.now) return false;
+  const auto& what = baton.inputs.back().what;
   const bool may_end_power =
       std::holds_alternative<input::Supply>(what) || std::holds_alternative<input::ClockLoss>(what);
-  if (may_end_power && !has_voltage(turn)) return true;
-  std::visit([&, this](const auto& input) { this->apply(input, turn); }, what);
-  turn.inputs.pop_back();
+  if (may_end_power && !has_voltage(baton)) return true;
+  std::visit([&, this](const auto& input) { this->apply(input, baton); }, what);
+  baton.inputs.pop_back();
   const bool only_a_wake =
-      turn.wake.request.heard && !turn.wake.fired && !plan_stale_ && turn.energy.read_at != turn.now;
-  if (only_a_wake) turn.wake.request.idle_until = std::min(next_event(turn), limit(turn));
+      baton.wake.request.heard && !baton.wake.fired && !plan_stale_ && baton.energy.read_at != baton.now;
+  if (only_a_wake) baton.wake.request.idle_until = std::min(next_event(baton), limit(baton));
   return true;
 }
 
-void Controller::apply(const input::Supply& supply, Turn& turn) {
+void Controller::apply(const input::Supply& supply, Baton& baton) {
   connected_ = supply.connected;
   plan_stale_ = true;
-  if (!connected_ && powered_) power_down(PowerKind::outage, turn);
+  if (!connected_ && powered_) power_down(PowerKind::outage, baton);
 }
 
-void Controller::apply(const input::ClockLoss& /*loss*/, Turn& turn) {
-  if (powered_) power_down(PowerKind::reset, turn);
-  turn.clock.request.fail = true;
-  turn.route.add(Part::clock);
+void Controller::apply(const input::ClockLoss& /*loss*/, Baton& baton) {
+  if (powered_) power_down(PowerKind::reset, baton);
+  baton.clock.request.fail = true;
+  baton.route.add(Part::clock);
 }
 
-void Controller::apply(const input::SetDrift& change, Turn& turn) {
-  turn.clock.request.drift = change.drift;
-  turn.route.add(Part::clock);
+void Controller::apply(const input::SetDrift& change, Baton& baton) {
+  baton.clock.request.drift = change.drift;
+  baton.route.add(Part::clock);
 }
 
-void Controller::apply(const input::ScaleHarvest& change, Turn& turn) {
-  turn.energy.request.harvest_factor = change.factor;
-  turn.route.add(Part::energy);
+void Controller::apply(const input::ScaleHarvest& change, Baton& baton) {
+  baton.energy.request.harvest_factor = change.factor;
+  baton.route.add(Part::energy);
   plan_stale_ = true;
 }
 
-void Controller::apply(const input::CutNextWrite& cut, Turn& turn) { cut_ = {cut.fraction, turn.now}; }
+void Controller::apply(const input::CutNextWrite& cut, Baton& baton) { cut_ = {cut.fraction, baton.now}; }
 
-void Controller::apply(const input::CorruptStorage& fault, Turn& /*turn*/) { storage_->corrupt(fault); }
+void Controller::apply(const input::CorruptStorage& fault, Baton& /*baton*/) { storage_->corrupt(fault); }
 
-void Controller::apply(const input::Packet& packet, Turn& turn) {
-  if (!session_.receiving || turn.now <= session_.receiving->start) return;
+void Controller::apply(const input::Packet& packet, Baton& baton) {
+  if (!session_.receiving || baton.now <= session_.receiving->start) return;
   session_.receiving.reset();
-  session_.radio_interrupt = {core::EventKind::packet, turn.now, packet.frame};
+  session_.radio_interrupt = {core::EventKind::packet, baton.now, packet.frame};
   plan_stale_ = true;
 }
 
-void Controller::apply(const input::Wake& wake, Turn& turn) {
-  turn.wake.request.heard = wake;
-  turn.route.add(Part::wake_receiver);
+void Controller::apply(const input::Wake& wake, Baton& baton) {
+  baton.wake.request.heard = wake;
+  baton.route.add(Part::wake_receiver);
 }
 
 TrueTime Controller::stop_time(const Job& job) const {
@@ -140,66 +140,66 @@ TrueTime Controller::stop_time(const Job& job) const {
   return job.start + std::clamp(part, Nanos{}, length - Nanos{1});
 }
 
-bool Controller::step_job(Turn& turn) {
-  if (session_.jobs.empty() || stop_time(session_.jobs.front()) > turn.now) return false;
+bool Controller::step_job(Baton& baton) {
+  if (session_.jobs.empty() || stop_time(session_.jobs.front()) > baton.now) return false;
   const Job job = session_.jobs.front();
-  if (turn.now < job.end) {
-    if (!has_voltage(turn)) return true;
+  if (baton.now < job.end) {
+    if (!has_voltage(baton)) return true;
     cut_.reset();
-    power_down(PowerKind::reset, turn);
+    power_down(PowerKind::reset, baton);
     return true;
   }
   session_.jobs.erase(session_.jobs.begin());
   if (job.command.kind == core::StorageCommand::Kind::none) {
     session_.sensor = static_cast<std::uint16_t>(sensor_.next());
-    turn.record(record::SensorRead{session_.sensor});
+    baton.record(record::SensorRead{session_.sensor});
     return true;
   }
-  turn.record(storage_->apply(job.command, job.end - job.start));
+  baton.record(storage_->apply(job.command, job.end - job.start));
   if (job.command.kind == core::StorageCommand::Kind::clear_clock_failure) {
-    turn.clock.request.clear_failure = true;
-    turn.route.add(Part::clock);
+    baton.clock.request.clear_failure = true;
+    baton.route.add(Part::clock);
   }
   if (session_.jobs.empty() && session_.uncommitted_status) {
-    publish(*session_.uncommitted_status, turn);
+    publish(*session_.uncommitted_status, baton);
     session_.uncommitted_status.reset();
   }
   return true;
 }
 
-bool Controller::step_power(Turn& turn) {
-  if (turn.energy.next_crossing <= turn.now) {
-    if (!has_voltage(turn)) return true;
-    turn.energy.next_crossing = kEndOfTime;
+bool Controller::step_power(Baton& baton) {
+  if (baton.energy.next_crossing <= baton.now) {
+    if (!has_voltage(baton)) return true;
+    baton.energy.next_crossing = kEndOfTime;
     plan_stale_ = true;
   }
-  if (turn.energy.read_at != turn.now) return false;
+  if (baton.energy.read_at != baton.now) return false;
   const core::Thresholds& levels = spec_.config.levels;
   if (powered_) {
-    if (turn.energy.voltage >= levels.off) return false;
-    power_down(PowerKind::brownout, turn);
+    if (baton.energy.voltage >= levels.off) return false;
+    power_down(PowerKind::brownout, baton);
     return true;
   }
   const bool resetting = std::exchange(resetting_, false);
-  if (!connected_ || turn.energy.voltage < (resetting ? levels.off : levels.wur_2x)) return false;
-  power_up(turn);
+  if (!connected_ || baton.energy.voltage < (resetting ? levels.off : levels.wur_2x)) return false;
+  power_up(baton);
   return true;
 }
 
-void Controller::power_up(Turn& turn) {
+void Controller::power_up(Baton& baton) {
   powered_ = true;
   plan_stale_ = true;
-  session_.free_at = turn.now;
+  session_.free_at = baton.now;
   add_work(EnergyUse::cpu, spec_.hardware.cpu_power, spec_.hardware.boot_time);
-  turn.record(record::PowerChange{PowerKind::boot, turn.energy.voltage});
-  signal_power(PowerEdge::up, turn);
+  baton.record(record::PowerChange{PowerKind::boot, baton.energy.voltage});
+  signal_power(PowerEdge::up, baton);
 }
 
-void Controller::power_down(PowerKind kind, Turn& turn) {
+void Controller::power_down(PowerKind kind, Baton& baton) {
   if (!session_.jobs.empty()) {
     const Job& job = session_.jobs.front();
-    if (job.command.kind != core::StorageCommand::Kind::none && job.start <= turn.now) {
-      turn.record(storage_->apply(job.command, turn.now - job.start));
+    if (job.command.kind != core::StorageCommand::Kind::none && job.start <= baton.now) {
+      baton.record(storage_->apply(job.command, baton.now - job.start));
     }
   }
   std::destroy_at(&session_);
@@ -207,45 +207,45 @@ void Controller::power_down(PowerKind kind, Turn& turn) {
   powered_ = false;
   resetting_ = kind == PowerKind::reset;
   plan_stale_ = true;
-  turn.record(record::PowerChange{kind, turn.energy.voltage});
-  turn.wake.pattern.reset();
-  turn.wake.fired.reset();
-  signal_power(PowerEdge::down, turn);
+  baton.record(record::PowerChange{kind, baton.energy.voltage});
+  baton.wake.pattern.reset();
+  baton.wake.fired.reset();
+  signal_power(PowerEdge::down, baton);
 }
 
-bool Controller::step_interrupts(Turn& turn) {
-  if (turn.wake.fired) {
-    session_.wakes.push_back({core::EventKind::wake, turn.now, *turn.wake.fired});
-    turn.wake.fired.reset();
+bool Controller::step_interrupts(Baton& baton) {
+  if (baton.wake.fired) {
+    session_.wakes.push_back({core::EventKind::wake, baton.now, *baton.wake.fired});
+    baton.wake.fired.reset();
   }
-  if (session_.receiving && session_.receiving->end <= turn.now) {
+  if (session_.receiving && session_.receiving->end <= baton.now) {
     session_.receiving.reset();
-    session_.radio_interrupt = {core::EventKind::timeout, turn.now, {}};
+    session_.radio_interrupt = {core::EventKind::timeout, baton.now, {}};
   }
-  if (turn.wake.next_interrupt <= turn.now) {
-    turn.route.add(Part::wake_receiver);
-    turn.ask_for_readings();
+  if (baton.wake.next_interrupt <= baton.now) {
+    baton.route.add(Part::wake_receiver);
+    baton.ask_for_readings();
   }
-  if (turn.clock.dry_at <= turn.now) turn.route.add(Part::clock);
-  return !turn.route.empty();
+  if (baton.clock.dry_at <= baton.now) baton.route.add(Part::clock);
+  return !baton.route.empty();
 }
 
-bool Controller::step_plan(Turn& turn) {
+bool Controller::step_plan(Baton& baton) {
   if (!std::exchange(plan_stale_, false)) return false;
-  EnergyExchange& energy = turn.energy;
+  EnergyExchange& energy = baton.energy;
   energy.request.replan = true;
-  turn.route.add(Part::energy);
+  baton.route.add(Part::energy);
   energy.loads.assign(session_.work.begin(), session_.work.end());
   if (!powered_) {
     energy.watch = {};
     if (connected_) energy.watch.above = spec_.config.levels.wur_2x;
     return true;
   }
-  energy.loads.push_back({EnergyUse::sleep, spec_.hardware.sleep_power, turn.now, kEndOfTime});
-  energy.loads.push_back({EnergyUse::clock, clock_power_, turn.now, kEndOfTime});
-  energy.loads.push_back({EnergyUse::clock, refill_power_, turn.now, turn.clock.refilled_at});
-  if (session_.flicker_on_since <= turn.now) {
-    energy.loads.push_back({EnergyUse::sensor, spec_.hardware.flicker_power, turn.now, kEndOfTime});
+  energy.loads.push_back({EnergyUse::sleep, spec_.hardware.sleep_power, baton.now, kEndOfTime});
+  energy.loads.push_back({EnergyUse::clock, clock_power_, baton.now, kEndOfTime});
+  energy.loads.push_back({EnergyUse::clock, refill_power_, baton.now, baton.clock.refilled_at});
+  if (session_.flicker_on_since <= baton.now) {
+    energy.loads.push_back({EnergyUse::sensor, spec_.hardware.flicker_power, baton.now, kEndOfTime});
   }
   if (session_.receiving) energy.loads.push_back(*session_.receiving);
   energy.watch = {.floor = spec_.config.levels.off,

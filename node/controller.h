@@ -4,11 +4,11 @@
 #include <memory>
 #include <optional>
 
+#include "node/baton.h"
 #include "node/cache.h"
 #include "node/device_spec.h"
 #include "node/random.h"
 #include "node/storage.h"
-#include "node/turn.h"
 
 namespace magpie::node {
 
@@ -16,9 +16,9 @@ class Controller {
  public:
   explicit Controller(DeviceSpec spec);
 
-  /// Runs until it needs another part, which it adds to the turn's route, or until the horizon.
-  /// It keeps no note of where it stopped: with the answer in the turn, the same step goes further.
-  void run(Turn& turn);
+  /// Runs until it needs another part, which it adds to the baton's route, or until the horizon.
+  /// It keeps no note of where it stopped: with the answer in the baton, the same step goes further.
+  void run(Baton& baton);
 
  private:
   struct Interrupt {
@@ -52,38 +52,38 @@ class Controller {
   };
 
   // Each step returns whether it had anything to do at this instant.
-  bool step_input(Turn& turn);
-  bool step_job(Turn& turn);
-  bool step_power(Turn& turn);
-  bool step_interrupts(Turn& turn);
-  bool step_firmware(Turn& turn);
-  bool step_plan(Turn& turn);
-  [[nodiscard]] TrueTime next_event(const Turn& turn) const;
+  bool step_input(Baton& baton);
+  bool step_job(Baton& baton);
+  bool step_power(Baton& baton);
+  bool step_interrupts(Baton& baton);
+  bool step_firmware(Baton& baton);
+  bool step_plan(Baton& baton);
+  [[nodiscard]] TrueTime next_event(const Baton& baton) const;
   /// Events from this time on must wait for a later window.
-  [[nodiscard]] TrueTime limit(const Turn& turn) const;
+  [[nodiscard]] TrueTime limit(const Baton& baton) const;
 
-  void apply(const input::Supply& supply, Turn& turn);
-  void apply(const input::ClockLoss& loss, Turn& turn);
-  static void apply(const input::SetDrift& change, Turn& turn);
-  void apply(const input::ScaleHarvest& change, Turn& turn);
-  void apply(const input::CutNextWrite& cut, Turn& turn);
-  void apply(const input::CorruptStorage& fault, Turn& turn);
-  void apply(const input::Packet& packet, Turn& turn);
-  static void apply(const input::Wake& wake, Turn& turn);
+  void apply(const input::Supply& supply, Baton& baton);
+  void apply(const input::ClockLoss& loss, Baton& baton);
+  static void apply(const input::SetDrift& change, Baton& baton);
+  void apply(const input::ScaleHarvest& change, Baton& baton);
+  void apply(const input::CutNextWrite& cut, Baton& baton);
+  void apply(const input::CorruptStorage& fault, Baton& baton);
+  void apply(const input::Packet& packet, Baton& baton);
+  static void apply(const input::Wake& wake, Baton& baton);
 
-  void power_up(Turn& turn);
-  void power_down(record::PowerChange::Kind kind, Turn& turn);
+  void power_up(Baton& baton);
+  void power_down(record::PowerChange::Kind kind, Baton& baton);
   [[nodiscard]] TrueTime stop_time(const Job& job) const;
 
-  [[nodiscard]] std::optional<Interrupt> pending_interrupt(const Turn& turn) const;
-  [[nodiscard]] std::optional<core::LocalTime> flicker_edge(const Turn& turn) const;
-  void call_firmware(const Interrupt& interrupt, Turn& turn);
-  void set_standing_requests(const core::Commands& commands, Turn& turn);
-  void start_radio(const core::Commands& commands, Turn& turn);
+  [[nodiscard]] std::optional<Interrupt> pending_interrupt(const Baton& baton) const;
+  [[nodiscard]] std::optional<core::LocalTime> flicker_edge(const Baton& baton) const;
+  void call_firmware(const Interrupt& interrupt, Baton& baton);
+  void set_standing_requests(const core::Commands& commands, Baton& baton);
+  void start_radio(const core::Commands& commands, Baton& baton);
   void queue_jobs(const core::Commands& commands);
   /// Keeps the processor busy for that much longer.
   const Load& add_work(EnergyUse use, Power power, Nanos length);
-  void publish(const core::Status& status, Turn& turn);
+  void publish(const core::Status& status, Baton& baton);
 
   DeviceSpec spec_;
   Power clock_power_, refill_power_;
@@ -99,6 +99,6 @@ class Controller {
   std::unique_ptr<Storage> storage_;  ///< Large and seldom used, so kept out of the way.
 };
 
-inline void serve(Controller& controller, Turn& turn) { controller.run(turn); }
+inline void serve(Controller& controller, Baton& baton) { controller.run(baton); }
 
 }  // namespace magpie::node

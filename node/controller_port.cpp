@@ -6,55 +6,56 @@
 
 namespace magpie::node {
 
-std::optional<Controller::Interrupt> Controller::pending_interrupt(const Turn& turn) const {
-  if (!session_.firmware) return Interrupt{core::EventKind::boot, turn.now, {}};
+std::optional<Controller::Interrupt> Controller::pending_interrupt(const Baton& baton) const {
+  if (!session_.firmware) return Interrupt{core::EventKind::boot, baton.now, {}};
   // The radio goes first, so that no other event can start a new window while this one's end is unseen.
   if (session_.radio_interrupt) return session_.radio_interrupt;
   if (!session_.wakes.empty()) return session_.wakes.front();
-  if (turn.clock.alarm_time <= turn.now) return Interrupt{core::EventKind::alarm, turn.clock.alarm_time, {}};
+  if (baton.clock.alarm_time <= baton.now)
+    return Interrupt{core::EventKind::alarm, baton.clock.alarm_time, {}};
   // Whenever a watch is met, the energy actor has been asked for the voltage.
-  if (turn.energy.read_at != turn.now) return {};
-  const bool above = session_.watch_above && turn.energy.voltage >= *session_.watch_above;
-  const bool below = session_.watch_below && turn.energy.voltage < *session_.watch_below;
-  if (above || below) return Interrupt{core::EventKind::threshold, turn.now, {}};
+  if (baton.energy.read_at != baton.now) return {};
+  const bool above = session_.watch_above && baton.energy.voltage >= *session_.watch_above;
+  const bool below = session_.watch_below && baton.energy.voltage < *session_.watch_below;
+  if (above || below) return Interrupt{core::EventKind::threshold, baton.now, {}};
   return {};
 }
 
-bool Controller::step_firmware(Turn& turn) {
-  if (!powered_ || turn.now < session_.free_at) return false;
-  const std::optional<Interrupt> interrupt = pending_interrupt(turn);
+bool Controller::step_firmware(Baton& baton) {
+  if (!powered_ || baton.now < session_.free_at) return false;
+  const std::optional<Interrupt> interrupt = pending_interrupt(baton);
   if (!interrupt) return false;
-  if (turn.clock.read_at != turn.now || turn.clock.stamp_at != interrupt->time) {
-    turn.clock.request.read_with_stamp = interrupt->time;
-    turn.route.add(Part::clock);
+  if (baton.clock.read_at != baton.now || baton.clock.stamp_at != interrupt->time) {
+    baton.clock.request.read_with_stamp = interrupt->time;
+    baton.route.add(Part::clock);
   }
-  if (turn.energy.read_at != turn.now) turn.route.add(Part::energy);
-  if (turn.route.empty()) call_firmware(*interrupt, turn);
+  if (baton.energy.read_at != baton.now) baton.route.add(Part::energy);
+  if (baton.route.empty()) call_firmware(*interrupt, baton);
   return true;
 }
 
-std::optional<core::LocalTime> Controller::flicker_edge(const Turn& turn) const {
-  if (!spec_.flicker || session_.flicker_on_since > turn.now) return {};
+std::optional<core::LocalTime> Controller::flicker_edge(const Baton& baton) const {
+  if (!spec_.flicker || session_.flicker_on_since > baton.now) return {};
   constexpr Nanos kPeriod = std::chrono::microseconds{core::kFlickerPeriod.us};
-  const Nanos age = turn.now.time_since_epoch() % kPeriod;
-  if (turn.now - age - kPeriod < session_.flicker_on_since) return {};  // It takes two edges to lock.
+  const Nanos age = baton.now.time_since_epoch() % kPeriod;
+  if (baton.now - age - kPeriod < session_.flicker_on_since) return {};  // It takes two edges to lock.
   const Nanos counted = age - age % std::max(spec_.hardware.clock_resolution, Nanos{1});
-  return turn.clock.now - core::microseconds(counted / std::chrono::microseconds{1});
+  return baton.clock.now - core::microseconds(counted / std::chrono::microseconds{1});
 }
 
-void Controller::call_firmware(const Interrupt& interrupt, Turn& turn) {
+void Controller::call_firmware(const Interrupt& interrupt, Baton& baton) {
   core::Event event{.kind = interrupt.kind,
-                    .now = turn.clock.now,
-                    .stamp = turn.clock.stamp,
-                    .voltage = turn.energy.voltage,
+                    .now = baton.clock.now,
+                    .stamp = baton.clock.stamp,
+                    .voltage = baton.energy.voltage,
                     .frame = interrupt.frame,
                     .sensor = session_.sensor,
-                    .flicker_edge = flicker_edge(turn)};
+                    .flicker_edge = flicker_edge(baton)};
   switch (interrupt.kind) {
     case core::EventKind::boot:
-      if (turn.clock.ram_lost) storage_->lose_backup();
-      turn.clock.ram_lost = false;
-      event.clock_failed = turn.clock.failed;
+      if (baton.clock.ram_lost) storage_->lose_backup();
+      baton.clock.ram_lost = false;
+      event.clock_failed = baton.clock.failed;
       event.backup = storage_->backup();
       event.flash = storage_->flash();
       session_.firmware = spec_.firmware(spec_.config);
@@ -65,8 +66,8 @@ void Controller::call_firmware(const Interrupt& interrupt, Turn& turn) {
     case core::EventKind::alarm:
       // Spent: asking for the same alarm again sets it afresh.
       session_.alarm = core::kNever;
-      turn.clock.request.alarm = core::kNever;
-      turn.route.add(Part::clock);
+      baton.clock.request.alarm = core::kNever;
+      baton.route.add(Part::clock);
       break;
     case core::EventKind::threshold: break;
   }
@@ -77,45 +78,45 @@ void Controller::call_firmware(const Interrupt& interrupt, Turn& turn) {
 
   core::Notes notes = commands.notes;
   notes.slot_data = false;
-  if (notes != core::Notes{}) turn.record(record::Noted{notes});
+  if (notes != core::Notes{}) baton.record(record::Noted{notes});
   const bool commits = std::any_of(commands.storage.begin(), commands.storage.end(), [](const auto& command) {
     return command.kind != core::StorageCommand::Kind::none;
   });
   if (commits) {
     session_.uncommitted_status = session_.firmware->status();
   } else {
-    publish(session_.firmware->status(), turn);
+    publish(session_.firmware->status(), baton);
   }
-  if (commands.reception) turn.record(record::Delivered{*commands.reception});
+  if (commands.reception) baton.record(record::Delivered{*commands.reception});
 
   session_.work.clear();
-  session_.free_at = turn.now;
+  session_.free_at = baton.now;
   add_work(EnergyUse::cpu, spec_.hardware.cpu_power, spec_.hardware.event_time);
-  start_radio(commands, turn);
+  start_radio(commands, baton);
   queue_jobs(commands);
-  set_standing_requests(commands, turn);
+  set_standing_requests(commands, baton);
   // The plan joins the round that carries the standing requests.
   plan_stale_ = true;
-  step_plan(turn);
+  step_plan(baton);
 }
 
-void Controller::set_standing_requests(const core::Commands& commands, Turn& turn) {
+void Controller::set_standing_requests(const core::Commands& commands, Baton& baton) {
   if (commands.alarm != session_.alarm) {
     session_.alarm = commands.alarm;
-    turn.clock.request.alarm = commands.alarm;
-    turn.route.add(Part::clock);
+    baton.clock.request.alarm = commands.alarm;
+    baton.route.add(Part::clock);
   }
-  if (commands.listen != turn.wake.pattern) {
-    turn.wake.pattern = commands.listen;
-    turn.route.add(Part::wake_receiver);
+  if (commands.listen != baton.wake.pattern) {
+    baton.wake.pattern = commands.listen;
+    baton.route.add(Part::wake_receiver);
   }
   session_.flicker_on_since =
-      commands.sense_flicker ? std::min(session_.flicker_on_since, turn.now) : kEndOfTime;
+      commands.sense_flicker ? std::min(session_.flicker_on_since, baton.now) : kEndOfTime;
   session_.watch_above = commands.watch_above;
   session_.watch_below = commands.watch_below;
 }
 
-void Controller::start_radio(const core::Commands& commands, Turn& turn) {
+void Controller::start_radio(const core::Commands& commands, Baton& baton) {
   using Kind = core::RadioCommand::Kind;
   const core::RadioCommand& radio = commands.radio;
   const Hardware& hardware = spec_.hardware;
@@ -126,7 +127,7 @@ void Controller::start_radio(const core::Commands& commands, Turn& turn) {
     const TrueTime start = session_.free_at;
     const TrueTime end = saturating_add(start, static_cast<__int128>(radio.window.us) * 1000);
     session_.receiving = {EnergyUse::radio_rx, hardware.rx_power, start, end};
-    turn.record(record::Receive{start, end, turn.energy.voltage, commands.notes.slot_data});
+    baton.record(record::Receive{start, end, baton.energy.voltage, commands.notes.slot_data});
     return;
   }
   const bool wake = radio.kind == Kind::send_wake;
@@ -138,8 +139,8 @@ void Controller::start_radio(const core::Commands& commands, Turn& turn) {
   // Only the payload goes on the air, whatever the firmware left in the rest of its buffer.
   core::Frame frame{.size = radio.frame.size};
   std::copy_n(radio.frame.bytes.begin(), frame.size, frame.bytes.begin());
-  turn.record(record::Transmit{wake ? Radio::wake : Radio::main, wake ? radio.pattern : core::WakePattern{},
-                               frame, load.start, load.end, turn.energy.voltage, commands.notes.slot_data});
+  baton.record(record::Transmit{wake ? Radio::wake : Radio::main, wake ? radio.pattern : core::WakePattern{},
+                                frame, load.start, load.end, baton.energy.voltage, commands.notes.slot_data});
 }
 
 void Controller::queue_jobs(const core::Commands& commands) {
@@ -161,10 +162,10 @@ const Load& Controller::add_work(EnergyUse use, Power power, Nanos length) {
   return session_.work.back();
 }
 
-void Controller::publish(const core::Status& status, Turn& turn) {
+void Controller::publish(const core::Status& status, Baton& baton) {
   if (status.unsaved || status == published_) return;
   published_ = status;
-  turn.record(record::StatusChange{status});
+  baton.record(record::StatusChange{status});
 }
 
 }  // namespace magpie::node

@@ -8,8 +8,8 @@
 
 #include "node/actors.h"
 #include "node/agenda.h"
+#include "node/baton.h"
 #include "node/crew.h"
-#include "node/turn.h"
 
 namespace magpie::node {
 namespace {
@@ -21,21 +21,21 @@ constexpr std::uint64_t kCachedDevices = 32;
 constexpr std::size_t kTypicalFirmwareBytes = 3000;
 
 /// Also sorts `devices`, so that indices and IDs have the same order.
-std::vector<Turn> make_turns(std::vector<DeviceSpec>& devices) {
+std::vector<Baton> make_batons(std::vector<DeviceSpec>& devices) {
   std::sort(devices.begin(), devices.end(),
             [](const DeviceSpec& a, const DeviceSpec& b) { return a.config.id < b.config.id; });
-  std::vector<Turn> turns(devices.size());
-  for (std::size_t i = 0; i < devices.size(); ++i) turns[i].device = devices[i].config.id;
-  return turns;
+  std::vector<Baton> batons(devices.size());
+  for (std::size_t i = 0; i < devices.size(); ++i) batons[i].device = devices[i].config.id;
+  return batons;
 }
 
-void rethrow_failure(const Turn& turn) {
-  if (!turn.failure) return;
+void rethrow_failure(const Baton& baton) {
+  if (!baton.failure) return;
   try {
-    std::rethrow_exception(turn.failure);
+    std::rethrow_exception(baton.failure);
   } catch (const std::exception& error) {
-    throw std::runtime_error("device " + std::to_string(turn.device.value) + " at " +
-                             std::to_string(to_seconds(turn.now)) + " s: " + error.what());
+    throw std::runtime_error("device " + std::to_string(baton.device.value) + " at " +
+                             std::to_string(to_seconds(baton.now)) + " s: " + error.what());
   }
 }
 
@@ -44,16 +44,16 @@ void rethrow_failure(const Turn& turn) {
 class Worker::Host {
  public:
   Host(std::vector<DeviceSpec> devices, unsigned threads)
-      : turns_(make_turns(devices)),
-        agenda_(turns_.size()),
-        hints_(turns_.size()),
+      : batons_(make_batons(devices)),
+        agenda_(batons_.size()),
+        hints_(batons_.size()),
         actors_(std::move(devices)),
         crew_(threads, [this](std::size_t job) {
           Trickle nothing;
           run_job(job, nothing);
         }) {
-    if (!turns_.empty()) index_of_.assign(turns_.back().device.value + std::size_t{1}, kNotHosted);
-    for (std::size_t i = 0; i < turns_.size(); ++i) index_of_[turns_[i].device.value] = i;
+    if (!batons_.empty()) index_of_.assign(batons_.back().device.value + std::size_t{1}, kNotHosted);
+    for (std::size_t i = 0; i < batons_.size(); ++i) index_of_[batons_[i].device.value] = i;
   }
 
   void grant(const Grant& grant) {
@@ -71,31 +71,31 @@ class Worker::Host {
         look_ahead(job);
         run_job(job, trickle_);
       }
-      Turn& turn = turns_[active_[job]];
-      rethrow_failure(turn);
-      report.records.insert(report.records.end(), turn.records.begin(), turn.records.end());
-      turn.records.clear();
-      agenda_.move(active_[job], turn.next_event);
-      hints_[active_[job]].firmware = turn.firmware;
+      Baton& baton = batons_[active_[job]];
+      rethrow_failure(baton);
+      report.records.insert(report.records.end(), baton.records.begin(), baton.records.end());
+      baton.records.clear();
+      agenda_.move(active_[job], baton.next_event);
+      hints_[active_[job]].firmware = baton.firmware;
     }
     report.next_event = std::min(report.next_event, agenda_.earliest());
   }
 
   std::vector<DeviceSnapshot> snapshot(TrueTime time) {
-    std::vector<DeviceSnapshot> snapshots(turns_.size());
+    std::vector<DeviceSnapshot> snapshots(batons_.size());
     active_.clear();
-    for (std::size_t i = 0; i < turns_.size(); ++i) {
-      Turn& turn = turns_[i];
-      snapshots[i].device = turn.device;
-      turn.snapshot = &snapshots[i];
-      turn.snapshot_time = time;
-      turn.route.add(Part::clock);
-      turn.route.add(Part::energy);
+    for (std::size_t i = 0; i < batons_.size(); ++i) {
+      Baton& baton = batons_[i];
+      snapshots[i].device = baton.device;
+      baton.snapshot = &snapshots[i];
+      baton.snapshot_time = time;
+      baton.route.add(Part::clock);
+      baton.route.add(Part::energy);
       active_.push_back(i);
     }
     crew_.run(active_.size());
-    for (Turn& turn : turns_) turn.snapshot = nullptr;
-    for (const Turn& turn : turns_) rethrow_failure(turn);
+    for (Baton& baton : batons_) baton.snapshot = nullptr;
+    for (const Baton& baton : batons_) rethrow_failure(baton);
     return snapshots;
   }
 
@@ -107,15 +107,15 @@ class Worker::Host {
   };
 
   void run_job(std::size_t job, Trickle& meanwhile) {
-    Turn& turn = turns_[active_[job]];
-    turn.horizon = horizon_;
-    turn.quiet_until = quiet_until_;
-    actors_.run(active_[job], turn, meanwhile);
+    Baton& baton = batons_[active_[job]];
+    baton.horizon = horizon_;
+    baton.quiet_until = quiet_until_;
+    actors_.run(active_[job], baton, meanwhile);
   }
 
   /// Makes sure that this job's device has been fetched, and lets the next arrive while it runs.
   void look_ahead(std::size_t job) {
-    if (turns_.size() < kFewestUncachedDevices) return;
+    if (batons_.size() < kFewestUncachedDevices) return;
     const auto cold = [this](std::size_t index) { return fetches_ >= hints_[index].cached_until; };
     if (cold(active_[job])) fetch(active_[job]);
     if (fetching_ == active_[job]) trickle_.finish();
@@ -130,7 +130,7 @@ class Worker::Host {
     fetching_ = index;
     trickle_.add(hints_[index].firmware, kTypicalFirmwareBytes);
     actors_.fetch(index, trickle_);
-    trickle_.add(&turns_[index], sizeof(Turn));
+    trickle_.add(&batons_[index], sizeof(Baton));
   }
 
   void accept(const Input& input) {
@@ -141,14 +141,14 @@ class Worker::Host {
       throw std::invalid_argument("input for a time that has passed");
     }
     const auto order = [](const Input& of) { return std::pair(of.time, of.what.index()); };
-    auto& inputs = turns_[index].inputs;
+    auto& inputs = batons_[index].inputs;
     const auto place = std::partition_point(inputs.begin(), inputs.end(),
                                             [&](const Input& other) { return order(other) > order(input); });
     inputs.insert(place, input);
     if (input.time < agenda_.time_of(index)) agenda_.move(index, input.time);
   }
 
-  std::vector<Turn> turns_;
+  std::vector<Baton> batons_;
   std::vector<std::size_t> index_of_;  ///< By device ID.
   Agenda agenda_;
   std::vector<Hint> hints_;

@@ -4,31 +4,31 @@
 
 namespace magpie::core {
 
-AllocationPolicy::Step AllocationPolicy::next(Turn& turn, const Topology& topology, const NetworkClock& clock,
+AllocationPolicy::Step AllocationPolicy::next(Turn& turn, const Family& family, const NetworkClock& clock,
                                               const Facts& facts) {
-  const Subtree& roster = topology.subtree();
+  const Subtree& roster = family.subtree();
   if (roster.fingerprint != fingerprint_) roster_changed_at_ = turn.now();
   fingerprint_ = roster.fingerprint;
 
-  const bool outgrown = roster.size > topology.assignment().slots.size;
+  const bool outgrown = roster.size > family.assignment().slots.size;
   if (!clock.keeps_time() || roster.progress == Progress::broken || outgrown) {
     // While a smaller root is still heard from, this one is only an orphan on its way back.
     if (facts.time_issuer < turn.config.id && clock.valid(turn.now())) return Step::none;
-    return roster_final(turn, topology, settle_time(turn, clock, facts)) ? Step::allocate : Step::none;
+    return roster_final(turn, family, settle_time(turn, clock, facts)) ? Step::allocate : Step::none;
   }
   if (roster.progress == Progress::pending) return Step::none;
-  if (!topology.started()) return roster_final(turn, topology, {}) ? Step::start : Step::none;
+  if (!family.started()) return roster_final(turn, family, {}) ? Step::start : Step::none;
 
   // Slots are reclaimed only after long enough for a dead device's orphans to find their way back.
-  const bool vacancies = roster.size < topology.assignment().slots.size;
-  if (vacancies && roster_final(turn, topology, turn.timing.heartbeat * 2)) return Step::allocate;
+  const bool vacancies = roster.size < family.assignment().slots.size;
+  if (vacancies && roster_final(turn, family, turn.timing.heartbeat * 2)) return Step::allocate;
   return regime_changed(turn, clock, facts) && !vacancies ? Step::allocate : Step::none;
 }
 
-bool AllocationPolicy::roster_final(Turn& turn, const Topology& topology, Duration settle) const {
-  if (topology.complete()) return true;
+bool AllocationPolicy::roster_final(Turn& turn, const Family& family, Duration settle) const {
+  if (family.complete()) return true;
   // A roster above N counts someone twice.
-  return turn.config.extensions.membership && topology.subtree().size < turn.config.reporters &&
+  return turn.config.extensions.membership && family.subtree().size < turn.config.reporters &&
          turn.reached(roster_changed_at_ + settle);
 }
 

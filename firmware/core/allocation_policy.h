@@ -3,8 +3,8 @@
 
 #include <cstdint>
 
+#include "core/family.h"
 #include "core/network_clock.h"
-#include "core/topology.h"
 #include "core/turn.h"
 
 namespace magpie::core {
@@ -19,14 +19,14 @@ class AllocationPolicy {
   };
 
   /// Only at a root.
-  Step next(Turn& turn, const Topology& topology, const NetworkClock& clock, const Facts& facts);
+  Step next(Turn& turn, const Family& family, const NetworkClock& clock, const Facts& facts);
   /// The device gained or lost an edge.
   void on_tree_change(const Turn& turn) { roster_changed_at_ = turn.now(); }
   void allocated(const Turn& turn) { allocated_at_ = turn.now(); }
 
  private:
   /// The paper waits for all N. `membership` makes do with a roster that has stopped changing.
-  bool roster_final(Turn& turn, const Topology& topology, Duration settle) const;
+  bool roster_final(Turn& turn, const Family& family, Duration settle) const;
   [[nodiscard]] Duration settle_time(const Turn& turn, const NetworkClock& clock, const Facts& facts) const;
   bool regime_changed(Turn& turn, const NetworkClock& clock, const Facts& facts) const;
 

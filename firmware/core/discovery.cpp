@@ -15,18 +15,18 @@ constexpr std::uint8_t kMostCounted = 15;
 
 }  // namespace
 
-bool Discovery::run(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate,
+bool Discovery::run(Turn& turn, const Family& family, const NetworkClock& clock, EnergyGate& gate,
                     bool free) {
   if (mode_ == Mode::unset) changed_at_ = turn.now();
-  root_ = topology.root();
-  if (const Mode mode = mode_for(turn, topology); mode != mode_) {
+  root_ = family.root();
+  if (const Mode mode = mode_for(turn, family); mode != mode_) {
     mode_ = mode;
     plan_beacon(turn);
     plan_window(turn);
   }
   if (mode_ == Mode::representative) {
     // Every other component has at least one member.
-    const int others = std::max(1, turn.config.reporters - topology.subtree().size);
+    const int others = std::max(1, turn.config.reporters - family.subtree().size);
     contenders_ = std::min(contenders_, static_cast<std::uint32_t>(others + 1) * kScale);
   }
   if (!free || !turn.reached(replies_until_)) {
@@ -35,7 +35,7 @@ bool Discovery::run(Turn& turn, const Topology& topology, const NetworkClock& cl
     return false;
   }
 
-  run_beacon(turn, topology, clock, gate);
+  run_beacon(turn, family, clock, gate);
   if (turn.now() < replies_until_) return false;
 
   if (turn.now() >= window_closes_) {
@@ -51,13 +51,13 @@ bool Discovery::run(Turn& turn, const Topology& topology, const NetworkClock& cl
   return true;
 }
 
-Discovery::Mode Discovery::mode_for(Turn& turn, const Topology& topology) const {
-  const bool settled = topology.assignment().version.issuer == topology.root();
-  if (topology.is_root()) {
-    if (topology.complete() || (settled && !turn.config.extensions.membership)) return Mode::member;
+Discovery::Mode Discovery::mode_for(Turn& turn, const Family& family) const {
+  const bool settled = family.assignment().version.issuer == family.root();
+  if (family.is_root()) {
+    if (family.complete() || (settled && !turn.config.extensions.membership)) return Mode::member;
     // With `membership`, those who are missing may be running a schedule of their own.
-    return settled && topology.subtree().size * 2 > turn.config.reporters ? Mode::impatient
-                                                                          : Mode::representative;
+    return settled && family.subtree().size * 2 > turn.config.reporters ? Mode::impatient
+                                                                        : Mode::representative;
   }
   if (settled) return Mode::member;
   return turn.reached(changed_at_ + turn.timing.heartbeat) ? Mode::impatient : Mode::member;
@@ -93,8 +93,7 @@ void Discovery::plan_beacon(Turn& turn) {
   }
 }
 
-void Discovery::run_beacon(Turn& turn, const Topology& topology, const NetworkClock& clock,
-                           EnergyGate& gate) {
+void Discovery::run_beacon(Turn& turn, const Family& family, const NetworkClock& clock, EnergyGate& gate) {
   if (send_at_ == kNever) {
     if (!role_found_ && turn.now() >= beacon_at_) plan_beacon(turn);
     if (!turn.reached(beacon_at_) || !gate.may_open(turn)) return;
@@ -111,7 +110,7 @@ void Discovery::run_beacon(Turn& turn, const Topology& topology, const NetworkCl
   if (due == Turn::Due::now && turn.has(turn.config.levels.wur_1x)) {
     const bool seeking =
         mode_ == Mode::impatient || (unanswered_ >= 3 && contenders_ <= 4 * kScale) || unanswered_ >= 12;
-    turn.send_wake(kBeaconPattern, Beacon{turn.config.id, topology.root(), topology.has_room(), seeking});
+    turn.send_wake(kBeaconPattern, Beacon{turn.config.id, family.root(), family.has_room(), seeking});
     if (unanswered_ < kMostCounted) ++unanswered_;
     replies_until_ = turn.radio_start() + turn.timing.wake_turn + turn.config.tick * kReplySlots +
                      turn.config.wake_airtime;
@@ -147,7 +146,7 @@ void Discovery::scale_contenders(std::uint32_t numerator, std::uint32_t denomina
   contenders_ = std::max(contenders_ * numerator / denominator, 2 * kScale);
 }
 
-std::optional<Discovery::Reply> Discovery::on_beacon(Turn& turn, const Topology& topology,
+std::optional<Discovery::Reply> Discovery::on_beacon(Turn& turn, const Family& family,
                                                      const NetworkClock& clock, const Beacon& beacon) {
   if (mode_ == Mode::representative) {
     // At K = m, half of all waits for a beacon are shorter than ln 2 opportunities.
@@ -158,17 +157,16 @@ std::optional<Discovery::Reply> Discovery::on_beacon(Turn& turn, const Topology&
   }
   // A member whose time has just gone stale may be about to learn that its root is dead, and would only
   // delay the successor. If its tree outlasts every timer, the root is alive but keeps no time.
-  const bool in_doubt = turn.config.extensions.membership && !topology.is_root() && clock.known() &&
-                        topology.assignment().version.issuer == topology.root() && !clock.valid(turn.now()) &&
+  const bool in_doubt = turn.config.extensions.membership && !family.is_root() && clock.known() &&
+                        family.assignment().version.issuer == family.root() && !clock.valid(turn.now()) &&
                         clock.age(turn.now()) < turn.timing.age_limit + turn.timing.heartbeat * 3;
-  const bool may_invite =
-      topology.has_room() && !in_doubt && (mode_ == Mode::representative || beacon.seeking);
+  const bool may_invite = family.has_room() && !in_doubt && (mode_ == Mode::representative || beacon.seeking);
   const bool may_join = beacon.has_room && !shuns(turn, beacon.from, beacon.root) &&
-                        (topology.is_root() || (mode_ == Mode::impatient && beacon.seeking));
+                        (family.is_root() || (mode_ == Mode::impatient && beacon.seeking));
   // The component with the larger root always joins the other.
   std::optional<Call::Purpose> purpose;
-  if (beacon.root > topology.root() && may_invite) purpose = Call::Purpose::instruct;
-  if (beacon.root < topology.root() && may_join) purpose = Call::Purpose::report;
+  if (beacon.root > family.root() && may_invite) purpose = Call::Purpose::instruct;
+  if (beacon.root < family.root() && may_join) purpose = Call::Purpose::report;
   if (!purpose) return {};
   return Reply{*purpose, turn.frame_start() + turn.timing.wake_turn +
                              turn.config.tick * turn.random_below(kReplySlots)};

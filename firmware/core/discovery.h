@@ -7,9 +7,9 @@
 #include "core/bits.h"
 #include "core/charge_meter.h"
 #include "core/energy_gate.h"
+#include "core/family.h"
 #include "core/messages.h"
 #include "core/network_clock.h"
-#include "core/topology.h"
 #include "core/turn.h"
 
 namespace magpie::core {
@@ -24,9 +24,9 @@ class Discovery {
   Discovery(std::uint16_t reporters, ChargeMeter& meter) : meter_(meter), contenders_(reporters * kScale) {}
 
   /// Returns whether to listen for beacons now. `free` says that no handshake is under way or waiting.
-  bool run(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate, bool free);
+  bool run(Turn& turn, const Family& family, const NetworkClock& clock, EnergyGate& gate, bool free);
   /// Returns the call to make, if this device can merge with the sender.
-  std::optional<Reply> on_beacon(Turn& turn, const Topology& topology, const NetworkClock& clock,
+  std::optional<Reply> on_beacon(Turn& turn, const Family& family, const NetworkClock& clock,
                                  const Beacon& beacon);
   /// The device gained or lost an edge.
   void on_tree_change(const Turn& turn, NodeId root);
@@ -48,11 +48,11 @@ class Discovery {
   };
   static constexpr std::uint32_t kScale = 16;
 
-  Mode mode_for(Turn& turn, const Topology& topology) const;
+  Mode mode_for(Turn& turn, const Family& family) const;
   [[nodiscard]] std::uint32_t k(const Config& config) const;
   void plan_beacon(Turn& turn);
   void plan_window(Turn& turn);
-  void run_beacon(Turn& turn, const Topology& topology, const NetworkClock& clock, EnergyGate& gate);
+  void run_beacon(Turn& turn, const Family& family, const NetworkClock& clock, EnergyGate& gate);
   void scale_contenders(std::uint32_t numerator, std::uint32_t denominator);
 
   ChargeMeter& meter_;

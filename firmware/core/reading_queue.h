@@ -8,7 +8,7 @@
 #include <cstdint>
 
 #include "core/backup_record.h"
-#include "core/journal.h"
+#include "core/flash_record.h"
 #include "core/messages.h"
 #include "core/turn.h"
 
@@ -22,7 +22,7 @@ class ReadingQueue {
   /// At boot.
   void open(const Event& boot);
   [[nodiscard]] std::uint8_t size() const { return size_; }
-  Journal& overflow() { return overflow_; }
+  FlashRecord& overflow() { return overflow_; }
 
   /// Stores a reading, with up to three storage commands. A full queue drops the newest, so that the
   /// numbers that the sink sees have no gaps. An empty queue that never held one starts at `first_number`.
@@ -46,7 +46,7 @@ class ReadingQueue {
   void discard(std::uint8_t oldest);
 
   BackupRecord header_{kReporterRecordEnd, kHeaderCopyBytes};
-  Journal overflow_{kOverflowFirstPage};
+  FlashRecord overflow_{kOverflowFirstPage};
   std::array<std::uint16_t, kCapacity> values_{};
   std::array<std::uint8_t, 2> slot_bytes_{};
   std::uint32_t first_ = 0;

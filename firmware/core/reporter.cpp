@@ -18,9 +18,9 @@ void Reporter::handle(const Event& event, Commands& commands) {
   if (event.kind == EventKind::packet) on_packet(turn);
 
   bool discovering = false;
-  if (topology_.unsaved() || (event.kind == EventKind::packet && commands.notes.time_taken)) {
+  if (family_.unsaved() || (event.kind == EventKind::packet && commands.notes.time_taken)) {
     // Nothing is sent or planned until an exchange's news has been stored, and each step fills a turn.
-    if (topology_.unsaved() && turn.may_do_long_job()) store_topology(turn);
+    if (family_.unsaved() && turn.may_do_long_job()) store_family(turn);
     turn.wake_at(turn.now());
   } else {
     discovering = act(turn);
@@ -32,44 +32,44 @@ bool Reporter::act(Turn& turn) {
   const std::int32_t rounds = stride(turn);
   sender_.run(turn, clock_, {running_assignment(), rounds, reserve(turn, rounds)});
   keep_time(turn);
-  if (const auto outcome = handshake_.run(turn, topology_.root(), *this)) on_outcome(turn, *outcome);
-  const bool free = !topology_.unsaved() && handshake_.idle() && start_work(turn);
-  if (topology_.unsaved()) {
+  if (const auto outcome = handshake_.run(turn, family_.root(), *this)) on_outcome(turn, *outcome);
+  const bool free = !family_.unsaved() && handshake_.idle() && start_work(turn);
+  if (family_.unsaved()) {
     turn.do_long_job();
     turn.wake_at(turn.now());
     return false;
   }
-  const bool discovering = discovery_.run(turn, topology_, clock_, gate_, free);
+  const bool discovering = discovery_.run(turn, family_, clock_, gate_, free);
   sync_listener_.run(turn, clock_, !collecting() || turn.now() < relay_until_);
   return discovering;
 }
 
-void Reporter::store_topology(Turn& turn) {
-  BitWriter writer(journal_.payload());
-  topology_.save(writer);
-  topology_.saved();
-  turn.store(journal_.append(writer.bytes_used()));
+void Reporter::store_family(Turn& turn) {
+  BitWriter writer(flash_record_.payload());
+  family_.save(writer);
+  family_.saved();
+  turn.store(flash_record_.append(writer.bytes_used()));
 }
 
 void Reporter::boot(Turn& turn) {
-  if (const auto payload = journal_.open(turn.event.flash); !payload.empty()) {
+  if (const auto payload = flash_record_.open(turn.event.flash); !payload.empty()) {
     BitReader reader(payload);
-    topology_.load(reader);
-  } else if (journal_.was_used()) {
+    family_.load(reader);
+  } else if (flash_record_.was_used()) {
     const std::uint32_t garbage =
         crc32(turn.event.flash.first(kMaxFlashWriteBytes)) + turn.random_below(4096);
-    topology_.skip_epochs({static_cast<std::uint16_t>(256 + garbage % 4096)});
+    family_.skip_epochs({static_cast<std::uint16_t>(256 + garbage % 4096)});
   }
   if (config_.extensions.reliable) sender_.queue().open(turn.event);
-  upkeep_.follow(turn, topology_);
+  upkeep_.follow(turn, family_);
   if (auto reader = restore(turn)) {
     (*reader)(time_issuer_);
     (*reader)(sink_quantile_.code, 8);
     discovery_.load(*reader);
     upkeep_.load(turn, now_, *reader);
   }
-  was_aligned_ = topology_.assignment().version.epoch.exists();
-  follow_issuer(turn, topology_.assignment().version.issuer);
+  was_aligned_ = family_.assignment().version.epoch.exists();
+  follow_issuer(turn, family_.assignment().version.issuer);
   if (clock_.keeps_time() && !clock_.known()) upkeep_.all_want_time();
 }
 
@@ -80,22 +80,23 @@ void Reporter::save(const Turn& turn, BitWriter& writer) {
   upkeep_.save(turn, writer);
 }
 
-void Reporter::follow_topology(Turn& turn) {
-  if (!upkeep_.follow(turn, topology_)) return;
-  discovery_.on_tree_change(turn, topology_.root());
+void Reporter::follow_family(Turn& turn) {
+  if (!upkeep_.follow(turn, family_)) return;
+  discovery_.on_tree_change(turn, family_.root());
   policy_.on_tree_change(turn);
 }
 
 bool Reporter::ready_for_exchange(const Turn& turn) const {
   return handshake_.can_answer() && turn.has(config_.levels.wur_1x) &&
-         journal_.has_room(kRecordsPerExchange) && !sync_sender_.saving_up(turn, clock_, meter_.quantile());
+         flash_record_.has_room(kRecordsPerExchange) &&
+         !sync_sender_.saving_up(turn, clock_, meter_.quantile());
 }
 
 void Reporter::on_wake(Turn& turn) {
   const WakeMessage message = decode_wake(turn.event.frame);
   const auto known = [&](NodeId id) { return id != config_.id && id.value <= config_.reporters; };
   if (const auto* beacon = std::get_if<Beacon>(&message); beacon != nullptr && known(beacon->from)) {
-    const auto reply = discovery_.on_beacon(turn, topology_, clock_, *beacon);
+    const auto reply = discovery_.on_beacon(turn, family_, clock_, *beacon);
     if (reply && handshake_.idle() && ready_for_exchange(turn)) {
       handshake_.call(beacon->from, reply->purpose, reply->start);
     }
@@ -123,35 +124,35 @@ void Reporter::on_outcome(Turn& turn, const Handshake::Outcome& outcome) {
   if (outcome.called && !clock_.known() && calls_without_time_ < UINT8_MAX) ++calls_without_time_;
   const Duration patience = std::max(clock_.cycle(turn.now()) - config_.tick * config_.reporters,
                                      config_.tick * meter_.quantile().count());
-  upkeep_.on_outcome(turn, topology_, outcome, patience);
-  follow_topology(turn);
+  upkeep_.on_outcome(turn, family_, outcome, patience);
+  follow_family(turn);
 }
 
-bool Reporter::make_room(Turn& turn, Journal& journal, std::size_t records) {
-  if (journal.has_room(records)) return false;
+bool Reporter::make_room(Turn& turn, FlashRecord& flash_record, std::size_t records) {
+  if (flash_record.has_room(records)) return false;
   // An erase takes most of the store and holds up the device, so it has a turn to itself.
   if (gate_.may_open(turn)) {
-    if (turn.radio_free() && !turn.stores()) turn.store(journal.erase_spare());
+    if (turn.radio_free() && !turn.stores()) turn.store(flash_record.erase_spare());
     turn.wake_at(turn.now());
   }
   return true;
 }
 
 bool Reporter::start_work(Turn& turn) {
-  if (make_room(turn, journal_, kRecordsPerExchange) || make_room(turn, sender_.queue().overflow(), 1))
+  if (make_room(turn, flash_record_, kRecordsPerExchange) || make_room(turn, sender_.queue().overflow(), 1))
     return false;
-  if (topology_.is_root()) lead(turn);
-  if (topology_.unsaved()) return false;
+  if (family_.is_root()) lead(turn);
+  if (family_.unsaved()) return false;
 
   const bool recovering_time = clock_.keeps_time() && !clock_.known();
   const auto errand = upkeep_.next_errand(
-      turn, topology_, {meter_.quantile(), needs_time(turn), recovering_time || in_step(turn)});
+      turn, family_, {meter_.quantile(), needs_time(turn), recovering_time || in_step(turn)});
   if (!errand || !turn.reached(errand->at)) return true;
   if (sync_sender_.saving_up(turn, clock_, meter_.quantile()) || !gate_.may_open(turn) ||
       !turn.may_do_long_job())
     return false;
   handshake_.call(errand->peer, errand->purpose, clock_.control_instant(turn));
-  handshake_.run(turn, topology_.root(), *this);
+  handshake_.run(turn, family_.root(), *this);
   if (handshake_.idle()) turn.wake_at(turn.now());
   return false;
 }
@@ -160,11 +161,11 @@ void Reporter::lead(Turn& turn) {
   using Step = AllocationPolicy::Step;
   const TreeUpkeep::Quantile quantile = network_quantile(turn);
   const Step step =
-      policy_.next(turn, topology_, clock_, {time_issuer_, quantile.ticks, quantile.everyone_heard});
+      policy_.next(turn, family_, clock_, {time_issuer_, quantile.ticks, quantile.everyone_heard});
   if (step == Step::none || !turn.charged_to(config_.levels.radio_on) || !turn.may_do_long_job()) return;
-  if (step == Step::start) return topology_.start();
+  if (step == Step::start) return family_.start();
 
-  topology_.allocate(clock_.running_tag());
+  family_.allocate(clock_.running_tag());
   policy_.allocated(turn);
   if (clock_.keeps_time()) return;
   // A root that takes over a network carries its timeline on, so that the old slots work meanwhile.
@@ -175,7 +176,7 @@ void Reporter::lead(Turn& turn) {
 }
 
 TreeUpkeep::Quantile Reporter::network_quantile(Turn& turn) {
-  TreeUpkeep::Quantile quantile = upkeep_.subtree_quantile(turn, topology_, meter_.quantile());
+  TreeUpkeep::Quantile quantile = upkeep_.subtree_quantile(turn, family_, meter_.quantile());
   quantile.ticks = std::max(quantile.ticks, sink_quantile_);
   return quantile;
 }
@@ -202,35 +203,35 @@ Millivolts Reporter::reserve(const Turn& turn, std::int32_t rounds) const {
 
 const Assignment* Reporter::running_assignment() const {
   const std::uint8_t tag = clock_.running_tag();
-  if (tag == 0 || topology_.assignment().version.issuer != time_issuer_) return nullptr;
-  for (const Assignment* assignment : {&topology_.assignment(), &topology_.previous_assignment()}) {
+  if (tag == 0 || family_.assignment().version.issuer != time_issuer_) return nullptr;
+  for (const Assignment* assignment : {&family_.assignment(), &family_.previous_assignment()}) {
     if (tag_of(assignment->version.epoch) == tag) return assignment;
   }
   return nullptr;
 }
 
-bool Reporter::collecting() const { return running_assignment() == &topology_.assignment(); }
+bool Reporter::collecting() const { return running_assignment() == &family_.assignment(); }
 
 Roster Reporter::compose_roster(Turn& turn, Peer peer) {
   const bool shunned = discovery_.shuns(turn, peer.id, peer.root);
-  sent_roster_ = topology_.roster_for(peer.id, shunned ? topology_.root() : peer.root);
-  sent_roster_.quantile = upkeep_.subtree_quantile(turn, topology_, meter_.quantile()).ticks;
+  sent_roster_ = family_.roster_for(peer.id, shunned ? family_.root() : peer.root);
+  sent_roster_.quantile = upkeep_.subtree_quantile(turn, family_, meter_.quantile()).ticks;
   sent_roster_.relayed =
       collecting() ? config_.time_upkeep && hidden_from_root() : sync_listener_.misses() > 0;
   if (sent_roster_.subtree.held.issuer == time_issuer_) sent_roster_.time = clock_.share(turn.radio_start());
   // If an acknowledgment is lost, the parent still sees what it wanted acknowledged, and calls again.
-  if (acknowledging_ && peer.id == topology_.parent()) upkeep_.reported(sent_roster_);
+  if (acknowledging_ && peer.id == family_.parent()) upkeep_.reported(sent_roster_);
   acknowledging_ = false;
   return sent_roster_;
 }
 
 void Reporter::take_range(Turn& turn, const Range& range) {
-  topology_.take_range(range, clock_.running_tag());
-  follow_topology(turn);
-  if (!topology_.is_root()) follow_issuer(turn, topology_.assignment().version.issuer);
+  family_.take_range(range, clock_.running_tag());
+  follow_family(turn);
+  if (!family_.is_root()) follow_issuer(turn, family_.assignment().version.issuer);
   acknowledging_ = range.ack_wanted;
   accept_time(turn, range.version.issuer, range.time, 1);
-  if (range.from != topology_.parent()) return;
+  if (range.from != family_.parent()) return;
   upkeep_.reported(sent_roster_);
   upkeep_.asked_for_time(turn, in_step(turn));
 }
@@ -240,16 +241,16 @@ void Reporter::take_roster(Turn& turn, const Roster& roster) {
     sink_quantile_ = roster.quantile;
     return;
   }
-  const Neighbour* before = topology_.find(roster.from);
+  const Neighbour* before = family_.find(roster.from);
   const bool newcomer = before != nullptr && before->role == Neighbour::Role::offered;
-  topology_.take_roster(roster);
-  follow_topology(turn);
+  family_.take_roster(roster);
+  follow_family(turn);
   if (roster.relayed) relay_until_ = turn.now() + timing_.age_limit;
   const bool child_has_time = roster.time.known && roster.time.age <= TimeShare::kAgeUnitsPerLimit;
-  const bool absorbs_network = config_.extensions.membership && topology_.is_root() && newcomer &&
+  const bool absorbs_network = config_.extensions.membership && family_.is_root() && newcomer &&
                                child_has_time && roster.time.plan.running() &&
                                roster.claim == Roster::Claim::child &&
-                               roster.subtree.size * 2 >= topology_.subtree().size;
+                               roster.subtree.size * 2 >= family_.subtree().size;
   if (absorbs_network && roster.subtree.held.issuer != config_.id)
     follow_issuer(turn, roster.subtree.held.issuer);
   const bool same_time = roster.subtree.held.issuer == time_issuer_;
@@ -258,28 +259,28 @@ void Reporter::take_roster(Turn& turn, const Roster& roster) {
 }
 
 Range Reporter::compose_range(Turn& turn, NodeId peer) {
-  Range range = topology_.range_for(peer);
+  Range range = family_.range_for(peer);
   if (range.version.issuer == time_issuer_) range.time = clock_.share(turn.radio_start());
   if (in_step(turn)) upkeep_.gave_time(peer);
   return range;
 }
 
 Status Reporter::status() const {
-  const Assignment& assignment = topology_.assignment();
-  Status status{.root = topology_.root(),
-                .parent = topology_.parent(),
+  const Assignment& assignment = family_.assignment();
+  Status status{.root = family_.root(),
+                .parent = family_.parent(),
                 .issuer = assignment.version.issuer,
                 .epoch = assignment.version.epoch,
                 .slot = assignment.slots.first,
                 .cycle = running_assignment() != nullptr ? clock_.cycle(now_) : Duration{},
                 .time_valid = clock_.valid(now_),
                 .keeps_time = clock_.keeps_time(),
-                .unsaved = topology_.unsaved()};
+                .unsaved = family_.unsaved()};
   for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
-    if (const Neighbour& neighbour = topology_.neighbours()[i]; neighbour.below())
+    if (const Neighbour& neighbour = family_.neighbours()[i]; neighbour.below())
       status.children[i] = neighbour.id;
   }
-  if (!topology_.is_root())
+  if (!family_.is_root())
     status.parent_edge = upkeep_.parent_suspect(config_) ? EdgeState::suspect : EdgeState::valid;
   return status;
 }

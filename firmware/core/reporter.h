@@ -5,11 +5,11 @@
 
 #include "core/allocation_policy.h"
 #include "core/discovery.h"
-#include "core/journal.h"
+#include "core/family.h"
+#include "core/flash_record.h"
 #include "core/slot_sender.h"
 #include "core/station.h"
 #include "core/sync_sender.h"
-#include "core/topology.h"
 #include "core/tree_upkeep.h"
 
 namespace magpie::core {
@@ -26,18 +26,18 @@ class Reporter final : public Station {
   /// Slots, time, handshakes and discovery, in order of their claim to the radio. Returns whether to listen
   /// for beacons.
   bool act(Turn& turn);
-  void store_topology(Turn& turn);
+  void store_family(Turn& turn);
   void on_wake(Turn& turn);
   void on_packet(Turn& turn);
   void on_outcome(Turn& turn, const Handshake::Outcome& outcome);
   /// Makes room in flash, does a root's duties, and opens the next call. Returns whether nothing waits.
   bool start_work(Turn& turn);
   /// Returns whether there was an erase to make or to wait for.
-  bool make_room(Turn& turn, Journal& journal, std::size_t records);
+  bool make_room(Turn& turn, FlashRecord& flash_record, std::size_t records);
   void lead(Turn& turn);
   void keep_time(Turn& turn);
-  /// Brings everything that depends on the topology up to date.
-  void follow_topology(Turn& turn);
+  /// Brings everything that depends on the family up to date.
+  void follow_family(Turn& turn);
   /// Whose time the clock holds from now on.
   void follow_issuer(const Turn& turn, NodeId issuer);
   void accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops);
@@ -58,8 +58,8 @@ class Reporter final : public Station {
   void save(const Turn& turn, BitWriter& writer) override;
   [[nodiscard]] bool collecting() const override;
 
-  Topology topology_{config_.id, config_.reporters};
-  Journal journal_;
+  Family family_{config_.id, config_.reporters};
+  FlashRecord flash_record_;
   TreeUpkeep upkeep_;
   AllocationPolicy policy_;
   Discovery discovery_{config_.reporters, meter_};

@@ -12,14 +12,14 @@ void Reporter::follow_issuer(const Turn& turn, NodeId issuer) {
 void Reporter::keep_time(Turn& turn) {
   if (!clock_.keeps_time()) return;
   // A root whose clock failed asks its children for the time before it makes everyone start over.
-  if (!clock_.known() && (topology_.subtree().size == 1 || calls_without_time_ >= config_.r_max)) {
+  if (!clock_.known() && (family_.subtree().size == 1 || calls_without_time_ >= config_.r_max)) {
     SyncSender::begin_timeline(turn, clock_);
     upkeep_.all_want_time();
     turn.commands.notes.realigned = true;
     request_backup();
   }
   const TreeUpkeep::Quantile quantile = network_quantile(turn);
-  const std::uint8_t tag = topology_.started() ? tag_of(topology_.assignment().version.epoch) : 0;
+  const std::uint8_t tag = family_.started() ? tag_of(family_.assignment().version.epoch) : 0;
   if (sync_sender_.run(turn, clock_, {tag, quantile.ticks, quantile.everyone_heard})) {
     request_backup();
   }

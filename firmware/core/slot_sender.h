@@ -4,10 +4,10 @@
 
 #include <cstdint>
 
+#include "core/family.h"
 #include "core/network_clock.h"
 #include "core/reading_queue.h"
 #include "core/slot_cursor.h"
-#include "core/topology.h"
 #include "core/turn.h"
 
 namespace magpie::core {

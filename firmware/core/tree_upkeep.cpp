@@ -45,18 +45,18 @@ Coarse weighted_median(std::span<const Vote> votes) {
 
 }  // namespace
 
-bool TreeUpkeep::follow(Turn& turn, const Topology& topology) {
-  if (followed_ == topology.revision()) return false;
-  followed_ = topology.revision();
+bool TreeUpkeep::follow(Turn& turn, const Family& family) {
+  if (followed_ == family.revision()) return false;
+  followed_ = family.revision();
   quantile_.reset();
   const auto renew = [&](Edge& edge, NodeId peer) {
     edge = {.peer = peer, .heartbeat_at = turn.now() + turn.random_within(turn.timing.heartbeat)};
   };
-  bool changed = parent_.peer != topology.parent();
-  if (changed) renew(parent_, topology.parent());
+  bool changed = parent_.peer != family.parent();
+  if (changed) renew(parent_, family.parent());
   std::uint8_t children = 0;
   Edge* edge = others_.data();
-  for (const Neighbour& neighbour : topology.neighbours()) {
+  for (const Neighbour& neighbour : family.neighbours()) {
     if (edge->peer != neighbour.id) renew(*edge, neighbour.id);
     if (neighbour.role == Neighbour::Role::child) ++children;
     ++edge;
@@ -73,10 +73,10 @@ Edge* TreeUpkeep::find(NodeId peer) {
   return edge == others_.end() ? nullptr : edge;
 }
 
-LocalTime TreeUpkeep::parent_call_at(Turn& turn, const Topology& topology, const Needs& needs) {
-  LocalTime at = parent_.call_at(digest_of(topology.subtree()) != reported_);
+LocalTime TreeUpkeep::parent_call_at(Turn& turn, const Family& family, const Needs& needs) {
+  LocalTime at = parent_.call_at(digest_of(family.subtree()) != reported_);
   const auto no_later_than = [&](LocalTime time) { at = std::min(at, std::max(time, parent_.not_before)); };
-  if (worth_reporting(subtree_quantile(turn, topology, needs.own_quantile).ticks, parent_.quantile,
+  if (worth_reporting(subtree_quantile(turn, family, needs.own_quantile).ticks, parent_.quantile,
                       turn.config.reporters)) {
     no_later_than(parent_heard_at_ + turn.timing.heartbeat / (turn.config.extensions.adaptive ? 32 : 4));
   }
@@ -90,31 +90,31 @@ LocalTime TreeUpkeep::parent_call_at(Turn& turn, const Topology& topology, const
   return at;
 }
 
-std::optional<TreeUpkeep::Errand> TreeUpkeep::next_errand(Turn& turn, const Topology& topology,
+std::optional<TreeUpkeep::Errand> TreeUpkeep::next_errand(Turn& turn, const Family& family,
                                                           const Needs& needs) {
   std::optional<Errand> first;
-  if (!topology.is_root())
-    first = Errand{parent_.peer, Call::Purpose::report, parent_call_at(turn, topology, needs)};
+  if (!family.is_root())
+    first = Errand{parent_.peer, Call::Purpose::report, parent_call_at(turn, family, needs)};
   const Edge* next = others_.data();
-  for (const Neighbour& neighbour : topology.neighbours()) {
+  for (const Neighbour& neighbour : family.neighbours()) {
     const Edge& edge = *next++;
     if (neighbour.role == Neighbour::Role::empty) continue;
     const bool former = !neighbour.below();
     const LocalTime at =
-        edge.call_at(former || topology.owes(neighbour) || (edge.wants_time && needs.time_to_children));
+        edge.call_at(former || family.owes(neighbour) || (edge.wants_time && needs.time_to_children));
     if (!first || at < first->at)
       first = Errand{edge.peer, former ? Call::Purpose::farewell : Call::Purpose::instruct, at};
   }
   return first;
 }
 
-void TreeUpkeep::on_outcome(Turn& turn, Topology& topology, const Handshake::Outcome& outcome,
+void TreeUpkeep::on_outcome(Turn& turn, Family& family, const Handshake::Outcome& outcome,
                             Duration patience) {
   Edge* edge = find(outcome.peer);
   if (edge == nullptr) return;
   const bool farewell = outcome.purpose == Call::Purpose::farewell;
   if (farewell && outcome.completed) {
-    topology.drop(outcome.peer, true);
+    family.drop(outcome.peer, true);
   } else if (outcome.completed) {
     // The parent's timer is the longer, so that it calls only a child that has fallen silent.
     const Duration heartbeat = std::max(turn.timing.heartbeat, patience * 16);
@@ -123,10 +123,10 @@ void TreeUpkeep::on_outcome(Turn& turn, Topology& topology, const Handshake::Out
   } else if (outcome.called) {
     edge->failed(turn, patience);
     if (farewell && edge->failures >= Edge::kCallsPerHandshake) {
-      topology.drop(outcome.peer, true);
+      family.drop(outcome.peer, true);
     } else if (edge->expired(turn.config)) {
       turn.commands.notes.edge_expired = true;
-      topology.drop(outcome.peer, false);
+      family.drop(outcome.peer, false);
     }
   }
 }
@@ -161,14 +161,14 @@ void TreeUpkeep::all_want_time() {
   for (Edge& edge : others_) edge.wants_time = true;
 }
 
-TreeUpkeep::Quantile TreeUpkeep::subtree_quantile(Turn& turn, const Topology& topology, Coarse own) {
+TreeUpkeep::Quantile TreeUpkeep::subtree_quantile(Turn& turn, const Family& family, Coarse own) {
   if (quantile_ && own == own_quantile_) return *quantile_;
   // Each child speaks for its whole subtree.
   std::array<Vote, kMaxNeighbours + 1> votes{{{own, 1}}};
   std::size_t voters = 1;
   Quantile result{own};
   const Edge* edge = others_.data();
-  for (const Neighbour& neighbour : topology.neighbours()) {
+  for (const Neighbour& neighbour : family.neighbours()) {
     const Coarse ticks = (edge++)->quantile;
     if (neighbour.role != Neighbour::Role::child) continue;
     if (ticks > result.ticks) result.ticks = ticks;

@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "core/edge.h"
+#include "core/family.h"
 #include "core/handshake.h"
-#include "core/topology.h"
 
 namespace magpie::core {
 
@@ -30,11 +30,11 @@ class TreeUpkeep {
   };
 
   /// Starts afresh each edge whose peer has changed. Returns whether a parent or child did.
-  bool follow(Turn& turn, const Topology& topology);
+  bool follow(Turn& turn, const Family& family);
   /// The earliest call that is wanted. Not const: a new need for time is given its start here.
-  std::optional<Errand> next_errand(Turn& turn, const Topology& topology, const Needs& needs);
+  std::optional<Errand> next_errand(Turn& turn, const Family& family, const Needs& needs);
   /// `patience` is how long devices take to recharge, and stretches the timers.
-  void on_outcome(Turn& turn, Topology& topology, const Handshake::Outcome& outcome, Duration patience);
+  void on_outcome(Turn& turn, Family& family, const Handshake::Outcome& outcome, Duration patience);
 
   /// The parent has, or will ask again for, this roster.
   void reported(const Roster& roster);
@@ -45,7 +45,7 @@ class TreeUpkeep {
   void all_want_time();
 
   /// The longest in the subtree, by Eq. (11). With `membership` the median, which no slow device can move.
-  [[nodiscard]] Quantile subtree_quantile(Turn& turn, const Topology& topology, Coarse own);
+  [[nodiscard]] Quantile subtree_quantile(Turn& turn, const Family& family, Coarse own);
   [[nodiscard]] bool parent_suspect(const Config& config) const { return parent_.suspect(config); }
 
   void save(const Turn& turn, BitWriter& writer) const;
@@ -53,17 +53,17 @@ class TreeUpkeep {
 
  private:
   Edge* find(NodeId peer);
-  LocalTime parent_call_at(Turn& turn, const Topology& topology, const Needs& needs);
+  LocalTime parent_call_at(Turn& turn, const Family& family, const Needs& needs);
 
   Edge parent_;
-  std::array<Edge, kMaxNeighbours> others_{};  ///< In step with Topology::neighbours().
+  std::array<Edge, kMaxNeighbours> others_{};  ///< In step with Family::neighbours().
   std::uint16_t reported_ = 0;                 ///< A hash of the subtree that the parent knows.
   LocalTime parent_heard_at_;
   LocalTime time_call_at_;
   std::uint8_t fruitless_time_calls_ = 0;
   bool needed_time_ = false;
   std::uint8_t children_ = 0;
-  std::optional<std::uint32_t> followed_;  ///< The topology's revision.
+  std::optional<std::uint32_t> followed_;  ///< The family's revision.
   std::optional<Quantile> quantile_;       ///< The subtree's, until anything that it depends on changes.
   Coarse own_quantile_;
 };

@@ -7,9 +7,9 @@
 #include "stm32wl33/adc.h"
 #include "stm32wl33/am1805.h"
 #include "stm32wl33/i2c.h"
-#include "stm32wl33/journal_flash.h"
 #include "stm32wl33/pins.h"
 #include "stm32wl33/power.h"
+#include "stm32wl33/record_flash.h"
 #include "stm32wl33/role.h"
 #include "stm32wl33/sensor.h"
 #include "stm32wl33/uart.h"
@@ -50,7 +50,7 @@ void EventLoop::boot() {
   event.kind = core::EventKind::boot;
   event.clock_failed = clock_failure_known_;
   event.backup = backup;
-  event.flash = journal_flash::contents();
+  event.flash = record_flash::contents();
   dispatch(event);
   if (provisioning.role == Role::sink) line_.emplace(event.now, event.clock_failed);
 }
@@ -172,9 +172,9 @@ void EventLoop::run_storage(const core::StorageCommand& command) {
   switch (command.kind) {
     case Kind::none: break;
     case Kind::write_backup: am1805::write_backup(command.offset, command.bytes); break;
-    case Kind::program_flash: journal_flash::program(command.offset, command.bytes); break;
+    case Kind::program_flash: record_flash::program(command.offset, command.bytes); break;
     case Kind::erase_flash:
-      journal_flash::erase_page(command.offset);
+      record_flash::erase_page(command.offset);
       // The processor stood still for up to 40 ms. A frame with such a stamp would spread a wrong time.
       if (wake_receiver::has_frame()) {
         wake_receiver::take_frame();

@@ -49,7 +49,7 @@ SECTIONS
   .init_array : { KEEP(*(.preinit_array* .init_array*)) } > FLASH
   ASSERT(SIZEOF(.init_array) == 0, "start-up runs no constructors: make the variable constinit")
 
-  ASSERT(magpie_data_source + SIZEOF(.data) <= magpie_journal_start, "the image runs into its journal")
+  ASSERT(magpie_data_source + SIZEOF(.data) <= magpie_records_start, "the image runs into its flash record")
 
   /DISCARD/ : { *(.ARM.exidx* .ARM.extab*) }
 }

@@ -8,11 +8,11 @@
 namespace magpie::stm32wl33 {
 
 inline constexpr std::uint32_t kFlashStart = 0x10040000;
-/// What an image may take, its journal included. The chip has four times as much.
+/// What an image may take, its flash record included. The chip has four times as much.
 inline constexpr std::uint32_t kFlashBudget = 64 * 1024;
 /// Straight after the vector table.
 inline constexpr std::uint32_t kProvisioningStart = kFlashStart + 0xC0;
-inline constexpr std::uint32_t kJournalStart = kFlashStart + kFlashBudget - core::kFlashBytes;
+inline constexpr std::uint32_t kRecordsStart = kFlashStart + kFlashBudget - core::kFlashBytes;
 
 inline constexpr std::uint32_t kRamStart = 0x20000000;
 /// The lower bank, which DEEPSTOP always retains.

@@ -22,7 +22,7 @@ extern std::uint8_t magpie_bss_end;
 [[noreturn]] void magpie_reset() {
   asm volatile("cpsid i" ::: "memory");
   // No instruction: it tells image.ld where the code must end.
-  asm(".global magpie_journal_start\n.set magpie_journal_start, %c0" ::"i"(kJournalStart));
+  asm(".global magpie_records_start\n.set magpie_records_start, %c0" ::"i"(kRecordsStart));
   start_image();
 }
 }

@@ -11,7 +11,7 @@
 namespace magpie::board {
 
 struct Footprint {
-  std::uint32_t flash_bytes = 0;  ///< The journal's pages included.
+  std::uint32_t flash_bytes = 0;  ///< The flash record's pages included.
   std::uint32_t ram_bytes = 0;    ///< The stack and the boot ROM's share included.
   std::uint32_t stack_bytes = 0;
   std::vector<std::string> forbidden_symbols;

@@ -18,7 +18,7 @@ using stm32wl33::kFlashStart;
 using stm32wl33::Provisioning;
 
 constexpr std::size_t kRecordOffset = stm32wl33::kProvisioningStart - kFlashStart;
-constexpr std::size_t kMostFlashBytes = stm32wl33::kJournalStart - kFlashStart;
+constexpr std::size_t kMostFlashBytes = stm32wl33::kRecordsStart - kFlashStart;
 /// Room for an ELF file with debugging information.
 constexpr std::size_t kMostFileBytes = std::size_t{16} << 20U;
 

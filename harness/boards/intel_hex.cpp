@@ -75,7 +75,7 @@ std::vector<std::uint8_t> from_intel_hex(std::string_view lines, const std::stri
       base = (payload[0] * std::uint64_t{256} + payload[1]) << 16U;
     } else if (type == data) {
       const std::uint64_t address = base + record[1] * std::uint64_t{256} + record[2];
-      if (address < stm32wl33::kFlashStart || address + payload.size() > stm32wl33::kJournalStart) {
+      if (address < stm32wl33::kFlashStart || address + payload.size() > stm32wl33::kRecordsStart) {
         throw text::InputError(where, fmt::format("{:#x} is outside a Magpie image's flash", address));
       }
       const std::size_t offset = address - stm32wl33::kFlashStart;

@@ -6,9 +6,9 @@
 #include "board/log_source.h"
 #include "board/sink_log.h"
 #include "cli/command.h"
-#include "run/interrupt.h"
 #include "results/output.h"
 #include "results/received_csv.h"
+#include "run/interrupt.h"
 
 namespace magpie::cli {
 namespace {

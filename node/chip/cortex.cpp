@@ -54,7 +54,7 @@ Cortex::Cortex(std::span<const std::uint8_t> image, Registers* registers)
   };
   uc_hook hook = 0;
   check(uc_hook_add(engine_, &hook, UC_HOOK_BLOCK, reinterpret_cast<void*>(on_block), this,
-                    std::uint64_t{stm32wl33::kFlashStart}, std::uint64_t{stm32wl33::kJournalStart - 1}));
+                    std::uint64_t{stm32wl33::kFlashStart}, std::uint64_t{stm32wl33::kRecordsStart - 1}));
 }
 
 Cortex::~Cortex() { uc_close(engine_); }

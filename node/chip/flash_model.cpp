@@ -16,7 +16,7 @@ FlashModel::FlashModel(Bus& bus, Cortex& cortex) : bus_(bus), cortex_(cortex), b
 void FlashModel::execute() {
   require(!busy_.running(), "a flash command must end before the next");
   const std::uint32_t address = kFlashStart + bus_.get(FLASH_CTRL::ADDRESS::kRegister) * 4;
-  require(address >= kJournalStart, "only the journal's pages may be written");
+  require(address >= kRecordsStart, "only the flash record's pages may be written");
   const std::uint32_t command = bus_.get(FLASH_CTRL::COMMAND::COMMAND);
   require(command == 0x11 || command == 0x33, "only page erase and word write are modelled");
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/backup_record.h"
-#include "core/journal.h"
+#include "core/flash_record.h"
 #include "core/reporter.h"
 #include "core/wire.h"
 #include "fuzz/targets.h"
@@ -166,8 +166,8 @@ void storage(Bytes input) {
   using Kind = core::StorageCommand::Kind;
   Source source(input);
   Bench bench(source.byte());
-  std::array journals{core::Journal(), core::Journal(core::kOverflowFirstPage)};
-  for (core::Journal& journal : journals) journal.open(bench.storage().flash());
+  std::array flash_records{core::FlashRecord(), core::FlashRecord(core::kOverflowFirstPage)};
+  for (core::FlashRecord& flash_record : flash_records) flash_record.open(bench.storage().flash());
   std::array records{core::BackupRecord(0, core::kReporterCopyBytes),
                      core::BackupRecord(0, sink::ReadingFilter::kOffset / 2),
                      core::BackupRecord(core::kReporterRecordEnd, core::ReadingQueue::kHeaderCopyBytes)};
@@ -175,15 +175,15 @@ void storage(Bytes input) {
     const std::uint8_t step = source.byte();
     const std::size_t place = source.byte();
     std::vector<std::uint8_t> raw(std::size_t{step} / 4 * core::kFlashWordBytes);
-    core::Journal& journal = journals.at(step / 4 % journals.size());
+    core::FlashRecord& flash_record = flash_records.at(step / 4 % flash_records.size());
     core::BackupRecord& record = records.at(place % records.size());
     // No fuzzer would guess a CRC, so half of the steps wrap their bytes in a whole record.
     if (step % 4 == 0) {
       source.fill(record.payload());
       bench.store(record.write());
-    } else if (step % 4 == 1 && journal.has_room(1)) {
-      source.fill(journal.payload().first(place));
-      bench.store(journal.append(place));
+    } else if (step % 4 == 1 && flash_record.has_room(1)) {
+      source.fill(flash_record.payload().first(place));
+      bench.store(flash_record.append(place));
     } else if (step % 4 == 2) {
       raw.resize(std::min({raw.size(), core::kBackupBytes - place, core::kMaxBackupWriteBytes}));
       source.fill(raw);

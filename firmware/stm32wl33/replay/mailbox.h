@@ -22,7 +22,7 @@ struct FlatEvent {
   bool clock_failed = false;
 };
 
-/// At the symbol `magpie_mailbox`. The flash that a boot sees is the image's own journal.
+/// At the symbol `magpie_mailbox`. The flash that a boot sees is the image's own flash record.
 struct Mailbox {
   core::Config config;
   FlatEvent event;

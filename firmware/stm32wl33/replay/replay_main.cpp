@@ -26,7 +26,7 @@ core::Event unflatten(const Mailbox& mailbox) {
                     .clock_failed = flat.clock_failed};
   if (flat.kind == core::EventKind::boot) {
     event.backup = mailbox.backup;
-    event.flash = {at_address<const std::uint8_t>(kJournalStart), core::kFlashBytes};
+    event.flash = {at_address<const std::uint8_t>(kRecordsStart), core::kFlashBytes};
   }
   return event;
 }

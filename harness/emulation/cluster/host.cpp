@@ -9,9 +9,9 @@
 #include "cluster/server.h"
 #include "cluster/worker_pool.h"
 #include "node/worker.h"
+#include "results/session.h"
 #include "run/emulate.h"
 #include "run/interrupt.h"
-#include "results/session.h"
 
 namespace magpie::cluster {
 namespace {

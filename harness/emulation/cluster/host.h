@@ -6,8 +6,8 @@
 
 #include "cluster/access.h"
 #include "manifest/manifest.h"
-#include "run/hooks.h"
 #include "results/output.h"
+#include "run/hooks.h"
 
 namespace magpie::cluster {
 

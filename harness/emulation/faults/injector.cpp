@@ -80,49 +80,52 @@ void Injector::act(TrueTime now, Nanos cycle) {
   }
 }
 
-void Injector::begin(const Turn& turn, Nanos cycle) {
-  Source& source = sources_[turn.source];
+void Injector::begin(const Appointment& appointment, Nanos cycle) {
+  Source& source = sources_[appointment.source];
   const Fault& fault = source.fault;
   switch (fault.repeat) {
     case Fault::Repeat::once: break;
-    case Fault::Repeat::periodic: plan_strike(turn.source, turn.time + fault.interval); break;
+    case Fault::Repeat::periodic: plan_strike(appointment.source, appointment.time + fault.interval); break;
     case Fault::Repeat::random:
-      plan_strike(turn.source, turn.time + random_wait(fault, source.random));
+      plan_strike(appointment.source, appointment.time + random_wait(fault, source.random));
       break;
     case Fault::Repeat::per_cycle:
-      plan_strike(turn.source, turn.time + (cycle > Nanos{} ? cycle : kCyclePoll));
+      plan_strike(appointment.source, appointment.time + (cycle > Nanos{} ? cycle : kCyclePoll));
       if (cycle == Nanos{}) return;
       break;
   }
   auto victims = draw_victims(fault, source.random);
   if (!victims) return;
 
-  const TrueTime end = !fault.lasts() ? turn.time : fault.length ? turn.time + *fault.length : kEndOfTime;
-  Strike strike{true, std::move(*victims), turn.time, end, {}};
-  target_.on_fault(
-      {turn.source, fault.kind, Event::Phase::begins, turn.time, end == kEndOfTime, strike.devices});
-  for (const NodeId device : strike.devices) strike_device(source, device, turn.time);
+  const TrueTime end = !fault.lasts() ? appointment.time
+                       : fault.length ? appointment.time + *fault.length
+                                      : kEndOfTime;
+  Strike strike{true, std::move(*victims), appointment.time, end, {}};
+  target_.on_fault({appointment.source, fault.kind, Event::Phase::begins, appointment.time, end == kEndOfTime,
+                    strike.devices});
+  for (const NodeId device : strike.devices) strike_device(source, device, appointment.time);
   strike_channel(source, strike);
-  if (fault.kind == Fault::Kind::drift_step) set_added_drift(strike, fault.by, turn.time);
-  go_on(turn, std::move(strike));
+  if (fault.kind == Fault::Kind::drift_step) set_added_drift(strike, fault.by, appointment.time);
+  go_on(appointment, std::move(strike));
 }
 
-void Injector::go_on(const Turn& turn, Strike strike) {
-  const Fault& fault = sources_[turn.source].fault;
-  if (turn.time >= strike.end) {
-    for (const NodeId device : strike.devices) restore_device(fault, device, turn.time);
-    set_added_drift(strike, {}, turn.time);
-    target_.on_fault({turn.source, fault.kind, Event::Phase::ends, turn.time, false, strike.devices});
+void Injector::go_on(const Appointment& appointment, Strike strike) {
+  const Fault& fault = sources_[appointment.source].fault;
+  if (appointment.time >= strike.end) {
+    for (const NodeId device : strike.devices) restore_device(fault, device, appointment.time);
+    set_added_drift(strike, {}, appointment.time);
+    target_.on_fault(
+        {appointment.source, fault.kind, Event::Phase::ends, appointment.time, false, strike.devices});
     return;
   }
   TrueTime next = strike.end;
   if (fault.kind == Fault::Kind::drift_ramp) {
     const Nanos step = std::max(Nanos{1}, fault.over / kRampSteps);
-    const std::int64_t steps = (turn.time - strike.start) / step;
-    set_added_drift(strike, {fault.by.ppb * steps / kRampSteps}, turn.time);
-    if (steps < kRampSteps) next = std::min(next, turn.time + step);
+    const std::int64_t steps = (appointment.time - strike.start) / step;
+    set_added_drift(strike, {fault.by.ppb * steps / kRampSteps}, appointment.time);
+    if (steps < kRampSteps) next = std::min(next, appointment.time + step);
   }
-  if (next < kEndOfTime) agenda_[{next, turn.source, turn.strike}] = std::move(strike);
+  if (next < kEndOfTime) agenda_[{next, appointment.source, appointment.strike}] = std::move(strike);
 }
 
 void Injector::strike_device(Source& source, NodeId device, TrueTime now) {

@@ -44,11 +44,11 @@ class Injector {
     std::uint64_t strikes = 0;
   };
   /// One fault's strikes act in order, and faults in the order of the list.
-  struct Turn {
+  struct Appointment {
     TrueTime time;
     std::size_t source = 0;
     std::uint64_t strike = 0;
-    friend auto operator<=>(const Turn&, const Turn&) = default;
+    friend auto operator<=>(const Appointment&, const Appointment&) = default;
   };
   struct Strike {
     bool begun = false;
@@ -63,8 +63,8 @@ class Injector {
   };
 
   void plan_strike(std::size_t source, TrueTime time);
-  void begin(const Turn& turn, Nanos cycle);
-  void go_on(const Turn& turn, Strike strike);
+  void begin(const Appointment& appointment, Nanos cycle);
+  void go_on(const Appointment& appointment, Strike strike);
   void strike_device(Source& source, NodeId device, TrueTime now);
   void strike_channel(Source& source, const Strike& strike);
   void restore_device(const manifest::Fault& fault, NodeId device, TrueTime now);
@@ -75,7 +75,7 @@ class Injector {
   Target& target_;
   std::vector<Source> sources_;
   std::map<std::pair<Nanos, manifest::Fault::Kind>, std::uint64_t> twins_;
-  std::map<Turn, Strike> agenda_;
+  std::map<Appointment, Strike> agenda_;
   std::vector<Condition> conditions_;
 };
 

@@ -10,8 +10,8 @@
 #include "campaign/journal.h"
 #include "campaign/tables.h"
 #include "campaign/trial.h"
-#include "run/interrupt.h"
 #include "results/progress.h"
+#include "run/interrupt.h"
 
 namespace magpie::campaign {
 namespace {

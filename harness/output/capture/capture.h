@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "run/hooks.h"
 #include "results/output.h"
+#include "run/hooks.h"
 
 namespace magpie::capture {
 

@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "capture/describe.h"
-#include "run/emulate.h"
 #include "results/progress.h"
+#include "run/emulate.h"
 #include "text/quantity.h"
 
 namespace magpie::capture {

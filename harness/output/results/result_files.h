@@ -7,8 +7,8 @@
 #include <string>
 #include <string_view>
 
-#include "run/hooks.h"
 #include "results/output.h"
+#include "run/hooks.h"
 
 namespace magpie::run {
 

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "run/emulate.h"
-#include "run/interrupt.h"
 #include "results/progress.h"
 #include "results/result_files.h"
 #include "results/summary.h"
+#include "run/emulate.h"
+#include "run/interrupt.h"
 
 namespace magpie::run {
 

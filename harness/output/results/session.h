@@ -5,8 +5,8 @@
 
 #include "manifest/manifest.h"
 #include "node/messages.h"
-#include "run/hooks.h"
 #include "results/output.h"
+#include "run/hooks.h"
 
 namespace magpie::run {
 

@@ -18,8 +18,8 @@
 #include "manifest/load.h"
 #include "metrics/run_metrics.h"
 #include "report/recorder.h"
-#include "run/emulate.h"
 #include "results/result_files.h"
+#include "run/emulate.h"
 #include "support/scratch_folder.h"
 
 namespace magpie {

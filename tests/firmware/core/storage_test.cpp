@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/backup_record.h"
-#include "core/journal.h"
+#include "core/flash_record.h"
 #include "firmware/core/bench.h"
 
 namespace magpie::core::testing {
@@ -21,69 +21,69 @@ Bytes numbered_payload(int number, std::size_t size) {
   return payload;
 }
 
-Bytes journal_state(const Memory& memory) {
-  const auto payload = Journal().open(memory.flash);
+Bytes flash_record_state(const Memory& memory) {
+  const auto payload = FlashRecord().open(memory.flash);
   return {payload.begin(), payload.end()};
 }
 
-StorageCommand append(Journal& journal, const Bytes& payload) {
-  std::copy(payload.begin(), payload.end(), journal.payload().begin());
-  return journal.append(payload.size());
+StorageCommand append(FlashRecord& flash_record, const Bytes& payload) {
+  std::copy(payload.begin(), payload.end(), flash_record.payload().begin());
+  return flash_record.append(payload.size());
 }
 
 void reboot_and_append(Memory& memory, const Bytes& payload) {
-  Journal journal;
-  journal.open(memory.flash);
-  if (!journal.has_room(1)) memory.apply(journal.erase_spare());
-  memory.apply(append(journal, payload));
+  FlashRecord flash_record;
+  flash_record.open(memory.flash);
+  if (!flash_record.has_room(1)) memory.apply(flash_record.erase_spare());
+  memory.apply(append(flash_record, payload));
 }
 
-TEST(Journal, ACutAtAnyByteOfAnAppendOrEraseLeavesTheOldStateOrTheNew) {
+TEST(FlashRecord, ACutAtAnyByteOfAnAppendOrEraseLeavesTheOldStateOrTheNew) {
   Memory memory;
-  Journal journal;
-  journal.open(memory.flash);
+  FlashRecord flash_record;
+  flash_record.open(memory.flash);
   Bytes old_state;
   int erases = 0;
   for (int number = 1; number <= 32; ++number) {
-    const bool erase = !journal.has_room(1);
+    const bool erase = !flash_record.has_room(1);
     const Bytes new_state =
-        erase ? old_state : numbered_payload(number, number % 3 == 0 ? 24 : Journal::kMaxPayloadBytes);
-    const StorageCommand command = erase ? journal.erase_spare() : append(journal, new_state);
+        erase ? old_state : numbered_payload(number, number % 3 == 0 ? 24 : FlashRecord::kMaxPayloadBytes);
+    const StorageCommand command = erase ? flash_record.erase_spare() : append(flash_record, new_state);
     erases += erase ? 1 : 0;
     for (std::size_t cut = 0; cut < Memory::length(command); ++cut) {
       Memory torn = memory;
       torn.apply(command, cut);
-      const Bytes found = journal_state(torn);
+      const Bytes found = flash_record_state(torn);
       ASSERT_TRUE(found == old_state || found == new_state) << "record " << number << ", byte " << cut;
       if (cut % 16 != 1) continue;
       reboot_and_append(torn, numbered_payload(99, 40));
-      ASSERT_EQ(journal_state(torn), numbered_payload(99, 40));
+      ASSERT_EQ(flash_record_state(torn), numbered_payload(99, 40));
     }
     memory.apply(command);
-    ASSERT_EQ(journal_state(memory), new_state);
+    ASSERT_EQ(flash_record_state(memory), new_state);
     old_state = new_state;
   }
   EXPECT_GE(erases, 2);
 }
 
-TEST(Journal, DamageToOlderRecordsIsHarmless) {
+TEST(FlashRecord, DamageToOlderRecordsIsHarmless) {
   Memory memory;
   for (int number = 1; number <= 3; ++number) reboot_and_append(memory, numbered_payload(number, 20));
   for (std::size_t at = 0; at < 64; ++at) {
     Memory damaged = memory;
     damaged.flash.at(at) ^= 0x10;
-    ASSERT_EQ(journal_state(damaged), numbered_payload(3, 20));
+    ASSERT_EQ(flash_record_state(damaged), numbered_payload(3, 20));
   }
 }
 
-TEST(Journal, DamageBeyondOneRecordGivesNoStateRatherThanAnOldOne) {
+TEST(FlashRecord, DamageBeyondOneRecordGivesNoStateRatherThanAnOldOne) {
   Memory memory;
   for (int number = 1; number <= 3; ++number) reboot_and_append(memory, numbered_payload(number, 20));
   memory.flash[40] ^= 1;
   memory.flash[72] ^= 1;
-  EXPECT_TRUE(journal_state(memory).empty());
+  EXPECT_TRUE(flash_record_state(memory).empty());
   reboot_and_append(memory, numbered_payload(4, 20));
-  EXPECT_EQ(journal_state(memory), numbered_payload(4, 20));
+  EXPECT_EQ(flash_record_state(memory), numbered_payload(4, 20));
 }
 
 Bytes backup_state(const Memory& memory) {

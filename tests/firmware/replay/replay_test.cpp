@@ -6,9 +6,9 @@
 #include <map>
 #include <span>
 
+#include "firmware/replay/replayer.h"
 #include "firmware/stm32wl33/port_share.h"
 #include "manifest/load.h"
-#include "firmware/replay/replayer.h"
 
 namespace magpie::replay {
 namespace {

@@ -60,7 +60,7 @@ void Replayer::boot(const core::Config& config, const Step& step) {
   run_to_next_stop();
   std::memcpy(mailbox(offsetof(Mailbox, config), sizeof(config)).data(), &config, sizeof(config));
   std::ranges::copy(step.backup, mailbox(offsetof(Mailbox, backup), core::kBackupBytes).begin());
-  std::ranges::copy(step.flash, cortex_.memory(stm32wl33::kJournalStart, core::kFlashBytes).begin());
+  std::ranges::copy(step.flash, cortex_.memory(stm32wl33::kRecordsStart, core::kFlashBytes).begin());
 }
 
 std::optional<std::string> Replayer::replay_step(const Step& step, Cost& cost) {

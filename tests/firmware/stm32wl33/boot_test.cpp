@@ -228,15 +228,15 @@ TEST(Boot, ABrownoutInTheMiddleOfAnI2cReadDoesNotJamTheBus) {
   EXPECT_EQ(sink.board.resets, 0);
 }
 
-TEST(Boot, AJournalFullOfRubbishIsErased) {
+TEST(Boot, AFlashRecordFullOfRubbishIsErased) {
   Bench bench;
   const Device device(bench, 1, 2);
-  const std::span<std::uint8_t> journal = device.board.cortex.memory(kJournalStart, core::kFlashBytes);
-  std::ranges::fill(journal, 0x5A);
+  const std::span<std::uint8_t> flash_record = device.board.cortex.memory(kRecordsStart, core::kFlashBytes);
+  std::ranges::fill(flash_record, 0x5A);
   device.board.power_on();
   bench.run_for(10s);
   EXPECT_GE(device.board.flash.pages_erased, 1);
-  EXPECT_GE(std::ranges::count(journal, 0xFF), core::kFlashPageBytes / 2);
+  EXPECT_GE(std::ranges::count(flash_record, 0xFF), core::kFlashPageBytes / 2);
   EXPECT_EQ(device.diagnostics().flash_failures, 0);
 }
 
@@ -289,7 +289,7 @@ TEST(BrokenHardware, ADeadRadioFlashOrUartIsCountedAndTheImageRunsOn) {
     SCOPED_TRACE(fmt::format("bit {} at {:#x}", broken.flag.shift, broken.flag.address));
     Bench bench;
     const Device device(bench, broken.id, 2);
-    std::ranges::fill(device.board.cortex.memory(kJournalStart, core::kFlashBytes), 0x5A);
+    std::ranges::fill(device.board.cortex.memory(kRecordsStart, core::kFlashBytes), 0x5A);
     device.board.bus.stall(broken.flag);
     device.board.power_on();
     bench.run_for(1s);

@@ -7,8 +7,8 @@
 #include "manifest/load.h"
 #include "node/random.h"
 #include "node/worker.h"
-#include "run/emulate.h"
 #include "results/summary.h"
+#include "run/emulate.h"
 #include "text/yaml.h"
 
 namespace magpie::run {

@@ -6,8 +6,8 @@
 
 #include "campaign/verdict.h"
 #include "manifest/load.h"
-#include "run/emulate.h"
 #include "results/summary.h"
+#include "run/emulate.h"
 
 namespace magpie::run {
 namespace {

@@ -11,12 +11,12 @@
 #include "campaign/shrink.h"
 #include "campaign/tables.h"
 #include "core/reporter.h"
-#include "support/workspace.h"
 #include "manifest/load.h"
 #include "protocols/registry.h"
-#include "run/emulate.h"
 #include "results/session.h"
+#include "run/emulate.h"
 #include "sink/sink.h"
+#include "support/workspace.h"
 
 namespace magpie::campaign {
 namespace {

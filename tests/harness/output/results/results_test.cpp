@@ -1,8 +1,8 @@
 // `magpie run` as a user sees it: its files, its words and its exit status.
 #include <gtest/gtest.h>
 
-#include "support/workspace.h"
 #include "results/output.h"
+#include "support/workspace.h"
 
 namespace magpie::run {
 namespace {

@@ -12,7 +12,7 @@
 
 namespace magpie::node {
 
-/// A device's actors, in the order in which a turn visits them. The loads of the first two reach the
+/// A device's actors, in the order in which a baton visits them. The loads of the first two reach the
 /// energy actor in the same round.
 enum class Part : std::uint8_t { clock, wake_receiver, energy, controller };
 inline constexpr std::size_t kParts = 4;
@@ -59,7 +59,7 @@ struct WakeExchange {
   struct Request {
     PowerEdge power = PowerEdge::none;
     std::optional<input::Wake> heard;
-    /// Nothing else is due before this, so the receiver may move the turn on to an earlier interrupt.
+    /// Nothing else is due before this, so the receiver may move the baton on to an earlier interrupt.
     TrueTime idle_until;
   } request;
   std::optional<core::WakePattern> pattern;  ///< A standing request.
@@ -82,9 +82,9 @@ struct EnergyExchange {
   TrueTime next_crossing;
 };
 
-/// Each device has one turn, and only its holder may touch it. The worker hands it to the controller to
+/// Each device has one baton, and only its holder may touch it. The worker hands it to the controller to
 /// run a window, and has it back when the controller has nothing left to do before the horizon.
-struct Turn {
+struct Baton {
   NodeId device;
   TrueTime now;
   TrueTime horizon, quiet_until;  ///< As in Grant, but the second is never the earlier.

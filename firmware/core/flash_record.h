@@ -12,18 +12,18 @@
 
 namespace magpie::core {
 
-/// Where each journal's two pages start.
-inline constexpr std::size_t kTopologyFirstPage = 0;
+/// Where each flash record's two pages start.
+inline constexpr std::size_t kFamilyFirstPage = 0;
 inline constexpr std::size_t kOverflowFirstPage = 2;
 
-class Journal {
+class FlashRecord {
  public:
   static constexpr std::uint8_t kFormat = 1;
   static constexpr std::size_t kHeaderBytes = 8;
   static constexpr std::size_t kCrcBytes = 4;
   static constexpr std::size_t kMaxPayloadBytes = kMaxFlashWriteBytes - kHeaderBytes - kCrcBytes;
 
-  explicit Journal(std::size_t first_page = kTopologyFirstPage) : base_(first_page * kFlashPageBytes) {}
+  explicit FlashRecord(std::size_t first_page = kFamilyFirstPage) : base_(first_page * kFlashPageBytes) {}
 
   /// Returns the newest payload, within `flash`. It is empty if there is none, or if there is more damage
   /// after it than one cut write explains: an older state could reuse slots, while none at all is safe.

@@ -1,4 +1,4 @@
-// The flash pages in which the core keeps its journals. Offsets are from their start.
+// The flash pages in which the core keeps its flash records. Offsets are from their start.
 //
 // A failed write is only counted: the core checks each record when it reads it back.
 #pragma once
@@ -6,10 +6,10 @@
 #include <cstdint>
 #include <span>
 
-namespace magpie::stm32wl33::journal_flash {
+namespace magpie::stm32wl33::record_flash {
 
 [[nodiscard]] std::span<const std::uint8_t> contents();
 void program(std::uint32_t offset, std::span<const std::uint8_t> bytes);
 void erase_page(std::uint32_t offset);
 
-}  // namespace magpie::stm32wl33::journal_flash
+}  // namespace magpie::stm32wl33::record_flash

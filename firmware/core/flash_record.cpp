@@ -1,4 +1,4 @@
-#include "core/journal.h"
+#include "core/flash_record.h"
 
 #include <algorithm>
 
@@ -8,7 +8,7 @@
 namespace magpie::core {
 namespace {
 
-constexpr std::uint8_t kJournalMagic = 0xA7;
+constexpr std::uint8_t kRecordMagic = 0xA7;
 constexpr std::uint8_t kErasedByte = 0xFF;
 
 using Bytes = std::span<const std::uint8_t>;
@@ -19,8 +19,9 @@ void put_word(std::span<std::uint8_t> bytes, std::size_t at, std::uint32_t word)
 
 /// The length that a header at `at` claims, or zero if there is none.
 std::size_t claimed_length(Bytes flash, std::size_t at) {
-  if (flash[at] != kJournalMagic || flash[at + 1] != Journal::kFormat || flash[at + 3] != 0) return 0;
-  const std::size_t length = Journal::kHeaderBytes + flash[at + 2] * kFlashWordBytes + Journal::kCrcBytes;
+  if (flash[at] != kRecordMagic || flash[at + 1] != FlashRecord::kFormat || flash[at + 3] != 0) return 0;
+  const std::size_t length =
+      FlashRecord::kHeaderBytes + flash[at + 2] * kFlashWordBytes + FlashRecord::kCrcBytes;
   return length <= kMaxFlashWriteBytes && at % kFlashPageBytes + length <= kFlashPageBytes ? length : 0;
 }
 
@@ -48,7 +49,7 @@ Found last_record(Bytes flash, std::size_t page, std::size_t written) {
     at -= kFlashWordBytes;
     const std::size_t length = claimed_length(flash, at);
     if (length == 0) continue;
-    const std::size_t covered = length - Journal::kCrcBytes;
+    const std::size_t covered = length - FlashRecord::kCrcBytes;
     if (crc32(flash.subspan(at, covered)) == word_at(&flash[at + covered]))
       return {at, length, word_at(&flash[at + 4])};
   }
@@ -57,7 +58,7 @@ Found last_record(Bytes flash, std::size_t page, std::size_t written) {
 
 }  // namespace
 
-std::span<const std::uint8_t> Journal::open(std::span<const std::uint8_t> flash) {
+std::span<const std::uint8_t> FlashRecord::open(std::span<const std::uint8_t> flash) {
   if (flash.size() != kFlashBytes) return {};
   flash = flash.subspan(base_, 2 * kFlashPageBytes);
   std::array<std::size_t, 2> written{};
@@ -84,11 +85,11 @@ std::span<const std::uint8_t> Journal::open(std::span<const std::uint8_t> flash)
   return flash.subspan(newest.at + kHeaderBytes, newest.length - kHeaderBytes - kCrcBytes);
 }
 
-bool Journal::has_room(std::size_t records) const {
+bool FlashRecord::has_room(std::size_t records) const {
   return spare_erased_ || used_ + records * kMaxFlashWriteBytes <= kFlashPageBytes;
 }
 
-StorageCommand Journal::append(std::size_t payload_bytes) {
+StorageCommand FlashRecord::append(std::size_t payload_bytes) {
   const std::size_t words = (payload_bytes + kFlashWordBytes - 1) / kFlashWordBytes;
   const std::size_t covered = kHeaderBytes + words * kFlashWordBytes;
   const std::size_t length = covered + kCrcBytes;
@@ -97,7 +98,7 @@ StorageCommand Journal::append(std::size_t payload_bytes) {
     used_ = 0;
     spare_erased_ = false;
   }
-  put_word(buffer_, 0, static_cast<std::uint32_t>(kJournalMagic | kFormat << 8U | words << 16U));
+  put_word(buffer_, 0, static_cast<std::uint32_t>(kRecordMagic | kFormat << 8U | words << 16U));
   put_word(buffer_, 4, ++sequence_);
   put_word(buffer_, covered, crc32(std::span(buffer_).first(covered)));
   const auto offset = static_cast<std::uint16_t>(base_ + page_ * kFlashPageBytes + used_);
@@ -105,7 +106,7 @@ StorageCommand Journal::append(std::size_t payload_bytes) {
   return {StorageCommand::Kind::program_flash, offset, std::span(buffer_).first(length)};
 }
 
-StorageCommand Journal::erase_spare() {
+StorageCommand FlashRecord::erase_spare() {
   spare_erased_ = true;
   return {.kind = StorageCommand::Kind::erase_flash,
           .offset = static_cast<std::uint16_t>(base_ + (1 - page_) * kFlashPageBytes)};

@@ -45,11 +45,11 @@ void fields(auto& io, Assignment& assignment) {
   io(assignment.slots_in_use, kIdBits);
 }
 
-class Topology {
+class Family {
  public:
   static constexpr std::uint8_t kMaxDepth = 63;
 
-  Topology(NodeId self, std::uint16_t reporters);
+  Family(NodeId self, std::uint16_t reporters);
 
   [[nodiscard]] NodeId root() const { return root_; }
   [[nodiscard]] NodeId parent() const { return parent_; }

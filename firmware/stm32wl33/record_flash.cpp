@@ -1,4 +1,4 @@
-#include "stm32wl33/journal_flash.h"
+#include "stm32wl33/record_flash.h"
 
 #include <algorithm>
 #include <cstring>
@@ -8,7 +8,7 @@
 #include "stm32wl33/mmio.h"
 #include "stm32wl33/stopwatch.h"
 
-namespace magpie::stm32wl33::journal_flash {
+namespace magpie::stm32wl33::record_flash {
 namespace {
 
 constexpr std::uint32_t kProgramWord = 0x33;
@@ -25,7 +25,7 @@ bool execute(std::uint32_t command, std::uint32_t offset, std::uint32_t limit_us
   bool done = offset < core::kFlashBytes;
   if (done) {
     write(flags::kRegister, flags::CMDDONE_RIS(1) | flags::CMDSTART_RIS(1) | kErrors);
-    write(FLASH_CTRL::ADDRESS::kRegister, (kJournalStart - kFlashStart + offset) / kWordBytes);
+    write(FLASH_CTRL::ADDRESS::kRegister, (kRecordsStart - kFlashStart + offset) / kWordBytes);
     write(FLASH_CTRL::COMMAND::kRegister, command);
     done = wait_for(flags::CMDDONE_RIS, limit_us) && (read(flags::kRegister) & kErrors) == 0;
   }
@@ -36,7 +36,7 @@ bool execute(std::uint32_t command, std::uint32_t offset, std::uint32_t limit_us
 }  // namespace
 
 std::span<const std::uint8_t> contents() {
-  return {at_address<const std::uint8_t>(kJournalStart), core::kFlashBytes};
+  return {at_address<const std::uint8_t>(kRecordsStart), core::kFlashBytes};
 }
 
 void program(std::uint32_t offset, std::span<const std::uint8_t> bytes) {
@@ -50,4 +50,4 @@ void program(std::uint32_t offset, std::span<const std::uint8_t> bytes) {
 
 void erase_page(std::uint32_t offset) { execute(kErasePage, offset, kEraseLimitUs); }
 
-}  // namespace magpie::stm32wl33::journal_flash
+}  // namespace magpie::stm32wl33::record_flash

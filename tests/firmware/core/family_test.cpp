@@ -1,5 +1,5 @@
 // The tree and its slots under arbitrary interleavings of exchanges, any of whose frames may be lost.
-#include "core/topology.h"
+#include "core/family.h"
 
 #include <gtest/gtest.h>
 
@@ -7,7 +7,7 @@
 #include <set>
 #include <vector>
 
-#include "core/journal.h"
+#include "core/flash_record.h"
 
 namespace magpie::core::testing {
 namespace {
@@ -18,7 +18,7 @@ class Forest {
     for (std::uint16_t id = 1; id <= size; ++id) devices_.emplace_back(NodeId{id}, size);
   }
 
-  Topology& at(unsigned id) { return devices_.at(id - 1); }
+  Family& at(unsigned id) { return devices_.at(id - 1); }
   [[nodiscard]] unsigned size() const { return static_cast<unsigned>(devices_.size()); }
   static NodeId id(unsigned number) { return {static_cast<std::uint16_t>(number)}; }
 
@@ -31,7 +31,7 @@ class Forest {
   }
 
   void lead() {
-    Topology& root = at(1);
+    Family& root = at(1);
     if (root.complete() && (!root.issuer() || root.subtree().progress == Progress::broken)) root.allocate();
   }
 
@@ -63,7 +63,7 @@ class Forest {
 
   bool has_duplicate_slot() {
     std::set<std::pair<int, int>> taken;
-    for (const Topology& device : devices_) {
+    for (const Family& device : devices_) {
       const Assignment& held = device.assignment();
       if (held.version.epoch.exists() && !taken.insert({held.version.epoch.value, held.slots.first}).second)
         return true;
@@ -74,10 +74,10 @@ class Forest {
   bool confirmed() { return at(1).complete() && at(1).subtree().progress == Progress::confirmed; }
 
  private:
-  std::vector<Topology> devices_;
+  std::vector<Family> devices_;
 };
 
-TEST(Topology, AllocatesRangesInIdOrderAndIgnoresAReplay) {
+TEST(Family, AllocatesRangesInIdOrderAndIgnoresAReplay) {
   Forest forest(5);
   forest.exchange(5, 3);
   forest.exchange(4, 2);
@@ -102,7 +102,7 @@ TEST(Topology, AllocatesRangesInIdOrderAndIgnoresAReplay) {
   EXPECT_EQ(forest.at(3).assignment().version.epoch, Epoch{2});
 }
 
-TEST(Topology, AMemberCountedTwiceDoesNotStandInForAMissingOne) {
+TEST(Family, AMemberCountedTwiceDoesNotStandInForAMissingOne) {
   Forest forest(4);
   forest.exchange(3, 2);
   forest.exchange(3, 1);
@@ -111,24 +111,24 @@ TEST(Topology, AMemberCountedTwiceDoesNotStandInForAMissingOne) {
   EXPECT_FALSE(forest.at(1).complete());
 }
 
-TEST(Topology, AFullTableRefusesAnotherChildAndStillFitsOneRecord) {
+TEST(Family, AFullTableRefusesAnotherChildAndStillFitsOneRecord) {
   Forest forest(kMaxNeighbours + 2);
   for (unsigned id = 2; id <= forest.size(); ++id) forest.exchange(id, 1);
   EXPECT_TRUE(forest.at(forest.size()).is_root());
 
-  std::array<std::uint8_t, Journal::kMaxPayloadBytes> record{};
+  std::array<std::uint8_t, FlashRecord::kMaxPayloadBytes> record{};
   BitWriter writer(record);
   forest.at(1).save(writer);
   EXPECT_LE(writer.bytes_used(), record.size());
   for (const unsigned id : {1U, 2U}) {
-    Topology restored(Forest::id(id), kMaxNeighbours + 2);
+    Family restored(Forest::id(id), kMaxNeighbours + 2);
     BitReader reader(record);
     EXPECT_EQ(restored.load(reader), id == 1);
     EXPECT_EQ(restored.subtree().size, id == 1 ? kMaxNeighbours + 1 : 1);
   }
 }
 
-TEST(Topology, LossesExpiriesAndWipesNeverMakeACycleOrADuplicateAndAlwaysHeal) {
+TEST(Family, LossesExpiriesAndWipesNeverMakeACycleOrADuplicateAndAlwaysHeal) {
   for (unsigned seed = 0; seed < 60; ++seed) {
     std::mt19937 random(seed);
     Forest forest(static_cast<std::uint16_t>(2 + seed % 15));
@@ -142,7 +142,7 @@ TEST(Topology, LossesExpiriesAndWipesNeverMakeACycleOrADuplicateAndAlwaysHeal) {
       } else if (action < 12) {
         forest.at(device).drop(Forest::id(other), false);
       } else if (action < 13) {
-        forest.at(device) = Topology(Forest::id(device), static_cast<std::uint16_t>(forest.size()));
+        forest.at(device) = Family(Forest::id(device), static_cast<std::uint16_t>(forest.size()));
       } else if (device != other) {
         forest.exchange(device, other, static_cast<unsigned>(random() % 3) + 1);
         forest.lead();

@@ -1,4 +1,4 @@
-#include "core/topology.h"
+#include "core/family.h"
 
 #include <algorithm>
 #include <span>
@@ -26,24 +26,24 @@ constexpr std::uint32_t fingerprint_of_all(std::uint16_t reporters) {
 
 }  // namespace
 
-Topology::Topology(NodeId self, std::uint16_t reporters)
+Family::Family(NodeId self, std::uint16_t reporters)
     : self_(self), reporters_(reporters), root_(self), whole_fingerprint_(fingerprint_of_all(reporters)) {
   summarise();
 }
 
-const Neighbour* Topology::find(NodeId id) const {
+const Neighbour* Family::find(NodeId id) const {
   for (const Neighbour& neighbour : neighbours_) {
     if (neighbour.role != Role::empty && neighbour.id == id) return &neighbour;
   }
   return nullptr;
 }
 
-bool Topology::has_room() const {
+bool Family::has_room() const {
   return depth_ < kMaxDepth &&
          !std::all_of(neighbours_.begin(), neighbours_.end(), [](const Neighbour& n) { return n.below(); });
 }
 
-Neighbour* Topology::vacancy() {
+Neighbour* Family::vacancy() {
   for (const Role role : {Role::empty, Role::former}) {
     for (Neighbour& neighbour : neighbours_) {
       if (neighbour.role == role) return &neighbour;
@@ -52,23 +52,23 @@ Neighbour* Topology::vacancy() {
   return nullptr;
 }
 
-bool Topology::complete() const {
+bool Family::complete() const {
   return subtree_.size == reporters_ && subtree_.fingerprint == whole_fingerprint_;
 }
 
-[[gnu::always_inline]] inline Progress Topology::progress_of(const Neighbour& child) const {
+[[gnu::always_inline]] inline Progress Family::progress_of(const Neighbour& child) const {
   if (child.subtree.held == current_.version) return child.subtree.progress;
   const bool grantable = child.grant.size > 0 && current_.version.epoch.newer_than(child.subtree.held.epoch);
   return grantable ? Progress::pending : Progress::broken;
 }
 
-bool Topology::owes(const Neighbour& child) const {
+bool Family::owes(const Neighbour& child) const {
   if (child.role != Role::child) return child.role == Role::offered;
   return (root_ == kLowestId && child.root != root_) ||
          (child.subtree.held != current_.version && progress_of(child) == Progress::pending);
 }
 
-Roster Topology::roster_for(NodeId peer, NodeId peer_root) const {
+Roster Family::roster_for(NodeId peer, NodeId peer_root) const {
   Roster roster{.from = self_, .to = peer, .root = root_, .subtree = subtree_};
   if (peer == parent_) {
     roster.claim = Roster::Claim::child;
@@ -78,7 +78,7 @@ Roster Topology::roster_for(NodeId peer, NodeId peer_root) const {
   return roster;
 }
 
-void Topology::take_roster(const Roster& roster) {
+void Family::take_roster(const Roster& roster) {
   if (roster.from == parent_) {
     // A parent's root rises only when it gives up its children.
     if (roster.root > root_) drop(parent_, true);
@@ -103,7 +103,7 @@ void Topology::take_roster(const Roster& roster) {
   changed();
 }
 
-Range Topology::range_for(NodeId peer) const {
+Range Family::range_for(NodeId peer) const {
   Range range{.from = self_, .to = peer, .root = root_, .depth = depth_, .version = current_.version};
   if (const Neighbour* child = find(peer); child != nullptr && child->below()) {
     range.accepted = true;
@@ -114,7 +114,7 @@ Range Topology::range_for(NodeId peer) const {
   return range;
 }
 
-void Topology::take_range(const Range& range, std::uint8_t running_tag) {
+void Family::take_range(const Range& range, std::uint8_t running_tag) {
   const bool from_parent = range.from == parent_;
   const bool usable = range.accepted && range.root != NodeId{} && range.depth < kMaxDepth &&
                       (from_parent ? range.root <= root_ : range.root < root_);
@@ -137,7 +137,7 @@ void Topology::take_range(const Range& range, std::uint8_t running_tag) {
   }
 }
 
-void Topology::drop(NodeId peer, bool peer_knows) {
+void Family::drop(NodeId peer, bool peer_knows) {
   if (peer == parent_) {
     detach();
     if (!peer_knows) remember_former(peer);
@@ -149,7 +149,7 @@ void Topology::drop(NodeId peer, bool peer_knows) {
   changed();
 }
 
-void Topology::detach() {
+void Family::detach() {
   parent_ = {};
   root_ = self_;
   depth_ = 0;
@@ -158,23 +158,23 @@ void Topology::detach() {
   }
 }
 
-void Topology::remember_former(NodeId id) {
+void Family::remember_former(NodeId id) {
   if (Neighbour* place = vacancy()) *place = {.role = Role::former, .id = id};
 }
 
-void Topology::allocate(std::uint8_t running_tag) {
+void Family::allocate(std::uint8_t running_tag) {
   const bool skip = !complete() && epoch_floor_.newer_than(subtree_.highest);
   const Epoch epoch = (skip ? epoch_floor_ : subtree_.highest).next();
   epoch_floor_ = {};
   assign({{self_, epoch}, {1, subtree_.size}, subtree_.size}, running_tag);
 }
 
-void Topology::start() {
+void Family::start() {
   started_ = true;
   changed();
 }
 
-void Topology::assign(const Assignment& assignment, std::uint8_t running_tag) {
+void Family::assign(const Assignment& assignment, std::uint8_t running_tag) {
   if (running_tag == 0 || tag_of(previous_.version.epoch) != running_tag) previous_ = current_;
   current_ = assignment;
   started_ = false;
@@ -198,13 +198,13 @@ void Topology::assign(const Assignment& assignment, std::uint8_t running_tag) {
   changed();
 }
 
-void Topology::changed() {
+void Family::changed() {
   changed_ = true;
   ++revision_;
   summarise();
 }
 
-void Topology::summarise() {
+void Family::summarise() {
   const Version& held = current_.version;
   subtree_ = {1, fingerprint_of(self_), held, held.epoch,
               held.epoch.exists() ? Progress::confirmed : Progress::broken};
@@ -218,7 +218,7 @@ void Topology::summarise() {
   }
 }
 
-bool Topology::sensible() const {
+bool Family::sensible() const {
   const auto provisioned = [&](NodeId id) { return id.value >= 1 && id.value <= reporters_; };
   const auto in_bounds = [&](const Assignment& assignment) {
     return !assignment.version.epoch.exists() ||
@@ -231,12 +231,12 @@ bool Topology::sensible() const {
          });
 }
 
-bool Topology::load(BitReader& reader) {
+bool Family::load(BitReader& reader) {
   const NodeId self = self_;
   const std::uint16_t reporters = reporters_;
   stored_fields(reader);
   const bool usable = self_ == self && reporters_ == reporters && sensible();
-  if (!usable) *this = Topology(self, reporters);
+  if (!usable) *this = Family(self, reporters);
   summarise();
   return usable;
 }
