@@ -70,7 +70,7 @@ Nanos take_zone(std::string_view& rest) {
   return east ? offset : -offset;
 }
 
-std::optional<Nanos> parse_clock(std::string_view rest) {
+std::optional<Nanos> parse_clock(std::string_view rest, Nanos& zone) {
   int hours = take_digits(rest, 1, 4);
   if (hours < 0 || !skip(rest, ":")) return std::nullopt;
   const int minutes = take_digits(rest, 2, 2);
@@ -88,7 +88,7 @@ std::optional<Nanos> parse_clock(std::string_view rest) {
     if (hours < 1 || hours > 12) return std::nullopt;
     hours = hours % 12 + (afternoon ? 12 : 0);
   }
-  const Nanos zone = take_zone(rest);
+  zone = take_zone(rest);
   if (!rest.empty()) return std::nullopt;
   return std::chrono::seconds{hours * 3600 + minutes * 60 + seconds} + fraction - zone;
 }
@@ -109,7 +109,7 @@ std::optional<Stamp> parse_stamp(std::string_view cell) {
   Stamp stamp{take_date(cell)};
   if (stamp.date && cell.empty()) return stamp;
   if (stamp.date && !skip(cell, "t") && !skip(cell, " ")) return std::nullopt;
-  stamp.clock = parse_clock(text::trim(cell));
+  stamp.clock = parse_clock(text::trim(cell), stamp.zone);
   if (!stamp.clock) return std::nullopt;
   return stamp;
 }

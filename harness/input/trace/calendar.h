@@ -23,6 +23,7 @@ struct WrittenDate {
 struct Stamp {
   std::optional<WrittenDate> date;
   std::optional<Nanos> clock;  ///< Less the zone's offset, if one is given.
+  Nanos zone{};
 };
 
 /// 2023-06-01, 6/1/2023, 1.6.2023 or 1-Jun-2023; 14:05, 2:05:30.25 PM or 14:05:30+02:00; or one of each.

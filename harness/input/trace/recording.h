@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,9 @@ struct Recording {
   double energy_j = 0;
   std::string hash;  ///< Of `power`, so it does not depend on how the file was saved.
   std::vector<std::string> warnings;
+  /// Of a dated recording: the first sample's date and time as written, from 1970-01-01 00:00 in its own
+  /// zone.
+  std::optional<Nanos> first_time;
 };
 
 /// Streams the file, in bounded memory. Throws text::InputError.

@@ -42,6 +42,7 @@ class TextTrace {
                       "set column to 1 or 2");
     }
     recording.warnings.insert(recording.warnings.begin(), columns_.warnings.begin(), columns_.warnings.end());
+    recording.first_time = first_time_;
     return recording;
   }
 
@@ -116,6 +117,8 @@ class TextTrace {
       refuse_cell(*columns_.elapsed, "is too large to be a time", "correct the row");
     }
     Nanos time{};
+    Nanos zone{};
+    bool dated = false;
     for (const std::size_t column : columns_.stamps) {
       const std::optional<Stamp> stamp = parse_stamp(rows_.cell(column));
       const bool wants_date = layout_.kinds[column] != CellKind::clock;
@@ -123,11 +126,14 @@ class TextTrace {
         refuse_cell(column, "is not a date or time like the others", "correct the row, or set period");
       }
       time += stamp->clock.value_or(Nanos{});
+      zone += stamp->zone;
       if (!wants_date) continue;
+      dated = true;
       const std::optional<Nanos> midnight = stamp->date->midnight(date_order_);
       if (!midnight) refuse_cell(column, "is not a day of the calendar", "correct the row, or set period");
       time += *midnight;
     }
+    if (dated && !first_time_) first_time_ = time + zone;
     return time.count();
   }
 
@@ -146,6 +152,7 @@ class TextTrace {
   RowReader rows_;
   DateOrder date_order_ = DateOrder::day_first;
   std::optional<double> previous_presumed_;
+  std::optional<Nanos> first_time_;
   std::uint64_t falls_ = 0;
 };
 
