@@ -4,12 +4,14 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <variant>
 #include <vector>
 
 #include "core/config.h"
 #include "core/port.h"
 #include "node/hardware.h"
+#include "node/hours.h"
 #include "node/units.h"
 
 namespace magpie::node {
@@ -25,21 +27,40 @@ struct PowerTrace {
 
 enum class Scenario : std::uint8_t { office, stairs, washer, jogging, cars };
 
+/// A photovoltaic cell under steady lamps.
+struct LitCell {
+  double light_lx = 0;
+  double area_m2 = 0;
+  double efficiency = 0.1;
+  double efficacy_lm_per_w = 300;
+};
+
 struct ConstantHarvest {
   Power power;
+  std::optional<LitCell> cell;  ///< What `power` was worked out from, if anything.
 };
 /// A synthetic process of charging times, each turned into the power that gathers `store` in that time.
 struct ScenarioHarvest {
   Scenario scenario = Scenario::office;
   Energy store;
 };
-/// Each device starts at its own random offset.
 struct TraceHarvest {
   std::shared_ptr<const PowerTrace> trace;
+  std::optional<Nanos> start;  ///< The offset at time zero. Without it, each device draws its own.
 };
 /// The paper's idealisation: a supply that holds the store at the clamp and covers every load.
 struct AlwaysReady {};
 using HarvestSpec = std::variant<ConstantHarvest, ScenarioHarvest, TraceHarvest, AlwaysReady>;
+
+/// When, and how much of, its source a device gets.
+struct Exposure {
+  Hours hours;
+  double scale = 1;
+  double spread = 0;  ///< Each device draws a further factor once, from 1 plus or minus this.
+
+  /// `scale` times the device's draw.
+  [[nodiscard]] double factor(std::uint64_t seed, NodeId device) const;
+};
 
 /// Called at each boot.
 using FirmwareFactory = std::function<std::shared_ptr<core::Firmware>(const core::Config&)>;
@@ -56,6 +77,7 @@ struct DeviceSpec {
   FirmwareFactory firmware;
   FirmwareTap tap;       ///< Optional.
   bool flicker = false;  ///< It stands under lamps that flicker with the mains.
+  Exposure exposure;
 };
 
 }  // namespace magpie::node

@@ -6,7 +6,7 @@
 namespace magpie::node {
 
 struct Hardware {
-  // The main store. It starts empty; Eq. (4) places the three middle thresholds between these two.
+  // The main store. Eq. (4) places the three middle thresholds between these two.
   Farads capacitance{100e-6};
   Volts v_off{1.8};
   Volts v_boot{3.4};
@@ -45,6 +45,8 @@ struct Hardware {
   Nanos flash_word_time{30'000};
   Nanos flash_erase_time{40'000'000};
   std::uint32_t flash_endurance = 10'000;  ///< Erases per page; past it, programming fails.
+
+  Volts v_initial;  ///< Of the main store at time zero.
 
   friend bool operator==(const Hardware&, const Hardware&) = default;
 };

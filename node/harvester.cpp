@@ -5,6 +5,10 @@
 
 namespace magpie::node {
 
+double Exposure::factor(std::uint64_t seed, NodeId device) const {
+  return scale * (1 + spread * (2 * Random(seed, device.value, "harvest spread").uniform() - 1));
+}
+
 Harvester::Harvester(const HarvestSpec& spec, std::uint64_t seed, NodeId device) {
   if (const auto* constant = std::get_if<ConstantHarvest>(&spec)) {
     power_ = constant->power;

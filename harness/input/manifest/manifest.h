@@ -1,8 +1,11 @@
 // One emulation, fully resolved: every default is filled in and every value checked.
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -10,6 +13,7 @@
 #include <vector>
 
 #include "core/config.h"
+#include "manifest/calendar.h"
 #include "manifest/fault.h"
 #include "node/device_spec.h"
 #include "node/units.h"
@@ -21,6 +25,7 @@ using NodePair = std::pair<NodeId, NodeId>;
 
 struct Position {
   double x_m = 0, y_m = 0, z_m = 0;
+  friend bool operator==(const Position&, const Position&) = default;
 };
 
 /// Log-distance path loss, and the levels that turn it into who hears whom.
@@ -37,11 +42,57 @@ struct Link {
   double gain_db = 0;  ///< Relative to the other links; only capture looks at it.
 };
 
+/// Each floor between two devices takes `loss_db` from both radios.
+struct Floors {
+  double height_m = 3;
+  double loss_db = 0;
+
+  /// z / height, rounded down. A nanometre's allowance keeps 3 x 3.1 m from falling short of floor 3.
+  [[nodiscard]] int floor_of(const Position& position) const {
+    return static_cast<int>(std::floor((position.z_m + 1e-9) / height_m));
+  }
+};
+
+/// A segment of the floor plan, which takes `loss_db` from a straight path through it.
+struct Wall {
+  Position from, to;  ///< Their z is not used.
+  double loss_db = 0;
+  std::optional<int> floor;  ///< Without one, it stands on every floor.
+};
+
+/// A device goes in straight lines from its position at time zero through these, and stays at the last.
+struct Route {
+  struct Waypoint {
+    Nanos at{};
+    Position position;
+  };
+  std::vector<Waypoint> waypoints;  ///< In order of time.
+  bool repeats = false;             ///< It then begins again.
+};
+
+/// Where one device's radio departs from Propagation.
+struct RadioLevels {
+  std::optional<double> tx_power_dbm, wake_sensitivity_dbm, main_sensitivity_dbm;
+};
+
+/// What befalls frames from one device to another, in that direction only.
+struct LinkLoss {
+  NodeId from, to;
+  double loss = 0;            ///< The share that is lost, besides MediumSettings::loss.
+  double attenuation_db = 0;  ///< Besides the path loss.
+};
+
+/// A normal term in each pair's path loss, in dB, that changes with time.
+struct Fading {
+  double sigma_db = 0;
+  Nanos coherence = std::chrono::seconds{1};  ///< How long one draw holds.
+};
+
 struct MediumSettings {
   enum class Topology : std::uint8_t { clique, links, positions };
   Topology topology = Topology::clique;
   std::vector<Link> links;          ///< Both ways. The sink's links are listed like any other.
-  std::vector<Position> positions;  ///< By device ID, from the sink on.
+  std::vector<Position> positions;  ///< By device ID, at time zero. Empty in other topologies.
   Propagation propagation;
   std::vector<NodePair> hidden;
   double hidden_fraction = 0;  ///< Of reporter pairs, drawn from the seed, besides `hidden`.
@@ -49,6 +100,19 @@ struct MediumSettings {
   std::optional<double> capture_db;
   double false_wakes_hz = 0;  ///< Per listening device.
   bool shared_band = true;    ///< Whether wake-up frames and packets interfere with each other.
+
+  std::optional<Floors> floors;
+  std::vector<Wall> walls;
+  std::map<NodeId, Route> routes;
+  std::map<NodeId, RadioLevels> radios;
+  std::vector<LinkLoss> link_losses;
+  double shadowing_db = 0;  ///< The standard deviation of a term that each pair draws once.
+  Fading fading;
+  std::optional<double> duty_cycle;  ///< The share of any hour for which a device may send.
+
+  [[nodiscard]] int floor_of(const Position& position) const {
+    return floors ? floors->floor_of(position) : 0;
+  }
 };
 
 /// What only the baselines read.
@@ -88,7 +152,12 @@ struct Device {
   node::HarvestSpec harvest;
   core::Config config;         ///< What it is provisioned with, ID included.
   std::optional<Drift> drift;  ///< Fixed by the manifest rather than drawn.
+  node::Exposure exposure;
 };
+
+/// What ends a run before its duration.
+enum class StopCondition : std::uint8_t { formed, first_brownout, all_dark };
+inline constexpr std::array<std::string_view, 3> kStopConditionNames{"formed", "first_brownout", "all_dark"};
 
 struct Manifest {
   std::string name;
@@ -99,7 +168,7 @@ struct Manifest {
   std::string protocol = "magpie";
   Drift drift{20'000};  ///< Each clock draws its error from plus or minus this.
   MediumSettings medium;
-  std::vector<Device> devices;  ///< By ID, from the sink on.
+  std::vector<Device> devices;  ///< By ID: the first sink, the reporters, then any further sinks.
   std::vector<Fault> faults;
 
   ProtocolSettings settings;
@@ -108,6 +177,18 @@ struct Manifest {
   node::HarvestSpec harvest;
   std::vector<TraceFile> traces;
   std::vector<std::string> warnings;  ///< For the user; each names its file and line.
+
+  node::Exposure exposure;  ///< Goes with `harvest`.
+  Calendar start;
+  std::optional<Nanos> report_every;  ///< Each reporter owes a reading in each such period from time zero.
+  std::optional<StopCondition> stop_when;
+
+  [[nodiscard]] bool is_sink(NodeId id) const { return id == kSinkId || id.value > reporters; }
+  [[nodiscard]] std::size_t sink_count() const { return devices.size() - reporters; }
+  /// Device 0, then N + 1, N + 2...
+  [[nodiscard]] NodeId sink_id(std::size_t index) const {
+    return index == 0 ? kSinkId : NodeId{static_cast<std::uint16_t>(reporters + index)};
+  }
 };
 
 }  // namespace magpie::manifest

@@ -1,0 +1,51 @@
+// The hours of the week in which a device has light.
+#pragma once
+
+#include <chrono>
+#include <vector>
+
+#include "node/units.h"
+
+namespace magpie::node {
+
+inline constexpr Nanos kDay = std::chrono::days{1};
+inline constexpr Nanos kWeek = std::chrono::weeks{1};
+
+/// Repeats every week. By default it is always lit.
+class Hours {
+ public:
+  /// [from, until), counted from Monday 00:00.
+  struct Span {
+    Nanos from, until;
+    friend auto operator<=>(const Span&, const Span&) = default;
+  };
+
+  Hours() = default;
+  /// At least one span, each starting within the week. They may overlap, and run past Sunday's end.
+  /// `start` is how far into the week virtual time zero lies.
+  Hours(const std::vector<Span>& spans, Nanos start);
+
+  [[nodiscard]] bool always() const { return spans_.empty(); }
+  [[nodiscard]] bool lit(TrueTime time) const;
+  [[nodiscard]] bool lit_throughout(TrueTime from, TrueTime until) const {
+    return lit(from) && next_change(from) >= until;
+  }
+  /// The first dawn or dusk after `time`; kEndOfTime if it is always lit.
+  [[nodiscard]] TrueTime next_change(TrueTime time) const;
+  /// How much of [from, until) is lit.
+  [[nodiscard]] Nanos lit_time(TrueTime from, TrueTime until) const;
+  /// Sorted, apart and within the week. Empty if it is always lit.
+  [[nodiscard]] const std::vector<Span>& spans() const { return spans_; }
+
+  friend bool operator==(const Hours&, const Hours&) = default;
+
+ private:
+  [[nodiscard]] Nanos into_week(TrueTime time) const { return (time.time_since_epoch() + start_) % kWeek; }
+  /// The first span that ends after `offset`.
+  [[nodiscard]] std::vector<Span>::const_iterator span_at(Nanos offset) const;
+
+  std::vector<Span> spans_;
+  Nanos start_{};
+};
+
+}  // namespace magpie::node
