@@ -29,6 +29,7 @@ constexpr auto kUnits = std::to_array<Unit>({
     {"mm2", area, -6}, {"cm2", area, -4}, {"m2", area},
     {"uW/cm2", irradiance, -2}, {"W/m2", irradiance}, {"mW/cm2", irradiance, 1},
     {"dB", gain}, {"dBm", level}, {"%", fraction, -2},
+    {"lx", illuminance}, {"klx", illuminance, 3}, {"lm/W", efficacy},
     // clang-format on
 });
 
@@ -38,7 +39,7 @@ constexpr auto kSpellings = std::to_array<std::pair<std::string_view, std::strin
     {"milliseconds", "ms"}, {"usec", "us"}, {"micros", "us"}, {"microseconds", "us"}, {"nanoseconds", "ns"},
     {"mins", "min"}, {"minute", "min"}, {"minutes", "min"}, {"hr", "h"}, {"hour", "h"}, {"hours", "h"},
     {"day", "d"}, {"days", "d"}, {"/s", "Hz"}, {"watts", "W"}, {"volts", "V"}, {"amps", "A"},
-    {"amperes", "A"}, {"ohms", "ohm"}, {"kohms", "kohm"},
+    {"amperes", "A"}, {"ohms", "ohm"}, {"kohms", "kohm"}, {"lux", "lx"}, {"klux", "klx"},
     // clang-format on
 });
 

@@ -30,6 +30,8 @@ enum class Dimension : std::uint8_t {
   irradiance,
   gain,   ///< dB.
   level,  ///< dBm.
+  illuminance,
+  efficacy,
 };
 
 struct Unit {
