@@ -9,7 +9,7 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC OPTIONAL)
 
 # The notices of the libraries that are compiled into the program.
-foreach(package libcli11-dev nlohmann-json3-dev libjs-chart.js)
+foreach(package libboost1.74-dev libcli11-dev nlohmann-json3-dev libjs-chart.js)
   install(FILES /usr/share/doc/${package}/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR}/third-party
           RENAME ${package} OPTIONAL)
 endforeach()

@@ -2,6 +2,7 @@
 FROM debian:12-slim
 RUN apt-get update && apt-get install -y --no-install-recommends \
       libcaf-core0.17 \
+      libelf1 \
       libfmt9 \
       libgrpc++1.51 \
       libhdf5-103-1 \

@@ -1,4 +1,5 @@
-magpie_library(board PUBLIC magpie_stm32wl33 magpie_manifest PRIVATE fmt::fmt)
+find_library(ELF_LIBRARY elf REQUIRED)
+magpie_library(board PUBLIC magpie_stm32wl33 magpie_manifest PRIVATE fmt::fmt ${ELF_LIBRARY})
 
 # The target `firmware`: a second build of this tree with the chip's compiler gives blank images, and the
 # host's profile code then provisions them.

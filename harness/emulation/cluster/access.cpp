@@ -3,17 +3,15 @@
 #include <arpa/inet.h>
 #include <fmt/core.h>
 #include <netdb.h>
-#include <xxhash.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cstdlib>
-#include <fstream>
 #include <memory>
 #include <random>
-#include <vector>
 
 #include "text/line_reader.h"
+#include "text/version.h"
 
 namespace magpie::cluster {
 namespace {
@@ -27,17 +25,6 @@ bool is_loopback_address(const addrinfo& entry) {
   }
   const std::uint32_t address = ntohl(reinterpret_cast<const sockaddr_in*>(entry.ai_addr)->sin_addr.s_addr);
   return entry.ai_family == AF_INET && address >> 24U == IN_LOOPBACKNET;
-}
-
-std::uint64_t hash_of_program() {
-  std::ifstream file("/proc/self/exe", std::ios::binary);
-  if (!file) throw std::runtime_error("cannot read this program's own file to tell its build");
-  std::vector<char> block(1 << 16);
-  std::uint64_t hash = 0;
-  while (file.read(block.data(), std::ssize(block)).gcount() > 0) {
-    hash = XXH3_64bits_withSeed(block.data(), static_cast<std::size_t>(file.gcount()), hash);
-  }
-  return hash;
 }
 
 }  // namespace
@@ -133,10 +120,7 @@ bool same_token(std::string_view expected, std::string_view given) {
   return difference == 0;
 }
 
-const std::string& build_id() {
-  static const std::string id = fmt::format("{}+{:016x}", MAGPIE_VERSION, hash_of_program());
-  return id;
-}
+const std::string& build_id() { return text::program_build(); }
 
 std::string printable(std::string_view text, std::size_t most) {
   std::string safe(text.substr(0, most));

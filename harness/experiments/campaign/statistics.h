@@ -12,6 +12,9 @@ struct Statistics {
   std::optional<double> margin;  ///< Half of Student's 95% interval for the mean. It needs two values.
 };
 
+/// Where the 95th percentile stands among so many sorted values, from 0.
+constexpr std::size_t p95_rank(std::size_t count) { return (count * 95 + 99) / 100 - 1; }
+
 /// `values` is not empty.
 Statistics summarise(std::vector<double> values);
 

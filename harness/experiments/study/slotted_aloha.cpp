@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "campaign/statistics.h"
 #include "core/hash.h"
 #include "node/random.h"
 #include "text/input_error.h"
@@ -31,7 +32,7 @@ double merge_probability(const Contention& model, std::size_t m) {
 /// The 95% interval of the 95th percentile of `sorted`, by resampling.
 Estimate bootstrap_p95(const std::vector<double>& sorted, std::uint64_t seed) {
   Random random(seed, 0, "bootstrap");
-  const std::size_t rank = (sorted.size() * 95 + 99) / 100 - 1;
+  const std::size_t rank = campaign::p95_rank(sorted.size());
   std::vector<double> percentiles;
   std::vector<std::uint32_t> picks(sorted.size());
   while (percentiles.size() < kResamples) {

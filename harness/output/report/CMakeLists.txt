@@ -3,5 +3,5 @@ find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js DOC "Chart.
 magpie_library(report PUBLIC magpie_run PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
 file(GLOB page_files CONFIGURE_DEPENDS page/*)
 magpie_embed(magpie_report ${CHART_JS} ${page_files})
-# Only `magpie report` parses JSON, and it compiles far sooner unoptimised.
-set_source_files_properties(rewrite.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
+# The JSON library has little to do here, and compiles far sooner unoptimised.
+set_source_files_properties(json_text.cpp rewrite.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)

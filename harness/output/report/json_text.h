@@ -1,4 +1,5 @@
-// Writes JSON as it goes. A tree of values for a million numbers would take more memory than the run.
+// Joins JSON values as they come, which the JSON library cannot: its tree of two million numbers would take
+// more memory than the run. Strings and fractions are still the library's to write.
 #pragma once
 
 #include <fmt/format.h>
@@ -12,7 +13,6 @@
 
 namespace magpie::report {
 
-/// Keys and strings are the program's own words, never a user's: they are not escaped.
 class JsonText {
  public:
   JsonText& key(std::string_view name) {
@@ -29,10 +29,10 @@ class JsonText {
   void list(std::invocable auto fill) { nest('[', fill, ']'); }
 
   void null() { put("null"); }
-  void value(std::string_view word) { put(fmt::format("\"{}\"", word)); }
+  void value(std::string_view word);
   void value(const std::string& word) { value(std::string_view(word)); }
   void value(std::integral auto number) { put(fmt::format_int(number).c_str()); }
-  void value(double number) { put(fmt::format("{}", number)); }
+  void value(double number);
   void value(Nanos time) { value(to_seconds(time)); }
   void value(TrueTime time) { value(to_seconds(time)); }
   void value(NodeId id) { value(id.value); }
