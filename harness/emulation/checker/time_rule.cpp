@@ -9,7 +9,9 @@
 namespace magpie::checker {
 
 TimeRule::TimeRule(const manifest::Manifest& manifest) {
-  for (const auto& [hardware, harvest, config, drift] : manifest.devices) {
+  for (const manifest::Device& device : manifest.devices) {
+    const node::Hardware& hardware = device.hardware;
+    const core::Config& config = device.config;
     Clock& clock = clocks_.emplace_back();
     if (config.time_upkeep) clock.age_limit = to_nanos(core::stale_age(config.guard, config.drift_ppm));
     clock.learns_drift = config.extensions.adaptive;
