@@ -73,7 +73,12 @@ void Controller::call_firmware(const Interrupt& interrupt, Baton& baton) {
   }
 
   core::Commands commands;
-  session_.firmware->handle(event, commands);
+  if (spec_.probe) {
+    for (const auto& remark : spec_.probe(*session_.firmware, baton.now, event, commands))
+      baton.record(remark);
+  } else {
+    session_.firmware->handle(event, commands);
+  }
   if (spec_.tap) spec_.tap(event, commands);
 
   core::Notes notes = commands.notes;

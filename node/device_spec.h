@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <variant>
 #include <vector>
 
@@ -12,6 +13,7 @@
 #include "core/port.h"
 #include "node/hardware.h"
 #include "node/hours.h"
+#include "node/messages.h"
 #include "node/units.h"
 
 namespace magpie::node {
@@ -69,6 +71,11 @@ using FirmwareFactory = std::function<std::shared_ptr<core::Firmware>(const core
 /// two at once for one device. The spans in both last for the call.
 using FirmwareTap = std::function<void(const core::Event&, const core::Commands&)>;
 
+/// Calls the firmware in the controller's stead, as a debugger would: it knows the true time, and keeps that
+/// from the firmware. What it returns lasts until the thread's next call.
+using FirmwareProbe = std::function<std::span<const record::Remark>(core::Firmware&, TrueTime,
+                                                                    const core::Event&, core::Commands&)>;
+
 struct DeviceSpec {
   std::uint64_t seed = 0;  ///< The run's; streams are keyed by it and `config.id`.
   core::Config config;
@@ -78,6 +85,7 @@ struct DeviceSpec {
   FirmwareTap tap;       ///< Optional.
   bool flicker = false;  ///< It stands under lamps that flicker with the mains.
   Exposure exposure;
+  FirmwareProbe probe;  ///< Optional.
 };
 
 }  // namespace magpie::node

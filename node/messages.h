@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -111,13 +112,25 @@ struct Delivered {
 };
 /// By a fault or because its reservoir ran dry.
 struct ClockLost {};
+/// What firmware tells whoever debugs it. No device hears it, and no digest covers it.
+struct Remark {
+  enum class Kind : std::uint8_t { log, state, count, failure };
+  Kind kind = Kind::log;
+  bool continues = false;  ///< The text goes on in the device's next record.
+  std::uint8_t size = 0;
+  std::array<char, 49> letters{};  ///< Few, and not on the heap, so that every record stays cheap to copy.
+  std::uint32_t number = 0;        ///< What a count adds, or the ID of the device that failed.
+
+  [[nodiscard]] std::string_view text() const { return {letters.data(), size}; }
+};
 }  // namespace record
 
 struct Record {
   TrueTime time;
   NodeId device;
   std::variant<record::PowerChange, record::Transmit, record::Receive, record::Listen, record::Commit,
-               record::StatusChange, record::Noted, record::SensorRead, record::Delivered, record::ClockLost>
+               record::StatusChange, record::Noted, record::SensorRead, record::Delivered, record::ClockLost,
+               record::Remark>
       what;
 };
 

@@ -190,6 +190,23 @@ record::Delivered take(const v1::Record::Reception& from) {
   return {reception};
 }
 
+void put(const record::Remark& from, v1::Record& to) {
+  auto& remark = *to.mutable_remark();
+  remark.set_kind(static_cast<v1::Record::Remark::Kind>(from.kind));
+  remark.set_continues(from.continues);
+  remark.set_text(from.letters.data(), from.size);
+  remark.set_number(from.number);
+}
+
+record::Remark take(const v1::Record::Remark& from) {
+  record::Remark remark{.kind = decode_enum<record::Remark::Kind>(from.kind(), v1::Record::Remark::Kind_MAX),
+                        .continues = from.continues(),
+                        .number = from.number()};
+  require(from.text().size() <= remark.letters.size(), "a remark that is too long");
+  remark.size = static_cast<std::uint8_t>(from.text().copy(remark.letters.data(), remark.letters.size()));
+  return remark;
+}
+
 decltype(node::Record::what) take(const v1::Record& from) {
   switch (from.what_case()) {
     case v1::Record::kPowerChange:
@@ -217,6 +234,7 @@ decltype(node::Record::what) take(const v1::Record& from) {
     case v1::Record::kSensorRead: return record::SensorRead{narrow(from.sensor_read())};
     case v1::Record::kDelivered: return take(from.delivered());
     case v1::Record::kClockLost: return record::ClockLost{};
+    case v1::Record::kRemark: return take(from.remark());
     case v1::Record::WHAT_NOT_SET: break;
   }
   throw Malformed("an empty record");

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "capture/describe.h"
+#include "node/remarks.h"
 #include "results/progress.h"
 #include "run/emulate.h"
 #include "text/quantity.h"
@@ -173,6 +174,15 @@ class Timeline final : public run::Observer, public run::Control {
         fmt::format("over slot {} of device {}", delivered.reception.slot, delivered.reception.source.value));
   }
 
+  void note(TrueTime time, const record::Remark& remark) {
+    constexpr std::array kVerbs{"logs", "enters", "counts", "fails"};
+    std::optional<std::string> said = remarks_.join(remark);
+    if (!said) return;
+    if (remark.kind == record::Remark::Kind::count) *said += fmt::format(" +{}", remark.number);
+    add(time, kVerbs.at(static_cast<std::size_t>(remark.kind)), said->substr(0, said->find('\n')));
+  }
+
+  node::RemarkJoiner remarks_;
   TimelineQuery query_;
   std::function<void(const std::string&)> print_;
   const checker::Checker* checker_ = nullptr;
