@@ -5,6 +5,7 @@
 #include <caf/allowed_unsafe_message_type.hpp>
 #include <caf/event_based_actor.hpp>
 #include <caf/logger.hpp>
+#include <caf/mailbox_element.hpp>
 #include <caf/send.hpp>
 #include <utility>
 
@@ -28,39 +29,90 @@ namespace {
 /// A device's actors, by Part.
 using Group = std::array<caf::actor, kParts>;
 
-const caf::actor& next_holder(const Group& group, Baton& baton) {
-  return group[static_cast<std::size_t>(baton.route.take_next())];
+using Envelope = caf::mailbox_element_vals<BatonToken>;
+
+/// Tells a baton's envelope from CAF's own messages, such as the one that ends an actor.
+constexpr caf::message_id kBatonMail = caf::make_message_id(std::uint64_t{1});
+
+Baton*& baton_in(caf::mailbox_element& envelope) {
+  return std::get<0>(static_cast<Envelope&>(envelope).data()).baton;
+}
+
+/// Runs the actors of one device, of which only the baton's holder is ever awake. Its group keeps it alive.
+class Relay final : public caf::execution_unit {
+ public:
+  explicit Relay(caf::actor_system& system) : caf::execution_unit(&system) {}
+
+  void exec_later(caf::resumable* holder) override { holder_ = holder; }
+  void drain(Trickle& meanwhile) {
+    while (holder_ != nullptr) {
+      meanwhile.step();
+      std::exchange(holder_, nullptr)->resume(this, 1);
+    }
+  }
+
+ private:
+  caf::resumable* holder_ = nullptr;
+};
+
+/// One for each thread, which every message uses again.
+caf::mailbox_element_ptr& spare_envelope() {
+  thread_local caf::mailbox_element_ptr envelope =
+      caf::make_mailbox_element(nullptr, kBatonMail, {}, BatonToken{});
+  return envelope;
+}
+
+void pass_on(const Group& group, caf::mailbox_element_ptr envelope, caf::execution_unit* unit) {
+  const Part next = baton_in(*envelope)->route.take_next();
+  group[static_cast<std::size_t>(next)]->enqueue(std::move(envelope), unit);
 }
 
 /// The only owner of one model. It serves each baton that it is sent, and passes it on.
+///
+/// A device has one baton, so an actor needs room for one and no two threads ever send to it at once. The
+/// baton therefore has a mailbox of its own, without the atomics, priorities and pattern matching of CAF's
+/// general one, which cost more than all the models together.
 template <typename Model>
 class PartActor final : public caf::event_based_actor {
  public:
   PartActor(caf::actor_config& config, const Group* group, Model model)
       : caf::event_based_actor(config), group_(group), model_(std::move(model)) {}
 
+  /// An actor without a behaviour would end at once.
   caf::behavior make_behavior() override {
-    return {[this](BatonToken token) {
-      take(token);
-      // With any other result, even void, CAF prepares a reply.
-      return caf::delegated<void>{};
-    }};
+    return {[](caf::unit_t) {}};
+  }
+
+  using caf::event_based_actor::enqueue;
+  void enqueue(caf::mailbox_element_ptr mail, caf::execution_unit* unit) override {
+    if (mail->mid != kBatonMail) return caf::event_based_actor::enqueue(std::move(mail), unit);
+    envelope_ = std::move(mail);
+    unit->exec_later(this);
+  }
+
+  resume_result resume(caf::execution_unit* unit, std::size_t most) override {
+    if (!envelope_) return caf::event_based_actor::resume(unit, most);
+    if (take(*baton_in(*envelope_))) {
+      pass_on(*group_, std::move(envelope_), unit);
+    } else {
+      spare_envelope() = std::move(envelope_);
+    }
+    return awaiting_message;
   }
 
  private:
-  void take(BatonToken token) {
-    Baton& baton = *token.baton;
+  /// Returns whether the baton goes on.
+  bool take(Baton& baton) {
     try {
       serve(model_, baton);
     } catch (...) {
       baton.failure = std::current_exception();
-      return;
+      return false;
     }
-    if (std::is_same_v<Model, Controller> && baton.route.empty()) return;
-    // No reply is due, so the message names no sender, which saves counting a reference to it.
-    anon_send(next_holder(*group_, baton), token);
+    return !std::is_same_v<Model, Controller> || !baton.route.empty();
   }
 
+  caf::mailbox_element_ptr envelope_;
   const Group* group_;
   Model model_;
 };
@@ -120,19 +172,23 @@ void Actors::fetch(std::size_t device, Trickle& trickle) const {
   constexpr std::array<std::size_t, kParts> kSizes{sizeof(PartActor<Clock>), sizeof(PartActor<WakeReceiver>),
                                                    sizeof(PartActor<Capacitor>),
                                                    sizeof(PartActor<Controller>)};
-  // CAF's control block comes before an actor, and its behaviour after.
-  constexpr std::size_t kAround = 256;
+  // A baton touches the start of an actor and its model, but not CAF's general mailbox between them.
+  constexpr std::size_t kUntouched = sizeof(caf::event_based_actor);
   for (std::size_t part = 0; part < kParts; ++part) {
-    trickle.add(caf::actor_cast<caf::actor_control_block*>(system_->groups[device][part]),
-                kSizes[part] + kAround);
+    const auto* start = caf::actor_cast<caf::abstract_actor*>(system_->groups[device][part]);
+    const auto* actor = static_cast<const caf::event_based_actor*>(start);
+    __builtin_prefetch(start);
+    __builtin_prefetch(static_cast<const caf::resumable*>(actor));
+    trickle.add(reinterpret_cast<const std::byte*>(actor) + kUntouched, kSizes[part] - kUntouched);
   }
 }
 
 void Actors::run(std::size_t device, Baton& baton, Trickle& meanwhile) {
-  CallerUnit unit(system_->system);
-  next_holder(system_->groups[device], baton)
-      ->enqueue(caf::make_mailbox_element(nullptr, caf::make_message_id(), {}, BatonToken{&baton}), &unit);
-  unit.drain([&] { meanwhile.step(); });
+  caf::mailbox_element_ptr envelope = std::move(spare_envelope());
+  baton_in(*envelope) = &baton;
+  Relay relay(system_->system);
+  pass_on(system_->groups[device], std::move(envelope), &relay);
+  relay.drain(meanwhile);
 }
 
 }  // namespace magpie::node

@@ -23,12 +23,7 @@ class CallerUnit final : public caf::execution_unit {
   }
 
   void drain() {
-    drain([] {});
-  }
-  /// Calls `between` before each actor runs.
-  void drain(auto between) {
     while (next_ != nullptr) {
-      between();
       caf::resumable* job = std::exchange(next_, nullptr);
       // Asking for one message spares each actor a second look at its empty mailbox.
       if (job->resume(this, 1) == caf::resumable::resume_later) {
