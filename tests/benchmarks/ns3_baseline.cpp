@@ -1,5 +1,6 @@
 // The baseline: ns-3's 802.15.4 physical layer alone, carrying the same schedule. Each reporter sends 32
-// bytes in its own 30 ms slot and is off otherwise, and the sink always listens.
+// bytes in its own 30 ms slot and is off otherwise, and the sink always listens. Only the sink is a
+// receiver of the channel, as anyone who knows ns-3 would have it: otherwise a frame's cost grows with N.
 // Usage: ns3_baseline REPORTERS SLOTS. Prints the packets delivered, then wall and CPU seconds.
 #include <ns3/constant-position-mobility-model.h>
 #include <ns3/lr-wpan-error-model.h>
@@ -32,7 +33,6 @@ ns3::Ptr<ns3::LrWpanPhy> add_radio(const ns3::Ptr<ns3::SpectrumChannel>& channel
   radio->SetMobility(place);
   radio->SetErrorModel(ns3::CreateObject<ns3::LrWpanErrorModel>());
   radio->SetChannel(channel);
-  channel->AddRx(radio);
   return radio;
 }
 
@@ -85,6 +85,7 @@ int main(int argc, char** argv) {
 
   Sink sink;
   const auto sink_radio = add_radio(channel, {});
+  channel->AddRx(sink_radio);
   sink_radio->SetPdDataIndicationCallback(ns3::MakeCallback(&Sink::on_packet, &sink));
   sink_radio->PlmeSetTRXStateRequest(ns3::IEEE_802_15_4_PHY_RX_ON);
   std::deque<Reporter> reporters;

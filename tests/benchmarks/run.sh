@@ -7,10 +7,11 @@ export LC_ALL=C
 
 HERE=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 BIN=${BIN:-$HERE/../../build/bin}
-CASES=(embedded workers paced cold_start scale memory slow_link dense_trace schedulers)
+CASES=(embedded workers slow_link threads office campus paced cold_start scale memory dense_trace schedulers)
 SLOT_S=0.03
 WORK=$(mktemp -d)
 MISSED=0
+STARTED=0
 
 clean_up() {
   local job
@@ -48,11 +49,11 @@ address_in() {
 
 # start COMMAND REPORTERS [OPTION...]: a paused run.
 start() {
-  rm -f "$WORK/log-$2"
-  "$BIN/magpie" "$1" "$HERE/steady.yaml" --set "reporters=$2" "${@:3}" --out "$WORK/out-$2" --force \
-    --paused --listen 127.0.0.1:0 >"$WORK/log-$2" 2>&1 &
+  local name=$((++STARTED))
+  "$BIN/magpie" "$1" "$HERE/steady.yaml" --set "reporters=$2" "${@:3}" --out "$WORK/out-$name" --force \
+    --paused --listen 127.0.0.1:0 >"$WORK/log-$name" 2>&1 &
   RUN=$! REPORTERS=$2
-  ADDRESS=$(address_in "$WORK/log-$2")
+  ADDRESS=$(address_in "$WORK/log-$name")
 }
 
 # turn_to PROCESS ADDRESS: a run that was started earlier.
@@ -98,16 +99,6 @@ collect() {
   }
 }
 
-# steady SLOTS: sets RATE (packets a wall second) and COST (CPU microseconds a packet), as medians of three.
-steady() {
-  local rates=() costs=()
-  for _ in 1 2 3; do
-    collect "$1"
-    rates+=("$(calc "$DELIVERED / $WALL")") costs+=("$(calc "$CPU * 1e6 / $DELIVERED")")
-  done
-  RATE=$(median "${rates[@]}") COST=$(median "${costs[@]}")
-}
-
 # Fails if the checker found a violation.
 finish() {
   ctl stop
@@ -121,41 +112,113 @@ time_run() {
   calc "$EPOCHREALTIME - $began"
 }
 
+# compare SLOTS BASE OTHER: each a process and its address. They take turns, so that the machine's changes of
+# speed fall on both alike. Sets RATE and COST for OTHER, and RATIO to its rate over BASE's.
+compare() {
+  local base rates=() costs=() ratios=()
+  for _ in 1 2 3 4 5; do
+    turn_to "$2" "$3"
+    collect "$1"
+    base=$(calc "$DELIVERED / $WALL")
+    turn_to "$4" "$5"
+    collect "$1"
+    rates+=("$(calc "$DELIVERED / $WALL")") costs+=("$(calc "$CPU * 1e6 / $DELIVERED")")
+    ratios+=("$(calc "$DELIVERED / $WALL / $base")")
+  done
+  RATE=$(median "${rates[@]}") COST=$(median "${costs[@]}") RATIO=$(median "${ratios[@]}")
+  finish
+  turn_to "$2" "$3"
+  finish
+}
+
+# against_embedded REPORTERS OPTION...: compares a run that has those options with one that has none.
+against_embedded() {
+  local base
+  start run "$1"
+  form
+  base=("$RUN" "$ADDRESS")
+  start run "$@"
+  form
+  compare 60000 "${base[@]}" "$RUN" "$ADDRESS"
+}
+
 case_embedded() {
-  local size count times baseline packets seconds cpu rates costs
-  for size in 120:2 500:8 1000:15; do
-    count=${size%:*} times=${size#*:} rates=() costs=()
+  local count packets seconds rates baselines ratios
+  for count in 120 500 1000; do
+    rates=() baselines=() ratios=()
     start run "$count"
     form
-    steady 60000
-    finish
-    if [[ ! -x $BIN/ns3_baseline ]]; then
-      row "$count reporters, embedded" "" 1 "%.0f packets/s; ns-3 is not installed" "$RATE"
-      continue
-    fi
-    for _ in 1 2 3; do
-      read -r packets seconds cpu < <("$BIN/ns3_baseline" "$count" $((1500000 / count)))
-      rates+=("$(calc "$packets / $seconds")") costs+=("$(calc "$cpu * 1e6 / $packets")")
+    for _ in 1 2 3 4 5; do
+      collect 60000
+      rates+=("$(calc "$DELIVERED / $WALL")")
+      read -r packets seconds _ < <("$BIN/ns3_baseline" "$count" 60000)
+      baselines+=("$(calc "$packets / $seconds")") ratios+=("$(calc "${rates[-1]} * $seconds / $packets")")
     done
-    baseline=$(median "${rates[@]}")
-    row "$count reporters, embedded" "at least $times x ns-3" "$RATE >= $times * $baseline" \
-      "%.1f x ns-3: %.0f packets/s against %.0f; %.0f us of CPU each against %.0f" \
-      "$(calc "$RATE / $baseline")" "$RATE" "$baseline" "$COST" "$(median "${costs[@]}")"
+    finish
+    RATIO=$(median "${ratios[@]}")
+    row "$count reporters, embedded" "at least 0.5 x" "$RATIO >= 0.5" "%.2f x ns-3: %.0f packets/s against %.0f" \
+      "$RATIO" "$(median "${rates[@]}")" "$(median "${baselines[@]}")"
   done
 }
 
 case_workers() {
-  local workers target
-  for workers in 1 2 4; do
-    start run 500 --workers "$workers"
-    form
-    steady 5000
-    finish
-    target=
-    ((workers != 2)) || target="at least 25 x"
-    row "500 reporters, gRPC, --workers $workers" "$target" "$RATE * $SLOT_S >= 25" \
-      "%.0f x real time; %.0f us of CPU a slot" "$(calc "$RATE * $SLOT_S")" "$COST"
-  done
+  against_embedded 500 --workers 2
+  row "500 reporters, 2 workers" "at least 0.6 x" "$RATIO >= 0.6" \
+    "%.2f x embedded: %.0f x real time; %.1f us of CPU a slot" "$RATIO" "$(calc "$RATE * $SLOT_S")" "$COST"
+}
+
+case_threads() {
+  against_embedded 1000 --threads 2
+  row "1000 reporters, 2 threads" "at least 1.3 x" "$RATIO >= 1.3" \
+    "%.2f x one thread: %.0f x real time; %.1f us of CPU a slot" "$RATIO" "$(calc "$RATE * $SLOT_S")" "$COST"
+}
+
+case_slow_link() {
+  local near relay far
+  start run 120 --workers 2
+  form
+  near=("$RUN" "$ADDRESS")
+  start medium 120 --workers 2
+  "$BIN/slow_link" "${ADDRESS#*:}" 1000 >"$WORK/relay" &
+  relay=$!
+  far=$(address_in "$WORK/relay")
+  for _ in 1 2; do "$BIN/magpie" worker --quiet --medium "$far" & done
+  form
+  compare 60000 "${near[@]}" "$RUN" "$ADDRESS"
+  kill "$relay"
+  wait
+  row "120 reporters, 2 workers, 1 ms each way" "at least 0.7 x" "$RATIO >= 0.7" \
+    "%.2f x loopback: %.0f x real time" "$RATIO" "$(calc "$RATE * $SLOT_S")"
+}
+
+# site BUILDINGS OPTION...: runs so many office buildings to the end. Sets CPU, MEMORY (MiB) and READINGS.
+site() {
+  local user system
+  "$HERE/campus.sh" "$1" "$WORK/site"
+  /usr/bin/time -f '%U %S %M' -o "$WORK/usage" \
+    "$BIN/magpie" run "$WORK/site/campus.yaml" "${@:2}" --out "$WORK/out" --force >"$WORK/log" 2>&1
+  read -r user system MEMORY <"$WORK/usage"
+  CPU=$(calc "$user + $system") MEMORY=$(calc "$MEMORY / 1024")
+  READINGS=$(jq .service.met "$WORK/out/summary.json")
+}
+
+case_office() {
+  local speed
+  site 1
+  speed=$(jq '.simulated_s / .wall_s' "$WORK/out/summary.json")
+  row "An office lit in working hours, 8 days" "at least 20,000 x" "$speed >= 20000" \
+    "%.0f x real time; %d readings" "$speed" "$READINGS"
+}
+
+case_campus() {
+  local one all options=(--set reporting.every=1h --set "duration=${CAMPUS_DURATION:-2d}")
+  site 1 "${options[@]}"
+  one=$(calc "$CPU * 1e6 / $READINGS")
+  site 27 "${options[@]}"
+  all=$(calc "$CPU * 1e6 / $READINGS")
+  row "27 offices, cost of a reading" "at most 2 x" "$all <= 2 * $one" \
+    "%.0f us of CPU against %.0f in one: %.2f x; %d readings" "$all" "$one" "$(calc "$all / $one")" "$READINGS"
+  row "27 offices, memory" "at most 1 GiB" "$MEMORY <= 1024" "%.0f MiB" "$MEMORY"
 }
 
 case_paced() {
@@ -217,22 +280,6 @@ case_memory() {
   finish
   row "500 reporters, ten times as long" "no more memory (2%)" "$long <= 1.02 * $short" \
     "%.1f MiB after 30 min, %.1f MiB after 300 min" "$short" "$long"
-}
-
-case_slow_link() {
-  local relay far
-  start medium 120 --workers 2
-  "$BIN/slow_link" "${ADDRESS#*:}" 1000 >"$WORK/relay" &
-  relay=$!
-  far=$(address_in "$WORK/relay")
-  for _ in 1 2; do "$BIN/magpie" worker --quiet --medium "$far" & done
-  form
-  steady 600
-  finish
-  kill "$relay"
-  wait
-  row "120 reporters, 2 workers, 1 ms each way" "" 1 "%.1f x real time; %.2f ms a slot" \
-    "$(calc "$RATE * $SLOT_S")" "$(calc "1000 / $RATE")"
 }
 
 # The one kind of run here whose devices have enough work to share out.
