@@ -155,7 +155,9 @@ bool Controller::step_job(Baton& baton) {
     baton.record(record::SensorRead{session_.sensor});
     return true;
   }
-  baton.record(storage_->apply(job.command, job.end - job.start));
+  const record::Commit commit = storage_->apply(job.command, job.end - job.start);
+  baton.record(commit);
+  session_.flash_failed |= commit.failed;
   if (job.command.kind == core::StorageCommand::Kind::clear_clock_failure) {
     baton.clock.request.clear_failure = true;
     baton.route.add(Part::clock);

@@ -48,6 +48,7 @@ class Controller {
     std::optional<core::Millivolts> watch_above, watch_below;
     std::optional<core::Status> uncommitted_status;
     std::uint16_t sensor = 0;
+    bool flash_failed = false;
     TrueTime flicker_on_since = kEndOfTime;
   };
 

@@ -1,6 +1,7 @@
 // The controller's side of core/port.h: one event in, a few commands out.
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 #include "node/controller.h"
 
@@ -50,7 +51,8 @@ void Controller::call_firmware(const Interrupt& interrupt, Baton& baton) {
                     .voltage = baton.energy.voltage,
                     .frame = interrupt.frame,
                     .sensor = session_.sensor,
-                    .flicker_edge = flicker_edge(baton)};
+                    .flicker_edge = flicker_edge(baton),
+                    .flash_failed = std::exchange(session_.flash_failed, false)};
   switch (interrupt.kind) {
     case core::EventKind::boot:
       if (baton.clock.ram_lost) storage_->lose_backup();
@@ -83,7 +85,9 @@ void Controller::call_firmware(const Interrupt& interrupt, Baton& baton) {
 
   core::Notes notes = commands.notes;
   notes.slot_data = false;
-  if (notes != core::Notes{}) baton.record(record::Noted{notes});
+  core::Drop drop = commands.drop;
+  if (notes.reading_dropped && drop.count == 0) drop = {1, core::DropCause::queue_full};
+  if (notes != core::Notes{} || drop.count != 0) baton.record(record::Noted{notes, drop});
   const bool commits = std::any_of(commands.storage.begin(), commands.storage.end(), [](const auto& command) {
     return command.kind != core::StorageCommand::Kind::none;
   });

@@ -95,14 +95,16 @@ struct Commit {
   std::uint16_t bytes = 0;  ///< Those really changed.
   std::uint64_t hash = 0;   ///< Of those bytes.
   bool torn = false;
+  bool failed = false;  ///< Flash reads back otherwise: a word was not erased, or its page is worn out.
 };
 /// The firmware's status, when it differs from the last. It waits for that event's commits to finish.
 struct StatusChange {
   core::Status status;
 };
-/// Notes other than `slot_data`.
+/// Notes other than `slot_data`, and dropped readings.
 struct Noted {
   core::Notes notes;
+  core::Drop drop;  ///< Counts `notes.reading_dropped` too.
 };
 struct SensorRead {
   std::uint16_t value = 0;

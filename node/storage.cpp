@@ -64,6 +64,7 @@ void Storage::program(std::size_t offset, std::span<const std::uint8_t> bytes, r
     }
   }
   programmed_bytes_ += commit.bytes;
+  commit.failed = !std::ranges::equal(bytes, flash().subspan(offset, bytes.size()));
 }
 
 record::Commit Storage::apply(const core::StorageCommand& command, Nanos elapsed) {

@@ -20,6 +20,18 @@ struct Extensions {
   bool reliable = false;
   bool membership = false;
   bool adaptive = false;
+  bool building = false;
+  bool probes = false;
+  bool keep_phase = false;
+  bool peer_time = false;
+  bool deep_gates = false;
+};
+
+/// What a device may spend on searching for its network.
+struct Spending {
+  Millivolts spare;  ///< Above it, energy may go to searching.
+  Millivolts step;   ///< The rise that must be saved between two searches.
+  Duration stretch;  ///< The longest receive window that a full store affords.
 };
 
 /// Plain data, the same size and layout on the host and on the chip.
@@ -50,6 +62,12 @@ struct Config {
   bool time_upkeep = true;  ///< Off, offsets are neither refreshed nor aged: for showing what drift does.
   bool notify = true;       ///< Whether a wake-up notification precedes each data packet.
   Extensions extensions;
+  /// A reporter owes one reading in each period of this length, whose phase it is not told. Zero for none.
+  Duration report_every;
+  Spending spending;
+
+  /// The first sink is device 0, and any others follow the reporters.
+  [[nodiscard]] constexpr bool is_sink() const { return id == kSinkId || id.value > reporters; }
 };
 
 }  // namespace magpie::core

@@ -65,6 +65,8 @@ struct Event {
 
   /// When the flicker detector last fired, if it is on and has seen any. Only Flync's node has one.
   std::optional<LocalTime> flicker_edge;
+  /// A flash program or erase among the previous event's commands did not take: it reads back otherwise.
+  bool flash_failed = false;
 };
 
 struct RadioCommand {
@@ -87,6 +89,7 @@ struct StorageCommand {
 struct Reading {
   std::uint32_t sequence = 0;  ///< With the source, tells one reading from another.
   std::uint16_t value = 0;
+  Age age;  ///< At the hand-over, as far as the firmware knows.
 };
 
 /// One slot's packet, as a sink hands it to its host.
@@ -117,6 +120,7 @@ struct Commands {
   std::array<StorageCommand, 4> storage{};
   std::optional<Reception> reception;
   Notes notes;
+  Drop drop;
 };
 
 /// A protocol role. It is constructed from its Config at each boot and destroyed by each brownout.

@@ -29,6 +29,7 @@ struct Status {
   bool time_valid = false;  ///< It holds an offset to network time that it may use.
   bool keeps_time = false;  ///< Its own clock defines network time, so it uses no offset.
   bool unsaved = false;     ///< It holds a change that its next event will store, and acts on none of it yet.
+  std::uint16_t queued = 0;  ///< Readings that it holds and no sink has confirmed.
 
   friend bool operator==(const Status&, const Status&) = default;
 };
@@ -43,6 +44,25 @@ struct Notes {
   bool reading_dropped : 1 = false;  ///< A full queue gave up a reading.
 
   friend bool operator==(const Notes&, const Notes&) = default;
+};
+
+enum class DropCause : std::uint8_t {
+  queue_full,
+  storage_failed,   ///< A write did not take, and no good place was left.
+  storage_damaged,  ///< What had been stored no longer passes its check.
+  backup_lost,      ///< Backup RAM drained.
+  power_lost,       ///< Power failed between sensing and storing.
+  unconfirmed,      ///< It was sent as often as the protocol allows.
+};
+inline constexpr std::size_t kDropCauses = 6;
+
+/// Readings that firmware gave up in one event, or found lost. `Notes::reading_dropped` says the same as
+/// one for `queue_full`: use either, not both.
+struct Drop {
+  std::uint16_t count = 0;
+  DropCause cause = DropCause::queue_full;
+
+  friend bool operator==(const Drop&, const Drop&) = default;
 };
 
 }  // namespace magpie::core

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "core/assert.h"
 #include "core/config.h"
 #include "core/hash.h"
 #include "core/port.h"
@@ -59,8 +60,10 @@ class Turn {
 
   [[nodiscard]] std::size_t stores_left() const { return commands.storage.size() - stores_; }
   [[nodiscard]] bool stores() const { return stores_ > 0; }
-  /// Needs stores_left().
-  void store(const StorageCommand& command) { commands.storage[stores_++] = command; }
+  void store(const StorageCommand& command) {
+    MAGPIE_ASSERT(stores_left() > 0);
+    commands.storage[stores_++] = command;
+  }
 
   // Config::action_delay covers an event's routine work and one long job, such as packing a record.
   /// For a long job that cannot wait.

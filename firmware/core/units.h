@@ -56,6 +56,24 @@ using NetworkTime = Instant<struct NetworkTimeline>;
 
 inline constexpr LocalTime kNever{{INT64_MAX / 2}};
 
+/// How long ago a reading was taken. It reaches 13 years.
+struct Age {
+  static constexpr Duration kUnit = milliseconds(100);
+  static constexpr std::uint32_t kUnknown = UINT32_MAX;
+
+  std::uint32_t units = kUnknown;
+
+  /// To the nearest unit. Unknown if negative or out of range.
+  static constexpr Age of(Duration span) {
+    if (span < Duration{} || span >= kUnit * (kUnknown - 1)) return {};
+    return {static_cast<std::uint32_t>((span + kUnit / 2) / kUnit)};
+  }
+  [[nodiscard]] constexpr bool known() const { return units != kUnknown; }
+  /// Needs known().
+  [[nodiscard]] constexpr Duration span() const { return kUnit * units; }
+  friend constexpr bool operator==(Age, Age) = default;
+};
+
 struct Millivolts {
   std::uint16_t value = 0;
   [[gnu::always_inline]] friend constexpr auto operator<=>(Millivolts, Millivolts) = default;

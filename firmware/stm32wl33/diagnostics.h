@@ -14,6 +14,7 @@ enum class Fault : std::uint32_t {
   wrong_clock,    ///< The part at the clock's address is no AM1805.
   adc,            ///< A conversion never ended.
   processor,      ///< A hard fault.
+  assertion,      ///< The firmware broke an invariant of its own.
 };
 
 /// The counts start again at each boot. `fault` outlasts the restart that it causes.
@@ -24,6 +25,9 @@ struct Diagnostics {
   std::uint32_t radio_failures;
   std::uint32_t flash_failures;
   std::uint32_t uart_failures;
+  /// With Fault::assertion, and as lasting: the address of the file's name in flash, and the line.
+  std::uint32_t assertion_file;
+  std::uint32_t assertion_line;
 };
 
 extern "C" Diagnostics magpie_diagnostics;

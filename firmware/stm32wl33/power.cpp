@@ -56,7 +56,9 @@ bool woke_from_deepstop() {
 }
 
 void start() {
-  magpie_diagnostics = {.fault = magpie_diagnostics.fault};
+  magpie_diagnostics = {.fault = magpie_diagnostics.fault,
+                        .assertion_file = magpie_diagnostics.assertion_file,
+                        .assertion_line = magpie_diagnostics.assertion_line};
   pins::set_pulls();
   clocks::start_slow();
   set(RCC::APB0ENR::WDGEN, 1);

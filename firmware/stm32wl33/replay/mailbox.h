@@ -20,6 +20,7 @@ struct FlatEvent {
   core::Frame frame;
   core::EventKind kind = core::EventKind::boot;
   bool clock_failed = false;
+  bool flash_failed = false;
 };
 
 /// At the symbol `magpie_mailbox`. The flash that a boot sees is the image's own flash record.
@@ -73,6 +74,7 @@ void flatten_outputs(const core::Commands& commands, const core::Status& status,
   for (const core::Reading& reading : reception.readings) {
     put("reception.readings", reading.sequence);
     put("reception.readings", reading.value);
+    put("reception.readings", reading.age.units);
   }
 
   const core::Notes& notes = commands.notes;
@@ -82,6 +84,8 @@ void flatten_outputs(const core::Commands& commands, const core::Status& status,
     note_bits = note_bits << 1U | (note ? 1U : 0U);
   }
   put("notes", note_bits);
+  put("drop.count", commands.drop.count);
+  put("drop.cause", static_cast<std::uint32_t>(commands.drop.cause));
 
   put("status.root", status.root.value);
   put("status.parent", status.parent.value);
@@ -94,6 +98,7 @@ void flatten_outputs(const core::Commands& commands, const core::Status& status,
   put("status.time_valid", status.time_valid);
   put("status.keeps_time", status.keeps_time);
   put("status.unsaved", status.unsaved);
+  put("status.queued", status.queued);
 
   for (const core::StorageCommand& command : commands.storage) {
     put("storage.kind", static_cast<std::uint32_t>(command.kind));

@@ -1,6 +1,7 @@
 // Stands in for the board port in a replay image, around the very objects that the board's image links.
 //
 // It stops at a WFI three times for each event: to be given it, just before the core's work, and just after.
+#include "core/assert.h"
 #include "stm32wl33/memory_map.h"
 #include "stm32wl33/mmio.h"
 #include "stm32wl33/replay/mailbox.h"
@@ -23,7 +24,8 @@ core::Event unflatten(const Mailbox& mailbox) {
                     .voltage = flat.voltage,
                     .frame = flat.frame,
                     .sensor = flat.sensor,
-                    .clock_failed = flat.clock_failed};
+                    .clock_failed = flat.clock_failed,
+                    .flash_failed = flat.flash_failed};
   if (flat.kind == core::EventKind::boot) {
     event.backup = mailbox.backup;
     event.flash = {at_address<const std::uint8_t>(kRecordsStart), core::kFlashBytes};
@@ -61,3 +63,5 @@ void on_processor_fault() {
 }
 
 }  // namespace magpie::stm32wl33
+
+void magpie::core::assertion_failed(const char* /*file*/, int /*line*/) { stm32wl33::on_processor_fault(); }

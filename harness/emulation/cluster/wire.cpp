@@ -130,6 +130,7 @@ void put(const record::Commit& write, v1::Record& to) {
   commit.set_bytes(write.bytes);
   commit.set_hash(write.hash);
   commit.set_torn(write.torn);
+  commit.set_failed(write.failed);
 }
 
 void put(const record::StatusChange& change, v1::Record& to) {
@@ -145,6 +146,7 @@ void put(const record::StatusChange& change, v1::Record& to) {
   status.set_cycle_us(from.cycle.us);
   status.set_time_valid(from.time_valid);
   status.set_keeps_time(from.keeps_time);
+  status.set_queued(from.queued);
 }
 
 record::StatusChange take(const v1::Record::Status& from) {
@@ -157,7 +159,8 @@ record::StatusChange take(const v1::Record::Status& from) {
       .slot = narrow(from.slot()),
       .cycle = {from.cycle_us()},
       .time_valid = from.time_valid(),
-      .keeps_time = from.keeps_time()};
+      .keeps_time = from.keeps_time(),
+      .queued = narrow(from.queued())};
   require(from.children().size() == std::ssize(status.children), "a neighbour table of the wrong size");
   std::transform(from.children().begin(), from.children().end(), status.children.begin(),
                  [](std::uint32_t child) { return NodeId{narrow(child)}; });
@@ -166,7 +169,14 @@ record::StatusChange take(const v1::Record::Status& from) {
 
 // Both ends are the same build, so the bit fields have the same places.
 void put(const record::Noted& noted, v1::Record& to) {
-  to.set_notes(std::bit_cast<std::uint8_t>(noted.notes));
+  to.set_notes(std::bit_cast<std::uint8_t>(noted.notes) | static_cast<std::uint32_t>(noted.drop.cause) << 8U |
+               std::uint32_t{noted.drop.count} << 16U);
+}
+
+record::Noted take_notes(std::uint32_t bits) {
+  return {std::bit_cast<core::Notes>(static_cast<std::uint8_t>(bits)),
+          {narrow(bits >> 16U),
+           decode_enum<core::DropCause>(static_cast<std::uint8_t>(bits >> 8U), core::kDropCauses - 1)}};
 }
 
 void put(const record::Delivered& delivery, v1::Record& to) {
@@ -178,6 +188,7 @@ void put(const record::Delivered& delivery, v1::Record& to) {
   for (const core::Reading& reading : std::span(from.readings).first(from.count)) {
     reception.add_sequences(reading.sequence);
     reception.add_values(reading.value);
+    reception.add_ages(reading.age.units);
   }
 }
 
@@ -187,6 +198,8 @@ record::Delivered take(const v1::Record::Reception& from) {
   require(count == from.values_size() && count <= std::ssize(reception.readings), "a bad list of readings");
   reception.count = static_cast<std::uint8_t>(count);
   for (int i = 0; i < count; ++i) reception.readings[i] = {from.sequences(i), narrow(from.values(i))};
+  require(from.ages().empty() || count == from.ages_size(), "a bad list of ages");
+  for (int i = 0; i < from.ages_size(); ++i) reception.readings[i].age = {from.ages(i)};
   return {reception};
 }
 
@@ -225,12 +238,13 @@ decltype(node::Record::what) take(const v1::Record& from) {
     case v1::Record::kCommit:
       return record::Commit{
           decode_enum<core::StorageCommand::Kind>(from.commit().kind(), v1::Record::Commit::Kind_MAX),
-          narrow(from.commit().offset()), narrow(from.commit().bytes()), from.commit().hash(),
-          from.commit().torn()};
+          narrow(from.commit().offset()),
+          narrow(from.commit().bytes()),
+          from.commit().hash(),
+          from.commit().torn(),
+          from.commit().failed()};
     case v1::Record::kStatus: return take(from.status());
-    case v1::Record::kNotes:
-      require(from.notes() <= UINT8_MAX, "unknown notes");
-      return record::Noted{std::bit_cast<core::Notes>(static_cast<std::uint8_t>(from.notes()))};
+    case v1::Record::kNotes: return take_notes(from.notes());
     case v1::Record::kSensorRead: return record::SensorRead{narrow(from.sensor_read())};
     case v1::Record::kDelivered: return take(from.delivered());
     case v1::Record::kClockLost: return record::ClockLost{};

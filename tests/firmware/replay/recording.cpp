@@ -12,7 +12,7 @@ namespace {
 
 Step step_of(const core::Event& event, const core::Commands& commands, const core::Status& status) {
   Step step{.event = {event.now, event.stamp, event.voltage, event.sensor, event.frame, event.kind,
-                      event.clock_failed},
+                      event.clock_failed, event.flash_failed},
             .backup = {event.backup.begin(), event.backup.end()},
             .flash = {event.flash.begin(), event.flash.end()},
             .children = status.children.size() - std::ranges::count(status.children, NodeId{})};
