@@ -31,13 +31,16 @@ Power at_mean_rail(const Hardware& hardware, Amperes current) {
 
 Capacitor::Capacitor(const DeviceSpec& spec)
     : trace_(trace_of(spec.harvest)),
-      harvester_(spec.harvest, spec.seed, spec.config.id),
+      exposure_(std::make_shared<const Exposure>(spec.exposure)),
+      harvester_(spec.harvest, spec.seed, spec.config.id, exposure_.get()),
       always_ready_(std::holds_alternative<AlwaysReady>(spec.harvest)),
       efficiency_(spec.hardware.efficiency),
       half_picofarads_(std::max<std::int64_t>(1, std::llround(spec.hardware.capacitance.value * 0.5e12))),
       clamp_(energy_at(to_millivolts(spec.hardware.v_max))),
       leakage_(at_mean_rail(spec.hardware, spec.hardware.leakage)),
-      stored_(always_ready_ ? clamp_ : Energy{}) {}
+      initial_(held_full(harvester_) ? clamp_
+                                     : std::min(clamp_, energy_at(to_millivolts(spec.hardware.v_initial)))),
+      stored_(initial_) {}
 
 Energy Capacitor::energy_at(core::Millivolts level) const {
   return {static_cast<__int128>(half_picofarads_) * level.value * level.value};
@@ -89,7 +92,7 @@ void Capacitor::advance(TrueTime time) {
   while (now_ < time) {
     if (outflow.end == now_) outflow = outflow_at(now_);
     const TrueTime end = std::min({time, outflow.end, harvester_.segment_end()});
-    const Power inflow = always_ready_ ? outflow.power : harvester_.power();
+    const Power inflow = held_full(harvester_) ? outflow.power : harvester_.power();
     harvested_ += inflow * (end - now_);
     stored_ += (inflow - outflow.power) * (end - now_);
     if (stored_ > clamp_) {
@@ -100,7 +103,12 @@ void Capacitor::advance(TrueTime time) {
       stored_ = {};
     }
     now_ = end;
-    if (now_ == harvester_.segment_end()) harvester_.next_segment();
+    if (now_ != harvester_.segment_end()) continue;
+    harvester_.next_segment();
+    if (held_full(harvester_)) {
+      harvested_ += clamp_ - stored_;
+      stored_ = clamp_;
+    }
   }
 }
 
@@ -145,7 +153,7 @@ TrueTime Capacitor::next_crossing(const Watch& watch) const {
 
     if (outflow.end == time) outflow = outflow_at(time);
     const TrueTime end = std::min({outflow.end, harvester.segment_end(), armed ? kEndOfTime : watch.from});
-    const Power net = always_ready_ ? Power{} : harvester.power() - outflow.power;
+    const Power net = held_full(harvester) ? Power{} : harvester.power() - outflow.power;
     const Energy next = std::clamp(stored + net * (end - time), Energy{}, clamp_);
     if (next < low) return time_to_exceed(time, stored - low, Power{} - net);
     if (next >= high) return time_to_exceed(time, high - stored - Energy{1}, net);
@@ -153,6 +161,7 @@ TrueTime Capacitor::next_crossing(const Watch& watch) const {
     time = end;
     if (time == harvester.segment_end()) {
       harvester.next_segment();
+      if (held_full(harvester)) stored = clamp_;
       ++segments;
     }
   }
@@ -164,7 +173,7 @@ void Capacitor::read_meters(DeviceSnapshot& snapshot) const {
   snapshot.harvested = harvested_;
   snapshot.leaked = leaked_;
   snapshot.spilled = spilled_;
-  snapshot.stored_delta = always_ready_ ? Energy{} : stored_;
+  snapshot.stored_delta = stored_ - initial_;
   snapshot.consumed = consumed_;
 }
 

@@ -57,15 +57,19 @@ class Capacitor {
   [[nodiscard]] Energy energy_at(core::Millivolts level) const;
   [[nodiscard]] Outflow outflow_at(TrueTime time) const;
   [[nodiscard]] TrueTime lasts_unaided(TrueTime time, Energy spare) const;
+  /// Whether an ideal supply holds the store at the clamp, in that segment.
+  [[nodiscard]] bool held_full(const Harvester& harvester) const { return always_ready_ && harvester.lit(); }
   void meter_loads(TrueTime time);
 
-  std::shared_ptr<const PowerTrace> trace_;  ///< Keeps the harvester's samples alive.
+  std::shared_ptr<const PowerTrace> trace_;   ///< Keeps the harvester's samples alive.
+  std::shared_ptr<const Exposure> exposure_;  ///< Likewise.
   Harvester harvester_;
   bool always_ready_;
   double efficiency_;
   std::int64_t half_picofarads_;  ///< Times millivolts squared, this gives attojoules.
   Energy clamp_;
   Power leakage_;
+  Energy initial_;
 
   TrueTime now_;
   Energy stored_;

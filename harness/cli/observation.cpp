@@ -10,14 +10,14 @@
 namespace magpie::cli {
 namespace {
 
-std::vector<NodeId> read_shown_devices(const text::Value& given, std::uint16_t reporters) {
+std::vector<NodeId> read_shown_devices(const text::Value& given, manifest::Roster roster) {
   text::Value list = given;
   list.kind = text::Value::Kind::list;
   for (const std::string_view part : text::split(given.string(), ',')) {
     list.children.emplace_back(given).scalar = text::trim(part);
   }
   std::vector<NodeId> ids =
-      manifest::read_ids(list.children.size() == 1 ? given : list, reporters, manifest::SinkIs::allowed);
+      manifest::read_ids(list.children.size() == 1 ? given : list, roster, manifest::SinkIs::allowed);
   if (ids.size() > metrics::kMostDevicesShown) {
     given.fail(fmt::format("these are {} devices, and at most {} may have series of their own", ids.size(),
                            metrics::kMostDevicesShown));
@@ -39,7 +39,7 @@ void Observation::declare(Command& command) {
 
 void Observation::open(const manifest::Manifest& manifest) {
   std::vector<NodeId> shown;
-  if (metrics_devices_) shown = read_shown_devices(*metrics_devices_, manifest.reporters);
+  if (metrics_devices_) shown = read_shown_devices(*metrics_devices_, manifest::Roster(manifest));
   if (metrics::Exporter* exporter = metrics_.open()) {
     auto watcher = std::make_unique<metrics::RunMetrics>(*exporter, manifest, std::move(shown));
     controls_.push_back(watcher.get());

@@ -21,7 +21,8 @@ Exit show_timeline(TimelineArguments& arguments) {
   std::filesystem::path& file = arguments.manifest.file;
   if (std::filesystem::is_directory(file)) file /= "manifest.yaml";
   const manifest::Manifest loaded = arguments.manifest.load();
-  const NodeId device = manifest::read_id(arguments.device, loaded.reporters, manifest::SinkIs::allowed);
+  const NodeId device =
+      manifest::read_id(arguments.device, manifest::Roster(loaded), manifest::SinkIs::allowed);
   if (arguments.from >= loaded.duration) {
     throw text::InputError({"--from"}, "the run ends at " + text::format_time(loaded.duration));
   }

@@ -24,7 +24,8 @@ template <typename Reporter, typename Sink = Reporter>
 Protocol baseline(checker::Promises promises = checker::kNoPromises, auto... sink_extras) {
   const auto firmware = [=](const manifest::Manifest& manifest, NodeId id) {
     const manifest::BaselineSettings& settings = manifest.settings.baseline;
-    return id == kSinkId ? with_options<Sink>(settings, sink_extras...) : with_options<Reporter>(settings);
+    return manifest.is_sink(id) ? with_options<Sink>(settings, sink_extras...)
+                                : with_options<Reporter>(settings);
   };
   return {with_options<Reporter>({}), with_options<Sink>({}, sink_extras...), promises, firmware};
 }

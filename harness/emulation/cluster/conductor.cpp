@@ -28,7 +28,7 @@ Nanos inject_fault(const std::string& yaml, run::Emulation* emulation) {
   if (value.kind == text::Value::Kind::map && value.find("at") == nullptr) {
     value.put("at", text::format_time(now));
   }
-  const manifest::Fault fault = manifest::read_fault(value, emulation->manifest().reporters);
+  const manifest::Fault fault = manifest::read_fault(value, manifest::Roster(emulation->manifest()));
   if (fault.at < now) {
     throw text::InputError({}, "the run is already at " + text::format_time(now),
                            "leave 'at' out to mean now");

@@ -33,7 +33,7 @@ void ReportRules::open_window(const node::Grant& grant) {
 
 void ReportRules::check(std::span<const node::Record> records, TrueTime next_event) const {
   if (next_event < window_end_) throw Malformed("a next event in the past");
-  const NodeId last{reporters_};
+  const NodeId last{last_device_};
   for (const node::Record& record : records) {
     if (record.device > last || node::shard_of(record.device, shards_) != shard_) {
       throw Malformed("a record of a device that it does not host");
@@ -59,7 +59,7 @@ void ReportRules::check(std::span<const node::DeviceSnapshot> snapshots) const {
   };
   std::size_t expected = shard_;
   for (const node::DeviceSnapshot& meters : snapshots) {
-    if (meters.device.value != expected || expected > reporters_) {
+    if (meters.device.value != expected || expected > last_device_) {
       throw Malformed("the meters of a device that it does not host");
     }
     const std::array totals{meters.harvested, meters.leaked, meters.spilled, meters.stored_delta};
@@ -69,7 +69,7 @@ void ReportRules::check(std::span<const node::DeviceSnapshot> snapshots) const {
     }
     expected += shards_;
   }
-  if (expected <= reporters_) throw Malformed("too few meters");
+  if (expected <= last_device_) throw Malformed("too few meters");
 }
 
 }  // namespace magpie::cluster

@@ -11,8 +11,8 @@ namespace magpie::cluster {
 /// The checks throw Malformed. What passes them is safe to index with and to schedule by.
 class ReportRules {
  public:
-  ReportRules(std::size_t shard, std::size_t shards, std::uint16_t reporters)
-      : shard_(shard), shards_(shards), reporters_(reporters) {}
+  ReportRules(std::size_t shard, std::size_t shards, std::uint16_t last_device)
+      : shard_(shard), shards_(shards), last_device_(last_device) {}
 
   void open_window(const node::Grant& grant);
   void check(std::span<const node::Record> records, TrueTime next_event) const;
@@ -20,7 +20,7 @@ class ReportRules {
 
  private:
   std::size_t shard_, shards_;
-  std::uint16_t reporters_;
+  std::uint16_t last_device_;
   TrueTime window_start_, window_end_, quiet_until_;
 };
 

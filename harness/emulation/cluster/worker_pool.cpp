@@ -18,7 +18,7 @@ constexpr std::chrono::milliseconds kAwaitSlice{200};
 class WorkerPool::RemoteShard final : public node::Shard {
  public:
   RemoteShard(WorkerPool& pool, std::size_t index)
-      : pool_(pool), index_(index), rules_(index, pool.size(), pool.reporters_) {}
+      : pool_(pool), index_(index), rules_(index, pool.size(), pool.last_device_) {}
 
   void grant(const node::Grant& grant) override {
     rules_.open_window(grant);
@@ -80,7 +80,7 @@ class WorkerPool::RemoteShard final : public node::Shard {
 WorkerPool::WorkerPool(Server& server, const manifest::Manifest& manifest, std::size_t size)
     : server_(server),
       manifest_yaml_(manifest::to_yaml(manifest)),
-      reporters_(manifest.reporters),
+      last_device_(static_cast<std::uint16_t>(manifest.devices.size() - 1)),
       places_(size) {
   for (std::size_t i = 0; i < size; ++i) shards_.push_back(std::make_unique<RemoteShard>(*this, i));
 }

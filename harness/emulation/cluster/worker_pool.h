@@ -54,7 +54,7 @@ class WorkerPool {
 
   Server& server_;
   std::string manifest_yaml_;
-  std::uint16_t reporters_;
+  std::uint16_t last_device_;
   std::vector<Place> places_;
   std::string failure_;  ///< The first. After it, nobody else is asked anything, or blamed.
   std::vector<std::unique_ptr<RemoteShard>> shards_;

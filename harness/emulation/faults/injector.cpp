@@ -23,7 +23,7 @@ std::optional<std::vector<NodeId>> draw_victims(const Fault& fault, Random& rand
   if (as_one && !random.chance(fault.probability)) return {};
   if (fault.kind == Fault::Kind::link_cut) return std::vector<NodeId>{};
 
-  std::vector<NodeId> victims = fault.kind == Fault::Kind::sink_outage ? std::vector{kSinkId} : fault.nodes;
+  std::vector<NodeId> victims = fault.nodes;
   if (fault.sample && *fault.sample < victims.size()) {
     for (std::size_t i = 0; i < *fault.sample; ++i) {
       std::swap(victims[i], victims[i + random.below(victims.size() - i)]);
@@ -48,12 +48,14 @@ Nanos random_wait(const Fault& fault, Random& random) {
 Injector::Injector(const manifest::Manifest& manifest, Target& target)
     : seed_(manifest.seed), target_(target) {
   for (const manifest::Device& device : manifest.devices) {
+    if (manifest.is_sink(device.config.id)) sinks_.push_back(device.config.id);
     conditions_.push_back({.drift = medium::initial_drift(manifest, device.config.id)});
   }
   for (const Fault& fault : manifest.faults) add(fault);
 }
 
 void Injector::add(Fault fault) {
+  if (fault.kind == Fault::Kind::sink_outage && fault.nodes.empty()) fault.nodes = sinks_;
   // Keyed by what the fault is rather than by its place in the list, so that removing one leaves the
   // others' draws as they were.
   const std::uint64_t key = Random(seed_, fault.at.count(), name(fault.kind)).next();

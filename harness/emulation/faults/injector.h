@@ -73,6 +73,7 @@ class Injector {
 
   std::uint64_t seed_;
   Target& target_;
+  std::vector<NodeId> sinks_;
   std::vector<Source> sources_;
   std::map<std::pair<Nanos, manifest::Fault::Kind>, std::uint64_t> twins_;
   std::map<Appointment, Strike> agenda_;

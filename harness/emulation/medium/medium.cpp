@@ -19,10 +19,9 @@ double power_ratio(double db) { return portable_exp(db * std::numbers::ln10 / 10
 Medium::Medium(const manifest::Manifest& manifest, Client& client)
     : client_(client),
       seed_(manifest.seed),
-      loss_(manifest.medium.loss),
       capture_db_(manifest.medium.capture_db),
       shared_band_(manifest.medium.shared_band),
-      topology_(manifest.medium, manifest.seed),
+      topology_(manifest),
       by_pattern_(kPatterns, manifest.devices.size()),
       open_windows_(1, manifest.devices.size()) {
   FalseWakeSource noise{.rate_hz = manifest.medium.false_wakes_hz, .random{manifest.seed, 0, "false wakes"}};
@@ -176,7 +175,7 @@ void Medium::find_hearings(const Flight& flight) {
 std::optional<double> Medium::level_db(NodeId sender, NodeId listener,
                                        const node::record::Transmit& frame) const {
   if (!impairments_.empty() && impairments_.separates(sender, listener, frame)) return {};
-  return topology_.level_db(sender, listener, frame.radio);
+  return topology_.level_db(sender, listener, frame.radio, frame.start);
 }
 
 Fate Medium::fate_at(const Flight& flight, NodeId listener) {
@@ -191,9 +190,9 @@ Fate Medium::fate_at(const Flight& flight, NodeId listener) {
   if (!arrived(fate)) return fate;
   if (impairments_.jams(listener, frame)) return Fate::jammed;
   if (impairments_.drops(listener, frame)) return Fate::lost;
-  if (loss_ > 0) {
+  if (const double loss = topology_.loss(flight.sender, listener); loss > 0) {
     const std::uint64_t link = Random(seed_, flight.sender.value << 16U | listener.value, "loss").next();
-    if (Random(link, frame.start.time_since_epoch().count(), "").chance(loss_)) return Fate::lost;
+    if (Random(link, frame.start.time_since_epoch().count(), "").chance(loss)) return Fate::lost;
   }
   return fate;
 }

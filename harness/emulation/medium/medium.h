@@ -73,7 +73,6 @@ class Medium {
 
   Client& client_;
   std::uint64_t seed_;
-  double loss_;
   std::optional<double> capture_db_;
   bool shared_band_;
   Nanos shortest_wake_delay_ = Nanos::max();

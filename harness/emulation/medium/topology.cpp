@@ -4,17 +4,52 @@
 #include <numbers>
 #include <utility>
 
+#include "medium/floor_plan.h"
 #include "node/random.h"
 
 namespace magpie::medium {
+namespace {
 
-Topology::Topology(manifest::MediumSettings settings, std::uint64_t seed)
-    : settings_(std::move(settings)), seed_(seed) {
-  for (const auto& link : settings_.links) link_gains_[pair_key(link.a, link.b)] = link.gain_db;
-  for (const auto& [a, b] : settings_.hidden) hidden_.insert(pair_key(a, b));
+constexpr unsigned kWallCacheBits = 17;
+
+constexpr std::uint32_t directed_key(NodeId from, NodeId to) {
+  return std::uint32_t{from.value} << 16U | to.value;
 }
 
-std::optional<double> Topology::level_db(NodeId sender, NodeId listener, node::Radio receiver) const {
+}  // namespace
+
+Topology::Topology(manifest::MediumSettings settings, std::uint64_t seed, std::uint16_t reporters)
+    : settings_(std::move(settings)), seed_(seed), reporters_(reporters) {
+  for (const auto& link : settings_.links) link_gains_[pair_key(link.a, link.b)] = link.gain_db;
+  for (const auto& [a, b] : settings_.hidden) hidden_.insert(pair_key(a, b));
+  for (const auto& link : settings_.link_losses) link_losses_[directed_key(link.from, link.to)] = link;
+  const manifest::Propagation& model = settings_.propagation;
+  for (NodeId id; id.value < settings_.positions.size(); ++id.value) {
+    const manifest::RadioLevels own =
+        settings_.radios.contains(id) ? settings_.radios.at(id) : manifest::RadioLevels{};
+    levels_.push_back({own.tx_power_dbm.value_or(model.tx_power_dbm),
+                       {own.wake_sensitivity_dbm.value_or(model.wake_sensitivity_dbm),
+                        own.main_sensitivity_dbm.value_or(model.main_sensitivity_dbm)}});
+  }
+  if (!settings_.walls.empty()) wall_losses_.resize(std::size_t{1} << kWallCacheBits);
+}
+
+std::optional<double> Topology::level_db(NodeId sender, NodeId listener, node::Radio receiver,
+                                         TrueTime time) const {
+  return faded_level_db(sender, listener, receiver, time, fade_db(sender, listener, time));
+}
+
+bool Topology::reaches(NodeId sender, NodeId listener, node::Radio receiver, TrueTime time) const {
+  return faded_level_db(sender, listener, receiver, time, 0) && loss(sender, listener) < 1;
+}
+
+double Topology::loss(NodeId sender, NodeId listener) const {
+  const manifest::LinkLoss* link = link_loss(sender, listener);
+  return link == nullptr ? settings_.loss : 1 - (1 - settings_.loss) * (1 - link->loss);
+}
+
+std::optional<double> Topology::faded_level_db(NodeId sender, NodeId listener, node::Radio receiver,
+                                               TrueTime time, double fade_db) const {
   using Kind = manifest::MediumSettings::Topology;
   if (hidden(sender, listener)) return {};
   if (settings_.topology == Kind::clique) return 0.0;
@@ -22,29 +57,59 @@ std::optional<double> Topology::level_db(NodeId sender, NodeId listener, node::R
     const auto link = link_gains_.find(pair_key(sender, listener));
     return link == link_gains_.end() ? std::nullopt : std::optional{link->second};
   }
-  const double level = received_dbm(sender, listener);
-  const double sensitivity = receiver == node::Radio::wake ? settings_.propagation.wake_sensitivity_dbm
-                                                           : settings_.propagation.main_sensitivity_dbm;
-  return level >= sensitivity ? std::optional{level} : std::nullopt;
-}
-
-bool Topology::hidden(NodeId a, NodeId b) const {
-  if (!hidden_.empty() && hidden_.contains(pair_key(a, b))) return true;
-  return settings_.hidden_fraction > 0 && a != kSinkId && b != kSinkId &&
-         Random(seed_, pair_key(a, b), "hidden").chance(settings_.hidden_fraction);
-}
-
-double Topology::received_dbm(NodeId sender, NodeId listener) const {
-  const manifest::Position& from = settings_.positions[sender.value];
-  const manifest::Position& to = settings_.positions[listener.value];
+  const manifest::Position from = position_at(settings_, sender, time);
+  const manifest::Position to = position_at(settings_, listener, time);
   const double dx = from.x_m - to.x_m;
   const double dy = from.y_m - to.y_m;
   const double dz = from.z_m - to.z_m;
   // The model holds from its reference distance, 1 m, outwards.
   const double square = std::max(1.0, dx * dx + dy * dy + dz * dz);
   const manifest::Propagation& model = settings_.propagation;
-  return model.tx_power_dbm - model.reference_loss_db -
-         5 * model.exponent * portable_log(square) / std::numbers::ln10;
+  double level = levels_[sender.value].tx_power_dbm - model.reference_loss_db -
+                 5 * model.exponent * portable_log(square) / std::numbers::ln10;
+  level -= floor_loss_db(settings_, from, to) + fade_db;
+  if (settings_.shadowing_db > 0)
+    level -= settings_.shadowing_db * Random(seed_, pair_key(sender, listener), "shadowing").normal();
+  if (const manifest::LinkLoss* link = link_loss(sender, listener)) level -= link->attenuation_db;
+
+  const double sensitivity = levels_[listener.value].sensitivity_dbm[static_cast<std::size_t>(receiver)];
+  if (level >= sensitivity && !settings_.walls.empty()) level -= walls_db(sender, listener, time);
+  return level >= sensitivity ? std::optional{level} : std::nullopt;
+}
+
+bool Topology::hidden(NodeId a, NodeId b) const {
+  if (!hidden_.empty() && hidden_.contains(pair_key(a, b))) return true;
+  return settings_.hidden_fraction > 0 && std::min(a, b) != kSinkId && std::max(a, b).value <= reporters_ &&
+         Random(seed_, pair_key(a, b), "hidden").chance(settings_.hidden_fraction);
+}
+
+const manifest::LinkLoss* Topology::link_loss(NodeId sender, NodeId listener) const {
+  if (link_losses_.empty()) return nullptr;
+  const auto link = link_losses_.find(directed_key(sender, listener));
+  return link == link_losses_.end() ? nullptr : &link->second;
+}
+
+double Topology::fade_db(NodeId a, NodeId b, TrueTime time) const {
+  const manifest::Fading& fading = settings_.fading;
+  if (fading.sigma_db == 0) return 0;
+  Random link(seed_, pair_key(a, b), "fading");
+  // Each pair has its own phase, so that links do not all change at once.
+  const Nanos phase{link.between(0, fading.coherence.count() - 1)};
+  const auto block = static_cast<std::uint64_t>((time.time_since_epoch() + phase) / fading.coherence);
+  return fading.sigma_db * Random(link.next(), block, "").normal();
+}
+
+double Topology::walls_db(NodeId a, NodeId b, TrueTime time) const {
+  // Always from the lower ID, so that a path which grazes a corner is the same both ways.
+  const auto trace = [&] {
+    return wall_loss_db(settings_, position_at(settings_, std::min(a, b), time),
+                        position_at(settings_, std::max(a, b), time));
+  };
+  if (settings_.routes.contains(a) || settings_.routes.contains(b)) return trace();
+  const std::uint32_t pair = pair_key(a, b);
+  WallLoss& known = wall_losses_[pair * 0x9E3779B1U >> (32 - kWallCacheBits)];
+  if (known.pair != pair) known = {pair, trace()};
+  return known.db;
 }
 
 }  // namespace magpie::medium

@@ -5,6 +5,7 @@
 #include <optional>
 #include <unordered_map>
 #include <unordered_set>
+#include <vector>
 
 #include "manifest/manifest.h"
 #include "node/messages.h"
@@ -16,22 +17,49 @@ constexpr std::uint32_t pair_key(NodeId a, NodeId b) {
   return a < b ? std::uint32_t{a.value} << 16U | b.value : std::uint32_t{b.value} << 16U | a.value;
 }
 
+/// Every answer follows from the settings, the seed and the question alone. For one thread at a time.
 class Topology {
  public:
-  Topology(manifest::MediumSettings settings, std::uint64_t seed);
+  /// IDs above `reporters` are sinks.
+  Topology(manifest::MediumSettings settings, std::uint64_t seed, std::uint16_t reporters = UINT16_MAX);
+  explicit Topology(const manifest::Manifest& manifest)
+      : Topology(manifest.medium, manifest.seed, manifest.reporters) {}
 
   /// The sender's level at the listener, in dB on a scale common to all links; nothing if the listener's
   /// `receiver` cannot hear it.
-  [[nodiscard]] std::optional<double> level_db(NodeId sender, NodeId listener, node::Radio receiver) const;
+  [[nodiscard]] std::optional<double> level_db(NodeId sender, NodeId listener, node::Radio receiver,
+                                               TrueTime time = {}) const;
+  /// Whether frames can get through at the link's mean level: with shadowing, but without fading.
+  [[nodiscard]] bool reaches(NodeId sender, NodeId listener, node::Radio receiver, TrueTime time = {}) const;
+  /// The chance that a frame which can be heard is lost.
+  [[nodiscard]] double loss(NodeId sender, NodeId listener) const;
 
  private:
+  struct Levels {
+    double tx_power_dbm;
+    std::array<double, 2> sensitivity_dbm;  ///< By radio.
+  };
+  struct WallLoss {
+    std::uint32_t pair = 0;
+    double db = 0;
+  };
+
+  [[nodiscard]] std::optional<double> faded_level_db(NodeId sender, NodeId listener, node::Radio receiver,
+                                                     TrueTime time, double fade_db) const;
   [[nodiscard]] bool hidden(NodeId a, NodeId b) const;
-  [[nodiscard]] double received_dbm(NodeId sender, NodeId listener) const;
+  [[nodiscard]] const manifest::LinkLoss* link_loss(NodeId sender, NodeId listener) const;
+  [[nodiscard]] double fade_db(NodeId a, NodeId b, TrueTime time) const;
+  [[nodiscard]] double walls_db(NodeId a, NodeId b, TrueTime time) const;
 
   manifest::MediumSettings settings_;
   std::uint64_t seed_;
+  std::uint16_t reporters_;
   std::unordered_map<std::uint32_t, double> link_gains_;
   std::unordered_set<std::uint32_t> hidden_;
+  std::unordered_map<std::uint32_t, manifest::LinkLoss> link_losses_;
+  std::vector<Levels> levels_;  ///< By ID.
+  /// Of the pairs last asked about, by hash, so that a frame's cost does not grow with the walls.
+  mutable std::vector<WallLoss> wall_losses_;
 };
 
 }  // namespace magpie::medium

@@ -17,8 +17,9 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
   for (const manifest::Device& device : manifest.devices) {
     if (node::shard_of(device.config.id, shards) != shard) continue;
     specs.push_back({manifest.seed, device.config, device.hardware, device.harvest,
-                     device.config.id == kSinkId ? protocol.sink : protocol.reporter});
+                     manifest.is_sink(device.config.id) ? protocol.sink : protocol.reporter});
     if (protocol.configured) specs.back().firmware = protocol.configured(manifest, device.config.id);
+    specs.back().exposure = device.exposure;
     specs.back().flicker = manifest::sees_flicker(manifest, device);
   }
   return specs;

@@ -117,6 +117,10 @@ void Engine::take(const node::Record& record) {
   medium_.advance(record.time);
   medium_.apply(record);
   checker_.observe(record);
+  if (stop_rule_.met_by(record, checker_.formation().has_value())) {
+    // No shard can have run further than this, so the run ends at the same time on every layout.
+    end_ = std::min(end_, record.time + std::max(medium_.lookahead(), medium_.shortest_wake_delay()));
+  }
   digest_.add(record);
   for (Observer* observer : hooks_.observers) observer->on_record(record);
 }

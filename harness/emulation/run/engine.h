@@ -14,6 +14,7 @@
 #include "run/digest.h"
 #include "run/hooks.h"
 #include "run/shard_set.h"
+#include "run/stop_rule.h"
 
 namespace magpie::run {
 
@@ -59,6 +60,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   checker::Checker checker_;
   faults::Injector injector_;
   faults::RecoveryTracker recovery_;
+  StopRule stop_rule_{manifest_};
   Digest digest_;
   FrameCounts frames_;
 

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "node/hours.h"
+#include "text/value.h"
 
 namespace magpie::manifest {
 
@@ -17,5 +18,12 @@ struct Calendar {
   [[nodiscard]] std::string label(TrueTime time) const;
   friend bool operator==(const Calendar&, const Calendar&) = default;
 };
+
+/// "Mon 08:00" or "2026-03-02 08:00".
+Calendar read_start(const text::Value& value);
+/// "Mon-Fri 08:00-18:00", "06:00-22:00", "Sat-Sun", or a list of such.
+node::Hours read_hours(const text::Value& value, const Calendar& start);
+/// Null if it is always lit.
+text::Value write_hours(const node::Hours& hours);
 
 }  // namespace magpie::manifest

@@ -44,7 +44,7 @@ struct Fault {
   Kind kind = Kind::rtc_loss;
   Nanos at{};
   std::optional<Nanos> length;  ///< `for`. Without it, a lasting fault is permanent.
-  std::vector<NodeId> nodes;    ///< Sorted. A sink outage needs none.
+  std::vector<NodeId> nodes;    ///< Sorted. For a sink outage, none means every sink.
 
   // When and whom it strikes.
   Repeat repeat = Repeat::once;

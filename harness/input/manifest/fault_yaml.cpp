@@ -6,7 +6,6 @@
 #include <set>
 
 #include "manifest/fields.h"
-#include "manifest/ids.h"
 
 namespace magpie::manifest {
 namespace {
@@ -21,41 +20,27 @@ constexpr text::Range kShare{"0", "1"};
 /// Strikes of one fault that hold at once.
 constexpr int kMostOverlap = 100;
 
-/// Nothing in `target` leaves the key out.
-template <typename T, typename Bind>
-Field optional_field(std::string_view key, std::optional<T>& target, Bind bind) {
-  return {key, [&target, bind](const Value& value) { bind(target.emplace()).read(value); },
-          [&target, bind] { return target ? bind(*target).write() : Value{}; }};
-}
-
 Field optional_time(std::string_view key, std::optional<Nanos>& target, text::Range range) {
   return optional_field(key, target, [=](Nanos& time) { return field(key, time, range); });
 }
 
-/// `names` are in the order of the enumeration.
-template <typename Enum>
-Field named_field(std::string_view key, Enum& target, const text::Names& names) {
-  return {key, [&target, names](const Value& value) { target = static_cast<Enum>(value.choice(names)); },
-          [&target, names] { return Value::of(std::string(names[static_cast<std::size_t>(target)])); }};
-}
-
-Field cut_links_field(Fault& fault, std::uint16_t reporters) {
-  const auto read = [&fault, reporters](const Value& value) {
+Field cut_links_field(Fault& fault, Roster roster) {
+  const auto read = [&fault, roster](const Value& value) {
     std::set<NodePair> seen;
-    for (const Value& item : value.items()) fault.links.push_back(read_pair(item, 2, reporters, seen));
+    for (const Value& item : value.items()) fault.links.push_back(read_pair(item, 2, roster, seen));
     if (fault.links.empty()) value.fail("no link is named", "write pairs, such as [[1, 2], [0, 4]]");
   };
   return {"links", read, [&fault] { return write_pairs(fault.links); }};
 }
 
 /// The keys of the fault's own kind.
-Fields kind_fields(Fault& fault, std::uint16_t reporters) {
+Fields kind_fields(Fault& fault, Roster roster) {
   const Field by = field("by", fault.by, {"-10000ppm", "10000ppm"});
   switch (fault.kind) {
     case FaultKind::dimming: return {field("factor", fault.factor, Dimension::fraction, kShare)};
     case FaultKind::drift_step: return {by};
     case FaultKind::drift_ramp: return {by, field("over", fault.over, kInterval)};
-    case FaultKind::link_cut: return {cut_links_field(fault, reporters)};
+    case FaultKind::link_cut: return {cut_links_field(fault, roster)};
     case FaultKind::jamming:
       return {optional_field("radio", fault.radio, [](node::Radio& radio) {
         return named_field("radio", radio, {"wake", "main"});
@@ -150,7 +135,17 @@ void check_timing(const Value& value, const Fault& fault) {
   }
 }
 
-bool names_devices(FaultKind kind) { return kind != FaultKind::sink_outage && kind != FaultKind::link_cut; }
+std::vector<NodeId> read_sinks(const Value* nodes, Roster roster) {
+  std::vector<NodeId> sinks = roster.sink_ids();
+  if (nodes == nullptr || nodes->is("all")) return sinks;
+  std::vector<NodeId> named = read_ids(*nodes, roster, SinkIs::allowed);
+  if (!std::includes(sinks.begin(), sinks.end(), named.begin(), named.end())) {
+    nodes->fail(
+        roster.sinks == 1 ? "a sink_outage strikes only the sink" : "a sink_outage strikes only sinks",
+        fmt::format("remove 'nodes', choose from {}, or use kind: node_outage", brief_ids(sinks)));
+  }
+  return named;
+}
 
 /// Whether it comes from the surroundings, and so strikes everyone unless told otherwise.
 bool is_ambient(FaultKind kind) {
@@ -158,17 +153,19 @@ bool is_ambient(FaultKind kind) {
          kind == FaultKind::burst_loss || kind == FaultKind::false_wakes;
 }
 
-void read_victims(const Value& value, Fault& fault, std::uint16_t reporters) {
+void read_victims(const Value& value, Fault& fault, Roster roster) {
   const Value* nodes = value.find("nodes");
   const Value* sample = value.find("sample");
-  if (!names_devices(fault.kind)) {
-    const bool sink = fault.kind == FaultKind::sink_outage;
+  if (fault.kind == FaultKind::link_cut) {
     if (const Value* stray = nodes != nullptr ? nodes : sample) {
-      stray->fail(
-          sink ? "a sink_outage strikes only the sink" : "a link_cut strikes only its 'links'",
-          fmt::format("remove '{}', or use kind: {}", stray->key, sink ? "node_outage" : "partition"));
+      stray->fail("a link_cut strikes only its 'links'",
+                  fmt::format("remove '{}', or use kind: partition", stray->key));
     }
-    if (sink) fault.nodes = {kSinkId};
+    return;
+  }
+  if (fault.kind == FaultKind::sink_outage) {
+    fault.nodes = read_sinks(nodes, roster);
+    if (sample != nullptr) fault.sample = sample->integer(1, static_cast<std::int64_t>(fault.nodes.size()));
     return;
   }
 
@@ -176,23 +173,26 @@ void read_victims(const Value& value, Fault& fault, std::uint16_t reporters) {
   if (sample == nullptr && !is_ambient(fault.kind)) nodes = &value.require("nodes", "[1, 2]");
   const bool everyone = nodes == nullptr ? sample == nullptr : nodes->is("all");
   fault.nodes =
-      read_ids(nodes == nullptr || nodes->is("reporters") ? Value::of("all") : *nodes, reporters, sink);
-  if (everyone && sink == SinkIs::allowed) fault.nodes.insert(fault.nodes.begin(), kSinkId);
+      read_ids(nodes == nullptr || nodes->is("reporters") ? Value::of("all") : *nodes, roster, sink);
+  if (everyone && sink == SinkIs::allowed) {
+    for (const NodeId id : roster.sink_ids()) fault.nodes.push_back(id);
+    std::sort(fault.nodes.begin(), fault.nodes.end());
+  }
   if (sample != nullptr) fault.sample = sample->integer(1, static_cast<std::int64_t>(fault.nodes.size()));
-  if (fault.kind == FaultKind::partition && fault.sample.value_or(fault.nodes.size()) > reporters) {
+  if (fault.kind == FaultKind::partition && fault.sample.value_or(fault.nodes.size()) >= roster.devices()) {
     value.fail("nobody is left on the other side of the partition", "name the devices of one side");
   }
 }
 
-Fields all_fault_fields(Fault& fault, std::uint16_t reporters) {
-  Fields fields = kind_fields(fault, reporters);
+Fields all_fault_fields(Fault& fault, Roster roster) {
+  Fields fields = kind_fields(fault, roster);
   for (Field& each : timing_fields(fault)) fields.push_back(std::move(each));
   return fields;
 }
 
 }  // namespace
 
-Fault read_fault(const Value& value, std::uint16_t reporters) {
+Fault read_fault(const Value& value, Roster roster) {
   Fault fault;
   if (value.kind != Value::Kind::map || value.find("kind") == nullptr) {
     // A misspelt `kind` gets its suggestion from here.
@@ -202,20 +202,23 @@ Fault read_fault(const Value& value, std::uint16_t reporters) {
   }
   named_field("kind", fault.kind, {kFaultKindNames.begin(), kFaultKindNames.end()})
       .read(value.require("kind", "rtc_loss"));
-  read_fields(value, all_fault_fields(fault, reporters), {"at", "kind", "nodes", "sample"});
+  read_fields(value, all_fault_fields(fault, roster), {"at", "kind", "nodes", "sample"});
   require_kind_keys(value, fault.kind);
   if (fault.repeat == Fault::Repeat::once || value.find("at") != nullptr) {
     fault.at = value.require("at", "10min").time(kAnyTime);
   }
   check_timing(value, fault);
-  read_victims(value, fault, reporters);
+  read_victims(value, fault, roster);
   return fault;
 }
 
-Value write_fault(Fault fault) {
+Value write_fault(Fault fault, std::size_t sinks) {
   Value value = Value::map();
   value.put("at", text::format_time(fault.at)).put("kind", std::string(name(fault.kind)));
-  if (names_devices(fault.kind)) value.put("nodes", write_ids(fault.nodes));
+  const bool implied = fault.kind == FaultKind::sink_outage
+                           ? fault.nodes.empty() || (sinks == 1 && fault.nodes == std::vector{kSinkId})
+                           : fault.kind == FaultKind::link_cut;
+  if (!implied) value.put("nodes", write_ids(fault.nodes));
   if (fault.sample) value.put("sample", std::to_string(*fault.sample));
   return write_fields(all_fault_fields(fault, core::kMaxReporters), std::move(value));
 }

@@ -1,15 +1,16 @@
 // One item of a manifest's `faults`.
 #pragma once
 
-#include <cstdint>
+#include <cstddef>
 
 #include "manifest/fault.h"
+#include "manifest/ids.h"
 #include "text/value.h"
 
 namespace magpie::manifest {
 
-/// A sink_outage gets the sink as its one node.
-Fault read_fault(const text::Value& value, std::uint16_t reporters);
-text::Value write_fault(Fault fault);
+/// A sink_outage that names no nodes gets every sink.
+Fault read_fault(const text::Value& value, Roster roster);
+text::Value write_fault(Fault fault, std::size_t sinks = 1);
 
 }  // namespace magpie::manifest

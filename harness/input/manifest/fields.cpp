@@ -50,6 +50,11 @@ Field field(std::string_view key, Farads& target, text::Range range) {
   return field(key, target.value, text::Dimension::capacitance, range);
 }
 
+Field written_if(const Field& inner, std::function<bool()> wanted) {
+  return {inner.key, inner.read,
+          [write = inner.write, wanted = std::move(wanted)] { return wanted() ? write() : text::Value{}; }};
+}
+
 std::string read_name(const text::Value& value) {
   constexpr std::size_t kMaxBytes = 200;
   const auto is_control = [](unsigned char letter) { return letter < 0x20 || letter == 0x7F; };

@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <functional>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -39,6 +40,24 @@ Field field(std::string_view key, Integer& target, std::int64_t low, std::int64_
           },
           [&target] { return text::Value::of(std::to_string(target)); }};
 }
+
+/// Nothing in `target` leaves the key out.
+template <typename T, typename Bind>
+Field optional_field(std::string_view key, std::optional<T>& target, Bind bind) {
+  return {key, [&target, bind](const text::Value& value) { bind(target.emplace()).read(value); },
+          [&target, bind] { return target ? bind(*target).write() : text::Value{}; }};
+}
+
+/// `names` are in the order of the enumeration.
+template <typename Enum>
+Field named_field(std::string_view key, Enum& target, const text::Names& names) {
+  return {key,
+          [&target, names](const text::Value& value) { target = static_cast<Enum>(value.choice(names)); },
+          [&target, names] { return text::Value::of(std::string(names[static_cast<std::size_t>(target)])); }};
+}
+
+/// Written only while `wanted` holds.
+Field written_if(const Field& inner, std::function<bool()> wanted);
 
 /// Of a manifest or a campaign: one line of bounded length.
 std::string read_name(const text::Value& value);

@@ -9,10 +9,11 @@ Fields hardware_fields(node::Hardware& hardware) {
   constexpr text::Range kStep{"1us", "10s"};
   constexpr text::Range kDelay{"0s", "10s"};
   return {
-      field("capacitance", hardware.capacitance, {"1nF", "1F"}),
+      field("capacitance", hardware.capacitance, {"1nF", "100F"}),
       field("v_off", hardware.v_off, kRail),
       field("v_boot", hardware.v_boot, kRail),
       field("v_max", hardware.v_max, kRail),
+      field("v_initial", hardware.v_initial, {"0V", "20V"}),
       field("leakage", hardware.leakage, kTrickle),
       field("efficiency", hardware.efficiency, text::Dimension::fraction, {"0.01", "1"}),
       field("sleep_power", hardware.sleep_power, kLoad),

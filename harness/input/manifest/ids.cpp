@@ -6,33 +6,44 @@
 
 namespace magpie::manifest {
 
-NodeId read_id(const text::Value& value, std::uint16_t reporters, SinkIs sink) {
+std::vector<NodeId> Roster::sink_ids() const {
+  std::vector<NodeId> ids{kSinkId};
+  for (NodeId id{reporters}; id.value < last();) ids.push_back({++id.value});
+  return ids;
+}
+
+NodeId read_id(const text::Value& value, Roster roster, SinkIs sink) {
   const std::string& written = value.string();
-  const std::string advice = fmt::format("reporters are 1 to {}; the sink{}", reporters,
-                                         sink == SinkIs::allowed ? " is 0" : ", 0, cannot be named here");
   std::int64_t id = 0;
   try {
-    id = value.integer(sink == SinkIs::allowed ? 0 : 1, reporters);
+    id = value.integer(sink == SinkIs::allowed ? 0 : 1,
+                       sink == SinkIs::allowed ? roster.last() : roster.reporters);
   } catch (const text::InputError&) {
-    value.fail(fmt::format("the ID {} is out of range", text::quote(written)), advice);
+    std::string sinks = sink == SinkIs::allowed ? "the sink is 0" : "the sink, 0, cannot be named here";
+    if (roster.sinks > 1) {
+      sinks = sink == SinkIs::allowed ? "the sinks are " + brief_ids(roster.sink_ids())
+                                      : "a sink cannot be named here";
+    }
+    value.fail(fmt::format("the ID {} is out of range", text::quote(written)),
+               fmt::format("reporters are 1 to {}; {}", roster.reporters, sinks));
   }
   return {static_cast<std::uint16_t>(id)};
 }
 
-std::vector<NodeId> read_ids(const text::Value& value, std::uint16_t reporters, SinkIs sink) {
-  std::vector<bool> named(reporters + 1U);
+std::vector<NodeId> read_ids(const text::Value& value, Roster roster, SinkIs sink) {
+  std::vector<bool> named(roster.devices());
   const auto add_range = [&](const text::Value& item) {
     text::Value first = item;
     text::Value last = item;
     if (item.is("all")) {
       first.scalar = "1";
-      last.scalar = std::to_string(reporters);
+      last.scalar = std::to_string(roster.reporters);
     } else if (const std::size_t dash = item.string().find('-', 1); dash != std::string::npos) {
       first.scalar.resize(dash);
       last.scalar.erase(0, dash + 1);
     }
-    const NodeId low = read_id(first, reporters, sink);
-    const NodeId high = read_id(last, reporters, sink);
+    const NodeId low = read_id(first, roster, sink);
+    const NodeId high = read_id(last, roster, sink);
     if (low > high) item.fail("the range runs backwards", fmt::format("write {}-{}", high.value, low.value));
     for (NodeId id = low; id <= high; ++id.value) {
       if (named[id.value]) item.fail(fmt::format("the ID {} is repeated", id.value), "list it once");
@@ -45,7 +56,7 @@ std::vector<NodeId> read_ids(const text::Value& value, std::uint16_t reporters, 
     for (const text::Value& item : value.items()) add_range(item);
   }
   std::vector<NodeId> ids;
-  for (NodeId id; id.value <= reporters; ++id.value) {
+  for (NodeId id; id.value <= roster.last(); ++id.value) {
     if (named[id.value]) ids.push_back(id);
   }
   if (ids.empty()) value.fail("no device is named", "write all, or a list such as [1, 3-7]");
@@ -66,14 +77,22 @@ text::Value write_ids(const std::vector<NodeId>& ids) {
   return list;
 }
 
-NodePair read_pair(const text::Value& item, std::size_t most_parts, std::uint16_t reporters,
-                   std::set<NodePair>& seen) {
+std::string brief_ids(const std::vector<NodeId>& ids) {
+  constexpr std::size_t kMostRanges = 12;
+  const text::Value ranges = write_ids(ids);
+  std::string brief;
+  for (std::size_t i = 0; i < std::min(kMostRanges, ranges.children.size()); ++i)
+    brief.append(i == 0 ? "" : ", ").append(ranges.children[i].scalar);
+  return ranges.children.size() > kMostRanges ? fmt::format("{}... ({} in all)", brief, ids.size()) : brief;
+}
+
+NodePair read_pair(const text::Value& item, std::size_t most_parts, Roster roster, std::set<NodePair>& seen) {
   const std::vector<text::Value>& parts = item.children;
   if (item.kind != text::Value::Kind::list || parts.size() < 2 || parts.size() > most_parts) {
     item.fail("expected a pair of IDs", "write a list of pairs, such as [[1, 2], [4, 9]]");
   }
-  const NodeId a = read_id(parts[0], reporters, SinkIs::allowed);
-  const NodeId b = read_id(parts[1], reporters, SinkIs::allowed);
+  const NodeId a = read_id(parts[0], roster, SinkIs::allowed);
+  const NodeId b = read_id(parts[1], roster, SinkIs::allowed);
   if (a == b) item.fail("a device is paired with itself", "name two different devices");
   if (!seen.emplace(std::min(a, b), std::max(a, b)).second) {
     item.fail(fmt::format("the pair of {} and {} is repeated", a.value, b.value),

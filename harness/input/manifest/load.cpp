@@ -8,6 +8,7 @@
 #include "manifest/fault_yaml.h"
 #include "manifest/harvest_yaml.h"
 #include "manifest/ids.h"
+#include "manifest/placement.h"
 #include "manifest/profiles.h"
 #include "manifest/sections.h"
 #include "manifest/sizing.h"
@@ -19,6 +20,12 @@ namespace {
 using text::Value;
 
 constexpr Power kDefaultSinkPower{10'000'000};
+constexpr std::size_t kMaxSinks = 64;
+
+/// Of a sink, or of an item of `nodes`: each has one key that the other lacks.
+text::Names device_keys(std::string_view own) {
+  return {own, "harvest", "hardware", "drift", "position", "radio", "waypoints", "loop"};
+}
 
 class Loader {
  public:
@@ -31,15 +38,24 @@ class Loader {
 
     const Energy store = usable_energy(profile.hardware);
     HarvestReader harvests(manifest_, folder, store);
-    manifest_.medium = read_medium(section("medium"), manifest_.reporters);
-    read_faults();
-    manifest_.harvest = node::ScenarioHarvest{node::Scenario::office, store};
-    if (const Value* harvest = root_.find("harvest")) manifest_.harvest = harvests.read(*harvest);
+    const std::vector<const Value*> sinks = sink_entries();
+    const Roster roster(manifest_.reporters, sinks.size());
+    manifest_.medium = read_medium(section("medium"), roster, any_own_position(sinks));
+    read_faults(roster);
+    Harvest common{node::ScenarioHarvest{node::Scenario::office, store}};
+    if (const Value* harvest = root_.find("harvest")) common = harvests.read(*harvest, common);
+    manifest_.harvest = common.source;
+    manifest_.exposure = common.exposure;
 
-    manifest_.devices.assign(manifest_.reporters + 1U, {manifest_.hardware, manifest_.harvest});
+    manifest_.devices.assign(
+        roster.devices(),
+        {.hardware = manifest_.hardware, .harvest = common.source, .exposure = common.exposure});
     own_hardware_.resize(manifest_.devices.size());
-    read_sink(harvests);
-    for (const Value& entry : section("nodes").items()) read_nodes(entry, harvests);
+    Placement placement(manifest_, root_, folder);
+    for (std::size_t i = 0; i < sinks.size(); ++i)
+      read_sink(*sinks[i], manifest_.sink_id(i), harvests, placement);
+    for (const Value& entry : section("nodes").items()) read_nodes(entry, harvests, placement);
+    placement.finish();
     provision_devices();
     check_baseline(manifest_, section("protocol"));
     return std::move(manifest_);
@@ -59,7 +75,8 @@ class Loader {
       version->fail("this program reads only version 1", "write version: 1, or use a newer magpie");
     }
     root_.allow_keys({"version", "name", "seed", "duration", "reporters", "hardware", "harvest", "sink",
-                      "nodes", "clock", "medium", "protocol", "faults"});
+                      "nodes", "clock", "medium", "protocol", "faults", "start", "reporting", "sinks",
+                      "stop_when"});
     manifest_.name = "unnamed";
     if (const Value* name = root_.find("name")) manifest_.name = read_name(*name);
     if (const Value* seed = root_.find("seed")) manifest_.seed = seed->unsigned64();
@@ -67,6 +84,15 @@ class Loader {
     manifest_.reporters =
         static_cast<std::uint16_t>(root_.require("reporters", "20").integer(1, core::kMaxReporters));
     read_fields(section("clock"), {field("drift", manifest_.drift, {"0ppm", "10000ppm"})});
+    if (const Value* start = root_.find("start")) manifest_.start = read_start(*start);
+    if (const Value* reporting = root_.find("reporting")) {
+      reporting->allow_keys({"every"});
+      manifest_.report_every = reporting->require("every", "5min").time({"10ms", kLongestTime});
+    }
+    if (const Value* condition = root_.find("stop_when")) {
+      manifest_.stop_when = static_cast<StopCondition>(
+          condition->choice({kStopConditionNames.begin(), kStopConditionNames.end()}));
+    }
   }
 
   const Profile& read_hardware() {
@@ -92,14 +118,14 @@ class Loader {
     }
   }
 
-  void read_faults() {
+  void read_faults(Roster roster) {
     const Value& faults = section("faults");
     if (faults.items().size() > kMaxFaults) {
       faults.fail(fmt::format("there are more than {} faults", kMaxFaults),
                   "let one fault name several nodes");
     }
     for (const Value& item : faults.items()) {
-      Fault fault = read_fault(item, manifest_.reporters);
+      Fault fault = read_fault(item, roster);
       if (fault.at <= manifest_.duration) {
         manifest_.faults.push_back(std::move(fault));
         continue;
@@ -114,8 +140,8 @@ class Loader {
     }
   }
 
-  /// The `hardware` and `drift` of the sink, or of an item of `nodes`.
-  void read_device(const Value& entry, NodeId id) {
+  /// What a sink and an item of `nodes` have in common, but for the harvest.
+  void read_device(const Value& entry, NodeId id, Placement& placement) {
     Device& device = manifest_.devices[id.value];
     if (const Value* hardware = entry.find("hardware")) {
       if (const Value* profile = hardware->find("profile")) {
@@ -127,59 +153,81 @@ class Loader {
     if (const Value* drift = entry.find("drift")) {
       field("drift", device.drift.emplace(), {"-10000ppm", "10000ppm"}).read(*drift);
     }
+    placement.read_device(entry, id);
   }
 
-  void read_sink(HarvestReader& harvests) {
-    const Value& sink = section("sink");
-    sink.allow_keys({"harvest", "always_ready", "hardware", "drift"});
-    const Value* supply = sink.find("harvest");
-    const Value* ready = sink.find("always_ready");
-    if (ready != nullptr && ready->boolean()) supply = sink.one_of({"harvest", "always_ready"});
+  void supply(NodeId id, const Harvest& harvest) {
+    manifest_.devices[id.value].harvest = harvest.source;
+    manifest_.devices[id.value].exposure = harvest.exposure;
+  }
 
-    node::HarvestSpec& harvest = manifest_.devices[kSinkId.value].harvest;
-    if (supply == nullptr && !has_coordinator(manifest_)) {
-      harvest = node::ConstantHarvest{kDefaultSinkPower};
-    } else if (supply == nullptr || supply == ready) {
-      harvest = node::AlwaysReady{};
-    } else {
-      harvest = harvests.read(*supply);
+  /// The entry of each sink, in the order of their IDs.
+  [[nodiscard]] std::vector<const Value*> sink_entries() const {
+    const Value* given = root_.one_of({"sink", "sinks"});
+    if (given == nullptr || given->key == "sink") return {&section("sink")};
+    if (given->items().empty() || given->items().size() > kMaxSinks) {
+      given->fail(fmt::format("there must be 1 to {} sinks", kMaxSinks),
+                  "write a list such as [{position: [0m, 0m]}, {position: [40m, 0m]}]");
     }
-    read_device(sink, kSinkId);
+    std::vector<const Value*> entries;
+    for (const Value& item : given->items()) entries.push_back(&item);
+    return entries;
   }
 
-  void read_nodes(const Value& entry, HarvestReader& harvests) {
-    entry.allow_keys({"ids", "harvest", "hardware", "drift"});
+  [[nodiscard]] bool any_own_position(std::vector<const Value*> entries) const {
+    for (const Value& entry : section("nodes").items()) entries.push_back(&entry);
+    return std::any_of(entries.begin(), entries.end(), [](const Value* entry) {
+      return entry->kind == Value::Kind::map && entry->find("position") != nullptr;
+    });
+  }
+
+  void read_sink(const Value& sink, NodeId id, HarvestReader& harvests, Placement& placement) {
+    sink.allow_keys(device_keys("always_ready"));
+    const Value* given = sink.find("harvest");
+    const Value* ready = sink.find("always_ready");
+    if (ready != nullptr && ready->boolean()) given = sink.one_of({"harvest", "always_ready"});
+
+    Harvest harvest{node::ConstantHarvest{kDefaultSinkPower}};
+    if (has_coordinator(manifest_) || (given != nullptr && given == ready))
+      harvest.source = node::AlwaysReady{};
+    supply(id, given == nullptr || given == ready ? harvest : harvests.read(*given, harvest));
+    read_device(sink, id, placement);
+  }
+
+  void read_nodes(const Value& entry, HarvestReader& harvests, Placement& placement) {
+    entry.allow_keys(device_keys("ids"));
     const std::vector<NodeId> ids =
-        read_ids(entry.require("ids", "[3, 7]"), manifest_.reporters, SinkIs::refused);
+        read_ids(entry.require("ids", "[3, 7]"), Roster(manifest_), SinkIs::refused);
     std::vector<const Value*> settings;
     for (const Value& part : entry.entries()) {
-      if (part.key == "hardware") {
+      if (part.key == "hardware" || part.key == "radio") {
         for (const Value& setting : part.entries()) settings.push_back(&setting);
       } else if (part.key != "ids") {
         settings.push_back(&part);
       }
     }
-    if (settings.empty()) entry.fail("nothing is overridden", "add harvest, hardware or drift");
-    std::optional<node::HarvestSpec> harvest;
-    if (const Value* value = entry.find("harvest")) harvest = harvests.read(*value);
+    if (settings.empty()) entry.fail("nothing is overridden", "add harvest, hardware, position or drift");
+    std::optional<Harvest> harvest;
+    if (const Value* value = entry.find("harvest"))
+      harvest = harvests.read(*value, {manifest_.harvest, manifest_.exposure});
     for (const NodeId id : ids) {
-      for (const Value* setting : settings) claim(id, *setting);
-      if (harvest) manifest_.devices[id.value].harvest = *harvest;
-      read_device(entry, id);
+      for (const Value* setting : settings)
+        claim(id, std::string_view(setting->path).substr(entry.path.size()), *setting);
+      if (harvest) supply(id, *harvest);
+      read_device(entry, id, placement);
     }
   }
 
   /// Two items of `nodes` may name one device, but not set the same thing on it.
-  void claim(NodeId id, const Value& setting) {
-    const auto [earlier, is_new] =
-        claims_.emplace(std::pair<NodeId, std::string_view>{id, setting.key}, &setting);
+  void claim(NodeId id, std::string_view what, const Value& setting) {
+    const auto [earlier, is_new] = claims_.emplace(std::pair<NodeId, std::string_view>{id, what}, &setting);
     if (is_new) return;
     setting.fail(fmt::format("device {} already has this from {}", id.value, earlier->second->path),
                  "name the device in only one of the two");
   }
 
   void provision_devices() {
-    for (std::uint16_t id = 0; id <= manifest_.reporters; ++id) {
+    for (std::uint16_t id = 0; id < manifest_.devices.size(); ++id) {
       Device& device = manifest_.devices[id];
       if (const std::optional<Objection> objection = find_objection(device.hardware, manifest_.settings)) {
         const std::string who = own_hardware_[id] == nullptr ? "" : fmt::format("device {}: ", id);
@@ -187,6 +235,7 @@ class Loader {
                                objection->suggestion);
       }
       device.config = provision(device.hardware, manifest_.settings, {id}, manifest_.reporters);
+      device.config.report_every = {manifest_.report_every.value_or(Nanos{}) / std::chrono::microseconds{1}};
     }
   }
 

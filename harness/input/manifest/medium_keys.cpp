@@ -1,9 +1,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <memory>
 #include <set>
 
-#include "manifest/ids.h"
+#include "manifest/placement.h"
 #include "manifest/sections.h"
 
 namespace magpie::manifest {
@@ -13,6 +14,12 @@ using text::Dimension;
 using text::Value;
 using Topology = MediumSettings::Topology;
 
+constexpr text::Range kLevel{"-200dBm", "60dBm"};
+constexpr text::Range kLoss{"0dB", "200dB"};
+constexpr text::Range kSigma{"0dB", "30dB"};
+constexpr std::size_t kMaxWalls = 2'000;
+constexpr std::size_t kMaxLinkLosses = 50'000;
+
 /// In the order of Topology.
 text::Names topology_names() { return {"clique", "links", "positions"}; }
 
@@ -21,19 +28,19 @@ Value list_unless_empty(std::vector<Value> items) {
   return items.empty() ? Value{} : Value::list(std::move(items));
 }
 
-Field hidden_field(std::vector<NodePair>& hidden, std::uint16_t reporters) {
-  const auto read = [&hidden, reporters](const Value& value) {
+Field hidden_field(std::vector<NodePair>& hidden, Roster roster) {
+  const auto read = [&hidden, roster](const Value& value) {
     std::set<NodePair> seen;
-    for (const Value& item : value.items()) hidden.push_back(read_pair(item, 2, reporters, seen));
+    for (const Value& item : value.items()) hidden.push_back(read_pair(item, 2, roster, seen));
   };
   return {"hidden", read, [&hidden] { return write_pairs(hidden); }};
 }
 
-Field links_field(std::vector<Link>& links, std::uint16_t reporters) {
-  const auto read = [&links, reporters](const Value& value) {
+Field links_field(std::vector<Link>& links, Roster roster) {
+  const auto read = [&links, roster](const Value& value) {
     std::set<NodePair> seen;
     for (const Value& item : value.items()) {
-      const auto [a, b] = read_pair(item, 3, reporters, seen);
+      const auto [a, b] = read_pair(item, 3, roster, seen);
       const bool has_gain = item.children.size() == 3;
       links.push_back({a, b, has_gain ? item.children[2].quantity(Dimension::gain, {"-200dB", "200dB"}) : 0});
     }
@@ -51,43 +58,120 @@ Field links_field(std::vector<Link>& links, std::uint16_t reporters) {
   return {"links", read, write};
 }
 
-Position read_position(const Value& item) {
-  const std::vector<Value>& parts = item.children;
-  if (item.kind != Value::Kind::list || parts.size() < 2 || parts.size() > 3) {
-    item.fail("expected two or three coordinates", "write, for example, [2m, 3.5m]");
-  }
-  const auto metres = [&](std::size_t i) {
-    return i < parts.size() ? parts[i].quantity(Dimension::length, {"-1000km", "1000km"}) : 0;
-  };
-  return {metres(0), metres(1), metres(2)};
-}
-
-Field positions_field(std::vector<Position>& positions, std::uint16_t reporters) {
-  const auto read = [&positions, reporters](const Value& value) {
-    if (value.items().size() != reporters + 1U) {
-      value.fail(fmt::format("{} positions are given for {} devices", value.items().size(), reporters + 1),
-                 "give the sink's first, then one for each reporter");
-    }
-    for (const Value& item : value.items()) positions.push_back(read_position(item));
-  };
+/// The layout needs the whole manifest, so it is read elsewhere.
+Field positions_field(const std::vector<Position>& positions) {
   const auto write = [&positions] {
-    const auto metres = [](double length) { return Value::of(format_quantity(length, Dimension::length)); };
     std::vector<Value> items;
-    for (const Position& position : positions) {
-      Value& item = items.emplace_back(Value::list({metres(position.x_m), metres(position.y_m)}));
-      if (position.z_m != 0) item.children.push_back(metres(position.z_m));
-    }
+    items.reserve(positions.size());
+    for (const Position& position : positions) items.push_back(write_position(position));
     return list_unless_empty(std::move(items));
   };
-  return {"positions", read, write};
+  return {"positions", [](const Value& /*value*/) {}, write};
+}
+
+/// A map of `fields`, of which `required` must be there.
+struct Required {
+  std::string_view key, example;
+};
+void read_requiring(const Value& value, const Fields& fields, std::initializer_list<Required> required) {
+  read_fields(value, fields);
+  for (const Required& each : required) std::ignore = value.require(each.key, each.example);
+}
+
+Field floors_field(std::optional<Floors>& target) {
+  return optional_field("floors", target, [](Floors& floors) {
+    const Fields fields{field("height", floors.height_m, Dimension::length, {"10cm", "1km"}),
+                        field("loss", floors.loss_db, Dimension::gain, kLoss)};
+    return Field{"floors",
+                 [fields](const Value& value) {
+                   read_requiring(value, fields, {{"height", "3.5m"}, {"loss", "12dB"}});
+                 },
+                 [fields] { return write_fields(fields); }};
+  });
+}
+
+/// A list of maps, each with the keys that `fields_of` binds. `finish` checks an item once it is read.
+template <typename Item, typename FieldsOf, typename Finish>
+Field list_field(std::string_view key, std::vector<Item>& items, std::size_t most, FieldsOf fields_of,
+                 Finish finish) {
+  const auto read = [&items, most, fields_of, finish](const Value& value) {
+    if (value.items().size() > most) value.fail(fmt::format("there are more than {}", most), "list fewer");
+    for (const Value& entry : value.items()) {
+      Item& item = items.emplace_back();
+      read_fields(entry, fields_of(item));
+      finish(entry, item);
+    }
+  };
+  const auto write = [&items, fields_of] {
+    std::vector<Value> entries;
+    entries.reserve(items.size());
+    for (Item& item : items) entries.push_back(write_fields(fields_of(item)));
+    return list_unless_empty(std::move(entries));
+  };
+  return {key, read, write};
+}
+
+Field walls_field(MediumSettings& medium) {
+  const auto fields_of = [](Wall& wall) {
+    return Fields{
+        position_field("from", wall.from), position_field("to", wall.to),
+        field("loss", wall.loss_db, Dimension::gain, kLoss),
+        optional_field("floor", wall.floor, [](int& floor) { return field("floor", floor, -1000, 1000); })};
+  };
+  const auto finish = [&medium](const Value& entry, const Wall& wall) {
+    for (const std::string_view end : {"from", "to"}) {
+      const Value& point = entry.require(end, "[10m, 0m]");
+      if (point.children.size() > 2)
+        point.fail("a wall's end has only x and y", "say where it stands with 'floor'");
+    }
+    std::ignore = entry.require("loss", "6dB");
+    if (wall.from == wall.to) entry.fail("the wall has no length", "give it two different ends");
+    if (wall.floor && !medium.floors)
+      entry.fail("it names a floor, and there are none", "add floors: {height: 3.5m, loss: 12dB}");
+  };
+  return list_field("walls", medium.walls, kMaxWalls, fields_of, finish);
+}
+
+Field link_loss_field(std::vector<LinkLoss>& losses, Roster roster) {
+  const auto fields_of = [roster](LinkLoss& link) {
+    const auto end = [roster](std::string_view key, NodeId& id) {
+      return Field{key, [&id, roster](const Value& value) { id = read_id(value, roster, SinkIs::allowed); },
+                   [&id] { return id_value(id); }};
+    };
+    return Fields{end("from", link.from), end("to", link.to),
+                  field("loss", link.loss, Dimension::fraction, {"0", "1"}),
+                  written_if(field("attenuation", link.attenuation_db, Dimension::gain, {"-200dB", "200dB"}),
+                             [&link] { return link.attenuation_db != 0; })};
+  };
+  const auto finish = [seen = std::make_shared<std::set<NodePair>>()](const Value& entry,
+                                                                      const LinkLoss& link) {
+    std::ignore = entry.require("from", "3");
+    std::ignore = entry.require("to", "0");
+    if (entry.find("attenuation") == nullptr) std::ignore = entry.require("loss", "30%");
+    if (link.from == link.to) entry.fail("a device is paired with itself", "name two different devices");
+    if (!seen->emplace(link.from, link.to).second) {
+      entry.fail(fmt::format("the link from {} to {} is repeated", link.from.value, link.to.value),
+                 "list each direction once");
+    }
+  };
+  return list_field("link_loss", losses, kMaxLinkLosses, fields_of, finish);
+}
+
+Field fading_field(Fading& fading) {
+  const Fields fields{field("sigma", fading.sigma_db, Dimension::gain, kSigma),
+                      field("coherence", fading.coherence, {"1ms", kLongestTime})};
+  return {"fading",
+          [fields](const Value& value) {
+            read_requiring(value, fields, {{"sigma", "4dB"}, {"coherence", "10s"}});
+          },
+          [fields, &fading] { return fading.sigma_db > 0 ? write_fields(fields) : Value{}; }};
 }
 
 Field path_loss_field(MediumSettings& medium) {
-  constexpr text::Range kLevel{"-200dBm", "60dBm"};
   Propagation& model = medium.propagation;
   const Fields fields = {
       field("tx_power", model.tx_power_dbm, Dimension::level, kLevel),
-      field("reference_loss", model.reference_loss_db, Dimension::gain, {"0dB", "200dB"}),
+      field("reference_loss", model.reference_loss_db, Dimension::gain, kLoss),
       field("exponent", model.exponent, Dimension::number, {"1", "8"}),
       field("wake_sensitivity", model.wake_sensitivity_dbm, Dimension::level, kLevel),
       field("main_sensitivity", model.main_sensitivity_dbm, Dimension::level, kLevel),
@@ -109,36 +193,46 @@ Field capture_field(std::optional<double>& margin) {
           [&margin] { return Value::of(margin ? format_quantity(*margin, Dimension::gain) : "false"); }};
 }
 
-Field topology_field(Topology& topology) {
-  return {
-      "topology",
-      [&topology](const Value& value) { topology = static_cast<Topology>(value.choice(topology_names())); },
-      [&topology] {
-        return Value::of(std::string(topology_names().at(static_cast<std::size_t>(topology))));
-      }};
-}
-
 }  // namespace
 
-Fields medium_fields(MediumSettings& medium, std::uint16_t reporters) {
+Fields medium_fields(MediumSettings& medium, Roster roster) {
   return {
-      topology_field(medium.topology),
-      links_field(medium.links, reporters),
-      positions_field(medium.positions, reporters),
+      named_field("topology", medium.topology, topology_names()),
+      links_field(medium.links, roster),
+      positions_field(medium.positions),
       path_loss_field(medium),
-      hidden_field(medium.hidden, reporters),
+      floors_field(medium.floors),
+      walls_field(medium),
+      written_if(field("shadowing", medium.shadowing_db, Dimension::gain, kSigma),
+                 [&medium] { return medium.shadowing_db > 0; }),
+      fading_field(medium.fading),
+      link_loss_field(medium.link_losses, roster),
+      hidden_field(medium.hidden, roster),
       field("hidden_fraction", medium.hidden_fraction, Dimension::fraction, {"0", "1"}),
       field("loss", medium.loss, Dimension::fraction, {"0", "1"}),
       capture_field(medium.capture_db),
       field("false_wakes", medium.false_wakes_hz, Dimension::frequency, {"0Hz", "1kHz"}),
       field("shared_band", medium.shared_band),
+      optional_field("duty_cycle", medium.duty_cycle,
+                     [](double& share) {
+                       return field("duty_cycle", share, Dimension::fraction, {"0", "1"});
+                     }),
   };
 }
 
-MediumSettings read_medium(const Value& value, std::uint16_t reporters) {
+Fields radio_fields(RadioLevels& levels) {
+  const auto level = [](std::string_view key, std::optional<double>& target) {
+    return optional_field(key, target,
+                          [key](double& dbm) { return field(key, dbm, Dimension::level, kLevel); });
+  };
+  return {level("tx_power", levels.tx_power_dbm), level("wake_sensitivity", levels.wake_sensitivity_dbm),
+          level("main_sensitivity", levels.main_sensitivity_dbm)};
+}
+
+MediumSettings read_medium(const Value& value, Roster roster, bool placed) {
   MediumSettings medium;
-  read_fields(value, medium_fields(medium, reporters));
-  if (value.find("topology") == nullptr && value.one_of({"links", "positions"}) != nullptr) {
+  read_fields(value, medium_fields(medium, roster));
+  if (value.find("topology") == nullptr && (value.one_of({"links", "positions"}) != nullptr || placed)) {
     medium.topology = medium.links.empty() ? Topology::positions : Topology::links;
   }
   // Whether the key applies. An override of the topology sets aside the keys that the old one needed.
@@ -152,10 +246,19 @@ MediumSettings read_medium(const Value& value, std::uint16_t reporters) {
                             topology_names().at(static_cast<std::size_t>(topology))));
   };
   if (!applies("links", Topology::links)) medium.links.clear();
-  if (!applies("positions", Topology::positions)) medium.positions.clear();
+  applies("positions", Topology::positions);
   if (!applies("path_loss", Topology::positions)) medium.propagation = {};
+  if (!applies("floors", Topology::positions)) medium.floors.reset();
+  if (!applies("walls", Topology::positions)) medium.walls.clear();
+  if (!applies("shadowing", Topology::positions)) medium.shadowing_db = 0;
+  if (!applies("fading", Topology::positions)) medium.fading = {};
+  const auto attenuates = [](const LinkLoss& link) { return link.attenuation_db != 0; };
+  if (std::any_of(medium.link_losses.begin(), medium.link_losses.end(), attenuates) &&
+      !applies("link_loss", Topology::positions)) {
+    for (LinkLoss& link : medium.link_losses) link.attenuation_db = 0;
+  }
   if (medium.topology == Topology::links) std::ignore = value.require("links", "[[0, 1], [1, 2]]");
-  if (medium.topology == Topology::positions)
+  if (medium.topology == Topology::positions && !placed)
     std::ignore = value.require("positions", "[[0m, 0m], [2m, 1m]]");
   return medium;
 }

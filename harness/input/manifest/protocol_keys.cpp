@@ -12,6 +12,7 @@ struct Extension {
   bool core::Extensions::*flag;
 };
 
+/// `all` turns on every one.
 constexpr auto kExtensions = std::to_array<Extension>({
     {"reliable", &core::Extensions::reliable},
     {"membership", &core::Extensions::membership},
@@ -23,6 +24,10 @@ Field extensions_field(core::Extensions& extensions) {
     text::Names names;
     for (const Extension& extension : kExtensions) names.push_back(extension.name);
     extensions = {};
+    if (value.is("all")) {
+      for (const Extension& extension : kExtensions) extensions.*extension.flag = true;
+      return;
+    }
     for (const text::Value& item : value.items()) {
       const Extension& extension = kExtensions.at(item.choice(names));
       if (extensions.*extension.flag) item.fail(text::quote(item.scalar) + " is repeated", "list it once");

@@ -4,14 +4,18 @@
 #include <cstdint>
 
 #include "manifest/fields.h"
+#include "manifest/ids.h"
 #include "manifest/manifest.h"
 
 namespace magpie::manifest {
 
 Fields hardware_fields(node::Hardware& hardware);
 Fields protocol_fields(ProtocolSettings& settings);
-Fields medium_fields(MediumSettings& medium, std::uint16_t reporters);
-/// Also refuses keys that the topology has no use for.
-MediumSettings read_medium(const text::Value& value, std::uint16_t reporters);
+Fields medium_fields(MediumSettings& medium, Roster roster);
+/// All but the positions, which a Placement reads. Also refuses keys that the topology has no use for.
+/// `placed` says whether any device has a position of its own.
+MediumSettings read_medium(const text::Value& value, Roster roster, bool placed = false);
+/// `radio` in an item of `nodes` or `sinks`.
+Fields radio_fields(RadioLevels& levels);
 
 }  // namespace magpie::manifest

@@ -72,8 +72,8 @@ std::optional<Objection> store_objection(const node::Hardware& hardware, double 
                   text::format_quantity(hardware.capacitance.value, text::Dimension::capacitance), worst.name,
                   describe(worst.need_j, text::Dimension::energy),
                   describe(worst.holds_j(hardware.capacitance), text::Dimension::energy)),
-      sizing.least_capacitance.value > 1
-          ? "no store within the limit of 1F would; lower the loads, or move v_boot and v_off further apart"
+      sizing.least_capacitance.value > 100
+          ? "no store within the limit of 100F would; lower the loads, or move v_boot and v_off further apart"
           : fmt::format("capacitance: {} would do", sufficient_capacitance(sizing.least_capacitance))};
 }
 
@@ -194,7 +194,10 @@ core::Config provision(const node::Hardware& hardware, const ProtocolSettings& s
   config.default_charge_time = device_time(settings.default_charge_time);
   const auto listening_on = [&](Energy energy) {
     const Energy per_microsecond = std::max(hardware.wur_listen_power, Power{1}) * Nanos{1000};
-    return core::Duration{static_cast<std::int64_t>(energy.attojoules / per_microsecond.attojoules)};
+    // Longer than any run, and short enough for the firmware's fixed-point arithmetic.
+    constexpr __int128 kLongest = core::seconds(100'000'000).us;
+    return core::Duration{
+        static_cast<std::int64_t>(std::min(kLongest, energy.attojoules / per_microsecond.attojoules))};
   };
   config.listen_per_event = listening_on(hardware.cpu_power * hardware.event_time);
   config.listen_per_store = listening_on(usable_energy(hardware));
@@ -220,6 +223,12 @@ std::optional<Objection> find_objection(const node::Hardware& hardware, const Pr
         fmt::format("v_off ({} V), v_boot ({} V) and v_max ({} V) are out of order", hardware.v_off.value,
                     hardware.v_boot.value, hardware.v_max.value),
         "each must be higher than the one before"};
+  }
+  if (hardware.v_initial > hardware.v_max) {
+    return Objection{{"v_initial", "v_max"},
+                     fmt::format("v_initial ({} V) is above the clamp, v_max ({} V)",
+                                 hardware.v_initial.value, hardware.v_max.value),
+                     "lower v_initial, or raise v_max"};
   }
   if (hardware.wur_jitter >= hardware.wur_response) {
     return Objection{{"wur_jitter", "wur_response"},

@@ -83,9 +83,11 @@ std::string sizing_report(const Manifest& manifest) {
     }
   }
 
-  std::string report = fmt::format("{} is valid: {} reporter{} and a sink for {}, profile {}, protocol {}.\n",
-                                   manifest.name, manifest.reporters, manifest.reporters == 1 ? "" : "s",
-                                   text::format_time(manifest.duration), manifest.profile, manifest.protocol);
+  std::string report =
+      fmt::format("{} is valid: {} reporter{} and {} for {}, profile {}, protocol {}.\n", manifest.name,
+                  manifest.reporters, manifest.reporters == 1 ? "" : "s",
+                  manifest.sink_count() == 1 ? "a sink" : fmt::format("{} sinks", manifest.sink_count()),
+                  text::format_time(manifest.duration), manifest.profile, manifest.protocol);
   for (const std::vector<NodeId>& ids : kinds) {
     const Device& device = manifest.devices[ids.front().value];
     report +=

@@ -4,6 +4,7 @@
 #include "manifest/harvest_yaml.h"
 #include "manifest/ids.h"
 #include "manifest/load.h"
+#include "manifest/placement.h"
 #include "manifest/sections.h"
 #include "text/yaml.h"
 
@@ -18,7 +19,8 @@ class DeviceWriter {
   explicit DeviceWriter(const Manifest& manifest)
       : manifest_(manifest), scratch_(manifest.hardware), common_(write_fields(fields_)) {}
 
-  void add_differences(const Device& device, Value& entry) {
+  void add_differences(NodeId id, Value& entry) {
+    const Device& device = manifest_.devices.at(id.value);
     if (device.hardware != manifest_.hardware) {
       scratch_ = device.hardware;
       Value hardware = write_fields(fields_);
@@ -30,27 +32,38 @@ class DeviceWriter {
     if (device.drift) {
       entry.put("drift", text::format_quantity(text::Decimal{device.drift->ppb, -3}, text::Dimension::drift));
     }
+    write_placement(manifest_.medium, id, entry);
   }
 
-  Value sink() {
-    const Device& device = manifest_.devices.at(kSinkId.value);
-    Value entry = write_harvest(device.harvest, manifest_);
-    if (!std::holds_alternative<node::AlwaysReady>(device.harvest))
-      entry = Value::map().put("harvest", entry);
-    add_differences(device, entry);
-    return entry;
+  /// The one sink, or the list of them.
+  Value sinks() {
+    Value list = Value::list();
+    for (const NodeId id : Roster(manifest_).sink_ids()) {
+      const Device& device = manifest_.devices.at(id.value);
+      Value entry = harvest_of(device);
+      if (!std::holds_alternative<node::AlwaysReady>(device.harvest) || !device.exposure.hours.always())
+        entry = Value::map().put("harvest", entry);
+      add_differences(id, entry);
+      list.children.push_back(std::move(entry));
+    }
+    return list.children.size() == 1 ? list.children.front() : list;
+  }
+
+  /// Of a device, or of the manifest.
+  [[nodiscard]] Value harvest_of(const auto& owner) const {
+    return write_harvest({owner.harvest, owner.exposure}, manifest_);
   }
 
   /// One item for each set of reporters that differ in the same way.
   Value nodes() {
-    const std::string common_harvest = text::to_flow_yaml(write_harvest(manifest_.harvest, manifest_));
+    const std::string common_harvest = text::to_flow_yaml(harvest_of(manifest_));
     std::map<std::string, std::size_t> group_of;
     std::vector<std::pair<Value, std::vector<NodeId>>> groups;
     for (std::uint16_t id = 1; id <= manifest_.reporters; ++id) {
       Value entry = Value::map().put("ids", Value{});
-      const Value harvest = write_harvest(manifest_.devices[id].harvest, manifest_);
+      const Value harvest = harvest_of(manifest_.devices[id]);
       if (text::to_flow_yaml(harvest) != common_harvest) entry.put("harvest", harvest);
-      add_differences(manifest_.devices[id], entry);
+      add_differences({id}, entry);
       if (entry.children.size() == 1) continue;
       const auto [group, is_new] = group_of.emplace(text::to_flow_yaml(entry), groups.size());
       if (is_new) groups.emplace_back(std::move(entry), std::vector<NodeId>{});
@@ -79,20 +92,28 @@ std::string to_yaml(const Manifest& manifest) {
 
   DeviceWriter devices(manifest);
   Value faults = Value::list();
-  for (const Fault& fault : manifest.faults) faults.children.push_back(write_fault(fault));
+  for (const Fault& fault : manifest.faults)
+    faults.children.push_back(write_fault(fault, manifest.sink_count()));
+  Value common = write_fields(hardware_fields(hardware), Value::map().put("profile", manifest.profile));
+  if (hardware.v_initial == Volts{}) common.erase("v_initial");
 
   Value root = Value::map();
   root.put("version", "1")
       .put("name", manifest.name)
       .put("seed", std::to_string(manifest.seed))
       .put("duration", text::format_time(manifest.duration))
-      .put("reporters", std::to_string(manifest.reporters))
-      .put("hardware", write_fields(hardware_fields(hardware), Value::map().put("profile", manifest.profile)))
-      .put("harvest", write_harvest(manifest.harvest, manifest))
-      .put("sink", devices.sink())
+      .put("reporters", std::to_string(manifest.reporters));
+  if (manifest.start != Calendar{}) root.put("start", manifest.start.label({}));
+  if (manifest.report_every)
+    root.put("reporting", Value::map().put("every", text::format_time(*manifest.report_every)));
+  if (manifest.stop_when)
+    root.put("stop_when", std::string(kStopConditionNames.at(static_cast<std::size_t>(*manifest.stop_when))));
+  root.put("hardware", std::move(common))
+      .put("harvest", devices.harvest_of(manifest))
+      .put(manifest.sink_count() == 1 ? "sink" : "sinks", devices.sinks())
       .put("nodes", devices.nodes())
       .put("clock", write_fields({field("drift", drift, {})}))
-      .put("medium", write_fields(medium_fields(medium, manifest.reporters)))
+      .put("medium", write_fields(medium_fields(medium, Roster(manifest))))
       .put("protocol", write_fields(protocol_fields(settings), Value::map().put("name", manifest.protocol)))
       .put("faults", std::move(faults));
   return text::to_yaml(root);

@@ -117,7 +117,7 @@ TEST(Load, RefusesBadInputWithItsLineAndASuggestion) {
       {"seed: 1.5", 3, "not a whole number", "from 0"},
       {"name: \"a\\nb\"", 3, "name", "one line"},
       {"hardware: {profile: papr}", 3, "unknown value", "did you mean 'paper'"},
-      {"hardware: {capacitance: 2F}", 3, "out of range", "to 1F"},
+      {"hardware: {capacitance: 101F}", 3, "out of range", "to 100F"},
       {"hardware:\n  leakage: 1uA\n  capacitance: 47uF", 5, "Eq. (4)", "would do"},
       {"hardware: {v_off: 3.5V}", 3, "out of order", "higher"},
       {"hardware: {wur_jitter: 1s}", 3, "jitter", "shorter"},
