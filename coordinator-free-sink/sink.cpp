@@ -141,7 +141,8 @@ Status Sink::status() const {
   return {.issuer = issuer_,
           .epoch = {clock_.running_tag()},
           .cycle = clock_.cycle(now_),
-          .time_valid = clock_.valid(now_)};
+          .time_valid = clock_.valid(now_),
+          .charge_time = config_.tick * meter_.quantile().count()};
 }
 
 }  // namespace magpie::sink

@@ -163,7 +163,7 @@ bool Controller::step_job(Baton& baton) {
     baton.route.add(Part::clock);
   }
   if (session_.jobs.empty() && session_.uncommitted_status) {
-    publish(*session_.uncommitted_status, baton);
+    if (!session_.flash_failed) publish(*session_.uncommitted_status, baton);
     session_.uncommitted_status.reset();
   }
   return true;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/assert.h"
 #include "core/bits.h"
 #include "core/hash.h"
 
@@ -17,9 +18,14 @@ void put_word(std::span<std::uint8_t> bytes, std::size_t at, std::uint32_t word)
   for (std::size_t i = 0; i < 4; ++i) bytes[at + i] = static_cast<std::uint8_t>(word >> (8 * i));
 }
 
+/// Tells a record in a reserve page from one that the page's earlier owner left.
+constexpr std::size_t reserve_mark(std::size_t page) { return page >= 2 ? 1 : 0; }
+
 /// The length that a header at `at` claims, or zero if there is none.
 std::size_t claimed_length(Bytes flash, std::size_t at) {
-  if (flash[at] != kRecordMagic || flash[at + 1] != FlashRecord::kFormat || flash[at + 3] != 0) return 0;
+  if (flash[at] != kRecordMagic || flash[at + 1] != FlashRecord::kFormat ||
+      flash[at + 3] != reserve_mark(at / kFlashPageBytes))
+    return 0;
   const std::size_t length =
       FlashRecord::kHeaderBytes + flash[at + 2] * kFlashWordBytes + FlashRecord::kCrcBytes;
   return length <= kMaxFlashWriteBytes && at % kFlashPageBytes + length <= kFlashPageBytes ? length : 0;
@@ -58,20 +64,26 @@ Found last_record(Bytes flash, std::size_t page, std::size_t written) {
 
 }  // namespace
 
+FlashRecord::FlashRecord(std::size_t first_page, std::size_t pages)
+    : base_(first_page * kFlashPageBytes), page_count_(pages) {
+  MAGPIE_ASSERT(pages >= 2 && first_page + pages <= kFlashPages);
+}
+
 std::span<const std::uint8_t> FlashRecord::open(std::span<const std::uint8_t> flash) {
   if (flash.size() != kFlashBytes) return {};
-  flash = flash.subspan(base_, 2 * kFlashPageBytes);
-  std::array<std::size_t, 2> written{};
+  flash = flash.subspan(base_, page_count_ * kFlashPageBytes);
+  std::array<std::size_t, kFlashPages> written{};
   Found newest;
-  for (std::size_t page = 0; page < written.size(); ++page) {
+  for (std::size_t page = 0; page < page_count_; ++page) {
     written[page] = written_length(flash.subspan(page * kFlashPageBytes, kFlashPageBytes));
     const Found found = last_record(flash, page, written[page]);
     if (found.sequence > newest.sequence) newest = found;
+    pages_[page].erased = written[page] == 0;
+    was_used_ = was_used_ || written[page] > 0;
   }
   sequence_ = newest.sequence;
   page_ = newest.at / kFlashPageBytes;
-  spare_erased_ = written[1 - page_] == 0;
-  was_used_ = written[0] + written[1] > 0;
+  choose_spare();
 
   const std::size_t end = newest.at % kFlashPageBytes + newest.length;
   const std::size_t debris = written[page_] > end ? written[page_] - end : 0;
@@ -86,19 +98,28 @@ std::span<const std::uint8_t> FlashRecord::open(std::span<const std::uint8_t> fl
 }
 
 bool FlashRecord::has_room(std::size_t records) const {
-  return spare_erased_ || used_ + records * kMaxFlashWriteBytes <= kFlashPageBytes;
+  return worn_out() || pages_[spare_].erased || used_ + records * kMaxFlashWriteBytes <= kFlashPageBytes;
 }
 
 StorageCommand FlashRecord::append(std::size_t payload_bytes) {
+  MAGPIE_ASSERT(payload_bytes <= kMaxPayloadBytes);
+  lacks_newest_ = false;
+  if (worn_out()) return {};
   const std::size_t words = (payload_bytes + kFlashWordBytes - 1) / kFlashWordBytes;
   const std::size_t covered = kHeaderBytes + words * kFlashWordBytes;
   const std::size_t length = covered + kCrcBytes;
+  previous_page_ = page_;
   if (used_ + length > kFlashPageBytes) {
-    page_ = 1 - page_;
+    MAGPIE_ASSERT(pages_[spare_].erased);
+    page_ = spare_;
     used_ = 0;
-    spare_erased_ = false;
+    choose_spare();
   }
-  put_word(buffer_, 0, static_cast<std::uint32_t>(kRecordMagic | kFormat << 8U | words << 16U));
+  pages_[page_].erased = false;
+  pending_ = used_ == 0 ? Pending::first_append : Pending::append;
+  put_word(
+      buffer_, 0,
+      static_cast<std::uint32_t>(kRecordMagic | kFormat << 8U | words << 16U | reserve_mark(page_) << 24U));
   put_word(buffer_, 4, ++sequence_);
   put_word(buffer_, covered, crc32(std::span(buffer_).first(covered)));
   const auto offset = static_cast<std::uint16_t>(base_ + page_ * kFlashPageBytes + used_);
@@ -107,9 +128,37 @@ StorageCommand FlashRecord::append(std::size_t payload_bytes) {
 }
 
 StorageCommand FlashRecord::erase_spare() {
-  spare_erased_ = true;
+  MAGPIE_ASSERT(!worn_out());
+  pages_[spare_].erased = true;
+  pending_ = Pending::erase;
+  if (spare_ == page_) {
+    used_ = kFlashPageBytes;
+    lacks_newest_ = true;
+  }
   return {.kind = StorageCommand::Kind::erase_flash,
-          .offset = static_cast<std::uint16_t>(base_ + (1 - page_) * kFlashPageBytes)};
+          .offset = static_cast<std::uint16_t>(base_ + spare_ * kFlashPageBytes)};
+}
+
+void FlashRecord::on_failure() {
+  if (pending_ == Pending::erase) {
+    pages_[spare_].erased = false;
+    ++pages_[spare_].failures;
+  } else {
+    // A page that holds earlier records is only closed. So a bad page holds none that could come back.
+    if (pending_ == Pending::first_append) ++pages_[page_].failures;
+    page_ = previous_page_;
+    used_ = kFlashPageBytes;
+    lacks_newest_ = true;
+  }
+  choose_spare();
+}
+
+void FlashRecord::choose_spare() {
+  const auto good = [&](std::size_t page) { return pages_[page].failures < kFailuresOfABadPage; };
+  for (spare_ = 0; spare_ < page_count_; ++spare_) {
+    if (spare_ != page_ && good(spare_)) return;
+  }
+  spare_ = good(page_) ? page_ : kNoPage;
 }
 
 }  // namespace magpie::core

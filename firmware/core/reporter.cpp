@@ -275,7 +275,9 @@ Status Reporter::status() const {
                 .cycle = running_assignment() != nullptr ? clock_.cycle(now_) : Duration{},
                 .time_valid = clock_.valid(now_),
                 .keeps_time = clock_.keeps_time(),
-                .unsaved = family_.unsaved()};
+                .unsaved = family_.unsaved(),
+                .queued = sender_.queued(),
+                .charge_time = config_.tick * meter_.quantile().count()};
   for (std::size_t i = 0; i < kMaxNeighbours; ++i) {
     if (const Neighbour& neighbour = family_.neighbours()[i]; neighbour.below())
       status.children[i] = neighbour.id;

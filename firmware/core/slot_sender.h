@@ -24,6 +24,7 @@ class SlotSender {
   void run(Turn& turn, const NetworkClock& clock, const Orders& orders);
   void on_confirmation(Turn& turn, const Confirmation& confirmation);
   [[nodiscard]] bool awaits_confirmation() const { return awaiting_ != Awaiting::nothing; }
+  [[nodiscard]] std::uint16_t queued() const { return queue_.size(); }
   ReadingQueue& queue() { return queue_; }
 
  private:

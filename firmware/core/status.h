@@ -30,6 +30,8 @@ struct Status {
   bool keeps_time = false;  ///< Its own clock defines network time, so it uses no offset.
   bool unsaved = false;     ///< It holds a change that its next event will store, and acts on none of it yet.
   std::uint16_t queued = 0;  ///< Readings that it holds and no sink has confirmed.
+  /// The cycle that it asks for: its own quantile of Eq. (11). Zero if it asks for none.
+  Duration charge_time;
 
   friend bool operator==(const Status&, const Status&) = default;
 };

@@ -99,6 +99,7 @@ void flatten_outputs(const core::Commands& commands, const core::Status& status,
   put("status.keeps_time", status.keeps_time);
   put("status.unsaved", status.unsaved);
   put("status.queued", status.queued);
+  put_time("status.charge_time", status.charge_time);
 
   for (const core::StorageCommand& command : commands.storage) {
     put("storage.kind", static_cast<std::uint32_t>(command.kind));

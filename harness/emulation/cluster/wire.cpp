@@ -147,6 +147,7 @@ void put(const record::StatusChange& change, v1::Record& to) {
   status.set_time_valid(from.time_valid);
   status.set_keeps_time(from.keeps_time);
   status.set_queued(from.queued);
+  status.set_charge_time_us(from.charge_time.us);
 }
 
 record::StatusChange take(const v1::Record::Status& from) {
@@ -160,7 +161,8 @@ record::StatusChange take(const v1::Record::Status& from) {
       .cycle = {from.cycle_us()},
       .time_valid = from.time_valid(),
       .keeps_time = from.keeps_time(),
-      .queued = narrow(from.queued())};
+      .queued = narrow(from.queued()),
+      .charge_time = {from.charge_time_us()}};
   require(from.children().size() == std::ssize(status.children), "a neighbour table of the wrong size");
   std::transform(from.children().begin(), from.children().end(), status.children.begin(),
                  [](std::uint32_t child) { return NodeId{narrow(child)}; });

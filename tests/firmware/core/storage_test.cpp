@@ -1,6 +1,7 @@
 // Power is cut after every byte of every kind of commit; the next boot must see the old state or the new.
 #include <gtest/gtest.h>
 
+#include <bitset>
 #include <vector>
 
 #include "core/backup_record.h"
@@ -84,6 +85,66 @@ TEST(FlashRecord, DamageBeyondOneRecordGivesNoStateRatherThanAnOldOne) {
   EXPECT_TRUE(flash_record_state(memory).empty());
   reboot_and_append(memory, numbered_payload(4, 20));
   EXPECT_EQ(flash_record_state(memory), numbered_payload(4, 20));
+}
+
+/// Stores as an owner must, on flash whose `bad` pages take no write. Returns the number of erases.
+int store_despite(std::bitset<kFlashPages> bad, FlashRecord& flash_record, Memory& memory,
+                  const Bytes& payload) {
+  int erases = 0;
+  do {
+    for (; !flash_record.has_room(1); ++erases) {
+      memory.apply(flash_record.erase_spare());
+      flash_record.notice({});
+    }
+    const StorageCommand command = append(flash_record, payload);
+    const bool fails = !command.bytes.empty() && bad[command.offset / kFlashPageBytes];
+    if (!fails) memory.apply(command);
+    flash_record.notice({.flash_failed = fails});
+  } while (flash_record.lacks_newest());
+  return erases;
+}
+
+TEST(FlashRecord, KeepsTheNewestStateWhileAnyPageIsGoodAndNoStateAfterwards) {
+  for (unsigned bad = 0; bad < 1U << kFlashPages; ++bad) {
+    for (const int fails_from : {1, 3, 8, 11}) {
+      for (const bool reboots : {false, true}) {
+        Memory memory;
+        FlashRecord flash_record(0, kFlashPages);
+        flash_record.open(memory.flash);
+        for (int number = 1; number <= 26; ++number) {
+          if (reboots) (flash_record = FlashRecord(0, kFlashPages)).open(memory.flash);
+          const Bytes payload = numbered_payload(number, FlashRecord::kMaxPayloadBytes);
+          const unsigned bad_now = number >= fails_from ? bad : 0;
+          // Each page gets at most two tries.
+          ASSERT_LE(store_despite(bad_now, flash_record, memory, payload), 2 * static_cast<int>(kFlashPages));
+          const bool none_left = bad_now + 1 == 1U << kFlashPages;
+          const auto found = FlashRecord(0, kFlashPages).open(memory.flash);
+          ASSERT_EQ(Bytes(found.begin(), found.end()), none_left ? Bytes{} : payload)
+              << bad << ", " << number;
+          ASSERT_EQ(flash_record.worn_out(), none_left);
+        }
+      }
+    }
+  }
+}
+
+TEST(FlashRecord, APageThatWillNotEraseGivesWayToTheReserve) {
+  Memory memory;
+  memory.flash[kFlashPageBytes] = 0;
+  FlashRecord flash_record(0, kFlashPages);
+  flash_record.open(memory.flash);
+  const Bytes payload = numbered_payload(1, FlashRecord::kMaxPayloadBytes);
+  while (flash_record.has_room(1)) memory.apply(append(flash_record, payload));
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    ASSERT_FALSE(flash_record.has_room(1));
+    EXPECT_EQ(flash_record.erase_spare().offset, kFlashPageBytes);
+    flash_record.notice({.flash_failed = true});
+  }
+  const StorageCommand moved = append(flash_record, payload);
+  EXPECT_EQ(moved.offset, 2 * kFlashPageBytes);
+  memory.apply(moved);
+  EXPECT_TRUE(FlashRecord(kOverflowFirstPage).open(memory.flash).empty())
+      << "not the record of that page's owner";
 }
 
 Bytes backup_state(const Memory& memory) {
