@@ -2,6 +2,7 @@
 
 #include "cli/manifest_arguments.h"
 #include "manifest/sizing_report.h"
+#include "run/forewarnings.h"
 
 namespace magpie::cli {
 namespace {
@@ -14,6 +15,7 @@ void define_check(Command& command) {
                "Print the manifest with every default filled in, instead of the sizing");
   command.action = [&] {
     const manifest::Manifest loaded = arguments.load();
+    warn(run::forewarnings(loaded));
     fmt::print("{}", resolved ? manifest::to_yaml(loaded) : manifest::sizing_report(loaded));
     return Exit::done;
   };

@@ -5,6 +5,7 @@
 #include "cluster/control_client.h"
 #include "cluster/host.h"
 #include "results/result_files.h"
+#include "run/forewarnings.h"
 
 namespace magpie::cli {
 namespace {
@@ -22,6 +23,7 @@ struct RunArguments {
 
 Exit host_run(RunArguments& arguments) {
   const manifest::Manifest loaded = arguments.manifest.load();
+  warn(run::forewarnings(loaded));
   arguments.host.access = arguments.server.load();
   arguments.observation.open(loaded);
   cluster::Host host(arguments.host);

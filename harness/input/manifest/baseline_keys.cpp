@@ -8,11 +8,6 @@ namespace {
 /// In the order of BaselineSettings::Model.
 text::Names model_names() { return {"normal", "exponential", "mixture"}; }
 
-Field unless_default(const Field& inner, const std::function<bool()>& is_default) {
-  return {inner.key, inner.read,
-          [inner, is_default] { return is_default() ? text::Value{} : inner.write(); }};
-}
-
 bool is_office(const node::HarvestSpec& harvest) {
   const auto* synthetic = std::get_if<node::ScenarioHarvest>(&harvest);
   return synthetic != nullptr && synthetic->scenario == node::Scenario::office;
@@ -29,13 +24,17 @@ Fields baseline_fields(BaselineSettings& settings) {
         return text::Value::of(std::string(model_names().at(static_cast<std::size_t>(settings.model))));
       }};
   return {
-      unless_default(model, [&] { return settings.model == Model::normal; }),
-      unless_default(field("cycle", settings.cycle, {"0s", "1h"}), [&] { return settings.cycle == Nanos{}; }),
-      unless_default(field("whole_store", settings.whole_store), [&] { return !settings.whole_store; }),
+      written_if(model, [&] { return settings.model != Model::normal; }),
+      written_if(field("cycle", settings.cycle, {"0s", "1h"}), [&] { return settings.cycle != Nanos{}; }),
+      written_if(field("whole_store", settings.whole_store), [&] { return settings.whole_store; }),
   };
 }
 
 bool has_coordinator(const Manifest& manifest) { return manifest.protocol.ends_with("coordinator"); }
+
+bool meets_by_wake_radio(const Manifest& manifest) {
+  return manifest.protocol == "magpie" || manifest.protocol.starts_with("bonito_wake");
+}
 
 bool sees_flicker(const Manifest& manifest, const Device& device) {
   // A device with a supply of its own still stands under the same lamps.

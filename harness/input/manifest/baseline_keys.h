@@ -10,6 +10,8 @@ namespace magpie::manifest {
 Fields baseline_fields(BaselineSettings& settings);
 /// Whether device 0 is a coordinator, which is powered unless the manifest says otherwise.
 bool has_coordinator(const Manifest& manifest);
+/// Whether devices listen on the wake-up radio, and make first contact by it.
+bool meets_by_wake_radio(const Manifest& manifest);
 /// Mains flicker exists only in the office scenario.
 bool sees_flicker(const Manifest& manifest, const Device& device);
 /// Throws text::InputError for a baseline that cannot work here, and warns of keys that have no effect.

@@ -86,6 +86,10 @@ std::string brief_ids(const std::vector<NodeId>& ids) {
   return ranges.children.size() > kMostRanges ? fmt::format("{}... ({} in all)", brief, ids.size()) : brief;
 }
 
+std::string name_ids(std::string_view noun, const std::vector<NodeId>& ids) {
+  return fmt::format("{}{} {}", noun, ids.size() == 1 ? "" : "s", brief_ids(ids));
+}
+
 NodePair read_pair(const text::Value& item, std::size_t most_parts, Roster roster, std::set<NodePair>& seen) {
   const std::vector<text::Value>& parts = item.children;
   if (item.kind != text::Value::Kind::list || parts.size() < 2 || parts.size() > most_parts) {

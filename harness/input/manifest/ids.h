@@ -34,6 +34,8 @@ std::vector<NodeId> read_ids(const text::Value& value, Roster roster, SinkIs sin
 text::Value write_ids(const std::vector<NodeId>& ids);
 /// For a message: "1-5, 9", cut short if it is long.
 std::string brief_ids(const std::vector<NodeId>& ids);
+/// "reporter 4", or "reporters 1-5, 9".
+std::string name_ids(std::string_view noun, const std::vector<NodeId>& ids);
 
 /// The two IDs that start `item`, which must not have been paired before.
 NodePair read_pair(const text::Value& item, std::size_t most_parts, Roster roster, std::set<NodePair>& seen);

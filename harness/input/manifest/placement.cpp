@@ -217,8 +217,7 @@ void Placement::finish() {
     if (!positions_[id.value]) nowhere.push_back(id);
   }
   if (nowhere.empty()) return;
-  const std::string who = nowhere.size() == 1 ? fmt::format("device {} has", nowhere.front().value)
-                                              : fmt::format("devices {} have", brief_ids(nowhere));
+  const std::string who = name_ids("device", nowhere) + (nowhere.size() == 1 ? " has" : " have");
   const Value& culprit = layout_ != nullptr ? *layout_ : root_.require("reporters", "20");
   if (!file_.empty()) {
     culprit.fail(fmt::format("{} no row in {}", who, file_.string()),

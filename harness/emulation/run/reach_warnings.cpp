@@ -1,0 +1,167 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "manifest/baseline_keys.h"
+#include "manifest/ids.h"
+#include "medium/topology.h"
+#include "run/forewarnings.h"
+
+namespace magpie::run {
+namespace {
+
+/// Whether two devices can ever reach each other, wherever their routes take them.
+class Reach {
+ public:
+  explicit Reach(const manifest::Manifest& manifest)
+      : medium_(manifest.medium), duration_(manifest.duration), topology_(manifest) {}
+
+  bool one_way(NodeId from, NodeId to, node::Radio radio) {
+    return at_some_time(from, to, [&](TrueTime time) { return topology_.reaches(from, to, radio, time); });
+  }
+  bool both_ways(NodeId a, NodeId b, node::Radio radio) {
+    return at_some_time(a, b, [&](TrueTime time) {
+      return topology_.reaches(a, b, radio, time) && topology_.reaches(b, a, radio, time);
+    });
+  }
+  /// Whether it has been asked enough to keep a user waiting for seconds.
+  [[nodiscard]] bool exhausted() const { return questions_ > 20'000'000; }
+
+ private:
+  bool at_some_time(NodeId a, NodeId b, const auto& holds) {
+    constexpr int kSteps = 64;
+    const auto ask = [&](Nanos time) {
+      ++questions_;
+      return time <= duration_ && holds(TrueTime{time});
+    };
+    if (ask({})) return true;
+    for (const NodeId mover : {a, b}) {
+      const auto route = medium_.routes.find(mover);
+      if (route == medium_.routes.end()) continue;
+      const auto& waypoints = route->second.waypoints;
+      for (int step = 1; step <= kSteps; ++step) {
+        if (ask(std::min(duration_, waypoints.back().at) / kSteps * step)) return true;
+      }
+      if (std::any_of(waypoints.begin(), waypoints.end(), [&](const auto& each) { return ask(each.at); }))
+        return true;
+    }
+    return false;
+  }
+
+  const manifest::MediumSettings& medium_;
+  Nanos duration_;
+  medium::Topology topology_;
+  std::size_t questions_ = 0;
+};
+
+/// Beyond this, the loudest device does not wake the keenest, even with six deviations of shadowing to help.
+double wake_horizon_m(const manifest::MediumSettings& medium) {
+  const manifest::Propagation& model = medium.propagation;
+  double loudest = model.tx_power_dbm;
+  double keenest = model.wake_sensitivity_dbm;
+  for (const auto& [id, own] : medium.radios) {
+    loudest = std::max(loudest, own.tx_power_dbm.value_or(loudest));
+    keenest = std::min(keenest, own.wake_sensitivity_dbm.value_or(keenest));
+  }
+  double help = 0;
+  for (const manifest::LinkLoss& link : medium.link_losses) help = std::max(help, -link.attenuation_db);
+  const double budget_db = loudest - model.reference_loss_db - keenest + help + 6 * medium.shadowing_db;
+  return 1 + std::pow(10, budget_db / (10 * model.exponent));
+}
+
+/// The sets of reporters that are joined by chains of two-way wake-up links, largest first. Sinks do not
+/// relay. None if it would take too long to find them.
+std::vector<std::vector<NodeId>> wake_pieces(const manifest::Manifest& manifest, Reach& reach) {
+  const manifest::MediumSettings& medium = manifest.medium;
+  std::vector<std::uint16_t> piece_of(manifest.reporters + 1U);
+  std::iota(piece_of.begin(), piece_of.end(), std::uint16_t{0});
+  std::size_t count = manifest.reporters;
+  const auto try_link = [&](NodeId a, NodeId b) {
+    const std::uint16_t ours = piece_of[a.value];
+    const std::uint16_t theirs = piece_of[b.value];
+    if (ours == theirs || !reach.both_ways(a, b, node::Radio::wake)) return;
+    std::replace(piece_of.begin(), piece_of.end(), theirs, ours);
+    --count;
+  };
+  if (medium.topology == manifest::MediumSettings::Topology::links) {
+    for (const manifest::Link& link : medium.links) {
+      if (!manifest.is_sink(link.a) && !manifest.is_sink(link.b)) try_link(link.a, link.b);
+    }
+  } else {
+    const double horizon = wake_horizon_m(medium);
+    const auto too_far = [&](NodeId a, NodeId b) {
+      if (medium.positions.empty()) return false;
+      const manifest::Position& here = medium.positions[a.value];
+      const manifest::Position& there = medium.positions[b.value];
+      return std::max(std::abs(here.x_m - there.x_m), std::abs(here.y_m - there.y_m)) > horizon &&
+             !medium.routes.contains(a) && !medium.routes.contains(b);
+    };
+    for (NodeId a{1}; a.value <= manifest.reporters && count > 1; ++a.value) {
+      for (NodeId b = a; b.value++ < manifest.reporters;) {
+        if (piece_of[a.value] != piece_of[b.value] && !too_far(a, b)) try_link(a, b);
+        if (reach.exhausted()) return {};
+      }
+    }
+  }
+  std::map<std::uint16_t, std::vector<NodeId>> by_name;
+  for (NodeId id{1}; id.value <= manifest.reporters; ++id.value) by_name[piece_of[id.value]].push_back(id);
+  std::vector<std::vector<NodeId>> pieces;
+  pieces.reserve(by_name.size());
+  for (auto& [name, members] : by_name) pieces.push_back(std::move(members));
+  std::sort(pieces.begin(), pieces.end(), [](const auto& a, const auto& b) {
+    return a.size() != b.size() ? a.size() > b.size() : a.front() < b.front();
+  });
+  return pieces;
+}
+
+}  // namespace
+
+std::vector<std::string> reach_warnings(const manifest::Manifest& manifest, bool wake_radio) {
+  Reach reach(manifest);
+  const std::vector<NodeId> sinks = manifest::Roster(manifest).sink_ids();
+  std::vector<NodeId> unheard;
+  std::vector<NodeId> lonely_sinks = sinks;
+  for (NodeId id{1}; id.value <= manifest.reporters; ++id.value) {
+    const auto hears = [&](NodeId sink) { return reach.one_way(id, sink, node::Radio::main); };
+    if (std::none_of(sinks.begin(), sinks.end(), hears)) unheard.push_back(id);
+    std::erase_if(lonely_sinks, [&](NodeId sink) { return reach.both_ways(id, sink, node::Radio::wake); });
+  }
+
+  std::vector<std::string> warnings;
+  if (!unheard.empty()) {
+    warnings.push_back(
+        fmt::format("no sink can hear {}: out of range on the main radio. Bring a sink nearer, or add one",
+                    manifest::name_ids("reporter", unheard)));
+  }
+  if (!wake_radio) return warnings;
+  if (!lonely_sinks.empty()) {
+    warnings.push_back(fmt::format("no reporter is within wake-up range of {}, which first contact needs",
+                                   manifest::name_ids("sink", lonely_sinks)));
+  }
+  const std::vector<std::vector<NodeId>> pieces = wake_pieces(manifest, reach);
+  if (pieces.empty())
+    warnings.emplace_back("the wake-up graph is too large to check whether it is in one piece");
+  if (pieces.size() > 1) {
+    std::vector<NodeId> apart;
+    for (auto piece = pieces.begin() + 1; piece != pieces.end(); ++piece)
+      apart.insert(apart.end(), piece->begin(), piece->end());
+    std::sort(apart.begin(), apart.end());
+    warnings.push_back(fmt::format(
+        "the wake-up graph is in {} pieces, which cannot meet: the largest has {} of the {} reporters, "
+        "and leaves out {}. Close the gaps with more devices",
+        pieces.size(), pieces.front().size(), manifest.reporters, manifest::name_ids("reporter", apart)));
+  }
+  return warnings;
+}
+
+std::vector<std::string> forewarnings(const manifest::Manifest& manifest) {
+  const bool wake_radio = manifest::meets_by_wake_radio(manifest);
+  std::vector<std::string> warnings = reach_warnings(manifest, wake_radio);
+  for (std::string& warning : energy_warnings(manifest, wake_radio)) warnings.push_back(std::move(warning));
+  return warnings;
+}
+
+}  // namespace magpie::run
