@@ -48,15 +48,47 @@ const weakest = () => figure({
 });
 
 const overview = board({
-  name: 'overview', title: 'Magpie: network overview', about: 'Has it formed, what is delivered, and why is the rest lost?',
+  name: 'overview', title: 'Magpie: network overview', about: 'Who is heard, what share of the readings arrives, and why not the rest?',
   panels: [
+    figure({
+      title: 'Reporters heard', about: 'The share of them of which any reading has arrived.', unit: units.PercentUnit,
+      query: `${total('magpie_reporters_heard')} / ${total('magpie_reporters')}`, colours: [[null, 'orange'], [1, 'green']],
+    }),
+    figure({
+      title: 'Yield', about: 'Of the readings that the manifest asks for, the share that has arrived.', unit: units.PercentUnit,
+      query: total('magpie_yield_ratio', 'hours="all"'), empty: 'no period', colours: [[null, 'red'], [0.5, 'orange'], [0.9, 'green']],
+    }),
+    figure({
+      title: 'Worst reporter', about: 'The ID with the least yield; without a period, with the fewest readings.',
+      unit: units.Number, query: highest('magpie_worst_reporter_id'),
+    }),
+    figure({
+      title: 'Median latency', about: 'Simulated time from sensing to arrival.', unit: units.Seconds,
+      query: total('magpie_latency_seconds', 'statistic="median"'), empty: 'nothing arrived',
+    }),
+    ...['least', 'median'].map((statistic) => figure({
+      title: `Readings an hour, ${statistic}`, about: 'That arrived from one reporter, per simulated hour.', unit: units.Number,
+      query: total('magpie_readings_per_hour', `statistic="${statistic}"`),
+    })),
+    lines({
+      title: 'Yield so far', about: 'Over all hours and over the lit ones, for the network and for its worst reporter.',
+      unit: units.PercentUnit, empty: 'no period',
+      queries: {
+        '{{hours}} hours': highest('magpie_yield_ratio', 'hours'),
+        'worst reporter, {{hours}} hours': highest('magpie_worst_reporter_yield_ratio', 'hours'),
+      },
+    }).max(1),
+    lines({
+      title: 'Missing readings by reason', about: 'So far. Each has exactly one reason, and a late arrival takes one away.',
+      unit: units.Number, stacked: true, queries: {'{{reason}}': occurred(of('magpie_periods_missing'), 'reason')}, empty: 'none missing',
+    }),
     simulatedTime(),
     figure({
       title: 'Formed after', about: 'Simulated time until the sink adopted the first schedule.', unit: units.Seconds,
       query: highest('magpie_formation_seconds'), empty: 'not formed',
     }),
     figure({
-      title: 'Delivered', about: 'Of all slots since formation.', unit: units.PercentUnit, empty: 'no slots yet',
+      title: 'Slots delivered', about: 'Of all slots since formation.', unit: units.PercentUnit, empty: 'no slots yet',
       query: `${total('magpie_slots_total', DELIVERED)} / ${total('magpie_slots_total')}`,
       colours: [[null, 'red'], [0.5, 'orange'], [0.8, 'green']],
     }),

@@ -6,32 +6,54 @@ namespace magpie::checker {
 
 Checker::Checker(const manifest::Manifest& manifest, Promises promises, SlotListener& listener)
     : promises_(promises),
-      truth_(manifest.devices.size()),
+      truth_(manifest.devices.size(), manifest.sink_count()),
+      reach_(manifest),
       gate_rule_(manifest),
       membership_rules_(truth_.size(), promises),
       time_rule_(manifest),
-      slots_(manifest, truth_, violations_, listener),
-      readings_(truth_.size()) {}
+      shared_slot_rule_(manifest, truth_),
+      arrivals_(truth_),
+      slots_(manifest, truth_, reach_, listener),
+      // Readings that are owed are few, and may be kept for days.
+      readings_(truth_.size(), ReadingCounter::kRemembered * (manifest.report_every ? 2 : 1)),
+      service_(manifest, truth_, reach_, readings_),
+      liveness_(manifest, truth_, reach_, readings_),
+      airtime_(truth_.size()),
+      clock_errors_(manifest, truth_) {
+  for (const manifest::Device& device : manifest.devices)
+    highest_gates_.push_back(device.config.levels.wur_2x);
+}
 
 void Checker::observe(const node::Record& record) {
   advance(record.time);
   check_powered(record, truth_[record.device], violations_);
   if (promises_.energy_gate) gate_rule_.check(record, violations_);
   if (promises_.fresh_time) time_rule_.check(record, truth_[record.device], violations_);
+  if (promises_.unique_slots) shared_slot_rule_.check(record, violations_);
   update_truth(record);
   slots_.observe(record);
+  if (const auto* delivered = std::get_if<node::record::Delivered>(&record.what)) {
+    const core::Reception& reception = delivered->reception;
+    if (const auto start = arrivals_.hand_over(record.time, record.device, reception, violations_))
+      slots_.on_delivery(record.time, *start, reception);
+  }
   readings_.observe(record, violations_);
+  service_.observe(record);
+  clock_errors_.observe(record);
   count(record);
   if (!formation_ && slots_.formed()) formation_ = {record.time, forest_shape(truth_).edges};
 }
 
 void Checker::observe(const medium::FrameOutcome& frame) {
   advance(frame.transmit.end);
+  arrivals_.observe(frame);
   slots_.observe(frame);
+  airtime_.observe(frame);
 }
 
 void Checker::observe(const node::Input& input) {
   time_rule_.observe(input);
+  shared_slot_rule_.observe(input);
   if (const auto* wake = std::get_if<node::input::Wake>(&input.what)) {
     if (wake->frame.size == 0) ++events_.false_wakes;
   } else if (const auto* supply = std::get_if<node::input::Supply>(&input.what)) {
@@ -43,6 +65,7 @@ void Checker::observe(const node::Input& input) {
 
 void Checker::audit(TrueTime time, std::span<const node::DeviceSnapshot> meters) {
   for (const node::DeviceSnapshot& device : meters) check_balance(device, time, violations_);
+  liveness_.audit(time, meters, slots_.cycle(), promises_.liveness ? violations_ : warnings_);
 }
 
 void Checker::update_truth(const node::Record& record) {
@@ -51,9 +74,10 @@ void Checker::update_truth(const node::Record& record) {
     device.powered = power->kind == node::record::PowerChange::Kind::boot;
     device.power_changed = record.time;
     if (!device.powered) device.last_power_off = power->kind;
+    device.short_until = kEndOfTime;
   } else if (const auto* change = std::get_if<node::record::StatusChange>(&record.what)) {
     const core::Status before = std::exchange(device.status, change->status);
-    if (record.device != kSinkId)
+    if (!truth_.is_sink(record.device))
       membership_rules_.check(record.time, record.device, before, truth_, violations_);
   }
 }

@@ -5,10 +5,15 @@
 #include <optional>
 #include <span>
 
+#include "checker/airtime.h"
+#include "checker/liveness.h"
 #include "checker/membership_rules.h"
+#include "checker/packet_arrivals.h"
 #include "checker/power_rules.h"
 #include "checker/reading_counter.h"
+#include "checker/service_ledger.h"
 #include "checker/slot_ledger.h"
+#include "checker/slot_timing.h"
 #include "checker/time_rule.h"
 #include "checker/truth.h"
 #include "checker/violation.h"
@@ -37,19 +42,32 @@ class Checker {
  public:
   Checker(const manifest::Manifest& manifest, Promises promises, SlotListener& listener);
 
-  void advance(TrueTime time) { slots_.advance(time); }
+  void advance(TrueTime time) {
+    slots_.advance(time);
+    service_.advance(time);
+  }
   void observe(const node::Record& record);
   void observe(const medium::FrameOutcome& frame);
   void observe(const node::Input& input);
   void audit(TrueTime time, std::span<const node::DeviceSnapshot> meters);
+  void fault_begins() { liveness_.fault_begins(); }
+  void fault_ends() { liveness_.fault_ends(); }
 
+  [[nodiscard]] Promises promises() const { return promises_; }
   [[nodiscard]] const Truth& truth() const { return truth_; }
   [[nodiscard]] const Violations& violations() const { return violations_; }
+  /// Breaches of rules that the protocol does not promise.
+  [[nodiscard]] const Violations& warnings() const { return warnings_; }
   [[nodiscard]] const std::optional<Formation>& formation() const { return formation_; }
   [[nodiscard]] const SlotLedger& slots() const { return slots_; }
   [[nodiscard]] const ReadingTotals& readings() const { return readings_.totals(); }
   [[nodiscard]] const std::vector<Nanos>& latest_latencies() const { return readings_.latencies(); }
   [[nodiscard]] const EventCounts& events() const { return events_; }
+  [[nodiscard]] const ReadingCounter& reading_ledger() const { return readings_; }
+  [[nodiscard]] const ServiceLedger& service() const { return service_; }
+  [[nodiscard]] const Liveness& liveness() const { return liveness_; }
+  [[nodiscard]] const AirtimeMeter& airtime() const { return airtime_; }
+  [[nodiscard]] ClockErrors clock_errors() const { return clock_errors_.errors(); }
 
  private:
   void update_truth(const node::Record& record);
@@ -57,12 +75,20 @@ class Checker {
 
   Promises promises_;
   Truth truth_;
-  Violations violations_;
+  std::vector<core::Millivolts> highest_gates_;
+  Reach reach_;
+  Violations violations_, warnings_;
   GateRule gate_rule_;
   MembershipRules membership_rules_;
   TimeRule time_rule_;
+  SharedSlotRule shared_slot_rule_;
+  PacketArrivals arrivals_;
   SlotLedger slots_;
   ReadingCounter readings_;
+  ServiceLedger service_;
+  Liveness liveness_;
+  AirtimeMeter airtime_;
+  ClockErrorMeter clock_errors_;
   std::optional<Formation> formation_;
   EventCounts events_;
 };

@@ -1,59 +1,138 @@
 #include "checker/reading_counter.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <span>
+
+#include "checker/truth.h"
 
 namespace magpie::checker {
+namespace {
 
-bool ReadingCounter::Source::is_new(core::Reading reading) {
-  const std::uint64_t key = std::uint64_t{reading.sequence} << 16U | reading.value;
-  if (key <= highest && std::find(recent.begin(), recent.end(), key) != recent.end()) return false;
-  highest = std::max(highest, key);
-  if (recent.size() < kRemembered) {
-    recent.push_back(key);
-  } else {
-    recent[delivered % kRemembered] = key;
-  }
-  return true;
+std::uint32_t reading_key(std::uint32_t sequence, std::uint16_t value) { return sequence << 16U | value; }
+
+std::optional<TrueTime> stated_time(TrueTime hand_over, core::Reading reading) {
+  return reading.age.known() ? std::optional{hand_over - to_nanos(reading.age.span())} : std::nullopt;
 }
 
+}  // namespace
+
 void ReadingCounter::observe(const node::Record& record, Violations& violations) {
+  settled_.clear();
+  latencies_.clear();
   Source& own = sources_[record.device.value];
   if (const auto* read = std::get_if<node::record::SensorRead>(&record.what)) {
     ++totals_.taken;
-    ++own.taken;
-    if (own.waiting.size() == kRemembered) own.waiting.erase(own.waiting.begin());
-    own.waiting.push_back({record.time, read->value});
+    const auto ordinal = static_cast<std::uint32_t>(++own.account.taken);
+    shelve(record.device, own.waiting, {record.time, ordinal, read->value});
   } else if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
-    // A full queue gives up its newest reading, which must not crowd out those that it keeps.
-    if (noted->notes.reading_dropped && !own.waiting.empty()) own.waiting.pop_back();
+    // What a full queue drops must not crowd out what it keeps.
+    const auto dropped = std::max<std::int64_t>(noted->drop.count, noted->notes.reading_dropped ? 1 : 0);
+    const auto first = own.waiting.end() - std::min<std::int64_t>(dropped, std::ssize(own.waiting));
+    std::for_each(first, own.waiting.end(),
+                  [&](Sensed sensed) { shelve(record.device, own.set_aside, sensed); });
+    own.waiting.erase(first, own.waiting.end());
+  } else if (const auto* change = std::get_if<node::record::StatusChange>(&record.what)) {
+    own.remembered = std::max(own.remembered, std::size_t{2} * change->status.queued);
   } else if (const auto* delivered = std::get_if<node::record::Delivered>(&record.what)) {
     const core::Reception& reception = delivered->reception;
-    latencies_.clear();
     if (reception.source.value >= sources_.size()) return;
-    for (std::size_t i = 0; i < std::min<std::size_t>(reception.count, reception.readings.size()); ++i) {
-      hand_over(record.time, reception.source, reception.readings[i], violations);
-    }
+    const std::size_t count = std::min<std::size_t>(reception.count, reception.readings.size());
+    for (const core::Reading reading : std::span(reception.readings).first(count))
+      hand_over(record, reception.source, reading, violations);
   }
 }
 
-void ReadingCounter::hand_over(TrueTime time, NodeId from, core::Reading reading, Violations& violations) {
+void ReadingCounter::shelve(NodeId from, Shelf& shelf, Sensed sensed) {
+  shelf.push_back(sensed);
+  if (shelf.size() <= sources_[from.value].remembered) return;
+  settled_.push_back({from, shelf.front().value, shelf.front().time});
+  shelf.pop_front();
+}
+
+std::optional<ReadingCounter::Match> ReadingCounter::trace(Source& source, core::Reading reading,
+                                                           std::optional<TrueTime> stated) {
+  const auto fits_age = [&](const Sensed& sensed) {
+    return stated && std::chrono::abs(*stated - sensed.time) <= kRightTime;
+  };
+  Shelf& waiting = source.waiting;
+  if (!waiting.empty() && waiting.back().value == reading.value && (!stated || fits_age(waiting.back())) &&
+      waiting.back().time > source.account.last_heard) {
+    return Match{&waiting, std::prev(waiting.end()), true};
+  }
+
+  // With an age, the nearest in time. Without, the nearest to where the sequence points, or else to the
+  // last that arrived.
+  const std::uint32_t by_sequence = source.last_ordinal + (reading.sequence - source.last_sequence);
+  const auto distance = [&](const Sensed& sensed) -> std::int64_t {
+    if (stated) return std::chrono::abs(*stated - sensed.time).count();
+    if (sensed.ordinal == by_sequence) return 0;
+    return std::abs(std::int64_t{static_cast<std::int32_t>(sensed.ordinal - source.last_ordinal)});
+  };
+  std::optional<Match> best;
+  for (Shelf* shelf : {&waiting, &source.set_aside}) {
+    for (auto each = shelf->begin(); each != shelf->end(); ++each) {
+      if (each->value != reading.value || (best && distance(*best->sensed) <= distance(*each))) continue;
+      best = Match{shelf, each, stated ? fits_age(*each) : each->ordinal == source.last_ordinal + 1};
+      if (best->expected && !stated) return best;
+    }
+  }
+  return best;
+}
+
+void ReadingCounter::hand_over(const node::Record& record, NodeId from, core::Reading reading,
+                               Violations& violations) {
   Source& source = sources_[from.value];
-  if (!source.is_new(reading)) {
+  const std::optional<TrueTime> stated = stated_time(record.time, reading);
+  const std::optional<Match> match = trace(source, reading, stated);
+  const auto came_before = [&](std::uint32_t mask) {
+    const std::uint32_t key = reading_key(reading.sequence, reading.value);
+    return std::any_of(source.delivered.rbegin(), source.delivered.rend(),
+                       [&](std::uint32_t each) { return ((each ^ key) & mask) == 0; });
+  };
+  // Sequences may start again, and one reading may come under two. So only both together prove a repeat
+  // against a waiting reading of that value, while the value alone excuses one that matches none.
+  if (match && (match->expected || reading.sequence > source.highest_sequence || !came_before(UINT32_MAX))) {
+    arrive(from, *match, {record.time, record.device, reading.sequence, stated});
+  } else if (came_before(UINT16_MAX)) {
     ++totals_.repeated;
-    return;
+  } else {
+    const bool all_known = source.account.taken <= source.remembered / 2;
+    violations.add({Rule::accounting, record.time, from,
+                    fmt::format("was said to have read {}, which it did not sense{}", reading.value,
+                                all_known ? "" : " as far back as the checker remembers")});
   }
-  ++totals_.delivered;
-  if (++source.delivered > source.taken) {
-    violations.add({Rule::accounting, time, from, "delivered more readings than it took"});
+}
+
+void ReadingCounter::arrive(NodeId from, const Match& match, const ReadingOutcome::Arrival& arrival) {
+  Source& source = sources_[from.value];
+  const Sensed sensed = *match.sensed;
+  match.shelf->erase(match.sensed);
+  source.delivered.push_back(reading_key(arrival.sequence, sensed.value));
+  if (source.delivered.size() > source.remembered / 2) source.delivered.pop_front();
+  source.highest_sequence = std::max(source.highest_sequence, arrival.sequence);
+  source.last_sequence = arrival.sequence;
+  source.last_ordinal = sensed.ordinal;
+
+  ++source.account.delivered;
+  source.account.first_heard = source.account.first_heard.value_or(arrival.time);
+  source.account.last_heard = arrival.time;
+  const Nanos latency = arrival.time - sensed.time;
+  totals_.timed = ++totals_.delivered;
+  totals_.latency_sum_s += to_seconds(latency);
+  totals_.longest_latency = std::max(totals_.longest_latency, latency);
+  latencies_.push_back(latency);
+  settled_.push_back({from, sensed.value, sensed.time, arrival});
+}
+
+void ReadingCounter::for_each_unsettled(const std::function<void(const ReadingOutcome&)>& visit) const {
+  for (std::size_t id = 0; id < sources_.size(); ++id) {
+    for (const Shelf* shelf : {&sources_[id].waiting, &sources_[id].set_aside}) {
+      for (const Sensed& sensed : *shelf)
+        visit({{static_cast<std::uint16_t>(id)}, sensed.value, sensed.time});
+    }
   }
-  const auto sensed = std::find_if(source.waiting.rbegin(), source.waiting.rend(),
-                                   [&](const Sensed& each) { return each.value == reading.value; });
-  if (sensed == source.waiting.rend()) return;
-  ++totals_.timed;
-  latencies_.push_back(time - sensed->time);
-  totals_.latency_sum_s += to_seconds(time - sensed->time);
-  totals_.longest_latency = std::max(totals_.longest_latency, time - sensed->time);
-  source.waiting.erase(std::next(sensed).base());
 }
 
 }  // namespace magpie::checker

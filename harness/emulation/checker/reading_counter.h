@@ -1,8 +1,10 @@
-// Follows readings from the sensor to the sink's host.
+// The ledger of readings: follows each from the sensor to a sink's host.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <deque>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -11,12 +13,15 @@
 
 namespace magpie::checker {
 
+/// A stated time that is no further than this from the true one is right.
+inline constexpr Nanos kRightTime = std::chrono::seconds{10};
+
 struct ReadingTotals {
   std::uint64_t taken = 0;
-  std::uint64_t delivered = 0;  ///< Distinct ones.
+  std::uint64_t delivered = 0;  ///< Distinct ones, that their source really sensed.
   std::uint64_t repeated = 0;   ///< Hand-overs of a reading that had been handed over before.
 
-  // From sensing to the first hand-over, of those whose sensing was still remembered.
+  // From sensing to the first hand-over.
   std::uint64_t timed = 0;
   double latency_sum_s = 0;
   Nanos longest_latency{};
@@ -26,37 +31,80 @@ struct ReadingTotals {
   }
 };
 
-/// A repeat is recognised among its source's last kRemembered readings, by sequence and value together:
-/// sequences may start again after the root loses its clock. A reading's sensing is found by its value.
+/// One reporter's readings.
+struct ReadingAccount {
+  std::uint64_t taken = 0;
+  std::uint64_t delivered = 0;
+  std::optional<TrueTime> first_heard, last_heard;
+};
+
+struct ReadingOutcome {
+  /// The first hand-over, at whichever sink.
+  struct Arrival {
+    TrueTime time;
+    NodeId sink;
+    std::uint32_t sequence = 0;
+    std::optional<TrueTime> stated;  ///< `time`, less the age that the firmware gave.
+  };
+  NodeId source;
+  std::uint16_t value = 0;
+  TrueTime taken;
+  std::optional<Arrival> arrival;
+};
+
+/// A sensor read is known only by its time and its 16 random bits, and a sequence number is the firmware's
+/// own affair. So a hand-over is traced by its value; age and sequence only choose among equal values.
 class ReadingCounter {
  public:
-  static constexpr std::size_t kRemembered = 160;
+  /// Undelivered readings that are followed for each source, or twice the longest queue that it has shown.
+  /// Half as many delivered ones are remembered, to recognise repeats.
+  static constexpr std::size_t kRemembered = 2048;
 
-  explicit ReadingCounter(std::size_t devices) : sources_(devices) {}
+  explicit ReadingCounter(std::size_t devices, std::size_t remembered = kRemembered)
+      : sources_(devices, Source{.remembered = remembered}) {}
+
   void observe(const node::Record& record, Violations& violations);
+
   [[nodiscard]] const ReadingTotals& totals() const { return totals_; }
-  /// Of the readings that the latest hand-over timed.
+  [[nodiscard]] const ReadingAccount& account(NodeId source) const { return sources_[source.value].account; }
+  /// Those that the latest record brought to a sink, or crowded out of the ledger.
+  [[nodiscard]] const std::vector<ReadingOutcome>& settled() const { return settled_; }
+  /// Of the readings that the latest record brought to a sink.
   [[nodiscard]] const std::vector<Nanos>& latencies() const { return latencies_; }
+  /// Visits those that may yet arrive.
+  void for_each_unsettled(const std::function<void(const ReadingOutcome&)>& visit) const;
 
  private:
   struct Sensed {
     TrueTime time;
+    std::uint32_t ordinal = 0;  ///< Among its source's reads; wraps.
     std::uint16_t value = 0;
   };
+  using Shelf = std::deque<Sensed>;  ///< Oldest first.
   struct Source {
-    std::uint64_t taken = 0;
-    std::uint64_t delivered = 0;
-    std::uint64_t highest = 0;
-    std::vector<std::uint64_t> recent;  ///< A ring of those delivered.
-    std::vector<Sensed> waiting;        ///< Oldest first.
-
-    bool is_new(core::Reading reading);
+    std::size_t remembered = 0;
+    ReadingAccount account;
+    Shelf waiting;
+    /// The newest at each drop. A queue may as well have dropped its oldest, so these may still arrive.
+    Shelf set_aside;
+    std::deque<std::uint32_t> delivered;  ///< The low half of each one's sequence, and its value.
+    std::uint32_t highest_sequence = 0;
+    std::uint32_t last_sequence = 0, last_ordinal = 0;  ///< Of the latest to arrive.
+  };
+  struct Match {
+    Shelf* shelf = nullptr;
+    Shelf::iterator sensed;
+    bool expected = false;  ///< More than its value speaks for it.
   };
 
-  void hand_over(TrueTime time, NodeId from, core::Reading reading, Violations& violations);
+  static std::optional<Match> trace(Source& source, core::Reading reading, std::optional<TrueTime> stated);
+  void shelve(NodeId from, Shelf& shelf, Sensed sensed);
+  void hand_over(const node::Record& record, NodeId from, core::Reading reading, Violations& violations);
+  void arrive(NodeId from, const Match& match, const ReadingOutcome::Arrival& arrival);
 
   std::vector<Source> sources_;
   ReadingTotals totals_;
+  std::vector<ReadingOutcome> settled_;
   std::vector<Nanos> latencies_;
 };
 

@@ -1,18 +1,15 @@
 #include "checker/slot_ledger.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "checker/packet_arrivals.h"
+#include "checker/slot_timing.h"
 #include "core/timing.h"
 
 namespace magpie::checker {
 namespace {
 
 using PowerKind = node::record::PowerChange::Kind;
-
-/// How long a sink, busy with its storage, may take to hand a packet over.
-constexpr Nanos kHandOverLimit = std::chrono::seconds{1};
 
 Nanos round_lead(const manifest::Device& device) {
   return to_nanos(core::Timing(device.config).notify_lead) + device.hardware.tick;
@@ -25,16 +22,20 @@ Cause sink_down(const DeviceTruth& sink) {
 
 }  // namespace
 
-SlotLedger::SlotLedger(const manifest::Manifest& manifest, const Truth& truth, Violations& violations,
+SlotLedger::SlotLedger(const manifest::Manifest& manifest, const Truth& truth, const Reach& reach,
                        SlotListener& listener)
     : truth_(truth),
-      violations_(violations),
+      reach_(reach),
       listener_(listener),
       tick_(manifest.devices.front().hardware.tick),
-      sink_always_ready_(std::holds_alternative<node::AlwaysReady>(manifest.devices.front().harvest)),
-      rounds_(truth.size(), tick_, round_lead(manifest.devices.back()), *this),
+      lead_(round_lead(manifest.devices[manifest.reporters])),
+      rounds_(truth.size(), tick_, lead_, *this),
       activity_(truth.size()),
-      accounts_(truth.size()) {}
+      accounts_(truth.size()) {
+  for (const NodeId sink : reach.sinks())
+    activity_[sink.value].always_ready =
+        std::holds_alternative<node::AlwaysReady>(manifest.devices[sink.value].harvest);
+}
 
 void SlotLedger::advance(TrueTime time) {
   // Deadlines are met in order of time, so that it makes no difference where windows break.
@@ -65,16 +66,14 @@ void SlotLedger::observe(const node::Record& record) {
   } else if (const auto* window = std::get_if<node::record::Receive>(&record.what)) {
     if (!window->slot_data) {
       activity.control_until = window->end;
-    } else if (device == kSinkId) {
-      on_sink_window({window->start, window->end});
+    } else if (truth_.is_sink(device)) {
+      on_sink_window(device, {window->start, window->end});
     }
-  } else if (const auto* delivered = std::get_if<node::record::Delivered>(&record.what)) {
-    on_delivery(record, delivered->reception);
   } else if (std::holds_alternative<node::record::StatusChange>(record.what)) {
     on_status(device, record.time);
-  } else if (device == kSinkId && !truth_[kSinkId].powered) {
+  } else if (truth_.is_sink(device) && !truth_[device].powered) {
     for (Pending& packet : pending_) {
-      if (packet.cause == Cause::rejected) packet.cause = sink_down(truth_[kSinkId]);
+      if (packet.sink == device && packet.cause == Cause::rejected) packet.cause = sink_down(truth_[device]);
     }
   }
 }
@@ -85,7 +84,8 @@ void SlotLedger::on_status(NodeId device, TrueTime time) {
   Nanos& shown = activity_[device.value].shown_cycle;
   const bool changed = cycle > Nanos{} && cycle != shown;
   if (changed) shown = cycle;
-  if (changed && device == kSinkId && !formed_) formed_ = time;
+  const bool sink = truth_.is_sink(device);
+  if (changed && sink && !formed_) formed_ = time;
   if (!formed_) return;
 
   const auto run_at = [&](NodeId reporter, Nanos length) {
@@ -93,11 +93,11 @@ void SlotLedger::on_status(NodeId device, TrueTime time) {
       rounds_.set_cycle(reporter, length, time);
   };
   // The sink and the root speak for reporters that are in no state to learn of a change.
-  if (changed && cycle != cycle_ && (device == kSinkId || status.keeps_time)) {
+  if (changed && cycle != cycle_ && (sink || status.keeps_time)) {
     cycle_ = cycle;
     for (std::uint16_t id = 1; id <= truth_.reporters(); ++id) run_at({id}, cycle);
   }
-  if (device != kSinkId && (changed || !rounds_.running(device))) run_at(device, changed ? cycle : cycle_);
+  if (!sink && (changed || !rounds_.running(device))) run_at(device, changed ? cycle : cycle_);
 }
 
 Cause SlotLedger::silence_cause(NodeId reporter, TrueTime time) const {
@@ -110,7 +110,13 @@ Cause SlotLedger::silence_cause(NodeId reporter, TrueTime time) const {
   if (activity.shown_cycle == Nanos{} || device.status.slot == 0) return Cause::no_schedule;
   if (!device.status.time_valid && !device.status.keeps_time) return Cause::stale_clock;
   if (device.status.cycle == core::Duration{}) return Cause::no_schedule;
-  return busy(reporter, time) ? Cause::reporter_busy : Cause::reporter_energy;
+  if (busy(reporter, time)) return Cause::reporter_busy;
+  if (short_of_energy(reporter, time)) return Cause::reporter_energy;
+  return to_nanos(device.status.cycle) < lead_ ? Cause::short_cycle : Cause::reporter_skipped;
+}
+
+bool SlotLedger::short_of_energy(NodeId device, TrueTime time) const {
+  return truth_[device].short_until >= time - lead_;
 }
 
 bool SlotLedger::busy(NodeId device, TrueTime time) const {
@@ -119,74 +125,88 @@ bool SlotLedger::busy(NodeId device, TrueTime time) const {
 }
 
 void SlotLedger::on_silent_round(NodeId reporter, TrueTime due, Cause cause) {
-  settle({reporter, due, cause});
+  // A reporter that hears nobody has no time or schedule for that very reason.
+  const bool adrift = cause == Cause::no_schedule || cause == Cause::stale_clock;
+  settle({reporter, due, adrift && !reach_.reaches_a_sink(reporter, due) ? Cause::out_of_reach : cause});
 }
 
 void SlotLedger::observe(const medium::FrameOutcome& frame) {
   const node::record::Transmit& sent = frame.transmit;
-  if (sent.radio != node::Radio::main || !sent.slot_data) return;
+  if (sent.radio != node::Radio::main || !sent.slot_data || truth_.is_sink(frame.sender)) return;
   const auto lose = [&](Cause cause) { settle({frame.sender, sent.start, cause}); };
 
   if (frame.fate == medium::Fate::cut) {
     const bool brownout = truth_[frame.sender].last_power_off == PowerKind::brownout;
     return lose(brownout ? Cause::reporter_energy : Cause::reporter_outage);
   }
-  const auto hearing = std::find_if(frame.hearings.begin(), frame.hearings.end(),
-                                    [](const medium::Hearing& each) { return each.listener == kSinkId; });
-  if (hearing != frame.hearings.end()) {
-    if (medium::arrived(hearing->fate)) {
-      return pending_.push_back(
-          {frame.sender, sent.start, sent.end, sent.end + kHandOverLimit, Cause::rejected, true});
-    }
-    const bool overlapped =
-        hearing->fate == medium::Fate::collision || hearing->fate == medium::Fate::half_duplex;
-    return lose(overlapped ? Cause::collision : Cause::channel);
+  const medium::Hearing* best = nullptr;
+  for (const medium::Hearing& hearing : frame.hearings) {
+    if (!truth_.is_sink(hearing.listener) || (best != nullptr && best->fate <= hearing.fate)) continue;
+    // A sink that is too far away says nothing of why the nearer ones did not listen.
+    if (hearing.fate != medium::Fate::out_of_range ||
+        reach_.reaches(frame.sender, hearing.listener, sent.start))
+      best = &hearing;
   }
-  if (const auto cause = why_sink_was_away(frame.sender, sent.start)) return lose(*cause);
-
-  // The sink follows this schedule, so it either saved its energy or listened at another time.
-  const bool must_be_drift = sink_always_ready_ || activity_[frame.sender.value].drifted;
-  const Pending packet{frame.sender, sent.start, sent.end, sent.end + tick_,
-                       must_be_drift ? Cause::drift : Cause::sink_energy};
-  if (!sink_window_ || !meant_for(*sink_window_, packet)) return pending_.push_back(packet);
-  const bool covered = sink_window_->start <= sent.start && sent.end <= sink_window_->end;
-  lose(covered ? Cause::collision : Cause::drift);
+  if (best == nullptr) return on_unheard(frame.sender, sent);
+  if (medium::arrived(best->fate)) {
+    return pending_.push_back({frame.sender, best->listener, sent.start, sent.end, sent.end + kHandOverLimit,
+                               Cause::rejected, true});
+  }
+  const bool overlapped = best->fate == medium::Fate::collision || best->fate == medium::Fate::half_duplex;
+  lose(overlapped ? Cause::collision : Cause::channel);
 }
 
-std::optional<Cause> SlotLedger::why_sink_was_away(NodeId reporter, TrueTime start) const {
-  const DeviceTruth& sink = truth_[kSinkId];
-  if (!sink.powered || sink.power_changed + tick_ > start) return sink_down(sink);
+void SlotLedger::on_unheard(NodeId reporter, const node::record::Transmit& sent) {
+  std::optional<Cause> away;
+  for (const NodeId sink : reach_.sinks()) {
+    if (!reach_.reaches(reporter, sink, sent.start)) continue;
+    if (const auto cause = why_sink_was_away(sink, reporter, sent.start)) {
+      away = away.value_or(*cause);
+      continue;
+    }
+    // This sink follows the schedule, so it saved its energy, slept or listened at another time.
+    const Activity& listener = activity_[sink.value];
+    const Cause no_window = short_of_energy(sink, sent.start) ? Cause::sink_energy : Cause::sink_asleep;
+    const bool must_be_drift = listener.always_ready || activity_[reporter.value].drifted;
+    const Pending packet{
+        reporter, sink, sent.start, sent.end, sent.end + tick_, must_be_drift ? Cause::drift : no_window};
+    if (!listener.window || !meant_for(*listener.window, packet)) return pending_.push_back(packet);
+    const bool covered = listener.window->start <= sent.start && sent.end <= listener.window->end;
+    return settle({reporter, sent.start, covered ? Cause::collision : Cause::drift});
+  }
+  settle({reporter, sent.start, away.value_or(Cause::out_of_reach)});
+}
+
+std::optional<Cause> SlotLedger::why_sink_was_away(NodeId sink, NodeId reporter, TrueTime start) const {
+  const DeviceTruth& device = truth_[sink];
+  if (!device.powered || device.power_changed + tick_ > start) return sink_down(device);
   const core::Status& own = truth_[reporter].status;
-  const bool same_schedule = sink.status.cycle == own.cycle && sink.status.issuer == own.issuer;
-  if (!same_schedule || !(sink.status.time_valid || sink.status.keeps_time)) return Cause::sink_unscheduled;
-  if (busy(kSinkId, start)) return Cause::sink_busy;
+  const bool same_schedule = device.status.cycle == own.cycle && device.status.issuer == own.issuer;
+  if (!same_schedule || !(device.status.time_valid || device.status.keeps_time))
+    return Cause::sink_unscheduled;
+  if (busy(sink, start)) return Cause::sink_busy;
   return {};
 }
 
 bool SlotLedger::meant_for(Window window, const Pending& packet) const {
-  // Twice the distance between their middles.
-  return std::chrono::abs((window.start - packet.start) + (window.end - packet.end)) <= tick_;
+  return in_one_slot((window.start - packet.start) + (window.end - packet.end), tick_);
 }
 
-void SlotLedger::on_sink_window(Window window) {
-  sink_window_ = window;
+void SlotLedger::on_sink_window(NodeId sink, Window window) {
+  activity_[sink.value].window = window;
   for (Pending& packet : pending_) {
-    if (!packet.arrived && meant_for(window, packet)) packet.cause = Cause::drift;
+    if (!packet.arrived && packet.sink == sink && meant_for(window, packet)) packet.cause = Cause::drift;
   }
 }
 
-void SlotLedger::on_delivery(const node::Record& record, const core::Reception& reception) {
-  const auto packet = std::find_if(pending_.rbegin(), pending_.rend(), [&](const Pending& each) {
-    return each.reporter == reception.source && each.arrived;
-  });
-  if (record.device != kSinkId || packet == pending_.rend()) {
-    violations_.add({Rule::accounting, record.time, record.device,
-                     fmt::format("handed over a slot of reporter {} that did not reach the sink",
-                                 reception.source.value)});
-    return;
-  }
-  settle({packet->reporter, packet->start, std::nullopt, record.time, reception});
-  pending_.erase(std::next(packet).base());
+void SlotLedger::on_delivery(TrueTime time, TrueTime start, const core::Reception& reception) {
+  const SlotOutcome outcome{reception.source, start, std::nullopt, time, reception};
+  accounts_[outcome.reporter.value].last_delivered = start;
+  const bool sent_in_slot = std::erase_if(pending_, [&](const Pending& each) {
+                              return each.reporter == outcome.reporter && each.start == start;
+                            }) > 0;
+  if (sent_in_slot && start > activity_[outcome.reporter.value].unscheduled_packet) return settle(outcome);
+  listener_.on_unslotted(outcome);
 }
 
 void SlotLedger::settle(const SlotOutcome& slot) {
@@ -199,7 +219,6 @@ void SlotLedger::settle(const SlotOutcome& slot) {
   } else {
     ++totals_.delivered;
     ++account.delivered;
-    account.last_delivered = slot.time;
   }
   if (!slot.lost || slot.lost == Cause::drift) activity_[slot.reporter.value].drifted = slot.lost.has_value();
   listener_.on_slot(slot);

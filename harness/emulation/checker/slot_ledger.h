@@ -5,10 +5,10 @@
 #include <optional>
 #include <vector>
 
+#include "checker/reach.h"
 #include "checker/round_clock.h"
 #include "checker/slot_outcome.h"
 #include "checker/truth.h"
-#include "checker/violation.h"
 #include "manifest/manifest.h"
 #include "medium/fate.h"
 
@@ -23,21 +23,23 @@ struct SlotTotals {
 struct SlotAccount {
   std::uint64_t opportunities = 0;
   std::uint64_t delivered = 0;
-  std::optional<TrueTime> last_delivered;
+  std::optional<TrueTime> last_delivered;  ///< In a slot or not.
 };
 
 /// A slot is counted once it is settled: one still open when the run ends is not an opportunity.
 class SlotLedger final : RoundClock::Client {
  public:
-  SlotLedger(const manifest::Manifest& manifest, const Truth& truth, Violations& violations,
+  SlotLedger(const manifest::Manifest& manifest, const Truth& truth, const Reach& reach,
              SlotListener& listener);
 
   void advance(TrueTime time);
   /// `truth` already holds what the record says.
   void observe(const node::Record& record);
   void observe(const medium::FrameOutcome& frame);
+  /// A sink is the first to hand over the packet that started at `start`.
+  void on_delivery(TrueTime time, TrueTime start, const core::Reception& reception);
 
-  /// When the sink first adopted a schedule.
+  /// When a sink first adopted a schedule.
   [[nodiscard]] std::optional<TrueTime> formed() const { return formed_; }
   /// The network's latest; zero before formation.
   [[nodiscard]] Nanos cycle() const { return cycle_; }
@@ -45,47 +47,49 @@ class SlotLedger final : RoundClock::Client {
   [[nodiscard]] const SlotAccount& account(NodeId reporter) const { return accounts_[reporter.value]; }
 
  private:
+  struct Window {
+    TrueTime start, end;
+  };
   struct Activity {
-    Nanos shown_cycle{};  ///< The last that its status showed, other than zero.
+    bool always_ready = false;
+    std::optional<Window> window;  ///< A sink's latest for a slot.
+    Nanos shown_cycle{};           ///< The last that its status showed, other than zero.
     std::optional<TrueTime> control_until;
     std::optional<TrueTime> unscheduled_packet;  ///< The last that it sent before its rounds began.
     bool drifted = false;                        ///< Its last packet missed the window.
   };
   /// A packet whose fate depends on what the sink does next.
   struct Pending {
-    NodeId reporter;
+    NodeId reporter, sink;
     TrueTime start, end;
     TrueTime deadline;
     Cause cause{};  ///< Should nothing more happen.
     bool arrived = false;
-  };
-  struct Window {
-    TrueTime start, end;
   };
 
   [[nodiscard]] Cause silence_cause(NodeId reporter, TrueTime time) const override;
   void on_silent_round(NodeId reporter, TrueTime due, Cause cause) override;
 
   void on_status(NodeId device, TrueTime time);
-  void on_sink_window(Window window);
-  void on_delivery(const node::Record& record, const core::Reception& reception);
-  [[nodiscard]] std::optional<Cause> why_sink_was_away(NodeId reporter, TrueTime start) const;
+  void on_sink_window(NodeId sink, Window window);
+  void on_unheard(NodeId reporter, const node::record::Transmit& sent);
+  [[nodiscard]] std::optional<Cause> why_sink_was_away(NodeId sink, NodeId reporter, TrueTime start) const;
+  [[nodiscard]] bool short_of_energy(NodeId device, TrueTime time) const;
   [[nodiscard]] bool busy(NodeId device, TrueTime time) const;
   [[nodiscard]] bool meant_for(Window window, const Pending& packet) const;
   void settle(const SlotOutcome& slot);
 
   const Truth& truth_;
-  Violations& violations_;
+  const Reach& reach_;
   SlotListener& listener_;
   Nanos tick_;
-  bool sink_always_ready_;
+  Nanos lead_;
 
   std::optional<TrueTime> formed_;
   Nanos cycle_{};
   RoundClock rounds_;
   std::vector<Activity> activity_;
   std::vector<Pending> pending_;
-  std::optional<Window> sink_window_;
   SlotTotals totals_;
   std::vector<SlotAccount> accounts_;
 };

@@ -7,7 +7,7 @@ namespace magpie::checker {
 
 NodeId Truth::confirmed_parent(NodeId child) const {
   const NodeId parent = (*this)[child].status.parent;
-  if (child == kSinkId || parent == kSinkId || parent.value >= size()) return {};
+  if (is_sink(child) || is_sink(parent)) return {};
   const auto& listed = (*this)[parent].status.children;
   return std::find(listed.begin(), listed.end(), child) == listed.end() ? NodeId{} : parent;
 }

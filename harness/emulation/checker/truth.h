@@ -16,23 +16,28 @@ struct DeviceTruth {
   TrueTime power_changed;
   node::record::PowerChange::Kind last_power_off = node::record::PowerChange::Kind::brownout;
   core::Status status;  ///< The latest that it showed. It stands while the device is off.
+  /// The last time that its store was seen below its highest gate; the end of time while it waits for charge.
+  TrueTime short_until = TrueTime::min();
 };
 
 class Truth {
  public:
-  explicit Truth(std::size_t devices) : devices_(devices) {}
+  explicit Truth(std::size_t devices, std::size_t sinks = 1)
+      : devices_(devices), reporters_(static_cast<std::uint16_t>(devices - sinks)) {}
 
   [[nodiscard]] const DeviceTruth& operator[](NodeId device) const { return devices_[device.value]; }
   [[nodiscard]] DeviceTruth& operator[](NodeId device) { return devices_[device.value]; }
-  /// The sink included.
+  /// The sinks included.
   [[nodiscard]] std::size_t size() const { return devices_.size(); }
-  [[nodiscard]] std::uint16_t reporters() const { return static_cast<std::uint16_t>(size() - 1); }
+  [[nodiscard]] std::uint16_t reporters() const { return reporters_; }
+  [[nodiscard]] bool is_sink(NodeId device) const { return device == kSinkId || device.value > reporters_; }
 
   /// The other end of the edge above `child`, if both ends name it; otherwise zero.
   [[nodiscard]] NodeId confirmed_parent(NodeId child) const;
 
  private:
   std::vector<DeviceTruth> devices_;
+  std::uint16_t reporters_;
 };
 
 /// The merge forest over the reporters, by confirmed edges.

@@ -21,11 +21,12 @@ enum class Rule : std::uint8_t {
   forest,
   epoch_order,
   fresh_time,
-  accounting
+  accounting,
+  liveness
 };
-inline constexpr std::array<std::string_view, 8> kRuleNames{"energy_balance", "unpowered", "energy_gate",
-                                                            "unique_slots",   "forest",    "epoch_order",
-                                                            "fresh_time",     "accounting"};
+inline constexpr std::array<std::string_view, 9> kRuleNames{"energy_balance", "unpowered",  "energy_gate",
+                                                            "unique_slots",   "forest",     "epoch_order",
+                                                            "fresh_time",     "accounting", "liveness"};
 constexpr std::string_view name(Rule rule) { return kRuleNames[static_cast<std::size_t>(rule)]; }
 
 /// Which of MagPie's promises a protocol makes. The other rules hold for any protocol.
@@ -35,6 +36,7 @@ struct Promises {
   bool forest = true;
   bool epoch_order = true;
   bool fresh_time = true;
+  bool liveness = false;  ///< Without the promise, a reporter that stays apart is only a warning.
 };
 inline constexpr Promises kNoPromises{false, false, false, false, false};
 

@@ -3,6 +3,20 @@
 #include <algorithm>
 
 namespace magpie::faults {
+namespace {
+
+Energy used_up(const node::DeviceSnapshot& meters) {
+  return meters.harvested - meters.spilled - meters.stored_delta;
+}
+
+/// It harvested nothing, or its store paid for over a tenth of what it used.
+bool coasted(const node::DeviceSnapshot& from, const node::DeviceSnapshot& until) {
+  const Energy drawn = from.stored_delta - until.stored_delta;
+  return until.harvested == from.harvested ||
+         drawn.attojoules * 10 > (used_up(until) - used_up(from)).attojoules;
+}
+
+}  // namespace
 
 void RecoveryTracker::add(const manifest::Fault& fault) {
   faults_.push_back({.outcome{.kind = fault.kind, .at = TrueTime{fault.at}}});
@@ -19,6 +33,12 @@ void RecoveryTracker::on_fault(const Event& event) {
   if (!fault.open()) fault.open_since = event.time;
   if (event.permanent) {
     fault.permanent = true;
+    if (event.kind == manifest::Fault::Kind::blackout || event.kind == manifest::Fault::Kind::dimming) {
+      for (const NodeId device : event.devices) {
+        std::erase_if(fault.dimmed, [&](const Dimmed& each) { return each.device == device; });
+        fault.dimmed.push_back({device});
+      }
+    }
     start_wait(event.index, event.time);
   } else {
     ++fault.active;
@@ -37,8 +57,9 @@ void RecoveryTracker::start_wait(std::size_t fault, TrueTime since) {
 }
 
 void RecoveryTracker::on_supply(NodeId device, bool connected, TrueTime time) {
+  if (device == kSinkId || device.value >= reporters_.size()) return;
   Reporter& reporter = reporters_[device.value];
-  if (device == kSinkId || reporter.live == connected) return;
+  if (reporter.live == connected) return;
   end_silence(reporter, time);
   reporter.live = connected;
   const auto count = [connected](std::size_t& reporters) { connected ? ++reporters : --reporters; };
@@ -63,6 +84,19 @@ void RecoveryTracker::on_slot(const checker::SlotOutcome& slot) {
   end_silence(reporter, slot.time);
   reporter.delivered = std::max(reporter.delivered, slot.time);
   if (!waits_.empty()) end_waits(slot.handed_over);
+}
+
+void RecoveryTracker::on_audit(std::span<const node::DeviceSnapshot> meters) {
+  for (Tracked& fault : faults_) {
+    for (Dimmed& dimmed : fault.dimmed) {
+      const node::DeviceSnapshot& now = meters[dimmed.device.value];
+      if (!dimmed.since) dimmed.since = now;
+      // A sink that has run down coasts no longer, and others may have taken its place.
+      const bool sink = dimmed.device == kSinkId || dimmed.device.value >= reporters_.size();
+      dimmed.coasting =
+          coasted(*dimmed.since, now) && (now.powered || !sink || meters.size() == reporters_.size());
+    }
+  }
 }
 
 void RecoveryTracker::end_waits(TrueTime time) {
@@ -95,11 +129,14 @@ Continuity RecoveryTracker::continuity(TrueTime now) const {
   return so_far;
 }
 
-std::vector<Outcome> RecoveryTracker::outcomes() const {
+std::vector<Outcome> RecoveryTracker::outcomes(bool someone_has_stopped) const {
   std::vector<Outcome> all;
   for (const Tracked& fault : faults_) {
     all.push_back(fault.outcome);
-    if (fault.active > 0 || fault.waits > 0) all.back().recovery.reset();
+    const bool coasting = std::any_of(fault.dimmed.begin(), fault.dimmed.end(),
+                                      [](const Dimmed& each) { return each.coasting; });
+    if (fault.active > 0 || fault.waits > 0 || (fault.permanent && (coasting || someone_has_stopped)))
+      all.back().recovery.reset();
   }
   return all;
 }

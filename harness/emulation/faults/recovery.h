@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "checker/slot_outcome.h"
@@ -32,15 +33,19 @@ struct Continuity {
 /// A live reporter is one that no outage holds off.
 class RecoveryTracker {
  public:
-  explicit RecoveryTracker(std::size_t devices)
-      : reporters_(devices), live_(devices - 1), waits_{{kStart, {}, live_}} {}
+  explicit RecoveryTracker(std::size_t devices, std::size_t sinks = 1)
+      : reporters_(devices - sinks + 1), live_(devices - sinks), waits_{{kStart, {}, live_}} {}
 
   void add(const manifest::Fault& fault);
   void on_fault(const Event& event);
   void on_supply(NodeId device, bool connected, TrueTime time);
+  /// Also for a packet that was handed over outside any slot.
   void on_slot(const checker::SlotOutcome& slot);
+  /// Every device's meters, by ID.
+  void on_audit(std::span<const node::DeviceSnapshot> meters);
 
-  [[nodiscard]] std::vector<Outcome> outcomes() const;
+  /// A permanent fault is recovered from only if delivery lasts: if nobody has stopped since.
+  [[nodiscard]] std::vector<Outcome> outcomes(bool someone_has_stopped = false) const;
   [[nodiscard]] Continuity continuity(TrueTime now) const;
 
  private:
@@ -50,12 +55,19 @@ class RecoveryTracker {
   /// In place of a fault: the wait that begins with the run.
   static constexpr std::size_t kStart = SIZE_MAX;
 
+  /// A device whose harvest a fault has cut for good.
+  struct Dimmed {
+    NodeId device;
+    std::optional<node::DeviceSnapshot> since;  ///< The first audit after the strike.
+    bool coasting = true;                       ///< It lives off its store, or may.
+  };
   struct Tracked {
     Outcome outcome;
     std::uint32_t active = 0;  ///< Strikes that hold now and will end.
     std::uint32_t waits = 0;
     bool permanent = false;
     TrueTime open_since;
+    std::vector<Dimmed> dimmed;
     [[nodiscard]] bool open() const { return active > 0 || waits > 0 || permanent; }
   };
   struct Wait {

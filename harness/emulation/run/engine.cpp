@@ -26,7 +26,7 @@ Engine::Engine(manifest::Manifest manifest, checker::Promises promises, std::spa
       medium_(manifest_, *this),
       checker_(manifest_, promises, *this),
       injector_(manifest_, *this),
-      recovery_(manifest_.devices.size()),
+      recovery_(manifest_.devices.size(), manifest_.sink_count()),
       end_(manifest_.duration),
       next_audit_(audit_period(manifest_.devices.size())) {
   for (const manifest::Fault& fault : manifest_.faults) recovery_.add(fault);
@@ -141,6 +141,7 @@ void Engine::on_frame(const medium::FrameOutcome& frame) {
 }
 
 void Engine::on_fault(const faults::Event& event) {
+  event.phase == faults::Event::Phase::begins ? checker_.fault_begins() : checker_.fault_ends();
   recovery_.on_fault(event);
   for (Observer* observer : hooks_.observers) observer->on_fault(event);
 }
@@ -148,6 +149,11 @@ void Engine::on_fault(const faults::Event& event) {
 void Engine::on_slot(const checker::SlotOutcome& slot) {
   recovery_.on_slot(slot);
   for (Observer* observer : hooks_.observers) observer->on_slot(slot);
+}
+
+void Engine::on_unslotted(const checker::SlotOutcome& packet) {
+  recovery_.on_slot(packet);
+  for (Observer* observer : hooks_.observers) observer->on_unslotted(packet);
 }
 
 std::span<const node::DeviceSnapshot> Engine::snapshot() {
@@ -158,7 +164,10 @@ std::span<const node::DeviceSnapshot> Engine::snapshot() {
   return meters_;
 }
 
-void Engine::audit() { checker_.audit(now_, snapshot()); }
+void Engine::audit() {
+  checker_.audit(now_, snapshot());
+  recovery_.on_audit(snapshot());
+}
 
 void Engine::take_due_snapshots() {
   if (now_ >= next_audit_) {
@@ -206,8 +215,14 @@ Result Engine::result() const {
       .violations = checker_.violations(),
       .frames = frames_,
       .metered = metered_.value_or(TrueTime{}),
-      .faults = recovery_.outcomes(),
+      .faults = recovery_.outcomes(checker_.liveness().someone_has_stopped(now_, checker_.slots().cycle())),
       .continuity = recovery_.continuity(now_),
+      .promises = checker_.promises(),
+      .service = checker_.service().service(now_),
+      .airtime = checker_.airtime().airtime(manifest_.medium.duty_cycle),
+      .clock_errors = checker_.clock_errors(),
+      .warnings = checker_.warnings(),
+      .heard_within = checker_.liveness().limit(checker_.slots().cycle()),
   };
   for (const node::DeviceSnapshot& meters : meters_) {
     const NodeId id = meters.device;

@@ -41,6 +41,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   void disturb(medium::FalseWakeSource source) override { medium_.add(std::move(source)); }
   void on_fault(const faults::Event& event) override;
   void on_slot(const checker::SlotOutcome& slot) override;
+  void on_unslotted(const checker::SlotOutcome& packet) override;
 
   void start();
   void step();

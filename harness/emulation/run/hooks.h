@@ -49,6 +49,8 @@ class Observer {
   /// In order of their ends, in step with the records.
   virtual void on_frame(const medium::FrameOutcome& /*frame*/) {}
   virtual void on_slot(const checker::SlotOutcome& /*slot*/) {}
+  /// A packet was handed over that counts as no slot.
+  virtual void on_unslotted(const checker::SlotOutcome& /*packet*/) {}
   virtual void on_fault(const faults::Event& /*event*/) {}
 
   /// When it wants its next snapshot; asked at the start and after each one. The first may be at `now`.

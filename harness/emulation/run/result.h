@@ -81,10 +81,20 @@ struct Result {
   FrameCounts frames;
   TrueTime metered;                   ///< When the meters were last read: the end, unless a shard was lost.
   EnergyTotals energy;                ///< Of every device that harvests, so without an always-ready sink.
-  std::vector<DeviceResult> devices;  ///< By ID, from the sink on.
+  std::vector<DeviceResult> devices;  ///< By ID, sinks included.
   std::vector<faults::Outcome> faults;
   faults::Continuity continuity;
 
+  checker::Promises promises;
+  checker::Service service;
+  checker::Airtime airtime;
+  checker::ClockErrors clock_errors;
+  checker::Violations warnings;  ///< Breaches of rules that the protocol does not promise.
+  Nanos heard_within{};          ///< The liveness rule's limit, at the end.
+
+  /// Whether figures about slots, and about a merge tree, mean anything for this protocol.
+  [[nodiscard]] bool has_slots() const { return promises.unique_slots || formation.has_value(); }
+  [[nodiscard]] bool has_tree() const { return promises.forest || forest.edges > 0; }
   [[nodiscard]] bool complete() const { return ending == Ending::finished; }
   /// Of the opportunities; nothing if there was none.
   [[nodiscard]] std::optional<double> delivery_ratio() const;

@@ -85,14 +85,22 @@ class Loader {
         static_cast<std::uint16_t>(root_.require("reporters", "20").integer(1, core::kMaxReporters));
     read_fields(section("clock"), {field("drift", manifest_.drift, {"0ppm", "10000ppm"})});
     if (const Value* start = root_.find("start")) manifest_.start = read_start(*start);
-    if (const Value* reporting = root_.find("reporting")) {
-      reporting->allow_keys({"every"});
-      manifest_.report_every = reporting->require("every", "5min").time({"10ms", kLongestTime});
-    }
+    if (const Value* reporting = root_.find("reporting")) read_reporting(*reporting);
     if (const Value* condition = root_.find("stop_when")) {
       manifest_.stop_when = static_cast<StopCondition>(
           condition->choice({kStopConditionNames.begin(), kStopConditionNames.end()}));
     }
+  }
+
+  void read_reporting(const Value& reporting) {
+    reporting.allow_keys({"every", "judge_from", "heard_within"});
+    if (const Value* limit = reporting.find("heard_within")) {
+      manifest_.heard_within = limit->time({"1min", kLongestTime});
+      if (reporting.children.size() == 1) return;
+    }
+    manifest_.report_every = reporting.require("every", "5min").time({"10ms", kLongestTime});
+    if (const Value* from = reporting.find("judge_from"))
+      manifest_.judge_from = from->time({"0s", kLongestTime});
   }
 
   const Profile& read_hardware() {

@@ -182,6 +182,9 @@ struct Manifest {
   Calendar start;
   std::optional<Nanos> report_every;  ///< Each reporter owes a reading in each such period from time zero.
   std::optional<StopCondition> stop_when;
+  std::optional<Nanos> judge_from;    ///< The service is also counted from this time on.
+  std::optional<Nanos> heard_within;  ///< How long a reporter that could deliver may go unheard.
+  text::Value expect;                 ///< What a run must achieve. Campaigns read it; the emulation does not.
 
   [[nodiscard]] bool is_sink(NodeId id) const { return id == kSinkId || id.value > reporters; }
   [[nodiscard]] std::size_t sink_count() const { return devices.size() - reporters; }

@@ -104,8 +104,13 @@ std::string to_yaml(const Manifest& manifest) {
       .put("duration", text::format_time(manifest.duration))
       .put("reporters", std::to_string(manifest.reporters));
   if (manifest.start != Calendar{}) root.put("start", manifest.start.label({}));
-  if (manifest.report_every)
-    root.put("reporting", Value::map().put("every", text::format_time(*manifest.report_every)));
+  Value reporting = Value::map();
+  for (const auto& [key, time] : {std::pair{"every", manifest.report_every},
+                                  {"judge_from", manifest.judge_from},
+                                  {"heard_within", manifest.heard_within}}) {
+    if (time) reporting.put(key, text::format_time(*time));
+  }
+  if (!reporting.children.empty()) root.put("reporting", std::move(reporting));
   if (manifest.stop_when)
     root.put("stop_when", std::string(kStopConditionNames.at(static_cast<std::size_t>(*manifest.stop_when))));
   root.put("hardware", std::move(common))

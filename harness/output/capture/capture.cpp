@@ -2,6 +2,7 @@
 
 #include "capture/describe.h"
 #include "capture/pcapng.h"
+#include "text/version.h"
 
 namespace magpie::capture {
 namespace {
@@ -19,7 +20,8 @@ constexpr const char* kDissector =
 
 void Capture::on_start(const run::Emulation& emulation) {
   magpie_format_ = speaks_magpie(emulation.manifest());
-  run::replace_file(directory_ / "magpie.lua", kDissector);
+  run::replace_file(directory_ / "magpie.lua",
+                    kDissector + ("-- Written by magpie " + text::program_version() + "\n"));
   run::replace_file(directory_ / kCaptureFile, {});
   file_.emplace(directory_ / kCaptureFile);
   blocks_ = pcapng_header();

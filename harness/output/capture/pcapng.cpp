@@ -4,6 +4,8 @@
 #include <cstring>
 #include <string_view>
 
+#include "text/version.h"
+
 namespace magpie::capture {
 namespace {
 
@@ -61,7 +63,7 @@ std::string pcapng_header() {
     put<std::uint16_t>(bytes, 1);  // Version 1.0.
     put<std::uint16_t>(bytes, 0);
     put<std::int64_t>(bytes, -1);  // The section's length is not known.
-    put_option(bytes, kApplicationOption, "Magpie");
+    put_option(bytes, kApplicationOption, "Magpie " + text::program_version());
     put_option(bytes, kEndOfOptions, {});
   });
   for (const std::string_view radio : medium::kRadioNames) {

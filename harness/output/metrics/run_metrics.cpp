@@ -18,7 +18,7 @@ constexpr Nanos kShortestBetweenSnapshots = std::chrono::milliseconds{100};
 std::optional<Nanos> clock_error(NodeId id, const checker::Truth& truth,
                                  std::span<const node::DeviceSnapshot> devices) {
   const core::Status& status = truth[id].status;
-  const NodeId root = id == kSinkId ? status.issuer : status.root;
+  const NodeId root = truth.is_sink(id) ? status.issuer : status.root;
   if (!status.time_valid || root == kSinkId || root.value >= devices.size()) return {};
   const core::Status& reference = truth[root].status;
   // Around a change of epoch the two may be on different timelines.

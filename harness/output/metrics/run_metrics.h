@@ -24,6 +24,7 @@ class RunMetrics final : public run::Observer, public run::Control {
   void on_record(const node::Record& record) override;
   void on_frame(const medium::FrameOutcome& frame) override;
   void on_slot(const checker::SlotOutcome& slot) override;
+  void on_unslotted(const checker::SlotOutcome& packet) override { on_slot(packet); }
   void on_fault(const faults::Event& event) override;
   [[nodiscard]] TrueTime next_snapshot(TrueTime now) const override;
   void on_snapshot(TrueTime time, std::span<const node::DeviceSnapshot> devices) override;

@@ -12,7 +12,51 @@ namespace {
 double volts(core::Millivolts voltage) { return voltage.value / 1e3; }
 
 std::span<const run::DeviceResult> reporters_of(const run::Result& result) {
-  return std::span(result.devices).subspan(1);
+  return std::span(result.devices).subspan(1, result.service.reporters.size());
+}
+
+bool is_reporter(const run::Result& result, NodeId id) {
+  return id != kSinkId && id.value <= result.service.reporters.size();
+}
+
+void write_service(Sheet& sheet, const run::Result& result, const RunTallies& tallies) {
+  const checker::Service& service = result.service;
+  const checker::ServiceSpan& span = service.whole;
+  sheet.gauge("magpie_reporters_heard", "Reporters of which any reading has arrived.")
+      .add(service.reporters_heard);
+  sheet
+      .gauge("magpie_worst_reporter_id",
+             "The reporter with the least yield; without a period, the fewest readings.")
+      .add(service.worst_reporter.value);
+  sheet
+      .gauge("magpie_readings_per_hour",
+             "Readings that arrived from one reporter, per simulated hour so far.")
+      .add_each("statistic", std::array{"least", "median"},
+                std::array{service.least_per_hour, service.median_per_hour});
+  if (const auto& latency = span.latency) {
+    sheet.gauge("magpie_latency_seconds", "From sensing to arrival, over the run so far.")
+        .add_each("statistic", std::array{"median", "p90", "max"},
+                  std::array{to_seconds(latency->p50), to_seconds(latency->p90), to_seconds(latency->max)});
+  }
+  if (!span.worst) return;
+
+  const auto& [all, lit] = span.periods;
+  sheet.counter("magpie_periods_due_total", "Reporters times whole periods.").add(all.due());
+  sheet.counter("magpie_periods_met_total", "Those of which a reading has arrived.").add(all.met);
+  sheet.gauge("magpie_periods_missing", "The others, by reason. A late reading takes one away.")
+      .add_each("reason", checker::kMissingNames, all.missing);
+  sheet.gauge("magpie_yield_ratio", "Periods met over periods due: of all hours, and of the lit ones.")
+      .add(all.yield().value_or(0), {{"hours", "all"}});
+  if (const auto yield = lit.yield()) sheet.add(*yield, {{"hours", "lit"}});
+  sheet.gauge("magpie_worst_reporter_yield_ratio", "The least yield of any reporter.")
+      .add(span.worst->yield, {{"hours", "all"}});
+  if (span.worst_lit) sheet.add(span.worst_lit->yield, {{"hours", "lit"}});
+  sheet.gauge("magpie_device_yield_ratio", "Its periods met over its periods due.");
+  for (const NodeId id : tallies.shown) {
+    if (!is_reporter(result, id)) continue;
+    sheet.add(service.reporters[id.value - 1].whole.all.yield().value_or(0),
+              {{"device", std::to_string(id.value)}});
+  }
 }
 
 void write_emulator(Sheet& sheet, const run::Result& result, const RunTallies& tallies) {
@@ -50,6 +94,8 @@ void write_emulator(Sheet& sheet, const run::Result& result, const RunTallies& t
   }
   sheet.counter("magpie_invariant_violations_total", "Breaches of the checker's rules.")
       .add(result.violations.count);
+  sheet.counter("magpie_warnings_total", "Breaches of rules that the protocol does not promise.")
+      .add(result.warnings.count);
 }
 
 void write_network(Sheet& sheet, const run::Result& result) {
@@ -133,6 +179,9 @@ void write_medium(Sheet& sheet, const run::Result& result, const RunTallies& tal
   sheet.counter("magpie_airtime_seconds_total", "Simulated time that frames were on the air, added up.")
       .add_each("radio", medium::kRadioNames,
                 std::array{to_seconds(tallies.airtime[0]), to_seconds(tallies.airtime[1])});
+  sheet
+      .gauge("magpie_worst_hour_airtime_ratio", "The largest share of an hour for which one device has sent.")
+      .add(result.airtime.worst.share());
   sheet.counter("magpie_false_wakes_total", "Wake-ups by noise.").add(result.events.false_wakes);
 }
 
@@ -230,7 +279,7 @@ void write_devices(Sheet& sheet, const run::Result& result, const RunTallies& ta
   each([&](Device device) { return tallies.brownouts[device.meters.device.value]; });
   sheet.counter("magpie_device_slots_total", "Its scheduled slots, by outcome.");
   for (const NodeId id : tallies.shown) {
-    if (id == kSinkId) continue;
+    if (!is_reporter(result, id)) continue;
     const checker::SlotAccount& slots = result.devices[id.value].slots;
     const std::string device = std::to_string(id.value);
     sheet.add(slots.delivered, {{"device", device}, {"outcome", "delivered"}});
@@ -248,6 +297,7 @@ void write_devices(Sheet& sheet, const run::Result& result, const RunTallies& ta
 
 void write_run(Sheet& sheet, const run::Result& result, const RunTallies& tallies) {
   sheet.label_all("run", tallies.name);
+  write_service(sheet, result, tallies);
   write_emulator(sheet, result, tallies);
   write_network(sheet, result);
   write_collection(sheet, result, tallies);

@@ -4,6 +4,7 @@
 
 #include "results/output.h"
 #include "text/line_reader.h"
+#include "text/version.h"
 
 namespace magpie::report {
 namespace {
@@ -27,6 +28,12 @@ constexpr const char* kChartsJs =
     ;
 constexpr const char* kVerdictJs =
 #include "verdict.js.inc"
+    ;
+constexpr const char* kReporterMapJs =
+#include "reporter_map.js.inc"
+    ;
+constexpr const char* kServiceJs =
+#include "service.js.inc"
     ;
 constexpr const char* kDeliveryJs =
 #include "delivery.js.inc"
@@ -54,6 +61,7 @@ struct Data {
 
 std::string page(std::initializer_list<Data> data, std::initializer_list<const char*> scripts) {
   std::string html = kHead;
+  html.append(R"(<meta name="generator" content="magpie )").append(text::program_version()).append("\">\n");
   html.append("<style>\n").append(kStyle).append("</style>\n");
   for (const Data& item : data) {
     html.append(R"(<script type="application/json" id=")").append(item.id).append("\">");
@@ -79,7 +87,8 @@ std::string page_drawn_by(const char* script, std::string_view summary) {
 
 std::string run_page(std::string_view summary, std::string_view series) {
   return page({{"summary", summary}, {"series", series}},
-              {kChartJs, kElementsJs, kChartsJs, kVerdictJs, kDeliveryJs, kNetworkJs, kDevicesJs, kRunJs});
+              {kChartJs, kElementsJs, kChartsJs, kVerdictJs, kReporterMapJs, kServiceJs, kDeliveryJs,
+               kNetworkJs, kDevicesJs, kRunJs});
 }
 
 void write_campaign_report(const std::filesystem::path& directory) {

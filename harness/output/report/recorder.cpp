@@ -9,7 +9,9 @@
 #include "report/slot_series.h"
 #include "report/state_series.h"
 #include "report/voltage_series.h"
+#include "report/yield_series.h"
 #include "results/output.h"
+#include "text/version.h"
 
 namespace magpie::report {
 namespace {
@@ -40,6 +42,18 @@ void write_topology(JsonText& json, const manifest::MediumSettings& medium) {
       for (const manifest::Position& position : medium.positions)
         json.value(std::array{position.x_m, position.y_m});
     });
+    json.key("floors").list([&] {
+      for (const manifest::Position& position : medium.positions) json.value(medium.floor_of(position));
+    });
+    json.key("walls").list([&] {
+      for (const manifest::Wall& wall : medium.walls) {
+        json.object([&] {
+          json.field("from", std::array{wall.from.x_m, wall.from.y_m})
+              .field("to", std::array{wall.to.x_m, wall.to.y_m});
+          if (wall.floor) json.field("floor", *wall.floor);
+        });
+      }
+    });
     write_pairs(json, "links", medium.links, [](manifest::Link link) { return std::array{link.a, link.b}; });
     write_pairs(json, "hidden", medium.hidden, [](manifest::NodePair pair) {
       return std::array{pair.first, pair.second};
@@ -54,6 +68,7 @@ struct Recorder::Series {
   explicit Series(const run::Emulation& running)
       : emulation(running),
         checker(running.checker()),
+        yield(running.manifest()),
         slots(running.manifest().reporters),
         voltage(running.manifest()),
         state(running.manifest()),
@@ -64,6 +79,9 @@ struct Recorder::Series {
     JsonText json;
     json.object([&] {
       json.field("format_version", kSeriesFormatVersion).field("digest", result.digest);
+      json.key("program").object([&] { json.field("version", text::program_version()); });
+      json.field("start_in_week_s", emulation.manifest().start.into_week);
+      yield.write(json, end, emulation.manifest());
       slots.write(json, end, result.cycle);
       voltage.write(json, end, emulation.manifest());
       state.write(json, end, checker);
@@ -75,6 +93,7 @@ struct Recorder::Series {
 
   const run::Emulation& emulation;
   const checker::Checker& checker;
+  YieldSeries yield;
   SlotSeries slots;
   VoltageSeries voltage;
   StateSeries state;
@@ -87,12 +106,14 @@ Recorder::~Recorder() = default;
 void Recorder::on_start(const run::Emulation& emulation) {
   series_ = std::make_unique<Series>(emulation);
   for (const manifest::Device& device : emulation.manifest().devices) {
-    const bool starts_empty = !std::holds_alternative<node::AlwaysReady>(device.harvest);
-    if (starts_empty) series_->voltage.add(emulation.now(), device.config.id, {});
+    if (std::holds_alternative<node::AlwaysReady>(device.harvest)) continue;
+    const auto millivolts = static_cast<std::uint16_t>(device.hardware.v_initial.value * 1000);
+    series_->voltage.add(emulation.now(), device.config.id, {millivolts});
   }
 }
 
 void Recorder::on_record(const node::Record& record) {
+  series_->yield.add(series_->checker);
   series_->voltage.add(record);
   series_->state.add(record, series_->checker);
 }

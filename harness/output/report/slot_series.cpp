@@ -4,12 +4,12 @@ namespace magpie::report {
 namespace {
 
 constexpr std::size_t kMostSlotCells = std::size_t{1} << 19U;
-static_assert(checker::kCauses <= 16, "SlotCell::cause has four bits");
+static_assert(checker::kCauses <= 32, "SlotCell::cause has five bits");
 
 }  // namespace
 
 void SlotCell::absorb(const SlotCell& later) {
-  constexpr std::uint32_t kLeadMask = (1U << 28U) - 1;
+  constexpr std::uint32_t kLeadMask = (1U << 27U) - 1;
   delivered += later.delivered;
   const std::uint32_t mine = lead;
   const std::uint32_t theirs = later.lead;
@@ -44,7 +44,7 @@ void SlotSeries::add(const checker::SlotOutcome& slot, const checker::SlotLedger
     return;
   }
   const auto cause = static_cast<std::uint32_t>(*slot.lost);
-  cell.absorb({.lost = 1, .lead = 1, .cause = cause & 0xFU});
+  cell.absorb({.lost = 1, .lead = 1, .cause = cause & 0x1FU});
   ++network_.at(slot.time, cause).slots;
   ++losses_[row][*slot.lost];
 }

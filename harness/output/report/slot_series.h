@@ -16,8 +16,8 @@ struct SlotCell {
   std::uint32_t delivered = 0;
   std::uint32_t lost = 0;
   /// A running vote (Boyer and Moore): the cause of more than half of the losses, if there is one.
-  std::uint32_t lead : 28 = 0;
-  std::uint32_t cause : 4 = 0;
+  std::uint32_t lead : 27 = 0;
+  std::uint32_t cause : 5 = 0;
 
   void absorb(const SlotCell& later);
 };

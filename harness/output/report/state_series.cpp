@@ -10,7 +10,7 @@ void StateSeries::Level::absorb(Level later) {
 }
 
 StateSeries::StateSeries(const manifest::Manifest& manifest)
-    : reporters_(manifest.devices.size()), at_start_{manifest.reporters}, counts_(at_start_) {
+    : reporters_(manifest.reporters + 1U), at_start_{manifest.reporters}, counts_(at_start_) {
   forming_.start({}, std::chrono::milliseconds{10});
   whole_run_.start_to_fill(manifest.duration);
 }
@@ -19,7 +19,7 @@ void StateSeries::add(const node::Record& record, const checker::Checker& checke
   const bool status_changed = std::holds_alternative<node::record::StatusChange>(record.what);
   if (!status_changed && !std::holds_alternative<node::record::PowerChange>(record.what)) return;
   formed_ = checker.formation().has_value();
-  if (record.device == kSinkId) return;
+  if (checker.truth().is_sink(record.device)) return;
 
   const checker::DeviceTruth& truth = checker.truth()[record.device];
   Reporter& reporter = reporters_[record.device.value];

@@ -5,16 +5,13 @@
 #include <vector>
 
 #include "results/summary.h"
+#include "results/wording.h"
 
 namespace magpie::run {
 namespace {
 
 /// Of the faults and of the violations; summary.json has more.
 constexpr std::size_t kListed = 8;
-
-std::string counted(std::uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
 
 std::string readable_energy(Energy energy) {
   const double joules = energy.joules();
@@ -23,34 +20,50 @@ std::string readable_energy(Energy energy) {
 
 std::string formation_line(const Result& result) {
   if (!result.formation) {
-    return fmt::format("not completed: {} in {}", counted(result.devices.size() - 1, "reporter"),
+    return fmt::format("not completed: {} in {}", counted(result.service.reporters.size(), "reporter"),
                        counted(result.forest.components, "component"));
   }
-  return fmt::format("after {}, with {}; the cycle is {}", readable_time(to_seconds(result.formation->time)),
-                     counted(result.formation->edges, "edge"), readable_time(to_seconds(result.cycle)));
+  return fmt::format("after {}{}; the cycle is {}", readable_time(to_seconds(result.formation->time)),
+                     result.has_tree() ? ", with " + counted(result.formation->edges, "edge") : "",
+                     readable_time(to_seconds(result.cycle)));
 }
 
-std::string losses_line(const checker::Losses& lost) {
-  std::vector<std::pair<std::uint64_t, std::string>> causes;
-  for (std::size_t i = 0; i < checker::kCauses; ++i) {
-    if (lost.counts[i] > 0) causes.emplace_back(lost.counts[i], checker::kCauseNames[i]);
-  }
-  std::sort(causes.rbegin(), causes.rend());
-  std::string line;
-  for (auto& [count, cause] : causes) {
-    std::replace(cause.begin(), cause.end(), '_', ' ');
-    line += fmt::format("{}{} {}", line.empty() ? "" : ", ", count, cause);
-  }
-  return line;
-}
-
-std::string fault_line(const faults::Outcome& fault) {
+std::string fault_line(const faults::Outcome& fault, bool has_slots) {
   if (fault.strikes == 0) return fmt::format("{} never struck", manifest::name(fault.kind));
   return fmt::format(
-      "{} at {}{}: {}, {} lost", manifest::name(fault.kind), readable_time(to_seconds(fault.at)),
+      "{} at {}{}: {}{}", manifest::name(fault.kind), readable_time(to_seconds(fault.at)),
       fault.strikes > 1 ? fmt::format(" ({} times)", fault.strikes) : "",
       fault.recovery ? "recovered in " + readable_time(to_seconds(*fault.recovery)) : "not recovered",
-      counted(fault.lost.total(), "slot"));
+      has_slots ? fmt::format(", {} lost", counted(fault.lost.total(), "slot")) : "");
+}
+
+std::string airtime_line(const checker::Airtime& airtime) {
+  const std::string line = fmt::format("{:.3g}% of its worst hour, by device {}", airtime.worst.share() * 100,
+                                       airtime.worst.device.value);
+  if (!airtime.limit) return line;
+  return fmt::format("{}; {} the limit of {:g}%", line,
+                     airtime.devices_over == 0 ? "within" : counted(airtime.devices_over, "device") + " OVER",
+                     *airtime.limit * 100);
+}
+
+SummaryRows schedule_rows(const Result& result) {
+  SummaryRows rows;
+  if (result.has_tree() || result.formation) rows.emplace_back("Formation", formation_line(result));
+  if (result.formation && result.formation->edges > 0 && result.forest.components > 1)
+    rows.emplace_back("Tree",
+                      fmt::format("in {} at the end", counted(result.forest.components, "component")));
+  if (const auto ratio = result.delivery_ratio()) {
+    rows.emplace_back("Delivered", fmt::format("{} of {} ({})", result.slots.delivered,
+                                               counted(result.slots.opportunities, "slot"), percent(*ratio)));
+  }
+  if (result.slots.lost.total() > 0)
+    rows.emplace_back("Lost", ranked(result.slots.lost.counts, checker::kCauseNames));
+  if (const auto& error = result.clock_errors.size) {
+    rows.emplace_back(
+        "Clocks", fmt::format("a packet is {} from its window's middle at the median, {} at most",
+                              readable_time(to_seconds(error->p50)), readable_time(to_seconds(error->max))));
+  }
+  return rows;
 }
 
 }  // namespace
@@ -58,15 +71,6 @@ std::string fault_line(const faults::Outcome& fault) {
 std::string describe(const checker::Violation& violation) {
   return fmt::format("{} at {:.6f} s: device {} {}", checker::name(violation.rule),
                      to_seconds(violation.time), violation.device.value, violation.what);
-}
-
-std::string readable_time(double seconds) {
-  constexpr std::array<std::pair<double, std::string_view>, 4> kUnits{
-      {{86400, "d"}, {3600, "h"}, {60, "min"}, {1, "s"}}};
-  for (const auto& [size, unit] : kUnits) {
-    if (seconds >= (size > 1 ? 2 * size : size)) return fmt::format("{:.3g} {}", seconds / size, unit);
-  }
-  return fmt::format("{:.0f} ms", seconds * 1e3);
 }
 
 std::string closing_summary(const manifest::Manifest& manifest, const Result& result) {
@@ -90,26 +94,25 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
   if (!result.complete()) {
     row("INCOMPLETE",
         fmt::format("{}{}{}", name(result.ending), result.error.empty() ? "" : ": ", result.error));
+  } else if (manifest.stop_when && result.simulated < manifest.duration) {
+    row("Stopped",
+        "on " + std::string(manifest::kStopConditionNames[static_cast<std::size_t>(*manifest.stop_when)]));
   }
-  row("Formation", formation_line(result));
-  if (result.formation && result.formation->edges > 0 && result.forest.components > 1) {
-    row("Tree", fmt::format("in {} at the end", counted(result.forest.components, "component")));
-  }
-  if (const auto ratio = result.delivery_ratio()) {
-    row("Delivered", fmt::format("{} of {} ({:.2f}%)", result.slots.delivered,
-                                 counted(result.slots.opportunities, "slot"), *ratio * 100));
-    if (result.slots.lost.total() > 0) row("Lost", losses_line(result.slots.lost));
-    row("Readings",
-        fmt::format("{} of the {} taken reached the sink", result.readings.delivered, result.readings.taken));
-  }
+  for (const auto& [label, line] : service_rows(manifest, result)) row(label, line);
+  row("Readings", fmt::format("{} of the {} taken reached {} sink", result.readings.delivered,
+                              result.readings.taken, manifest.sink_count() > 1 ? "a" : "the"));
+  for (const auto& [label, line] : schedule_rows(result)) row(label, line);
+  row("Airtime", airtime_line(result.airtime));
   row("Energy",
       fmt::format("{} harvested, {} consumed, {} spilled; {}", readable_energy(result.energy.harvested),
                   readable_energy(result.energy.consumed()), readable_energy(result.energy.spilled),
                   counted(result.events.brownouts, "brownout")));
-  rows("Faults", result.faults, result.faults.size(), fault_line);
+  rows("Faults", result.faults, result.faults.size(),
+       [&](const faults::Outcome& fault) { return fault_line(fault, result.has_slots()); });
   row("Checker",
       result.violations.count == 0 ? "no violation" : counted(result.violations.count, "VIOLATION"));
   rows("", result.violations.first, result.violations.count, describe);
+  rows("Warnings", result.warnings.first, result.warnings.count, describe);
   row("Digest", result.digest);
   return text;
 }

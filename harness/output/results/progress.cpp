@@ -53,10 +53,10 @@ void ProgressBar::clear() {
 TrueTime RunProgress::before_window(Emulation& emulation, TrueTime horizon) {
   if (!bar_.due()) return horizon;
   const checker::Checker& checker = emulation.checker();
-  const std::string state =
-      checker.formation()
-          ? fmt::format("{} delivered", checker.slots().totals().delivered)
-          : fmt::format("forming, {} components", checker::forest_shape(checker.truth()).components);
+  const checker::ForestShape forest = checker::forest_shape(checker.truth());
+  const std::string state = forest.edges > 0 && checker.readings().delivered == 0
+                                ? fmt::format("forming, {} components", forest.components)
+                                : fmt::format("{} delivered", checker.readings().delivered);
   const double now = to_seconds(emulation.now());
   bar_.show(now / to_seconds(emulation.manifest().duration),
             fmt::format("{}, {}", readable_time(now), state));

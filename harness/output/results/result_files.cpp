@@ -3,15 +3,14 @@
 #include <exception>
 
 #include "manifest/load.h"
+#include "results/readings_csv.h"
 #include "results/received_csv.h"
 #include "results/summary.h"
+#include "text/version.h"
 
 namespace magpie::run {
 namespace {
 
-constexpr std::size_t kFlushBytes = 1U << 16U;
-/// Lets `tail -f` follow a paced run.
-constexpr Nanos kFlushPeriod = std::chrono::seconds{10};
 /// Holds disk space for the final summary.
 constexpr std::string_view kReserve = ".reserve";
 
@@ -25,36 +24,36 @@ void ResultFiles::on_start(const Emulation& emulation) {
   const std::string summary = summary_json(emulation.manifest(), unfinished);
   replace_file(directory_ / "summary.json", summary);
   write_manifest();
-  received_.emplace(directory_ / "received.csv");
-  received_->append(kReceivedHeader);
+  received_.open(directory_ / "received.csv", kReceivedHeader);
+  if (emulation.manifest().report_every) readings_.open(directory_ / "readings.csv", kReadingsHeader);
   replace_file(directory_ / kReserve, std::string(2 * summary.size() + (1U << 15U), '\n'));
+}
+
+void ResultFiles::on_record(const node::Record& record) {
+  if (!readings_.is_open()) return;
+  for (const checker::ReadingOutcome& reading : emulation_->checker().reading_ledger().settled())
+    add_reading(reading, record.time);
+}
+
+void ResultFiles::add_reading(const checker::ReadingOutcome& reading, TrueTime now) {
+  if (emulation_->manifest().is_sink(reading.source)) return;
+  append_reading_row(readings_.rows(), reading);
+  readings_.flush_if_due(now);
 }
 
 void ResultFiles::on_slot(const checker::SlotOutcome& slot) {
   if (slot.lost) return;
-  append_received_row(rows_, slot.handed_over.time_since_epoch(), slot.reception);
-  if (rows_.size() >= kFlushBytes || slot.time - flushed_ >= kFlushPeriod) {
-    flushed_ = slot.time;
-    flush_rows();
-  }
+  append_received_row(received_.rows(), slot.handed_over.time_since_epoch(), slot.reception);
+  received_.flush_if_due(slot.time);
 }
 
 void ResultFiles::on_fault(const faults::Event& /*event*/) { write_manifest(); }
 
-void ResultFiles::flush_rows() {
-  try {
-    if (received_) received_->append(rows_);
-  } catch (...) {
-    received_.reset();  // Later rows would leave a gap.
-    throw;
-  }
-  rows_.clear();
-}
-
 void ResultFiles::write_manifest() {
   const manifest::Manifest& manifest = emulation_->manifest();
   if (faults_written_ == manifest.faults.size()) return;
-  replace_file(directory_ / "manifest.yaml", manifest::to_yaml(manifest));
+  replace_file(directory_ / "manifest.yaml",
+               manifest::to_yaml(manifest) + "# Written by magpie " + text::program_version() + "\n");
   faults_written_ = manifest.faults.size();
 }
 
@@ -63,7 +62,12 @@ void ResultFiles::on_finish(const Result& result) {
   Result written = result;
   std::exception_ptr failure;
   try {
-    flush_rows();
+    received_.flush();
+    if (readings_.is_open()) {
+      emulation_->checker().reading_ledger().for_each_unsettled(
+          [&](const checker::ReadingOutcome& reading) { add_reading(reading, emulation_->now()); });
+      readings_.flush();
+    }
     write_manifest();
   } catch (const std::exception& error) {
     failure = std::current_exception();

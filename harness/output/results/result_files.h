@@ -1,4 +1,4 @@
-// Writes manifest.yaml, received.csv and summary.json.
+// Writes manifest.yaml, received.csv, readings.csv and summary.json.
 #pragma once
 
 #include <array>
@@ -8,34 +8,35 @@
 #include <string_view>
 
 #include "results/output.h"
+#include "results/row_file.h"
 #include "run/hooks.h"
 
 namespace magpie::run {
 
 /// Every file that a run may leave, whoever writes it.
 inline constexpr auto kRunFiles =
-    std::to_array<std::string_view>({"summary.json", "received.csv", "manifest.yaml", "series.json",
-                                     "report.html", "frames.pcapng", "magpie.lua"});
+    std::to_array<std::string_view>({"summary.json", "received.csv", "readings.csv", "manifest.yaml",
+                                     "series.json", "report.html", "frames.pcapng", "magpie.lua", "log.txt"});
 
-/// All three exist from the start, with the summary marked incomplete, so even a killed run can be read.
+/// All exist from the start, with the summary marked incomplete, so even a killed run can be read.
 class ResultFiles final : public Observer {
  public:
   explicit ResultFiles(std::filesystem::path directory) : directory_(std::move(directory)) {}
 
   void on_start(const Emulation& emulation) override;
+  void on_record(const node::Record& record) override;
   void on_slot(const checker::SlotOutcome& slot) override;
+  void on_unslotted(const checker::SlotOutcome& packet) override { on_slot(packet); }
   void on_fault(const faults::Event& event) override;
   void on_finish(const Result& result) override;
 
  private:
-  void flush_rows();
+  void add_reading(const checker::ReadingOutcome& reading, TrueTime now);
   void write_manifest();
 
   std::filesystem::path directory_;
   const Emulation* emulation_ = nullptr;
-  std::optional<LineFile> received_;
-  std::string rows_;
-  TrueTime flushed_;
+  RowFile received_, readings_;
   std::optional<std::size_t> faults_written_;
 };
 

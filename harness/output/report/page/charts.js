@@ -24,6 +24,10 @@ const CAUSES = {
   collision: ['#7a35b5', 'another frame overlapped the packet'],
   channel: ['#b39ddb', 'loss, jamming or no link'],
   rejected: ['#3d434b', 'the sink received the packet and dropped it'],
+  out_of_reach: ['#4a1d6e', 'no sink is near enough to hear the reporter'],
+  short_cycle: ['#b5651d', 'the cycle is shorter than it takes to prepare a slot'],
+  reporter_skipped: ['#c9b458', 'the reporter had its slot, the time and the energy, and sent nothing'],
+  sink_asleep: ['#6f7fd6', 'the sink had the schedule and the energy, and opened no window'],
 };
 const causeColour = (cause) => CAUSES[cause]?.[0] ?? GREY;
 
@@ -35,9 +39,9 @@ Chart.defaults.font.family = 'system-ui, sans-serif';
 Chart.defaults.plugins.legend.display = false;
 Chart.defaults.plugins.tooltip.boxPadding = 4;
 
-function addChart(section, height, config) {
+function addChart(section, height, config, parent = section) {
   const canvas = element('canvas', {role: 'img', 'aria-label': section.querySelector('h2').textContent});
-  section.append(element('div', {class: 'plot', style: `height: ${height}px`}, canvas));
+  parent.append(element('div', {class: 'plot', style: `height: ${height}px`}, canvas));
   return new Chart(canvas, config);
 }
 
@@ -50,8 +54,34 @@ function roundStep(range, most) {
   return [1, 2, 5, 10].map((factor) => factor * power).find((step) => range / step <= most);
 }
 
+const DAY_S = 86400;
+/** Where in the week the run starts, in seconds, if its charts are to show days and hours. */
+let weekStart = null;
+
+/** "Tue 08:00" */
+function timeOfWeek(seconds) {
+  const minutes = Math.floor((weekStart + seconds) / 60 + 1e-6);
+  const clock = [Math.floor(minutes / 60) % 24, minutes % 60].map((part) => String(part).padStart(2, '0')).join(':');
+  return `${['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'][Math.floor(minutes / 1440) % 7]} ${clock}`;
+}
+
+function calendarAxis(end) {
+  const step = [2, 3, 6, 12, 24, 48].map((hours) => hours * 3600).find((size) => end / size <= 12) ?? 2 * DAY_S;
+  const first = (step - weekStart % step) % step;
+  return {
+    type: 'linear',
+    min: 0,
+    max: end,
+    afterBuildTicks(axis) {
+      axis.ticks = Array.from({length: Math.floor((end - first) / step) + 1}, (_, i) => ({value: first + i * step}));
+    },
+    ticks: {maxRotation: 0, callback: timeOfWeek},
+  };
+}
+
 /** In seconds, with its ticks on round values of a unit that suits it. */
 function timeAxis(end) {
+  if (weekStart !== null && end >= DAY_S / 2) return calendarAxis(end);
   // Two hours read better in steps of 10 min than of 0.2 h.
   const [size, unit] = timeUnit(end / 3);
   const step = size * roundStep(end / size, 12);
@@ -68,8 +98,8 @@ function timeAxis(end) {
 }
 
 const columnStart = (columns, index) => columns.start_s + index * columns.step_s;
-const columnSpan = (columns, index) =>
-  `${duration(columnStart(columns, index), 4)} to ${duration(columnStart(columns, index + 1), 4)}`;
+const columnSpan = (columns, index) => [index, index + 1].map((edge) => columnStart(columns, edge))
+    .map((time) => (weekStart !== null && columns.step_s >= 120 ? timeOfWeek(time) : duration(time, 4))).join(' to ');
 
 /** Points for a stepped line, with one more to close the last column. */
 function steps(columns, values, end) {
@@ -97,33 +127,68 @@ function overTime(columns, end, yAxis, tooltip = {}) {
   };
 }
 
+/**
+ * Rows of {text, start, end} in pixels. A label takes the first row with room. Past the last row it joins
+ * the label before it, which then says how many more it stands for.
+ */
+function placeLabels(spans, pixelOf, widthOf, {left, right}) {
+  const MOST_ROWS = 4;
+  const rows = [];
+  let latest;
+  for (const {from, label} of spans) {
+    const fit = (text, start) => {
+      const at = Math.max(left, Math.min(start, right - widthOf(`${text} +99`)));
+      return {text, label: text, more: 0, start: at, end: at + widthOf(`${text} +99`)};
+    };
+    const placed = fit(label, pixelOf(from));
+    const twin = rows.map((row) => row.at(-1)).find((last) => last.label === label && last.end > placed.start);
+    const row = rows.find((each) => each.at(-1).end <= placed.start);
+    if (twin || (!row && rows.length === MOST_ROWS)) {
+      const host = twin ?? latest;
+      host.text = `${host.label} +${++host.more}`;
+      continue;
+    }
+    latest = placed;
+    if (row) row.push(placed);
+    else rows.push([placed]);
+  }
+  return rows;
+}
+
 /** A plugin that marks spans of time, each {from, until, label}, above and across the plot. */
 function timeMarks(spans) {
+  const ROW_HEIGHT = 13;
+  const font = `11px ${Chart.defaults.font.family}`;
+  const ruler = Object.assign(element('canvas').getContext('2d'), {font});
+  const widthOf = (text) => ruler.measureText(text).width;
   // Many lines across the plot would hide it.
   const sparse = spans.length <= 24;
+  let rows = [];
   return {
     id: 'timeMarks',
+    labels: () => rows.flat().map(({text}) => text),
+    beforeLayout({width, options}) {
+      // The plot's own width is not known yet, so the labels get the room that a narrower one would need.
+      const room = {left: 0, right: Math.max(100, width - 90 - (options.layout.padding.right ?? 0))};
+      const needed = placeLabels(spans, (time) => room.right * time / options.scales.x.max, widthOf, room).length;
+      options.layout.padding.top = 7 + ROW_HEIGHT * Math.max(1, needed);
+    },
     afterDatasetsDraw({ctx, chartArea: area, scales: {x}}) {
       ctx.save();
-      ctx.font = `11px ${Chart.defaults.font.family}`;
-      ctx.fillStyle = ctx.strokeStyle = INK;
+      Object.assign(ctx, {font, fillStyle: INK, strokeStyle: INK});
       ctx.setLineDash([3, 3]);
-      let labelled = {until: -Infinity};
-      for (const {from, until, label} of spans.filter((span) => span.from <= x.max)) {
+      const shown = spans.filter((span) => span.from <= x.max);
+      for (const {from, until} of shown) {
         const [left, right] = [from, Math.min(until, x.max)].map((time) => x.getPixelForValue(time));
         ctx.fillRect(left - 1, area.top - 5, right - left + 2, 3);
-        if (sparse) {
-          ctx.beginPath();
-          ctx.moveTo(left, area.top);
-          ctx.lineTo(left, area.bottom);
-          ctx.stroke();
-        }
-        const width = ctx.measureText(label).width;
-        const start = Math.min(left, area.right - width);
-        if (start < labelled.until || (!sparse && label === labelled.label)) continue;
-        ctx.fillText(label, start, area.top - 9);
-        labelled = {label, until: start + width + 10};
+        if (!sparse) continue;
+        ctx.beginPath();
+        ctx.moveTo(left, area.top);
+        ctx.lineTo(left, area.bottom);
+        ctx.stroke();
       }
+      rows = placeLabels(shown, (time) => x.getPixelForValue(time), widthOf, area);
+      rows.forEach((row, i) => row.forEach(({text, start}) => ctx.fillText(text, start, area.top - 9 - i * ROW_HEIGHT)));
       ctx.restore();
     },
   };

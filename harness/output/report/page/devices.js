@@ -32,7 +32,7 @@ function addVoltage(summary, series) {
   const section = addSection('voltage', 'Voltage against the five thresholds',
       `The lowest and highest voltage seen in each ${duration(voltage.step_s)}: ` +
       'before radio commands, at boots and brownouts, and in periodic readings.', {wide: true});
-  const picker = element('input', {type: 'number', min: 0, max: summary.reporters, id: 'device'});
+  const picker = element('input', {type: 'number', min: 0, max: voltage.brownouts.length - 1, id: 'device'});
   const about = element('span', {class: 'note'});
   section.append(element('p', {}, element('label', {}, 'Device ', picker), ' ', about));
 
@@ -59,16 +59,17 @@ function addVoltage(summary, series) {
       chart.data.datasets[i].data = row.flatMap((millivolts, column) =>
         (millivolts < 0 ? [] : {x: columnStart(voltage, column + 0.5), y: millivolts / 1000, column}));
     });
-    // Every store starts empty. Unless it matters later, that would squeeze the thresholds together.
+    // A store may start empty. Unless it matters later, that would squeeze the thresholds together.
     const levels = voltage.thresholds_mv[id].map((millivolts) => millivolts / 1000);
     const later = chart.data.datasets[1].data.filter(({x}) => x > summary.simulated_s / 10);
     const lowest = Math.min(levels.at(-1) - 0.1, ...later.map(({y}) => y));
     const highest = Math.max(levels[0], ...chart.data.datasets[0].data.map(({y}) => y));
     Object.assign(chart.options.scales.y, {min: Math.floor(lowest * 5) / 5, max: Math.ceil(highest * 10 + 0.5) / 10});
     chart.update();
-    const node = id === 0 ? summary.sink : summary.nodes[id - 1];
-    about.textContent = `${id === 0 ? 'The sink harvests' : 'Harvests'} ${meanHarvest(summary, node)}; ` +
-        `${counted(voltage.brownouts[id], 'brownout')}.${id === 0 ? '' : ' The sink is device 0.'}`;
+    const sink = (summary.sinks ?? [summary.sink]).find((each) => each.id === id);
+    const sinks = sinkIds(summary).length > 1 ? ` The sinks are devices ${listed(sinkIds(summary))}.` : ' The sink is device 0.';
+    about.textContent = `${sink ? 'The sink harvests' : 'Harvests'} ${meanHarvest(summary, sink ?? summary.nodes[id - 1])}; ` +
+        `${counted(voltage.brownouts[id], 'brownout')}.${sink ? '' : sinks}`;
     command.textContent = `magpie timeline DIR --device ${id} --from ${Math.floor(from)}s --to ${Math.ceil(until)}s`;
   };
   picker.addEventListener('input', () => picker.value !== '' && picker.checkValidity() && show(picker.valueAsNumber));
@@ -90,11 +91,19 @@ function addWeakest(summary, series, choose) {
     const cause = largest(slots) > 0 && series.causes[slots.indexOf(largest(slots))];
     return cause ? [swatch(causeColour(cause)), spaced(cause)] : '–';
   };
-  addSection('weakest', 'Weakest reporters', 'By their share of slots delivered, then by their harvest.')
+  const [{name, share}] = yardsticks(summary);
+  const mainReason = (node) => {
+    const [[reason] = []] = rankedLosses(hasNights(summary) ? node.missing_lit : node.missing);
+    return reason ? [swatch(MISSING[reason]?.[0] ?? GREY), spaced(reason)] : '–';
+  };
+  const byRate = summary.service && !isPeriodic(summary);
+  addSection('weakest', 'Weakest reporters', `By their ${name}, then by their harvest.`)
       .append(table([
         ['Device', link],
-        ['Delivered', (node) => (deliveredShare(node) === null ? '–' : percent(deliveredShare(node))), 'number'],
-        ['Main loss', mainLoss],
+        byRate ? ['An hour', (node) => hourly(perHour(summary, node)), 'number'] :
+            ['Delivered', (node) => (share(node) === null ? '–' : percent(share(node))), 'number'],
+        ...(isPeriodic(summary) ? [['Main reason', mainReason]] : []),
+        ...(hasSlots(summary) && !isPeriodic(summary) ? [['Main loss', mainLoss]] : []),
         ['Harvest', (node) => meanHarvest(summary, node), 'number'],
         ['Brownouts', ({id}) => count(series.voltage.brownouts[id]), 'number'],
       ], weakestFirst(summary).slice(0, 10)));

@@ -25,7 +25,8 @@ function addSection(id, title, about, {wide = false} = {}) {
 
 /** Each tile is {label, figure, detail, tone}. */
 function addVerdict({tone, headline, detail}, tiles) {
-  const section = addSection('verdict', headline, detail, {wide: true});
+  const section = addSection('verdict', headline, null, {wide: true});
+  if (detail) section.append(element('p', {}, detail));
   section.classList.add(tone);
   section.append(element('dl', {class: 'tiles'}, tiles.map((tile) => element('div', {class: tile.tone ?? ''},
       element('dt', {}, tile.label), element('dd', {class: 'figure'}, tile.figure), element('dd', {}, tile.detail)))));
@@ -40,6 +41,9 @@ function table(columns, rows, most = 200) {
           rows.slice(0, most).map((row) => line('td', (column) => column[1](row)))),
       rows.length > most ? note(`And ${count(rows.length - most)} more.`) : null);
 }
+
+const shareBar = (share, colour) => element('div', {style: 'width: 90px; padding-top: 4px'},
+    element('div', {class: 'bar', style: `width: ${100 * share}%; background: ${colour}`}));
 
 /** Each entry is [colour, words]. */
 const colourKey = (entries) =>
@@ -77,6 +81,7 @@ const TIME_UNITS = [[86400, 'd'], [3600, 'h'], [60, 'min'], [1, 's']];
 const timeUnit = (seconds) => TIME_UNITS.find(([size]) => seconds >= 2 * size) ?? TIME_UNITS.at(-1);
 
 function duration(seconds, digits = 3) {
+  if (seconds > 0 && seconds < 1e-3) return `${rounded(seconds * 1e6, digits)} µs`;
   if (seconds > 0 && seconds < 1) return `${rounded(seconds * 1e3, digits)} ms`;
   const [size, unit] = timeUnit(seconds);
   return `${rounded(seconds / size, digits)} ${unit}`;

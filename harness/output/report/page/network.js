@@ -10,29 +10,29 @@ const STATE_LINES = {
 };
 
 function addStateChart(section, summary, columns, end, marks) {
+  const applies = {components: hasTree(summary), powered: true, with_time: hasSlots(summary), with_slot: hasSlots(summary)};
+  const lines = Object.entries(STATE_LINES).filter(([key]) => applies[key]);
   addChart(section, 250, {
     type: 'line',
     data: {
-      datasets: Object.entries(STATE_LINES).map(([key, line]) =>
+      datasets: lines.map(([key, line]) =>
         ({...line, data: steps(columns, columns[key], end), backgroundColor: line.borderColor})),
     },
     options: overTime(columns, end, {min: 0, max: summary.reporters * 1.05, ticks: {precision: 0, includeBounds: false}}),
     plugins: [marks],
   });
-  section.append(colourKey(Object.values(STATE_LINES).map((line) => [line.borderColor, line.label])));
+  section.append(colourKey(lines.map(([, line]) => [line.borderColor, line.label])));
 }
 
-function addFormation(summary, series) {
+function addFormationAndState(summary, series) {
   const {completed, time_s: time} = summary.formation;
-  const section = addSection('formation', 'Formation',
-      'Components merge, slots are handed down, the sink adopts them.', {wide: !completed});
-  if (!completed) {
-    addStateChart(section, summary, series.state, summary.simulated_s, faultMarks(summary, series));
-    return;
+  const formed = completed && hasTree(summary);
+  if (formed) {
+    addStateChart(addSection('formation', 'Formation', 'Components merge, slots are handed down, the sink adopts them.'),
+        summary, series.formation, time, timeMarks([{from: time, until: time, label: 'formed'}]));
   }
-  addStateChart(section, summary, series.formation, time, timeMarks([{from: time, until: time, label: 'formed'}]));
   addStateChart(
-      addSection('state', 'State through the run', `The worst value in each ${duration(series.state.step_s)}.`),
+      addSection('state', 'State through the run', `The worst value in each ${duration(series.state.step_s)}.`, {wide: !formed}),
       summary, series.state, summary.simulated_s, faultMarks(summary, series));
 }
 
@@ -67,21 +67,21 @@ function layOutForest(summary, series) {
   return {places, order};
 }
 
-const SHARE_COLOURS = [[0.99, '#1d8a5c', '99% delivered or more'], [0.9, '#8fc0a6', '90% to 99%'],
-  [0.5, '#e8890c', '50% to 90%'], [0, RED, 'under 50%']];
-
 function deviceShade(summary, id) {
-  if (id === 0) return [INK, 'sink'];
-  const share = deliveredShare(summary.nodes[id - 1]);
-  return share === null ? [GREY, 'had no slot'] : SHARE_COLOURS.find(([least]) => share >= least).slice(1);
+  const node = summary.nodes[id - 1];
+  if (!node) return [INK, 'sink'];
+  if (!wasHeard(node)) return [NEVER_HEARD, 'never heard'];
+  const [{name, share}] = yardsticks(summary);
+  const [, colour, words] = YIELD_COLOURS.find(([least]) => share(node) >= least);
+  return [colour, colour === YIELD_COLOURS[0][1] ? `${name}: ${words}` : words];
 }
 
 function describeDevice(summary, {id, parent, joined}) {
-  if (id === 0) return 'the sink';
   const node = summary.nodes[id - 1];
+  if (!node) return `sink ${id}`;
   const share = deliveredShare(node);
-  return [`device ${id}`, parent ? `joined ${parent} at ${duration(joined)}` : 'a root',
-    node.slot && `slot ${node.slot}`, share !== null && `${percent(share)} delivered`].filter(Boolean).join(', ');
+  return [`device ${id}`, hasTree(summary) && (parent ? `joined ${parent} at ${duration(joined)}` : 'a root'),
+    node.slot && `slot ${node.slot}`, share !== null && `${percent(share)} of its slots delivered`].filter(Boolean).join(', ');
 }
 
 /** `points` are by ID. Each of `layers` is {pairs, colour, dash}. */
@@ -122,7 +122,7 @@ function addGraph(section, summary, {points, layers, scales, choose}) {
         ctx.save();
         Object.assign(ctx, {font: `11px ${Chart.defaults.font.family}`, textAlign: 'center', textBaseline: 'middle'});
         shown.forEach((point, i) => {
-          ctx.fillStyle = [INK, RED, SHARE_COLOURS[0][1]].includes(shades[i][0]) ? 'white' : INK;
+          ctx.fillStyle = [INK, NEVER_HEARD, YIELD_COLOURS[0][1]].includes(shades[i][0]) ? 'white' : INK;
           ctx.fillText(point.id, x.getPixelForValue(point.x), y.getPixelForValue(point.y));
         });
         ctx.restore();
@@ -130,7 +130,7 @@ function addGraph(section, summary, {points, layers, scales, choose}) {
     }],
   });
   const used = new Map(shades);
-  const order = [INK, ...SHARE_COLOURS.map(([, colour]) => colour), GREY];
+  const order = [INK, ...YIELD_COLOURS.map(([, colour]) => colour), NEVER_HEARD];
   section.append(colourKey([...order.filter((colour) => used.has(colour)).map((colour) => [colour, used.get(colour)]),
     ...layers.filter((layer) => layer.label && layer.pairs.length > 0).map((layer) => [layer.colour, layer.label])]));
 }
@@ -152,26 +152,30 @@ function addTreeAndTopology(summary, series, choose) {
   const {topology} = series;
   const {components, depth} = summary.tree;
   const hiddenAxis = (min, max) => ({display: false, min, max});
-  addGraph(
-      addSection('tree', 'Merge tree', `At the end: ${counted(components, 'component')}, ${counted(depth, 'edge')} deep.`),
-      summary, {
-        points: places,
-        layers: [{pairs: series.edges, colour: FAINT}],
-        scales: {
-          x: hiddenAxis(-0.5, largest(order.map(({x}) => x)) + 0.5),
-          y: {...hiddenAxis(-0.2, largest(order.map(({y}) => y)) + 0.2), reverse: true},
-        },
-        choose,
-      });
-
   const placed = topology.kind === 'positions';
-  const points = places.map((place) => ({...place}));
-  (topology.kind === 'clique' ? [places[0], ...order] : places).forEach(({id}, i) => {
-    const angle = 2 * Math.PI * i / places.length;
+  if (hasTree(summary)) {
+    const about = `At the end: ${counted(components, 'component')}, ${counted(depth, 'edge')} deep.`;
+    addGraph(addSection('tree', 'Merge tree', about), summary, {
+      points: places,
+      layers: [{pairs: series.edges, colour: FAINT}],
+      scales: {
+        x: hiddenAxis(-0.5, largest(order.map(({x}) => x)) + 0.5),
+        y: {...hiddenAxis(-0.2, largest(order.map(({y}) => y)) + 0.2), reverse: true},
+      },
+      choose,
+    });
+  } else if (topology.kind !== 'links' && topology.hidden.length === 0) {
+    return; // The floor plan has shown all that there is.
+  }
+
+  const furtherSinks = sinkIds(summary).slice(1).map((id) => ({id}));
+  const points = [...places, ...furtherSinks].map((place) => ({...place}));
+  (topology.kind === 'clique' ? [places[0], ...order, ...furtherSinks] : points).forEach(({id}, i) => {
+    const angle = 2 * Math.PI * i / points.length;
     [points[id].x, points[id].y] = placed ? topology.positions_m[id] : [Math.sin(angle), Math.cos(angle)];
   });
   const metres = {title: axisTitle('m'), grace: '5%'};
-  addGraph(addSection('topology', 'Topology', describeTopology(topology)), summary, {
+  addGraph(addSection('topology', 'Topology', describeTopology(topology), {wide: !hasTree(summary)}), summary, {
     points,
     layers: [
       {pairs: topology.links, colour: '#d3d8de', label: 'link'},

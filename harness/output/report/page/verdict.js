@@ -1,71 +1,182 @@
-// What comes first in a run's report: how it went, in a sentence and a few figures.
+// What comes first in a run's report: how it went, in a few sentences and figures.
 'use strict';
 
 /** [cause, slots] for each cause that cost any, the costliest first. */
 const rankedLosses = (lost) => Object.entries(lost).filter(([, slots]) => slots > 0).sort((a, b) => b[1] - a[1]);
 
 const deliveredShare = (node) => (node.opportunities > 0 ? node.delivered / node.opportunities : null);
+const hasSlots = (summary) => summary.has?.slots ?? true;
+const hasTree = (summary) => summary.has?.tree ?? true;
 
 /** Those that delivered the least come first, and among equals those that harvested the least. */
-const weakestFirst = (summary) => [...summary.nodes].sort((a, b) =>
-  (deliveredShare(a) ?? 0) - (deliveredShare(b) ?? 0) || a.harvested_j - b.harvested_j);
+function weakestFirst(summary) {
+  const [{share}] = yardsticks(summary);
+  return [...summary.nodes].sort((a, b) => (share(a) ?? 0) - (share(b) ?? 0) || a.harvested_j - b.harvested_j);
+}
 
 const meanHarvest = (summary, node) => scaled(node.harvested_j / (summary.metered_s || 1), 'W');
 const struckFaults = (summary) => summary.faults.filter((fault) => fault.strikes > 0);
 const unrecoveredFaults = (summary) => struckFaults(summary).filter((fault) => fault.recovery_s === null);
+const heardCount = (summary) => summary.nodes.filter(wasHeard).length;
+const listed = (ids) => ids.slice(0, 8).join(', ') + (ids.length > 8 ? ', …' : '');
+const inWords = (clauses) => (clauses.length > 1 ? `${clauses.slice(0, -1).join(', ')} and ${clauses.at(-1)}` : clauses[0]);
+const hourly = (rate) => count(Number(rounded(rate)));
 
-function whyNotFormed(summary, series) {
-  const silent = series ? summary.nodes.filter(({id}) =>
-    largest(series.voltage.high_mv[id]) < series.voltage.thresholds_mv[id][0] && series.voltage.brownouts[id] === 0) : [];
-  const neverBooted = silent.filter((node) => !node.powered);
-  if (neverBooted.length > 0) {
-    const ids = neverBooted.slice(0, 8).map((node) => node.id).join(', ') + (neverBooted.length > 8 ? ', …' : '');
-    return `${counted(neverBooted.length, 'reporter')} never reached the boot voltage: ${ids}.`;
-  }
-  if (summary.tree.components > 1) return 'The merge tree below shows which reporters had not met.';
-  return 'The reporters had merged, but the sink had not adopted a schedule.';
-}
+// Each finding is a list of {words, worrying}: a sentence, and whether it turns the verdict amber.
 
-function outcomeOf(summary, series) {
-  const {formation, collection} = summary;
-  if (!formation.completed) {
-    const apart = `${counted(summary.reporters, 'reporter')} in ${counted(summary.tree.components, 'component')}`;
-    return {
-      tone: 'warn',
-      headline: `Never formed: ${apart} after ${duration(summary.simulated_s)}.`,
-      detail: whyNotFormed(summary, series),
-    };
+function headlineFinding(summary) {
+  const {service, reporters} = summary;
+  const heard = heardCount(summary);
+  if (heard === 0) return {words: `No reading arrived in ${duration(summary.simulated_s)}.`, worrying: true};
+  const who = heard < reporters ? `${count(heard)} of ${count(reporters)} reporters ${heard === 1 ? 'was' : 'were'} heard` :
+      (reporters === 1 ? 'The reporter was heard' : `All ${count(reporters)} reporters were heard`);
+  if (!isPeriodic(summary)) {
+    const rates = service?.readings_per_hour;
+    const words = rates ? `${who}: ${hourly(rates.median)} readings an hour from the median one, ${hourly(rates.least)} from the least.` :
+        `${who}.`;
+    return {words, worrying: heard < reporters};
   }
-  const formed = `Formed in ${duration(formation.time_s)}`;
-  if (collection.opportunities === 0) return {tone: 'warn', headline: `${formed}, and ended before the first round.`};
-  const unrecovered = unrecoveredFaults(summary).length;
-  const struck = struckFaults(summary).length;
-  const clauses = [formed, `delivered ${percent(collection.delivery_ratio)} of its slots`];
-  if (unrecovered > 0) clauses.push(`did not recover from ${counted(unrecovered, 'fault')}`);
-  else if (struck > 0) clauses.push(`recovered from ${['its fault', 'both faults'][struck - 1] ?? `all ${count(struck)} faults`}`);
+  const lit = hasNights(summary) ? ` (${percent(service.yield_lit)} in lit hours)` : '';
   return {
-    tone: unrecovered > 0 || collection.delivery_ratio < 0.8 ? 'warn' : 'good',
-    headline: `${clauses.slice(0, -1).join(', ')} and ${clauses.at(-1)}.`,
+    words: `${who}, and ${percent(service.yield)} of the readings due arrived${lit}.`,
+    worrying: heard < reporters || (service.yield_lit ?? service.yield) < 0.9,
   };
 }
 
-function verdictOf(summary, series) {
-  const outcome = outcomeOf(summary, series);
-  const rest = [outcome.headline, outcome.detail].join(' ');
-  const early = `The run ended early (${summary.ending}${summary.error ? `: ${summary.error}` : ''}).`;
-  if (summary.invariant_violations > 0) {
-    const headline = `The checker found ${counted(summary.invariant_violations, 'violation')}.`;
-    return {tone: 'bad', headline, detail: summary.complete ? rest : `${early} ${rest}`};
+function unheardFindings(summary, series) {
+  const unheard = summary.nodes.filter((node) => !wasHeard(node));
+  const neverBooted = ({id, powered}) => series !== null && !powered && series.voltage.brownouts[id] === 0 &&
+      largest(series.voltage.high_mv[id]) < series.voltage.thresholds_mv[id][0];
+  const far = unheard.filter((node) => node.in_reach === false);
+  const off = unheard.filter((node) => node.in_reach !== false && neverBooted(node));
+  const rest = unheard.length === summary.reporters ? [] : unheard.filter((node) => node.in_reach !== false && !neverBooted(node));
+  return [[far, 'cannot reach any sink'], [off, 'never reached the boot voltage'], [rest, 'went unheard though in reach']]
+      .filter(([nodes]) => nodes.length > 0)
+      .map(([nodes, what]) => ({words: `${counted(nodes.length, 'reporter')} ${what}: ${listed(nodes.map(({id}) => id))}.`}));
+}
+
+function missingFindings(summary) {
+  if (!isPeriodic(summary)) return [];
+  const {service} = summary;
+  const explain = (opening, missing) => {
+    const total = sum(Object.values(missing));
+    const main = rankedLosses(missing).filter(([, periods]) => periods >= total / 20).slice(0, 3);
+    const clauses = main.map(([reason, periods]) => `${MISSING[reason]?.[2] ?? spaced(reason)} (${percent(periods / total)})`);
+    return total > 0 ? [{words: `${opening} because ${clauses.join(', or ')}.`}] : [];
+  };
+  return [...explain('Readings are missing', service.missing),
+    ...(hasNights(summary) ? explain('In lit hours it is', service.missing_lit) : [])];
+}
+
+function laterFindings({service}) {
+  const judged = service?.judged;
+  if (!(judged?.due > 0)) return [];
+  const lit = judged.due_lit > 0 && judged.due_lit < judged.due ? `, and ${percent(judged.yield_lit)} in lit hours` : '';
+  return [{words: `Leaving out the first ${duration(judged.from_s)}, the yield is ${percent(judged.yield)}${lit}.`}];
+}
+
+function scheduleFindings(summary) {
+  const {formation, collection, tree} = summary;
+  if (!hasTree(summary)) return [];
+  if (!formation.completed) {
+    const why = tree.components > 1 ? `${counted(summary.reporters, 'reporter')} ended in ${count(tree.components)} components` :
+        'the reporters had merged, but no sink had adopted a schedule';
+    return [{words: `The network never formed: ${why}.`, worrying: true}];
   }
-  if (!summary.complete) return {tone: summary.ending === 'broken' ? 'bad' : 'warn', headline: early, detail: rest};
-  return outcome;
+  const clauses = [`formed in ${duration(formation.time_s)}`];
+  if (collection.opportunities > 0) clauses.push(`delivered ${percent(collection.delivery_ratio)} of the slots that it scheduled`);
+  if (tree.components > 1) clauses.push(`ended in ${count(tree.components)} components`);
+  return [{words: `The network ${inWords(clauses)}.`, worrying: !isPeriodic(summary) && !(collection.delivery_ratio >= 0.8)}];
+}
+
+function cycleFindings({collection}) {
+  const setter = collection.cycle_set_by;
+  if (!setter?.alone) return [];
+  return [{
+    words: `Device ${setter.device} charges so slowly that it sets the cycle for all: ${duration(collection.cycle_s)}, ` +
+        `where the others need ${duration(setter.others_need_s)}.`,
+    worrying: true,
+  }];
+}
+
+function troubleFindings(summary) {
+  const unrecovered = unrecoveredFaults(summary).length;
+  const struck = struckFaults(summary).length;
+  const {airtime} = summary;
+  const apart = new Set(summary.warnings?.map(({device}) => device)).size;
+  return [
+    unrecovered > 0 && {words: `It did not recover from ${counted(unrecovered, 'fault')}.`, worrying: true},
+    unrecovered === 0 && struck > 0 &&
+        {words: `It recovered from ${['its fault', 'both faults'][struck - 1] ?? `all ${count(struck)} faults`}.`},
+    apart > 0 && {
+      words: `${summary.warning_count > summary.warnings.length ? 'At least ' : ''}${counted(apart, 'reporter')} ` +
+          'that could have delivered stayed apart for too long.',
+      worrying: true,
+    },
+    airtime?.within_limit === false && {
+      words: `${counted(airtime.devices_over, 'device')} broke the duty-cycle limit of ${percent(airtime.limit)}: ` +
+          `device ${airtime.device} sent for ${rounded(airtime.worst_hour_share * 100)}% of an hour.`,
+      worrying: true,
+    },
+  ].filter(Boolean);
+}
+
+function verdictOf(summary, series) {
+  const findings = [headlineFinding(summary), ...unheardFindings(summary, series), ...missingFindings(summary),
+    ...laterFindings(summary), ...scheduleFindings(summary), ...cycleFindings(summary), ...troubleFindings(summary)];
+  if (!summary.complete) {
+    findings.unshift({words: `The run ended early (${summary.ending}${summary.error ? `: ${summary.error}` : ''}).`, worrying: true});
+  }
+  const violations = summary.invariant_violations;
+  if (violations > 0) findings.unshift({words: `The checker found ${counted(violations, 'violation')}.`});
+  const worrying = findings.some((finding) => finding.worrying) || worstTile(summary).tone === 'warn';
+  const [headline, ...rest] = findings.map(({words}) => words);
+  const tone = violations > 0 || summary.ending === 'broken' ? 'bad' : (worrying ? 'warn' : 'good');
+  return {tone, headline, detail: rest.join(' ')};
+}
+
+function heardTile(summary) {
+  const heard = heardCount(summary);
+  const {first_heard_s: first, first_heard_lit_s: lit} = summary.service ?? {};
+  const [key, who] = [['all', 'all'], ['p95', '95%'], ['median', 'half']].find(([name]) => first?.[name] > 0) ?? [];
+  return {
+    label: 'Reporters heard', figure: `${count(heard)} of ${count(summary.reporters)}`, tone: heard < summary.reporters ? 'warn' : '',
+    detail: key && `${who} within ${duration(lit[key])}${lit[key] === first[key] ? '' : ' of light'}`,
+  };
+}
+
+function yieldTile(summary) {
+  const {service, collection} = summary;
+  if (isPeriodic(summary)) {
+    const lit = hasNights(summary) ? `; ${percent(service.yield_lit)} in lit hours` : '';
+    return {label: 'Yield', figure: percent(service.yield), detail: `of one every ${duration(service.period_s)}${lit}`};
+  }
+  if (service) return {label: 'Readings an hour', figure: hourly(service.readings_per_hour.median), detail: 'from the median reporter'};
+  return {label: 'Slots delivered', figure: collection.opportunities > 0 ? percent(collection.delivery_ratio) : 'none'};
+}
+
+function worstTile(summary) {
+  const [worst] = weakestFirst(summary);
+  const [{share}] = yardsticks(summary);
+  const tile = {label: 'Worst reporter', figure: `device ${worst.id}`, tone: share(worst) >= (isPeriodic(summary) ? 0.8 : 0.5) ? '' : 'warn'};
+  if (!wasHeard(worst)) return {...tile, detail: `never heard; harvests ${meanHarvest(summary, worst)}`};
+  if (share(worst) === 1) return {...tile, figure: 'none', detail: 'all did equally well'};
+  const result = summary.service && !isPeriodic(summary) ? `${hourly(perHour(summary, worst))} an hour` :
+      percent(share(worst)) + (hasNights(summary) ? ' in lit hours' : '');
+  return {...tile, detail: `${result} on ${meanHarvest(summary, worst)}`};
+}
+
+function latencyTile({service, readings}) {
+  const latency = service?.latency_s;
+  if (latency) return {label: 'Latency', figure: duration(latency.median), detail: `median; 90% within ${duration(latency.p90)}`};
+  const mean = readings.latency_mean_s;
+  return {label: 'Latency', figure: mean === null ? '–' : duration(mean), detail: mean === null ? 'nothing arrived' : 'mean'};
 }
 
 function faultTile(summary) {
   const struck = struckFaults(summary);
   const unrecovered = unrecoveredFaults(summary);
-  if (struck.length === 0) return {label: 'Faults', figure: 'none'};
-  return {
+  return struck.length > 0 && {
     label: 'Faults recovered from',
     figure: `${count(struck.length - unrecovered.length)} of ${count(struck.length)}`,
     detail: unrecovered.length > 0 ? `not from ${spaced(unrecovered[0].kind)} at ${duration(unrecovered[0].at_s)}` :
@@ -75,38 +186,24 @@ function faultTile(summary) {
 }
 
 function tilesOf(summary) {
-  const {formation, collection} = summary;
-  const [mainLoss] = rankedLosses(collection.lost);
-  const [weakest] = weakestFirst(summary);
-  const share = deliveredShare(weakest);
-  const violations = summary.invariant_violations;
+  const {airtime, invariant_violations: violations} = summary;
   return [
-    formation.completed ?
-        {label: 'Formation', figure: duration(formation.time_s), detail: `a round takes ${duration(collection.cycle_s)}`} :
-        {label: 'Formation', figure: 'not completed', tone: 'warn',
-          detail: `${count(summary.tree.edges)} of ${counted(summary.reporters - 1, 'merge')}`},
-    ...(collection.opportunities === 0 ? [{label: 'Delivered', figure: 'nothing', detail: 'no slot came due'}] : [
-      {label: 'Delivered', figure: percent(collection.delivery_ratio),
-        detail: `${count(collection.delivered)} of ${counted(collection.opportunities, 'slot')}`},
-      {label: 'Main loss', figure: mainLoss ? spaced(mainLoss[0]) : 'none', detail: mainLoss && counted(mainLoss[1], 'slot')},
-    ]),
-    share === 1 ? {label: 'Weakest reporter', figure: 'none', detail: 'each delivered every slot'} :
-        {label: 'Weakest reporter', figure: `device ${weakest.id}`,
-          detail: share === null ? `harvests ${meanHarvest(summary, weakest)}` :
-              `${percent(share)} on ${meanHarvest(summary, weakest)}`},
-    faultTile(summary),
+    heardTile(summary), yieldTile(summary), worstTile(summary), latencyTile(summary), faultTile(summary),
+    airtime && {label: 'Worst hour on the air', figure: `${rounded(airtime.worst_hour_share * 100, 2)}%`,
+      detail: `device ${airtime.device}${airtime.limit === null ? '' : `; the limit is ${percent(airtime.limit)}`}`,
+      tone: airtime.within_limit === false ? 'warn' : ''},
     {label: 'Checker', figure: violations > 0 ? counted(violations, 'violation') : 'no violation',
       detail: counted(summary.brownouts, 'brownout'), tone: violations > 0 ? 'bad' : ''},
-  ];
+  ].filter(Boolean);
 }
 
-function addViolations(summary) {
-  if (summary.violations.length === 0) return;
-  addSection('violations', 'Violations', 'The first of them. Running manifest.yaml repeats them.', {wide: true})
+function addBreaches(id, title, tone, breaches) {
+  if (breaches.length === 0) return;
+  addSection(id, title, 'The first of them. Running manifest.yaml repeats them.', {wide: true})
       .append(table([
-        ['Rule', (violation) => toned('bad', spaced(violation.rule))],
-        ['At', (violation) => `${violation.time_s.toFixed(6)} s`, 'number'],
-        ['Device', (violation) => violation.device, 'number'],
-        ['What', (violation) => violation.what],
-      ], summary.violations));
+        ['Rule', (breach) => toned(tone, spaced(breach.rule))],
+        ['At', (breach) => `${breach.time_s.toFixed(6)} s`, 'number'],
+        ['Device', (breach) => breach.device, 'number'],
+        ['What', (breach) => breach.what],
+      ], breaches));
 }

@@ -147,6 +147,18 @@ TEST_F(Ledger, APacketBeforeItsWindowIsLostToDrift) {
   EXPECT_EQ(second_round(), "drift");
 }
 
+TEST_F(Ledger, TheClockErrorIsMeasuredFromEachPacketToItsWindow) {
+  script.open(1493ms, 0, true);
+  deliver(1500ms);
+  packet(2500ms, std::nullopt);
+  script.open(2503ms, 0, true);
+  const ClockErrors errors = script.checker.clock_errors();
+  EXPECT_EQ(errors.packets, 3U);
+  EXPECT_EQ(errors.measured, 2U);
+  EXPECT_NEAR(to_seconds(errors.size.value().p50), 0.002, 0.002 / 100);
+  EXPECT_EQ(errors.size.value().max, 8ms);
+}
+
 TEST_F(Ledger, AWindowTakenByAnotherPacketIsACollision) {
   script.open(1495ms, 0, true);
   packet(1500ms, std::nullopt);

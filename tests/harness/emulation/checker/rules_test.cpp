@@ -177,6 +177,25 @@ TEST(Rules, WhoeverKeepsTimeNeedsNoOffset) {
   EXPECT_EQ(script.broken(), "");
 }
 
+TEST(Rules, TwoPacketsInOneSlotBreakUniqueSlotsWhateverTheirStatusSays) {
+  const auto broken = [](Nanos apart, auto before) {
+    Script script({.fresh_time = false});
+    script.show(0s, 1, {.issuer{1}, .epoch{1}, .slot = 1, .keeps_time = true});
+    script.show(0s, 2, {.issuer{1}, .epoch{1}, .slot = 2});
+    before(script);
+    script.send(2s, 1, true);
+    script.send(2s + apart, 2, true);
+    return script.broken();
+  };
+  const auto nothing = [](Script&) {};
+  EXPECT_EQ(broken(0ms, nothing), "unique_slots");
+  EXPECT_EQ(broken(4ms, nothing), "unique_slots");
+  EXPECT_EQ(broken(30ms, nothing), "");
+  EXPECT_EQ(broken(0ms, [](Script& script) { script.show(1s, 2, {.issuer{2}, .epoch{1}, .slot = 1}); }), "");
+  EXPECT_EQ(broken(0ms, [](Script& script) { script.play(1s, 1, record::ClockLost{}); }), "");
+  EXPECT_EQ(broken(0ms, [](Script& script) { script.give(1s, 2, node::input::SetDrift{{900'000}}); }), "");
+}
+
 TEST(Rules, AProtocolIsHeldOnlyToWhatItPromises) {
   Script script(kNoPromises);
   script.send(1s, 1, true, {});
@@ -193,39 +212,6 @@ TEST(Rules, EveryViolationIsCountedAndTheFirstAreKept) {
   for (int i = 0; i < 150; ++i) script.send(1s, 1, true);
   EXPECT_EQ(script.checker.violations().count, 150U);
   EXPECT_EQ(script.checker.violations().first.size(), Violations::kKept);
-}
-
-TEST(Readings, CountOnceEachThoughRepeatedOrRenumbered) {
-  ReadingCounter counter(2);
-  Violations violations;
-  const auto deliver = [&](std::uint32_t sequence, std::uint16_t value) {
-    const core::Reception reception{.source{1}, .count = 1, .readings{{{sequence, value}}}};
-    counter.observe({{}, kSinkId, record::Delivered{reception}}, violations);
-    return counter.totals().delivered;
-  };
-  for (int i = 0; i < 1001; ++i) counter.observe({{}, {1}, record::SensorRead{}}, violations);
-  for (std::uint32_t sequence = 0; sequence < 1000; ++sequence) deliver(sequence, 5);
-  EXPECT_EQ(deliver(999, 5), 1000U);
-  EXPECT_EQ(deliver(900, 5), 1000U);
-  EXPECT_EQ(deliver(999, 4), 1001U);
-  EXPECT_EQ(counter.totals().repeated, 2U);
-  EXPECT_EQ(violations.count, 0U);
-  deliver(0, 6);
-  EXPECT_EQ(violations.count, 1U) << "one more than was taken";
-}
-
-TEST(Readings, AreTimedFromSensingThoughAFullQueueDropsLaterOnes) {
-  ReadingCounter counter(2);
-  Violations violations;
-  for (std::uint16_t value = 1; value <= 500; ++value) {
-    counter.observe({TrueTime{value * 1s}, {1}, record::SensorRead{value}}, violations);
-    if (value > 2)
-      counter.observe({TrueTime{value * 1s}, {1}, record::Noted{{.reading_dropped = true}}}, violations);
-  }
-  const core::Reception reception{.source{1}, .count = 2, .readings{{{7, 1}, {8, 2}}}};
-  counter.observe({TrueTime{600s}, kSinkId, record::Delivered{reception}}, violations);
-  EXPECT_EQ(counter.totals().mean_latency_s(), 598.5);
-  EXPECT_EQ(counter.totals().longest_latency, 599s);
 }
 
 }  // namespace

@@ -22,7 +22,7 @@ class Script final : SlotListener {
   explicit Script(Promises promises = {}, const std::string& more = "")
       : manifest(manifest::load_text("duration: 1h\nreporters: 3\n" + more)),
         checker(manifest, promises, *this) {
-    for (std::uint16_t id = 0; id <= 3; ++id) power(0s, id, Switch::boot);
+    for (std::uint16_t id = 0; id < std::ssize(manifest.devices); ++id) power(0s, id, Switch::boot);
   }
 
   void play(Nanos time, std::uint16_t device, auto what) {
@@ -45,6 +45,25 @@ class Script final : SlotListener {
   void open(Nanos time, std::uint16_t device, bool slot_data, core::Millivolts voltage = kFull) {
     play(time, device, record::Receive{TrueTime{time}, TrueTime{time + 11ms}, voltage, slot_data});
   }
+  void sense(Nanos time, std::uint16_t device, std::uint16_t value) {
+    play(time, device, record::SensorRead{value});
+  }
+  /// A packet outside any slot arrives at `listeners`.
+  void reach(Nanos time, std::uint16_t device, const std::vector<NodeId>& listeners) {
+    const record::Transmit frame = send(time, device, false);
+    std::vector<medium::Hearing> hearings;
+    hearings.reserve(listeners.size());
+    for (const NodeId listener : listeners) hearings.push_back({listener});
+    const medium::Fate fate = hearings.empty() ? medium::Fate::unheard : medium::Fate::received;
+    checker.observe(medium::FrameOutcome{{device}, frame, frame.end, fate, hearings});
+  }
+  /// Such a packet brings a reading to `sinks`, which hand it over.
+  void carry(Nanos time, std::uint16_t device, core::Reading reading,
+             const std::vector<NodeId>& sinks = {kSinkId}) {
+    reach(time, device, sinks);
+    for (const NodeId sink : sinks)
+      play(time + 1ms, sink.value, record::Delivered{{.source{device}, .count = 1, .readings{reading}}});
+  }
 
   /// The rules broken since the last call, by name.
   std::string broken() {
@@ -57,6 +76,7 @@ class Script final : SlotListener {
 
   manifest::Manifest manifest;
   std::map<int, std::string> slots;  ///< By reporter: each outcome, as "+" or its cause.
+  int unslotted = 0;
   Checker checker;
 
  private:
@@ -64,6 +84,7 @@ class Script final : SlotListener {
     std::string& history = slots[slot.reporter.value];
     history += (history.empty() ? "" : " ") + std::string(slot.lost ? name(*slot.lost) : "+");
   }
+  void on_unslotted(const SlotOutcome& /*packet*/) override { ++unslotted; }
   std::size_t seen_ = 0;
 };
 

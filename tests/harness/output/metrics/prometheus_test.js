@@ -12,6 +12,7 @@ const MANIFEST = {
   name: 'watched',
   duration: '10min',
   reporters: 6,
+  reporting: {every: '5s'},
   harvest: {power: '2mW'},
   medium: {loss: 0.02},
   faults: [
@@ -26,6 +27,12 @@ function figuresOf(summary) {
   const each = (object, query) => Object.entries(object).map(([key, value]) => [query(key), value]);
   return [
     ['magpie_simulated_seconds_total', summary.simulated_s],
+    ['magpie_reporters_heard', summary.service.reporters_heard],
+    ['magpie_periods_due_total', summary.service.due],
+    ['magpie_yield_ratio{hours="all"}', summary.service.yield],
+    ['magpie_worst_reporter_id', summary.service.worst.id],
+    ['magpie_latency_seconds{statistic="median"}', summary.service.latency_s.median],
+    ...each(summary.service.missing, (reason) => `magpie_periods_missing{reason="${reason}"}`),
     ['magpie_windows_total', summary.windows],
     ['magpie_formation_seconds', summary.formation.time_s],
     ['magpie_components', summary.tree.components],

@@ -47,16 +47,44 @@ test('a run shows its verdict first, then every chart', async () => {
   const out = results('run', FAULTED);
   const {collection} = readJson(out, 'summary.json');
   await withReport(out, async (page) => {
-    assert.deepEqual(await sectionsOf(page), ['verdict', 'delivery', 'losses', 'faults', 'formation', 'state', 'tree',
+    assert.deepEqual(await sectionsOf(page), ['verdict', 'yield', 'delivery', 'losses', 'faults', 'formation', 'state', 'tree',
       'topology', 'slots', 'voltage', 'weakest', 'energy']);
     const share = Number((collection.delivery_ratio * 100).toFixed(1));
-    assert.match(await headlineOf(page), new RegExp(`^Formed in .*, delivered ${share}% of its slots and recovered`));
+    assert.match(await headlineOf(page), /^All 5 reporters were heard: [\d,]+ readings an hour/);
+    assert.match(await page.innerText('#verdict'), new RegExp(`formed in .* and delivered ${share}% of the slots.* It recovered`));
     assert.match(await page.innerText('#losses'), new RegExp(`sink outage[^]*\\s${collection.lost.sink_outage}\\s`));
     const coloured = await page.$$eval('canvas', (canvases) => canvases.map((canvas) => {
       const {data} = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
       return data.some((red, i) => i % 4 === 0 && data[i + 3] === 255 && Math.abs(red - data[i + 1]) > 25);
     }));
-    assert.deepEqual(coloured, Array(8).fill(true));
+    assert.deepEqual(coloured, Array(9).fill(true));
+  });
+});
+
+test('a site shows its floors, its nights and why readings are missing, and no slots if it has none', async () => {
+  const out = results('run', {
+    duration: '1h', reporters: 3, start: 'Mon 07:40', reporting: {every: '1min'}, protocol: {name: 'aloha'},
+    harvest: {power: '200uW', hours: '08:00-18:00'},
+    sinks: [{always_ready: true}, {always_ready: true, position: ['9m', '0m', '4m']}],
+    medium: {positions: [['0m', '0m'], ['3m', '2m'], ['6m', '2m', '4m'], ['50km', '0m']], floors: {height: '3m', loss: '10dB'}},
+  });
+  await withReport(out, async (page) => {
+    assert.deepEqual(await sectionsOf(page), ['verdict', 'plan', 'yield', 'missing', 'state', 'voltage', 'weakest', 'energy']);
+    assert.match(await headlineOf(page), /^2 of 3 reporters were heard, and 4\d.*% of the readings due arrived \(6\d.*% in lit hours\)/);
+    assert.match(await page.innerText('#verdict'), /1 reporter cannot reach any sink: 3\./);
+    assert.doesNotMatch(await page.innerText('main'), /slot|formed|tree/i);
+    assert.deepEqual(await page.locator('#plan h3').allInnerTexts(), ['Floor 0: 1 of 2 reporters heard', 'Floor 1: 1 of 1 reporter heard']);
+    assert.match(await page.innerText('#missing'), /out of reach[^]*?\s60\s[^]*dark[^]*?\s40\s/);
+    assert.match(await page.innerText('#yield'), /dark hours/);
+  });
+});
+
+test('faults that strike close together all keep their labels', async () => {
+  const faults = [['rtc_loss', '180s'], ['write_cut', '181s'], ['storage_corruption', '182s']].map(([kind, at]) => ({kind, at, nodes: [2]}));
+  await withReport(results('run', {...SMALL, faults}), async (page) => {
+    const labels = await page.$eval('#yield canvas', (canvas) =>
+      Chart.getChart(canvas).config.plugins.find(({id}) => id === 'timeMarks').labels());
+    assert.deepEqual(labels, ['rtc loss', 'write cut', 'storage corruption']);
   });
 });
 
@@ -84,7 +112,8 @@ test('a name that is markup stays text', async () => {
 
 test('a run that never formed names the reporter that is to blame', async () => {
   await withReport(results('run', {...SMALL, nodes: [{ids: [4], harvest: {power: '1uW'}}]}), async (page) => {
-    assert.match(await headlineOf(page), /^Never formed: 5 reporters in 2 components/);
+    assert.equal(await headlineOf(page), 'No reading arrived in 6 min.');
+    assert.match(await page.innerText('#verdict'), /never formed: 5 reporters ended in 2 components/);
     assert.match(await page.innerText('#verdict'), /1 reporter never reached the boot voltage: 4\./);
   });
 });

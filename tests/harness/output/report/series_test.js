@@ -24,6 +24,7 @@ test('the series add up to the summary, however often their columns were merged'
   for (const lost of [slots.lost, slots.lost_by_cause]) {
     assert.deepEqual(lost.map(sum), summary.nodes.map((node) => node.opportunities - node.delivered));
   }
+  assert.deepEqual(series.service.met.map(sum), summary.nodes.map((node) => node.readings_delivered));
   assert.equal(sum(voltage.brownouts), summary.brownouts);
   assert.deepEqual(series.edges.map(([child, parent]) => [child, parent]),
       summary.nodes.filter((node) => node.parent).map((node) => [node.id, node.parent]));

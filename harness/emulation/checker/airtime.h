@@ -1,0 +1,50 @@
+// Each device's busiest hour on the air, which is what a duty-cycle limit is about.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "medium/fate.h"
+
+namespace magpie::checker {
+
+inline constexpr Nanos kHour = std::chrono::hours{1};
+
+struct WorstHour {
+  NodeId device;
+  Nanos airtime{};  ///< On both radios.
+  TrueTime from;
+
+  [[nodiscard]] double share() const { return to_seconds(airtime) / to_seconds(kHour); }
+};
+
+struct Airtime {
+  std::vector<WorstHour> devices;  ///< By ID.
+  WorstHour worst;
+  std::optional<double> limit;
+  std::size_t devices_over = 0;
+};
+
+/// Hours start every ten seconds, and hold the frames that start in them.
+class AirtimeMeter {
+ public:
+  explicit AirtimeMeter(std::size_t devices) : devices_(devices) {}
+
+  void observe(const medium::FrameOutcome& frame);
+  [[nodiscard]] Airtime airtime(std::optional<double> limit) const;
+
+ private:
+  static constexpr Nanos kStep = std::chrono::seconds{10};
+  static constexpr std::int64_t kSteps = kHour / kStep;
+
+  struct Device {
+    std::vector<Nanos> steps;  ///< A ring, from its first frame on.
+    std::int64_t latest = 0;
+    Nanos hour{};  ///< Their sum.
+    WorstHour worst;
+  };
+  std::vector<Device> devices_;
+};
+
+}  // namespace magpie::checker

@@ -1,0 +1,53 @@
+// Whoever could deliver does so, sooner or later.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "checker/reach.h"
+#include "checker/reading_counter.h"
+#include "checker/truth.h"
+
+namespace magpie::checker {
+
+/// A reporter is apart while it is powered, lit and able to pay for a packet, no fault is in force, it and
+/// a powered, lit sink can hear each other, and still no reading of its arrives.
+class Liveness {
+ public:
+  Liveness(const manifest::Manifest& manifest, const Truth& truth, const Reach& reach,
+           const ReadingCounter& readings);
+
+  void fault_begins();
+  void fault_ends();
+  /// Flags each reporter, once, whose time apart since it was last heard has passed the limit.
+  void audit(TrueTime time, std::span<const node::DeviceSnapshot> meters, Nanos cycle, Violations& flagged);
+
+  /// `reporting.heard_within`, or else what suits the period and the cycle.
+  [[nodiscard]] Nanos limit(Nanos cycle) const;
+  /// Whether some reporter that no outage holds off has been unheard for far more lit time than it used to.
+  [[nodiscard]] bool someone_has_stopped(TrueTime now, Nanos cycle) const;
+
+ private:
+  struct Device {
+    node::Hours hours;
+    core::Millivolts packet_gate;
+    bool able = false;  ///< To deliver, at the last audit.
+    bool flagged = false;
+    Nanos apart{};
+  };
+  [[nodiscard]] bool awake(NodeId device, TrueTime time) const;
+  [[nodiscard]] bool could_deliver(const node::DeviceSnapshot& reporter, TrueTime time) const;
+
+  const Truth& truth_;
+  const Reach& reach_;
+  const ReadingCounter& readings_;
+  Nanos period_;
+  std::optional<Nanos> stated_limit_;
+  std::vector<Device> devices_;
+  std::size_t faults_in_force_ = 0;
+  bool disturbed_ = false;  ///< By a fault, since the last audit.
+  TrueTime audited_;
+};
+
+}  // namespace magpie::checker

@@ -1,0 +1,75 @@
+// Accounts for every period of every reporter, as met or as missing for one reason.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "checker/reach.h"
+#include "checker/service.h"
+#include "checker/truth.h"
+
+namespace magpie::checker {
+
+class ServiceLedger {
+ public:
+  ServiceLedger(const manifest::Manifest& manifest, const Truth& truth, const Reach& reach,
+                const ReadingCounter& readings);
+
+  /// Closes the periods that end by `time`.
+  void advance(TrueTime time) {
+    while (period_end_ <= time) close_period();
+  }
+  /// `truth` and `readings` have seen the record.
+  void observe(const node::Record& record);
+
+  /// Of the readings that the latest record brought to a sink, those that were the first of their period.
+  [[nodiscard]] const std::vector<ReadingOutcome>& newly_met() const { return newly_met_; }
+  /// It has been advanced to `now`.
+  [[nodiscard]] Service service(TrueTime now) const;
+
+ private:
+  /// A period that is over and not met, of which a reading may yet arrive.
+  struct Open {
+    TrueTime start;
+    std::uint32_t unsettled = 0;
+    Missing why{};
+  };
+  struct Reporter {
+    ReporterService account;
+    node::Hours hours;
+    std::deque<Open> open;  ///< Oldest first.
+    bool had_slot = false;
+    bool sent_data = false;
+    struct {
+      bool met = false, took = false, lost_power = false;
+      std::uint32_t unsettled = 0;
+    } running;  ///< The period that is not over.
+  };
+  struct Arrivals {
+    ServiceSpan counts;
+    Distribution latency;
+  };
+
+  void close_period();
+  [[nodiscard]] Missing why_missing(const Reporter& reporter, TrueTime start) const;
+  [[nodiscard]] bool joined(const Reporter& reporter) const;
+  void settle(const ReadingOutcome& reading);
+  void count_arrival(Arrivals& arrivals, TrueTime taken, const ReadingOutcome::Arrival& arrival) const;
+  /// Applies `change` to each of the account's Periods that the one from `start` belongs in.
+  void book(ReporterService& account, TrueTime start, auto change) const;
+  [[nodiscard]] ReporterService account_now(const Reporter& reporter, TrueTime now) const;
+
+  const Truth& truth_;
+  const Reach& reach_;
+  const ReadingCounter& readings_;
+  Nanos period_;  ///< Zero without one.
+  TrueTime period_end_;
+  std::vector<Reporter> reporters_;  ///< By ID, from 1.
+  Arrivals whole_;
+  std::optional<Arrivals> judged_;
+  std::vector<ReadingOutcome> newly_met_;
+};
+
+}  // namespace magpie::checker

@@ -1,0 +1,33 @@
+#include "results/readings_csv.h"
+
+#include <fmt/format.h>
+
+#include <iterator>
+
+#include "text/version.h"
+
+namespace magpie::run {
+namespace {
+
+/// Cut rather than rounded, so that no time moves into the next period. A stated one may be negative.
+std::string seconds_cell(TrueTime time) {
+  const auto micros = std::chrono::abs(time.time_since_epoch()) / std::chrono::microseconds{1};
+  return fmt::format("{}{}.{:06}", time < TrueTime{} ? "-" : "", micros / 1'000'000, micros % 1'000'000);
+}
+
+}  // namespace
+
+void append_reading_row(std::string& rows, const checker::ReadingOutcome& reading) {
+  const auto out = std::back_inserter(rows);
+  fmt::format_to(out, "{},{},{},", reading.source.value, reading.value, seconds_cell(reading.taken));
+  if (const auto& arrival = reading.arrival) {
+    fmt::format_to(out, "{},{},{},{},", seconds_cell(arrival->time),
+                   arrival->stated ? seconds_cell(*arrival->stated) : "", arrival->sink.value,
+                   arrival->sequence);
+  } else {
+    rows += ",,,,";
+  }
+  rows += text::program_version() + '\n';
+}
+
+}  // namespace magpie::run

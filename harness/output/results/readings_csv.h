@@ -1,0 +1,16 @@
+// The format of readings.csv.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "checker/reading_counter.h"
+
+namespace magpie::run {
+
+inline constexpr std::string_view kReadingsHeader =
+    "source,value,taken_s,received_s,stated_s,sink,sequence,program_version\n";
+
+void append_reading_row(std::string& rows, const checker::ReadingOutcome& reading);
+
+}  // namespace magpie::run
