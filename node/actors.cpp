@@ -13,11 +13,15 @@
 #include "node/caller_scheduler.h"
 #include "node/controller.h"
 #include "node/peripherals.h"
+#include "node/saved_parts.h"
 
 namespace magpie::node {
 /// Sending it gives up the baton. It never leaves the process, so it needs no serialisation.
 struct BatonToken {
   Baton* baton = nullptr;
+  // With either of these, the actors do nothing else.
+  SavedParts* save_to = nullptr;
+  const SavedParts* restore_from = nullptr;
 };
 }  // namespace magpie::node
 
@@ -34,8 +38,8 @@ using Envelope = caf::mailbox_element_vals<BatonToken>;
 /// Tells a baton's envelope from CAF's own messages, such as the one that ends an actor.
 constexpr caf::message_id kBatonMail = caf::make_message_id(std::uint64_t{1});
 
-Baton*& baton_in(caf::mailbox_element& envelope) {
-  return std::get<0>(static_cast<Envelope&>(envelope).data()).baton;
+BatonToken& token_in(caf::mailbox_element& envelope) {
+  return std::get<0>(static_cast<Envelope&>(envelope).data());
 }
 
 /// Runs the actors of one device, of which only the baton's holder is ever awake. Its group keeps it alive.
@@ -63,7 +67,7 @@ caf::mailbox_element_ptr& spare_envelope() {
 }
 
 void pass_on(const Group& group, caf::mailbox_element_ptr envelope, caf::execution_unit* unit) {
-  const Part next = baton_in(*envelope)->route.take_next();
+  const Part next = token_in(*envelope).baton->route.take_next();
   group[static_cast<std::size_t>(next)]->enqueue(std::move(envelope), unit);
 }
 
@@ -92,7 +96,7 @@ class PartActor final : public caf::event_based_actor {
 
   resume_result resume(caf::execution_unit* unit, std::size_t most) override {
     if (!envelope_) return caf::event_based_actor::resume(unit, most);
-    if (take(*baton_in(*envelope_))) {
+    if (take(token_in(*envelope_))) {
       pass_on(*group_, std::move(envelope_), unit);
     } else {
       spare_envelope() = std::move(envelope_);
@@ -102,9 +106,16 @@ class PartActor final : public caf::event_based_actor {
 
  private:
   /// Returns whether the baton goes on.
-  bool take(Baton& baton) {
+  bool take(const BatonToken& token) {
+    Baton& baton = *token.baton;
     try {
-      serve(model_, baton);
+      if (token.save_to != nullptr) {
+        save_model(model_, *token.save_to);
+      } else if (token.restore_from != nullptr) {
+        restore_model(model_, *token.restore_from);
+      } else {
+        serve(model_, baton);
+      }
     } catch (...) {
       baton.failure = std::current_exception();
       return false;
@@ -137,6 +148,20 @@ struct Actors::System {
         system.spawn<PartActor<Model>, caf::hidden>(&group, std::move(model));
     // Starting it now puts its behaviour next to it in memory.
     static_cast<CallerScheduler&>(system.scheduler()).drain();
+  }
+
+  void send(std::size_t device, const BatonToken& token, Trickle& meanwhile) {
+    caf::mailbox_element_ptr envelope = std::move(spare_envelope());
+    token_in(*envelope) = token;
+    Relay relay(system);
+    pass_on(groups[device], std::move(envelope), &relay);
+    relay.drain(meanwhile);
+  }
+
+  void send_to_all_parts(std::size_t device, const BatonToken& token) {
+    for (const Part part : {Part::clock, Part::wake_receiver, Part::energy}) token.baton->route.add(part);
+    Trickle nothing;
+    send(device, token, nothing);
   }
 
   System() = default;
@@ -184,11 +209,15 @@ void Actors::fetch(std::size_t device, Trickle& trickle) const {
 }
 
 void Actors::run(std::size_t device, Baton& baton, Trickle& meanwhile) {
-  caf::mailbox_element_ptr envelope = std::move(spare_envelope());
-  baton_in(*envelope) = &baton;
-  Relay relay(system_->system);
-  pass_on(system_->groups[device], std::move(envelope), &relay);
-  relay.drain(meanwhile);
+  system_->send(device, {&baton}, meanwhile);
+}
+
+void Actors::save(std::size_t device, Baton& baton, SavedParts& parts) {
+  system_->send_to_all_parts(device, {.baton = &baton, .save_to = &parts});
+}
+
+void Actors::restore(std::size_t device, Baton& baton, const SavedParts& parts) {
+  system_->send_to_all_parts(device, {.baton = &baton, .restore_from = &parts});
 }
 
 }  // namespace magpie::node

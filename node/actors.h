@@ -10,6 +10,8 @@
 
 namespace magpie::node {
 
+struct SavedParts;
+
 class Actors {
  public:
   /// Spawns four actors for each device.
@@ -21,6 +23,9 @@ class Actors {
   /// Sends a device its baton, and runs its actors on the calling thread until they have done with it.
   /// Different devices may be run from different threads at once. `meanwhile` moves on with each message.
   void run(std::size_t device, Baton& baton, Trickle& meanwhile);
+  /// Has each actor of a device that `can_go_back` copy what it owns, or take the copy back.
+  void save(std::size_t device, Baton& baton, SavedParts& parts);
+  void restore(std::size_t device, Baton& baton, const SavedParts& parts);
   /// Adds the memory of a device's actors.
   void fetch(std::size_t device, Trickle& trickle) const;
 

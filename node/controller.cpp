@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "node/plain_firmware.h"
+
 namespace magpie::node {
 namespace {
 
@@ -32,7 +34,7 @@ Controller::Controller(DeviceSpec spec)
                                 {spec_.hardware.rtc_current.value + spec_.hardware.rtc_leakage.value})),
       refill_power_(at_mean_rail(spec_.hardware, spec_.hardware.rtc_refill)),
       sensor_(spec_.seed, spec_.config.id.value, "sensor"),
-      storage_(std::make_unique<Storage>(spec_.hardware, spec_.seed, spec_.config.id)) {
+      storage_(std::make_shared<Storage>(spec_.hardware, spec_.seed, spec_.config.id)) {
   // Either would let a device go round in circles without time passing.
   if (spec_.hardware.event_time <= Nanos{}) throw std::invalid_argument("an event must take some time");
   if (spec_.config.levels.wur_2x <= spec_.config.levels.off) {
@@ -60,6 +62,16 @@ void Controller::run(Baton& baton) {
     }
     baton.now = baton.next_event;
   }
+}
+
+std::span<std::byte> Controller::firmware_memory() {
+  const auto* plain = spec_.firmware.target<PlainFirmware>();
+  return plain != nullptr && session_.firmware ? plain->memory(*session_.firmware) : std::span<std::byte>{};
+}
+
+Storage& Controller::storage_to_change() {
+  if (storage_.use_count() > 1) storage_ = std::make_shared<Storage>(*storage_);
+  return *storage_;
 }
 
 TrueTime Controller::limit(const Baton& baton) const {
@@ -117,7 +129,9 @@ void Controller::apply(const input::ScaleHarvest& change, Baton& baton) {
 
 void Controller::apply(const input::CutNextWrite& cut, Baton& baton) { cut_ = {cut.fraction, baton.now}; }
 
-void Controller::apply(const input::CorruptStorage& fault, Baton& /*baton*/) { storage_->corrupt(fault); }
+void Controller::apply(const input::CorruptStorage& fault, Baton& /*baton*/) {
+  storage_to_change().corrupt(fault);
+}
 
 void Controller::apply(const input::Packet& packet, Baton& baton) {
   if (!session_.receiving || baton.now <= session_.receiving->start) return;
@@ -155,7 +169,7 @@ bool Controller::step_job(Baton& baton) {
     baton.record(record::SensorRead{session_.sensor});
     return true;
   }
-  const record::Commit commit = storage_->apply(job.command, job.end - job.start);
+  const record::Commit commit = storage_to_change().apply(job.command, job.end - job.start);
   baton.record(commit);
   session_.flash_failed |= commit.failed;
   if (job.command.kind == core::StorageCommand::Kind::clear_clock_failure) {
@@ -201,7 +215,7 @@ void Controller::power_down(PowerKind kind, Baton& baton) {
   if (!session_.jobs.empty()) {
     const Job& job = session_.jobs.front();
     if (job.command.kind != core::StorageCommand::Kind::none && job.start <= baton.now) {
-      baton.record(storage_->apply(job.command, baton.now - job.start));
+      baton.record(storage_to_change().apply(job.command, baton.now - job.start));
     }
   }
   std::destroy_at(&session_);

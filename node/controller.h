@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 
 #include "node/baton.h"
 #include "node/cache.h"
@@ -19,6 +20,8 @@ class Controller {
   /// Runs until it needs another part, which it adds to the baton's route, or until the horizon.
   /// It keeps no note of where it stopped: with the answer in the baton, the same step goes further.
   void run(Baton& baton);
+  /// Of a PlainFirmware's object, which a copy of the controller shares. Empty while there is none.
+  [[nodiscard]] std::span<std::byte> firmware_memory();
 
  private:
   struct Interrupt {
@@ -84,6 +87,7 @@ class Controller {
   void queue_jobs(const core::Commands& commands);
   /// Keeps the processor busy for that much longer.
   const Load& add_work(EnergyUse use, Power power, Nanos length);
+  Storage& storage_to_change();
   void publish(const core::Status& status, Baton& baton);
 
   DeviceSpec spec_;
@@ -97,7 +101,8 @@ class Controller {
   std::optional<Cut> cut_;
   core::Status published_;
   Session session_;
-  std::unique_ptr<Storage> storage_;  ///< Large and seldom used, so kept out of the way.
+  /// Large and seldom changed, so kept out of the way, and shared with copies of the controller until then.
+  std::shared_ptr<Storage> storage_;
 };
 
 inline void serve(Controller& controller, Baton& baton) { controller.run(baton); }

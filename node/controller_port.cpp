@@ -55,7 +55,7 @@ void Controller::call_firmware(const Interrupt& interrupt, Baton& baton) {
                     .flash_failed = std::exchange(session_.flash_failed, false)};
   switch (interrupt.kind) {
     case core::EventKind::boot:
-      if (baton.clock.ram_lost) storage_->lose_backup();
+      if (baton.clock.ram_lost) storage_to_change().lose_backup();
       baton.clock.ram_lost = false;
       event.clock_failed = baton.clock.failed;
       event.backup = storage_->backup();

@@ -49,6 +49,7 @@ struct Packet {
 struct Wake {
   core::Frame frame;
   TrueTime frame_end;
+  friend bool operator==(const Wake&, const Wake&) = default;
 };
 }  // namespace input
 
@@ -192,6 +193,10 @@ class Shard {
   virtual std::vector<DeviceSnapshot> snapshot(TrueTime time) = 0;
   /// Whether a window costs a round trip, which makes it worth letting the devices run ahead.
   [[nodiscard]] virtual bool is_remote() const { return false; }
+  /// Whether its devices run past snapshots, which then cost less if they are expected.
+  [[nodiscard]] virtual bool runs_ahead() const { return false; }
+  /// A hint: the snapshot need not be taken, and others may be.
+  virtual void expect_snapshot(TrueTime /*time*/) {}
 };
 
 /// Which of `shards` hosts a device.

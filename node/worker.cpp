@@ -3,40 +3,26 @@
 #include <algorithm>
 #include <optional>
 #include <stdexcept>
-#include <string>
 #include <utility>
 
 #include "node/actors.h"
 #include "node/agenda.h"
 #include "node/baton.h"
 #include "node/crew.h"
+#include "node/hosting.h"
 
 namespace magpie::node {
 namespace {
 
-constexpr std::size_t kNotHosted = SIZE_MAX;
 constexpr std::size_t kFewestUncachedDevices = 128;
 /// A device is taken to stay in the cache while this many others are fetched.
 constexpr std::uint64_t kCachedDevices = 32;
 constexpr std::size_t kTypicalFirmwareBytes = 3000;
 
-/// Also sorts `devices`, so that indices and IDs have the same order.
-std::vector<Baton> make_batons(std::vector<DeviceSpec>& devices) {
-  std::sort(devices.begin(), devices.end(),
-            [](const DeviceSpec& a, const DeviceSpec& b) { return a.config.id < b.config.id; });
+std::vector<Baton> make_batons(const std::vector<DeviceSpec>& devices) {
   std::vector<Baton> batons(devices.size());
   for (std::size_t i = 0; i < devices.size(); ++i) batons[i].device = devices[i].config.id;
   return batons;
-}
-
-void rethrow_failure(const Baton& baton) {
-  if (!baton.failure) return;
-  try {
-    std::rethrow_exception(baton.failure);
-  } catch (const std::exception& error) {
-    throw std::runtime_error("device " + std::to_string(baton.device.value) + " at " +
-                             std::to_string(to_seconds(baton.now)) + " s: " + error.what());
-  }
 }
 
 }  // namespace
@@ -44,17 +30,15 @@ void rethrow_failure(const Baton& baton) {
 class Worker::Host {
  public:
   Host(std::vector<DeviceSpec> devices, unsigned threads)
-      : batons_(make_batons(devices)),
+      : roll_(devices),
+        batons_(make_batons(devices)),
         agenda_(batons_.size()),
         hints_(batons_.size()),
         actors_(std::move(devices)),
         crew_(threads, [this](std::size_t job) {
           Trickle nothing;
           run_job(job, nothing);
-        }) {
-    if (!batons_.empty()) index_of_.assign(batons_.back().device.value + std::size_t{1}, kNotHosted);
-    for (std::size_t i = 0; i < batons_.size(); ++i) index_of_[batons_[i].device.value] = i;
-  }
+        }) {}
 
   void grant(const Grant& grant) {
     for (const Input& input : grant.inputs) accept(input);
@@ -85,12 +69,7 @@ class Worker::Host {
     std::vector<DeviceSnapshot> snapshots(batons_.size());
     active_.clear();
     for (std::size_t i = 0; i < batons_.size(); ++i) {
-      Baton& baton = batons_[i];
-      snapshots[i].device = baton.device;
-      baton.snapshot = &snapshots[i];
-      baton.snapshot_time = time;
-      baton.route.add(Part::clock);
-      baton.route.add(Part::energy);
+      ask_for_meters(time, snapshots[i], batons_[i]);
       active_.push_back(i);
     }
     crew_.run(active_.size());
@@ -134,22 +113,16 @@ class Worker::Host {
   }
 
   void accept(const Input& input) {
-    const std::size_t index =
-        input.device.value < index_of_.size() ? index_of_[input.device.value] : kNotHosted;
-    if (index == kNotHosted) throw std::invalid_argument("input for a device that is hosted elsewhere");
+    const std::size_t index = roll_.index_of(input.device);
     if (input.time < (std::holds_alternative<input::Packet>(input.what) ? horizon_ : quiet_until_)) {
       throw std::invalid_argument("input for a time that has passed");
     }
-    const auto order = [](const Input& of) { return std::pair(of.time, of.what.index()); };
-    auto& inputs = batons_[index].inputs;
-    const auto place = std::partition_point(inputs.begin(), inputs.end(),
-                                            [&](const Input& other) { return order(other) > order(input); });
-    inputs.insert(place, input);
+    hold(input, batons_[index]);
     if (input.time < agenda_.time_of(index)) agenda_.move(index, input.time);
   }
 
+  Roll roll_;
   std::vector<Baton> batons_;
-  std::vector<std::size_t> index_of_;  ///< By device ID.
   Agenda agenda_;
   std::vector<Hint> hints_;
   Trickle trickle_;

@@ -1,0 +1,223 @@
+#include "node/runner.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "node/hosting.h"
+#include "node/plain_firmware.h"
+
+namespace magpie::node {
+namespace {
+
+constexpr Nanos kInstant{1};
+/// About T_resp, within which a new wake-up is rare.
+constexpr Nanos kShortestLead = std::chrono::milliseconds{100};
+/// A device leads by this many times as long as it has gone unsurprised, which bounds the work thrown away.
+constexpr std::int64_t kTrust = 4;
+/// A save costs about as much as four events. They are taken often only while going back is common.
+constexpr std::size_t kFewestEventsPerSave = 4;
+constexpr std::size_t kMostEventsPerSave = 64;
+
+bool same_wake(const Input& a, const Input& b) {
+  const auto* first = std::get_if<input::Wake>(&a.what);
+  const auto* second = std::get_if<input::Wake>(&b.what);
+  return first != nullptr && second != nullptr && a.time == b.time && *first == *second;
+}
+
+}  // namespace
+
+Runner::Runner(const DeviceSpec& spec, std::size_t index)
+    : index_(index), can_go_back_(can_go_back(spec)), wake_jitter_(spec.hardware.wur_jitter) {
+  baton_.device = spec.config.id;
+}
+
+void Runner::accept(const Input& input, Actors& actors) {
+  change_course(input.time, actors);
+  hold(input, baton_);
+  if (can_go_back_) inputs_.push_back(input);
+  if (std::holds_alternative<input::Wake>(input.what)) {
+    woken_by_ = std::max(woken_by_, input.time + 2 * wake_jitter_);
+  }
+}
+
+void Runner::withdraw(const Input& guess, Actors& actors) {
+  change_course(guess.time, actors);
+  const auto remove_from = [&](auto& inputs) {
+    const auto found =
+        std::find_if(inputs.begin(), inputs.end(), [&](const Input& each) { return same_wake(each, guess); });
+    if (found == inputs.end()) throw std::invalid_argument("withdrawal of an input that was not given");
+    inputs.erase(found);
+  };
+  remove_from(inputs_);
+  remove_from(baton_.inputs);
+  woken_by_ = {};
+}
+
+void Runner::change_course(TrueTime time, Actors& actors) {
+  if (time < done_before_) {
+    go_back(time, actors);
+    events_per_save_ = kFewestEventsPerSave;
+  }
+  reported_until_ = std::min(reported_until_, time);
+  metered_until_ = std::min(metered_until_, time);
+  due_ = TrueTime::min();
+}
+
+void Runner::meter_from(TrueTime time, Actors& actors) {
+  if (can_go_back_ && time < done_before_) go_back(time, actors);
+  metered_until_ = std::min(metered_until_, time - kInstant);
+  due_ = std::min(due_, worthwhile_from(std::min(time - kInstant, next_event())));
+}
+
+void Runner::go_back(TrueTime time, Actors& actors) {
+  while (!saves_.empty() && saves_.back()->done_before > time) saves_.pop_back();
+  if (saves_.empty()) throw std::invalid_argument("input for a time that has passed");
+  const Save& save = *saves_.back();
+  baton_ = save.baton;
+  actors.restore(index_, baton_, save.parts);
+  ear_ = save.ear;
+  done_before_ = save.done_before;
+  events_unsaved_ = 0;
+  surprised_at_ = time;
+  baton_.inputs.clear();
+  for (const Input& input : inputs_) {
+    if (input.time >= done_before_) hold(input, baton_);
+  }
+}
+
+void Runner::save(TrueTime horizon, Actors& actors) {
+  // Only a guess that is withdrawn late can lie behind a leg's horizon, and that leg has taken it by now.
+  std::unique_ptr<Save> save;
+  while (saves_.size() > 1 && saves_[1]->done_before <= horizon) {
+    save = std::move(saves_.front());
+    saves_.erase(saves_.begin());
+  }
+  if (save) {
+    std::erase_if(inputs_, [this](const Input& input) { return input.time < saves_.front()->done_before; });
+  } else {
+    save = std::make_unique<Save>();
+  }
+  auto records = std::exchange(baton_.records, {});
+  save->done_before = done_before_;
+  save->baton = baton_;
+  save->ear = ear_;
+  actors.save(index_, baton_, save->parts);
+  baton_.records = std::move(records);
+  saves_.push_back(std::move(save));
+  events_unsaved_ = 0;
+  events_per_save_ = std::clamp(2 * events_per_save_, kFewestEventsPerSave, kMostEventsPerSave);
+}
+
+TrueTime Runner::next_event() const {
+  if (baton_.failure) return done_before_ - kInstant;
+  return baton_.inputs.empty() ? baton_.next_event : std::min(baton_.next_event, baton_.inputs.back().time);
+}
+
+bool Runner::keeps_vigil() const {
+  return ear_.woken_on && baton_.wake.pattern == ear_.woken_on &&
+         (woken_by_ <= ear_.tuned_at || woken_by_ < next_event());
+}
+
+TrueTime Runner::worthwhile_from(TrueTime time) const {
+  if (!can_go_back_) return time;
+  const TrueTime calm_since = keeps_vigil() ? std::max(surprised_at_, ear_.tuned_at) : surprised_at_;
+  return std::min(time - kShortestLead,
+                  std::max(time - kLongestLead, calm_since + (time - calm_since) / (kTrust + 1)));
+}
+
+void Runner::run(const Course& course, Actors& actors) {
+  if (can_go_back_) {
+    run_ahead(course, actors);
+  } else {
+    run_safely(course, actors);
+  }
+}
+
+void Runner::run_safely(const Course& course, Actors& actors) {
+  if (next_event() < course.quiet_until) {
+    Trickle nothing;
+    baton_.horizon = course.horizon;
+    baton_.quiet_until = course.quiet_until;
+    actors.run(index_, baton_, nothing);
+    // It cannot take a failure back, so that ends the run at once.
+    done_before_ = baton_.failure ? TrueTime{} : course.horizon;
+  }
+  due_ = next_event();
+  for (const TrueTime time : course.meter_times) {
+    if (time <= metered_until_ || baton_.failure) continue;
+    if (time > course.horizon) {
+      due_ = std::min(due_, time - kInstant);
+      break;
+    }
+    read_meters(time, course.horizon, actors);
+  }
+}
+
+void Runner::run_ahead(const Course& course, Actors& actors) {
+  auto meter_time = std::upper_bound(course.meter_times.begin(), course.meter_times.end(), metered_until_);
+  for (std::size_t events = 0;;) {
+    const TrueTime time = next_event();
+    // Meters that are read at some time show everything before it.
+    const bool meters_first = meter_time != course.meter_times.end() && *meter_time <= time;
+    const TrueTime next = meters_first ? *meter_time - kInstant : time;
+    due_ = baton_.failure ? time : worthwhile_from(next);
+    if (baton_.failure || due_ >= course.quiet_until) return;
+    if (meters_first) {
+      read_meters(*meter_time++, course.horizon, actors);
+      continue;
+    }
+    if (time >= course.horizon && ++events > course.most_events) return;
+    if (events_unsaved_ >= events_per_save_) save(course.horizon, actors);
+    if (!step(time, course.horizon, actors)) {
+      due_ = time;
+      return;
+    }
+  }
+}
+
+bool Runner::step(TrueTime time, TrueTime horizon, Actors& actors) {
+  const std::optional<core::WakePattern> pattern = baton_.wake.pattern;
+  if (!baton_.inputs.empty() && baton_.inputs.back().time == time) {
+    const auto* wake = std::get_if<input::Wake>(&baton_.inputs.back().what);
+    if (wake != nullptr && wake->frame.size > 0) ear_.woken_on = pattern;
+  }
+  const std::size_t records = baton_.records.size();
+  Trickle nothing;
+  baton_.quiet_until = time + kInstant;
+  baton_.horizon = std::min(horizon, baton_.quiet_until);
+  actors.run(index_, baton_, nothing);
+  if (!baton_.failure && baton_.next_event <= time) return false;
+  if (baton_.failure || time < reported_until_) baton_.records.resize(records);
+  if (baton_.wake.pattern != pattern) ear_.tuned_at = time;
+  done_before_ = time + kInstant;
+  ++events_unsaved_;
+  return true;
+}
+
+void Runner::read_meters(TrueTime time, TrueTime horizon, Actors& actors) {
+  Trickle nothing;
+  ask_for_meters(time, meterings_.emplace_back(Metering{time}).meters, baton_);
+  baton_.horizon = horizon;
+  actors.run(index_, baton_, nothing);
+  baton_.snapshot = nullptr;
+  metered_until_ = time;
+}
+
+void Runner::report(const Course& course, LegReport& report) {
+  const TrueTime next = next_event();
+  // A failure that lies ahead may yet turn out to have come of a wrong guess.
+  if (next < course.horizon) rethrow_failure(baton_);
+  reported_until_ = std::max(reported_until_, next);
+  report.next_event = std::min(report.next_event, reported_until_);
+  report.records.insert(report.records.end(), baton_.records.begin(), baton_.records.end());
+  baton_.records.erase(baton_.records.begin(), baton_.records.end());
+  report.meterings.insert(report.meterings.end(), meterings_.begin(), meterings_.end());
+  meterings_.clear();
+  Progress& progress = report.progress.emplace_back(Progress{baton_.device, reported_until_});
+  if (keeps_vigil() && woken_by_ <= ear_.tuned_at && ear_.tuned_at > course.horizon + kNearestGuess) {
+    progress.vigil = {baton_.wake.pattern.value_or(core::WakePattern{}), ear_.tuned_at};
+  }
+}
+
+}  // namespace magpie::node

@@ -1,0 +1,89 @@
+// One device that runs ahead of the medium, on the guess that nothing unannounced reaches it, and goes
+// back when something does: to a saved state, from which it replays its inputs.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "node/actors.h"
+#include "node/leg.h"
+#include "node/saved_parts.h"
+
+namespace magpie::node {
+
+class Runner {
+ public:
+  /// How far the medium has come, and what it wants.
+  struct Course {
+    TrueTime horizon, quiet_until;          ///< As in Baton.
+    std::span<const TrueTime> meter_times;  ///< Sorted, and none before the horizon.
+    std::size_t most_events = 0;            ///< Past the horizon, in one leg.
+  };
+
+  /// `index` is the device's among the actors that every call is given.
+  Runner(const DeviceSpec& spec, std::size_t index);
+
+  void accept(const Input& input, Actors& actors);
+  void withdraw(const Input& guess, Actors& actors);
+  /// A new meter time, which may lie behind the device.
+  void meter_from(TrueTime time, Actors& actors);
+
+  /// Runs as far as is worth the risk. Whatever fails is kept for `report`.
+  void run(const Course& course, Actors& actors);
+  /// Hands over what `run` found. Throws if the device failed before the horizon.
+  void report(const Course& course, LegReport& report);
+  /// There is more to run once a course's `quiet_until` is past this.
+  [[nodiscard]] TrueTime due() const { return due_; }
+
+ private:
+  /// What the guess goes by.
+  struct Ear {
+    std::optional<core::WakePattern> woken_on;
+    TrueTime tuned_at;  ///< When the pattern last changed.
+  };
+  struct Save {
+    TrueTime done_before;
+    Baton baton;
+    Ear ear;
+    SavedParts parts;
+  };
+
+  void run_safely(const Course& course, Actors& actors);
+  void run_ahead(const Course& course, Actors& actors);
+  /// Runs the instant `time`, unless a receive window holds the device back.
+  bool step(TrueTime time, TrueTime horizon, Actors& actors);
+  void read_meters(TrueTime time, TrueTime horizon, Actors& actors);
+  void save(TrueTime horizon, Actors& actors);
+  /// Undoes every event from `time` on.
+  void go_back(TrueTime time, Actors& actors);
+  void change_course(TrueTime time, Actors& actors);
+
+  [[nodiscard]] TrueTime next_event() const;
+  [[nodiscard]] bool keeps_vigil() const;
+  /// The horizon past which running to `time` is worth the risk.
+  [[nodiscard]] TrueTime worthwhile_from(TrueTime time) const;
+
+  std::size_t index_;
+  bool can_go_back_;
+  Nanos wake_jitter_;
+  Baton baton_;
+  Ear ear_;
+
+  TrueTime done_before_;     ///< Just after the latest event that it has run.
+  TrueTime reported_until_;  ///< Records before this are not to be reported again.
+  TrueTime metered_until_{Nanos{-1}};
+  TrueTime surprised_at_;
+  TrueTime woken_by_;  ///< The latest wake-up that it knows of has fired by then.
+  TrueTime due_ = TrueTime::min();
+
+  std::vector<Input> inputs_;                 ///< All since the oldest save, in order of arrival.
+  std::vector<std::unique_ptr<Save>> saves_;  ///< Oldest first.
+  std::size_t events_unsaved_ = 0;
+  std::size_t events_per_save_ = 0;
+  std::vector<Metering> meterings_;
+};
+
+}  // namespace magpie::node
