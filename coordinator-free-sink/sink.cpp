@@ -8,13 +8,8 @@ using namespace core;  // NOLINT(google-build-using-namespace): this role is mad
 
 void Sink::handle(const Event& event, Commands& commands) {
   Turn turn(config_, timing_, event, commands);
-  if (event.kind == EventKind::boot) {
-    if (config_.extensions.reliable) filter_.boot(turn);
-    if (auto reader = restore(turn)) {
-      (*reader)(issuer_);
-      (*reader)(reported_quantile_.code, 8);
-    }
-  }
+  if (event.kind == EventKind::boot) boot(turn);
+  update_state(turn);
   meter_.observe(turn);
   filter_.hand_over(turn);
   if (event.kind == EventKind::wake) on_wake(turn);
@@ -23,10 +18,28 @@ void Sink::handle(const Event& event, Commands& commands) {
   if (handshake_.idle()) open_call(turn);
   const auto outcome = handshake_.run(turn, {}, *this);
   if (outcome && !outcome->completed) report_at_ = std::min(report_at_, turn.now() + timing_.sync_period);
-  // A miss says something about the schedule only if the sink could afford to listen.
-  if (!receiver_.run(turn, clock_, gate_.starving(turn))) packet_awaited_ = false;
-  sync_listener_.run(turn, clock_, !collecting());
+  if (!receiver_.run(turn, clock_, gate_.starving(turn))) realignment_.excuse_packet();
+  sync_listener_.run(turn, clock_, state_ == State::searching);
+  update_state(turn);
   close(turn, pattern(turn), receiver_.receiving());
+}
+
+void Sink::update_state(const Turn& turn) {
+  if (clock_.running_tag() == 0) {
+    state_ = State::searching;
+  } else if (!clock_.valid(turn.now())) {
+    state_ = State::stale;
+  } else {
+    state_ = sync_listener_.misses() == 0 ? State::collecting : State::hidden;
+  }
+}
+
+void Sink::boot(Turn& turn) {
+  if (config_.extensions.reliable) filter_.boot(turn);
+  if (auto reader = restore(turn)) {
+    (*reader)(issuer_);
+    (*reader)(reported_quantile_.code, 8);
+  }
 }
 
 void Sink::save(const Turn& /*turn*/, BitWriter& writer) {
@@ -47,18 +60,15 @@ void Sink::on_wake(Turn& turn) {
 }
 
 void Sink::on_notify(Turn& turn, const Notify& notify) {
-  if (packet_awaited_ && misses_ < UINT8_MAX) ++misses_;
-  packet_awaited_ = true;
+  realignment_.on_notify();
   const CyclePlan plan = clock_.plan(turn.now());
   const bool behind = tag_is_newer(tag_of(notify.epoch), plan.tag) ||
                       (notify.multiple != plan.multiple && notify.multiple != plan.next_multiple);
   // A sink hidden from the root takes its time from whoever it hears.
   const bool ageing =
       sync_listener_.misses() >= config_.r_max && clock_.age(turn.now()) > SyncListener::refresh_age(timing_);
-  const bool in_doubt = config_.time_upkeep && (misses_ >= config_.r_max || behind || ageing);
-  if ((!collecting() || !clock_.valid(turn.now()) || in_doubt) && turn.now() >= realign_not_before_) {
-    realign_with_ = notify.from;
-  }
+  const bool in_doubt = config_.time_upkeep && (realignment_.out_of_step(config_) || behind || ageing);
+  if (!in_step() || in_doubt) realignment_.want(turn, notify.from);
 }
 
 void Sink::on_packet(Turn& turn) {
@@ -72,8 +82,7 @@ void Sink::on_packet(Turn& turn) {
     } else {
       turn.commands.reception = reception;
     }
-    packet_awaited_ = false;
-    misses_ = 0;
+    realignment_.on_data();
   } else {
     handshake_.on_packet(turn, message, *this);
   }
@@ -84,41 +93,40 @@ void Sink::adopt(Turn& turn, NodeId issuer, const TimeShare& offer, int hops) {
     if (!prefers(turn, offer)) return;
     clock_.forget();
     issuer_ = issuer;
+    update_state(turn);
   }
   take_time(turn, offer, hops);
+  update_state(turn);
 }
 
 bool Sink::prefers(const Turn& turn, const TimeShare& offer) const {
   if (!offer.known) return false;
-  if (!collecting() || !clock_.valid(turn.now())) return true;
+  if (!in_step()) return true;
   if (!offer.plan.running() || tag_is_newer(clock_.running_tag(), offer.plan.tag)) return false;
   // A successor carries the timeline on. A stranger has its turn only when the present issuer falls silent.
   const Duration step = offer.time - clock_.network(turn.frame_start());
   const bool successor = step < config_.guard / 2 && Duration{} - step < config_.guard / 2;
-  return successor || sync_listener_.misses() >= config_.r_max || misses_ >= config_.r_max;
+  return successor || sync_listener_.misses() >= config_.r_max || realignment_.out_of_step(config_);
 }
 
 void Sink::open_call(Turn& turn) {
   // The cycle is at least C_dis anyway, so a sink that charges faster than that has nothing to report.
   const bool slow = std::max(meter_.quantile(), reported_quantile_).count() > config_.reporters;
   const bool report = slow && config_.time_upkeep && collecting() && turn.reached(report_at_);
-  if ((!realign_with_ && !report) || !gate_.may_open(turn)) return;
-  handshake_.call(realign_with_.value_or(issuer_), Call::Purpose::report, clock_.control_instant(turn));
-  if (realign_with_) {
-    realign_not_before_ = turn.now() + timing_.sync_period / 4;
-  } else {
-    report_at_ = turn.now() + timing_.era / 2;
-  }
-  realign_with_.reset();
+  if ((!realignment_.wanted() && !report) || !gate_.may_open(turn)) return;
+  // Twice in an era, so that one lost report does not keep the next era's cycle short.
+  if (!realignment_.wanted()) report_at_ = turn.now() + timing_.era / 2;
+  const NodeId peer = realignment_.wanted() ? realignment_.begin(turn) : issuer_;
+  handshake_.call(peer, Call::Purpose::report, clock_.control_instant(turn));
 }
 
 WakePattern Sink::pattern(Turn& turn) {
   if (!config_.notify) return kSyncPattern;
-  if (collecting() && clock_.valid(turn.now()) && sync_listener_.misses() == 0) {
+  if (state_ == State::collecting) {
     search_since_ = kNever;
     return kNotifyPattern;
   }
-  // Searching: long enough to hear the root's next beacon, then a while for any reporter's notification.
+  // Two periods, so that one lost beacon does not hide the root, then one for any reporter's notification.
   const Duration period = timing_.sync_period;
   if (search_since_ == kNever || turn.now() >= search_since_ + period * 3) search_since_ = turn.now();
   if (!turn.reached(search_since_ + period * 2)) return kSyncPattern;
@@ -133,7 +141,7 @@ Roster Sink::compose_roster(Turn& /*turn*/, Peer peer) {
 void Sink::take_range(Turn& turn, const Range& range) {
   if (range.from == issuer_) reported_quantile_ = meter_.quantile();
   adopt(turn, range.version.issuer, range.time, 1);
-  misses_ = 0;
+  realignment_.on_time();
 }
 
 Status Sink::status() const {

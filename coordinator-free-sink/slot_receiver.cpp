@@ -10,6 +10,7 @@ namespace {
 using core::Turn;
 
 /// How early a narrow window opens: enough for the noise of both ends' timestamps, but not for drift.
+/// The half guard more is what a reporter may creep before it loses the narrow window.
 core::Duration narrow_lead(const core::Timing& timing) {
   return std::min(timing.exchange_guard * 3 / 2, timing.data_phase);
 }

@@ -19,7 +19,8 @@ AllocationPolicy::Step AllocationPolicy::next(Turn& turn, const Family& family, 
   if (roster.progress == Progress::pending) return Step::none;
   if (!family.started()) return roster_final(turn, family, {}) ? Step::start : Step::none;
 
-  // Slots are reclaimed only after long enough for a dead device's orphans to find their way back.
+  // Slots are reclaimed only after long enough for a dead device's orphans to find their way back: a
+  // heartbeat to miss it, and about one more for their calls to fail.
   const bool vacancies = roster.size < family.assignment().slots.size;
   if (vacancies && roster_final(turn, family, turn.timing.heartbeat * 2)) return Step::allocate;
   return regime_changed(turn, clock, facts) && !vacancies ? Step::allocate : Step::none;
@@ -36,6 +37,8 @@ Duration AllocationPolicy::settle_time(const Turn& turn, const NetworkClock& clo
                                        const Facts& facts) const {
   const Duration charge_time = turn.config.tick * facts.sync_ticks.count();
   // Adding a newcomer to a running network stops nobody, while a network started too soon has to be merged.
+  // The shares are choices, checked by the membership campaigns; eight charges pay for a few beacons and a
+  // merge.
   const bool running = clock.valid(turn.now()) && clock.running_tag() != 0;
   return running ? std::max(turn.timing.heartbeat / 12, charge_time)
                  : std::max(turn.timing.heartbeat / 2, charge_time * 8);
@@ -44,7 +47,8 @@ Duration AllocationPolicy::settle_time(const Turn& turn, const NetworkClock& clo
 bool AllocationPolicy::regime_changed(Turn& turn, const NetworkClock& clock, const Facts& facts) const {
   if (!turn.config.extensions.adaptive || clock.running_tag() == 0) return false;
   // A new epoch brings a new cycle at once, but costs every device a flash record. Lesser changes wait
-  // for the next era.
+  // for the next era. The factor 2.5 is a choice, checked by the adaptive-dimming campaign; half a heartbeat
+  // lets the quantiles reach the root in between.
   const std::int32_t needed = reconcile_cycle(facts.sync_ticks, turn.config.reporters).count();
   const std::int32_t current = clock.plan(turn.now()).multiple.count();
   const bool far_off = needed * 2 > current * 5 || (facts.everyone_heard && needed * 5 < current * 2);

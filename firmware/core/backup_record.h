@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <span>
 
+#include "core/assert.h"
 #include "core/port.h"
 
 namespace magpie::core {
@@ -21,7 +22,10 @@ class BackupRecord {
   static constexpr std::uint8_t kFormat = 1;
 
   /// `copy_bytes` is at most kReporterCopyBytes, and five more than the payload.
-  BackupRecord(std::size_t offset, std::size_t copy_bytes) : offset_(offset), copy_bytes_(copy_bytes) {}
+  BackupRecord(std::size_t offset, std::size_t copy_bytes) : offset_(offset), copy_bytes_(copy_bytes) {
+    MAGPIE_ASSERT(copy_bytes > kCrcBytes && copy_bytes <= buffer_.size() &&
+                  offset + 2 * copy_bytes <= kBackupBytes);
+  }
 
   /// Returns the newer whole payload, within `backup`, or nothing.
   std::span<const std::uint8_t> open(std::span<const std::uint8_t> backup);

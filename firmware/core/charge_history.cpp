@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/assert.h"
+
 namespace magpie::core {
 namespace {
 
@@ -17,6 +19,7 @@ constexpr std::array<std::uint32_t, 32> kRates = [] {
 }  // namespace
 
 void ChargeTimes::insert(Coarse time) {
+  MAGPIE_ASSERT(size_ < times_.size());
   Coarse* place = times_.data() + size_++;
   for (; place != times_.data() && time < place[-1]; --place) *place = place[-1];
   *place = time;
@@ -25,10 +28,12 @@ void ChargeTimes::insert(Coarse time) {
 void ChargeTimes::remove(Coarse time) {
   Coarse* const end = times_.data() + size_--;
   Coarse* const place = std::lower_bound(times_.data(), end, time);
+  MAGPIE_ASSERT(place != end && *place == time);
   std::copy(place + 1, end, place);
 }
 
 void ChargeHistory::add(Coarse sample) {
+  MAGPIE_ASSERT(sample.known());
   if (size_ == kChargeWindow) {
     whole_charges_.remove(whole_charge(size_ - kPartsOfACharge, kPartsOfACharge));
   } else {
@@ -56,6 +61,7 @@ void ChargeHistory::recount() {
 }
 
 ChargeHistory::Extremes ChargeHistory::extremes() const {
+  MAGPIE_ASSERT(size_ > 0);
   const auto [shortest, longest] = std::minmax_element(samples_.begin(), samples_.begin() + size_);
   return {*shortest, *longest};
 }

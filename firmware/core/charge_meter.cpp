@@ -8,7 +8,8 @@ namespace {
 
 constexpr std::int32_t squared(Millivolts level) { return std::int32_t{level.value} * level.value; }
 
-/// Longer than this, a device is out rather than slow, and should not set everyone's cycle.
+/// Longer than this, a device is out rather than slow, and should not set everyone's cycle: it is half
+/// the shortest heartbeat.
 Duration longest_charge(const Timing& timing) { return timing.opportunity * 500; }
 
 }  // namespace
@@ -21,6 +22,7 @@ void ChargeMeter::observe(Turn& turn) {
 
   const std::int32_t store = squared(turn.config.levels.wur_2x) - squared(turn.config.levels.off);
   const Duration longest = longest_charge(turn.timing);
+  // A sixteenth of the store is some 80 mV, which a millivolt's rounding hardly blurs.
   if (gained_ >= store / 16 || elapsed_ >= longest) {
     end_recharge(turn,
                  gained_ > 0 ? std::min(std::min(elapsed_, longest) * store / gained_, longest) : longest);
@@ -64,7 +66,8 @@ void ChargeMeter::record(Turn& turn) {
   estimate(turn.config);
   // This turn's plans were made with the old one.
   if (quantile_ != before) turn.wake_at(turn.now());
-  // A sample costs two extra wake-ups, so they thin out once there are enough for an estimate.
+  // A sample costs two extra wake-ups, so they thin out once there are enough for an estimate: to one in
+  // four rounds, or in 40 opportunities, so that the window still spans little more than a heartbeat.
   if (history_.size() > kChargeWindow / 4 && !regime_.in_doubt()) {
     stage_ = Stage::idle;
     rest_until_ =

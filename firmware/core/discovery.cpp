@@ -7,11 +7,22 @@
 namespace magpie::core {
 namespace {
 
-/// Replies to a beacon go out on one of this many ticks, and the first to arrive whole wins.
+/// Replies to a beacon go out on one of this many ticks, and the first to arrive whole wins. Two listeners
+/// then pick different ones three times in four.
 constexpr std::uint32_t kReplySlots = 4;
-/// Bounds the hashing done in one event.
+/// Bounds the hashing done in one event to what Config::action_delay has time for.
 constexpr int kRoleLookAhead = 32;
+/// The four bits that backup RAM has for a count.
 constexpr std::uint8_t kMostCounted = 15;
+
+// Choices, checked by the formation and hidden-terminals campaigns.
+/// A root seeks members after this many unanswered beacons where few roots are left to answer, and after
+/// four times as many among a crowd, where collisions explain the silence.
+constexpr std::uint8_t kBeaconsBeforeSeeking = 3;
+constexpr std::uint32_t kFewContenders = 4;
+/// In opportunities. A representative's grows by two for each empty one before it.
+constexpr int kMemberWindow = 8;
+constexpr int kRepresentativeWindow = 4;
 
 }  // namespace
 
@@ -77,6 +88,7 @@ void Discovery::plan_beacon(Turn& turn) {
   if (mode_ == Mode::member) {
     beacon_at_ = kNever;
   } else if (mode_ == Mode::impatient) {
+    // All N together then send in an eighth of the opportunities, as their heartbeats do.
     beacon_at_ = turn.now() + turn.random_within(opportunity * std::max(128, 16 * turn.config.reporters));
   } else {
     turn.do_long_job();
@@ -109,7 +121,8 @@ void Discovery::run_beacon(Turn& turn, const Family& family, const NetworkClock&
   if (due == Turn::Due::later) return;
   if (due == Turn::Due::now && turn.has(turn.config.levels.wur_1x)) {
     const bool seeking =
-        mode_ == Mode::impatient || (unanswered_ >= 3 && contenders_ <= 4 * kScale) || unanswered_ >= 12;
+        mode_ == Mode::impatient ||
+        unanswered_ >= kBeaconsBeforeSeeking * (contenders_ <= kFewContenders * kScale ? 1 : 4);
     turn.send_wake(kBeaconPattern, Beacon{turn.config.id, family.root(), family.has_room(), seeking});
     if (unanswered_ < kMostCounted) ++unanswered_;
     replies_until_ = turn.radio_start() + turn.timing.wake_turn + turn.config.tick * kReplySlots +
@@ -125,11 +138,12 @@ void Discovery::plan_window(Turn& turn) {
   // Each window ends with the first beacon, and the gaps leave about two listeners for each. More would
   // only spend energy on wake-ups and on replies that lose.
   const Duration opportunity = turn.timing.opportunity;
-  Duration length = opportunity * 8;
-  Duration mean_gap = opportunity * std::max(56, 8 * turn.config.reporters / 3);
+  Duration length = opportunity * kMemberWindow;
+  // Three of N members listen at a time, and none for more than an eighth of it.
+  Duration mean_gap = opportunity * std::max(7 * kMemberWindow, kMemberWindow * turn.config.reporters / 3);
   if (mode_ == Mode::representative) {
     // Longer windows and gaps in an empty band mean fewer wake-ups for the same duty.
-    length = opportunity * (4 + 2 * idle_windows_);
+    length = opportunity * (kRepresentativeWindow + 2 * idle_windows_);
     mean_gap = length / 2;
     if (const auto& cheapest = meter_.listening(turn)) {
       length = cheapest->window;
@@ -156,7 +170,8 @@ std::optional<Discovery::Reply> Discovery::on_beacon(Turn& turn, const Family& f
     plan_window(turn);
   }
   // A member whose time has just gone stale may be about to learn that its root is dead, and would only
-  // delay the successor. If its tree outlasts every timer, the root is alive but keeps no time.
+  // delay the successor. If its tree outlasts every timer, the root is alive but keeps no time: a
+  // heartbeat and the calls that expire an edge take under three.
   const bool in_doubt = turn.config.extensions.membership && !family.is_root() && clock.known() &&
                         family.assignment().version.issuer == family.root() && !clock.valid(turn.now()) &&
                         clock.age(turn.now()) < turn.timing.age_limit + turn.timing.heartbeat * 3;
@@ -175,6 +190,7 @@ std::optional<Discovery::Reply> Discovery::on_beacon(Turn& turn, const Family& f
 void Discovery::on_tree_change(const Turn& turn, NodeId root) {
   if (root > root_) {
     lost_root_ = root_;
+    // Farewells need about an opportunity for each device of a tree, of which a heartbeat has at least 8 N.
     shun_until_ = turn.now() + turn.timing.heartbeat / 4;
   }
   changed_at_ = turn.now();

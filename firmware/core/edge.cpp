@@ -27,6 +27,7 @@ LocalTime HeartbeatCoder::time_of(std::uint8_t code) const {
 
 void Edge::succeeded(Turn& turn, Duration quiet_for) {
   failures = 0;
+  // The dithers part the edges that one wave through the tree has set together.
   heartbeat_at = turn.now() + quiet_for + turn.random_within(quiet_for / 8);
   not_before = turn.now() + turn.random_within(turn.timing.opportunity);
 }
@@ -34,6 +35,7 @@ void Edge::succeeded(Turn& turn, Duration quiet_for) {
 void Edge::failed(Turn& turn, Duration patience) {
   if (failures < kMostFailures) ++failures;
   // The ceiling grows with N, since one wave through the tree can set a share of all devices calling.
+  // At its floor, the 27 calls of the default R_max and L_max take about a heartbeat and a half.
   const Duration opportunity = turn.timing.opportunity;
   const Duration ceiling = std::max(opportunity * std::max(64, turn.config.reporters / 4), patience);
   const Duration mean = std::min(opportunity * (1 << std::min<int>(failures, 16)), ceiling);

@@ -31,9 +31,10 @@ class HeartbeatCoder {
 };
 
 struct Edge {
-  /// A peer may be charging, busy or listening elsewhere, so one complete handshake is this many calls.
+  /// A peer may be charging, busy or listening elsewhere, so one complete handshake is this many calls: if
+  /// half of them miss a live peer, one handshake in 256 does.
   static constexpr int kCallsPerHandshake = 8;
-  static constexpr std::uint8_t kMostFailures = 127;
+  static constexpr std::uint8_t kMostFailures = 127;  ///< Seven bits of backup RAM.
 
   /// R_max misses make an edge suspect.
   [[nodiscard]] bool suspect(const Config& config) const { return failures >= config.r_max; }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <span>
 
+#include "core/assert.h"
+
 namespace magpie::core {
 namespace {
 
@@ -98,6 +100,7 @@ void Family::take_roster(const Roster& roster) {
   } else {
     return drop(roster.from, false);
   }
+  MAGPIE_ASSERT(known != nullptr);
   if (*known == updated) return;
   *known = updated;
   changed();
@@ -163,6 +166,7 @@ void Family::remember_former(NodeId id) {
 }
 
 void Family::allocate(std::uint8_t running_tag) {
+  MAGPIE_ASSERT(is_root() && subtree_.size <= reporters_);
   const bool skip = !complete() && epoch_floor_.newer_than(subtree_.highest);
   const Epoch epoch = (skip ? epoch_floor_ : subtree_.highest).next();
   epoch_floor_ = {};
@@ -199,6 +203,8 @@ void Family::assign(const Assignment& assignment, std::uint8_t running_tag) {
 }
 
 void Family::changed() {
+  // What keeps the tree free of cycles.
+  MAGPIE_ASSERT(is_root() ? root_ == self_ : root_ < self_);
   changed_ = true;
   ++revision_;
   summarise();

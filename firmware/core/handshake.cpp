@@ -7,6 +7,7 @@
 namespace magpie::core {
 
 void Handshake::call(NodeId peer, Call::Purpose purpose, LocalTime start) {
+  MAGPIE_ASSERT(idle());
   peer_ = {.id = peer};
   purpose_ = purpose;
   called_ = true;
@@ -16,6 +17,7 @@ void Handshake::call(NodeId peer, Call::Purpose purpose, LocalTime start) {
 }
 
 void Handshake::answer(const Turn& turn, const Call& call) {
+  MAGPIE_ASSERT(can_answer());
   peer_ = {call.from, call.root};
   purpose_ = call.purpose;
   counter_ = call.counter;
@@ -76,6 +78,7 @@ LocalTime Handshake::deadline(const Turn& turn) const {
   const Timing& timing = turn.timing;
   switch (step_) {
     case Step::await_answer:
+      // The answer may slip to the next edge, if the callee was busy.
       return start_ + timing.wake_turn + turn.config.tick + timing.wake_latency + timing.exchange_guard;
     case Step::listen: return start_ - timing.exchange_guard - turn.config.action_delay;
     case Step::receiving: return start_ + turn.config.packet_airtime + timing.exchange_guard * 2;

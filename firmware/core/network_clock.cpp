@@ -20,6 +20,7 @@ std::uint32_t NetworkClock::cycle_ticks(LocalTime now) const {
 }
 
 std::int64_t NetworkClock::next_tick(std::int64_t from, SlotRange slots, std::int32_t stride) const {
+  MAGPIE_ASSERT(plan_.running() && stride > 0);
   const auto search = [&](std::int64_t start, Coarse multiple) {
     return next_slot_tick(start, std::int64_t{multiple.count()} * config_.reporters * stride, slots);
   };
@@ -35,7 +36,8 @@ LocalTime NetworkClock::control_instant(Turn& turn) const {
   const Duration phase = timing_.control_phase + turn.random_within(timing_.control_span) - offset;
   LocalTime from = turn.radio_start();
   if (timing_.long_rounds) {
-    // Listeners have fewer beacons to spare, so no exchange may run into the next one's tick.
+    // Listeners have fewer beacons to spare, so no exchange may run into the next one's tick. One takes
+    // two wake turns and three ticks, and its start up to two more.
     const Duration since_beacon = (network(from).since_zero - config_.tick) % timing_.sync_period;
     const Duration until_clear = timing_.sync_period - since_beacon;
     if (until_clear <= timing_.wake_turn * 2 + config_.tick * 5) from = from + until_clear;

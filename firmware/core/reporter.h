@@ -1,4 +1,7 @@
-// The reporter role: finds the others, takes a slot, and sends a reading in every round.
+// The reporter role: finds the others, takes a slot, and sends its readings in it.
+//
+// reporter.cpp has its states and the order of a turn; reporter_{exchange,records,root,time}.cpp one job
+// each.
 #pragma once
 
 #include <cstdint>
@@ -16,48 +19,72 @@ namespace magpie::core {
 
 class Reporter final : public Station {
  public:
+  /// docs/protocol.md draws them. None is stored: a boot finds its state from the family and the clock.
+  enum class State : std::uint8_t {
+    joining,     ///< It holds no slot.
+    waiting,     ///< It holds a slot, in a map that it does not know to run.
+    bridging,    ///< It uses its old slot until the map of its new one starts.
+    collecting,  ///< Its map runs, and its time is valid.
+    stale,       ///< Its map ran when it last had valid time.
+  };
+
   explicit Reporter(const Config& config) : Station(config, kReporterCopyBytes) {}
 
   void handle(const Event& event, Commands& commands) override;
   [[nodiscard]] Status status() const override;
+  [[nodiscard]] State state() const { return state_; }
 
  private:
-  void boot(Turn& turn);
+  /// The one place where the state changes. It starts each turn, and follows each change of slot or time.
+  void update_state(const Turn& turn);
+  [[nodiscard]] bool collecting() const override {
+    return state_ == State::collecting || state_ == State::stale;
+  }
+  [[nodiscard]] const Assignment* running_assignment() const;
+
   /// Slots, time, handshakes and discovery, in order of their claim to the radio. Returns whether to listen
   /// for beacons.
   bool act(Turn& turn);
-  void store_family(Turn& turn);
   void on_wake(Turn& turn);
   void on_packet(Turn& turn);
-  void on_outcome(Turn& turn, const Handshake::Outcome& outcome);
   /// Makes room in flash, does a root's duties, and opens the next call. Returns whether nothing waits.
   bool start_work(Turn& turn);
-  /// Returns whether there was an erase to make or to wait for.
-  bool make_room(Turn& turn, FlashRecord& flash_record, std::size_t records);
-  void lead(Turn& turn);
-  void keep_time(Turn& turn);
-  /// Brings everything that depends on the family up to date.
-  void follow_family(Turn& turn);
-  /// Whose time the clock holds from now on.
-  void follow_issuer(const Turn& turn, NodeId issuer);
-  void accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops);
-
-  [[nodiscard]] bool ready_for_exchange(const Turn& turn) const;
-  [[nodiscard]] TreeUpkeep::Quantile network_quantile(Turn& turn);
   [[nodiscard]] std::int32_t stride(const Turn& turn) const;
   [[nodiscard]] Millivolts reserve(const Turn& turn, std::int32_t rounds) const;
-  [[nodiscard]] bool hidden_from_root() const;
-  [[nodiscard]] bool in_step(const Turn& turn) const { return clock_.valid(turn.now()) && collecting(); }
-  [[nodiscard]] bool needs_time(Turn& turn) const;
-  [[nodiscard]] const Assignment* running_assignment() const;
 
+  // Records.
+  void boot(Turn& turn);
+  void store_family(Turn& turn);
+  /// Returns whether there was an erase to make or to wait for.
+  bool make_room(Turn& turn, FlashRecord& flash_record, std::size_t records);
+  void save(const Turn& turn, BitWriter& writer) override;
+
+  // Exchanges with neighbours.
+  [[nodiscard]] bool ready_for_exchange(const Turn& turn) const;
   Roster compose_roster(Turn& turn, Peer peer) override;
   void take_range(Turn& turn, const Range& range) override;
   void take_roster(Turn& turn, const Roster& roster) override;
   Range compose_range(Turn& turn, NodeId peer) override;
-  void save(const Turn& turn, BitWriter& writer) override;
-  [[nodiscard]] bool collecting() const override;
+  void on_outcome(Turn& turn, const Handshake::Outcome& outcome);
+  /// Brings everything that depends on the family up to date.
+  void follow_family(Turn& turn);
 
+  // A root's duties.
+  void lead(Turn& turn);
+  void keep_time(Turn& turn);
+  [[nodiscard]] TreeUpkeep::Quantile network_quantile(Turn& turn);
+
+  // Time from others.
+  /// Whose time the clock holds from now on.
+  void follow_issuer(const Turn& turn, NodeId issuer);
+  void accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops);
+  [[nodiscard]] bool hidden_from_root() const;
+  [[nodiscard]] bool needs_time(Turn& turn) const;
+
+  /// An exchange commits at most twice, and its outcome once more.
+  static constexpr std::size_t kRecordsPerExchange = 3;
+
+  State state_ = State::joining;
   Family family_{config_.id, config_.reporters};
   FlashRecord flash_record_;
   TreeUpkeep upkeep_;

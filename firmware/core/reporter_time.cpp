@@ -1,4 +1,4 @@
-// Where a reporter gets network time, and when it keeps the time itself.
+// Where a reporter gets network time.
 #include "core/reporter.h"
 
 namespace magpie::core {
@@ -7,22 +7,13 @@ void Reporter::follow_issuer(const Turn& turn, NodeId issuer) {
   if (issuer != time_issuer_) clock_.forget();
   time_issuer_ = issuer;
   clock_.keep_time(issuer == config_.id, turn.now());
+  update_state(turn);
 }
 
-void Reporter::keep_time(Turn& turn) {
-  if (!clock_.keeps_time()) return;
-  // A root whose clock failed asks its children for the time before it makes everyone start over.
-  if (!clock_.known() && (family_.subtree().size == 1 || calls_without_time_ >= config_.r_max)) {
-    SyncSender::begin_timeline(turn, clock_);
-    upkeep_.all_want_time();
-    turn.commands.notes.realigned = true;
-    request_backup();
-  }
-  const TreeUpkeep::Quantile quantile = network_quantile(turn);
-  const std::uint8_t tag = family_.started() ? tag_of(family_.assignment().version.epoch) : 0;
-  if (sync_sender_.run(turn, clock_, {tag, quantile.ticks, quantile.everyone_heard})) {
-    request_backup();
-  }
+void Reporter::accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops) {
+  if (issuer == NodeId{} || issuer != time_issuer_) return;
+  if (take_time(turn, offer, hops) == NetworkClock::Taken::jumped) upkeep_.all_want_time();
+  update_state(turn);
 }
 
 bool Reporter::hidden_from_root() const { return sync_listener_.misses() >= config_.r_max; }
@@ -36,11 +27,6 @@ bool Reporter::needs_time(Turn& turn) const {
   // that passes time on keeps its own fresh.
   const Duration age = turn.now() < relay_until_ ? timing_.sync_period : SyncListener::refresh_age(timing_);
   return turn.reached(clock_.time_at_age(age));
-}
-
-void Reporter::accept_time(Turn& turn, NodeId issuer, const TimeShare& offer, int hops) {
-  if (issuer == NodeId{} || issuer != time_issuer_) return;
-  if (take_time(turn, offer, hops) == NetworkClock::Taken::jumped) upkeep_.all_want_time();
 }
 
 }  // namespace magpie::core

@@ -24,6 +24,7 @@ void SlotSender::run(Turn& turn, const NetworkClock& clock, const Orders& orders
     return;
   }
   const Timing& timing = turn.timing;
+  // The other quarter of the guard on that side is left for drift.
   const Duration slack = std::min(timing.exchange_guard, turn.config.guard / 4);
   const auto due = [&](SlotCursor& cursor, Duration offset) {
     return turn.radio_due(
@@ -46,6 +47,7 @@ void SlotSender::run(Turn& turn, const NetworkClock& clock, const Orders& orders
 
 void SlotSender::finish_last_turn(Turn& turn) {
   if (awaiting_ == Awaiting::window && turn.has(turn.config.levels.radio_off)) {
+    // The sink takes the packet, stores its mark and sends in three steps of about an event each.
     turn.receive_until(turn.radio_start() + turn.config.action_delay * 3 + turn.config.packet_airtime);
     awaiting_ = Awaiting::confirmation;
   } else {

@@ -62,6 +62,7 @@ void Station::close(Turn& turn, WakePattern pattern, bool receiving) {
     TimeShare time = clock_.share(saved_at);
     common_fields(writer, saved_at, time);
     save(turn, writer);
+    MAGPIE_ASSERT(writer.bytes_used() <= record_.payload().size());
     turn.store(record_.write());
   }
   meter_.plan(turn, receiving || !handshake_.idle());

@@ -26,7 +26,8 @@ void SyncListener::plan(Turn& turn, const NetworkClock& clock, bool every_sync) 
   const LocalTime wanted = every_sync ? turn.now() : clock.time_at_age(refresh_age(timing));
   const NetworkTime earliest = clock.network(std::max(turn.radio_start(), wanted));
   const LocalTime start = clock.local(sync_start(timing, sync_index_from(timing, earliest)));
-  // A stale offset still says roughly where to listen, in a window that widens at 2 rho.
+  // A stale offset still says roughly where to listen, in a window that widens at 2 rho. Its cap leaves a
+  // third of the time for hearing calls.
   const Duration drift = clock.age(start) / 1000 * (2 * std::int64_t{turn.config.drift_ppm}) / 1000;
   const Duration margin = std::min(turn.config.guard + drift, timing.sync_period / 3);
   opens_ = start - margin;

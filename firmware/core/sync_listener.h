@@ -40,7 +40,7 @@ class SyncListener {
   void stored_fields(auto& io) { io(misses_, 4); }
 
  private:
-  static constexpr std::uint8_t kMostMisses = 15;
+  static constexpr std::uint8_t kMostMisses = 15;  ///< Four bits of backup RAM.
 
   void plan(Turn& turn, const NetworkClock& clock, bool every_sync);
 

@@ -8,6 +8,7 @@ namespace magpie::core {
 
 void SyncSender::begin_timeline(const Turn& turn, NetworkClock& clock) {
   const Timing& timing = turn.timing;
+  // Time for the first children to be given the new time before its first beacon.
   const Duration lead = std::min(timing.opportunity * 16, timing.sync_period);
   // The last beacon of an era, so that a first cycle chosen on little evidence is soon revised.
   const NetworkTime time = sync_start(timing, timing.syncs_per_era - 1) - lead;
@@ -45,7 +46,8 @@ bool SyncSender::run(Turn& turn, NetworkClock& clock, const Wish& wish) {
 
 bool SyncSender::saving_up(const Turn& turn, const NetworkClock& clock, Coarse own_quantile) const {
   if (!clock.keeps_time()) return false;
-
+  // An exchange lasts three wake turns and spends half a store. Even so, three quarters of the time stay
+  // open.
   const Duration recharge = turn.config.tick * own_quantile.count() / 2;
   return start_ - turn.now() < std::min(recharge + turn.timing.wake_turn * 3, turn.timing.sync_period / 4);
 }
@@ -66,6 +68,7 @@ CyclePlan SyncSender::revise(const Turn& turn, const CyclePlan& plan, const Wish
   // Listeners hear about two beacons an era, so a change is announced only early in one.
   const bool may_change = turn.config.time_upkeep && index_ % turn.timing.syncs_per_era < 2 &&
                           plan.next_multiple == plan.multiple;
+  // By an eighth, which is two steps of a coarse count, so that rounding alone changes nothing.
   const bool clearly_shorter = wish.everyone_heard && needed.count() * 8 <= plan.multiple.count() * 7;
   if (may_change && (needed > plan.multiple || clearly_shorter)) revised.next_multiple = needed;
   return revised;

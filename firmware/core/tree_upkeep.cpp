@@ -15,7 +15,8 @@ std::uint16_t digest_of(const Subtree& subtree) {
   return static_cast<std::uint16_t>(hash);
 }
 
-/// Smaller changes, and those that leave the cycle at C_dis, can wait for the heartbeat.
+/// Changes by less than half, which a cycle sized for four slots' energy absorbs, and those that leave the
+/// cycle at C_dis, can wait for the heartbeat.
 bool worth_reporting(Coarse quantile, Coarse reported, std::uint16_t reporters) {
   const std::int32_t larger = std::max(quantile, reported).count();
   return larger > reporters && larger * 2 > std::min(quantile, reported).count() * 3;
@@ -78,10 +79,12 @@ LocalTime TreeUpkeep::parent_call_at(Turn& turn, const Family& family, const Nee
   const auto no_later_than = [&](LocalTime time) { at = std::min(at, std::max(time, parent_.not_before)); };
   if (worth_reporting(subtree_quantile(turn, family, needs.own_quantile).ticks, parent_.quantile,
                       turn.config.reporters)) {
+    // At most four times the heartbeats' cost; `adaptive` pays eight times that to follow a change at once.
     no_later_than(parent_heard_at_ + turn.timing.heartbeat / (turn.config.extensions.adaptive ? 32 : 4));
   }
   if (needs.time_from_parent && !needed_time_) {
-    // When the root falls silent, everyone comes to need time at once.
+    // When the root falls silent, everyone comes to need time at once. Eight calls to an opportunity is what
+    // its 25 airtimes carry.
     const Duration spread = turn.timing.opportunity * turn.config.reporters / 8;
     time_call_at_ = std::max(time_call_at_, turn.now() + turn.random_within(spread));
   }
@@ -92,6 +95,7 @@ LocalTime TreeUpkeep::parent_call_at(Turn& turn, const Family& family, const Nee
 
 std::optional<TreeUpkeep::Errand> TreeUpkeep::next_errand(Turn& turn, const Family& family,
                                                           const Needs& needs) {
+  MAGPIE_ASSERT(parent_.peer == family.parent());
   std::optional<Errand> first;
   if (!family.is_root())
     first = Errand{parent_.peer, Call::Purpose::report, parent_call_at(turn, family, needs)};
@@ -116,7 +120,8 @@ void TreeUpkeep::on_outcome(Turn& turn, Family& family, const Handshake::Outcome
   if (farewell && outcome.completed) {
     family.drop(outcome.peer, true);
   } else if (outcome.completed) {
-    // The parent's timer is the longer, so that it calls only a child that has fallen silent.
+    // The parent's timer is the longer, so that it calls only a child that has fallen silent. An exchange
+    // costs about a store, so heartbeats take at most a sixteenth of the harvest.
     const Duration heartbeat = std::max(turn.timing.heartbeat, patience * 16);
     edge->succeeded(turn, edge == &parent_ ? heartbeat : heartbeat * 3 / 2);
     if (edge == &parent_) parent_heard_at_ = turn.now();
@@ -146,6 +151,7 @@ void TreeUpkeep::heard_child(const Roster& roster, bool has_time) {
 
 void TreeUpkeep::asked_for_time(Turn& turn, bool satisfied) {
   if (!needed_time_) return;
+  // In vain, the wait doubles up to a heartbeat. Otherwise it ends before the next beacon is missed.
   fruitless_time_calls_ = satisfied ? 0 : static_cast<std::uint8_t>(std::min(fruitless_time_calls_ + 1, 4));
   const Duration wait =
       std::max(turn.timing.sync_period, turn.timing.heartbeat / 16 * (1 << fruitless_time_calls_));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/assert.h"
 #include "core/bits.h"
 #include "core/fields.h"
 
@@ -108,6 +109,7 @@ Frame encode(std::variant<std::monostate, Messages...>& message, std::uint8_t si
     if (alternative != nullptr) fields(writer, *alternative);
   };
   (write(std::get_if<Messages>(&message)), ...);
+  MAGPIE_ASSERT(writer.bytes_used() <= size);
   return frame;
 }
 
