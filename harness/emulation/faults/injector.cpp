@@ -45,6 +45,19 @@ Nanos random_wait(const Fault& fault, Random& random) {
 
 }  // namespace
 
+bool cut_short(Fault& fault, TrueTime time) {
+  const Nanos age = time - TrueTime{fault.at};
+  if (age < std::chrono::microseconds{1}) return false;
+  if (fault.repeat != Fault::Repeat::once) {
+    if (fault.until && TrueTime{*fault.until} <= time) return false;
+    fault.until = time.time_since_epoch();
+    return true;
+  }
+  if (!fault.lasts() || (fault.length && *fault.length <= age)) return false;
+  fault.length = age;
+  return true;
+}
+
 Injector::Injector(const manifest::Manifest& manifest, Target& target)
     : seed_(manifest.seed), target_(target) {
   for (const manifest::Device& device : manifest.devices) {
@@ -64,6 +77,20 @@ void Injector::add(Fault fault) {
                        (fault.repeat == Fault::Repeat::random ? random_wait(fault, random) : Nanos{})};
   sources_.push_back({std::move(fault), random});
   plan_strike(sources_.size() - 1, first);
+}
+
+void Injector::lift(std::size_t index, Fault fault, TrueTime time) {
+  const bool repeats = fault.repeat != Fault::Repeat::once;
+  sources_[index].fault = std::move(fault);
+  const auto planned = std::find_if(agenda_.begin(), agenda_.end(), [&](const auto& entry) {
+    return entry.first.source == index && entry.second.begun != repeats;
+  });
+  if (planned == agenda_.end() || (repeats && planned->first.time < time)) return;
+  auto entry = agenda_.extract(planned);
+  if (repeats) return;
+  entry.mapped().end = time;
+  entry.key().time = std::min(entry.key().time, time);
+  agenda_.insert(std::move(entry));
 }
 
 void Injector::plan_strike(std::size_t source, TrueTime time) {
@@ -106,7 +133,7 @@ void Injector::begin(const Appointment& appointment, Nanos cycle) {
   target_.on_fault({appointment.source, fault.kind, Event::Phase::begins, appointment.time, end == kEndOfTime,
                     strike.devices});
   for (const NodeId device : strike.devices) strike_device(source, device, appointment.time);
-  strike_channel(source, strike);
+  strike_channel(appointment.source, strike);
   if (fault.kind == Fault::Kind::drift_step) set_added_drift(strike, fault.by, appointment.time);
   go_on(appointment, std::move(strike));
 }
@@ -127,7 +154,8 @@ void Injector::go_on(const Appointment& appointment, Strike strike) {
     set_added_drift(strike, {fault.by.ppb * steps / kRampSteps}, appointment.time);
     if (steps < kRampSteps) next = std::min(next, appointment.time + step);
   }
-  if (next < kEndOfTime) agenda_[{next, appointment.source, appointment.strike}] = std::move(strike);
+  // A permanent strike stays on the agenda too, where `lift` can find it.
+  agenda_[{next, appointment.source, appointment.strike}] = std::move(strike);
 }
 
 void Injector::strike_device(Source& source, NodeId device, TrueTime now) {
@@ -157,10 +185,11 @@ void Injector::strike_device(Source& source, NodeId device, TrueTime now) {
   }
 }
 
-void Injector::strike_channel(Source& source, const Strike& strike) {
+void Injector::strike_channel(std::size_t index, const Strike& strike) {
+  Source& source = sources_[index];
   const Fault& fault = source.fault;
   const auto own_stream = [&] { return Random(source.random.next(), 0, ""); };
-  const auto impair = [&](auto what) { target_.impair({strike.start, strike.end, std::move(what)}); };
+  const auto impair = [&](auto what) { target_.impair({strike.start, strike.end, std::move(what), index}); };
   switch (fault.kind) {
     case Fault::Kind::link_cut: impair(medium::LinkCut{fault.links}); break;
     case Fault::Kind::partition: impair(medium::Partition{strike.devices}); break;
@@ -169,7 +198,7 @@ void Injector::strike_channel(Source& source, const Strike& strike) {
       impair(medium::BurstLoss{strike.devices, fault.loss, fault.burst, fault.gap, own_stream()});
       break;
     case Fault::Kind::false_wakes:
-      target_.disturb({strike.start, strike.end, strike.devices, fault.rate_hz, own_stream()});
+      target_.disturb({strike.start, strike.end, strike.devices, fault.rate_hz, own_stream(), index});
       break;
     default: break;
   }

@@ -16,6 +16,10 @@
 
 namespace magpie::faults {
 
+/// Makes a lasting fault end at `time`, or a repeating one strike no more from then on. Returns false, and
+/// changes nothing, if it has not begun by then or is over anyway.
+bool cut_short(manifest::Fault& fault, TrueTime time);
+
 /// Faults may overlap: outages nest, harvest factors multiply, and drift offsets add.
 class Injector {
  public:
@@ -33,6 +37,8 @@ class Injector {
 
   /// Acts as if the manifest had listed it last.
   void add(manifest::Fault fault);
+  /// Acts as if the manifest had listed `fault`, which was cut short at `time`, at `index`.
+  void lift(std::size_t index, manifest::Fault fault, TrueTime time);
   [[nodiscard]] TrueTime next() const { return agenda_.empty() ? kEndOfTime : agenda_.begin()->first.time; }
   /// Does all that is due at `now`. `cycle` is the network's, or zero.
   void act(TrueTime now, Nanos cycle);
@@ -66,7 +72,7 @@ class Injector {
   void begin(const Appointment& appointment, Nanos cycle);
   void go_on(const Appointment& appointment, Strike strike);
   void strike_device(Source& source, NodeId device, TrueTime now);
-  void strike_channel(Source& source, const Strike& strike);
+  void strike_channel(std::size_t index, const Strike& strike);
   void restore_device(const manifest::Fault& fault, NodeId device, TrueTime now);
   void scale_harvest(NodeId device, TrueTime now);
   void set_added_drift(Strike& strike, Drift added, TrueTime now);

@@ -22,6 +22,14 @@ void RecoveryTracker::add(const manifest::Fault& fault) {
   faults_.push_back({.outcome{.kind = fault.kind, .at = TrueTime{fault.at}}});
 }
 
+void RecoveryTracker::lift(std::size_t index) {
+  Tracked& fault = faults_[index];
+  if (!fault.permanent) return;
+  std::erase_if(waits_, [&](const Wait& wait) { return wait.fault == index; });
+  fault = {.outcome = fault.outcome, .active = 1, .open_since = fault.open_since};
+  fault.outcome.recovery.reset();
+}
+
 void RecoveryTracker::on_fault(const Event& event) {
   Tracked& fault = faults_[event.index];
   if (event.phase == Event::Phase::ends) {

@@ -37,6 +37,8 @@ class RecoveryTracker {
       : reporters_(devices - sinks + 1), live_(devices - sinks), waits_{{kStart, {}, live_}} {}
 
   void add(const manifest::Fault& fault);
+  /// A fault that struck as permanent is to end after all.
+  void lift(std::size_t index);
   void on_fault(const Event& event);
   void on_supply(NodeId device, bool connected, TrueTime time);
   /// Also for a packet that was handed over outside any slot.

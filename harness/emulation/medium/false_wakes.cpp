@@ -23,6 +23,13 @@ void FalseWakes::add(FalseWakeSource source) {
   find_next();
 }
 
+void FalseWakes::lift(std::size_t fault, TrueTime time) {
+  for (FalseWakeSource& source : sources_) {
+    if (source.fault == fault) source.until = time;
+  }
+  find_next();
+}
+
 NodeId FalseWakes::take() {
   FalseWakeSource& source = *std::find_if(sources_.begin(), sources_.end(),
                                           [this](const FalseWakeSource& each) { return each.from == next_; });

@@ -1,6 +1,7 @@
 // When noise looks like a wake-up frame, and to whom.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "node/random.h"
@@ -15,11 +16,13 @@ struct FalseWakeSource {
   std::vector<NodeId> devices;
   double rate_hz = 0;
   Random random{0, 0, ""};
+  std::optional<std::size_t> fault;  ///< Its index in the manifest.
 };
 
 class FalseWakes {
  public:
   void add(FalseWakeSource source);
+  void lift(std::size_t fault, TrueTime time);
   [[nodiscard]] TrueTime next() const { return next_; }
   /// The device that `next()` is for. Moves on to the one after.
   NodeId take();

@@ -28,6 +28,12 @@ void Impairments::add(Impairment impairment) {
   active_.push_back(std::move(active));
 }
 
+void Impairments::lift(std::size_t fault, TrueTime time) {
+  for (Active& active : active_) {
+    if (active.impairment.fault == fault) active.impairment.until = time;
+  }
+}
+
 void Impairments::forget_before(TrueTime time) {
   std::erase_if(active_, [time](const Active& active) { return active.impairment.until <= time; });
 }

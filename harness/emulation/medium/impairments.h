@@ -37,12 +37,14 @@ struct Impairment {
   TrueTime from;
   TrueTime until = kEndOfTime;
   std::variant<LinkCut, Partition, Jamming, BurstLoss> what;
+  std::optional<std::size_t> fault;  ///< Its index in the manifest.
 };
 
 /// An impairment affects every frame that overlaps it in time.
 class Impairments {
  public:
   void add(Impairment impairment);
+  void lift(std::size_t fault, TrueTime time);
   /// Forgets those that no frame starting at `time` or later can overlap.
   void forget_before(TrueTime time);
   [[nodiscard]] bool empty() const { return active_.empty(); }

@@ -44,6 +44,12 @@ void Medium::add(FalseWakeSource source) {
   find_next_settling();
 }
 
+void Medium::lift(std::size_t fault, TrueTime time) {
+  impairments_.lift(fault, time);
+  false_wakes_.lift(fault, time);
+  find_next_settling();
+}
+
 TrueTime Medium::next_effect() const {
   TrueTime next = false_wakes_.next() + shortest_wake_delay_;
   for (const Flight& flight : flights_) {

@@ -36,6 +36,8 @@ class Medium {
 
   void add(Impairment impairment) { impairments_.add(std::move(impairment)); }
   void add(FalseWakeSource source);
+  /// Ends at `time` whatever the manifest's fault at that index has added.
+  void lift(std::size_t fault, TrueTime time);
 
   /// No device's event can cause an input sooner than this after it.
   [[nodiscard]] Nanos lookahead() const { return lookahead_; }

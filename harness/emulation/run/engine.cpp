@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "medium/drift.h"
+#include "node/leg.h"
+#include "run/interrupt.h"
 
 namespace magpie::run {
 namespace {
@@ -37,6 +39,8 @@ template <typename Work>
 void Engine::guarded(Work work) {
   try {
     work();
+  } catch (const Halt& halt) {
+    stop(halt.ending);
   } catch (const std::exception& error) {
     if (ending_ != Ending::broken) error_ = error.what();
     ending_ = Ending::broken;
@@ -80,11 +84,11 @@ TrueTime Engine::safe_horizon() const {
 
 void Engine::step() {
   injector_.act(now_, checker_.slots().cycle());
-  const std::size_t faults = manifest_.faults.size();
+  const std::uint64_t changes = fault_changes_;
   TrueTime horizon = safe_horizon();
   for (Control* control : hooks_.controls) {
     horizon = std::clamp(control->before_window(*this, horizon), now_, horizon);
-    if (ending_ || manifest_.faults.size() != faults) return;
+    if (ending_ || fault_changes_ != changes) return;
   }
   if (horizon == now_) return;
   run_window(horizon,
@@ -182,6 +186,23 @@ void Engine::take_due_snapshots() {
     }
     next_snapshot_ = std::min(next_snapshot_, snapshots_due_[i]);
   }
+  if (shards_.runs_ahead()) announce_snapshots();
+}
+
+void Engine::announce_snapshots() {
+  constexpr int kMostForeseen = 32;
+  // The next call comes at the next snapshot, by when devices may have run this far.
+  const TrueTime until = std::min(end_, next_snapshot_ + node::kLongestLead);
+  const auto announce = [&](TrueTime time, auto following) {
+    for (int i = 0; i < kMostForeseen && time < until; ++i, time = following(time)) {
+      shards_.expect_snapshot(time);
+    }
+  };
+  announce(next_audit_, [this](TrueTime time) { return time + audit_period(manifest_.devices.size()); });
+  for (std::size_t i = 0; i < snapshots_due_.size(); ++i) {
+    announce(snapshots_due_[i], [&](TrueTime time) { return hooks_.observers[i]->next_snapshot(time); });
+  }
+  if (until == end_) shards_.expect_snapshot(end_);
 }
 
 bool Engine::inject(manifest::Fault fault) {
@@ -191,7 +212,22 @@ bool Engine::inject(manifest::Fault fault) {
   manifest_.faults.push_back(fault);
   recovery_.add(fault);
   injector_.add(std::move(fault));
+  ++fault_changes_;
   return true;
+}
+
+std::optional<TrueTime> Engine::lift(std::size_t index) {
+  // What was due now has already struck.
+  const TrueTime time = std::max(now_, shards_.promised()) + std::chrono::microseconds{1};
+  manifest::Fault& fault = manifest_.faults.at(index);
+  if (time >= end_ || !faults::cut_short(fault, time)) return {};
+  injector_.lift(index, fault, time);
+  if (fault.repeat == manifest::Fault::Repeat::once) {
+    medium_.lift(index, time);
+    recovery_.lift(index);
+  }
+  ++fault_changes_;
+  return time;
 }
 
 void Engine::stop(Ending ending) {

@@ -34,6 +34,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   std::span<const node::DeviceSnapshot> snapshot() override;
   bool inject(manifest::Fault fault) override;
   void stop(Ending ending) override;
+  std::optional<TrueTime> lift(std::size_t index) override;
 
   void give(const node::Input& input) override;
   void on_frame(const medium::FrameOutcome& frame) override;
@@ -49,6 +50,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   [[nodiscard]] TrueTime safe_horizon() const;
   void take(const node::Record& record);
   void take_due_snapshots();
+  void announce_snapshots();
   void audit();
   /// Does `work`, and marks the run broken if it throws.
   template <typename Work>
@@ -71,6 +73,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   std::string error_;
   bool in_window_ = false;
   std::uint64_t windows_ = 0;
+  std::uint64_t fault_changes_ = 0;
   std::chrono::steady_clock::time_point wall_start_ = std::chrono::steady_clock::now();
 
   std::vector<node::DeviceSnapshot> meters_;

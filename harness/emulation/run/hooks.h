@@ -35,6 +35,9 @@ class Emulation {
   /// false, one that comes after the run's end or that would be more than manifest::kMaxFaults.
   [[nodiscard]] virtual bool inject(manifest::Fault fault) = 0;
   virtual void stop(Ending ending) = 0;
+  /// Cuts short the manifest's fault at `index`, in the run and in the manifest, as faults::cut_short does.
+  /// Returns when it ends, which is as soon as it can, or nothing if there was nothing to cut.
+  [[nodiscard]] virtual std::optional<TrueTime> lift(std::size_t /*index*/) { return {}; }
 };
 
 /// Nothing that an observer does can change a result.

@@ -56,6 +56,15 @@ void ShardSet::gather(TrueTime horizon, TrueTime quiet_until) {
   if (!std::is_sorted(order_.begin(), order_.end())) std::sort(order_.begin(), order_.end());
 }
 
+bool ShardSet::runs_ahead() const {
+  return std::any_of(members_.begin(), members_.end(),
+                     [](const Member& member) { return member.shard->runs_ahead(); });
+}
+
+void ShardSet::expect_snapshot(TrueTime time) const {
+  for (const Member& member : members_) member.shard->expect_snapshot(time);
+}
+
 std::vector<node::DeviceSnapshot> ShardSet::snapshot(TrueTime time, std::size_t devices) const {
   std::vector<node::DeviceSnapshot> all(devices);
   for (const Member& member : members_) {

@@ -31,6 +31,8 @@ class ShardSet {
     }
   }
 
+  [[nodiscard]] bool runs_ahead() const;
+  void expect_snapshot(TrueTime time) const;
   /// By ID.
   [[nodiscard]] std::vector<node::DeviceSnapshot> snapshot(TrueTime time, std::size_t devices) const;
 
