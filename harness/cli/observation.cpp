@@ -6,18 +6,22 @@
 #include "manifest/ids.h"
 #include "metrics/run_metrics.h"
 #include "report/recorder.h"
+#include "results/firmware_log.h"
 
 namespace magpie::cli {
 namespace {
 
-std::vector<NodeId> read_shown_devices(const text::Value& given, manifest::Roster roster) {
+std::vector<NodeId> read_devices(const text::Value& given, manifest::Roster roster) {
   text::Value list = given;
   list.kind = text::Value::Kind::list;
   for (const std::string_view part : text::split(given.string(), ',')) {
     list.children.emplace_back(given).scalar = text::trim(part);
   }
-  std::vector<NodeId> ids =
-      manifest::read_ids(list.children.size() == 1 ? given : list, roster, manifest::SinkIs::allowed);
+  return manifest::read_ids(list.children.size() == 1 ? given : list, roster, manifest::SinkIs::allowed);
+}
+
+std::vector<NodeId> read_shown_devices(const text::Value& given, manifest::Roster roster) {
+  std::vector<NodeId> ids = read_devices(given, roster);
   if (ids.size() > metrics::kMostDevicesShown) {
     given.fail(fmt::format("these are {} devices, and at most {} may have series of their own", ids.size(),
                            metrics::kMostDevicesShown));
@@ -34,10 +38,16 @@ void Observation::declare(Command& command) {
       .option("--metrics-devices", keep,
               "The devices with metrics of their own, as in 0,7,100-120 (default 0-63)")
       .shown_as("IDS");
+  const auto keep_logged = [this](const text::Value& value) { log_devices_ = value; };
+  command
+      .option("--log-devices", keep_logged,
+              "The devices whose lines go into log.txt, as in 0,7,100-120 (default: every one)")
+      .shown_as("IDS");
   command.flag("--pcap", pcap_, "Write every frame to frames.pcapng, with a Wireshark dissector beside it");
 }
 
 void Observation::open(const manifest::Manifest& manifest) {
+  if (log_devices_) logged_ = read_devices(*log_devices_, manifest::Roster(manifest));
   std::vector<NodeId> shown;
   if (metrics_devices_) shown = read_shown_devices(*metrics_devices_, manifest::Roster(manifest));
   if (metrics::Exporter* exporter = metrics_.open()) {
@@ -52,6 +62,7 @@ void Observation::open(const manifest::Manifest& manifest) {
 run::Hooks Observation::hooks(const std::filesystem::path& out) {
   // The metrics come last, so that a run that they show as ended has all of its files.
   observers_.insert(observers_.begin(), std::make_unique<report::Recorder>(out));
+  observers_.insert(observers_.begin(), std::make_unique<run::FirmwareLog>(out, logged_));
   if (pcap_) observers_.insert(observers_.begin(), std::make_unique<capture::Capture>(out));
   run::Hooks hooks{.controls = controls_};
   for (const auto& observer : observers_) hooks.observers.push_back(observer.get());

@@ -1,4 +1,4 @@
-// All that watches a run from the command line: its report, its metrics and its capture.
+// All that watches a run from the command line: its report, its metrics, its log and its capture.
 #pragma once
 
 #include <memory>
@@ -23,6 +23,8 @@ class Observation {
   MetricsArguments metrics_;
   std::optional<text::Value> metrics_devices_;
   bool pcap_ = false;
+  std::optional<text::Value> log_devices_;
+  std::optional<std::vector<NodeId>> logged_;
   std::vector<std::unique_ptr<run::Observer>> observers_;
   std::vector<run::Control*> controls_;
 };

@@ -19,6 +19,13 @@ void define_worker(Command& command) {
   command.option("--name", options.name, "What the medium calls this worker (default: host/process ID)");
   command.option("--trace-dir", options.trace_folder, "Look here first for the manifest's trace files")
       .shown_as("DIR");
+  const auto trust = [&](const text::Value& value) {
+    if (!std::filesystem::is_directory(value.scalar)) value.fail("there is no such folder");
+    options.library_folders.emplace_back(value.scalar);
+  };
+  command.option("--library-dir", trust, "Load the manifest's libraries from under here, and nowhere else")
+      .shown_as("DIR")
+      .is_repeatable = true;
   declare_join_timeout(command, options.join_timeout, "How long to wait for the medium");
   command.flag("--quiet", options.quiet, "Print only errors");
   served.declare(command);

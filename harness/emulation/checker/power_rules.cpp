@@ -45,7 +45,10 @@ void check_powered(const node::Record& record, const DeviceTruth& device, Violat
 
 GateRule::GateRule(const manifest::Manifest& manifest) {
   for (const manifest::Device& device : manifest.devices) {
-    gates_.push_back({device.config.levels, device.hardware.tick * 3 / 2, {}});
+    // A library among a protocol's devices has made none of its promises.
+    gates_.push_back({device.firmware.library ? core::Thresholds{} : device.config.levels,
+                      device.hardware.tick * 3 / 2,
+                      {}});
   }
 }
 

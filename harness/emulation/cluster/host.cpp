@@ -71,7 +71,7 @@ int Host::run_on_workers(const run::OutputDirectory& out, const manifest::Manife
     pool.announce = [](const std::string& news) { fmt::print(stderr, "{}\n", news); };
   try {
     for (std::size_t i = 0; options_.start_workers && i < options_.workers; ++i) {
-      children.start(server_->local_endpoint(), options_.access.token, options_.threads);
+      children.start(server_->local_endpoint(), options_.access.token, options_.threads, manifest.libraries);
     }
     const auto deadline = WallClock::now() + options_.join_timeout;
     while (!pool.admit()) {

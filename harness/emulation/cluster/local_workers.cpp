@@ -34,11 +34,13 @@ std::vector<std::string> environment_with(const std::string& token) {
 
 }  // namespace
 
-void LocalWorkers::start(const Endpoint& medium, const std::string& token, unsigned threads) {
+void LocalWorkers::start(const Endpoint& medium, const std::string& token, unsigned threads,
+                         const manifest::Libraries& libraries) {
   const std::string program = std::filesystem::read_symlink("/proc/self/exe").string();
   std::vector<std::string> words{program,          "worker",    "--medium",
                                  medium.text(),    "--threads", std::to_string(threads),
                                  "--join-timeout", "8s",        "--quiet"};
+  for (const auto& [path, file] : libraries) words.insert(words.end(), {"--library-dir", path.parent_path()});
   std::vector<std::string> variables = environment_with(token);
   // In a group of its own, it is spared the terminal's Ctrl-C and can give its last meter readings.
   posix_spawnattr_t attributes;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "cluster/access.h"
+#include "manifest/own_firmware.h"
 
 namespace magpie::cluster {
 
@@ -19,7 +20,8 @@ class LocalWorkers {
   LocalWorkers(const LocalWorkers&) = delete;
   LocalWorkers& operator=(const LocalWorkers&) = delete;
 
-  void start(const Endpoint& medium, const std::string& token, unsigned threads);
+  void start(const Endpoint& medium, const std::string& token, unsigned threads,
+             const manifest::Libraries& libraries = {});
   /// Throws std::runtime_error if one has ended.
   void check();
 

@@ -70,7 +70,8 @@ std::unique_ptr<node::Worker> take_up(const v1::Assignment& assignment, const Wo
   if (assignment.shard() >= assignment.shards()) throw Malformed("an impossible share");
   text::Value yaml = text::parse_yaml(assignment.manifest(), "the medium's manifest");
   if (!options.trace_folder.empty()) relocate_traces(yaml, options.trace_folder);
-  const manifest::Manifest manifest = manifest::load_value(std::move(yaml), ".");
+  const manifest::Manifest manifest =
+      manifest::load_value(std::move(yaml), ".", {.library_folders = options.library_folders});
   std::vector<node::DeviceSpec> devices =
       run::device_specs(manifest, assignment.shard(), assignment.shards());
   if (!options.quiet) {

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "cluster/access.h"
 #include "node/units.h"
@@ -25,6 +26,7 @@ struct WorkerOptions {
   Nanos join_timeout = std::chrono::minutes{10};
   bool quiet = false;
   WorkerObserver* observer = nullptr;
+  std::vector<std::filesystem::path> library_folders;  ///< The only places from which it loads native code.
 };
 
 /// Hosts a share of the devices until the run is over. Throws text::InputError if this worker is refused or

@@ -5,8 +5,10 @@
 
 #include "manifest/baseline_keys.h"
 #include "node/worker.h"
+#include "protocols/library.h"
 #include "protocols/registry.h"
 #include "run/engine.h"
+#include "run/firmware_watch.h"
 
 namespace magpie::run {
 
@@ -22,11 +24,14 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
     specs.back().exposure = device.exposure;
     specs.back().flicker = manifest::sees_flicker(manifest, device);
   }
+  protocols::install_libraries(manifest, specs);
   return specs;
 }
 
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards, const Hooks& hooks) {
-  return Engine(manifest, protocols::find(manifest.protocol).promises, shards, hooks).run();
+  FirmwareWatch watch(manifest.devices.size());
+  const Hooks all = manifest.libraries.empty() ? hooks : watch.added_to(hooks);
+  return Engine(manifest, protocols::find(manifest.protocol).promises, shards, all).run();
 }
 
 Result emulate(const manifest::Manifest& manifest, const Hooks& hooks, unsigned threads) {

@@ -10,6 +10,7 @@
 #include "checker/checker.h"
 #include "faults/recovery.h"
 #include "medium/fate.h"
+#include "run/firmware_totals.h"
 
 namespace magpie::run {
 
@@ -91,6 +92,7 @@ struct Result {
   checker::ClockErrors clock_errors;
   checker::Violations warnings;  ///< Breaches of rules that the protocol does not promise.
   Nanos heard_within{};          ///< The liveness rule's limit, at the end.
+  FirmwareTotals firmware;
 
   /// Whether figures about slots, and about a merge tree, mean anything for this protocol.
   [[nodiscard]] bool has_slots() const { return promises.unique_slots || formation.has_value(); }

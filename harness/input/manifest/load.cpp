@@ -8,6 +8,7 @@
 #include "manifest/fault_yaml.h"
 #include "manifest/harvest_yaml.h"
 #include "manifest/ids.h"
+#include "manifest/library_keys.h"
 #include "manifest/placement.h"
 #include "manifest/profiles.h"
 #include "manifest/sections.h"
@@ -24,7 +25,8 @@ constexpr std::size_t kMaxSinks = 64;
 
 /// Of a sink, or of an item of `nodes`: each has one key that the other lacks.
 text::Names device_keys(std::string_view own) {
-  return {own, "harvest", "hardware", "drift", "position", "radio", "waypoints", "loop"};
+  return {own,     "harvest",   "hardware", "drift",   "position",
+          "radio", "waypoints", "loop",     "library", "settings"};
 }
 
 class Loader {
@@ -35,6 +37,8 @@ class Loader {
     read_header();
     const Profile& profile = read_hardware();
     read_protocol(profile);
+    libraries_.emplace(manifest_, folder, options_);
+    libraries_->read_protocol(section("protocol"), profile.settings);
 
     const Energy store = usable_energy(profile.hardware);
     HarvestReader harvests(manifest_, folder, store);
@@ -56,6 +60,7 @@ class Loader {
       read_sink(*sinks[i], manifest_.sink_id(i), harvests, placement);
     for (const Value& entry : section("nodes").items()) read_nodes(entry, harvests, placement);
     placement.finish();
+    libraries_->finish();
     provision_devices();
     check_baseline(manifest_, section("protocol"));
     return std::move(manifest_);
@@ -119,7 +124,7 @@ class Loader {
   void read_protocol(const Profile& profile) {
     manifest_.settings = profile.settings;
     manifest_.settings.drift_bound = manifest_.drift;
-    read_fields(section("protocol"), protocol_fields(manifest_.settings), {"name"});
+    read_fields(section("protocol"), protocol_fields(manifest_.settings), {"name", "library", "settings"});
     if (const Value* name = section("protocol").find("name")) {
       const std::vector<std::string>& known = options_.protocols;
       manifest_.protocol = known.empty() ? name->string() : known[name->choice({known.begin(), known.end()})];
@@ -162,6 +167,7 @@ class Loader {
       field("drift", device.drift.emplace(), {"-10000ppm", "10000ppm"}).read(*drift);
     }
     placement.read_device(entry, id);
+    libraries_->read_device(entry, id);
   }
 
   void supply(NodeId id, const Harvest& harvest) {
@@ -267,6 +273,7 @@ class Loader {
   const LoadOptions& options_;
   const Value absent_;
   Manifest manifest_;
+  std::optional<LibraryReader> libraries_;
   std::vector<const Value*> own_hardware_;  ///< By device.
   std::map<std::pair<NodeId, std::string_view>, const Value*> claims_;
 };

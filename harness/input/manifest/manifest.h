@@ -15,6 +15,7 @@
 #include "core/config.h"
 #include "manifest/calendar.h"
 #include "manifest/fault.h"
+#include "manifest/own_firmware.h"
 #include "node/device_spec.h"
 #include "node/units.h"
 #include "text/value.h"
@@ -153,6 +154,7 @@ struct Device {
   core::Config config;         ///< What it is provisioned with, ID included.
   std::optional<Drift> drift;  ///< Fixed by the manifest rather than drawn.
   node::Exposure exposure;
+  OwnFirmware firmware;
 };
 
 /// What ends a run before its duration.
@@ -185,6 +187,8 @@ struct Manifest {
   std::optional<Nanos> judge_from;    ///< The service is also counted from this time on.
   std::optional<Nanos> heard_within;  ///< How long a reporter that could deliver may go unheard.
   text::Value expect;                 ///< What a run must achieve. Campaigns read it; the emulation does not.
+  OwnFirmware firmware;               ///< From `protocol`. An emulation looks only at `devices`.
+  Libraries libraries;
 
   [[nodiscard]] bool is_sink(NodeId id) const { return id == kSinkId || id.value > reporters; }
   [[nodiscard]] std::size_t sink_count() const { return devices.size() - reporters; }

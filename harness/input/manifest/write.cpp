@@ -3,6 +3,7 @@
 #include "manifest/fault_yaml.h"
 #include "manifest/harvest_yaml.h"
 #include "manifest/ids.h"
+#include "manifest/library_keys.h"
 #include "manifest/load.h"
 #include "manifest/placement.h"
 #include "manifest/sections.h"
@@ -33,6 +34,7 @@ class DeviceWriter {
       entry.put("drift", text::format_quantity(text::Decimal{device.drift->ppb, -3}, text::Dimension::drift));
     }
     write_placement(manifest_.medium, id, entry);
+    write_own_firmware(manifest_, device, entry);
   }
 
   /// The one sink, or the list of them.
@@ -119,7 +121,9 @@ std::string to_yaml(const Manifest& manifest) {
       .put("nodes", devices.nodes())
       .put("clock", write_fields({field("drift", drift, {})}))
       .put("medium", write_fields(medium_fields(medium, Roster(manifest))))
-      .put("protocol", write_fields(protocol_fields(settings), Value::map().put("name", manifest.protocol)))
+      .put("protocol",
+           with_library(write_fields(protocol_fields(settings), Value::map().put("name", manifest.protocol)),
+                        manifest))
       .put("faults", std::move(faults));
   return text::to_yaml(root);
 }

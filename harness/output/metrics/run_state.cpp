@@ -255,6 +255,15 @@ void write_faults(Sheet& sheet, const run::Result& result, const RunTallies& tal
   }
 }
 
+void write_firmware(Sheet& sheet, const run::FirmwareTotals& firmware) {
+  sheet.counter("magpie_firmware_events_total", "The firmware's own counters, over all devices.");
+  for (const auto& [name, counter] : firmware.counters) sheet.add(counter.total, {{"name", name}});
+  sheet.gauge("magpie_firmware_state_devices", "Devices in each of the firmware's own states.");
+  for (const auto& [name, state] : firmware.states) sheet.add(state.devices, {{"state", name}});
+  sheet.counter("magpie_firmware_state_seconds_total", "Simulated time in each of those, over all devices.");
+  for (const auto& [name, state] : firmware.states) sheet.add(state.seconds, {{"state", name}});
+}
+
 void write_devices(Sheet& sheet, const run::Result& result, const RunTallies& tallies) {
   using Device = const run::DeviceResult&;
   const auto each = [&](auto value_of) {
@@ -305,6 +314,7 @@ void write_run(Sheet& sheet, const run::Result& result, const RunTallies& tallie
   write_energy(sheet, result, tallies);
   write_clocks(sheet, result, tallies);
   write_faults(sheet, result, tallies);
+  write_firmware(sheet, result.firmware);
   write_devices(sheet, result, tallies);
 }
 

@@ -44,6 +44,9 @@ constexpr const char* kNetworkJs =
 constexpr const char* kDevicesJs =
 #include "devices.js.inc"
     ;
+constexpr const char* kFirmwareJs =
+#include "firmware.js.inc"
+    ;
 constexpr const char* kRunJs =
 #include "run.js.inc"
     ;
@@ -88,7 +91,7 @@ std::string page_drawn_by(const char* script, std::string_view summary) {
 std::string run_page(std::string_view summary, std::string_view series) {
   return page({{"summary", summary}, {"series", series}},
               {kChartJs, kElementsJs, kChartsJs, kVerdictJs, kReporterMapJs, kServiceJs, kDeliveryJs,
-               kNetworkJs, kDevicesJs, kRunJs});
+               kNetworkJs, kDevicesJs, kFirmwareJs, kRunJs});
 }
 
 void write_campaign_report(const std::filesystem::path& directory) {

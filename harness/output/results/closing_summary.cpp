@@ -92,8 +92,8 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
   };
 
   if (!result.complete()) {
-    row("INCOMPLETE",
-        fmt::format("{}{}{}", name(result.ending), result.error.empty() ? "" : ": ", result.error));
+    row("INCOMPLETE", fmt::format("{}{}{}", name(result.ending), result.error.empty() ? "" : ": ",
+                                  result.error.substr(0, result.error.find('\n'))));
   } else if (manifest.stop_when && result.simulated < manifest.duration) {
     row("Stopped",
         "on " + std::string(manifest::kStopConditionNames[static_cast<std::size_t>(*manifest.stop_when)]));
@@ -102,6 +102,11 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
   row("Readings", fmt::format("{} of the {} taken reached {} sink", result.readings.delivered,
                               result.readings.taken, manifest.sink_count() > 1 ? "a" : "the"));
   for (const auto& [label, line] : schedule_rows(result)) row(label, line);
+  std::string counters;
+  for (const auto& [label, counter] : result.firmware.counters) {
+    counters += fmt::format("{}{} {}", counters.empty() ? "" : ", ", label, counter.total);
+  }
+  if (!counters.empty()) row("Counters", counters);
   row("Airtime", airtime_line(result.airtime));
   row("Energy",
       fmt::format("{} harvested, {} consumed, {} spilled; {}", readable_energy(result.energy.harvested),

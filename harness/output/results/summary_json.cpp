@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "library/file.h"
 #include "results/summary.h"
 #include "text/version.h"
 
@@ -172,6 +173,29 @@ Json sink_json(const Result& result, NodeId sink) {
   return json;
 }
 
+Json firmware_json(const manifest::Manifest& manifest, const FirmwareTotals& firmware) {
+  Json libraries = Json::array();
+  for (const auto& [path, file] : manifest.libraries)
+    libraries.push_back({{"file", path.string()}, {"hash", file->hash}});
+  Json counters = Json::object();
+  for (const auto& [label, counter] : firmware.counters) {
+    Json by_device = Json::object();
+    for (const auto& [device, count] : counter.by_device) by_device[std::to_string(device.value)] = count;
+    counters[label] = {{"total", counter.total}, {"by_device", by_device}};
+  }
+  Json states = Json::object();
+  for (const auto& [label, state] : firmware.states) {
+    states[label] = {{"seconds", state.seconds}, {"entered", state.entered}, {"devices", state.devices}};
+  }
+  const auto& failure = firmware.failure;
+  return {{"libraries", libraries},
+          {"counters", counters},
+          {"states", states},
+          {"log_lines", firmware.log_lines},
+          {"failure", failure ? Json{{"device", failure->device.value}, {"time_s", to_seconds(failure->time)}}
+                              : Json()}};
+}
+
 Json fault_json(const faults::Outcome& fault) {
   return {{"kind", manifest::name(fault.kind)},
           {"at_s", to_seconds(fault.at)},
@@ -270,6 +294,7 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
       {"expired_edges", events.expired_edges},
       {"torn_writes", events.torn_writes},
       {"false_wakes", events.false_wakes},
+      {"firmware", firmware_json(manifest, result.firmware)},
       {"invariant_violations", result.violations.count},
       {"violations", list_of<checker::Violation>(result.violations.first, violation_json)},
       {"heard_within_s", to_seconds(result.heard_within)},

@@ -6,6 +6,7 @@ drawReport((summary, series) => {
     `${duration(summary.simulated_s)} emulated in ${duration(summary.wall_s)}`, `magpie ${summary.program?.version ?? '0.1.0'}`,
     `digest ${summary.digest}`]);
   addVerdict(verdictOf(summary, series), tilesOf(summary));
+  addFirmwareFailure(summary);
   addBreaches('violations', 'Violations', 'bad', summary.violations);
 
   const charted = series !== null && summary.simulated_s > 0;
@@ -16,6 +17,7 @@ drawReport((summary, series) => {
   if (charted && series.service) addYieldMap(summary, series, choose);
   if (isPeriodic(summary)) addMissing(summary);
   addBreaches('warnings', 'Reporters that stayed apart', 'warn', summary.warnings ?? []);
+  addFirmware(summary);
 
   const collected = summary.collection.opportunities > 0;
   const faulted = summary.faults.length > 0;

@@ -125,7 +125,7 @@ function verdictOf(summary, series) {
   const findings = [headlineFinding(summary), ...unheardFindings(summary, series), ...missingFindings(summary),
     ...laterFindings(summary), ...scheduleFindings(summary), ...cycleFindings(summary), ...troubleFindings(summary)];
   if (!summary.complete) {
-    findings.unshift({words: `The run ended early (${summary.ending}${summary.error ? `: ${summary.error}` : ''}).`, worrying: true});
+    findings.unshift({words: `The run ended early (${summary.ending}${summary.error ? `: ${summary.error.split('\n')[0]}` : ''}).`, worrying: true});
   }
   const violations = summary.invariant_violations;
   if (violations > 0) findings.unshift({words: `The checker found ${counted(violations, 'violation')}.`});

@@ -33,6 +33,7 @@ TEST(Protocols, EachDeliversAndKeepsTheInvariantsThroughFaults) {
           "[{at: 30s, kind: rtc_loss, nodes: all}, {at: 50s, kind: blackout, for: 1min}, {kind: node_outage, "
           "sample: 1, for: 100ms, mean_interval: 5s}, {kind: write_cut, nodes: all, every: 20s}]");
   for (const std::string& name : protocols::names()) {
+    if (name == manifest::kLibraryProtocol) continue;
     for (const char* whole_store : {"false", "true"}) {
       const run::Result result =
           emulated(rough.with("protocol.name", name).with("protocol.whole_store", whole_store));

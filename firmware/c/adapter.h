@@ -1,0 +1,64 @@
+// Puts firmware written against magpie.h behind core/port.h, alike on the host and on the chip.
+//
+// A port defines `running`, and magpie.h's random, log, count, state and fail. calls.cpp has the others.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "c/program.h"
+#include "core/config.h"
+#include "core/flash_record.h"
+#include "core/port.h"
+
+namespace magpie::c {
+
+class Adapter : public core::Firmware {
+ public:
+  static constexpr std::size_t kStagedBytes = 1280;
+
+  /// `settings` has a value for each declaration, or is empty to take the declared ones. It and `program`
+  /// must outlive this. The program's variables are not touched before the boot event.
+  Adapter(const Program& program, const core::Config& config, std::span<const std::int64_t> settings = {});
+
+  void handle(const core::Event& event, core::Commands& commands) override;
+  [[nodiscard]] core::Status status() const override { return status_; }
+  [[nodiscard]] std::optional<core::NetworkTime> network_time(core::LocalTime now) const override;
+
+  // For the calls of magpie.h, during an event.
+  [[nodiscard]] const magpie_config& config() const { return config_; }
+  [[nodiscard]] core::Commands& commands() const { return *commands_; }
+  void show(const core::Status& status, core::Duration time_offset);
+  /// Copies the command's bytes, which the firmware may change before they are written.
+  void store_copy(core::StorageCommand command);
+
+ private:
+  void boot(const core::Event& event);
+  void renew_requests(const core::Event& event);
+  void save_variables(bool backup_lost);
+  void store(const core::StorageCommand& command);
+
+  const Program* program_;
+  core::Commands* commands_ = nullptr;
+  core::LocalTime alarm_ = core::kNever;
+  std::optional<core::Millivolts> watch_above_, watch_below_;
+  std::optional<core::WakePattern> listen_;
+  bool sense_flicker_ = false;
+  std::size_t staged_size_ = 0;
+  core::Status status_;
+  core::Duration time_offset_;
+  magpie_config config_;
+  std::span<const std::int64_t> settings_;
+
+  // What storage holds of the kept variables, once the commands so far have run.
+  std::array<std::uint8_t, core::kBackupBytes> backup_{};
+  core::FlashRecord flash_{core::kFlashPages - 2};
+  std::array<std::uint8_t, kStagedBytes> staged_{};
+};
+
+/// The one whose event is being handled.
+Adapter& running();
+
+}  // namespace magpie::c

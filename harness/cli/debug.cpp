@@ -1,0 +1,96 @@
+#include <fmt/core.h>
+
+#include <cstring>
+#include <optional>
+
+#include "cli/manifest_arguments.h"
+#include "cli/restart.h"
+#include "library/firmware.h"
+#include "manifest/ids.h"
+#include "run/emulate.h"
+
+namespace magpie::cli {
+namespace {
+
+struct DebugArguments {
+  ManifestArguments manifest;
+  std::optional<text::Value> device;
+  Nanos at{};
+  std::vector<std::string> gdb_commands;
+  bool trap = false;
+};
+
+using Moment = run::FirmwareTotals::Failure;
+
+Moment find_failure(const manifest::Manifest& manifest) {
+  fmt::print(stderr, "Repeating the run, to find where it fails.\n");
+  const run::Result result = run::emulate(manifest);
+  if (!result.firmware.failure) {
+    throw text::InputError({}, "no device's firmware fails in this run",
+                           "choose an event with --device and --at");
+  }
+  fmt::print(stderr, "{}\n", result.error);
+  return *result.firmware.failure;
+}
+
+[[noreturn]] void start_gdb(const DebugArguments& arguments, Moment moment) {
+  std::vector<std::string> command{"gdb", "-q",      "-ex", "run", "-ex", "tbreak magpie_handle",
+                                   "-ex", "continue"};
+  for (const std::string& extra : arguments.gdb_commands) command.insert(command.end(), {"-ex", extra});
+  command.insert(command.end(), {"--args", std::filesystem::canonical("/proc/self/exe"), "debug", "--trap",
+                                 "--device", std::to_string(moment.device.value), "--at",
+                                 fmt::format("{}ns", moment.time.time_since_epoch().count()),
+                                 std::filesystem::absolute(arguments.manifest.file)});
+  for (const std::string& assignment : arguments.manifest.options.overrides) {
+    command.insert(command.end(), {"--set", assignment});
+  }
+  // A sanitizer's runtime is not for gdb. The program under it loads that again.
+  unsetenv("LD_PRELOAD");
+  become(std::move(command));
+  throw text::InputError({}, fmt::format("gdb cannot be started: {}", std::strerror(errno)), "install it");
+}
+
+Exit debug_firmware(DebugArguments& arguments) {
+  std::filesystem::path& file = arguments.manifest.file;
+  if (std::filesystem::is_directory(file)) file /= "manifest.yaml";
+  const manifest::Manifest loaded = arguments.manifest.load();
+  if (loaded.libraries.empty()) throw text::InputError({file}, "no device runs a library");
+  if (!arguments.device) {
+    if (arguments.trap || arguments.at != Nanos{})
+      throw text::InputError({}, "--at and --trap need --device");
+    start_gdb(arguments, find_failure(loaded));
+  }
+  const NodeId device =
+      manifest::read_id(*arguments.device, manifest::Roster(loaded), manifest::SinkIs::allowed);
+  if (!loaded.devices[device.value].firmware.library) arguments.device->fail("that device runs no library");
+  if (arguments.at >= loaded.duration) {
+    throw text::InputError({"--at"}, "the run ends at " + text::format_time(loaded.duration));
+  }
+  if (!arguments.trap) start_gdb(arguments, {device, TrueTime{arguments.at}});
+
+  library::trap_before(device, TrueTime{arguments.at});
+  const run::Result result = run::emulate(loaded);
+  if (result.ending == run::Ending::broken) throw std::runtime_error(result.error);
+  return Exit::done;
+}
+
+void define_debug(Command& command) {
+  auto& arguments = command.state<DebugArguments>();
+  const auto read_device = [&](const text::Value& value) { arguments.device = value; };
+  const auto read_at = [&](const text::Value& value) { arguments.at = value.time({"0s", "36500d"}); };
+  arguments.manifest.declare(command);
+  command.options.front().help = "The results of a run, or a manifest";
+  command.option("--device", read_device, "Stop before an event of this device (default: the one that fails)")
+      .shown_as("ID");
+  command.option("--at", read_at, "Its first event at or after this simulated time").shown_as("TIME");
+  command.option("--ex", arguments.gdb_commands, "A command for gdb once it has stopped; may be repeated")
+      .shown_as("COMMAND");
+  command.flag("--trap", arguments.trap, "Start no gdb, but raise SIGTRAP there, for a debugger of your own");
+  command.action = [&] { return debug_firmware(arguments); };
+}
+
+const Registration kDebug{"debug", "Repeat a run under gdb, up to the event in which a library fails",
+                          define_debug};
+
+}  // namespace
+}  // namespace magpie::cli

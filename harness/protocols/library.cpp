@@ -1,0 +1,26 @@
+#include "protocols/library.h"
+
+#include "library/firmware.h"
+#include "protocols/registry.h"
+
+namespace magpie::protocols {
+namespace {
+
+/// It needs no factories: under this name, every device has a library.
+const Registration kLibrary{std::string(manifest::kLibraryProtocol), {.promises = checker::kNoPromises}};
+
+}  // namespace
+
+void install_libraries(const manifest::Manifest& manifest, std::span<node::DeviceSpec> devices) {
+  const library::Installer installer;
+  for (node::DeviceSpec& device : devices) {
+    const manifest::OwnFirmware& own = manifest.devices[device.config.id.value].firmware;
+    try {
+      if (own.library) installer.install(own.library, own.settings, device);
+    } catch (const library::Unusable& why) {
+      throw text::InputError({own.library->path}, why.what(), why.remedy);
+    }
+  }
+}
+
+}  // namespace magpie::protocols

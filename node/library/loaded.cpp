@@ -1,0 +1,175 @@
+#include "library/loaded.h"
+
+#include <dlfcn.h>
+#include <fmt/format.h>
+#include <link.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <map>
+#include <system_error>
+
+#include "library/imports.h"
+
+namespace magpie::library {
+namespace {
+
+/// Never closed: debuggers and sanitizers read the library by this name, and from other processes.
+std::string as_memory_file(const std::string& name, std::string_view bytes) {
+  const int file = memfd_create(name.substr(0, 200).c_str(), MFD_CLOEXEC);
+  while (!bytes.empty()) {
+    const ssize_t written = write(file, bytes.data(), bytes.size());
+    if (written < 0) throw std::system_error(errno, std::generic_category(), "cannot load " + name);
+    bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+  return fmt::format("{}/fd/{}", std::filesystem::canonical("/proc/self").string(), file);
+}
+
+/// A sanitizer would end the process after its report, and with it the results.
+void catch_reports_of(const std::string& runtime) {
+  void* handle = dlopen(runtime.c_str(), RTLD_LAZY | RTLD_NOLOAD);
+  void* hook = handle == nullptr ? nullptr : dlsym(handle, "__sanitizer_set_death_callback");
+  if (hook == nullptr) return;
+  reinterpret_cast<void (*)(void (*)())>(hook)([] {
+    if (is_guarded())
+      abandon(Mishap::Kind::sanitizer, "a sanitizer stopped it, and reported on standard error");
+  });
+}
+
+/// AddressSanitizer's memcpy would object to the gaps that it leaves between variables.
+[[gnu::no_sanitize_address]] void copy_words(std::uint64_t* to, const std::uint64_t* from, std::size_t count,
+                                             bool unseen) {
+  if (!unseen) {
+    std::memcpy(to, from, count * sizeof(*to));
+    return;
+  }
+  for (std::size_t i = 0; i < count; ++i) static_cast<volatile std::uint64_t*>(to)[i] = from[i];
+}
+
+}  // namespace
+
+Loaded& Loaded::of(const std::shared_ptr<const File>& file) {
+  static std::mutex mutex;
+  // Never destroyed, since devices may outlive any static object.
+  static auto& by_hash = *new std::map<std::string, std::unique_ptr<Loaded>>;
+  const std::lock_guard lock(mutex);
+  std::unique_ptr<Loaded>& loaded = by_hash[file->hash];
+  if (!loaded) loaded.reset(new Loaded(file));  // NOLINT(modernize-make-unique): the constructor is private.
+  return *loaded;
+}
+
+Loaded::Loaded(std::shared_ptr<const File> file)
+    : file_(std::move(file)), poisons_memory_(!file_->address_sanitizer().empty()) {
+  map();
+  construct();
+  const SharedObject& object = file_->object;
+  const auto address_of = [&](const char* symbol) { return code_.begin + object.exported(symbol)->address; };
+  const auto* declarations =
+      reinterpret_cast<const magpie_declaration*>(code_.begin + object.section(kDeclarationsSection).address);
+  program_.emplace(c::Program{reinterpret_cast<void (*)(const magpie_event*)>(address_of("magpie_handle")),
+                              reinterpret_cast<magpie_config*>(address_of("magpie_device")),
+                              {declarations, file_->declarations}});
+
+  // Whole words never reach into another page.
+  constexpr std::size_t kWord = sizeof(std::uint64_t);
+  for (const Stretch stretch : object.variables()) {
+    const std::uintptr_t begin = (code_.begin + stretch.address) / kWord;
+    const std::uintptr_t end = (code_.begin + stretch.address + stretch.size + kWord - 1) / kWord;
+    places_.emplace_back(reinterpret_cast<std::uint64_t*>(begin * kWord), end - begin);
+    initial_.resize(initial_.size() + end - begin);
+  }
+  copy_out(initial_);
+}
+
+void Loaded::map() {
+  const std::string sanitizer = file_->address_sanitizer();
+  if (!sanitizer.empty() && dlsym(RTLD_DEFAULT, "__asan_init") == nullptr) {
+    throw Unusable("it was built with AddressSanitizer, whose runtime must be loaded before the program",
+                   fmt::format("install {0}, and start this with LD_PRELOAD={0} ASAN_OPTIONS=detect_leaks=0",
+                               sanitizer));
+  }
+  struct Opening {
+    std::string path;
+    void* handle = nullptr;
+  } opening{as_memory_file(file_->path.filename(), file_->object.bound_copy(port_functions()))};
+  const auto open = [](void* argument) {
+    auto& asked = *static_cast<Opening*>(argument);
+    asked.handle = dlopen(asked.path.c_str(), RTLD_NOW | RTLD_LOCAL);
+  };
+  if (guarded(open, &opening, {}) != nullptr)
+    throw Unusable("it crashed the system's loader", "build it again");
+  link_map* mapped = nullptr;
+  if (opening.handle == nullptr || dlinfo(opening.handle, RTLD_DI_LINKMAP, &mapped) != 0) {
+    std::string_view why = dlerror();
+    if (why.starts_with(opening.path + ": ")) why.remove_prefix(opening.path.size() + 2);
+    throw Unusable(fmt::format("it cannot be loaded: {}", why));
+  }
+  code_ = {mapped->l_addr, file_->object.extent()};
+  for (const std::string& needed : file_->object.needed()) {
+    if (is_sanitizer(needed)) catch_reports_of(needed);
+  }
+}
+
+void Loaded::construct() {
+  using Constructor = void (*)();
+  const Stretch array = file_->object.section(".init_array");
+  std::span constructors(reinterpret_cast<const Constructor*>(code_.begin + array.address),
+                         array.size / sizeof(Constructor));
+  const auto run_all = [](void* argument) {
+    for (const Constructor constructor : *static_cast<std::span<const Constructor>*>(argument)) constructor();
+  };
+  if (const Mishap* mishap = guarded(run_all, &constructors, code_)) {
+    throw Unusable("one of its constructors failed: " + explain(*mishap));
+  }
+}
+
+std::string Loaded::explain(const Mishap& mishap) const {
+  std::vector<std::string> functions;
+  for (const void* caller : std::span(mishap.callers).first(static_cast<std::size_t>(mishap.depth))) {
+    // A return address may lie just past a function that ends in a call.
+    const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(caller) - code_.begin;
+    std::string name = file_->object.function_at(address - 1);
+    if (name.empty()) name = file_->object.function_at(address);
+    if (!name.empty() && (functions.empty() || functions.back() != name))
+      functions.push_back(std::move(name));
+  }
+  if (functions.empty()) return mishap.cause.data();
+  return fmt::format("{}, in {}()", mishap.cause.data(), fmt::join(functions, "(), called from "));
+}
+
+void Loaded::copy_out(std::vector<std::uint64_t>& words) const {
+  std::uint64_t* to = words.data();
+  for (const std::span<std::uint64_t> place : places_) {
+    copy_words(std::exchange(to, to + place.size()), place.data(), place.size(), poisons_memory_);
+  }
+}
+
+void Loaded::copy_in(const std::vector<std::uint64_t>& words) const {
+  const std::uint64_t* from = words.data();
+  for (const std::span<std::uint64_t> place : places_) {
+    copy_words(place.data(), std::exchange(from, from + place.size()), place.size(), poisons_memory_);
+  }
+}
+
+Loaded::Variables::Variables(const Variables& other) : library_(other.library_) {
+  const std::lock_guard lock(library_.mutex_);
+  words_ = other.words_;
+  if (library_.resident_ == &other) library_.copy_out(words_);
+}
+
+Loaded::Variables::~Variables() {
+  const std::lock_guard lock(library_.mutex_);
+  if (library_.resident_ == this) library_.resident_ = nullptr;
+}
+
+std::unique_lock<std::mutex> Loaded::Variables::enter() {
+  std::unique_lock lock(library_.mutex_);
+  if (library_.resident_ == this) return lock;
+  if (library_.resident_ != nullptr) library_.copy_out(library_.resident_->words_);
+  library_.copy_in(words_);
+  library_.resident_ = this;
+  return lock;
+}
+
+}  // namespace magpie::library

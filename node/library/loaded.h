@@ -1,0 +1,63 @@
+// A library in this process's memory. All its devices run the one copy of its code, and take turns in its
+// variables.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "c/program.h"
+#include "library/file.h"
+#include "library/guard.h"
+
+namespace magpie::library {
+
+class Loaded {
+ public:
+  /// Loads the very bytes that were hashed, whatever has become of the file, and runs their constructors.
+  /// That happens once for each hash, and lasts as long as the process. Throws Unusable.
+  static Loaded& of(const std::shared_ptr<const File>& file);
+
+  /// One device's values of all the library's variables.
+  class Variables {
+   public:
+    /// As they are at power-up.
+    explicit Variables(Loaded& library) : library_(library), words_(library.initial_) {}
+    Variables(const Variables& other);
+    Variables& operator=(const Variables&) = delete;
+    ~Variables();
+
+    /// The library's code sees these values, and no other device runs it, until the lock is released.
+    [[nodiscard]] std::unique_lock<std::mutex> enter();
+
+   private:
+    Loaded& library_;
+    std::vector<std::uint64_t> words_;  ///< Out of date while they are the library's `resident_`.
+  };
+
+  [[nodiscard]] const c::Program& program() const { return *program_; }
+  [[nodiscard]] CodeRange code() const { return code_; }
+  /// Its cause, and the library's functions that were running.
+  [[nodiscard]] std::string explain(const Mishap& mishap) const;
+
+ private:
+  explicit Loaded(std::shared_ptr<const File> file);
+  void map();
+  void construct();
+  void copy_out(std::vector<std::uint64_t>& words) const;
+  void copy_in(const std::vector<std::uint64_t>& words) const;
+
+  std::shared_ptr<const File> file_;
+  CodeRange code_;
+  std::optional<c::Program> program_;
+  std::vector<std::span<std::uint64_t>> places_;
+  bool poisons_memory_ = false;
+  std::vector<std::uint64_t> initial_;
+  std::mutex mutex_;
+  Variables* resident_ = nullptr;
+};
+
+}  // namespace magpie::library

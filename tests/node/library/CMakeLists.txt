@@ -1,0 +1,6 @@
+add_library(counting_firmware MODULE counting.c)
+target_include_directories(counting_firmware PRIVATE ${PROJECT_SOURCE_DIR}/firmware/c)
+set_target_properties(counting_firmware PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMANDS OFF)
+magpie_test(library LINK magpie_library magpie_c)
+target_compile_definitions(test_library PRIVATE COUNTING_FIRMWARE="$<TARGET_FILE:counting_firmware>")
+add_dependencies(test_library counting_firmware)
