@@ -1,2 +1,2 @@
-magpie_library(sink PUBLIC magpie_core)
+magpie_library(sink PUBLIC magpie_core magpie_building)
 target_compile_options(magpie_sink PRIVATE -fno-exceptions)

@@ -1,0 +1,65 @@
+#include "building/plan.h"
+
+#include <algorithm>
+
+#include "core/hash.h"
+
+namespace magpie::building {
+namespace {
+
+using core::ceil_div;
+using core::seconds;
+
+/// Without a period. At this rate, flash that endures 10,000 erases lasts about ten years.
+constexpr Duration kDefaultPeriod = seconds(60);
+/// Misses are counted in rounds, so a longer one would leave a failure unnoticed for hours.
+constexpr Duration kLongestCycle = seconds(3600);
+constexpr Duration kSlowestPace = seconds(300);
+
+/// More reporters than this are taken not to be in range of one another, on the main and the wake-up radio.
+constexpr int kMainCrowd = 512;
+constexpr int kWakeCrowd = 64;
+
+}  // namespace
+
+Plan::Plan(const core::Config& config) {
+  const int reporters = std::max<int>(1, config.reporters);
+  const Duration packet = config.packet_airtime;
+  const Duration event = config.action_delay;
+
+  period = config.report_every > Duration{} ? config.report_every : kDefaultPeriod;
+  cycle = std::max(period / ceil_div(period, kLongestCycle), config.tick * reporters);
+  slot = cycle / reporters;
+  repeat = cycle * kRounds;
+  phase_unit = {(repeat.us >> kPhaseBits) + 1};
+
+  noise = config.timing_noise + phase_unit;
+  // One timestamp, the alarms of both ends, and a cycle's drift between two clocks at the bound.
+  const Duration drift{cycle.us / 1000 * config.drift_ppm * 2 / 1000};
+  margin = std::min(noise * 2 + drift + event, std::max(config.guard / 2, noise * 2));
+
+  // The sink takes one event more than the reporter, may take three to hand the readings to its host,
+  // and one is left for the two ports' own delays.
+  confirmation_window = packet + event * 5;
+  exchange = packet + confirmation_window + event * 2;
+  dither = std::clamp(slot - margin * 2 - exchange * 2, Duration{}, slot / 2);
+  dither = std::min(dither, exchange * 32);
+
+  // With six packets' room, one of up to five answers usually stands clear.
+  answer_spread = packet * 6;
+  answer_window = answer_spread + packet + noise * 3 + event;
+
+  pace = std::min(cycle, kSlowestPace);
+  // Were everyone to search at once, probes would fill a twelfth of the channel, and hails a quarter.
+  probe_gap = std::max(pace / 16, packet * std::min(reporters, kMainCrowd) * 12);
+  probe_gap = std::max(probe_gap, packet * 400);  // One device alone stays below a quarter of 1% on the air.
+  const Duration hail = config.wake_airtime + config.wake_response;
+  hail_gap = std::max(pace / 4, hail * std::min(reporters, kWakeCrowd) * 4);
+}
+
+Duration Plan::slot_offset(NodeId reporter, std::int64_t round) const {
+  const std::uint32_t share = core::role_hash(reporter, static_cast<std::uint32_t>(round % kRounds)) >> 24U;
+  return slot * (reporter.value - 1) + dither * share / 256;
+}
+
+}  // namespace magpie::building

@@ -1,0 +1,48 @@
+// The schedule, and every interval that the `building` extension derives from its Config.
+#pragma once
+
+#include <cstdint>
+
+#include "core/config.h"
+#include "core/units.h"
+
+namespace magpie::building {
+
+using core::Duration;
+using core::LocalTime;
+using core::Millivolts;
+using core::NodeId;
+
+struct Plan {
+  /// Network time repeats after so many rounds. Slots move about within them, so that two reporters on
+  /// different timelines do not collide in every round.
+  static constexpr std::int64_t kRounds = 16;
+  /// Network time on the air.
+  static constexpr unsigned kPhaseBits = 28;
+
+  explicit Plan(const core::Config& config);
+
+  /// From the start of a round to the start of that reporter's packet.
+  [[nodiscard]] Duration slot_offset(NodeId reporter, std::int64_t round) const;
+
+  Duration period;      ///< Between readings.
+  Duration cycle;       ///< One round, in which each reporter has one slot.
+  Duration slot;        ///< Reporter i owns the i-th.
+  Duration dither;      ///< How far a packet may move within its slot.
+  Duration repeat;      ///< kRounds cycles.
+  Duration phase_unit;  ///< Of network time on the air.
+
+  Duration noise;   ///< The worst error of one reading of another device's time.
+  Duration margin;  ///< A window opens this long before its packet is due, and closes as long after.
+
+  Duration confirmation_window;
+  Duration exchange;       ///< From one packet's start to the earliest start of the next.
+  Duration answer_spread;  ///< Answers to a hail start at random within this.
+  Duration answer_window;
+
+  Duration pace;       ///< The scale of all searching: a cycle, but at most five minutes.
+  Duration probe_gap;  ///< The least mean time between one reporter's probes.
+  Duration hail_gap;   ///< Neighbours spread their hails over at least this.
+};
+
+}  // namespace magpie::building

@@ -1,0 +1,97 @@
+// The readings that no sink has confirmed, kept in flash so that they outlast the clock's reservoir.
+//
+// Flash is a ring of 16-byte entries, format 1: sequence number 24, format 8, time taken 32 (in 100 ms of the
+// device's clock), value 16, the low half of a CRC-32 of those; and a last word that stays erased until this
+// reading and all before it are confirmed. An entry cut at any byte fails its CRC.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "building/frames.h"
+#include "core/turn.h"
+
+namespace magpie::building {
+
+class ReadingLog {
+ public:
+  static constexpr std::size_t kEntryBytes = 16;
+  static constexpr std::size_t kPageEntries = core::kFlashPageBytes / kEntryBytes;
+  /// One page must be free to be erased.
+  static constexpr std::size_t kCapacity = kPageEntries * (core::kFlashPages - 1);
+
+  /// At boot, after stored_fields. Returns the readings that it now finds missing.
+  core::Drop open(std::span<const std::uint8_t> flash, bool restored);
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] bool full() const { return size_ == kCapacity; }
+  /// When the newest was taken, if on this clock, confirmed or not.
+  [[nodiscard]] std::optional<LocalTime> last_taken() const { return last_taken_; }
+
+  /// Needs room.
+  void add(std::uint16_t value, LocalTime taken);
+  /// As many as one report holds, from this place in the queue on.
+  [[nodiscard]] Batch batch(std::size_t from, LocalTime now, Duration period) const;
+  void confirm(std::size_t count);
+
+  /// With every event: learns whether the last write took.
+  void verify(const core::Event& event);
+  /// Gives the next flash command that is due, if any.
+  void store(core::Turn& turn);
+
+  /// Those that only RAM holds.
+  [[nodiscard]] std::uint16_t unsaved() const { return unsaved_; }
+
+  void stored_fields(auto& io) {
+    io(next_sequence_, 24);
+    io(timed_from_, 24);
+    io(confirmed_to_, 24);
+    io(unsaved_, 16);
+    io(missing_, 16);
+  }
+
+ private:
+  static constexpr std::uint16_t kNowhere = UINT16_MAX;
+  struct Entry {
+    std::uint32_t sequence = 0;
+    std::uint32_t taken = 0;
+    std::uint16_t value = 0;
+    std::uint16_t place = kNowhere;  ///< Counted in entries from the start of flash.
+  };
+  struct Page {
+    std::uint16_t used = 0;     ///< Entries up to the last that is not erased.
+    std::uint16_t waiting = 0;  ///< Those of them in the queue.
+    bool worn = false;
+  };
+  enum class Writing : std::uint8_t { nothing, entry, erasure };
+
+  static std::optional<Entry> read(std::span<const std::uint8_t> flash, std::size_t place);
+  Entry& at(std::size_t index) { return queue_[(oldest_ + index) % kCapacity]; }
+  [[nodiscard]] const Entry& at(std::size_t index) const { return queue_[(oldest_ + index) % kCapacity]; }
+  core::Drop count_missing();
+  void load(std::span<const std::uint8_t> flash, std::size_t page);
+  bool find_room(core::Turn& turn);
+  void write_entry(core::Turn& turn, Entry& entry);
+
+  std::array<Entry, kCapacity> queue_{};
+  std::uint16_t oldest_ = 0;
+  std::uint16_t size_ = 0;
+  std::uint16_t unsaved_ = 0;  ///< The newest so many.
+  std::uint16_t missing_ = 0;  ///< Gaps in the queue's sequence that have been counted as dropped.
+
+  std::uint32_t next_sequence_ = 0;
+  std::uint32_t timed_from_ = 0;    ///< Earlier readings were taken on a clock that has been lost.
+  std::uint32_t confirmed_to_ = 0;  ///< The first that is not.
+  std::optional<LocalTime> last_taken_;
+
+  std::array<Page, core::kFlashPages> pages_{};
+  std::uint8_t page_ = 0;  ///< The one being filled.
+  std::uint16_t mark_due_ = kNowhere;
+  Writing writing_ = Writing::nothing;
+  std::uint16_t written_ = 0;  ///< The place or the page.
+  std::array<std::uint8_t, kEntryBytes> buffer_{};
+};
+
+}  // namespace magpie::building

@@ -1,0 +1,118 @@
+#include "building/timeline.h"
+
+#include <algorithm>
+
+namespace magpie::building {
+namespace {
+
+/// Older measurements fade, as a crystal's rate follows the temperature.
+constexpr Duration kLongestBaseline = core::seconds(86'400);
+/// A greater difference than this and the bound explain is another timeline, not a rate to be learned.
+constexpr std::int64_t kWildestPpm = 500;
+/// Keeps products in 64 bits. Nothing is left of a phase after so long.
+constexpr Duration kLongestSpan = core::seconds(std::int64_t{1000} * 86'400);
+
+Duration magnitude(Duration span) { return span.us < 0 ? Duration{-span.us} : span; }
+Duration parts_per_million(Duration span, std::int64_t parts) { return span / 1000 * parts / 1000; }
+
+}  // namespace
+
+Duration Timeline::drift_in(Duration span) const {
+  return std::min(span, kLongestSpan) / 1000 * rate_ppb_ / 1'000'000;
+}
+
+Duration Timeline::phase(LocalTime time) const {
+  const Duration span = time - taken_;
+  return (phase_ + span + drift_in(span)) % plan_.repeat;
+}
+
+Standing Timeline::standing(LocalTime time) const {
+  if (standing_.rounds >= Standing::kShared || origin_ == config_.id) return standing_;
+  // Rounded up, so that time grows no fresher by being passed on.
+  const std::int64_t rounds = standing_.rounds + core::ceil_div(magnitude(time - taken_), plan_.cycle);
+  return {static_cast<std::uint8_t>(std::min<std::int64_t>(rounds, Standing::kShared - 1))};
+}
+
+TimeOffer Timeline::offer(LocalTime time) const {
+  return {static_cast<std::uint32_t>(phase(time) / plan_.phase_unit), origin_, standing(time)};
+}
+
+LocalTime Timeline::slot(NodeId reporter, LocalTime from) const {
+  const Duration now = phase(from);
+  const std::int64_t round = now / plan_.cycle;
+  Duration wait = plan_.cycle * round + plan_.slot_offset(reporter, round) - now;
+  if (wait < Duration{}) wait = plan_.cycle * (round + 1) + plan_.slot_offset(reporter, round + 1) - now;
+  return from + (wait - drift_in(wait));
+}
+
+Duration Timeline::uncertainty(LocalTime time) const {
+  const Duration span = std::min(magnitude(time - taken_), kLongestSpan);
+  const Duration bound = parts_per_million(span, 2 * std::int64_t{config_.drift_ppm});
+  if (baseline_ <= Duration{}) return bound;
+  // A rate is off by at most the noise at both ends of its baseline.
+  return std::min(bound, plan_.noise * 2 * core::ceil_div(span, baseline_));
+}
+
+Duration Timeline::lead(const TimeOffer& other, LocalTime time) const {
+  const Duration half = plan_.repeat / 2;
+  return (plan_.phase_unit * other.phase - phase(time) + half) % plan_.repeat - half;
+}
+
+bool Timeline::agrees(const TimeOffer& other, LocalTime time) const {
+  return magnitude(lead(other, time)) <= plan_.margin;
+}
+
+Timeline::Rank Timeline::rank(const TimeOffer& other, LocalTime time) const {
+  if (alone()) return Rank::better;
+  const int own = standing(time).rounds;
+  const int theirs = other.standing.rounds;
+  // Rounding alone can part two counts by one.
+  const int slack = std::max(own, theirs) < Standing::kShared ? 1 : 0;
+  if (theirs + slack < own) return Rank::better;
+  if (own + slack < theirs) return Rank::worse;
+  if (agrees(other, time)) return Rank::equal;
+  if (other.origin != origin_) return other.origin < origin_ ? Rank::better : Rank::worse;
+  return lead(other, time) > Duration{} ? Rank::better : Rank::worse;
+}
+
+void Timeline::take(const TimeOffer& other, LocalTime time, NodeId source) {
+  if (config_.extensions.keep_phase) learn(lead(other, time), time, source);
+  taken_ = time;
+  phase_ = plan_.phase_unit * other.phase % plan_.repeat;
+  origin_ = other.origin;
+  standing_ = {std::min(other.standing.rounds, Standing::kShared)};
+  // Only the sink itself may claim that the time is its own and new.
+  if (origin_ == config_.id && standing_.rounds < Standing::kShared) standing_ = {Standing::kShared};
+  source_ = source;
+}
+
+void Timeline::anchor() {
+  origin_ = config_.id;
+  standing_ = {0};
+}
+
+void Timeline::learn(Duration error, LocalTime time, NodeId source) {
+  const Duration span = time - taken_;
+  const Duration noise = plan_.noise * 2;
+  const Duration plausible = noise + parts_per_million(span, kWildestPpm + 2 * std::int64_t{config_.drift_ppm});
+  const bool jumped = alone() || span > kLongestSpan || magnitude(error) > plausible;
+  const bool new_source = source != source_ || source == kStranger;
+  const bool new_rate = magnitude(error) > noise + uncertainty(time);
+  if (jumped) rate_ppb_ = 0;
+  if (jumped || new_source || new_rate) baseline_ = gained_ = {};
+  if (jumped || new_source) return;
+
+  baseline_ = baseline_ + span;
+  gained_ = gained_ + drift_in(span) + error;
+  // On a short baseline, noise would pass for a greater rate than any clock has.
+  const bool telling = parts_per_million(baseline_, config_.drift_ppm) >= plan_.noise;
+  if ((telling || magnitude(gained_) > noise) && baseline_ >= core::seconds(1)) {
+    rate_ppb_ = static_cast<std::int32_t>(gained_.us * 1'000'000 / (baseline_.us / 1000));
+  }
+  while (baseline_ > kLongestBaseline) {
+    baseline_ = baseline_ / 2;
+    gained_ = gained_ / 2;
+  }
+}
+
+}  // namespace magpie::building
