@@ -89,7 +89,7 @@ void BuildingSink::on_window_end(Turn& turn) {
   if (searching_window_ && turn.event.kind == EventKind::timeout) {
     stretches_ = static_cast<std::uint8_t>(turn.has(config_.full) ? std::min(stretches_ * 2, kMostStretches) : 1);
   }
-  const std::optional<Report> report = building::decode<Report>(turn.event);
+  const std::optional<Report> report = building::decode<Report>(turn.event.frame);
   if (!report || report->source.value == 0 || report->source.value > config_.reporters) return;
   if (!report->addressed || report->time.origin == config_.id || timeline_.alone()) on_report(turn, *report);
 }
@@ -110,7 +110,7 @@ void BuildingSink::on_report(Turn& turn, const Report& report) {
   flock_.add(report.source);
   if (slot_->reporter == report.source && sent >= opening(*slot_)) slot_ = first_slot(slot_->start + Duration{1});
 
-  if (!report.addressed && (repeats > 0 || report.more)) {
+  if (!report.addressed && repeats > 0) {
     const unsigned odds = kRivalOdds[core::scramble(report.time.phase) % kRivalOdds.size()];
     if (turn.random_below(1U << odds) != 0) return;
   }
@@ -121,7 +121,7 @@ void BuildingSink::on_report(Turn& turn, const Report& report) {
 
 void BuildingSink::hand_over(Turn& turn, const Report& report, std::uint8_t repeats) {
   const Batch& batch = report.batch;
-  if (repeats == batch.count && !report.in_slot) return;
+  if (repeats == batch.count) return;
   core::Reception& reception = turn.commands.reception.emplace();
   reception.source = report.source;
   reception.epoch = {1};

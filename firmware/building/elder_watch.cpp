@@ -11,13 +11,16 @@ constexpr int kRestRounds = 4;
 constexpr int kMissesForEach = 2;
 /// After so many misses there is probably nobody, and the search slows to one window in kRestRounds.
 constexpr int kEagerMisses = 16;
+/// A wider window would cost more than the slots of the rounds between.
+constexpr int kMostMargins = 4;
 
 }  // namespace
 
 bool ElderWatch::listen_if_due(core::Turn& turn) {
   if (elder_ >= turn.config.id || timeline_.alone()) return false;
   // The window widens with the doubt, as far as the store allows.
-  const Duration widest = std::max(plan_.margin, turn.config.spending.stretch / 2 - turn.config.packet_airtime);
+  const Duration affordable = turn.config.spending.stretch / 2 - turn.config.packet_airtime;
+  const Duration widest = std::clamp(affordable, plan_.margin, plan_.margin * kMostMargins);
   const Duration lead = widest + turn.config.action_delay;
   if (!due_) {
     const bool drifting = timeline_.uncertainty(timeline_.taken() + plan_.cycle * kRestRounds) > widest;
@@ -40,7 +43,7 @@ bool ElderWatch::listen_if_due(core::Turn& turn) {
 }
 
 bool ElderWatch::on_window_end(core::Turn& turn) {
-  const std::optional<Report> report = decode<Report>(turn.event);
+  const std::optional<Report> report = decode<Report>(turn.event.frame);
   if (report && report->source < turn.config.id && report->source.value > 0 &&
       report->time.standing.rounds != Standing::kAlone && (report->source == elder_ || report->in_slot)) {
     elder_ = report->source;

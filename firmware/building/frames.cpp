@@ -18,9 +18,7 @@ constexpr unsigned type_of(const Confirmation& /*confirmation*/) { return 6; }
 constexpr unsigned type_of(const Answer& /*answer*/) { return 7; }
 
 template <typename Message>
-constexpr bool kWakes = std::is_same_v<Message, Hail>;
-template <typename Message>
-constexpr std::uint8_t kBytes = kWakes<Message> ? core::kWakeFrameBytes : core::kPacketBytes;
+constexpr std::uint8_t kBytes = std::is_same_v<Message, Hail> ? core::kWakeFrameBytes : core::kPacketBytes;
 
 void layout(auto& io, TimeOffer& time) {
   io(time.phase, Plan::kPhaseBits);
@@ -72,10 +70,9 @@ core::Frame encode(Report report) { return pack(report); }
 core::Frame encode(Confirmation confirmation) { return pack(confirmation); }
 
 template <typename Message>
-std::optional<Message> decode(const core::Event& event) {
-  const core::EventKind kind = kWakes<Message> ? core::EventKind::wake : core::EventKind::packet;
-  if (event.kind != kind || event.frame.size != kBytes<Message>) return {};
-  core::BitReader reader(std::span(event.frame.bytes).first(event.frame.size));
+std::optional<Message> decode(const core::Frame& frame) {
+  if (frame.size != kBytes<Message>) return {};
+  core::BitReader reader(std::span(frame.bytes).first(frame.size));
   Message message;
   unsigned type = 0;
   reader(type, kTypeBits);
@@ -87,9 +84,9 @@ std::optional<Message> decode(const core::Event& event) {
   return message;
 }
 
-template std::optional<Hail> decode(const core::Event&);
-template std::optional<Answer> decode(const core::Event&);
-template std::optional<Report> decode(const core::Event&);
-template std::optional<Confirmation> decode(const core::Event&);
+template std::optional<Hail> decode(const core::Frame&);
+template std::optional<Answer> decode(const core::Frame&);
+template std::optional<Report> decode(const core::Frame&);
+template std::optional<Confirmation> decode(const core::Frame&);
 
 }  // namespace magpie::building

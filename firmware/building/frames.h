@@ -71,8 +71,8 @@ core::Frame encode(Answer answer);
 core::Frame encode(Report report);
 core::Frame encode(Confirmation confirmation);
 
-/// Nothing, if the event brought no such frame.
+/// Nothing, if it is no such frame. The two radios' frames differ in size.
 template <typename Message>
-std::optional<Message> decode(const core::Event& event);
+std::optional<Message> decode(const core::Frame& frame);
 
 }  // namespace magpie::building

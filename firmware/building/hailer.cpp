@@ -61,7 +61,9 @@ void Hailer::hail_if_due(Turn& turn, bool affordable) {
 
 bool Hailer::follow(Turn& turn, bool content, bool radio_idle) {
   bool taken = false;
-  if (const auto hail = decode<Hail>(turn.event)) taken = on_hail(turn, *hail, content, radio_idle);
+  if (turn.event.kind == core::EventKind::wake) {
+    if (const auto hail = decode<Hail>(turn.event.frame)) taken = on_hail(turn, *hail, content, radio_idle);
+  }
 
   const bool has_energy = turn.has(turn.config.levels.radio_on);
   switch (state_) {
@@ -82,7 +84,7 @@ bool Hailer::follow(Turn& turn, bool content, bool radio_idle) {
     case State::listening:
       if (turn.event.kind != core::EventKind::packet && turn.event.kind != core::EventKind::timeout) break;
       enter(State::resting);
-      if (const auto answer = decode<Answer>(turn.event); answer && !content) {
+      if (const auto answer = decode<Answer>(turn.event.frame); answer && !content) {
         turn.commands.notes.aligned = true;
         taken = take_if_better(turn, answer->time);
       }

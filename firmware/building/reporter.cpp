@@ -102,7 +102,7 @@ void Reporter::go_on_with_radio(Turn& turn) {
       break;
     case Radio::awaiting_confirmation:
       if (!window_ended) break;
-      if (const auto reply = decode<Confirmation>(turn.event);
+      if (const auto reply = decode<Confirmation>(turn.event.frame);
           reply && reply->to == config_.id && reply->first == sent_.first) {
         return on_confirmation(turn, *reply);
       }

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "building/frames.h"
 #include "checker/truth.h"
 #include "core/wire.h"
 #include "results/summary.h"
@@ -49,6 +50,22 @@ std::string words(const core::Confirmation& confirmation) {
   return fmt::format("confirmation to {} of all before {}", confirmation.to.value, confirmation.next);
 }
 
+std::string building_words(const core::Frame& frame, bool wake) {
+  if (wake) {
+    const auto hail = building::decode<building::Hail>(frame);
+    return hail ? fmt::format("hail with the time of {}", hail->time.origin.value) : "";
+  }
+  if (const auto report = building::decode<building::Report>(frame)) {
+    return fmt::format("report {} its slot, {} from reading {}", report->in_slot ? "in" : "outside",
+                       report->batch.count, report->batch.first);
+  }
+  if (const auto receipt = building::decode<building::Confirmation>(frame)) {
+    return fmt::format("confirmation to {} from reading {}", receipt->to.value, receipt->first);
+  }
+  const auto answer = building::decode<building::Answer>(frame);
+  return answer ? fmt::format("answer with the time of {}", answer->time.origin.value) : "";
+}
+
 }  // namespace
 
 std::string describe(const node::record::Transmit& sent, bool magpie_format) {
@@ -57,6 +74,7 @@ std::string describe(const node::record::Transmit& sent, bool magpie_format) {
   if (magpie_format) {
     std::string text = wake ? std::visit(in_words, core::decode_wake(sent.frame))
                             : std::visit(in_words, core::decode_packet(sent.frame));
+    if (text.empty()) text = building_words(sent.frame, wake);
     if (!text.empty()) return text;
   }
   return fmt::format("{} {:02x}", wake ? "wake-up frame" : "packet",
@@ -92,6 +110,7 @@ std::string describe(core::WakePattern pattern, bool magpie_format) {
   if (magpie_format) {
     if (pattern == core::kBeaconPattern) return "beacons";
     if (pattern == core::kNotifyPattern) return "notifications";
+    if (pattern == building::kHailPattern) return "hails";
     if (pattern == core::kSyncPattern) return "syncs";
     if (pattern.value <= core::kMaxReporters) return fmt::format("address {}", pattern.value);
   }

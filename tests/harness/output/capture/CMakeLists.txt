@@ -1,2 +1,2 @@
-magpie_test(capture LABEL system LINK magpie_capture)
+magpie_test(capture LABEL system LINK magpie_building magpie_capture)
 magpie_node_tests(capture)

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "building/frames.h"
 #include "capture/pcapng.h"
 #include "core/wire.h"
 #include "support/shell.h"
@@ -57,8 +58,29 @@ class Listing {
     for (std::size_t i = 0; i < sent.count; ++i) add("value", sent.readings.at(i).value);
   }
   void operator()(const core::Confirmation& m) { type("Confirmation").add("to", m.to).add("next", m.next); }
+  void operator()(const building::Hail& m) { type("Hail").offer(m.time).add("odds", m.odds); }
+  void operator()(const building::Answer& m) { type("Answer").offer(m.time); }
+  void operator()(const building::Report& m) {
+    type("Report").add("from", m.source).offer(m.time).add("addressed", m.addressed).add("in_slot", m.in_slot);
+    add("more", m.more).add("sequence", m.batch.first).add("age", m.batch.age).add("count", m.batch.count);
+    for (std::size_t i = 0; i < m.batch.count; ++i) add("value", m.batch.values.at(i));
+  }
+  void operator()(const building::Confirmation& m) {
+    type("Confirmation").add("to", m.to).add("sink", m.sink).add("sequence", m.first);
+    add("phase", m.phase).add("go_on", m.go_on);
+  }
+  template <typename... Messages>
+  void any_of(const core::Frame& frame) {
+    const auto list = [this](const auto& message) {
+      if (message) (*this)(*message);
+    };
+    (list(building::decode<Messages>(frame)), ...);
+  }
 
  private:
+  Listing& offer(const building::TimeOffer& time) {
+    return add("phase", time.phase).add("origin", time.origin).add("standing", time.standing.rounds);
+  }
   Listing& type(const std::string& name) {
     text = "type=" + name + " ";
     return *this;
@@ -91,6 +113,13 @@ std::string by_core(Radio radio, const core::Frame& frame) {
   if (radio == Radio::wake) std::visit(listing, core::decode_wake(frame));
   if (radio == Radio::main) std::visit(listing, core::decode_packet(frame));
   return listing.text;
+}
+
+std::string by_either(Radio radio, const core::Frame& frame) {
+  Listing listing;
+  if (radio == Radio::wake) listing.any_of<building::Hail>(frame);
+  if (radio == Radio::main) listing.any_of<building::Report, building::Confirmation, building::Answer>(frame);
+  return by_core(radio, frame) + listing.text;
 }
 
 /// The same listing for each frame of a capture; empty where the dissector calls it invalid.
@@ -139,11 +168,11 @@ TEST(Dissector, AgreesWithTheCoreOnEveryFieldOfEveryMessage) {
   std::set<std::string> types;
   for (const auto& [radio, frame] : random_frames()) {
     append_packet(capture, {.transmit = {.radio = radio, .frame = frame}}, true);
-    const std::string& listing = expected.emplace_back(by_core(radio, frame));
+    const std::string& listing = expected.emplace_back(by_either(radio, frame));
     if (!listing.empty()) types.insert(listing.substr(0, listing.find(' ')));
   }
-  ASSERT_EQ(types.size(),
-            std::variant_size_v<core::WakeMessage> + std::variant_size_v<core::PacketMessage> - 2);
+  // Less the two that stand for no message, and with Hail and Report.
+  ASSERT_EQ(types.size(), std::variant_size_v<core::WakeMessage> + std::variant_size_v<core::PacketMessage> - 2 + 2);
   const std::vector<std::string> shown = by_dissector(capture);
   ASSERT_EQ(shown.size(), expected.size());
   for (std::size_t i = 0; i < shown.size(); ++i) ASSERT_EQ(shown[i], expected[i]) << "frame " << i + 1;
