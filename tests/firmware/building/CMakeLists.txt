@@ -1,0 +1,1 @@
+magpie_test(building LINK magpie_building magpie_sink)
