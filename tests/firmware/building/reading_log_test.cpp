@@ -7,6 +7,7 @@
 #include <set>
 #include <vector>
 
+#include "core/bits.h"
 #include "firmware/building/fixtures.h"
 
 namespace magpie::building {
