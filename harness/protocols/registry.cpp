@@ -26,6 +26,12 @@ const Protocol& find(const std::string& name) {
   throw std::invalid_argument("this build has no protocol '" + name + "'; it has: " + choices);
 }
 
+const Protocol& find(const manifest::Manifest& manifest) {
+  const Protocol& named = find(manifest.protocol);
+  const Protocol* variant = named.variant ? named.variant(manifest) : nullptr;
+  return variant != nullptr ? *variant : named;
+}
+
 std::vector<std::string> names() {
   std::vector<std::string> all;
   for (const auto& [name, protocol] : registry()) all.push_back(name);

@@ -19,6 +19,8 @@ struct Protocol {
   checker::Promises promises;
   /// Optional: takes the place of the two factories, for firmware that has settings beyond its Config.
   std::function<node::FirmwareFactory(const manifest::Manifest&, NodeId)> configured;
+  /// Optional: another protocol that stands in for this one under the manifest's settings, or null.
+  std::function<const Protocol*(const manifest::Manifest&)> variant;
 };
 
 template <typename Role>
@@ -35,6 +37,8 @@ struct Registration {
 
 /// Throws std::invalid_argument, naming the choices, if there is no such protocol.
 const Protocol& find(const std::string& name);
+/// The one that the manifest names, or its variant.
+const Protocol& find(const manifest::Manifest& manifest);
 /// Sorted.
 std::vector<std::string> names();
 

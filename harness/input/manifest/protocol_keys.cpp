@@ -17,6 +17,11 @@ constexpr auto kExtensions = std::to_array<Extension>({
     {"reliable", &core::Extensions::reliable},
     {"membership", &core::Extensions::membership},
     {"adaptive", &core::Extensions::adaptive},
+    {"building", &core::Extensions::building},
+    {"probes", &core::Extensions::probes},
+    {"keep_phase", &core::Extensions::keep_phase},
+    {"peer_time", &core::Extensions::peer_time},
+    {"deep_gates", &core::Extensions::deep_gates},
 });
 
 Field extensions_field(core::Extensions& extensions) {
@@ -32,6 +37,10 @@ Field extensions_field(core::Extensions& extensions) {
       const Extension& extension = kExtensions.at(item.choice(names));
       if (extensions.*extension.flag) item.fail(text::quote(item.scalar) + " is repeated", "list it once");
       extensions.*extension.flag = true;
+    }
+    if (!extensions.building &&
+        (extensions.probes || extensions.keep_phase || extensions.peer_time || extensions.deep_gates)) {
+      value.fail("probes, keep_phase, peer_time and deep_gates need building", "add building, or write all");
     }
   };
   const auto write = [&extensions] {

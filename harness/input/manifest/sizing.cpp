@@ -7,6 +7,8 @@
 
 #include "core/port.h"
 #include "core/timing.h"
+#include "manifest/building_sizing.h"
+#include "manifest/phase.h"
 
 namespace magpie::manifest {
 namespace {
@@ -20,26 +22,6 @@ core::Duration device_time(Nanos time) {
 }
 std::string describe_span(core::Duration span) {
   return describe(static_cast<double>(span.us) / 1e6, text::Dimension::time);
-}
-
-/// The loads of one phase, one after another.
-struct Phase {
-  Energy load;
-  Nanos length{};
-
-  Phase& then(Power power, Nanos time) {
-    load += power * time;
-    length += time;
-    return *this;
-  }
-};
-
-/// E_req of Eq. (4). A commit is a load like any other, so it too passes through the converter.
-double required_j(const Phase& phase, const node::Hardware& hardware, double margin) {
-  const Energy idle = (hardware.sleep_power + hardware.wur_listen_power) * phase.length;
-  const double mean_volts = (hardware.v_off.value + hardware.v_boot.value) / 2;
-  const double leaked = mean_volts * hardware.leakage.value * to_seconds(phase.length);
-  return ((phase.load + idle).joules() / hardware.efficiency + leaked) * (1 + margin);
 }
 
 /// Up to two significant digits, so that the figure suggested is itself enough.
@@ -213,6 +195,7 @@ core::Config provision(const node::Hardware& hardware, const ProtocolSettings& s
   config.time_upkeep = settings.time_upkeep;
   config.notify = settings.notify;
   config.extensions = settings.extensions;
+  if (config.extensions.building) size_for_building(config, hardware, settings.energy_margin);
   return config;
 }
 
