@@ -14,7 +14,7 @@ namespace magpie::run {
 
 std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, std::size_t shard,
                                            std::size_t shards) {
-  const protocols::Protocol& protocol = protocols::find(manifest.protocol);
+  const protocols::Protocol& protocol = protocols::find(manifest);
   std::vector<node::DeviceSpec> specs;
   for (const manifest::Device& device : manifest.devices) {
     if (node::shard_of(device.config.id, shards) != shard) continue;
@@ -31,7 +31,7 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards, const Hooks& hooks) {
   FirmwareWatch watch(manifest.devices.size());
   const Hooks all = manifest.libraries.empty() ? hooks : watch.added_to(hooks);
-  return Engine(manifest, protocols::find(manifest.protocol).promises, shards, all).run();
+  return Engine(manifest, protocols::find(manifest).promises, shards, all).run();
 }
 
 Result emulate(const manifest::Manifest& manifest, const Hooks& hooks, unsigned threads) {
