@@ -23,8 +23,8 @@ constexpr int kSlotsSearched = 64;
 /// A supply that keeps the store full earns windows up to so many stretches long, which saves events.
 constexpr int kMostStretches = 128;
 constexpr Duration kLongestWindow = core::seconds(8);
-/// A repeated call to any sink may mean that several confirmed at once. Each then does so with a chance of one
-/// in 2^n, the same n for all; the mix suits any number up to a dozen.
+/// A repeated call to any sink may mean that several confirmed at once. Each then does so with a chance of
+/// one in 2^n, the same n for all; the mix suits any number up to a dozen.
 constexpr std::array<unsigned, 8> kRivalOdds{0, 1, 2, 1, 0, 1, 3, 1};
 /// Follow-ups stop when confirmations have taken this many thousandths of a round, which keeps to a 1% limit.
 constexpr std::int64_t kAirtimePerMille = 9;
@@ -45,7 +45,10 @@ void BuildingSink::handle(const core::Event& event, core::Commands& commands) {
       if (!turn.radio_free()) {
         enter(State::resting);
       } else if (event.kind == EventKind::packet || event.kind == EventKind::timeout) {
-        if (was_hailing) enter(State::resting); else on_window_end(turn);
+        if (was_hailing)
+          enter(State::resting);
+        else
+          on_window_end(turn);
       } else if (searching_window_ && !turn.has(config_.spending.spare)) {
         // The supply that earned this window has gone.
         turn.receive_until(turn.radio_start());
@@ -56,7 +59,8 @@ void BuildingSink::handle(const core::Event& event, core::Commands& commands) {
     case State::confirming: confirm(turn); break;
     case State::confirmed:
       enter(State::resting);
-      if (turn.has(config_.levels.radio_on)) listen_until(turn, turn.radio_start() + plan_.confirmation_window);
+      if (turn.has(config_.levels.radio_on))
+        listen_until(turn, turn.radio_start() + plan_.confirmation_window);
       break;
   }
   if (state_ == State::resting && !hailer_.busy()) rest(turn);
@@ -87,7 +91,8 @@ void BuildingSink::hold_timeline(Turn& turn) {
 void BuildingSink::on_window_end(Turn& turn) {
   enter(State::resting);
   if (searching_window_ && turn.event.kind == EventKind::timeout) {
-    stretches_ = static_cast<std::uint8_t>(turn.has(config_.full) ? std::min(stretches_ * 2, kMostStretches) : 1);
+    stretches_ =
+        static_cast<std::uint8_t>(turn.has(config_.full) ? std::min(stretches_ * 2, kMostStretches) : 1);
   }
   const std::optional<Report> report = building::decode<Report>(turn.event.frame);
   if (!report || report->source.value == 0 || report->source.value > config_.reporters) return;
@@ -108,7 +113,8 @@ void BuildingSink::on_report(Turn& turn, const Report& report) {
   const std::uint8_t repeats = flock_.repeats_in(report);
   hand_over(turn, report, repeats);
   flock_.add(report.source);
-  if (slot_->reporter == report.source && sent >= opening(*slot_)) slot_ = first_slot(slot_->start + Duration{1});
+  if (slot_->reporter == report.source && sent >= opening(*slot_))
+    slot_ = first_slot(slot_->start + Duration{1});
 
   if (!report.addressed && repeats > 0) {
     const unsigned odds = kRivalOdds[core::scramble(report.time.phase) % kRivalOdds.size()];
@@ -124,7 +130,7 @@ void BuildingSink::hand_over(Turn& turn, const Report& report, std::uint8_t repe
   if (repeats == batch.count) return;
   core::Reception& reception = turn.commands.reception.emplace();
   reception.source = report.source;
-  reception.epoch = {1};
+  reception.epoch = building::kOnlyEpoch;
   reception.slot = report.in_slot ? report.source.value : std::uint16_t{0};
   const Duration first_age = Batch::kAgeUnit * batch.age + (turn.now() - turn.frame_start());
   for (std::uint8_t index = repeats; index < batch.count; ++index) {
@@ -138,9 +144,8 @@ void BuildingSink::hand_over(Turn& turn, const Report& report, std::uint8_t repe
 void BuildingSink::confirm(Turn& turn) {
   enter(State::resting);
   if (!turn.has(config_.levels.radio_on)) return;
-  const std::int64_t allowed =
-      std::max<std::int64_t>(plan_.cycle * kAirtimePerMille / 1000 / config_.packet_airtime - config_.reporters,
-                             config_.reporters);
+  const std::int64_t allowed = std::max<std::int64_t>(
+      plan_.cycle * kAirtimePerMille / 1000 / config_.packet_airtime - config_.reporters, config_.reporters);
   const bool has_time = !slot_->wanted || turn.now() + plan_.exchange * 2 < opening(*slot_) ||
                         !flock_.contains(slot_->reporter);
   confirmation_.go_on =
@@ -161,7 +166,8 @@ void BuildingSink::rest(Turn& turn) {
   if (!turn.radio_free() || turn.stores()) return turn.wake_at(turn.now());
   if (turn.now() >= round_end_) begin_round(turn);
 
-  if (slot_ && (turn.radio_start() > slot_->start + plan_.margin || (!slot_->wanted && turn.now() >= opening(*slot_)))) {
+  if (slot_ && (turn.radio_start() > slot_->start + plan_.margin ||
+                (!slot_->wanted && turn.now() >= opening(*slot_)))) {
     slot_ = first_slot(std::max(slot_->start + Duration{1}, turn.radio_start() - plan_.margin));
   }
   const Duration hail = turn.timing.wake_latency + plan_.answer_window;
@@ -186,7 +192,8 @@ void BuildingSink::rest(Turn& turn) {
 void BuildingSink::begin_round(Turn& turn) {
   round_end_ = turn.now() + plan_.cycle;
   follow_ups_ = 0;
-  if (++round_ % (kGenerationPeriods * core::ceil_div(plan_.period, plan_.cycle)) == 0) flock_.next_generation();
+  if (++round_ % (kGenerationPeriods * core::ceil_div(plan_.period, plan_.cycle)) == 0)
+    flock_.next_generation();
 }
 
 void BuildingSink::listen_for_searchers(Turn& turn) {
@@ -220,7 +227,9 @@ BuildingSink::Slot BuildingSink::first_slot(LocalTime from) const {
   return {reporter, timeline_.slot(reporter, from), wanted()};
 }
 
-LocalTime BuildingSink::opening(const Slot& slot) const { return slot.start - plan_.margin - config_.action_delay; }
+LocalTime BuildingSink::opening(const Slot& slot) const {
+  return slot.start - plan_.margin - config_.action_delay;
+}
 
 LocalTime BuildingSink::closing(const Slot& slot) const {
   return slot.start + plan_.margin + config_.packet_airtime;

@@ -1,5 +1,6 @@
-// A sink under `building`. It allocates nothing: it takes the reporters' time, listens to their slots, confirms
-// what it hears, and listens for searchers with whatever energy is left. docs/building.md draws its states.
+// A sink under `building`. It allocates nothing: it takes the reporters' time, listens to their slots,
+// confirms what it hears, and listens for searchers with whatever energy is left. docs/building.md draws its
+// states.
 #pragma once
 
 #include <cstdint>

@@ -14,7 +14,8 @@ class Flock {
  public:
   /// Whether that reporter was heard in this generation or the last.
   [[nodiscard]] bool contains(core::NodeId reporter) const {
-    return ((heard_[0][reporter.value / 32] | heard_[1][reporter.value / 32]) >> reporter.value % 32 & 1U) != 0;
+    return ((heard_[0][reporter.value / 32] | heard_[1][reporter.value / 32]) >> reporter.value % 32 & 1U) !=
+           0;
   }
   void add(core::NodeId reporter) { heard_[generation_][reporter.value / 32] |= 1U << reporter.value % 32; }
   void next_generation() {

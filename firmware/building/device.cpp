@@ -29,8 +29,8 @@ core::BitWriter Device::begin_record() {
 }
 
 core::Status Device::common_status() const {
-  if (timeline_.alone()) return {};
-  return {.issuer = timeline_.origin(), .epoch = {1}, .cycle = plan_.cycle, .time_valid = true};
+  if (timeline_.alone()) return {.epoch = kOnlyEpoch};
+  return {.issuer = timeline_.origin(), .epoch = kOnlyEpoch, .cycle = plan_.cycle, .time_valid = true};
 }
 
 }  // namespace magpie::building

@@ -54,7 +54,8 @@ bool ElderWatch::on_window_end(core::Turn& turn) {
   }
   // A packet from another took the window, which says nothing of the elder.
   if (turn.event.kind == core::EventKind::packet) return false;
-  misses_ = static_cast<std::uint8_t>(misses_ < kEagerMisses + kMissesForEach - 1 ? misses_ + 1 : kEagerMisses);
+  misses_ =
+      static_cast<std::uint8_t>(misses_ < kEagerMisses + kMissesForEach - 1 ? misses_ + 1 : kEagerMisses);
   if (misses_ % kMissesForEach == 0) {
     elder_ = {static_cast<std::uint16_t>(elder_.value % (turn.config.id.value - 1) + 1)};
   }

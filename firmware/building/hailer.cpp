@@ -52,7 +52,8 @@ void Hailer::hail_if_due(Turn& turn, bool affordable) {
   if (affordable && !forestalled_ && turn.has(turn.config.levels.wur_1x)) {
     const auto most = static_cast<std::uint8_t>(std::bit_width(turn.config.reporters / 8U));
     const Hail hail{timeline_.offer(turn.radio_start()), std::min(kOdds[tries_ % kOdds.size()], most)};
-    turn.commands.radio = {.kind = RadioCommand::Kind::send_wake, .pattern = kHailPattern, .frame = encode(hail)};
+    turn.commands.radio = {
+        .kind = RadioCommand::Kind::send_wake, .pattern = kHailPattern, .frame = encode(hail)};
     enter(State::hailed, turn.now() + turn.timing.wake_latency - plan_.noise);
     turn.wake_at(until_);
   }

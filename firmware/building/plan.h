@@ -13,6 +13,9 @@ using core::LocalTime;
 using core::Millivolts;
 using core::NodeId;
 
+/// Slots follow from IDs, so there is one slot map for ever.
+inline constexpr core::Epoch kOnlyEpoch{1};
+
 struct Plan {
   /// Network time repeats after so many rounds. Slots move about within them, so that two reporters on
   /// different timelines do not collide in every round.

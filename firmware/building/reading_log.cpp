@@ -184,7 +184,8 @@ void ReadingLog::verify(const core::Event& event) {
 void ReadingLog::store(core::Turn& turn) {
   if (mark_due_ != kNowhere) {
     buffer_.fill(0);
-    turn.store({StorageCommand::Kind::program_flash, static_cast<std::uint16_t>(mark_due_ * kEntryBytes + kMarkOffset),
+    turn.store({StorageCommand::Kind::program_flash,
+                static_cast<std::uint16_t>(mark_due_ * kEntryBytes + kMarkOffset),
                 std::span(buffer_).first(core::kFlashWordBytes)});
     mark_due_ = kNowhere;
     if (unsaved_ > 0) turn.wake_at(turn.now());
@@ -208,7 +209,8 @@ bool ReadingLog::find_room(core::Turn& turn) {
     page_ = number;
     if (page.used == 0) return true;
     page.used = 0;
-    turn.store({StorageCommand::Kind::erase_flash, static_cast<std::uint16_t>(number * core::kFlashPageBytes)});
+    turn.store(
+        {StorageCommand::Kind::erase_flash, static_cast<std::uint16_t>(number * core::kFlashPageBytes)});
     writing_ = Writing::erasure;
     written_ = number;
     turn.wake_at(turn.now());

@@ -40,7 +40,8 @@ void Reporter::handle(const core::Event& event, core::Commands& commands) {
   }
 
   // The receiver takes a third as much as sleep does, so it runs only on a harvest that pays for it.
-  const bool listens = state_ == State::meeting || (thriving_ && (state_ != State::served || round_voltage_ >= config_.full));
+  const bool listens =
+      state_ == State::meeting || (thriving_ && (state_ != State::served || round_voltage_ >= config_.full));
   if (listens) commands.listen = kHailPattern;
 }
 
@@ -131,7 +132,8 @@ void Reporter::on_confirmation(Turn& turn, const Confirmation& confirmation) {
     on_new_time(turn);
   }
   backup_due_ = true;
-  if (confirmation.go_on && log_.size() > 0 && turn.has(config_.levels.radio_on)) send(turn, Occasion::follow_up);
+  if (confirmation.go_on && log_.size() > 0 && turn.has(config_.levels.radio_on))
+    send(turn, Occasion::follow_up);
 }
 
 void Reporter::on_silence(Turn& turn) {
@@ -198,7 +200,8 @@ void Reporter::use_slot(Turn& turn) {
   slot_ = timeline_.slot(config_.id, slot_floor_);
   turn.wake_at(slot_ - config_.action_delay);
 
-  thriving_ = turn.has(config_.levels.wur_1x) && (turn.has(config_.full) || turn.event.voltage > round_voltage_);
+  thriving_ =
+      turn.has(config_.levels.wur_1x) && (turn.has(config_.full) || turn.event.voltage > round_voltage_);
   round_voltage_ = turn.event.voltage;
   if (state_ != State::meeting && in_time && log_.size() > 0 && turn.has(config_.levels.radio_on)) {
     send(turn, Occasion::slot);
@@ -207,7 +210,8 @@ void Reporter::use_slot(Turn& turn) {
 
 void Reporter::probe(Turn& turn) {
   if (log_.size() == 0 || !turn.reached(next_probe_)) return;
-  if (!(unanswered_ < kFreeProbes ? turn.charged_to(config_.spending.spare) : allowance_.permits(turn))) return;
+  if (!(unanswered_ < kFreeProbes ? turn.charged_to(config_.spending.spare) : allowance_.permits(turn)))
+    return;
   const Duration gap = plan_.probe_gap * (unanswered_ < kEagerProbes ? 1 : 4);
   allowance_.spend(turn, std::max(gap, plan_.pace) * 2);
   next_probe_ = turn.now() + gap / 2 + turn.random_within(gap);

@@ -94,7 +94,8 @@ void Timeline::anchor() {
 void Timeline::learn(Duration error, LocalTime time, NodeId source) {
   const Duration span = time - taken_;
   const Duration noise = plan_.noise * 2;
-  const Duration plausible = noise + parts_per_million(span, kWildestPpm + 2 * std::int64_t{config_.drift_ppm});
+  const Duration plausible =
+      noise + parts_per_million(span, kWildestPpm + 2 * std::int64_t{config_.drift_ppm});
   const bool jumped = alone() || span > kLongestSpan || magnitude(error) > plausible;
   const bool new_source = source != source_ || source == kStranger;
   const bool new_rate = magnitude(error) > noise + uncertainty(time);

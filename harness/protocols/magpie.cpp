@@ -9,7 +9,7 @@ namespace {
 
 // It builds no tree, and sends in its slot however old its time is.
 const Protocol kForBuildings{factory<building::Reporter>(), factory<sink::BuildingSink>(),
-                             checker::Promises{.forest = false, .fresh_time = false}};
+                             checker::Promises{.forest = false, .fresh_time = false, .liveness = true}};
 
 const Registration kMagpie{"magpie",
                            {.reporter = factory<core::Reporter>(),

@@ -26,7 +26,8 @@ class Store {
   [[nodiscard]] core::Millivolts level(double joules, core::Millivolts below, int levels_above) const {
     const double exact = std::ceil(std::sqrt(low_ * low_ + joules * 2e6 / farads_));
     const double least = below.value + kLeastStepMillivolts;
-    return {static_cast<std::uint16_t>(std::max(low_, std::min(std::max(exact, least), high_ - levels_above)))};
+    return {
+        static_cast<std::uint16_t>(std::max(low_, std::min(std::max(exact, least), high_ - levels_above)))};
   }
   /// What `joules` add at the boot level.
   [[nodiscard]] core::Millivolts rise(double joules) const {
@@ -49,10 +50,13 @@ void size_for_building(core::Config& config, const node::Hardware& hardware, dou
   const Nanos packet = hardware.packet_airtime;
   const Nanos backup_write = hardware.backup_byte_time * std::int64_t{core::kMaxBackupWriteBytes};
 
-  // Taking a reading and storing it; a report with its confirmation; a window for a slot; a hail with its answer.
+  // Taking a reading and storing it; a report with its confirmation; a window for a slot; a hail with its
+  // answer.
   const double reserve = need(Phase{}.then(cpu, 3 * event + hardware.sensor_time + backup_write));
-  const double exchange = need(
-      Phase{}.then(cpu, 3 * event).then(hardware.tx_power, packet).then(hardware.rx_power, true_time(plan.confirmation_window)));
+  const double exchange = need(Phase{}
+                                   .then(cpu, 3 * event)
+                                   .then(hardware.tx_power, packet)
+                                   .then(hardware.rx_power, true_time(plan.confirmation_window)));
   const Nanos slot_window = hardware.guard + packet;
   const double window = need(Phase{}.then(cpu, 2 * event).then(hardware.rx_power, slot_window));
   const double hail = need(Phase{}
@@ -74,11 +78,13 @@ void size_for_building(core::Config& config, const node::Hardware& hardware, dou
     config.spending.spare = store.level(spare * scale, levels.radio_on, 2);
     levels.wur_1x = store.level(top * scale, config.spending.spare, 1);
   } else {
-    config.spending.spare = {static_cast<std::uint16_t>((3 * levels.radio_on.value + levels.wur_1x.value) / 4)};
+    config.spending.spare = {
+        static_cast<std::uint16_t>((3 * levels.radio_on.value + levels.wur_1x.value) / 4)};
   }
 
   const double each_second = need(Phase{}.then(hardware.rx_power, std::chrono::seconds{1}));
-  const double stretch_s = std::max(to_seconds(slot_window), std::min(store.usable_j() / 4 / each_second, kLongestStretchSeconds));
+  const double stretch_s =
+      std::max(to_seconds(slot_window), std::min(store.usable_j() / 4 / each_second, kLongestStretchSeconds));
   config.spending.stretch = {std::llround(stretch_s * 1e6)};
   config.spending.step = store.rise(config.is_sink() ? stretch_s * each_second : exchange);
 }

@@ -62,7 +62,8 @@ TEST(Timeline, ADayOfConfirmationsKeepsThePhaseThroughANight) {
 TEST(Timeline, FollowsAStepInTheDriftWithinOneRoundAndForgetsItsRateAtAJump) {
   Follower device;
   Duration now;
-  for (; now <= seconds(36'000); now = now + seconds(300)) device.timeline.take(device.offer(now), {now}, {0});
+  for (; now <= seconds(36'000); now = now + seconds(300))
+    device.timeline.take(device.offer(now), {now}, {0});
   device.timeline.take(device.offer(now + milliseconds(60)), {now}, {0});
   now = now + seconds(300);
   EXPECT_TRUE(device.timeline.agrees(device.offer(now + milliseconds(120)), {now}));

@@ -1,4 +1,5 @@
-// The `building` extensions on the chip's numbers, in small sites. deploy/campaigns/office-*.yaml has the large.
+// The `building` extensions on the chip's numbers, in small sites. deploy/campaigns/office-*.yaml has the
+// large.
 #include <map>
 
 #include "firmware/network/network.h"
@@ -8,8 +9,8 @@ namespace {
 
 constexpr Nanos kRound = 5min;
 
-run::Result in_building(const std::string& keys, const run::Hooks& hooks = {}, const std::string& judge_from = "0s",
-                        const std::string& hardware = "") {
+run::Result in_building(const std::string& keys, const run::Hooks& hooks = {},
+                        const std::string& judge_from = "0s", const std::string& hardware = "") {
   return emulate("protocol: {extensions: all}, reporting: {every: 5min, judge_from: " + judge_from +
                      "}, hardware: {profile: silicon, " + hardware + "}, " + keys,
                  hooks);
@@ -41,8 +42,9 @@ class Air final : public run::Observer {
 
 TEST(Building, MakesFirstContactByWakeUpRadioAndThenDoesWithoutItOn60Microwatts) {
   Air air;
-  const run::Result result = in_building(
-      "duration: 6h, reporters: 20, harvest: {power: 60uW}, sink: {always_ready: true}", {.observers = {&air}}, "15min");
+  const run::Result result =
+      in_building("duration: 6h, reporters: 20, harvest: {power: 60uW}, sink: {always_ready: true}",
+                  {.observers = {&air}}, "15min");
   EXPECT_EQ(air.first, node::Radio::wake);
   EXPECT_LT(air.last_wake, TrueTime{1h});
   expect_all_but_the_last(result, 1, 20);
@@ -75,7 +77,8 @@ TEST(Building, SpendsALargeStoreDownToItsReserve) {
 
 TEST(Building, AWeakOrAbsentReporterCostsOnlyItself) {
   const run::Result result = in_building(R"(duration: 6h, reporters: 10, harvest: {power: 133uW},
-      nodes: [{ids: 1, harvest: {power: 0W}}, {ids: 2, harvest: {power: 25uW}}])", {}, "15min");
+      nodes: [{ids: 1, harvest: {power: 0W}}, {ids: 2, harvest: {power: 25uW}}])",
+                                         {}, "15min");
   EXPECT_EQ(result.service.reporters_heard, 9U);
   expect_all_but_the_last(result, 3, 10);
 }
@@ -87,7 +90,8 @@ TEST(Building, LosingASinkCostsOnlyThoseThatNoOtherHears) {
   // The main radio reaches 312 m, so reporters 6 and 7 have only the middle sink.
   const run::Result result = in_building(kLongSite + R"(duration: 6h,
       sinks: [{always_ready: true}, {always_ready: true, position: [390m, 0m]}, {always_ready: true, position: [780m, 0m]}],
-      faults: [{at: 2h, kind: sink_outage, nodes: [13]}])", {}, "15min");
+      faults: [{at: 2h, kind: sink_outage, nodes: [13]}])",
+                                         {}, "15min");
   expect_all_but_the_last(result, 1, 5);
   expect_all_but_the_last(result, 8, 12);
   for (const int id : {6, 7}) {
@@ -99,7 +103,8 @@ TEST(Building, LosingASinkCostsOnlyThoseThatNoOtherHears) {
 TEST(Building, AReporterCarriedFromOneSinkToAnotherKeepsDelivering) {
   const run::Result result = in_building(kLongSite + R"(duration: 6h,
       sinks: [{position: [200m, 0m]}, {position: [600m, 0m]}],
-      nodes: [{ids: 1, waypoints: [{at: 1h, position: [60m, 0m]}, {at: 2h, position: [800m, 0m]}]}])", {}, "15min");
+      nodes: [{ids: 1, waypoints: [{at: 1h, position: [60m, 0m]}, {at: 2h, position: [800m, 0m]}]}])",
+                                         {}, "15min");
   expect_all_but_the_last(result, 1, 12);
 }
 
@@ -107,12 +112,14 @@ TEST(Building, ReportersBuildKeepAndRegainTheirScheduleWithNoSink) {
   constexpr int kReporters = 10;
   Air air;
   const run::Result result = in_building(R"(duration: 24h, reporters: 10, harvest: {power: 133uW},
-      faults: [{at: 0s, kind: sink_outage}, {at: 8h, kind: rtc_loss, nodes: [1, 7]}])", {.observers = {&air}});
+      faults: [{at: 0s, kind: sink_outage}, {at: 8h, kind: rtc_loss, nodes: [1, 7]}])",
+                                         {.observers = {&air}});
   expect_slots(result, kReporters);
   // Left alone, clocks would part by 3 s in a day; slots move about by 1.7 s, and the first is taken as true.
   ASSERT_EQ(air.last_slot.size(), static_cast<std::size_t>(kReporters));
   for (const auto& [id, start] : air.last_slot) {
-    const Nanos apart = (start - air.last_slot.at(1) - kRound / kReporters * (id - 1) + 2 * kRound + 2s) % kRound;
+    const Nanos apart =
+        (start - air.last_slot.at(1) - kRound / kReporters * (id - 1) + 2 * kRound + 2s) % kRound;
     EXPECT_LT(apart, 4s) << id;
   }
   const Nanos root = checker::to_nanos(result.devices[1].meters.network_time.value().since_zero);
@@ -124,7 +131,8 @@ TEST(Building, ReportersBuildKeepAndRegainTheirScheduleWithNoSink) {
 
 TEST(Building, ASinkThatIsHeardButCannotBeHeardStillGetsNewReadings) {
   const run::Result result = in_building(R"(duration: 6h, reporters: 2, harvest: {power: 133uW},
-      sink: {always_ready: true}, medium: {link_loss: [{from: 0, to: 2, loss: 100%}]})", {}, "1h");
+      sink: {always_ready: true}, medium: {link_loss: [{from: 0, to: 2, loss: 100%}]})",
+                                         {}, "1h");
   expect_all_but_the_last(result, 1, 2);
 }
 
@@ -135,7 +143,8 @@ TEST(Building, ReadingsOutlastADrainedClockAndWornFlashLosesNoneSilently) {
                                            {}, "0s", "rtc_capacitance: 10uF, flash_endurance: " + endurance);
     std::uint64_t queued = 0;
     for (const int id : {1, 2}) queued += result.devices[id].truth.status.queued;
-    EXPECT_EQ(result.readings.taken, result.readings.delivered + queued + result.events.dropped_readings) << endurance;
+    EXPECT_EQ(result.readings.taken, result.readings.delivered + queued + result.events.dropped_readings)
+        << endurance;
     EXPECT_EQ(result.events.clock_losses, 2U);
   }
 }

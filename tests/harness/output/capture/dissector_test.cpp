@@ -61,7 +61,11 @@ class Listing {
   void operator()(const building::Hail& m) { type("Hail").offer(m.time).add("odds", m.odds); }
   void operator()(const building::Answer& m) { type("Answer").offer(m.time); }
   void operator()(const building::Report& m) {
-    type("Report").add("from", m.source).offer(m.time).add("addressed", m.addressed).add("in_slot", m.in_slot);
+    type("Report")
+        .add("from", m.source)
+        .offer(m.time)
+        .add("addressed", m.addressed)
+        .add("in_slot", m.in_slot);
     add("more", m.more).add("sequence", m.batch.first).add("age", m.batch.age).add("count", m.batch.count);
     for (std::size_t i = 0; i < m.batch.count; ++i) add("value", m.batch.values.at(i));
   }
@@ -172,7 +176,8 @@ TEST(Dissector, AgreesWithTheCoreOnEveryFieldOfEveryMessage) {
     if (!listing.empty()) types.insert(listing.substr(0, listing.find(' ')));
   }
   // Less the two that stand for no message, and with Hail and Report.
-  ASSERT_EQ(types.size(), std::variant_size_v<core::WakeMessage> + std::variant_size_v<core::PacketMessage> - 2 + 2);
+  ASSERT_EQ(types.size(),
+            std::variant_size_v<core::WakeMessage> + std::variant_size_v<core::PacketMessage> - 2 + 2);
   const std::vector<std::string> shown = by_dissector(capture);
   ASSERT_EQ(shown.size(), expected.size());
   for (std::size_t i = 0; i < shown.size(); ++i) ASSERT_EQ(shown[i], expected[i]) << "frame " << i + 1;
