@@ -53,7 +53,7 @@ core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored) 
   MAGPIE_ASSERT(flash.size() >= core::kFlashBytes);
   // Each page's newest entry and newest mark tell which pages hold the queue, and in what order.
   std::array<std::optional<Entry>, core::kFlashPages> newest;
-  std::optional<std::uint32_t> confirmed = restored ? std::optional{confirmed_to_} : std::nullopt;
+  bool knows_confirmed = restored;
   for (std::size_t page = 0; page < pages_.size(); ++page) {
     for (std::size_t index = kPageEntries; index-- > 0;) {
       const std::size_t place = page * kPageEntries + index;
@@ -64,7 +64,9 @@ core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored) 
       if (!entry) continue;
       if (!newest[page]) newest[page] = entry;
       if (!marked) continue;
-      if (!confirmed || before(*confirmed, after(entry->sequence))) confirmed = after(entry->sequence);
+      if (!knows_confirmed || before(confirmed_to_, after(entry->sequence)))
+        confirmed_to_ = after(entry->sequence);
+      knows_confirmed = true;
       break;
     }
   }
@@ -76,13 +78,13 @@ core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored) 
     };
     std::optional<Entry>& next = *std::min_element(newest.begin(), newest.end(), older);
     if (!next) break;
-    if (!last) confirmed_to_ = confirmed.value_or(after(next->sequence, Batch::kSequences - kPageEntries));
+    if (!last && !knows_confirmed) confirmed_to_ = after(next->sequence, Batch::kSequences - kPageEntries);
     last = next;
     next.reset();
     page_ = static_cast<std::uint8_t>(last->place / kPageEntries);
     if (!before(last->sequence, confirmed_to_)) load(flash, page_);
   }
-  if (!confirmed && size_ > 0) confirmed_to_ = at(0).sequence;
+  if (!knows_confirmed && size_ > 0) confirmed_to_ = at(0).sequence;
 
   if (last) {
     // Whatever follows the last whole entry was a reading too.
