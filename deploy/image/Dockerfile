@@ -3,6 +3,7 @@ FROM debian:12-slim
 RUN apt-get update && apt-get install -y --no-install-recommends \
       libcaf-core0.17 \
       libelf1 \
+      libexpat1 \
       libfmt9 \
       libgrpc++1.51 \
       libhdf5-103-1 \
@@ -13,6 +14,8 @@ RUN apt-get update && apt-get install -y --no-install-recommends \
       libssl3 \
       libxxhash0 \
       libyaml-cpp0.7 \
+      libzip4 \
+      zlib1g \
     && rm -rf /var/lib/apt/lists/*
 COPY magpie /usr/local/bin/magpie
 USER 65534:65534

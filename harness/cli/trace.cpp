@@ -1,47 +1,59 @@
 #include <fmt/core.h>
 
+#include <fstream>
+
 #include "cli/command.h"
 #include "manifest/sizing.h"
-#include "trace/recording.h"
+#include "trace/display.h"
 
 namespace magpie::cli {
 namespace {
 
-Exit print_trace_info(const text::Value& keys) {
-  const trace::Recording recording =
-      trace::read_recording(trace::read_source(keys, "", manifest::usable_energy(node::Hardware{})));
+struct TraceArguments {
+  text::Value keys;
+  bool draw = false;
+  std::filesystem::path plot;
+};
+
+void write_plot(const trace::Recording& recording, const std::filesystem::path& file) {
+  if (text::lower(file.extension().string()) != ".svg")
+    throw text::InputError({"--plot"}, "the picture is SVG, so its name must end in .svg");
+  std::ofstream stream(file);
+  if (!(stream << trace::draw_as_svg(recording)).flush())
+    throw text::InputError({"--plot"}, "cannot write " + file.string(),
+                           "check that its folder exists and has room");
+}
+
+Exit print_trace_info(const TraceArguments& arguments) {
+  const trace::Recording recording = trace::read_recording(
+      trace::read_source(arguments.keys, "", manifest::usable_energy(node::Hardware{})));
   warn(recording.warnings);
-  const double seconds = to_seconds(recording.duration);
-  fmt::print(R"({{
-  "format_version": 1,
-  "format": "{}",
-  "samples": {},
-  "duration_s": {},
-  "mean_power_w": {},
-  "energy_j": {},
-  "replayed_samples": {},
-  "hash": "{}"
-}}
-)",
-             recording.format, recording.samples, seconds, recording.energy_j / seconds, recording.energy_j,
-             recording.power.samples.size(), recording.hash);
+  if (!arguments.plot.empty()) write_plot(recording, arguments.plot);
+  if (arguments.draw) fmt::print(stderr, "{}", trace::draw_as_text(recording));
+  fmt::print("{}", trace::to_json(recording));
   return Exit::done;
 }
 
 void define_trace(Command& command) {
-  Command& info = command.subcommand("info", "Print a trace's length, mean power and energy as JSON");
-  auto& keys = info.state<text::Value>();
+  Command& info =
+      command.subcommand("info", "Print a trace's length, power and energy, and what was read, as JSON");
+  auto& arguments = info.state<TraceArguments>();
+  text::Value& keys = arguments.keys;
   const auto into = [&keys](std::string_view key) {
     return [&keys, key](const text::Value& value) { keys.put(key, value); };
   };
-  info.option("FILE", into("file"), "Text, or Bonito or Shepherd HDF5").shown_as("PATH");
+  info.option("FILE", into("file"),
+              "Text (also gzipped), .xlsx, Simba JSON, RocketLogger .rld, or Bonito or Shepherd HDF5")
+      .shown_as("PATH");
   for (const trace::Key& key : trace::keys()) {
     // Messages name the key, so its own spelling works as a flag too.
     std::string names = "--" + text::replace_all(std::string(key.name), "_", "-");
     if (key.name.find('_') != std::string_view::npos) names.append(",--").append(key.name);
     info.option(names, into(key.name), std::string(key.help));
   }
-  info.action = [&keys] { return print_trace_info(keys); };
+  info.flag("--draw", arguments.draw, "Draw the power over time on standard error");
+  info.option("--plot", arguments.plot, "Draw it into this .svg file");
+  info.action = [&arguments] { return print_trace_info(arguments); };
 }
 
 const Registration kTrace{"trace", "Look into recorded harvesting traces", define_trace};

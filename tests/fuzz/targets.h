@@ -14,5 +14,7 @@ void frames(Bytes input);
 void storage(Bytes input);
 /// The manifest reader. Whatever it accepts must be written back as the same manifest.
 void manifest_text(Bytes input);
+/// The trace readers, under several sets of keys. Whatever they accept must be fit to replay.
+void trace_file(Bytes input);
 
 }  // namespace magpie::fuzz

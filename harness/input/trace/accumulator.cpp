@@ -9,6 +9,7 @@ namespace magpie::trace {
 namespace {
 
 constexpr double kMostWatts = 1e6;
+constexpr const char* kTooMuchPower = "the sample is above the limit of a megawatt";
 /// A step this many times the mean of the others is more likely a hole in the recording than a sample.
 constexpr int kGapFactor = 100;
 
@@ -17,27 +18,92 @@ constexpr int kGapFactor = 100;
 void require_later(__int128 time, __int128 previous, const std::function<text::Location()>& locate) {
   if (time > previous) return;
   throw text::InputError(locate(), time < previous ? "time runs backwards here" : "time stands still here",
-                         "if the samples are evenly spaced, set period, which overrides their times");
+                         "if the samples are evenly spaced and the oldest is first, set period, which "
+                         "overrides their times; or else sort them");
+}
+
+Nanos EvenSteps::next() {
+  owed_ns_ += step_ns_;
+  const double whole = std::round(owed_ns_);
+  owed_ns_ -= whole;
+  // What is left of a whole step is only the error of its double.
+  if (std::abs(owed_ns_) < step_ns_ * 1e-15) owed_ns_ = 0;
+  return Nanos{std::max<std::int64_t>(1, static_cast<std::int64_t>(whole))};
 }
 
 void Accumulator::fail(const std::string& cause, const std::string& suggestion) const {
   throw text::InputError(locate_(), cause, suggestion);
 }
 
+bool Accumulator::cuts_at_start(double watts) {
+  if (samples_ > 0 || !std::isnan(watts)) return false;
+  if (cut_at_start_++ == 0) first_cut_ = locate_();
+  return true;
+}
+
 double Accumulator::admit(double watts) {
-  if (std::isnan(watts) || std::isinf(watts))
-    fail("the sample is not a finite number", "correct or remove it");
-  if (watts > kMostWatts) fail("the sample is above the limit of a megawatt", "check the unit");
   ++samples_;
-  if (watts >= 0) return watts;
+  const bool is_missing = std::isnan(watts);
+  if (is_missing && !last_was_missing_) gap_begins_ = locate_();
+  last_was_missing_ = is_missing;
+  if (std::isinf(watts)) fail("the sample is not a finite number", "correct or remove it");
+  if (!rules_.per_interval && watts > kMostWatts) fail(kTooMuchPower, "check the unit");
+  if (is_missing || watts >= 0) return watts;
   if (negatives_++ == 0) first_negative_ = locate_();
   return 0;
 }
 
+void Accumulator::place(__int128 length_ns, double watts) {
+  if (std::isnan(watts)) {
+    gap_ = {gap_.samples + 1, gap_.length_ns + length_ns};
+    return;
+  }
+  if (rules_.per_interval) watts /= static_cast<double>(length_ns) / 1e9;
+  if (watts > kMostWatts) fail(kTooMuchPower, "check the unit");
+  if (gap_.samples > 0) fill_gap();
+  hold(length_ns, watts);
+  last_watts_ = watts;
+}
+
+/// Power is the same throughout, so the samples may share the time evenly.
+void Accumulator::fill_gap() {
+  if (filled_ == 0) first_filled_ = gap_begins_;
+  filled_ += gap_.samples;
+  for (; gap_.samples > 0; --gap_.samples) {
+    const __int128 length_ns = gap_.length_ns / gap_.samples;
+    hold(length_ns, rules_.missing == Missing::zero ? 0 : last_watts_);
+    gap_.length_ns -= length_ns;
+  }
+}
+
+void Accumulator::report_missing(Recording& recording) const {
+  const auto counted = [](std::uint64_t count) {
+    return fmt::format("{} missing {}", count, count == 1 ? "sample is" : "samples are");
+  };
+  recording.samples = samples_ - gap_.samples;
+  recording.missing_filled = filled_;
+  recording.missing_cut = cut_at_start_ + gap_.samples;
+  if (cut_at_start_ > 0)
+    recording.warnings.push_back(text::located(first_cut_, counted(cut_at_start_) + " cut off the start"));
+  if (filled_ > 0 && !rules_.missing) {
+    const std::string advice = "set missing to hold, which repeats the sample before, or to zero";
+    if (filled_ * 100 > recording.samples) {
+      throw text::InputError(first_filled_,
+                             fmt::format("{} of {} samples are missing, which is over 1%; this is the first",
+                                         filled_, recording.samples),
+                             advice);
+    }
+    recording.warnings.push_back(text::located(
+        first_filled_,
+        counted(filled_) + " held at the value before, from here on; set missing to hold or zero to choose"));
+  }
+  if (gap_.samples > 0)
+    recording.warnings.push_back(text::located(gap_begins_, counted(gap_.samples) + " cut off the end"));
+}
+
 void Accumulator::hold(__int128 length_ns, double watts) {
   if (length_ns > (kLongestRecording - duration_).count()) {
-    fail(fmt::format("the recording is longer than the limit of {} days", kLongestRecording.count()),
-         "check period or time_unit");
+    fail("the recording is longer than the limit of 100 years", "check period or time_unit");
   }
   if (room_in_bucket_ == 0) {
     if (buckets_.size() == capacity_) halve();
@@ -60,13 +126,24 @@ void Accumulator::halve() {
   samples_per_bucket_ *= 2;
 }
 
-void Accumulator::add_for(Nanos length, double watts) { hold(length.count(), admit(watts)); }
+void Accumulator::add_for(Nanos length, double watts) {
+  if (!cuts_at_start(watts)) place(length.count(), admit(watts));
+}
+
+void Accumulator::add_hole(Nanos length, std::uint64_t count) {
+  if (samples_ == 0) return;
+  add_for(length, NAN);
+  gap_.samples += count - 1;
+  samples_ += count - 1;
+}
 
 void Accumulator::add_at(__int128 time_ns, double watts) {
+  if (cuts_at_start(watts)) return;
+  if (!holding_) first_time_ns_ = time_ns;
   if (holding_) {
     require_later(time_ns, held_since_ns_, locate_);
     last_step_ns_ = time_ns - held_since_ns_;
-    hold(last_step_ns_, held_watts_);
+    place(last_step_ns_, held_watts_);
     if (last_step_ns_ > longest_step_ns_) {
       longest_step_ns_ = last_step_ns_;
       longest_step_at_ = locate_();
@@ -78,19 +155,24 @@ void Accumulator::add_at(__int128 time_ns, double watts) {
 }
 
 void Accumulator::add_charging_time(double seconds, double store_j) {
+  if (std::isnan(seconds)) return add_for(last_charging_time_, seconds);
   const bool in_range = seconds >= 1e-6 && seconds <= to_seconds(kLongestRecording);
   if (!in_range) fail(fmt::format("{} s cannot be a charging time", seconds), "correct or remove it");
-  const Nanos length{std::llround(seconds * 1e9)};
-  add_for(length, store_j / to_seconds(length));
+  last_charging_time_ = Nanos{std::llround(seconds * 1e9)};
+  add_for(last_charging_time_, store_j / to_seconds(last_charging_time_));
 }
 
 Recording Accumulator::finish(std::string format) {
-  Recording recording{.format = std::move(format), .samples = samples_};
+  Recording recording{.format = std::move(format)};
+  if (samples_ == 0 && cut_at_start_ > 0)
+    throw text::InputError(first_cut_, "every sample is missing", "check that this is the right column");
   if (samples_ == 0) fail("the file holds no samples", "check that this is the right file");
   if (holding_) {
     if (samples_ == 1) fail("one sample alone has no length", "set period");
-    if (samples_ > 2 &&
-        longest_step_ns_ * (samples_ - 2) > (duration_.count() - longest_step_ns_) * kGapFactor) {
+    const auto other_steps_ns = static_cast<double>(held_since_ns_ - first_time_ns_ - longest_step_ns_);
+    if (samples_ > 2 && !rules_.changes_only &&
+        static_cast<double>(longest_step_ns_) * static_cast<double>(samples_ - 2) >
+            other_steps_ns * kGapFactor) {
       const std::string gap =
           text::describe(static_cast<double>(longest_step_ns_) / 1e9, text::Dimension::time);
       recording.warnings.push_back(
@@ -99,12 +181,14 @@ Recording Accumulator::finish(std::string format) {
                                     "the samples are evenly spaced",
                                     gap)));
     }
-    hold(last_step_ns_, held_watts_);
+    place(last_step_ns_, held_watts_);
   }
+  report_missing(recording);
   if (negatives_ > 0) {
     recording.warnings.push_back(text::located(
         first_negative_,
-        fmt::format("negative power counts as zero, here and in {} more samples", negatives_ - 1)));
+        fmt::format("negative power counts as zero, here and in {} more samples{}", negatives_ - 1,
+                    negatives_ * 10 > samples_ * 9 ? "; if the leads were reversed, set scale to -1" : "")));
   }
 
   // Replayed power is whole nanowatts. Each sample rounds up or down, whichever keeps the running energy

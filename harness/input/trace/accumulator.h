@@ -13,15 +13,27 @@ namespace magpie::trace {
 
 class Accumulator {
  public:
+  struct Rules {
+    std::optional<Missing> missing;
+    bool per_interval = false;  ///< What is added is the joules of a sample, and not its watts.
+    bool changes_only = false;  ///< The format leaves out samples that repeat, so long steps are no holes.
+  };
+
   /// `locate` names the place in the file of the sample that is being added.
   explicit Accumulator(std::function<text::Location()> locate, std::size_t capacity = kMaxReplayedSamples)
       : locate_(std::move(locate)), capacity_(capacity) {}
 
-  // A recording uses one of these three throughout.
+  Accumulator(std::function<text::Location()> locate, Rules rules)
+      : locate_(std::move(locate)), capacity_(kMaxReplayedSamples), rules_(rules) {}
+
+  // A recording uses one of these three throughout. NaN is a missing sample.
   void add_for(Nanos length, double watts);
   /// Holds until the next sample's time. The last holds for as long as the one before it.
   void add_at(__int128 time_ns, double watts);
   void add_charging_time(double seconds, double store_j);
+
+  /// Stands for `count` missing samples, in a recording that uses add_for.
+  void add_hole(Nanos length, std::uint64_t count);
 
   Recording finish(std::string format);
 
@@ -31,13 +43,24 @@ class Accumulator {
     double watt_nanoseconds = 0;
   };
 
+  /// Missing samples in a row, which are cut off if nothing follows them.
+  struct Gap {
+    std::uint64_t samples = 0;
+    __int128 length_ns = 0;
+  };
+
+  bool cuts_at_start(double watts);
   double admit(double watts);
+  void place(__int128 length_ns, double watts);
+  void fill_gap();
+  void report_missing(Recording& recording) const;
   void hold(__int128 length_ns, double watts);
   void halve();
   [[noreturn]] void fail(const std::string& cause, const std::string& suggestion) const;
 
   std::function<text::Location()> locate_;
   std::size_t capacity_;  ///< Even.
+  Rules rules_;
   std::vector<Bucket> buckets_;
   std::uint64_t samples_per_bucket_ = 1;
   std::uint64_t room_in_bucket_ = 0;
@@ -46,13 +69,33 @@ class Accumulator {
   std::uint64_t negatives_ = 0;
   text::Location first_negative_;
 
+  Gap gap_;
+  bool last_was_missing_ = false;
+  double last_watts_ = 0;
+  Nanos last_charging_time_{};
+  std::uint64_t cut_at_start_ = 0;
+  std::uint64_t filled_ = 0;
+  text::Location first_cut_, gap_begins_, first_filled_;
+
   // For add_at.
+  __int128 first_time_ns_ = 0;
   bool holding_ = false;
   __int128 held_since_ns_ = 0;
   double held_watts_ = 0;
   __int128 last_step_ns_ = 0;
   __int128 longest_step_ns_ = 0;
   text::Location longest_step_at_;
+};
+
+/// Deals out the lengths of samples at a rate that may not divide a nanosecond, without drift.
+class EvenSteps {
+ public:
+  explicit EvenSteps(double seconds) : step_ns_(seconds * 1e9) {}
+  Nanos next();
+
+ private:
+  double step_ns_;
+  double owed_ns_ = 0;
 };
 
 /// Refuses a time that is not later than the one before.

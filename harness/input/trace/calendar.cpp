@@ -1,5 +1,7 @@
 #include "trace/calendar.h"
 
+#include <fmt/core.h>
+
 #include <array>
 
 namespace magpie::trace {
@@ -24,15 +26,39 @@ int take_digits(std::string_view& rest, std::size_t least, std::size_t most) {
 }
 
 int take_month_name(std::string_view& rest) {
-  constexpr std::array kMonths = {"jan", "feb", "mar", "apr", "may", "jun",
-                                  "jul", "aug", "sep", "oct", "nov", "dec"};
+  constexpr std::array kMonths = {"january", "february", "march",     "april",   "may",      "june",
+                                  "july",    "august",   "september", "october", "november", "december"};
   for (std::size_t i = 0; i < kMonths.size(); ++i) {
-    if (skip(rest, kMonths[i])) return static_cast<int>(i + 1);
+    if (skip(rest, kMonths[i]) || skip(rest, std::string_view(kMonths[i], 3))) return static_cast<int>(i + 1);
   }
   return -1;
 }
 
+/// "June 1, 2023".
+std::optional<WrittenDate> take_spelled_date(std::string_view& cell) {
+  std::string_view rest = cell;
+  const int month = take_month_name(rest);
+  if (month < 0 || !skip(rest, " ")) return std::nullopt;
+  const int day = take_digits(rest, 1, 2);
+  skip(rest, ",");
+  const int year = skip(rest, " ") ? take_digits(rest, 4, 4) : -1;
+  if (day < 0 || year < 0) return std::nullopt;
+  cell = rest;
+  return WrittenDate{year, month, day, DateOrder::month_first};
+}
+
+/// Only a true day of these two centuries, since most numbers of eight digits are not dates.
+std::optional<WrittenDate> take_compact_date(std::string_view& cell) {
+  std::string_view rest = cell;
+  const int digits = take_digits(rest, 8, 8);
+  const WrittenDate date{digits / 10000, digits / 100 % 100, digits % 100, DateOrder::month_first};
+  if (date.year < 1900 || date.year > 2100 || !date.midnight(DateOrder::month_first)) return std::nullopt;
+  cell = rest;
+  return date;
+}
+
 std::optional<WrittenDate> take_date(std::string_view& cell) {
+  if (!cell.empty() && !text::is_digit(cell[0])) return take_spelled_date(cell);
   std::string_view rest = cell;
   const int a = take_digits(rest, 1, 4);
   const bool year_first = cell.size() - rest.size() == 4;
@@ -48,7 +74,7 @@ std::optional<WrittenDate> take_date(std::string_view& cell) {
 
   cell = rest;
   if (year_first) return WrittenDate{a, b, c, DateOrder::month_first};
-  WrittenDate date{c < 100 ? 2000 + c : c, a, b};
+  WrittenDate date{full_year(c), a, b};
   if (named_month || separator == "." || a > 12) {
     date.order = DateOrder::day_first;
   } else if (b > 12) {
@@ -59,7 +85,9 @@ std::optional<WrittenDate> take_date(std::string_view& cell) {
 
 /// Takes "Z", "UTC" or "+02:00" if it is there.
 Nanos take_zone(std::string_view& rest) {
-  if (skip(rest, "z") || skip(rest, "utc") || rest.find_first_of("+-") != 0) return {};
+  if (skip(rest, "z")) return {};
+  if (!skip(rest, "utc")) skip(rest, "gmt");
+  if (rest.find_first_of("+-") != 0) return {};
   std::string_view digits = rest.substr(1);
   const int hours = take_digits(digits, 2, 2);
   if (hours < 0) return {};
@@ -93,6 +121,40 @@ std::optional<Nanos> parse_clock(std::string_view rest, Nanos& zone) {
   return std::chrono::seconds{hours * 3600 + minutes * 60 + seconds} + fraction - zone;
 }
 
+/// "14", "1405" or "140530", and then whatever may follow a time of day.
+std::optional<Nanos> parse_compact_clock(std::string_view rest, Nanos& zone) {
+  const int hours = take_digits(rest, 2, 2);
+  const int minutes = take_digits(rest, 2, 2);
+  const int seconds = take_digits(rest, 2, 2);
+  if (hours < 0 || hours > 24 || (seconds < 0 && rest.starts_with('.'))) return std::nullopt;
+  return parse_clock(fmt::format("{}:{:02}:{:02}{}", hours, std::max(minutes, 0), std::max(seconds, 0), rest),
+                     zone);
+}
+
+/// "PT15M" or "P1D". Months and years have no one length.
+std::optional<Nanos> parse_duration(std::string_view rest) {
+  using namespace std::chrono_literals;
+  if (!skip(rest, "p")) return std::nullopt;
+  Nanos length{};
+  for (const auto& [letter, seconds] : {std::pair{"d", 86400}, {"h", 3600}, {"m", 60}, {"s", 1}}) {
+    std::string_view after = rest;
+    const int count = take_digits(after, 1, 4);
+    if (count >= 0 && skip(after, letter)) {
+      length += 1s * count * seconds;
+      rest = after;
+    }
+    if (seconds == 86400 && !skip(rest, "t")) break;
+  }
+  return rest.empty() ? std::optional(length) : std::nullopt;
+}
+
+/// Of a date that is written year first.
+std::optional<Nanos> iso_instant(const std::optional<Stamp>& stamp) {
+  if (!stamp || !stamp->date || stamp->date->order != DateOrder::month_first) return std::nullopt;
+  const std::optional<Nanos> midnight = stamp->date->midnight(DateOrder::month_first);
+  return midnight ? std::optional(*midnight + stamp->clock.value_or(Nanos{})) : std::nullopt;
+}
+
 }  // namespace
 
 std::optional<Nanos> WrittenDate::midnight(DateOrder presumed) const {
@@ -101,17 +163,62 @@ std::optional<Nanos> WrittenDate::midnight(DateOrder presumed) const {
                                          std::chrono::month(day_first ? second : first),
                                          std::chrono::day(day_first ? first : second)};
   // Nanoseconds from 1970 reach no further.
-  if (year < 1700 || year > 2250 || first > 31 || !date.ok()) return std::nullopt;
+  if (year < 1700 || year > 2250 || first > 31 || second > 31 || !date.ok()) return std::nullopt;
   return std::chrono::sys_days(date).time_since_epoch();
 }
 
 std::optional<Stamp> parse_stamp(std::string_view cell) {
   Stamp stamp{take_date(cell)};
   if (stamp.date && cell.empty()) return stamp;
-  if (stamp.date && !skip(cell, "t") && !skip(cell, " ")) return std::nullopt;
-  stamp.clock = parse_clock(text::trim(cell), stamp.zone);
+  const bool is_spelled_out = stamp.date.has_value();
+  if (!stamp.date) stamp.date = take_compact_date(cell);
+  // After a space, a few digits are sooner the next column than a time of day.
+  const bool may_be_compact = stamp.date && (!cell.starts_with(' ') || (!is_spelled_out && cell.size() >= 5));
+  if (stamp.date) {
+    if (cell.find_first_of("Tt _:-") != 0 && !cell.starts_with(", ")) return std::nullopt;
+    cell = text::trim(cell.substr(1));
+  }
+  const bool is_compact = may_be_compact && cell.substr(0, 3).find(':') == std::string_view::npos;
+  stamp.clock = is_compact ? parse_compact_clock(cell, stamp.zone) : parse_clock(cell, stamp.zone);
   if (!stamp.clock) return std::nullopt;
   return stamp;
+}
+
+std::optional<Stamp> parse_digit_stamp(std::string_view cell) {
+  Stamp stamp{take_compact_date(cell)};
+  if (!stamp.date) return std::nullopt;
+  if (cell.empty()) return stamp;
+  stamp.clock = parse_compact_clock(cell, stamp.zone);
+  return stamp.clock ? std::optional(stamp) : std::nullopt;
+}
+
+std::optional<Interval> parse_interval(std::string_view cell) {
+  const std::size_t slash = cell.find('/');
+  if (slash == std::string_view::npos) return std::nullopt;
+  const std::optional<Stamp> start = parse_stamp(text::trim(cell.substr(0, slash)));
+  const std::optional<Nanos> from = iso_instant(start);
+  if (!from) return std::nullopt;
+  const std::string_view rest = text::trim(cell.substr(slash + 1));
+  if (const std::optional<Nanos> length = parse_duration(rest)) return Interval{*start, *length};
+  const std::optional<Nanos> to = iso_instant(parse_stamp(rest));
+  const __int128 length = to ? __int128{to->count()} - from->count() : 0;
+  if (!to || length < 0 || length > Nanos(kLongestRecording).count()) return std::nullopt;
+  return Interval{*start, *to - *from};
+}
+
+std::string format_clock(Nanos time) {
+  const std::chrono::hh_mm_ss clock(time);
+  const std::string fraction = text::Decimal{clock.subseconds().count(), -9}.to_string();
+  return fmt::format("{:02}:{:02}:{:02}{}", clock.hours().count(), clock.minutes().count(),
+                     clock.seconds().count(), fraction.substr(1));
+}
+
+std::string format_stamp(Nanos time) {
+  const auto days = std::chrono::floor<std::chrono::days>(time);
+  const std::chrono::year_month_day date{std::chrono::sys_days(days)};
+  return fmt::format("{:04}-{:02}-{:02} {}", static_cast<int>(date.year()),
+                     static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()),
+                     format_clock(time - days));
 }
 
 }  // namespace magpie::trace

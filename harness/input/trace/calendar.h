@@ -3,11 +3,18 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "trace/source.h"
 
 namespace magpie::trace {
+
+/// The day from which spreadsheets count, from 1970.
+inline constexpr std::chrono::days kSerialDayZero{-25569};
+
+/// The year that one of two digits stands for.
+constexpr int full_year(int year) { return year >= 100 ? year : year + (year >= 69 ? 1900 : 2000); }
 
 struct WrittenDate {
   int year = 0;
@@ -26,7 +33,21 @@ struct Stamp {
   Nanos zone{};
 };
 
-/// 2023-06-01, 6/1/2023, 1.6.2023 or 1-Jun-2023; 14:05, 2:05:30.25 PM or 14:05:30+02:00; or one of each.
+/// 2023-06-01, 6/1/2023, 1.6.2023 or 1-Jun-2023; 14:05, 2:05:30.25 PM or 14:05:30+02:00; or one of each,
+/// which may be compact: 20230601:1405.
 std::optional<Stamp> parse_stamp(std::string_view cell);
+/// Digits alone, which could as well be a number: 20230601, and then perhaps 14, 1405 or 140530.
+std::optional<Stamp> parse_digit_stamp(std::string_view cell);
+
+/// ISO 8601's "start/end" or "start/PT1M".
+struct Interval {
+  Stamp start;
+  Nanos length;
+};
+std::optional<Interval> parse_interval(std::string_view cell);
+
+/// "2023-06-01 14:05:00", of a time from 1970.
+std::string format_stamp(Nanos time);
+std::string format_clock(Nanos time);
 
 }  // namespace magpie::trace

@@ -20,6 +20,26 @@ const text::Unit* find_suffix_unit(std::string_view suffix) {
   return nullptr;
 }
 
+Title titled(std::string_view stem, std::string_view symbol) {
+  const text::Unit* unit = find_suffix_unit(symbol);
+  return {stem, unit, find_measure(unit == nullptr ? symbol : unit->symbol)};
+}
+
+/// A spreadsheet's failed formula.
+bool starts_with_error(std::string_view cell) {
+  const auto errors = {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#WERT!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+  return std::any_of(errors.begin(), errors.end(),
+                     [&](const char* error) { return cell.starts_with(error); });
+}
+
+bool is_any_of(std::string_view cell, std::initializer_list<std::string_view> words) {
+  return std::find(words.begin(), words.end(), text::lower(cell)) != words.end();
+}
+
+bool stands_for_number(std::string_view cell) {
+  return starts_with_error(cell) || is_any_of(cell, {"nan", "-nan", "+nan", "na", "n/a", "#n/a", "null"});
+}
+
 }  // namespace
 
 void split_cells(std::string_view line, char separator, Cells& cells) {
@@ -44,10 +64,34 @@ void split_cells(std::string_view line, char separator, Cells& cells) {
 bool is_comment(std::string_view line) {
   line = text::trim(line);
   if (!line.starts_with('#')) return line.starts_with('%') || line.starts_with("//");
-  // A spreadsheet's failed formula is a missing sample.
-  const auto errors = {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
-  return std::none_of(errors.begin(), errors.end(),
-                      [&](const char* error) { return line.starts_with(error); });
+  return !starts_with_error(line);
+}
+
+bool says_missing(std::string_view cell) {
+  return cell.find_first_not_of("-?*") == std::string_view::npos || stands_for_number(cell) ||
+         is_any_of(cell, {".", "\u2013", "\u2014", "none", "nil", "missing", "<na>", "n.a.", "nd", "unknown",
+                          "unavailable"});
+}
+
+std::optional<text::Decimal> parse_grouped(std::string_view cell, char decimal_mark) {
+  const std::size_t first = cell.find_first_not_of("+-");
+  const std::size_t lead = std::min(cell.find_first_not_of("0123456789", first), cell.size()) - first;
+  if (first > 1 || lead < 1 || lead > 3 || cell[first] == '0') return std::nullopt;
+  const std::string_view after = cell.substr(first + lead);
+  for (const std::string_view mark : {",", ".", " ", "'", "\u00A0", "\u202F", "\u2009", "\u2019"}) {
+    if (mark[0] == decimal_mark || !after.starts_with(mark)) continue;
+    std::string plain(cell.substr(0, first + lead));
+    std::string_view rest = after;
+    while (rest.starts_with(mark)) {
+      rest.remove_prefix(mark.size());
+      if (std::min(rest.find_first_not_of("0123456789"), rest.size()) != 3) return std::nullopt;
+      plain += rest.substr(0, 3);
+      rest.remove_prefix(3);
+    }
+    if (!rest.empty() && rest[0] != decimal_mark) return std::nullopt;
+    return parse_number(plain.append(rest), decimal_mark);
+  }
+  return std::nullopt;
 }
 
 std::optional<text::Decimal> parse_number(std::string_view cell, char decimal_mark) {
@@ -65,33 +109,49 @@ bool could_be_thousands(std::string_view cell) {
 CellKind kind_of(std::string_view cell) {
   if (cell.empty()) return CellKind::empty;
   if (parse_number(cell, '.') || parse_number(cell, ',')) return CellKind::number;
-  const std::string word = text::lower(cell);
-  for (const std::string_view missing : {"nan", "-nan", "inf", "-inf", "na", "n/a", "#n/a", "null"}) {
-    if (word == missing) return CellKind::number;
-  }
+  if (parse_grouped(cell, '.') || parse_grouped(cell, ',')) return CellKind::number;
+  if (stands_for_number(cell) || is_any_of(cell, {"inf", "-inf"})) return CellKind::number;
   if (const std::optional<Stamp> stamp = parse_stamp(cell)) {
     if (!stamp->date) return CellKind::clock;
     return stamp->clock ? CellKind::date_and_clock : CellKind::date;
   }
+  if (parse_interval(cell)) return CellKind::date_and_clock;
+  const std::string word = text::lower(cell);
   const auto letters =
       std::count_if(word.begin(), word.end(), [](char letter) { return letter >= 'a' && letter <= 'z'; });
   return text::Decimal::take(cell) && letters <= 2 ? CellKind::garbled : CellKind::word;
+}
+
+bool Title::is_time() const {
+  if (has_unit()) return unit != nullptr && unit->dimension == text::Dimension::time;
+  const std::string name = text::lower(stem);
+  return name == "t" || name.starts_with("time") || name.ends_with("time") || name.starts_with("elapsed");
 }
 
 Title parse_title(std::string_view title) {
   if (title.ends_with(']') || title.ends_with(')')) {
     const std::size_t open = title.rfind(title.back() == ']' ? '[' : '(');
     if (open == std::string_view::npos) return {title};
-    const text::Unit* unit = find_suffix_unit(title.substr(open + 1, title.size() - open - 2));
-    return {unit == nullptr ? title : text::trim(title.substr(0, open)), unit};
+    const std::string_view before = text::trim(title.substr(0, open));
+    if (const Title parsed = titled(before, title.substr(open + 1, title.size() - open - 2));
+        parsed.has_unit())
+      return parsed;
+    // The brackets may hold a remark, as in "Intensity, Lux (serial number 7)".
+    const std::size_t comma = before.rfind(", ");
+    const Title parsed =
+        comma == std::string_view::npos ? Title{} : titled(before.substr(0, comma), before.substr(comma + 2));
+    return parsed.has_unit() ? parsed : Title{title};
   }
-  for (std::size_t i = 1; i < title.size(); ++i) {
-    if (title[i] != '_' && title[i] != '/' && title[i] != ' ') continue;
-    if (const text::Unit* unit = find_suffix_unit(title.substr(i + 1)))
-      return {text::trim(title.substr(0, i)), unit};
+  for (std::size_t i = 1; i + 1 < title.size(); ++i) {
+    // Outside brackets, "panel 10V" names a panel and not a scaled unit.
+    if (std::string_view("_/ ,").find(title[i]) == std::string_view::npos || text::is_digit(title[i + 1]))
+      continue;
+    if (const Title parsed = titled(text::trim(title.substr(0, i)), title.substr(i + 1)); parsed.has_unit())
+      return parsed;
   }
   // A single letter is more often a variable's name than a unit.
-  return {title, title.size() > 1 || title == "s" ? text::find_unit(title) : nullptr};
+  if ((title.size() < 2 && title != "s") || text::is_digit(title[0])) return {title};
+  return {title, text::find_unit(title), find_measure(title)};
 }
 
 }  // namespace magpie::trace

@@ -4,162 +4,145 @@
 
 #include <algorithm>
 
-#include "trace/calendar.h"
+#include "trace/notes.h"
 
 namespace magpie::trace {
 namespace {
 
-bool is_stamp(CellKind kind) {
-  return kind == CellKind::date || kind == CellKind::clock || kind == CellKind::date_and_clock;
+const Measure* measure_of(const Layout& layout, std::size_t column) {
+  const Measure* titled = layout.title(column).measure;
+  if (titled != nullptr && titled->dimension != text::Dimension::time) return titled;
+  // The h of "G(h)" is no unit, and a legend tells better.
+  const Measure* noted = stated_measure(layout, column);
+  return noted == nullptr ? titled : noted;
 }
 
-std::size_t named_column(const text::Value& key, const Source& source, const Layout& layout) {
-  const std::string_view name = text::trim(key.string());
-  const std::size_t count = std::max(layout.kinds.size(), layout.titles.size());
-  if (std::all_of(name.begin(), name.end(), text::is_digit))
-    return key.integer(1, static_cast<std::int64_t>(count)) - 1;
-  if (layout.titles.empty()) {
-    key.fail(fmt::format("{} has no header", source.file.string()),
-             fmt::format("give a number from 1 to {}", count));
-  }
-  for (const bool exact : {true, false}) {
-    std::vector<std::size_t> matches;
-    for (std::size_t i = 0; i < layout.titles.size(); ++i) {
-      const std::string& title = layout.titles[i];
-      const bool alike = text::lower(title) == text::lower(name) ||
-                         text::lower(parse_title(title).stem) == text::lower(name);
-      if (exact ? title == name : alike) matches.push_back(i);
-    }
-    if (matches.size() == 1) return matches[0];
-    if (!matches.empty())
-      key.fail("several columns are called " + text::quote(name), "give a number instead");
-  }
-  key.fail(fmt::format("{}:{} has no column {}", source.file.string(), layout.header_line, text::quote(name)),
-           text::suggest(name, {layout.titles.begin(), layout.titles.end()}));
+/// Row names or numbers, which go up by one under no real title.
+bool numbers_the_rows(const Layout& layout, std::size_t column) {
+  const std::string name = text::lower(layout.name(column));
+  if (column != 0 ||
+      !(name.size() <= 1 || name == "index" || name == "no." || name == "row" || name == "record"))
+    return false;
+  const std::vector<double> numbers = layout.numbers(column);
+  return numbers.size() > 1 && numbers.back() - numbers[0] + 1 == static_cast<double>(numbers.size()) &&
+         std::is_sorted(numbers.begin(), numbers.end());
 }
 
-Title title_of(const Layout& layout, std::size_t column) {
-  return layout.titles.empty() ? Title{} : parse_title(layout.titles[column]);
-}
-
-bool is_titled_as_time(const Title& title) {
-  const std::string stem = text::lower(title.stem);
-  if (title.unit != nullptr) return title.unit->dimension == text::Dimension::time;
-  return stem == "t" || stem.starts_with("time") || stem.ends_with("time") || stem.starts_with("elapsed");
-}
-
-/// Finds the times that the keys, the cells or the titles point to.
-void find_evident_times(const Source& source, const Layout& layout, std::optional<std::size_t> value,
-                        Columns& columns) {
-  const text::Value* key = source.given.find("time_column");
-  if (key != nullptr) {
-    const std::size_t column = named_column(*key, source, layout);
-    if (column == value) key->fail("this is the column of values", "name another");
-    if (column >= layout.kinds.size() || !is_stamp(layout.kinds[column])) {
-      columns.elapsed = column;
-      return;
-    }
-    if (layout.kinds[column] == CellKind::date_and_clock) {
-      columns.stamps = {column};
-      return;
-    }
-  }
-  const auto add_first = [&](CellKind kind) {
-    const auto found = std::find(layout.kinds.begin(), layout.kinds.end(), kind);
-    if (found != layout.kinds.end()) columns.stamps.push_back(found - layout.kinds.begin());
-  };
-  add_first(CellKind::date_and_clock);
-  if (!columns.stamps.empty()) return;
-  add_first(CellKind::date);
-  add_first(CellKind::clock);
-  if (!columns.stamps.empty() || layout.kinds.size() == 1) return;
-  for (std::size_t i = 0; i < layout.kinds.size() && !columns.elapsed; ++i) {
-    if (i != value && is_titled_as_time(title_of(layout, i))) columns.elapsed = i;
-  }
+/// Of several, the only one whose title gives the kind of unit that is wanted.
+std::optional<std::size_t> only_titled(const Source& source, const Layout& layout,
+                                       std::vector<std::size_t> candidates) {
+  using enum text::Dimension;
+  const bool wants_voltage = source.given.find("current_column") != nullptr;
+  std::erase_if(candidates, [&](std::size_t column) {
+    const Measure* measure = layout.title(column).measure;
+    if (measure == nullptr || measure->dimension == time) return true;
+    if (wants_voltage) return measure->dimension != voltage;
+    return source.unit != nullptr && measure->dimension != source.unit->dimension;
+  });
+  // A voltage alone is as often the logger's battery.
+  if (candidates.size() != 1 || (!wants_voltage && layout.title(candidates[0]).measure->dimension == voltage))
+    return std::nullopt;
+  return candidates[0];
 }
 
 std::size_t only_value_column(const Source& source, const Layout& layout, Columns& columns) {
   std::vector<std::size_t> candidates;
   for (std::size_t i = 0; i < layout.kinds.size(); ++i) {
-    if (layout.kinds[i] == CellKind::number && i != columns.elapsed) candidates.push_back(i);
+    const bool is_current = columns.current && columns.current->column == i;
+    if (layout.kinds[i] == CellKind::number && !columns.timing.uses(i) && !is_current)
+      candidates.push_back(i);
   }
+  const bool has_time = !columns.timing.fields.empty();
+  if (has_time && candidates.size() > 1 && numbers_the_rows(layout, candidates[0]))
+    candidates.erase(candidates.begin());
   if (candidates.size() == 1 && layout.kinds.back() != CellKind::garbled) return candidates[0];
-  const bool has_time = columns.elapsed || !columns.stamps.empty();
-  if (candidates.size() == 2 && !has_time && candidates[0] == 0 && title_of(layout, 0).unit == nullptr) {
+  if (candidates.size() == 2 && !has_time && layout.kinds[0] != CellKind::garbled &&
+      !layout.title(candidates[0]).has_unit() &&
+      (candidates[0] == 0 || (candidates[0] > 1 && layout.kinds[candidates[0] - 1] == CellKind::empty))) {
     columns.rests_on_presumed_time = true;
     return candidates[1];
   }
+  if (const std::optional<std::size_t> titled = only_titled(source, layout, candidates)) return *titled;
   std::vector<std::string> names;
   for (std::size_t i = 0; i < layout.kinds.size(); ++i) {
-    names.push_back(layout.titles.empty() ? std::to_string(i + 1) : text::quote(layout.titles[i]));
+    if (candidates.size() > 1 && std::find(candidates.begin(), candidates.end(), i) == candidates.end())
+      continue;
+    names.push_back(layout.name(i).empty() ? std::to_string(i + 1) : text::quote(layout.titles[i]));
   }
   throw text::InputError({source.file.string(), layout.first_data_line},
                          "it is not clear which column holds the values",
                          "set column to " + text::either({names.begin(), names.end()}));
 }
 
-const text::Unit* value_unit(const Source& source, const Layout& layout, Columns& columns) {
-  const text::Unit* stated = title_of(layout, columns.value).unit;
-  using enum text::Dimension;
-  const bool gives_power =
-      stated != nullptr && (stated->dimension == power || stated->dimension == voltage ||
-                            stated->dimension == current || stated->dimension == irradiance);
-  if (source.unit == nullptr && gives_power) return stated;
-  if (source.unit == nullptr) {
-    throw text::InputError(
-        {source.file.string(), layout.titles.empty() ? layout.first_data_line : layout.header_line},
-        "nothing states the unit of the values",
-        "set unit, for example to mW, V, mA, W/m2, or s for charging times");
+/// The key's unit if it is given, or else the file's.
+const Measure* choose_unit(const Layout& layout, std::size_t column, const Measure* given,
+                           std::string_view advice, std::vector<std::string>& warnings) {
+  const Measure* stated = measure_of(layout, column);
+  const bool is_time = stated != nullptr && stated->dimension == text::Dimension::time;
+  const text::Location header{layout.contents.file.string(),
+                              layout.titles.empty() ? layout.first_data_line : layout.header_line};
+  if (given == nullptr && stated != nullptr && !is_time) return stated;
+  if (given == nullptr)
+    throw text::InputError(header, "nothing states the unit of the values in " + layout.describe(column),
+                           std::string(advice));
+  if (stated != nullptr && stated != given && (!is_time || given->dimension == text::Dimension::time)) {
+    warnings.push_back(text::located(header, fmt::format("the header says {}, but the values are read as {}",
+                                                         stated->symbol, given->symbol)));
   }
-  if (stated != nullptr && stated != source.unit) {
-    columns.warnings.push_back(text::located({source.file.string(), layout.header_line},
-                                             fmt::format("the header says {}, but the values are read as {}",
-                                                         stated->symbol, source.unit->symbol)));
+  return given;
+}
+
+void find_ranges(const Layout& layout, ValueColumn& values) {
+  const std::string stem(layout.title(values.column).stem);
+  if (!stem.ends_with('L')) return;
+  for (std::size_t i = 0; i < layout.titles.size(); ++i) {
+    if (layout.titles[i] == stem + "_valid") values.valid_flag = i;
+    const Title title = layout.title(i);
+    if (title.stem == stem.substr(0, stem.size() - 1) + "H" && title.measure != nullptr &&
+        layout.kind(i) == CellKind::number)
+      values.high_range = i;
   }
-  return source.unit;
 }
 
 }  // namespace
 
-Columns choose_columns(const Source& source, const Layout& layout) {
-  Columns columns;
-  std::optional<std::size_t> value;
-  if (const text::Value* key = source.given.find("column")) value = named_column(*key, source, layout);
-  find_evident_times(source, layout, value, columns);
-  columns.value = value ? *value : only_value_column(source, layout, columns);
-  columns.unit = value_unit(source, layout, columns);
-
-  if (columns.stamps.empty() && !columns.elapsed && columns.value != 0) columns.elapsed = 0;
-  if (columns.elapsed) {
-    const text::Unit* stated = title_of(layout, *columns.elapsed).unit;
-    if (stated != nullptr && stated->dimension != text::Dimension::time) stated = nullptr;
-    columns.time_unit = source.time_unit == nullptr ? stated : source.time_unit;
-  }
-  return columns;
+Reading::Values ValueColumn::described(const Layout& layout) const {
+  return {std::string(layout.name(column)), column + 1, std::string(unit->symbol)};
 }
 
-DateOrder settle_date_order(const Source& source, const Layout& layout, std::size_t column) {
-  if (source.date_order) return *source.date_order;
-  const std::string title = layout.titles.empty() ? "" : text::lower(layout.titles[column]);
-  std::optional<WrittenDate> first;
-  std::optional<text::InputError> doubt;
-  for (RowReader rows(source, layout); rows.next();) {
-    const std::optional<Stamp> stamp = parse_stamp(rows.cell(column));
-    if (!stamp || !stamp->date) continue;
-    if (stamp->date->order) return *stamp->date->order;
-    if (!first) first = stamp->date;
-    if (doubt || stamp->date == first) continue;
-    doubt.emplace(rows.where(), text::quote(rows.cell(column)) + " may have its day or its month first",
-                  "set date_order to dmy or mdy");
+Columns choose_columns(const Source& source, const Layout& layout) {
+  Columns columns{.warnings = layout.warnings};
+  std::vector<std::size_t> keyed;
+  const text::Value* value_key = source.given.find("column");
+  if (value_key != nullptr) keyed.push_back(named_column(*value_key, layout, columns.warnings));
+  if (const text::Value* key = source.given.find("current_column")) {
+    const std::size_t column = named_column(*key, layout, columns.warnings);
+    if (!keyed.empty() && keyed[0] == column) key->fail("this is the column of voltages", "name another");
+    columns.current = {column, choose_unit(layout, column, source.current_unit,
+                                           "set current_unit, for example to mA", columns.warnings)};
+    if (columns.current->unit->dimension != text::Dimension::current)
+      key->fail(fmt::format("its unit is {}, which is no current", columns.current->unit->symbol),
+                "name another, or set current_unit");
+    find_ranges(layout, *columns.current);
+    keyed.push_back(column);
   }
-  const auto says = [&](std::string_view a, std::string_view b) {
-    return title.find(a) != std::string::npos || title.find(b) != std::string::npos;
-  };
-  if (says("m/d", "mm-dd")) return DateOrder::month_first;
-  if (says("d/m", "dd-mm")) return DateOrder::day_first;
-  if (doubt) throw text::InputError(*doubt);
-  // Within a single day the order makes no difference.
-  return DateOrder::day_first;
+  columns.timing = find_timing(source, layout, keyed, columns.warnings);
+  const std::size_t value = value_key != nullptr ? keyed[0] : only_value_column(source, layout, columns);
+  columns.value = {
+      value,
+      choose_unit(layout, value, source.unit,
+                  "set unit, for example to mW, V, mA, lx or W/m2; to Wh/m2 if each value is the energy "
+                  "of its interval; or to s for charging times",
+                  columns.warnings)};
+  find_ranges(layout, columns.value);
+
+  const std::size_t first = layout.first_data_column();
+  if (columns.timing.fields.empty() && first < value &&
+      !(columns.current && columns.current->column == first)) {
+    columns.timing = timing_by_number(source, layout, first);
+    columns.timing.is_presumed = true;
+  }
+  return columns;
 }
 
 }  // namespace magpie::trace

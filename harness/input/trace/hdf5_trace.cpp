@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "trace/accumulator.h"
 #include "trace/formats.h"
@@ -22,6 +23,18 @@ class TimeAxis {
       : series_(file, path), ns_per_count_(seconds_per_count * 1e9) {}
 
   [[nodiscard]] std::uint64_t size() const { return series_.size(); }
+
+  /// A recorder that makes room ahead, and is then stopped, leaves times of zero at the end.
+  [[nodiscard]] std::uint64_t size_without_zero_tail() const {
+    std::vector<double> block;
+    for (std::uint64_t end = size(); end > 0 && size() <= kMaxFileSamples; end -= block.size()) {
+      block.resize(std::min<std::uint64_t>(kBlockSamples, end));
+      series_.read(end - block.size(), block);
+      const auto last = std::find_if(block.rbegin(), block.rend(), [](double time) { return time != 0; });
+      if (last != block.rend()) return *last > 0 ? end - (last - block.rbegin()) : size();
+    }
+    return size();
+  }
 
   void read(std::uint64_t first, std::span<double> out) {
     if (series_.holds_integers()) {
@@ -63,6 +76,16 @@ class Channel {
   void read(std::uint64_t first, std::span<double> out) const {
     series_.read(first, out);
     for (double& value : out) value = value * gain_ + offset_;
+  }
+
+  [[nodiscard]] bool is_ever_positive() const {
+    std::vector<double> block;
+    for (std::uint64_t first = 0; first < std::min(size(), kMaxFileSamples); first += block.size()) {
+      block.resize(std::min<std::uint64_t>(kBlockSamples, size() - first));
+      read(first, block);
+      if (std::any_of(block.begin(), block.end(), [](double value) { return value > 0; })) return true;
+    }
+    return false;
   }
 
  private:
@@ -113,6 +136,17 @@ class Hdf5Trace {
     return std::min(a, b);
   }
 
+  std::uint64_t without_zero_tail(std::uint64_t count, const TimeAxis& axis) {
+    const std::uint64_t recorded = std::min(count, axis.size_without_zero_tail());
+    if (recorded < count) {
+      warnings_.push_back(text::located(
+          place(recorded),
+          fmt::format("the last {} samples have a time of zero: they were never recorded, and are cut off",
+                      count - recorded)));
+    }
+    return recorded;
+  }
+
   /// Calls `add` with each value's place in its block.
   template <typename Add>
   Recording stream(std::string format, std::uint64_t count, const BlockReader& read_block, const Add& add) {
@@ -124,36 +158,38 @@ class Hdf5Trace {
     for (index_ = 0; index_ < count;) {
       block.resize(std::min<std::uint64_t>(kBlockSamples, count - index_));
       read_block(index_, block);
-      for (std::size_t i = 0; i < block.size(); ++i, ++index_) add(i, block[i]);
+      for (std::size_t i = 0; i < block.size(); ++i, ++index_) add(i, block[i] * source_.scale);
     }
     Recording recording = samples_.finish(std::move(format));
-    recording.warnings.insert(recording.warnings.begin(), warnings_.begin(), warnings_.end());
+    recording.warn_first(warnings_);
+    recording.reading = reading_;
     return recording;
   }
 
   Recording stream_power(std::string format, std::uint64_t count, const BlockReader& read_watts,
                          const std::string& time_path, double seconds_per_count) {
+    std::optional<TimeAxis> axis;
+    if (file_.has(time_path)) axis.emplace(file_, time_path, seconds_per_count);
+    if (axis && !source_.period) count = common_length(count, axis->size());
+    if (axis && axis->size() >= count) count = without_zero_tail(count, *axis);
+    reading_.times = source_.period ? times_by_period(*source_.period) : time_path;
     if (source_.period) {
       return stream(std::move(format), count, read_watts,
                     [&](std::size_t /*i*/, double watts) { samples_.add_for(*source_.period, watts); });
     }
-    if (!file_.has(time_path))
-      file_.fail("there is no dataset " + time_path, "set period, for example to 10us");
-    TimeAxis axis(file_, time_path, seconds_per_count);
+    if (!axis) file_.fail("there is no dataset " + time_path, "set period, for example to 10us");
     std::vector<double> times;
     const auto read_both = [&](std::uint64_t first, std::span<double> watts) {
       read_watts(first, watts);
       times.resize(watts.size());
-      axis.read(first, times);
+      axis->read(first, times);
     };
-    return stream(std::move(format), common_length(count, axis.size()), read_both,
-                  [&](std::size_t i, double watts) {
-                    if (std::isnan(times[i]))
-                      throw text::InputError(place(), "the time is not a number", "set period");
-                    constexpr double kBeyondAnyRecording = 1e18;
-                    samples_.add_at(
-                        std::llround(std::clamp(times[i], -kBeyondAnyRecording, kBeyondAnyRecording)), watts);
-                  });
+    return stream(std::move(format), count, read_both, [&](std::size_t i, double watts) {
+      if (std::isnan(times[i]))
+        throw text::InputError(place(index_), "the time is not a number", "set period");
+      constexpr double kBeyondAnyRecording = 4e18;
+      samples_.add_at(std::llround(std::clamp(times[i], -kBeyondAnyRecording, kBeyondAnyRecording)), watts);
+    });
   }
 
   Recording read_shepherd() {
@@ -174,12 +210,25 @@ class Hdf5Trace {
     }
     const Channel voltage(file_, "/data/voltage");
     const Channel current(file_, "/data/current");
+    reading_ = {.values = {"/data/voltage", 0, "V"}, .current = {{"/data/current", 0, "A"}}};
+    // The recorder measures one way only. In the dark its offsets can leave both below zero, which is no
+    // power.
+    const bool is_reversed = !voltage.is_ever_positive();
+    bool warned = false;
     std::vector<double> amperes;
     const auto read_watts = [&](std::uint64_t first, std::span<double> out) {
       amperes.resize(out.size());
       voltage.read(first, out);
       current.read(first, amperes);
-      for (std::size_t i = 0; i < out.size(); ++i) out[i] *= amperes[i];
+      for (std::size_t i = 0; i < out.size(); ++i) {
+        const bool both_negative = out[i] < 0 && amperes[i] < 0;
+        out[i] = both_negative && !is_reversed ? 0 : out[i] * amperes[i];
+        if (!both_negative || std::exchange(warned, true)) continue;
+        warnings_.push_back(text::located(
+            place(first + i),
+            is_reversed ? "the voltage is never positive, so the leads are taken as reversed"
+                        : "voltage and current are both negative, which counts as zero, here and later"));
+      }
     };
     // Version 1 has no gain on its times, which are nanoseconds.
     return stream_power("Shepherd HDF5", common_length(voltage.size(), current.size()), read_watts,
@@ -192,7 +241,8 @@ class Hdf5Trace {
     if (nodes.empty()) refuse_layout();
     source_.refuse({"peer", "store"}, "a Bonito power file");
     require_unit("W");
-    const Hdf5Series watts(file_, "/data/" + choose_node("node", nodes));
+    reading_.values = {"/data/" + choose_node("node", nodes), 0, "W"};
+    const Hdf5Series watts(file_, reading_.values.name);
     return stream_power(
         "Bonito HDF5, power", watts.size(),
         [&](std::uint64_t first, std::span<double> out) { watts.read(first, out); }, "/time", 1);
@@ -210,7 +260,7 @@ class Hdf5Trace {
       datasets[second][first] = "/" + group + "/node1";
     }
     if (datasets.empty()) refuse_layout();
-    source_.refuse({"period"}, "charging times, which set their own pace");
+    source_.refuse_with_charging_times();
     require_unit("s");
     const auto names_in = [](const auto& map) {
       std::vector<std::string> names;
@@ -220,8 +270,10 @@ class Hdf5Trace {
     };
     const auto& peers = datasets.at(choose_node("node", names_in(datasets)));
     const bool peer_is_given = source_.given.find("peer") != nullptr;
-    const Hdf5Series times(
-        file_, peer_is_given ? peers.at(choose_node("peer", names_in(peers))) : peers.begin()->second);
+    const std::string& path =
+        peer_is_given ? peers.at(choose_node("peer", names_in(peers))) : peers.begin()->second;
+    reading_ = {.values = {path, 0, "s"}, .times = "the charging times themselves"};
+    const Hdf5Series times(file_, path);
     return stream(
         "Bonito HDF5, charging times", times.size(),
         [&](std::uint64_t first, std::span<double> out) { times.read(first, out); },
@@ -235,21 +287,22 @@ class Hdf5Trace {
         "/data/current");
   }
 
-  [[nodiscard]] text::Location place() const { return {fmt::format("{}, index {}", file_.name(), index_)}; }
+  [[nodiscard]] text::Location place(std::uint64_t index) const {
+    return {fmt::format("{}, index {}", file_.name(), index)};
+  }
 
   const Source& source_;
   Hdf5File file_;
   std::uint64_t index_ = 0;
-  Accumulator samples_{[this] { return place(); }};
+  Accumulator samples_{[this] { return place(index_); }, Accumulator::Rules{source_.missing}};
+  Reading reading_;
   std::vector<std::string> warnings_;
 };
 
 }  // namespace
 
 Recording read_hdf5_trace(const Source& source) {
-  source.refuse({"column", "load", "voltage", "area", "efficiency", "time_column", "time_unit", "date_order",
-                 "decimal", "skip_lines"},
-                "an HDF5 file");
+  source.allow_only({"unit", "scale", "period", "missing", "store", "node", "peer"}, "an HDF5 file");
   return Hdf5Trace(source).read();
 }
 

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cctype>
-#include <cmath>
 #include <map>
+
+#include "trace/first_lines.h"
 
 namespace magpie::trace {
 namespace {
@@ -13,78 +13,68 @@ namespace {
 constexpr std::size_t kLinesExamined = 2000;
 constexpr std::size_t kBytesExamined = std::size_t{4} << 20U;
 
-struct Line {
-  std::int64_t number;
-  std::string text;
-  bool comment;
-};
-using Lines = std::vector<Line>;
-using Kinds = std::vector<CellKind>;
-
-Lines first_lines(const Source& source) {
-  text::LineReader reader(source.file, kTextLimits);
-  Lines lines;
+std::vector<Line> first_lines(const Source& source, const Contents& contents) {
+  Records records(contents);
+  std::vector<Line> lines;
   for (std::size_t bytes = 0; lines.size() < kLinesExamined && bytes < kBytesExamined;) {
-    const std::optional<std::string_view> line = reader.next();
+    const std::optional<std::string_view> line = records.next();
     if (!line) break;
-    if (reader.line() <= source.skip_lines || line->find_first_not_of(" \t,;|\"") == std::string_view::npos)
+    if (records.line() <= source.skip_lines || line->find_first_not_of(" \t,;|\"") == std::string_view::npos)
       continue;
-    lines.push_back({reader.line(), std::string(*line), is_comment(*line)});
+    lines.push_back({records.line(), std::string(*line), is_comment(*line)});
     bytes += line->size();
   }
   return lines;
 }
 
-Cells cells_of(std::string_view line, char separator) {
-  Cells cells;
-  split_cells(line, separator, cells);
-  return cells;
+CellKind kind_at(const Kinds& kinds, std::size_t column) {
+  return column < kinds.size() ? kinds[column] : CellKind::empty;
 }
 
-Kinds kinds_of(const Line& line, char separator) {
-  Kinds kinds;
-  if (line.comment) return kinds;
-  for (const std::string_view cell : cells_of(line.text, separator)) kinds.push_back(kind_of(cell));
-  return kinds;
+/// Spreadsheets leave the time off a date at midnight.
+bool is_like(CellKind kind, CellKind usual) {
+  return kind == usual || (kind == CellKind::date && usual == CellKind::date_and_clock);
 }
 
-std::size_t count_of(const Kinds& kinds, CellKind kind) {
-  return std::count(kinds.begin(), kinds.end(), kind);
-}
-
-/// The separator that turns the most lines into clean rows. Prose is above the data, so later lines count
-/// more.
-char choose_separator(const Lines& lines, std::optional<char> decimal_mark) {
-  char best = kNoSeparator;
-  std::size_t best_score = 0;
-  for (const char separator : {';', '\t', '|', ',', kNoSeparator, kWhitespace}) {
-    std::size_t score = 0;
-    for (std::size_t i = 0; i < lines.size(); ++i) {
-      const bool comma_is_taken = decimal_mark == ',' && lines[i].text.find('"') == std::string::npos;
-      if ((separator == ',' && comma_is_taken) || (separator != kNoSeparator && separator != kWhitespace &&
-                                                   lines[i].text.find(separator) == std::string::npos)) {
-        continue;
-      }
-      const Kinds kinds = kinds_of(lines[i], separator);
-      if (count_of(kinds, CellKind::number) == 0) continue;
-      const bool is_clean = count_of(kinds, CellKind::garbled) == 0 &&
-                            (separator != kWhitespace || count_of(kinds, CellKind::word) * 2 < kinds.size());
-      score += (i + 1) * (is_clean ? 4 : 1);
-    }
-    if (score > best_score) std::tie(best, best_score) = std::pair{separator, score};
-  }
-  return best;
-}
-
-Kinds commonest_row(const Lines& lines, char separator) {
+Kinds commonest_row(Lines lines) {
   std::map<Kinds, std::size_t> scores;
   Kinds best;
   for (std::size_t i = 0; i < lines.size(); ++i) {
-    Kinds kinds = kinds_of(lines[i], separator);
+    const Kinds& kinds = lines[i].kinds;
     if (count_of(kinds, CellKind::number) == 0) continue;
-    if ((scores[kinds] += i + 1) > scores[best]) best = std::move(kinds);
+    // A legend's "Samples,3" must not outvote a few rows of data above it.
+    const bool is_fact =
+        kinds[0] == CellKind::word && std::count_if(kinds.begin(), kinds.end(), holds_data) == 1;
+    if ((scores[kinds] += is_fact ? i / 8 + 1 : i + 1) > scores[best]) best = kinds;
   }
   return best;
+}
+
+/// Whether the row has a number or a time wherever the usual one does, whatever is written beside them.
+bool is_ordinary(const Kinds& kinds, const Kinds& usual) {
+  for (std::size_t i = 0; i < usual.size(); ++i) {
+    if (holds_data(usual[i]) && !is_like(kind_at(kinds, i), usual[i])) return false;
+  }
+  return true;
+}
+
+/// Settings such as "Sample Interval,0.02" may stand beside the first rows, beyond an empty column.
+void blank_side_notes(Lines lines, Kinds& usual) {
+  const Kinds whole = usual;
+  const auto gap =
+      static_cast<std::size_t>(std::find(whole.begin(), whole.end(), CellKind::empty) - whole.begin());
+  for (std::size_t i = 1; i < whole.size() && gap < whole.size(); ++i) {
+    if (whole[i - 1] != CellKind::word || whole[i] != CellKind::number) continue;
+    const auto lacks_note = [&](const Line& line) {
+      Kinds rest = usual;
+      rest[i] = CellKind::empty;
+      return count_of(rest, CellKind::number) > 0 && is_ordinary(line.kinds, rest) &&
+             kind_at(line.kinds, i) != CellKind::number && kind_at(line.kinds, i - 1) != CellKind::number;
+    };
+    const bool is_apart = i + 1 == gap || (i >= 2 && whole[i - 2] == CellKind::empty);
+    if (is_apart && std::any_of(lines.begin(), lines.end(), lacks_note))
+      usual[i - 1] = usual[i] = CellKind::empty;
+  }
 }
 
 /// A damaged row counts too, so that it is reported and not passed over as prose.
@@ -93,31 +83,50 @@ bool looks_like_data(const Kinds& kinds, const Kinds& usual) {
   if (usual[0] == CellKind::word)
     return kinds.size() == usual.size() && count_of(kinds, CellKind::number) > 0;
   const bool mostly_words = count_of(kinds, CellKind::word) > count_of(usual, CellKind::word) + 1;
-  return (kinds[0] == usual[0] || kinds[0] == CellKind::garbled) && !mostly_words &&
+  return (is_like(kinds[0], usual[0]) || kinds[0] == CellKind::garbled) && !mostly_words &&
          (kinds[0] != CellKind::empty || kinds == usual);
 }
 
-std::vector<std::string> titles_of(const Line& line, char separator) {
-  std::string_view content = line.text;
-  if (line.comment) content.remove_prefix(std::min(content.find_first_not_of(" #%/"), content.size()));
-  std::vector<std::string> titles;
-  for (const std::string_view cell : cells_of(content, separator)) {
-    const bool continues = separator == kWhitespace && !titles.empty() && cell.find_first_of("([") == 0 &&
-                           titles.back().find_first_of("([") != 0;
-    if (continues) {
-      titles.back().append(" ").append(cell);
-    } else {
-      titles.emplace_back(cell);
-    }
+std::size_t find_start(Lines lines, const Layout& layout) {
+  const Kinds& usual = layout.kinds;
+  std::size_t ordinary = 0;
+  const bool is_blanked =
+      std::none_of(lines.begin(), lines.end(), [&](const Line& line) { return line.kinds == usual; });
+  while (is_blanked ? !is_ordinary(lines[ordinary].kinds, usual) : lines[ordinary].kinds != usual) ++ordinary;
+  std::size_t start = ordinary;
+  bool below_titles = true;
+  for (std::size_t i = ordinary; i-- > 0;) {
+    const Kinds& kinds = lines[i].kinds;
+    // A stray number above a row of titles belongs to the preamble.
+    below_titles = below_titles && !(usual.size() > 1 && kinds.size() >= usual.size() &&
+                                     count_of(kinds, CellKind::word) == kinds.size());
+    if (looks_like_data(kinds, usual) && (below_titles || kinds.size() == usual.size())) start = i;
   }
-  return titles;
+  // Rows with notes beside them, even with a time or a value amiss, are data too.
+  const std::size_t key = layout.first_data_column();
+  const auto separators = [&](const Line& line) {
+    return std::count(line.text.begin(), line.text.end(), layout.separator);
+  };
+  for (; start > 0; --start) {
+    const Line& line = lines[start - 1];
+    const bool has_time_only =
+        line.kinds.size() == key + 1 && is_like(line.kinds[key], usual[key]) &&
+        (is_stamp(usual[key]) || (key > 1 && separators(line) == separators(lines[start])));
+    const bool has_value_only = key > 1 && key + 1 < usual.size() && line.kinds.size() == usual.size() &&
+                                line.kinds.back() == CellKind::number &&
+                                line.kinds[key - 1] == CellKind::empty;
+    if (!is_ordinary(line.kinds, usual) && !has_time_only && !has_value_only) break;
+    // Columns may be titled with numbers, as in ",0,1".
+    if (key == 1 && usual[0] == CellKind::word && line.kinds[0] == CellKind::empty) break;
+  }
+  return start;
 }
 
 /// A first row whose first cell is damaged must not pass for a header, or it would be lost without a word.
-void refuse_damaged_first_row(const Source& source, std::span<const Line> above, const Layout& layout) {
+void refuse_damaged_first_row(const Source& source, Lines above, const Layout& layout) {
   if (above.empty()) return;
   const Line& line = above.back();
-  const Kinds kinds = kinds_of(line, layout.separator);
+  const Kinds& kinds = line.kinds;
   if (kinds.size() != layout.kinds.size() || count_of(kinds, CellKind::number) == 0 ||
       !std::equal(kinds.begin() + 1, kinds.end(), layout.kinds.begin() + 1)) {
     return;
@@ -126,7 +135,7 @@ void refuse_damaged_first_row(const Source& source, std::span<const Line> above,
   const Cells cells = cells_of(line.text, layout.separator);
   const bool starts_like_titles =
       cells[0].empty() ? cells[1] == "0" : std::isalpha(static_cast<unsigned char>(cells[0][0])) != 0;
-  const Kinds higher = above.size() > 1 ? kinds_of(above[above.size() - 2], layout.separator) : Kinds{};
+  const Kinds higher = above.size() > 1 ? above[above.size() - 2].kinds : Kinds{};
   const bool follows_titles = higher.size() == kinds.size() && count_of(higher, CellKind::number) == 0;
   if (starts_like_titles && !follows_titles) return;
   throw text::InputError(
@@ -135,127 +144,87 @@ void refuse_damaged_first_row(const Source& source, std::span<const Line> above,
       fmt::format("correct it, or set skip_lines to {} if it is not a sample", line.number));
 }
 
-/// The titles just above the data, joined with a row of units if one lies between.
-void read_header(std::span<const Line> above, Layout& layout) {
-  const auto fits = [&](const std::vector<std::string>& titles) {
-    return layout.separator == kWhitespace ? titles.size() == layout.kinds.size()
-                                           : titles.size() >= layout.kinds.size();
-  };
-  const auto is_rule = [](const Line& line) {
-    return line.text.find_first_not_of("-=+|#,; \t") == std::string::npos;
-  };
-  // A remark may lie between the titles and the data.
-  while (!above.empty() && (is_rule(above.back()) || (above.back().comment && above.size() > 1 &&
-                                                      !fits(titles_of(above.back(), layout.separator))))) {
-    above = above.first(above.size() - 1);
+/// Where most samples are missing, the commonest row is a time alone.
+void add_sparse_columns(Lines data, Layout& layout) {
+  if (std::count_if(layout.kinds.begin(), layout.kinds.end(), holds_data) > 1 ||
+      !layout.title(layout.first_data_column()).is_time()) {
+    return;
   }
-  if (above.empty() || !fits(titles_of(above.back(), layout.separator))) return;
-  layout.titles = titles_of(above.back(), layout.separator);
-  layout.header_line = above.back().number;
-  if (above.size() < 2) return;
-
-  std::vector<std::string> names = titles_of(above[above.size() - 2], layout.separator);
-  if (names.size() != layout.titles.size()) return;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    std::string_view symbol = layout.titles[i];
-    if (symbol.size() > 2 && symbol.find_first_of("([") == 0) symbol = symbol.substr(1, symbol.size() - 2);
-    if (symbol.empty() || symbol == "-") continue;
-    if (text::find_unit(symbol) == nullptr) return;
-    names[i] += fmt::format(" [{}]", symbol);
-  }
-  layout.titles = std::move(names);
-}
-
-std::optional<char> evident_decimal_mark(std::span<const Line> data, char separator) {
   for (const Line& line : data) {
-    if (line.comment) continue;
-    for (const std::string_view cell : cells_of(line.text, separator)) {
-      const bool with_point = parse_number(cell, '.').has_value();
-      const bool with_comma = parse_number(cell, ',').has_value();
-      if (with_point && !with_comma) return '.';
-      if (with_comma && !with_point && (separator == ';' || !could_be_thousands(cell))) return ',';
+    if (is_ordinary(line.kinds, layout.kinds) && count_of(line.kinds, CellKind::number) > 1 &&
+        line.kinds.size() <= layout.titles.size()) {
+      layout.kinds = line.kinds;
+      return;
     }
   }
-  return std::nullopt;
 }
 
-/// "0,5" may be one number or two, unless a header, a decimal point or a rising first column tells.
-void refuse_ambiguous_commas(const Source& source, std::span<const Line> above, std::span<const Line> data,
-                             const Layout& layout) {
-  if (layout.separator != ',' || layout.decimal_mark || !layout.titles.empty()) return;
-  const std::size_t columns = layout.kinds.size();
-  const std::size_t titles = above.empty() ? 0 : titles_of(above.back(), ',').size();
-  const text::Value* column = source.given.find("column");
-  bool ambiguous = titles >= 2;
-  if (columns <= 2 && layout.kinds[0] == CellKind::number && (column == nullptr || !column->is("2"))) {
-    ambiguous = titles == 1 || column != nullptr;
-    double previous = -HUGE_VAL;
-    for (const Line& line : data) {
-      const std::optional<text::Decimal> first = parse_number(text::split(line.text, ',')[0], '.');
-      if (!first) continue;
-      ambiguous = ambiguous || first->to_double() <= previous;
-      previous = first->to_double();
+void gather_notes(Lines lines, std::size_t start, Layout& layout) {
+  constexpr std::size_t kRowsWithNotes = 50;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const Cells cells = cells_of(lines[i].text, layout.separator);
+    const bool is_data = i >= start && is_ordinary(lines[i].kinds, layout.kinds);
+    if (!is_data) {
+      const std::string note = text::replace_all(lines[i].text, "\"", "");
+      layout.notes.push_back(note.substr(0, note.find_last_not_of(" \t,;|") + 1));
     }
+    if (is_data && i < start + kRowsWithNotes) {
+      for (std::size_t k = 0; k + 1 < cells.size(); ++k) {
+        if (lines[i].kinds[k] == CellKind::word &&
+            (layout.kind(k + 1) != CellKind::number || layout.kind(k + 2) == CellKind::empty))
+          layout.notes.push_back(fmt::format("{}: {}", cells[k], cells[k + 1]));
+      }
+    }
+    if (i + 1 >= start || lines[i].comment || layout.separator == kWhitespace) continue;
+    // A row of names may have its values in the row below.
+    const Cells below = cells_of(lines[i + 1].text, layout.separator);
+    for (std::size_t k = 1; k < std::min(cells.size(), below.size()); ++k)
+      layout.notes.push_back(fmt::format("{}: {}", cells[k], below[k]));
   }
-  if (!ambiguous) return;
-  throw text::InputError(
-      {source.file.string(), data[0].number},
-      fmt::format("a comma in {} may part columns or be a decimal mark", text::quote(data[0].text)),
-      "set decimal to comma if there is one column, or to point if commas part columns");
+}
+
+void gather_rows(Lines data, Layout& layout) {
+  layout.rows.clear();
+  for (const Line& line : data) {
+    if (!is_ordinary(line.kinds, layout.kinds)) continue;
+    const Cells cells = cells_of(line.text, layout.separator);
+    layout.rows.emplace_back(cells.begin(), cells.end()).resize(layout.kinds.size());
+  }
 }
 
 }  // namespace
 
 Layout detect_layout(const Source& source) {
-  const Lines lines = first_lines(source);
-  Layout layout;
-  layout.separator = choose_separator(lines, source.decimal_mark);
-  layout.kinds = commonest_row(lines, layout.separator);
+  Layout layout{.contents = contents_of(source)};
+  layout.warnings = layout.contents.warnings;
+  std::vector<Line> lines = first_lines(source, layout.contents);
+  layout.separator = layout.contents.sheet ? '\t' : choose_separator(lines, source.decimal_mark);
+  for (Line& line : lines) {
+    if (line.comment) continue;
+    for (const std::string_view cell : cells_of(line.text, layout.separator))
+      line.kinds.push_back(kind_of(cell));
+  }
+  layout.kinds = commonest_row(lines);
   if (layout.kinds.empty()) {
     throw text::InputError(
         {source.file.string(), lines.empty() ? 0 : lines.back().number},
         lines.empty() ? "the file holds no samples" : "there is no row of numbers up to here",
         "a trace has plain numbers, one sample to a line; skip_lines passes over a long preamble");
   }
-  const auto start = std::find_if(lines.begin(), lines.end(), [&](const Line& line) {
-    const Kinds kinds = kinds_of(line, layout.separator);
-    return kinds == layout.kinds || looks_like_data(kinds, layout.kinds);
-  });
-  const std::span<const Line> above(lines.begin(), start);
-  const std::span<const Line> data(start, lines.end());
-  layout.first_data_line = start->number;
+  blank_side_notes(lines, layout.kinds);
+  const std::size_t start = find_start(lines, layout);
+  const Lines above = Lines(lines).first(start);
+  const Lines data = Lines(lines).subspan(start);
+  layout.first_data_line = data[0].number;
   refuse_damaged_first_row(source, above, layout);
-  read_header(above, layout);
-  layout.decimal_mark =
-      source.decimal_mark ? source.decimal_mark : evident_decimal_mark(data, layout.separator);
+  gather_rows(data, layout);
+  read_header(above, data, layout);
+  add_sparse_columns(data, layout);
+  gather_rows(data, layout);
+  gather_notes(lines, start, layout);
+  settle_decimal_mark(source, data, layout);
   refuse_ambiguous_commas(source, above, data, layout);
   return layout;
-}
-
-bool RowReader::next() {
-  while (const std::optional<std::string_view> line = lines_.next()) {
-    if (lines_.line() < layout_.first_data_line || is_comment(*line)) continue;
-    split_cells(*line, layout_.separator, cells_);
-    if (cells_.empty()) continue;
-    const std::size_t columns = layout_.kinds.size();
-    // Empty cells leave no mark between spaces, so a short row there has shifted its columns.
-    const bool too_short = layout_.separator == kWhitespace && cells_.size() < columns;
-    const bool too_long = cells_.size() > std::max(columns, layout_.titles.size()) &&
-                          kind_of(cells_[columns]) == CellKind::number;
-    if (too_short || too_long) {
-      throw text::InputError(
-          where(), fmt::format("the row has {} cells, but the others have {}", cells_.size(), columns),
-          "correct or remove it");
-    }
-    return true;
-  }
-  return false;
-}
-
-std::string_view RowReader::cell(std::size_t column) const {
-  if (column < cells_.size() && !cells_[column].empty()) return cells_[column];
-  throw text::InputError(where(), fmt::format("column {} is empty in this row", column + 1),
-                         "fill it in, or remove the row");
 }
 
 }  // namespace magpie::trace

@@ -6,39 +6,73 @@
 #include <string>
 #include <vector>
 
-#include "text/line_reader.h"
 #include "trace/cells.h"
+#include "trace/contents.h"
 #include "trace/source.h"
 
 namespace magpie::trace {
-
-inline constexpr text::LineReader::Limits kTextLimits{.file_bytes = std::uint64_t{64} << 30U,
-                                                      .line_bytes = std::size_t{1} << 16U};
 
 struct Layout {
   char separator = kWhitespace;
   std::optional<char> decimal_mark;  ///< Open while only whole numbers have been seen.
   std::int64_t first_data_line = 0;
   std::int64_t header_line = 0;
-  std::vector<CellKind> kinds;      ///< By column.
+  std::vector<CellKind> kinds;      ///< By column. Notes beside the data count as empty.
   std::vector<std::string> titles;  ///< At least one for each column, or none at all.
+
+  Contents contents;
+  /// More than a number like "1,234" shows the mark, so the other mark may group thousands.
+  bool decimal_mark_is_sure = false;
+  std::vector<std::string> subtitles;  ///< The row of units under the titles, as written.
+  /// The first ordinary rows, in which each column of numbers or times has one.
+  std::vector<std::vector<std::string>> rows;
+  /// What is written above, beside and below those rows.
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+
+  [[nodiscard]] std::size_t width() const { return std::max(kinds.size(), titles.size()); }
+  [[nodiscard]] CellKind kind(std::size_t column) const {
+    return column < kinds.size() ? kinds[column] : CellKind::empty;
+  }
+  [[nodiscard]] std::string_view name(std::size_t column) const {
+    return column < titles.size() ? std::string_view(titles[column]) : "";
+  }
+  [[nodiscard]] Title title(std::size_t column) const { return parse_title(name(column)); }
+  /// For messages: "column 2" or "column 2 ('Light')".
+  [[nodiscard]] std::string describe(std::size_t column) const;
+  /// Of the first of `rows`, with either decimal mark; NaN for anything else.
+  [[nodiscard]] std::vector<double> numbers(std::size_t column) const;
+  /// The first with numbers or times.
+  [[nodiscard]] std::size_t first_data_column() const;
 };
 
 Layout detect_layout(const Source& source);
 
-/// The rows of data, without blank ones and comments.
+/// The column that a key names, counting from 0.
+std::size_t named_column(const text::Value& key, const Layout& layout, std::vector<std::string>& warnings);
+
+/// The rows from the first of the data on, without blank ones and comments.
 class RowReader {
  public:
-  RowReader(const Source& source, const Layout& layout) : lines_(source.file, kTextLimits), layout_(layout) {}
+  RowReader(const Source& /*source*/, const Layout& layout) : records_(layout.contents), layout_(layout) {}
 
   bool next();
-  /// Of the present row. Refuses an empty cell.
-  [[nodiscard]] std::string_view cell(std::size_t column) const;
+  /// Of the present row; empty beyond its end.
+  [[nodiscard]] std::string_view cell(std::size_t column) const {
+    return column < cells_.size() ? cells_[column] : std::string_view{};
+  }
   [[nodiscard]] const Cells& cells() const { return cells_; }
-  [[nodiscard]] text::Location where() const { return lines_.where(); }
+  [[nodiscard]] text::Location where() const { return records_.where(); }
+  [[nodiscard]] std::int64_t line() const { return records_.line(); }
+  /// Refuses a row whose cells cannot be in their columns.
+  void require_usual_width() const;
+  /// Whether a quoted cell of the row holds a line that looks like a row itself.
+  [[nodiscard]] bool quotes_a_row() const;
+  [[noreturn]] void refuse_cell(std::size_t column, std::string_view problem,
+                                const std::string& suggestion) const;
 
  private:
-  text::LineReader lines_;
+  Records records_;
   const Layout& layout_;
   Cells cells_;
 };

@@ -5,12 +5,37 @@
 
 #include <bit>
 
+#include "trace/contents.h"
 #include "trace/formats.h"
 
 namespace magpie::trace {
 
+namespace {
+
+/// JSON has no line that starts with a number, short of an array laid out by hand.
+bool goes_on_as_json(const Contents& contents) {
+  text::LineReader lines = contents.lines({kTextLimits.file_bytes, kMostJsonBytes});
+  for (int i = 0; i < 20; ++i) {
+    const std::optional<std::string_view> line = lines.next();
+    if (!line) break;
+    if (!line->empty() && text::is_digit(line->front())) return false;
+  }
+  return true;
+}
+
+Recording read_by_format(const Source& source) {
+  if (is_hdf5(source.file)) return read_hdf5_trace(source);
+  const std::string start = contents_of(source).start();
+  if (is_rocketlogger(start)) return read_rocketlogger_trace(source);
+  if (!is_json(start) || source.skip_lines > 0) return read_text_trace(source);
+  // A table may have a line of JSON above it.
+  return goes_on_as_json(contents_of(source)) ? read_simba_trace(source) : read_text_trace(source);
+}
+
+}  // namespace
+
 Recording read_recording(const Source& source) {
-  Recording recording = is_hdf5(source.file) ? read_hdf5_trace(source) : read_text_trace(source);
+  Recording recording = read_by_format(source);
   // The samples' bytes are the same on every host.
   static_assert(std::endian::native == std::endian::little);
   static_assert(sizeof(node::PowerTrace::Sample) == 2 * sizeof(std::int64_t));

@@ -1,4 +1,4 @@
-// Recorded harvests, in text or HDF5, as power over time.
+// Recorded harvests, in any of the formats, as power over time.
 #pragma once
 
 #include <cstddef>
@@ -15,6 +15,20 @@ namespace magpie::trace {
 /// A longer recording is replayed as means over runs of 2, 4, 8... samples, which keeps its energy.
 inline constexpr std::size_t kMaxReplayedSamples = std::size_t{1} << 20U;
 
+/// What a reader took from its file, for the user to check.
+struct Reading {
+  struct Values {
+    std::string name;
+    std::size_t column = 0;  ///< From 1; zero where the format has no columns.
+    std::string unit;
+  };
+  Values values;
+  std::optional<Values> current;
+  std::string times;  ///< In words.
+  std::string sheet;
+  std::int64_t first_line = 0, last_line = 0;  ///< Zero where the format has no lines.
+};
+
 struct Recording {
   node::PowerTrace power;
   std::string format;
@@ -26,6 +40,13 @@ struct Recording {
   /// Of a dated recording: the first sample's date and time as written, from 1970-01-01 00:00 in its own
   /// zone.
   std::optional<Nanos> first_time;
+  Reading reading;
+  std::uint64_t missing_filled = 0;  ///< Among `samples`.
+  std::uint64_t missing_cut = 0;     ///< Off either end.
+
+  void warn_first(const std::vector<std::string>& earlier) {
+    warnings.insert(warnings.begin(), earlier.begin(), earlier.end());
+  }
 };
 
 /// Streams the file, in bounded memory. Throws text::InputError.

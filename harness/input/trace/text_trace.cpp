@@ -1,12 +1,19 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "trace/accumulator.h"
-#include "trace/calendar.h"
-#include "trace/columns.h"
 #include "trace/formats.h"
+#include "trace/misreading_signs.h"
+#include "trace/notes.h"
+#include "trace/row_clock.h"
+#include "trace/stray_rows.h"
 
 namespace magpie::trace {
 namespace {
+
+std::string in_seconds(double seconds) { return text::describe(seconds, text::Dimension::time); }
 
 class TextTrace {
  public:
@@ -14,146 +21,224 @@ class TextTrace {
       : source_(source),
         layout_(detect_layout(source)),
         columns_(choose_columns(source, layout_)),
-        conversion_(source, *columns_.unit),
-        rows_(source, layout_) {}
+        conversion_(source, *columns_.value.unit),
+        warnings_(columns_.warnings) {}
 
   Recording read() {
-    const bool timed_by_rows = !source_.period && !conversion_.is_charging_time();
-    if (timed_by_rows) prepare_times();
-    Accumulator samples([this] { return rows_.where(); });
-    while (rows_.next()) {
-      const double value = conversion_(number(columns_.value));
-      refuse_other_unit();
-      if (timed_by_rows) {
-        samples.add_at(row_time_ns(), value);
-        continue;
-      }
-      if (columns_.rests_on_presumed_time) watch_presumed_time();
-      if (source_.period) {
-        samples.add_for(*source_.period, value);
-      } else {
-        samples.add_charging_time(value, source_.store_j);
-      }
-    }
-    Recording recording = samples.finish(conversion_.is_charging_time() ? "text, charging times" : "text");
-    // A clock may slip now and then. A column that falls this often is a measurement.
-    if (falls_ * 20 > recording.samples) {
-      refuse_at_start("the first column does not look like time, so either may hold the values",
-                      "set column to 1 or 2");
-    }
-    recording.warnings.insert(recording.warnings.begin(), columns_.warnings.begin(), columns_.warnings.end());
+    choose_pace();
+    while (rows_.next()) read_row();
+    if (!unlabelled_.empty()) strays_.leave_out_below(first_unlabelled_, unlabelled_.size());
+    std::string format = layout_.contents.sheet ? "xlsx" : "text";
+    Recording recording =
+        samples_.finish(conversion_.is_charging_time() ? format + ", charging times" : format);
+    if (clock_ && clock_->passed_midnight())
+      warn(*clock_->passed_midnight(), "the time of day begins again here, which is taken as the next day");
+    recording.warn_first(signs_.judge(recording.samples, stated_steps_.has_value()));
+    recording.warn_first(strays_.warnings());
+    recording.warn_first(warnings_);
     recording.first_time = first_time_;
+    recording.reading = reading_;
+    recording.reading.values = columns_.value.described(layout_);
+    if (columns_.current) recording.reading.current = columns_.current->described(layout_);
+    recording.reading.sheet = layout_.contents.sheet.value_or("");
     return recording;
   }
 
  private:
+  [[nodiscard]] text::Location start() const { return {source_.file.string(), layout_.first_data_line}; }
   [[noreturn]] void refuse_at_start(const std::string& cause, const std::string& suggestion) const {
-    throw text::InputError({source_.file.string(), layout_.first_data_line}, cause, suggestion);
+    throw text::InputError(start(), cause, suggestion);
   }
-  [[noreturn]] void refuse_cell(std::size_t column, std::string_view problem,
-                                const std::string& suggestion) const {
-    throw text::InputError(
-        rows_.where(),
-        fmt::format("{} in column {} {}", text::quote(rows_.cell(column)), column + 1, problem), suggestion);
+  void warn(const text::Location& where, std::string_view message) {
+    warnings_.push_back(text::located(where, message));
   }
 
-  void prepare_times() {
-    if (!columns_.stamps.empty()) {
-      const std::size_t first = columns_.stamps[0];
-      if (layout_.kinds[first] != CellKind::clock) date_order_ = settle_date_order(source_, layout_, first);
+  void choose_pace() {
+    const Timing& timing = columns_.timing;
+    if (conversion_.is_charging_time()) {
+      reading_.times = "the charging times themselves";
       return;
     }
-    if (!columns_.elapsed)
-      refuse_at_start("the file has no column of times", "set period, for example to 1ms");
-    if (columns_.time_unit != nullptr) return;
-    // No unit would mend times that are out of order, so that is the more useful thing to say.
-    std::optional<__int128> previous;
-    while (rows_.next()) {
-      const __int128 time = row_time_ns();
-      if (previous) require_later(time, *previous, [this] { return rows_.where(); });
-      previous = time;
+    const std::optional<double> step = stated_step(layout_);
+    const auto contradict = [&](double used, std::string_view key) {
+      if (step && std::abs(used / *step - 1) > 0.01) {
+        warn(start(), fmt::format("the header states a step of {}, but {} makes it {}", in_seconds(*step),
+                                  key, in_seconds(used)));
+      }
+    };
+    if (source_.period) {
+      reading_.times = times_by_period(*source_.period);
+      return contradict(to_seconds(*source_.period), "period");
     }
-    refuse_at_start(fmt::format("nothing states the unit of the times in column {}", *columns_.elapsed + 1),
-                    "set time_unit, for example to s or ms; or set period if the samples are evenly spaced");
+    if (!timing.fields.empty() && (timing.unit != nullptr || !timing.has(TimeRole::elapsed))) {
+      clock_.emplace(source_, layout_, timing, numbers_);
+      reading_.times = describe_timing(timing, layout_);
+      const std::vector<double> times = layout_.numbers(timing.fields[0].column);
+      if (source_.time_unit != nullptr && timing.unit != nullptr && times.size() > 1 && times[1] > times[0] &&
+          std::isfinite(times[1] - times[0]))
+        contradict(std::min(1e18, (times[1] - times[0]) * timing.unit->to_base({1, 0}).to_double()),
+                   "time_unit");
+      return;
+    }
+    if (!step) refuse_without_times();
+    if (*step < 1e-9)
+      refuse_at_start("the header states a step of less than a nanosecond", "set period to stretch it");
+    stated_steps_.emplace(*step);
+    reading_.times = fmt::format("every {}, as the header states", in_seconds(*step));
   }
 
-  text::Decimal number(std::size_t column) {
-    const std::string_view cell = rows_.cell(column);
-    if (!layout_.decimal_mark && cell.find_first_of(".,") != std::string_view::npos) {
-      if (layout_.separator != ';' && could_be_thousands(cell)) {
-        refuse_cell(column, "may have a decimal comma or a thousands separator",
-                    "set decimal to comma, or save the file without thousands separators");
-      }
-      layout_.decimal_mark = cell[cell.find_last_of(".,")];
+  [[noreturn]] void refuse_without_times() {
+    const Timing& timing = columns_.timing;
+    if (timing.fields.empty())
+      refuse_at_start("the file has no column of times", "set period, for example to 1ms");
+    // No unit would mend times that are out of order, so that is the more useful thing to say.
+    const std::size_t column = timing.fields[0].column;
+    const bool is_hhmm = looks_like_hhmm(layout_.numbers(column));
+    std::optional<__int128> previous;
+    while (!is_hhmm && rows_.next()) {
+      const std::optional<text::Decimal> number = numbers_.parse(rows_.cell(column));
+      const std::optional<__int128> time = number ? number->to_count(-18) : std::nullopt;
+      if (time && previous) require_later(*time, *previous, [this] { return rows_.where(); });
+      if (time) previous = time;
     }
-    const char mark = layout_.decimal_mark.value_or('.');
-    if (const std::optional<text::Decimal> value = parse_number(cell, mark)) return *value;
-    if (parse_number(cell, mark == '.' ? ',' : '.')) {
-      refuse_cell(column, fmt::format("does not use the file's decimal mark, '{}'", mark),
-                  "use one decimal mark throughout, and no thousands separators");
+    refuse_at_start(
+        fmt::format("nothing states the unit of the times in column {}", column + 1),
+        fmt::format(
+            "set time_unit, for example to s or ms, or to {}; or set period if the samples are evenly spaced",
+            is_hhmm ? "hhmm if 1000 follows 959" : "serial for a spreadsheet's dates"));
+  }
+
+  void read_row() {
+    if (strays_.take_total(rows_)) return;
+    double value = 0;
+    RowTime time;
+    try {
+      rows_.require_usual_width();
+      if (clock_) time = clock_->read(rows_);
+      value = row_value();
+    } catch (const text::InputError& error) {
+      return strays_.take(rows_, error);
     }
-    refuse_cell(column, "is not a number",
-                column == columns_.value
-                    ? "correct or remove the row; write numbers without units or thousands separators"
-                    : "correct the row, or set period if the samples are evenly spaced");
+    if (!clock_ && !strays_.starts_like_sample(rows_) && holds_back(value)) return;
+    strays_.confirm_within_data();
+    signs_.watch_row(rows_, value);
+    if (!clock_ && (columns_.rests_on_presumed_time || stated_steps_))
+      signs_.watch_unused_time(rows_, numbers_);
+    if (!std::isnan(value) && reading_.first_line == 0) {
+      reading_.first_line = rows_.line();
+      first_time_ = clock_ ? time.written : date_despite_period();
+    }
+    if (!std::isnan(value)) reading_.last_line = rows_.line();
+    if (clock_) return add_timed(time, value);
+    add_held_back();
+    add_untimed(value);
+  }
+
+  /// Where times are not used, a row without one is a sample all the same, unless it is in a footer.
+  bool holds_back(double value) {
+    if (rows_.cell(columns_.value.column).empty()) {
+      strays_.take(rows_,
+                   text::InputError(rows_.where(), "the row is unlike the others", "correct or remove it"));
+      return true;
+    }
+    if (unlabelled_.size() == StrayRows::kLongestFooter || (times_are_sparse_ && rows_.cell(0).empty()))
+      return false;
+    if (unlabelled_.empty()) first_unlabelled_ = rows_.where();
+    unlabelled_.push_back(value);
+    return true;
+  }
+
+  void add_held_back() {
+    times_are_sparse_ = times_are_sparse_ || !unlabelled_.empty();
+    for (const double value : unlabelled_) add_untimed(value);
+    unlabelled_.clear();
+  }
+
+  void add_untimed(double value) {
+    if (conversion_.is_charging_time()) return samples_.add_charging_time(value, source_.store_j);
+    samples_.add_for(source_.period ? *source_.period : stated_steps_->next(), value);
+  }
+
+  void add_timed(const RowTime& time, double value) {
+    if (has_intervals_.value_or(time.length.has_value()) != time.length.has_value())
+      throw text::InputError(rows_.where(), "intervals and instants are mixed",
+                             "correct the row, or set period");
+    has_intervals_ = time.length.has_value();
+    if (!time.length) return samples_.add_at(time.ns, value);
+    if (interval_end_ && time.ns != *interval_end_) {
+      require_later(time.ns, *interval_end_, [this] { return rows_.where(); });
+      const Nanos hole{static_cast<std::int64_t>(
+          std::min<__int128>(time.ns - *interval_end_, Nanos(2 * kLongestRecording).count()))};
+      samples_.add_hole(hole, std::clamp<std::int64_t>(hole / *time.length, 1, 1000));
+    }
+    samples_.add_for(*time.length, value);
+    interval_end_ = time.ns + time.length->count();
+  }
+
+  /// `period` overrides the steps, and the first row still says when they begin.
+  std::optional<Nanos> date_despite_period() {
+    if (columns_.timing.fields.empty() || columns_.timing.has(TimeRole::elapsed)) return std::nullopt;
+    try {
+      return RowClock(source_, layout_, columns_.timing, numbers_).read(rows_).written;
+    } catch (const text::InputError&) {
+      return std::nullopt;
+    }
+  }
+
+  /// NaN if the sample is missing.
+  double row_value() {
+    const auto [value, unit] = reading_in(columns_.value);
+    refuse_other_unit();
+    if (!columns_.current) return value ? conversion_(in_unit_of(columns_.value, *value, *unit)) : NAN;
+    const auto [current, current_unit] = reading_in(*columns_.current);
+    return value && current ? conversion_(*value, *current, *current_unit) : NAN;
+  }
+
+  static text::Decimal in_unit_of(const ValueColumn& column, text::Decimal value, const Measure& unit) {
+    return {value.digits, value.exponent + unit.exponent - column.unit->exponent};
+  }
+
+  std::pair<std::optional<text::Decimal>, const Measure*> reading_in(const ValueColumn& values) {
+    if (!values.valid_flag || rows_.cell(*values.valid_flag) != "0")
+      return {numbers_.value(rows_, values.column, *values.unit), values.unit};
+    if (!values.high_range) return {std::nullopt, values.unit};
+    const Measure* unit = layout_.title(*values.high_range).measure;
+    return {numbers_.value(rows_, *values.high_range, *unit), unit};
   }
 
   /// In "1.5 mW" between spaces, the unit is a cell of its own.
   void refuse_other_unit() const {
-    const std::size_t next = columns_.value + 1;
-    if (next >= rows_.cells().size() || next >= layout_.kinds.size() || layout_.kinds[next] != CellKind::word)
-      return;
-    const text::Unit* unit = text::find_unit(rows_.cells()[next]);
-    if (unit == nullptr || unit == columns_.unit || unit->dimension != columns_.unit->dimension) return;
-    refuse_cell(next, fmt::format("contradicts the unit {}", columns_.unit->symbol),
-                "use one unit throughout");
-  }
-
-  __int128 row_time_ns() {
-    if (columns_.elapsed) {
-      text::Decimal time = number(*columns_.elapsed);
-      if (columns_.time_unit != nullptr) time = columns_.time_unit->to_base(time);
-      if (const std::optional<__int128> count = time.to_count(-9)) return *count;
-      refuse_cell(*columns_.elapsed, "is too large to be a time", "correct the row");
-    }
-    Nanos time{};
-    Nanos zone{};
-    bool dated = false;
-    for (const std::size_t column : columns_.stamps) {
-      const std::optional<Stamp> stamp = parse_stamp(rows_.cell(column));
-      const bool wants_date = layout_.kinds[column] != CellKind::clock;
-      if (!stamp || stamp->date.has_value() != wants_date) {
-        refuse_cell(column, "is not a date or time like the others", "correct the row, or set period");
-      }
-      time += stamp->clock.value_or(Nanos{});
-      zone += stamp->zone;
-      if (!wants_date) continue;
-      dated = true;
-      const std::optional<Nanos> midnight = stamp->date->midnight(date_order_);
-      if (!midnight) refuse_cell(column, "is not a day of the calendar", "correct the row, or set period");
-      time += *midnight;
-    }
-    if (dated && !first_time_) first_time_ = time + zone;
-    return time.count();
-  }
-
-  void watch_presumed_time() {
-    const std::optional<text::Decimal> time =
-        parse_number(rows_.cells()[0], layout_.decimal_mark.value_or('.'));
-    if (!time) return;
-    if (previous_presumed_ && time->to_double() < *previous_presumed_) ++falls_;
-    previous_presumed_ = time->to_double();
+    const std::size_t next = columns_.value.column + 1;
+    if (layout_.kind(next) != CellKind::word) return;
+    const Measure* unit = find_measure(rows_.cell(next));
+    const Measure* own = columns_.value.unit;
+    if (unit == nullptr || unit == own || unit->dimension != own->dimension) return;
+    rows_.refuse_cell(next, fmt::format("contradicts the unit {}", own->symbol), "use one unit throughout");
   }
 
   const Source& source_;
   Layout layout_;
   Columns columns_;
   Conversion conversion_;
-  RowReader rows_;
-  DateOrder date_order_ = DateOrder::day_first;
-  std::optional<double> previous_presumed_;
+  std::vector<std::string> warnings_;
+  RowReader rows_{source_, layout_};
+  RowNumbers numbers_{source_, layout_};
+  StrayRows strays_{layout_, columns_};
+  Accumulator samples_{[this] { return rows_.where(); },
+                       Accumulator::Rules{source_.missing, conversion_.unit().per_interval}};
+  MisreadingSigns signs_{layout_, columns_};
+  Reading reading_;
   std::optional<Nanos> first_time_;
-  std::uint64_t falls_ = 0;
+
+  // One of these two paces the samples, unless `period` does or they are charging times.
+  std::optional<RowClock> clock_;
+  std::optional<EvenSteps> stated_steps_;
+  std::optional<bool> has_intervals_;
+  std::optional<__int128> interval_end_;
+
+  std::vector<double> unlabelled_;
+  text::Location first_unlabelled_;
+  bool times_are_sparse_ = false;
 };
 
 }  // namespace

@@ -136,7 +136,8 @@ TEST_F(Hdf5TraceTest, BadSamplesAreRefusedByIndex) {
   write_bonito({0, 2, 1}, {0, 0, 0});
   EXPECT_TRUE(test::refused(reading("node: 1"), 0, {"index 2", "backwards", "period"}));
   write_bonito({0, 1, 2}, {0, NAN, 0});
-  EXPECT_TRUE(test::refused(reading("node: 1"), 0, {"index 1", "not a finite number"}));
+  EXPECT_TRUE(test::refused(reading("node: 1"), 0, {"index 1", "1 of 3 samples are missing"}));
+  EXPECT_EQ(replayed(read_with(file_, "node: 1, missing: hold")), "1000:0 2000:0 3000:0");
 }
 
 TEST_F(Hdf5TraceTest, BonitoChargingTimesAreFoundUnderTheirPair) {
@@ -164,6 +165,26 @@ TEST_F(Hdf5TraceTest, ShepherdIsCalibratedInEitherVersionAndAnyCompression) {
       EXPECT_EQ(recording.warnings.size(), 1U);
     }
   }
+}
+
+TEST_F(Hdf5TraceTest, ShepherdsOffsetsAndUnwrittenTailAreNoPower) {
+  const auto write = [&](const std::vector<std::uint32_t>& volts_and_two) {
+    Hdf5Writer writer(file_);
+    writer.series<std::uint64_t>("/data/time", H5T_NATIVE_UINT64, {1'000'000, 2'000'000, 0, 0});
+    writer.series("/data/voltage", H5T_NATIVE_UINT32, volts_and_two);
+    writer.series("/data/current", H5T_NATIVE_UINT32, volts_and_two);
+    for (const auto& [path, gain] : {std::pair{"/data/voltage", 1.0}, {"/data/current", 1e-3}}) {
+      writer.attribute(path, "gain", gain);
+      writer.attribute(path, "offset", -2 * gain);
+    }
+  };
+  write({4, 1, 0, 0});
+  EXPECT_EQ(replayed(read_with(file_, "")), "1:4000 2:0");
+  EXPECT_THAT(read_with(file_, "period: 1s"),
+              warns("the last 2 samples", "index 1: voltage and current are both negative"));
+  write({0, 1, 0, 0});
+  EXPECT_EQ(replayed(read_with(file_, "")), "1:4000 2:1000");
+  EXPECT_THAT(read_with(file_, ""), warns("the last 2 samples", "reversed"));
 }
 
 TEST_F(Hdf5TraceTest, CurvesOtherLayoutsAndCutFilesAreRefused) {

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <gmock/gmock.h>
+
 #include <string>
 
+#include "support/scratch_folder.h"
 #include "text/yaml.h"
 #include "trace/recording.h"
 
@@ -12,6 +15,17 @@ inline Recording read_with(const std::filesystem::path& file, const std::string&
   text::Value given = text::parse_yaml("{" + keys + "}", "keys");
   return read_recording(
       read_source(given.put("file", file.string()), "", Power{100'000} * std::chrono::seconds{1}));
+}
+
+inline Recording read_lines(std::string_view content, const std::string& keys) {
+  test::ScratchFolder folder;
+  return read_with(folder.write("trace.csv", content), keys);
+}
+
+/// Matches a recording's warnings, each by a phrase in it.
+template <typename... Phrases>
+auto warns(Phrases... phrases) {
+  return testing::Field(&Recording::warnings, testing::ElementsAre(testing::HasSubstr(phrases)...));
 }
 
 /// As "end in ms:power in uW", which is easy to compare and to read in a failure.

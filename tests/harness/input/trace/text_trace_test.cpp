@@ -1,14 +1,9 @@
 #include "harness/input/trace/read_with.h"
 #include "support/refusal.h"
-#include "support/scratch_folder.h"
+#include "trace/calendar.h"
 
 namespace magpie::trace {
 namespace {
-
-Recording read_lines(std::string_view content, const std::string& keys) {
-  test::ScratchFolder folder;
-  return read_with(folder.write("trace.csv", content), keys);
-}
 
 TEST(TextTrace, ReadsTheSameSamplesHoweverTheyAreSaved) {
   const std::vector<std::pair<const char*, const char*>> files = {
@@ -38,6 +33,57 @@ TEST(TextTrace, ReadsTheSameSamplesHoweverTheyAreSaved) {
       {"12/1/2024,23:59,1.5\n13/1/2024,0:00,0\n13/1/2024,0:01,2.25\n", "unit: mW"},
       {"Date (MM/DD/YYYY),Clock,P\n1/2/2024,23:59,1.5\n1/3/2024,0:00,0\n1/3/2024,0:01,2.25\n", "unit: mW"},
       {"31-May-2024 23:59,1.5\n1-Jun-2024 00:00,0\n1-Jun-2024 00:01,2.25\n", "unit: mW"},
+      // Notes, names and totals.
+      {"t_s,p_mw\n0,1.5,,Area,10\n60,0,,Place,roof\n120,2.25\n\nSamples,3\nTaken by hand\n", ""},
+      {"Length,3,,0,1.5\nHorizontal Units,s,,60,0\n,,,120,2.25\n", "unit: mW, time_unit: s"},
+      {"Length,3,,?,1.5\nSample Interval,60.0,,60,0\n,,,120,2.25\nTotal,,,180,3.75\n", "unit: mW"},
+      {"n,p_mw,\n1,1.5,7\n2,0,7\n3,2.25,7\n", "column: p_mw, period: 1min"},
+      {"\"P: the power (mW)\",\nt_s,p,\n0,1.5,\n60,0,\n120,2.25,\n", ""},
+      {"t_s,p_mw\n0,1.5\nrestarted\nt_s,p_mw\n60,0\n120,2.25\nMean,1.25\n,3.75\n", ""},
+      {"name,p_mw\na,1.5\nb,0\nc,2.25\nTotal,3.75\n", "period: 1min"},
+      {"t,p_mw\n0,1.5\nlater,0\n120,2.25\nEnergy,225\n", "period: 1min"},
+      {"2024\nt_s,p_mw\n0,1.5\n60,0\n120,2.25\n", ""},
+      {"\"t_s\" \"p_mw\"\n\"a\" 0 1.5\n\"b\" 60 0\n\"c\" 120 2.25\n", ""},
+      {"t_s,\"Power\n(mW)\",note\n0,1.5,\"two\r\n\r\nlines, \"\"so\"\"\"\n60,0,5\" cell\n120,2.25,\"open\n",
+       ""},
+      {"t_s,p_mw,note\n0,1.5,\"\n60,0,\"\n120,2.25,\"\n", ""},
+      {"#,Date Time,\"Temp, C (S/N: 1)\",\"Power, mW (S/N: 1)\"\n1,6/13/24 10:00,20,1.5\n2,6/13/24 "
+       "10:01,20,0\n"
+       "3,6/13/24 10:02,20,2.25\n",
+       ""},
+      {"TOA5,roof\nTIMESTAMP,RECORD,P\nTS,RN,mW\n,,Avg\n2024-01-01 00:01,0,1.5\n2024-01-01 00:02,1,0\n"
+       "2024-01-01 00:03,2,2.25\n",
+       ""},
+      // Thousands.
+      {"t_s;p_uw\n0;1.500\n60;0\n120;2.250,0\n", ""},
+      {"t_s\tp_uw\n0\t1 500\n60\t0\n120\t2\u202F250,0\n", ""},
+      {"t_ms,p_uw\n0,1'500\n60'000,0\n120'000,2'250.0\n", ""},
+      {"t_s,p_uw\n0,\"1,500\"\n60,0\n120,\"2,250\"\n", "decimal: point"},
+      {"t_s,p_nw\n0,\"1,500,000\"\n60,0\n120,\"2,250,000\"\n", ""},
+      {"Power (uW)\n1,500.0\n0\n2,250.0\n", "period: 1min"},
+      // Times.
+      {"Jahr;Monat;Tag;Stunde;Minute;P [mW]\n2023;12;31;23;59;1,5\n2024;1;1;0;0;0\n2024;1;1;0;1;2,25\n", ""},
+      {"yy mm dd hh mm p_mw\n99 12 31 23 59 1.5\n00 01 01 00 00 0\n00 01 01 00 01 2.25\n", ""},
+      {"Month,Day,Hour,Minute,p_mw\n2,28,23,59,1.5\n2,29,0,0,0\n2,29,0,1,2.25\n", ""},
+      {"Year,DOY,CST,p_mw\n2020,366,2359,1.5\n2021,1,0,0\n2021,1,1,2.25\n", "time_unit: hhmm"},
+      {"date,hour,min,p_mw\n2024-05-01,9,59,1.5\n2024-05-01,10,0,0\n2024-05-01,10,1,2.25\n", ""},
+      {"20240501 2359 1.5\n20240502 0000 0\n20240502 0001 2.25\n",
+       "column: 3, unit: mW, time_column: 2, time_unit: hhmm"},
+      {"95900,1.5\n100000,0\n100100,2.25\n", "unit: mW, time_unit: hhmmss"},
+      {"time,p_mw\n202405010959,1.5\n202405011000,0\n202405011001,2.25\n", ""},
+      {"20240501T095900Z,1.5\n20240501T100000Z,0\n20240501T110100+0100,2.25\n", "unit: mW"},
+      {"2024-05-01T10:00/PT1M,1.5\n2024-05-01T10:01/PT60S,0\n2024-05-01T10:02/PT1M,2.25\n", "unit: mW"},
+      {"Date,p_mw\n45413.41597,1.5\n45413.41667,0\n45413.41736,2.25\n", ""},
+      {"Time,p_mw\n45413.4159722222,1.5\n45413.4166666667,0\n45413.4173611111,2.25\n", ""},
+      {"Date,Time,p_mw\n45413,0.415972,1.5\n45413,0.416667,0\n45413,0.417361,2.25\n", ""},
+      {"45413.4160,1.5\n45413.4167,0\n45413.4174,2.25\n", "unit: mW, time_unit: serial"},
+      {"\"May 1, 2024 9:59 AM\",1.5\n\"May 1, 2024 10:00 AM\",0\n\"May 1, 2024 10:01 AM\",2.25\n",
+       "unit: mW"},
+      {"t,p_mw\n2024-05-01,1.5\n2024-05-01 00:01,0\n2024-05-01 00:02,2.25\n", ""},
+      {"23:59,1.5\n00:00,0\n00:01,2.25\n", "unit: mW"},
+      {"# Logging interval: 1 min\n1.5\n0\n2.25\n", "unit: mW"},
+      {"Time step (ms);60000\nn;p_mw\n1;1,5\n2;0\n3;2,25\n", ""},
+      {"Interval,00:01:00\np_mw\n1.5\n0\n2.25\n", ""},
       {"09:59:30,1.5\n10:00:30,0\n10:01:30,2.25\n", "unit: mW"},
   };
   for (const auto& [content, keys] : files) {
@@ -52,6 +98,43 @@ TEST(TextTrace, ConvertsEachKindOfUnitToPower) {
   EXPECT_EQ(replayed(read_lines("50\n", "unit: W/m2, area: 4cm2, efficiency: 10%, period: 1ms")), "1:2000");
   EXPECT_EQ(replayed(read_lines("500\n2000\n", "unit: ms")), "500:200 2500:50");
   EXPECT_EQ(replayed(read_lines("2\n", "unit: s, store: 27.54uJ")), "2000:13.77");
+  EXPECT_EQ(replayed(read_lines("-10\n", "unit: dBm, period: 1ms")), "1:100");
+  EXPECT_EQ(replayed(read_lines("I [10pA]\n200000\n", "voltage: 3V, period: 1ms")), "1:6");
+  EXPECT_EQ(replayed(read_lines("0.3\n", "unit: V, scale: 10, load: 30kohm, period: 1ms")), "1:300");
+  EXPECT_EQ(
+      replayed(read_lines("U (V),I\n2,-3\n", "current_column: I, current_unit: mA, scale: -1, period: 1ms")),
+      "1:6000");
+  EXPECT_EQ(replayed(read_lines("t_s,e_mJ\n0,4\n2,4\n6,2\n", "")), "2000:2000 6000:1000 10000:500");
+  const std::string panel = "area: 10cm2, efficiency: 10%, period: 12h";
+  EXPECT_EQ(replayed(read_lines("Light (lux)\n600\n", "efficacy: 300lm/W, " + panel)), "43200000:200");
+  for (const char* content : {"H [Wh m-2]\n1200\n", "H (kWh/m\u00B2)\n1.2\n", "H (MJ/m^2)\n4.32\n",
+                              "H (J/cm2)\n432\n", "H: sunlight (kW-hr/m^2/day)\nH\n2.4\n"}) {
+    EXPECT_EQ(replayed(read_lines(content, panel)), "43200000:10000") << content;
+  }
+}
+
+TEST(TextTrace, LastsUpToACentury) {
+  EXPECT_EQ(read_lines("1950-01-01,1\n2000-01-01,1\n", "unit: mW").duration, std::chrono::days{2 * 18262});
+}
+
+TEST(TextTrace, SaysWhatItLeftOut) {
+  EXPECT_THAT(read_lines("t_s,p_mw\n0,1\nrestarted\n1,1\n2,1\nTotal,3\nEnergy,3\nThe end\n", ""),
+              warns(":3: this line of text", ":6: this row of totals", ":7: this row below"));
+  EXPECT_THAT(read_lines("1\n2\n\n3\n4\n", "unit: mW, period: 1s"), warns(":4: lines without a value"));
+  EXPECT_THAT(read_lines("t_s,p_mw,note\n0,1,\"a\n1,1,b\"\n2,1\n", ""), warns(":2: a quoted cell"));
+  EXPECT_THAT(read_lines("# dt = 1 ms\nn,p_mw\n0,1\n1,1\n5,1\n", ""), warns(":5: the times are uneven"));
+  EXPECT_THAT(read_lines("# dt = 1 ms\nn,p_mw\n0,1\n1,1\n", "time_unit: s"), warns("states a step of 1 ms"));
+}
+
+TEST(TextTrace, SaysWhenItBeginsByItsOwnClock) {
+  const auto first = [](const char* content, const char* keys) {
+    return format_stamp(read_lines(content, keys).first_time.value());
+  };
+  EXPECT_EQ(
+      first("2024-05-01T09:00+02:00,NaN\n2024-05-01T10:00+02:00,1\n2024-05-01T11:00+02:00,1\n", "unit: mW"),
+      "2024-05-01 10:00:00");
+  EXPECT_EQ(first("Year,DOY,p_mw\n2024,61,1\n1999,62,1\n", "period: 1d"), "2024-03-01 00:00:00");
+  EXPECT_EQ(read_lines("09:00,1\n10:00,1\n", "unit: mW").first_time, std::nullopt);
 }
 
 TEST(TextTrace, EachSampleHoldsUntilTheNextAndTheLastForOneStep) {
@@ -94,22 +177,29 @@ TEST(TextTrace, NeverGuessesButNamesTheLineAndTheKeyThatSettlesIt) {
       {"0,5\n0,7\n0,6\n", "unit: mW, period: 1s", 1, "decimal mark", "set decimal"},
       {"t,p\n0,0,1,5\n0,5,1,7\n", "unit: mW, period: 1s, column: 2", 2, "decimal mark", "set decimal"},
       {"0\t1,234\n1\t2,500\n", "unit: mW, time_unit: s", 1, "thousands", "set decimal"},
-      {"0;1,5\n1;1.500\n", "unit: mW, time_unit: s", 2, "decimal mark", "throughout"},
+      {"0;1,5\n1;1.50\n", "unit: mW, time_unit: s", 2, "decimal mark", "throughout"},
       {"1/2/2024,1\n1/3/2024,1\n", "unit: mW", 2, "day or its month", "date_order"},
       {"2023-02-28,1\n2023-02-29,1\n", "unit: mW", 2, "calendar", "correct"},
       {"t_s,p\n0,oops\n1,1\n2,1\n", "unit: mW", 2, "'oops'", "correct"},
       {"t,p\nabout 0,7\n1,1\n2,1\n", "unit: mW, period: 1s", 2, "'about 0'", "skip_lines to 2"},
       {",7.5\n1,1\n2,1\n", "unit: mW, period: 1s", 1, "starts with ''", "skip_lines to 1"},
       {"t_s,p\n0,1\n#REF!,1\n2,1\n", "unit: mW", 3, "'#REF!'", "correct"},
-      {"NaN\n1\n2\n", "unit: mW, period: 1s", 1, "'NaN'", "correct"},
-      {"1\n#N/A\n2\n", "unit: mW, period: 1s", 2, "'#N/A'", "correct"},
-      {"t_s,p\n0,1\n1,\n2,1\n", "unit: mW", 3, "empty", "fill"},
+      {"NaN\nNaN\n", "unit: mW, period: 1s", 1, "every sample is missing", "column"},
+      {"1\noops\n2\n", "unit: mW, period: 1s", 2, "'oops'", "correct"},
+      {"1\n2\n", "unit: Wh/m3, period: 1s", 1, "not a unit", "Wh/m2"},
+      {"1\n2\n", "unit: lx, area: 1cm2, efficiency: 1, period: 1s", 1, "'efficacy'", "300lm/W"},
+      {"t,p_mw\n958,1\n959,1\n1000,1\n", "", 2, "unit of the times", "hhmm"},
+      {"t,p_mw\n959,1\n960,1\n", "time_unit: hhmm", 3, "not a time of day", "time_unit"},
+      {"Year,Month,Day,p_mw\n2023,2,28,1\n2023,2,30,1\n", "", 3, "calendar", "correct"},
+      {"t_s,U (V),I\n0,1,1\n", "current_column: I", 1, "unit of the values in column 3", "current_unit"},
+      {"1\n#N/A\n2\n", "unit: mW, period: 1s", 2, "1 of 3 samples are missing", "set missing"},
+      {"t_s,p\n0,1\n1,\n2,1\n", "unit: mW", 3, "1 of 3 samples are missing", "set missing"},
       {"t_s,p\n0,1.5\n1,2,5\n2,1.5\n3,1.5\n", "unit: mW", 3, "3 cells", "correct"},
-      {"t_s,p\n0,1\n1,1\nTotal,2\n", "unit: mW", 4, "'Total'", "correct"},
+      {"t_s,p\n0,1\n1,1\ntwo,2\n3,1\n", "unit: mW", 4, "'two'", "correct"},
       {"0 1 mW\n1 900 uW\n", "unit: mW, time_unit: s", 2, "contradicts", "one unit"},
       {"1\n1e999\n", "unit: mW, period: 1s", 2, "finite", "correct"},
       {"1\n0\n", "unit: s", 2, "charging time", "correct"},
-      {"0,1\n1e9,1\n", "unit: mW, time_unit: s", 2, "3660 days", "time_unit"},
+      {"0,1\n4e9,1\n", "unit: mW, time_unit: s", 2, "100 years", "time_unit"},
       {"", "unit: mW", 0, "no samples", "numbers"},
       {"time,power\n", "unit: mW", 1, "no row of numbers", "numbers"},
   };

@@ -1,0 +1,107 @@
+// The titles of a text trace's columns.
+#include <fmt/core.h>
+
+#include "trace/first_lines.h"
+
+namespace magpie::trace {
+namespace {
+
+using Titles = std::vector<std::string>;
+
+bool fits(const Titles& titles, const Layout& layout) {
+  return layout.separator == kWhitespace ? titles.size() == layout.kinds.size()
+                                         : titles.size() >= layout.kinds.size();
+}
+
+/// R writes no title above its row names, and a date and a time between spaces share one.
+bool lacks_first_title(const Titles& titles, Lines data, const Layout& layout) {
+  if (titles.empty() || titles.size() + 1 != layout.kinds.size()) return false;
+  if (layout.separator == kWhitespace && layout.kinds[0] == CellKind::date &&
+      layout.kinds[1] == CellKind::clock)
+    return true;
+  if (data[0].text.starts_with('"') && !data[0].text.ends_with('"')) return true;
+  const std::vector<double> names = layout.numbers(0);
+  return titles.size() > 1 && names.size() > 1 && names[0] == 1 &&
+         names.back() == static_cast<double>(names.size());
+}
+
+std::string_view unbracketed(std::string_view symbol) {
+  return symbol.size() > 2 && symbol.find_first_of("([") == 0 ? symbol.substr(1, symbol.size() - 2) : symbol;
+}
+
+bool is_unit(std::string_view cell) {
+  return text::find_unit(unbracketed(cell)) != nullptr || find_measure(unbracketed(cell)) != nullptr;
+}
+
+/// Some may be units of no use here, such as degrees; but none is plainly a title.
+bool are_units(const Titles& cells) {
+  const auto is_title = [](const std::string& cell) {
+    const Title title = parse_title(cell);
+    return !is_unit(cell) && (title.is_time() || title.has_unit() || text::lower(cell).starts_with("date"));
+  };
+  return std::any_of(cells.begin(), cells.end(), is_unit) &&
+         std::none_of(cells.begin(), cells.end(), is_title);
+}
+
+bool is_rule(const Line& line) { return line.text.find_first_not_of("-=+|#,; \t") == std::string::npos; }
+
+/// Campbell's loggers put how each column was sampled under its unit, and "TS" as the unit of the time.
+bool is_sampling_row(Lines above, char separator) {
+  if (above.size() < 3) return false;
+  const Titles units = titles_of(above[above.size() - 2], separator);
+  return !units.empty() && units[0] == "TS";
+}
+
+}  // namespace
+
+std::vector<std::string> titles_of(const Line& line, char separator) {
+  std::string_view content = line.text;
+  if (line.comment) content.remove_prefix(std::min(content.find_first_not_of(" #%/"), content.size()));
+  std::vector<std::string> titles;
+  for (const std::string_view cell : cells_of(content, separator)) {
+    const bool continues = separator == kWhitespace && !titles.empty() && cell.find_first_of("([") == 0 &&
+                           titles.back().find_first_of("([") != 0;
+    if (continues) {
+      titles.back().append(" ").append(cell);
+    } else {
+      titles.emplace_back(cell);
+    }
+  }
+  return titles;
+}
+
+void read_header(Lines above, Lines data, Layout& layout) {
+  const auto titles_in = [&](const Line& line) {
+    Titles titles = titles_of(line, layout.separator);
+    if (titles.size() > 1 && titles.size() + 1 == layout.kinds.size() && layout.separator != kWhitespace &&
+        line.text.ends_with(layout.separator) && !data[0].text.ends_with(layout.separator)) {
+      titles.emplace_back();
+    }
+    if (lacks_first_title(titles, data, layout)) titles.insert(titles.begin(), "");
+    return titles;
+  };
+  // A remark may lie between the titles and the data.
+  while (!above.empty() &&
+         (is_rule(above.back()) || is_sampling_row(above, layout.separator) ||
+          (above.back().comment && above.size() > 1 && !fits(titles_in(above.back()), layout)))) {
+    above = above.first(above.size() - 1);
+  }
+  if (above.empty()) return;
+  Titles lower = titles_in(above.back());
+  Titles upper = above.size() < 2 ? Titles{} : titles_in(above[above.size() - 2]);
+  const bool lines_up =
+      upper.size() == lower.size() ||
+      (upper.size() > lower.size() && layout.separator != kWhitespace && !fits(lower, layout));
+  if (fits(upper, layout) && lines_up && are_units(lower)) {
+    for (std::size_t i = 0; i < lower.size(); ++i) {
+      if (is_unit(lower[i])) upper[i] += fmt::format(" [{}]", unbracketed(lower[i]));
+    }
+    layout.titles = std::move(upper);
+    layout.subtitles = std::move(lower);
+  } else if (fits(lower, layout)) {
+    layout.titles = std::move(lower);
+  }
+  if (!layout.titles.empty()) layout.header_line = above.back().number;
+}
+
+}  // namespace magpie::trace

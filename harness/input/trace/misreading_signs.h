@@ -1,0 +1,32 @@
+// Watches a text trace's rows for signs that the file is not what it is read as.
+#pragma once
+
+#include <cmath>
+
+#include "trace/columns.h"
+#include "trace/row_numbers.h"
+
+namespace magpie::trace {
+
+class MisreadingSigns {
+ public:
+  MisreadingSigns(const Layout& layout, const Columns& columns) : layout_(layout), columns_(columns) {}
+
+  void watch_row(const RowReader& rows, double value);
+  /// Of a column that is taken for time, though something else paces the samples.
+  void watch_unused_time(const RowReader& rows, const RowNumbers& numbers);
+  /// Gives warnings, or refuses the file.
+  [[nodiscard]] std::vector<std::string> judge(std::uint64_t samples, bool paced_by_header) const;
+
+ private:
+  const Layout& layout_;
+  const Columns& columns_;
+  std::optional<text::Location> quoted_row_, uneven_step_;
+  text::Location first_skip_;
+  std::int64_t previous_line_ = 0;
+  std::uint64_t skips_ = 0, time_falls_ = 0, value_rises_ = 0;
+  double previous_value_ = NAN, previous_time_ = NAN, first_step_ = NAN;
+  bool value_has_fallen_ = false;
+};
+
+}  // namespace magpie::trace

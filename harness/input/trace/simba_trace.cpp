@@ -1,0 +1,163 @@
+// Simba's JSON: an object of facts, then one of series, each keyed by seconds, as pandas writes them.
+#include <fmt/core.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "trace/accumulator.h"
+#include "trace/calendar.h"
+#include "trace/cells.h"
+#include "trace/contents.h"
+#include "trace/formats.h"
+
+namespace magpie::trace {
+namespace {
+
+constexpr std::string_view kSimbaSeries = "irradiance";
+
+class SimbaTrace final : public nlohmann::json::json_sax_t {
+ public:
+  explicit SimbaTrace(const Source& source)
+      : source_(source), wanted_(wanted_series(source)), conversion_(source, unit_of(source, wanted_)) {}
+
+  Recording read() {
+    const Contents contents = contents_of(source_);
+    text::LineReader lines = contents.lines({kMostJsonBytes, kMostJsonBytes});
+    std::stringstream json;
+    while (const std::optional<std::string_view> line = lines.next()) json << *line << '\n';
+    while ((json >> std::ws).peek() != EOF)
+      nlohmann::json::sax_parse(json, this, nlohmann::json::input_format_t::json, false);
+    if (std::find(series_.begin(), series_.end(), wanted_) == series_.end()) {
+      throw text::InputError(
+          {source_.file.string()},
+          fmt::format("this JSON has no series {}, keyed by seconds", text::quote(wanted_)),
+          series_.empty() ? "only Simba's layout is read; export others as CSV"
+                          : "set column to " + text::either({series_.begin(), series_.end()}));
+    }
+    Recording recording = samples_.finish("Simba JSON");
+    recording.reading = {.values = {wanted_, 0, std::string(conversion_.unit().symbol)},
+                         .times = source_.period ? times_by_period(*source_.period)
+                                                 : fmt::format("the keys, in {}", time_unit().symbol)};
+    if (start_ && first_offset_) recording.first_time = *start_ + *first_offset_;
+    return recording;
+  }
+
+  bool null() override { return scalar({}); }
+  bool boolean(bool value) override { return scalar(value ? "true" : "false"); }
+  bool number_integer(number_integer_t value) override { return scalar(std::to_string(value)); }
+  bool number_unsigned(number_unsigned_t value) override { return scalar(std::to_string(value)); }
+  bool number_float(number_float_t /*value*/, const string_t& written) override { return scalar(written); }
+  bool string(string_t& value) override { return scalar(value); }
+  bool binary(binary_t& /*value*/) override { return true; }
+  bool start_object(std::size_t /*size*/) override {
+    constexpr std::size_t kMostSeriesNamed = 100;
+    if (depth_ == 1 && (series_.size() < kMostSeriesNamed || name_ == wanted_)) series_.push_back(name_);
+    return descend();
+  }
+  bool start_array(std::size_t /*size*/) override {
+    key_.clear();
+    if (depth_ == 1) name_.clear();
+    return descend();
+  }
+  bool end_object() override { return --depth_, true; }
+  bool end_array() override { return --depth_, true; }
+  bool key(string_t& name) override {
+    (depth_ == 1 ? name_ : key_) = name;
+    return true;
+  }
+  bool parse_error(std::size_t /*at*/, const std::string& token,
+                   const nlohmann::json::exception& /*error*/) override {
+    throw text::InputError(place(), "the JSON is damaged or cut short near " + text::quote(token),
+                           "save or copy it again");
+  }
+
+ private:
+  static std::string wanted_series(const Source& source) {
+    const text::Value* key = source.given.find("column");
+    return key == nullptr ? std::string(kSimbaSeries) : key->string();
+  }
+
+  static const Measure& unit_of(const Source& source, std::string_view series) {
+    const Measure* unit = source.unit;
+    if (unit == nullptr) unit = series == kSimbaSeries ? find_measure("W/m2") : parse_title(series).measure;
+    if (unit == nullptr || unit->dimension == text::Dimension::time)
+      throw text::InputError({source.file.string()}, "nothing states the power of " + text::quote(series),
+                             "set unit, for example to W/m2 or mW");
+    return *unit;
+  }
+
+  [[nodiscard]] const text::Unit& time_unit() const {
+    return source_.time_unit != nullptr ? *source_.time_unit : *text::find_unit("s");
+  }
+  [[nodiscard]] text::Location place() const {
+    return {key_.empty() ? source_.file.string()
+                         : fmt::format("{}, key {}", source_.file.string(), text::quote(key_))};
+  }
+
+  bool descend() {
+    if (depth_ == 2 && name_ == wanted_)
+      throw text::InputError(place(), "the sample is not a number", "correct it");
+    ++depth_;
+    return true;
+  }
+
+  bool scalar(std::string_view written) {
+    if (depth_ == 1 && name_ == "StartTime") {
+      const std::optional<Stamp> stamp = parse_stamp(written);
+      start_ = stamp && stamp->date ? stamp->date->midnight(DateOrder::month_first) : std::nullopt;
+      if (start_) *start_ += stamp->clock.value_or(Nanos{}) + stamp->zone;
+    }
+    if (depth_ == 2 && name_ == wanted_) add_sample(written);
+    return true;
+  }
+
+  void add_sample(std::string_view written) {
+    const std::optional<text::Decimal> number = parse_number(written, '.');
+    if (!number && !says_missing(written))
+      throw text::InputError(place(), text::quote(written) + " is not a number", "correct it");
+    const bool is_missing =
+        !number || (source_.marker ? number->to_double() == *source_.marker
+                                   : is_usual_marker(number->to_double(), conversion_.unit()));
+    const double value = is_missing ? NAN : conversion_(*number);
+    if (source_.period) return samples_.add_for(*source_.period, value);
+    const std::optional<text::Decimal> time = parse_number(key_, '.');
+    const std::optional<__int128> ns = time ? time_unit().to_base(*time).to_count(-9) : std::nullopt;
+    if (!ns) throw text::InputError(place(), "the key is not a time in seconds", "set period");
+    if (!first_offset_ && !is_missing) {
+      first_offset_ = Nanos{static_cast<std::int64_t>(*ns)};
+      if (*ns < 0 || *ns > Nanos(std::chrono::days{3660}).count()) start_.reset();
+    }
+    samples_.add_at(*ns, value);
+  }
+
+  const Source& source_;
+  std::string wanted_;
+  Conversion conversion_;
+  Accumulator samples_{[this] { return place(); },
+                       Accumulator::Rules{source_.missing, conversion_.unit().per_interval, true}};
+  std::size_t depth_ = 0;
+  std::string name_, key_;
+  std::vector<std::string> series_;
+  std::optional<Nanos> start_, first_offset_;
+};
+
+}  // namespace
+
+bool is_json(std::string_view start) {
+  // Whatever the encoding, without its mark and its zero bytes.
+  std::string letters;
+  for (const char letter : start) {
+    if (letter > ' ' && letter < 0x7F) letters += letter;
+  }
+  return letters.starts_with("{\"");
+}
+
+Recording read_simba_trace(const Source& source) {
+  source.refuse({"current_column", "time_column", "date_order", "decimal", "store", "node", "peer"},
+                "Simba's JSON");
+  if (source.time_form) source.refuse({"time_unit"}, "Simba's JSON");
+  return SimbaTrace(source).read();
+}
+
+}  // namespace magpie::trace
