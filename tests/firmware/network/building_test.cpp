@@ -136,17 +136,35 @@ TEST(Building, ASinkThatIsHeardButCannotBeHeardStillGetsNewReadings) {
   expect_all_but_the_last(result, 1, 2);
 }
 
-TEST(Building, ReadingsOutlastADrainedClockAndWornFlashLosesNoneSilently) {
-  for (const std::string endurance : {"10000", "1"}) {
-    const run::Result result = in_building(R"(duration: 100h, reporters: 2, harvest: {power: 133uW},
-        faults: [{at: 90h, kind: sink_outage, for: 5h}, {at: 92h, kind: blackout, nodes: reporters, for: 2h}])",
-                                           {}, "0s", "rtc_capacitance: 10uF, flash_endurance: " + endurance);
-    std::uint64_t queued = 0;
-    for (const int id : {1, 2}) queued += result.devices[id].truth.status.queued;
-    EXPECT_EQ(result.readings.taken, result.readings.delivered + queued + result.events.dropped_readings)
-        << endurance;
-    EXPECT_EQ(result.events.clock_losses, 2U);
+std::uint64_t unaccounted(const run::Result& result) {
+  std::uint64_t left = result.readings.taken - result.readings.delivered - result.events.dropped_readings;
+  for (const checker::ReporterService& reporter : result.service.reporters) {
+    left -= result.devices[reporter.id.value].truth.status.queued;
   }
+  return left;
+}
+
+TEST(Building, ReadingsOutlastADrainedClock) {
+  const run::Result result =
+      in_building(R"(duration: 8h, reporters: 2, harvest: {power: 133uW}, sink: {always_ready: true},
+      faults: [{at: 1h, kind: jamming, for: 5h}, {at: 3h, kind: blackout, nodes: reporters, for: 2h}])",
+                  {}, "0s", "rtc_capacitance: 10uF");
+  EXPECT_EQ(result.events.clock_losses, 2U);
+  EXPECT_EQ(result.events.dropped_readings, 0U);
+  EXPECT_EQ(unaccounted(result), 0U);
+}
+
+TEST(Building, WithItsFlashWornOutItGoesOnAndCountsWhatAnOutageTakes) {
+  // Each page is good for two fillings, which take 86 h.
+  const run::Result result =
+      in_building(R"(duration: 100h, reporters: 2, harvest: {power: 133uW}, sink: {always_ready: true},
+      faults: [{at: 90h, kind: sink_outage, for: 3h}, {at: 92h, kind: node_outage, nodes: [1], for: 1s}])",
+                  {}, "94h", "flash_endurance: 1");
+  // The 24 of those two hours, and the one before if its slot had not come.
+  EXPECT_GE(result.events.dropped_readings, 24U);
+  EXPECT_LE(result.events.dropped_readings, 25U);
+  EXPECT_EQ(unaccounted(result), 0U);
+  expect_all_but_the_last(result, 1, 2);
 }
 
 }  // namespace
