@@ -102,13 +102,19 @@ scrape_configs:
 END
 start prometheus prometheus --config.file "$scratch/prometheus.yml" --storage.tsdb.path "$scratch/series" \
   --web.listen-address "127.0.0.1:$port"
-prometheus=$(await prometheus address_after prometheus 'Listening on" address=')
+prometheus=$(await prometheus address_after prometheus 'Listening on".* address=')
 await prometheus all_scraped
+# Debian's Prometheus 2 has only the classic pages. Elsewhere the root leads to the queries.
+queries=
+[[ $(prometheus --version 2>&1) != *'version 2.'*debian* ]] || queries=classic/graph
 
 grafana="not started${GRAFANA_HOME:+: it is not in $GRAFANA_HOME}"
 if [[ -n $GRAFANA_HOME && -x $GRAFANA_HOME/bin/grafana ]]; then
+  # Grafana would take every JSON file below the folder for a dashboard, the generator's too.
+  mkdir "$scratch/dashboards"
+  cp "$HERE"/*.json "$scratch/dashboards"
   # Its own data, no login, and no calls home.
-  start grafana env MAGPIE_PROMETHEUS_URL="http://$prometheus" MAGPIE_DASHBOARDS="$HERE" \
+  start grafana env MAGPIE_PROMETHEUS_URL="http://$prometheus" MAGPIE_DASHBOARDS="$scratch/dashboards" \
     GF_PATHS_PROVISIONING="$HERE/provisioning" GF_PATHS_DATA="$scratch/grafana" GF_PATHS_LOGS="$scratch/grafana" \
     GF_PATHS_PLUGINS="$scratch/grafana/plugins" GF_SERVER_HTTP_ADDR=127.0.0.1 GF_SERVER_HTTP_PORT="$grafana_port" \
     GF_AUTH_ANONYMOUS_ENABLED=true GF_ANALYTICS_REPORTING_ENABLED=false GF_ANALYTICS_CHECK_FOR_UPDATES=false \
@@ -119,7 +125,7 @@ fi
 
 "$MAGPIE" ctl --medium "$medium" resume >/dev/null
 cat <<END
-Prometheus  http://$prometheus/classic/graph
+Prometheus  http://$prometheus/$queries
 Grafana     $grafana
 Metrics     http://$medium_metrics/metrics
 Steer it    $MAGPIE ctl --medium $medium inject sink_outage for=1min

@@ -17,15 +17,22 @@ void MetricsArguments::declare(Command& command) {
   command.option("--metrics", read_endpoint, "Serve Prometheus metrics here, at /metrics")
       .shown_as("HOST:PORT");
   command.option("--metrics-hold", read_hold, "Go on serving them this long after the end").shown_as("TIME");
+  const auto read_wait = [this](const text::Value& value) { wait_ = value.time({"0s", "1d"}); };
+  command.option("--metrics-wait", read_wait, "Begin at the first scrape, or else after this long")
+      .shown_as("TIME");
 }
 
 metrics::Exporter* MetricsArguments::open() {
   if (endpoint_.host.empty()) {
     if (hold_ > Nanos{}) throw text::InputError({}, "--metrics-hold needs --metrics HOST:PORT");
+    if (wait_ > Nanos{}) throw text::InputError({}, "--metrics-wait needs --metrics HOST:PORT");
     return nullptr;
   }
   exporter_ = std::make_unique<metrics::Exporter>(endpoint_);
   fmt::print(stderr, "metrics at http://{}/metrics\n", exporter_->endpoint().text());
+  const auto until = cluster::WallClock::now() + wait_;
+  while (!exporter_->was_scraped() && !run::interrupted() && cluster::WallClock::now() < until)
+    std::this_thread::sleep_for(std::chrono::milliseconds{50});
   return exporter_.get();
 }
 

@@ -19,6 +19,7 @@ class MetricsArguments {
  private:
   cluster::Endpoint endpoint_;
   Nanos hold_{};
+  Nanos wait_{};
   std::unique_ptr<metrics::Exporter> exporter_;
 };
 

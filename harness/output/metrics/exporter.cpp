@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <atomic>
 #include <cerrno>
 #include <cstring>
 #include <ctime>
@@ -73,6 +74,7 @@ class Published final : public prometheus::Collectable {
   }
 
   std::vector<prometheus::MetricFamily> Collect() const override {
+    scraped_ = true;
     std::unique_lock held(mutex_);
     const auto write = write_;
     held.unlock();
@@ -82,7 +84,10 @@ class Published final : public prometheus::Collectable {
     return sheet.take();
   }
 
+  [[nodiscard]] bool was_scraped() const { return scraped_; }
+
  private:
+  mutable std::atomic<bool> scraped_ = false;
   mutable std::mutex mutex_;
   std::shared_ptr<const std::function<void(Sheet&)>> write_;
 };
@@ -109,6 +114,8 @@ Exporter::Exporter(cluster::Endpoint endpoint) : endpoint_(std::move(endpoint)) 
 }
 
 Exporter::~Exporter() = default;
+
+bool Exporter::was_scraped() const { return server_->published->was_scraped(); }
 
 void Exporter::publish(std::function<void(Sheet&)> write) { server_->published->replace(std::move(write)); }
 

@@ -23,6 +23,7 @@ class Exporter {
   [[nodiscard]] const cluster::Endpoint& endpoint() const { return endpoint_; }
   /// From now on, scrapes are answered by `write`. It runs on other threads, and must own what it reads.
   void publish(std::function<void(Sheet&)> write);
+  [[nodiscard]] bool was_scraped() const;
 
  private:
   struct Server;

@@ -31,7 +31,9 @@ std::filesystem::path writable_folder(std::filesystem::path path) {
 
 }  // namespace
 
-FileLock::FileLock(const std::filesystem::path& path) : file_(::open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+FileLock::FileLock(const std::filesystem::path& path) : file_(::open(path.c_str(), O_RDWR | O_CLOEXEC)) {
+  // NFS grants an exclusive lock only on a file that is open for writing, which a folder cannot be.
+  if (file_ < 0) file_ = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
   // Some network file systems have no such locks; that alone is no reason to refuse.
   if (::flock(file_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
   ::close(file_);
