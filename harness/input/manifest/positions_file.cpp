@@ -56,7 +56,7 @@ class PositionsReader {
     text::require_readable(file, keys.require("file", "positions.csv").where);
     text::LineReader reader(file, kTableLimits);
     while (const std::optional<std::string_view> line = reader.next()) {
-      if (line->find_first_not_of(" \t,;|\"") == std::string_view::npos) continue;
+      if (line->find_first_not_of(" \t,;|\"") == std::string_view::npos || line->starts_with("```")) continue;
       if (lines_.size() == kMostTableLines)
         fail(reader.line(), fmt::format("there are more than {} lines", kMostTableLines),
              "list each device once");
@@ -67,6 +67,7 @@ class PositionsReader {
   std::vector<PositionRow> read() {
     choose_separator();
     const auto first = find_first_row();
+    drop_unused_z(first);
     find_units();
     std::vector<PositionRow> rows;
     std::map<std::size_t, std::int64_t> line_of;
@@ -176,6 +177,15 @@ class PositionsReader {
   static void add_unit_row(std::string& title, std::string_view cell) {
     if (cell.size() > 2 && cell.find_first_of("([") == 0) cell = cell.substr(1, cell.size() - 2);
     if (text::find_unit(cell) != nullptr) title += fmt::format(" [{}]", cell);
+  }
+
+  /// A column of z that is titled and left empty throughout is no column.
+  void drop_unused_z(std::vector<TableLine>::const_iterator first) {
+    const auto has_z = [this](const TableLine& line) {
+      const trace::Cells cells = cells_of(line.text);
+      return columns_[3] < cells.size() && !cells[columns_[3]].empty();
+    };
+    if (columns_.size() == 4 && std::none_of(first, lines_.cend(), has_z)) columns_.pop_back();
   }
 
   void find_units() {

@@ -19,6 +19,19 @@ TEST_F(Cluster, EveryLayoutGivesTheSameResults) {
   EXPECT_FALSE(contents("other/received.csv") == received);
 }
 
+TEST_F(Cluster, ASiteWithTwoSinksStopsOnItsConditionAtTheSameInstantOnEveryLayout) {
+  const std::string run =
+      "magpie run '" MAGPIE_SOURCE_DIR "/tests/fuzz/corpus/manifest_text/site.yaml' --set stop_when=formed --out ";
+  const auto end_of = [](const std::string& out) {
+    return std::stod(between(contents(out + "/summary.json"), R"("simulated_s": )", ","));
+  };
+  expect_exit(0, run + "embedded");
+  expect_exit(0, run + "other --workers 3");
+  EXPECT_EQ(digest("other"), digest("embedded"));
+  EXPECT_EQ(end_of("other"), end_of("embedded"));
+  EXPECT_LT(end_of("embedded"), 300);
+}
+
 TEST_F(Cluster, WorkersMayOutnumberDevicesAndIgnoreProxies) {
   expect_exit(0, "magpie run short.yaml --out embedded");
   expect_exit(0, "env -u no_proxy -u NO_PROXY grpc_proxy=http://" + address + " http_proxy=http://" +

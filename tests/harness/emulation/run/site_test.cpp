@@ -13,7 +13,7 @@ namespace {
 using namespace std::chrono_literals;
 
 manifest::Manifest whole_site(std::vector<std::string> overrides = {}) {
-  return manifest::load_file(MAGPIE_SOURCE_DIR "/tests/harness/emulation/run/site.yaml",
+  return manifest::load_file(MAGPIE_SOURCE_DIR "/tests/fuzz/corpus/manifest_text/site.yaml",
                              {std::move(overrides)});
 }
 

@@ -149,6 +149,7 @@ TEST(Site, APositionsFileReadsTheSameHoweverItIsSaved) {
               (Places{{1.5, 2, 0}, {-3, 4.25, 1}, {5, 6, 1}, {7, 8, 4.5}}))
         << table;
   }
+  EXPECT_EQ(with_table("id,x,y,z\n0,0,1,\n1,1,0,\n2,2,0,\n3,3,0,").medium.positions, (Places{{0, 1}, {1}, {2}, {3}}));
   const Manifest fewer = with_table(clean, {"reporters=1", "medium.positions.unit=cm"});
   EXPECT_EQ(fewer.medium.positions, (Places{{0.015, 0.02, 0}, {-0.03, 0.0425, 0.01}}));
   EXPECT_EQ(fewer.warnings.size(), 1U);
