@@ -18,7 +18,7 @@ host=${MAGPIE_MEDIUM_HOST:-$address}
 port=${MAGPIE_MEDIUM_PORT:-$((20000 + SLURM_JOB_ID % 10000))}
 
 srun --label --cpus-per-task=@threads@ "$magpie" worker --medium "$host:$port" --threads @threads@ \
-  --tls-ca secrets/tls.crt --tls-name @tls_name@ --token-file secrets/token &
+  --tls-ca secrets/tls.crt --tls-name @tls_name@ --token-file secrets/token@library_option@ &
 workers=$!
 
 # When the job is cancelled or out of time, stay until the medium has written what it has.

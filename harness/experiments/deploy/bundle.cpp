@@ -48,6 +48,10 @@ void Bundle::add_image() {
   files.push_back({"image/magpie", read_bytes("/proc/self/exe"), Access::executable});
 }
 
+void Bundle::add_libraries(const Workload& workload) {
+  for (const auto& [name, file] : workload.libraries) files.push_back({fs::path(kLibraryFolder) / name, read_bytes(file)});
+}
+
 void Bundle::write(const fs::path& out, bool force) const {
   const run::OutputDirectory held(out, {}, false);
   const File readme{"README.txt", "In this folder:\n\n" + instructions};

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "deploy/credentials.h"
+#include "deploy/workload.h"
 
 namespace magpie::deploy {
 
@@ -26,6 +27,8 @@ struct Bundle {
   void add_secrets(const Credentials& credentials);
   /// image/: a Dockerfile, and this program.
   void add_image();
+  /// A copy of each, in kLibraryFolder.
+  void add_libraries(const Workload& workload);
 
   /// Also writes the instructions, as README.txt. Replaces its own files only with `force`, and no others.
   void write(const std::filesystem::path& out, bool force) const;

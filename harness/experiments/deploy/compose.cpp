@@ -13,6 +13,7 @@ std::string input_volumes(const Workload& workload) {
     lines += fmt::format("      - {{type: bind, source: {}, target: {}/{}, read_only: true}}\n",
                          literal_yaml_string(file.string()), kTraceMount, name);
   }
+  if (!workload.libraries.empty()) lines += fmt::format("      - ./{0}:/{0}:ro\n", kLibraryFolder);
   return lines;
 }
 
@@ -32,7 +33,7 @@ Bundle for_compose(const Workload& workload, const Settings& settings) {
     blanks["campaign_command"] = literal_command(campaign_command(workload, options));
   } else {
     blanks["medium_command"] = literal_command(medium_command(settings));
-    blanks["worker_command"] = literal_command(worker_command(settings, "medium"));
+    blanks["worker_command"] = literal_command(worker_command(workload, settings, "medium"));
     bundle.add_secrets(new_credentials());
     bundle.instructions += fmt::format(
         "  magpie ctl --medium 127.0.0.1:{} --tls-ca secrets/tls.crt --tls-name {} --token-file "
@@ -53,6 +54,7 @@ Bundle for_compose(const Workload& workload, const Settings& settings) {
   for (const auto& [name, contents] : embedded_files()) {
     if (name.starts_with("dashboards/")) bundle.files.push_back({name, std::string(contents)});
   }
+  bundle.add_libraries(workload);
   bundle.add_image();
   return bundle;
 }

@@ -33,12 +33,14 @@ Words medium_command(const Settings& settings) {
       metrics_options());
 }
 
-Words worker_command(const Settings& settings, const std::string& medium_host) {
+Words worker_command(const Workload& workload, const Settings& settings, const std::string& medium_host) {
+  Words options = metrics_options();
+  if (!workload.libraries.empty()) options.insert(options.end(), {"--library-dir", fmt::format("/{}", kLibraryFolder)});
   return followed_by({"magpie", "worker", "--medium", fmt::format("{}:{}", medium_host, kMediumPort),  //
                       "--threads", std::to_string(settings.threads), "--join-timeout", kJoinTimeout,   //
                       "--tls-ca", secret_path("tls.crt"), "--tls-name", std::string(kTlsName),         //
                       "--token-file", secret_path("token")},
-                     metrics_options());
+                     options);
 }
 
 Words campaign_command(const Workload& workload, const Words& more) {

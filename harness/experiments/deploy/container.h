@@ -17,7 +17,7 @@ inline constexpr const char* kSecretsMount = "/run/secrets";
 inline constexpr const char* kResultsMount = "/results";
 
 Words medium_command(const Settings& settings);
-Words worker_command(const Settings& settings, const std::string& medium_host);
+Words worker_command(const Workload& workload, const Settings& settings, const std::string& medium_host);
 Words campaign_command(const Workload& workload, const Words& more);
 Words metrics_options();
 

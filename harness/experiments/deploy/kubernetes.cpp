@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <set>
+
 #include "deploy/container.h"
 #include "deploy/templates.h"
 #include "text/input_error.h"
@@ -38,7 +40,7 @@ class Objects {
     return from("kubernetes/storage.yaml",
                 {{"input_file", workload_.file_name()},
                  {"input_text", yaml_string(workload_.yaml)},
-                 {"traces", inlined_traces()},
+                 {"traces", inlined_files()},
                  {"access_mode", workload_.is_campaign ? "ReadWriteMany" : "ReadWriteOnce"},
                  {"storage", fmt::format("{}Gi", settings_.storage_gib)}});
   }
@@ -68,6 +70,7 @@ class Objects {
       mount("traces", kTraceMount,
             settings_.trace_claim.empty() ? config_map : claim(yaml_string(settings_.trace_claim)));
     }
+    if (!workload_.libraries.empty()) mount("libraries", fmt::format("/{}", kLibraryFolder), config_map);
     if (spec.mounts_results) mount("results", kResultsMount, claim(workload_.name + "-results"));
     if (!spec.secrets.empty()) {
       std::vector<std::string> items;
@@ -97,21 +100,27 @@ class Objects {
     return fill(name, blanks);
   }
 
-  [[nodiscard]] std::string inlined_traces() const {
+  [[nodiscard]] std::string inlined_files() const {
     std::uintmax_t bytes = workload_.yaml.size();
     if (bytes > kMaxConfigMapBytes) {
       throw text::InputError({}, fmt::format("its {} bytes of YAML do not fit a ConfigMap", bytes),
                              "shorten its longest lists");
     }
-    if (!settings_.trace_claim.empty()) return "";
     std::vector<std::string> entries;
-    for (const auto& [name, file] : workload_.traces) {
-      bytes += std::filesystem::file_size(file);
-      if (bytes > kMaxConfigMapBytes || name == workload_.file_name()) {
-        throw text::InputError({file}, "this trace does not fit in the ConfigMap, which holds 1 MB in all",
-                               "put the traces on a volume, and name its claim with --trace-claim");
+    std::set<std::string> names{workload_.file_name()};
+    const auto add = [&](const auto& files, std::string_view kind, const char* remedy) {
+      for (const auto& [name, file] : files) {
+        bytes += std::filesystem::file_size(file);
+        if (bytes > kMaxConfigMapBytes || !names.insert(name).second) {
+          throw text::InputError({file}, fmt::format("this {} does not fit in the ConfigMap, which holds 1 MB in all", kind),
+                                 remedy);
+        }
+        entries.push_back(fmt::format(R"("{}": "{}")", name, base64(read_bytes(file))));
       }
-      entries.push_back(fmt::format(R"("{}": "{}")", name, base64(read_bytes(file))));
+    };
+    add(workload_.libraries, "library", "strip it");
+    if (settings_.trace_claim.empty()) {
+      add(workload_.traces, "trace", "put the traces on a volume, and name its claim with --trace-claim");
     }
     return fmt::format("{}", fmt::join(entries, ", "));
   }
@@ -133,7 +142,7 @@ std::string run_objects(const Objects& objects, const Workload& workload, const 
                    .memory_mib = memory_request_mib(workload, workload.reporters),
                    .secrets = {"token", "tls.crt", "tls.key"},
                    .probes = "kubernetes/medium-probes.yaml"};
-  Words command = worker_command(settings, workload.name + "-medium");
+  Words command = worker_command(workload, settings, workload.name + "-medium");
   command.emplace_back("--name");
   const Job workers{.role = "worker",
                     .command = literal_command(command, "worker-$(JOB_COMPLETION_INDEX)"),

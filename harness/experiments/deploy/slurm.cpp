@@ -30,9 +30,11 @@ Bundle for_slurm(const Workload& workload, const Settings& settings) {
       {"speed", shell_word(settings.speed)},
       {"tls_name", std::string(kTlsName)},
       {"overrides", overrides},
+      {"library_option", workload.libraries.empty() ? "" : fmt::format(" --library-dir {}", kLibraryFolder)},
   };
 
   Bundle bundle{.files = {{workload.file_name(), workload.yaml}}};
+  bundle.add_libraries(workload);
   const auto add_script = [&](const char* name, std::string_view source) {
     bundle.files.push_back({name, fill(source, blanks), Bundle::Access::executable});
   };

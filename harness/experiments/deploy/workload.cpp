@@ -30,25 +30,34 @@ std::string host_label(std::string_view name) {
   return label;
 }
 
-/// Rewrites every trace's path, wherever a manifest, a sweep or an override holds it.
-class TraceMover {
+/// Rewrites the path of every trace and library, wherever a manifest, a sweep or an override holds it.
+class FileMover {
  public:
-  TraceMover(Workload& workload, std::filesystem::path folder, TraceHome home)
+  FileMover(Workload& workload, std::filesystem::path folder, TraceHome home)
       : workload_(workload), folder_(std::move(folder)), home_(home) {}
 
   /// `keys` lead to `value`, without list indices.
   void move(text::Value& value, const std::string& keys) {
-    if (value.kind == text::Value::Kind::scalar && keys.ends_with("trace.file")) {
+    const bool is_library = (keys.ends_with(".library") && !keys.ends_with("settings.library")) || keys.ends_with(".library.file");
+    if (value.kind == text::Value::Kind::scalar && (is_library || keys.ends_with("trace.file"))) {
       value.scalar =
-          new_path(std::filesystem::weakly_canonical(std::filesystem::absolute(folder_ / value.scalar)));
+          new_path(std::filesystem::weakly_canonical(std::filesystem::absolute(folder_ / value.scalar)), is_library);
     }
     for (text::Value& child : value.children) move(child, child.key.empty() ? keys : keys + "." + child.key);
   }
 
  private:
-  std::string new_path(const std::filesystem::path& file) {
-    // A sweep may displace a trace that is then never opened.
-    if (home_ == TraceHome::in_place || !std::filesystem::exists(file)) return file;
+  std::string new_path(const std::filesystem::path& file, bool is_library) {
+    // A sweep may displace a file that is then never opened.
+    if (!std::filesystem::exists(file)) return file;
+    if (is_library) {
+      return fmt::format("{}{}/{}", home_ == TraceHome::mounted ? "/" : "", kLibraryFolder, enlist(file, workload_.libraries));
+    }
+    return home_ == TraceHome::in_place ? file.string() : fmt::format("{}/{}", kTraceMount, enlist(file, workload_.traces));
+  }
+
+  /// Returns its name there.
+  static std::string enlist(const std::filesystem::path& file, std::map<std::string, std::filesystem::path>& files) {
     std::string plain = file.filename().string().substr(0, 100);
     const auto is_special = [](char letter) {
       return !is_letter(letter) && !text::is_digit(letter) && letter != '-' && letter != '.';
@@ -56,10 +65,10 @@ class TraceMover {
     std::replace_if(plain.begin(), plain.end(), is_special, '_');
     if (plain.starts_with('.')) plain[0] = '_';
     std::string name = plain;
-    for (int twin = 2; workload_.traces.emplace(name, file).first->second != file; ++twin) {
+    for (int twin = 2; files.emplace(name, file).first->second != file; ++twin) {
       name = fmt::format("{}-{}", twin, plain);
     }
-    return fmt::format("{}/{}", kTraceMount, name);
+    return name;
   }
 
   Workload& workload_;
@@ -81,7 +90,7 @@ Workload manifest_workload(text::Value root, const std::filesystem::path& folder
   Workload workload{.name = host_label(manifest.name), .warnings = manifest.warnings};
   note_size(manifest, workload);
   text::Value resolved = text::parse_yaml(manifest::to_yaml(manifest), "the resolved manifest");
-  TraceMover(workload, folder, home).move(resolved, "");
+  FileMover(workload, folder, home).move(resolved, "");
   workload.yaml = text::to_yaml(resolved);
   return workload;
 }
@@ -99,7 +108,7 @@ Workload campaign_workload(text::Value root, const std::filesystem::path& file,
   if (const text::Value& base = root.require("manifest", ""); base.kind == text::Value::Kind::scalar) {
     root.put("manifest", text::read_yaml(file.parent_path() / base.scalar));
   }
-  TraceMover mover(workload, plan.folder, home);
+  FileMover mover(workload, plan.folder, home);
   mover.move(root, "");
   workload.yaml = text::to_yaml(root);
   // Written into the file, an override would contradict the key that it is meant to displace.

@@ -15,6 +15,8 @@ enum class TraceHome : std::uint8_t {
   mounted,   ///< Under kTraceMount, in a container.
 };
 inline constexpr const char* kTraceMount = "/traces";
+/// In a bundle, and at the root of a container.
+inline constexpr const char* kLibraryFolder = "libraries";
 
 struct Workload {
   std::string name;  ///< Fit to be part of a host name.
@@ -27,6 +29,8 @@ struct Workload {
   std::size_t reporters = 0;  ///< Of the largest run.
   std::size_t trace_samples = 0;
   std::vector<std::string> warnings;
+  /// By the name that each has in kLibraryFolder. They are copied, since the next build replaces them.
+  std::map<std::string, std::filesystem::path> libraries;
 
   [[nodiscard]] std::string file_name() const { return is_campaign ? "campaign.yaml" : "manifest.yaml"; }
 };

@@ -113,6 +113,11 @@ class ComposeTest(ContainerTest):
         self.assert_exit(processes)
         self.assert_same_as_local_run(out / "results")
 
+    def test_a_library(self):
+        out = self.deploy_with_library("compose")
+        self.assert_exit(self.up(out)[0])
+        self.assert_same_as_local_run(out / "results")
+
     def test_a_campaign(self):
         out = self.deploy("compose", self.campaign, *CAMPAIGN_OVERRIDES)
         self.assert_exit(self.up(out)[0])
@@ -176,6 +181,12 @@ class KubernetesTest(ContainerTest):
         pods = self.create(out, out / "jobs.yaml")
         self.assertEqual(len(pods), 3)
         self.assert_exit(pods)
+        [results] = self.folder.glob("magpie-*-results")
+        self.assert_same_as_local_run(results)
+
+    def test_a_library(self):
+        out = self.deploy_with_library("kubernetes")
+        self.assert_exit(self.create(out, out / "jobs.yaml"))
         [results] = self.folder.glob("magpie-*-results")
         self.assert_same_as_local_run(results)
 

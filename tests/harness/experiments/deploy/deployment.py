@@ -62,6 +62,17 @@ class DeployTest(unittest.TestCase):
     def tearDown(self):
         self.assertEqual(list(self.folder.rglob("pwned")), [])
 
+    def deploy_with_library(self, target):
+        """The original is then renamed, so that only the bundle's copy can serve."""
+        library = self.folder / "base" / f"{AWKWARD}.so"
+        source = Path(__file__).resolve().parents[3] / "benchmarks/aloha.c"
+        run("cc", "-shared", "-fPIC", "-I", BUILD / "include", source, "-o", library)
+        self.manifest.write_text(json.dumps({**MANIFEST, "protocol": {"library": library.name}}))
+        out = self.deploy(target, self.manifest)
+        library.rename(library.with_name("moved.so"))
+        self.manifest.write_text(json.dumps({**MANIFEST, "protocol": {"library": "moved.so"}}))
+        return out
+
     def deploy(self, target, file, *options):
         out = self.folder / f"{target} {file.stem}'s $(touch pwned)"
         run(MAGPIE, "deploy", target, file, "--out", out, *options)
@@ -71,7 +82,7 @@ class DeployTest(unittest.TestCase):
         local = self.folder / "local"
         run(MAGPIE, "run", self.manifest, "--out", local)
         self.assertTrue(summary(results)["complete"])
-        self.assertGreater(summary(results)["collection"]["delivered"], 0)
+        self.assertGreater(summary(results)["readings"]["delivered"], 0)
         self.assertEqual(summary(results)["digest"], summary(local)["digest"])
         self.assertEqual((results / "received.csv").read_text(), (local / "received.csv").read_text())
 

@@ -86,6 +86,11 @@ class SlurmTest(DeployTest):
         self.assertEqual(finished(submit("sbatch", out / "run.sbatch"))["ExitCode"], "2:0")
         self.assert_same_as_local_run(out / "results")
 
+    def test_a_library(self):
+        out = self.deploy_with_library("slurm")
+        self.assertEqual(finished(submit(out / "submit.sh"))["ExitCode"], "0:0", logs(out))
+        self.assert_same_as_local_run(out / "results")
+
     def test_a_cancelled_emulation_leaves_partial_results(self):
         out = self.deploy("slurm", self.manifest, "--speed", 1, "--set", "duration=1h")
         job = submit(out / "submit.sh")
