@@ -86,6 +86,28 @@ std::optional<Objection> timing_objection(const core::Config& config) {
       remedy + " protocol.drift_bound, wur_jitter or clock_resolution"};
 }
 
+std::optional<Objection> hardware_objection(const node::Hardware& hardware) {
+  if (hardware.v_off >= hardware.v_boot || hardware.v_boot >= hardware.v_max) {
+    return Objection{
+        hardware.v_off >= hardware.v_boot ? text::Names{"v_off", "v_boot"} : text::Names{"v_boot", "v_max"},
+        fmt::format("v_off ({} V), v_boot ({} V) and v_max ({} V) are out of order", hardware.v_off.value,
+                    hardware.v_boot.value, hardware.v_max.value),
+        "each must be higher than the one before"};
+  }
+  if (hardware.v_initial > hardware.v_max) {
+    return Objection{{"v_initial", "v_max"},
+                     fmt::format("v_initial ({} V) is above the clamp, v_max ({} V)",
+                                 hardware.v_initial.value, hardware.v_max.value),
+                     "lower v_initial, or raise v_max"};
+  }
+  if (hardware.wur_jitter >= hardware.wur_response) {
+    return Objection{{"wur_jitter", "wur_response"},
+                     "with this jitter a wake-up could come before its frame has ended",
+                     "make wur_jitter shorter than wur_response"};
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 double rtc_hold_s(const node::Hardware& hardware) {
@@ -200,26 +222,21 @@ core::Config provision(const node::Hardware& hardware, const ProtocolSettings& s
 }
 
 std::optional<Objection> find_objection(const node::Hardware& hardware, const ProtocolSettings& settings) {
-  if (hardware.v_off >= hardware.v_boot || hardware.v_boot >= hardware.v_max) {
-    return Objection{
-        hardware.v_off >= hardware.v_boot ? text::Names{"v_off", "v_boot"} : text::Names{"v_boot", "v_max"},
-        fmt::format("v_off ({} V), v_boot ({} V) and v_max ({} V) are out of order", hardware.v_off.value,
-                    hardware.v_boot.value, hardware.v_max.value),
-        "each must be higher than the one before"};
-  }
-  if (hardware.v_initial > hardware.v_max) {
-    return Objection{{"v_initial", "v_max"},
-                     fmt::format("v_initial ({} V) is above the clamp, v_max ({} V)",
-                                 hardware.v_initial.value, hardware.v_max.value),
-                     "lower v_initial, or raise v_max"};
-  }
-  if (hardware.wur_jitter >= hardware.wur_response) {
-    return Objection{{"wur_jitter", "wur_response"},
-                     "with this jitter a wake-up could come before its frame has ended",
-                     "make wur_jitter shorter than wur_response"};
-  }
+  if (auto objection = hardware_objection(hardware)) return objection;
   if (auto objection = store_objection(hardware, settings.energy_margin)) return objection;
   return timing_objection(provision(hardware, settings, kSinkId, 1));
+}
+
+bool is_sized_as_magpie(const Manifest& manifest, const Device& device) {
+  return manifest.protocol.starts_with("magpie") && !device.firmware.library;
+}
+
+std::optional<Objection> find_objection(const Manifest& manifest, const Device& device) {
+  if (is_sized_as_magpie(manifest, device)) return find_objection(device.hardware, manifest.settings);
+  if (auto objection = hardware_objection(device.hardware)) return objection;
+  const core::Thresholds levels = size_store(device.hardware, 0).levels;
+  if (levels.wur_2x > levels.off) return std::nullopt;
+  return Objection{{"v_boot", "v_off"}, "v_boot and v_off are not a millivolt apart", "move them further apart"};
 }
 
 }  // namespace magpie::manifest

@@ -7,6 +7,8 @@
 
 #include "core/timing.h"
 #include "manifest/ids.h"
+#include "manifest/library_keys.h"
+#include "manifest/phase.h"
 #include "manifest/sizing.h"
 #include "text/yaml.h"
 
@@ -64,6 +66,25 @@ std::string store_report(const node::Hardware& hardware, double margin) {
                               margin * 100);
 }
 
+/// For a protocol whose needs are unknown here: the prices that it has to work with.
+std::string price_report(const node::Hardware& hardware) {
+  const double usable = usable_energy(hardware).joules();
+  std::string report = fmt::format("  The store of {} holds {} between v_boot and v_off. With its event and all losses,\n",
+                                   describe(hardware.capacitance.value, Dimension::capacitance),
+                                   describe(usable, Dimension::energy));
+  const auto add = [&](std::string_view what, Power power, Nanos time) {
+    const double joules = required_j(Phase{}.then(hardware.cpu_power, hardware.event_time).then(power, time), hardware, 0);
+    report += fmt::format("           {:<26}takes {}{}\n", what, describe(joules, Dimension::energy),
+                          joules > usable ? ", which is more" : "");
+  };
+  add("a boot", hardware.cpu_power, hardware.boot_time);
+  add("a packet", hardware.tx_power, hardware.packet_airtime);
+  add("a window of 10 ms", hardware.rx_power, std::chrono::milliseconds{10});
+  add("a wake-up frame", hardware.wur_tx_power, hardware.wur_airtime);
+  add("erasing a flash page", hardware.cpu_power, hardware.flash_erase_time);
+  return report;
+}
+
 }  // namespace
 
 std::string sizing_report(const Manifest& manifest) {
@@ -72,7 +93,8 @@ std::string sizing_report(const Manifest& manifest) {
   std::size_t unlisted = 0;
   for (const Device& device : manifest.devices) {
     const auto kind = std::find_if(kinds.begin(), kinds.end(), [&](const std::vector<NodeId>& ids) {
-      return manifest.devices[ids.front().value].hardware == device.hardware;
+      const Device& first = manifest.devices[ids.front().value];
+      return first.hardware == device.hardware && is_sized_as_magpie(manifest, first) == is_sized_as_magpie(manifest, device);
     });
     if (kind != kinds.end()) {
       kind->push_back(device.config.id);
@@ -92,11 +114,12 @@ std::string sizing_report(const Manifest& manifest) {
     const Device& device = manifest.devices[ids.front().value];
     report +=
         kinds.size() == 1 ? "\nEvery device\n" : "\nDevices " + text::to_flow_yaml(write_ids(ids)) + "\n";
-    report += clock_report(device.hardware) + drift_report(device, manifest.settings.drift_bound) +
-              store_report(device.hardware, manifest.settings.energy_margin);
+    report += clock_report(device.hardware);
+    report += is_sized_as_magpie(manifest, device) ? drift_report(device, manifest.settings.drift_bound) +
+              store_report(device.hardware, manifest.settings.energy_margin) : price_report(device.hardware);
   }
   if (unlisted > 0) report += fmt::format("\n{} more devices have other hardware, and pass too.\n", unlisted);
-  return report;
+  return report + library_report(manifest);
 }
 
 }  // namespace magpie::manifest

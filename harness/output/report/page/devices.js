@@ -3,14 +3,18 @@
 
 const THRESHOLDS = ['boot, handshake', 'wake-up frame', 'radio on', 'radio off', 'brownout'];
 
-/** A plugin that draws the five levels of Eq. (6), and keeps their labels apart. */
-const thresholdLines = (levels) => ({
+/** The three middle levels of Eq. (6) are MagPie's gates. Any device boots and browns out. */
+const HARDWARE_LEVELS = ['boot', null, null, null, 'brownout'];
+
+/** A plugin that draws the levels that have a name, and keeps their labels apart. */
+const thresholdLines = (levels, names) => ({
   id: 'thresholds',
   afterDatasetsDraw({ctx, chartArea: area, scales: {y}}) {
     ctx.save();
     Object.assign(ctx, {font: `11px ${Chart.defaults.font.family}`, textBaseline: 'middle'});
     let labelY = -Infinity;
     levels().forEach((millivolts, i) => {
+      if (!names[i]) return;
       const lineY = y.getPixelForValue(millivolts / 1000);
       labelY = Math.max(lineY, labelY + 13);
       ctx.fillStyle = ctx.strokeStyle = i === THRESHOLDS.length - 1 ? RED : FAINT;
@@ -20,7 +24,7 @@ const thresholdLines = (levels) => ({
       ctx.lineTo(area.right, lineY);
       ctx.lineTo(area.right + 12, labelY);
       ctx.stroke();
-      ctx.fillText(`${(millivolts / 1000).toFixed(2)} V ${THRESHOLDS[i]}`, area.right + 15, labelY);
+      ctx.fillText(`${(millivolts / 1000).toFixed(2)} V ${names[i]}`, area.right + 15, labelY);
     });
     ctx.restore();
   },
@@ -29,7 +33,8 @@ const thresholdLines = (levels) => ({
 /** Returns choose(id, from, until), which shows that device. */
 function addVoltage(summary, series) {
   const {voltage} = series;
-  const section = addSection('voltage', 'Voltage against the five thresholds',
+  const gated = summary.protocol.startsWith('magpie');
+  const section = addSection('voltage', gated ? 'Voltage against the five thresholds' : 'Voltage',
       `The lowest and highest voltage seen in each ${duration(voltage.step_s)}: ` +
       'before radio commands, at boots and brownouts, and in periodic readings.', {wide: true});
   const picker = element('input', {type: 'number', min: 0, max: voltage.brownouts.length - 1, id: 'device'});
@@ -47,7 +52,7 @@ function addVoltage(summary, series) {
     type: 'line',
     data: {datasets: [{...line, label: 'highest', fill: '+1'}, {...line, label: 'lowest'}]},
     options,
-    plugins: [thresholdLines(() => voltage.thresholds_mv[shown]), faultMarks(summary, series)],
+    plugins: [thresholdLines(() => voltage.thresholds_mv[shown], gated ? THRESHOLDS : HARDWARE_LEVELS), faultMarks(summary, series)],
   });
   const command = element('code');
   section.append(note('Everything that it did: ', command));
