@@ -7,7 +7,7 @@ export LC_ALL=C
 
 HERE=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 BIN=${BIN:-$HERE/../../build/bin}
-CASES=(embedded workers slow_link threads office campus paced cold_start scale memory dense_trace schedulers)
+CASES=(embedded workers slow_link threads office campus paced cold_start scale memory dense_trace library schedulers)
 SLOT_S=0.03
 WORK=$(mktemp -d)
 MISSED=0
@@ -290,6 +290,24 @@ case_dense_trace() {
   one=$(time_run "${options[@]}")
   two=$(time_run "${options[@]}" --workers 2)
   row "120 reporters on a 100 kHz trace, first 20 s" "" 1 "%.1f s embedded, %.1f s with 2 workers" "$one" "$two"
+}
+
+# The same events, so the ratio of the times is that of a slot's cost. The STM32WL33 has room for under 12 KiB.
+case_library() {
+  local bytes turn built_in own digest ratios options=(--set duration=2h)
+  for bytes in 1 12288; do
+    cc -O2 -shared -fPIC -I "$BIN/../include" -DBALLAST="$bytes" "$HERE/aloha.c" -o "$WORK/aloha.so"
+    ratios=()
+    for turn in 1 2 3 4 5; do
+      built_in=$(time_run "${options[@]}" --set protocol.name=aloha)
+      digest=$(jq -r .digest "$WORK/out/summary.json")
+      own=$(time_run "${options[@]}" --set "protocol.library=$WORK/aloha.so")
+      [[ $(jq -r .digest "$WORK/out/summary.json") == "$digest" ]]
+      ratios+=("$(calc "$own / $built_in")")
+    done
+    row "A library over the same protocol built in, 500 reporters, $((bytes / 1024)) KiB of variables" "at most 1.5 x" \
+      "$(median "${ratios[@]}") <= 1.5" "%.2f x" "$(median "${ratios[@]}")"
+  done
 }
 
 case_schedulers() {
