@@ -6,15 +6,6 @@ add_library(magpie_stm32wl33 INTERFACE)
 target_include_directories(magpie_stm32wl33 INTERFACE ${include_root})
 target_link_libraries(magpie_stm32wl33 INTERFACE magpie_core)
 
-# See Provisioning::config_layout. Comments and spacing change no layout, so they are left out.
-set(config_header ${PROJECT_SOURCE_DIR}/firmware/core/config.h)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${config_header})
-file(READ ${config_header} config_text)
-string(REGEX REPLACE "//[^\n]*|[ \r\n]" "" config_text "${config_text}")
-string(SHA256 config_hash "${config_text}")
-string(SUBSTRING ${config_hash} 0 8 config_hash)
-target_compile_definitions(magpie_stm32wl33 INTERFACE MAGPIE_CONFIG_LAYOUT=0x${config_hash}U)
-
 # On the host, these targets only tell the linter and editors how to read their sources.
 function(magpie_chip_objects name)
   add_library(${name} OBJECT EXCLUDE_FROM_ALL ${ARGN})
@@ -50,7 +41,8 @@ foreach(role reporter sink)
     add_executable(${image})
     set_target_properties(${image} PROPERTIES SUFFIX .elf LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/image.ld)
     target_link_libraries(${image} PRIVATE chip_startup chip_${kind} chip_${role})
-    target_link_options(${image} PRIVATE -nostdlib -T${CMAKE_CURRENT_SOURCE_DIR}/image.ld -Wl,--gc-sections)
+    target_link_options(${image} PRIVATE -nostdlib -T${CMAKE_CURRENT_SOURCE_DIR}/image.ld -Wl,--gc-sections
+                                         -Wl,--enable-non-contiguous-regions)
     list(APPEND images ${image})
   endforeach()
 endforeach()

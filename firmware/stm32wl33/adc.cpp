@@ -14,7 +14,9 @@ constexpr std::uint32_t kWidestRange = 3;
 constexpr std::uint32_t kFullScaleMillivolts = 3600;
 constexpr std::uint32_t kFullScaleCode = 4095;
 constexpr std::uint32_t kNominalGain = 0x555;
-constexpr std::uint32_t kSlowestSampling = 3;
+// As ST measures the supply.
+constexpr std::uint32_t kSampleEvery5Us = 4;
+constexpr std::uint32_t kAverageOf128 = 7;
 constexpr std::uint32_t kSettlingUs = 160;
 constexpr std::uint32_t kConversionLimitUs = 1000;
 
@@ -27,22 +29,27 @@ std::uint32_t calibration(std::uint32_t trim_address, bool negative_input) {
   return point::GAIN1(trim) | point::OFFSET1(negative_input ? 0U - offset : offset);
 }
 
-core::Millivolts convert(std::uint32_t channel, std::uint32_t calibration_point) {
-  set(RCC::APB1ENR::ADCDIGEN, 1);
-  set(RCC::APB1ENR::ADCANAEN, 1);
-  write(ADC::CONF::kRegister,
-        ADC::CONF::SEQUENCE(1) | ADC::CONF::SAMPLE_RATE(kSlowestSampling) | ADC::CONF::BIT_INVERT_SN(1));
+void power_up(std::uint32_t channel, std::uint32_t averaging, std::uint32_t calibration_point) {
+  namespace sampling = ADC::CONF;
+  enable_clock(RCC::APB1ENR::ADCDIGEN);
+  enable_clock(RCC::APB1ENR::ADCANAEN);
+  write(sampling::kRegister, sampling::SEQUENCE(1) | sampling::SAMPLE_RATE_MSB(kSampleEvery5Us) |
+                                 sampling::ADC_CONT_1V2(1) | sampling::BIT_INVERT_SN(1));
+  write(ADC::DS_CONF::kRegister, ADC::DS_CONF::DS_RATIO(averaging));
   set(ADC::SWITCH::SE_VIN_5, kWidestRange);
   set(ADC::SEQ_1::SEQ0, channel);
   write(ADC::COMP_1::kRegister, calibration_point);
   set(ADC::CTRL::ADC_ON_OFF, 1);
-  delay_us(kSettlingUs);
+}
 
+void start_conversion() {
   write(ADC::IRQ_STATUS::kRegister, ADC::IRQ_STATUS::EODS_IRQ(1) | ADC::IRQ_STATUS::EOS_IRQ(1));
   set(ADC::CTRL::START_CONV, 1);
+}
+
+core::Millivolts take_result() {
   if (!wait_for(ADC::IRQ_STATUS::EODS_IRQ, kConversionLimitUs)) power::fail(Fault::adc);
   const std::uint32_t code = read(ADC::DS_DATAOUT::DS_DATA);
-
   write(ADC::CTRL::kRegister, 0);
   set(RCC::APB1ENR::ADCANAEN, 0);
   set(RCC::APB1ENR::ADCDIGEN, 0);
@@ -51,8 +58,23 @@ core::Millivolts convert(std::uint32_t channel, std::uint32_t calibration_point)
 
 }  // namespace
 
-core::Millivolts supply() { return convert(kSupplyChannel, calibration(kAdcNegativeTrim, true)); }
+SupplyMeasurement::SupplyMeasurement() {
+  power_up(kSupplyChannel, kAverageOf128, calibration(kAdcNegativeTrim, true));
+  since_power_.restart();
+}
 
-core::Millivolts sensor_pin() { return convert(kPb1Channel, calibration(kAdcPositiveTrim, false)); }
+core::Millivolts SupplyMeasurement::finish() const {
+  since_power_.nap_until(kSettlingUs);
+  start_conversion();
+  delay_us(128 * 5);
+  return take_result();
+}
+
+core::Millivolts sensor_pin() {
+  power_up(kPb1Channel, 0, calibration(kAdcPositiveTrim, false));
+  delay_us(kSettlingUs);
+  start_conversion();
+  return take_result();
+}
 
 }  // namespace magpie::stm32wl33::adc

@@ -1,12 +1,23 @@
-// Single conversions. The ADC is powered only while it makes one.
+// Measurements. The ADC is powered only while it makes one.
 #pragma once
 
 #include "core/units.h"
+#include "stm32wl33/stopwatch.h"
 
 namespace magpie::stm32wl33::adc {
 
 /// The chip's supply, which is the store. Unlike the comparator, the ADC has a reference of its own.
-[[nodiscard]] core::Millivolts supply();
+class SupplyMeasurement {
+ public:
+  /// Powers the ADC, which settles while the caller does other things.
+  SupplyMeasurement();
+  [[nodiscard]] core::Millivolts finish() const;
+
+ private:
+  Stopwatch since_power_;
+};
+
+[[nodiscard]] inline core::Millivolts supply() { return SupplyMeasurement{}.finish(); }
 /// PB1.
 [[nodiscard]] core::Millivolts sensor_pin();
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "stm32wl33/clocks.h"
 #include "stm32wl33/i2c.h"
 #include "stm32wl33/power.h"
 
@@ -66,9 +67,20 @@ std::uint8_t show_ram(std::size_t offset) {
   return static_cast<std::uint8_t>(kRamWindow + offset % kRamPageBytes);
 }
 
+/// One that has had no power at all is deaf for up to a second.
+void await_start() {
+  constexpr std::uint32_t kStepMs = 50;
+  constexpr std::uint32_t kLimitMs = 1500;
+  for (std::uint32_t waited = 0; waited < kLimitMs && !i2c::answers(kDevice); waited += kStepMs) {
+    clocks::doze(kStepMs);
+    clocks::run_fast();
+  }
+}
+
 }  // namespace
 
 void configure() {
+  await_start();
   if (get(kPartNumber) != 0x18 || get(kPartNumber + 1) != 0x05) power::fail(Fault::wrong_clock);
   put_locked(kOscillatorKey, kOscillatorControl, kCrystalOnly);
   put_locked(kAnalogKey, kTrickle, kSchottkyAnd11k);

@@ -15,6 +15,9 @@ enum class Fault : std::uint32_t {
   adc,            ///< A conversion never ended.
   processor,      ///< A hard fault.
   assertion,      ///< The firmware broke an invariant of its own.
+  slow_crystal,   ///< The 32 kHz crystal never started.
+  clock_stopped,  ///< The clock's failure flag rose under power.
+  random,         ///< The random number generator gave nothing.
 };
 
 /// The counts start again at each boot. `fault` outlasts the restart that it causes.

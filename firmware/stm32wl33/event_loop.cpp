@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
+#include <utility>
 
 #include "stm32wl33/adc.h"
 #include "stm32wl33/am1805.h"
 #include "stm32wl33/i2c.h"
+#include "stm32wl33/observer.h"
 #include "stm32wl33/pins.h"
 #include "stm32wl33/power.h"
 #include "stm32wl33/record_flash.h"
@@ -25,16 +26,16 @@ constexpr core::Duration kLongestSleep = core::seconds(4);
 
 /// A radio command that starts later than this after its time counts as late.
 constexpr core::Duration kActionTolerance = core::microseconds(100);
+/// A window opens this much early, and the wake-up receiver is switched off this long before a send.
+constexpr std::uint32_t kLeadUs = 250;
 
 }  // namespace
 
 void EventLoop::boot() {
   power::start();
   const Provisioning& provisioning = magpie_provisioning;
-  if (!provisioning.complete()) power::fail(Fault::unprovisioned);
-  std::memcpy(static_cast<void*>(&config_), provisioning.config.data(), sizeof(config_));
-  config_.id = {provisioning.id};
-  config_.reporters = provisioning.reporters;
+  if (!provisioning.complete() || provisioning.config_bytes() == 0) power::fail(Fault::unprovisioned);
+  config_ = provisioning.settings();
   radio_.tune(provisioning.carrier_hz);
 
   resume();
@@ -52,7 +53,7 @@ void EventLoop::boot() {
   event.backup = backup;
   event.flash = record_flash::contents();
   dispatch(event);
-  if (provisioning.role == Role::sink) line_.emplace(event.now, event.clock_failed);
+  if (provisioning.role == Role::sink) print({event.now, event.clock_failed});
 }
 
 void EventLoop::resume() {
@@ -67,8 +68,6 @@ void EventLoop::run() {
     core::Event event = observe();
     if (find_cause(event)) {
       dispatch(event);
-    } else if (line_) {
-      print_line();
     } else {
       sleep(event.now);
     }
@@ -77,14 +76,15 @@ void EventLoop::run() {
 
 core::Event EventLoop::observe() {
   since_observed_.restart();
+  const adc::SupplyMeasurement measurement;
   calendar_ = am1805::read_time();
   const core::LocalTime now = calendar_.time();
   collect_arrivals(now);
   // The core learns of a failed clock only at boot, when it has no time to unlearn.
-  if (!clock_failure_known_ && am1805::failed()) power::restart();
-  const core::Millivolts supply = adc::supply();
+  if (!clock_failure_known_ && am1805::failed()) power::fail(Fault::clock_stopped);
+  const core::Millivolts supply = measurement.finish();
   wake_receiver::trim(supply);
-  return {.now = now, .stamp = now, .voltage = supply, .sensor = sensor_};
+  return {.now = now, .stamp = now, .voltage = supply, .sensor = sensor_, .flash_failed = flash_failed_};
 }
 
 void EventLoop::collect_arrivals(core::LocalTime now) {
@@ -118,52 +118,72 @@ bool EventLoop::find_cause(core::Event& event) {
 }
 
 void EventLoop::dispatch(const core::Event& event) {
+  using Radio = core::RadioCommand::Kind;
   ++magpie_diagnostics.events;
   commands_ = {};
+  flash_failed_ = false;
   firmware_->handle(event, commands_);
+  const bool commits = std::ranges::any_of(commands_.storage, [](const core::StorageCommand& command) {
+    return command.kind != core::StorageCommand::Kind::none;
+  });
+  Observation seen{firmware_->status(), commands_.notes, commands_.drop, true, !commits};
+  show(seen);
 
-  if (commands_.radio.kind != core::RadioCommand::Kind::none) {
+  // A packet may confirm what this event or the last handed over, so none goes out ahead of that line, or
+  // after one that could not leave. The radio's crystal starts first, as the UART needs it too.
+  const bool last_line_lost = std::exchange(line_lost_, false);
+  if (last_line_lost && commands_.radio.kind == Radio::send_packet) commands_.radio.kind = Radio::none;
+  if (commands_.radio.kind != Radio::none) prepare_radio();
+  if (commands_.reception) line_lost_ = !print({event.stamp, *commands_.reception});
+  if (commands_.radio.kind != Radio::none) {
     run_radio();
   } else if (commands_.alarm <= event.now) {
     // The core times a reply by counting the events before it, so each must last as long as it was told.
-    await_action_delay();
+    await_action_delay(0);
   }
   collect_arrivals_while_busy();
   if (!wake_arrival_) wake_receiver::listen(commands_.listen);
   if (commands_.sample_sensor) sensor_ = read_sensor();
+  if (!commits) return;
   for (const core::StorageCommand& command : commands_.storage) {
     run_storage(command);
     collect_arrivals_while_busy();
   }
-  if (!commands_.reception) return;
-  if (line_) print_line();
-  line_.emplace(event.stamp, *commands_.reception);
+  seen.has_notes = false;
+  seen.has_status = true;
+  show(seen);
 }
 
-void EventLoop::await_action_delay() const {
-  while (since_observed_.elapsed_us() < static_cast<std::uint32_t>(config_.action_delay.us)) {
-  }
+void EventLoop::await_action_delay(std::uint32_t early_us) const {
+  const auto delay_us = static_cast<std::uint32_t>(config_.action_delay.us);
+  since_observed_.nap_until(delay_us - std::min(delay_us, early_us));
 }
 
-void EventLoop::run_radio() {
+void EventLoop::prepare_radio() {
   radio_.prepare(commands_.radio);
   // A new command ends the last window without an event.
   window_arrival_.reset();
   collect_arrivals_while_busy();
-
   if (core::microseconds(since_observed_.elapsed_us()) > config_.action_delay + kActionTolerance) {
     ++magpie_diagnostics.late_radio_commands;
   }
-  await_action_delay();
+}
 
+void EventLoop::run_radio() {
+  await_action_delay(kLeadUs);
   if (commands_.radio.kind == core::RadioCommand::Kind::receive) {
-    radio_.open_window();
+    radio_.open_window(kLeadUs);
+    return;
+  }
+  if (line_lost_) {
+    radio_.switch_off();
     return;
   }
   // Or the device would wake itself.
   wake_receiver::listen({});
   // Only a frame that ended during the wait above. It is worth less than this one's punctuality.
   if (wake_receiver::has_frame()) wake_receiver::take_frame();
+  await_action_delay(0);
   radio_.send();
 }
 
@@ -172,9 +192,9 @@ void EventLoop::run_storage(const core::StorageCommand& command) {
   switch (command.kind) {
     case Kind::none: break;
     case Kind::write_backup: am1805::write_backup(command.offset, command.bytes); break;
-    case Kind::program_flash: record_flash::program(command.offset, command.bytes); break;
+    case Kind::program_flash: flash_failed_ |= !record_flash::program(command.offset, command.bytes); break;
     case Kind::erase_flash:
-      record_flash::erase_page(command.offset);
+      flash_failed_ |= !record_flash::erase_page(command.offset);
       // The processor stood still for up to 40 ms. A frame with such a stamp would spread a wrong time.
       if (wake_receiver::has_frame()) {
         wake_receiver::take_frame();
@@ -188,14 +208,15 @@ void EventLoop::run_storage(const core::StorageCommand& command) {
   }
 }
 
-void EventLoop::print_line() {
+bool EventLoop::print(const LogLine& line) {
   uart::open();
-  for (const char character : line_->text()) {
-    if (!uart::put(character)) break;
+  bool whole = true;
+  for (const char character : line.text()) {
+    whole = uart::put(character);
+    if (!whole) break;
     collect_arrivals_while_busy();
   }
-  uart::close();
-  line_.reset();
+  return uart::close() && whole;
 }
 
 void EventLoop::sleep(core::LocalTime now) {

@@ -38,10 +38,12 @@ class EventLoop {
   [[nodiscard]] bool find_cause(core::Event& event);
 
   void dispatch(const core::Event& event);
-  void await_action_delay() const;
+  void await_action_delay(std::uint32_t early_us) const;
+  void prepare_radio();
   void run_radio();
   void run_storage(const core::StorageCommand& command);
-  void print_line();
+  /// Returns once the whole line has left, or false if it cannot.
+  bool print(const LogLine& line);
   void sleep(core::LocalTime now);
 
   core::Firmware* firmware_ = nullptr;
@@ -50,12 +52,12 @@ class EventLoop {
   MainRadio radio_;
   std::optional<Arrival> wake_arrival_;
   std::optional<Arrival> window_arrival_;
-  /// It takes milliseconds to print, so it waits until no event does.
-  std::optional<LogLine> line_;
   Calendar calendar_;  ///< As last observed.
   Stopwatch since_observed_;
   std::uint16_t sensor_ = 0;
   bool clock_failure_known_ = false;
+  // In the latest event.
+  bool flash_failed_ = false, line_lost_ = false;
 };
 
 }  // namespace magpie::stm32wl33

@@ -35,12 +35,20 @@ void finish() {
 
 void enable() {
   namespace timing = I2C1::TIMING;
-  set(RCC::APB1ENR::I2C1EN, 1);
+  enable_clock(RCC::APB1ENR::I2C1EN);
   set(I2C1::CR1::PE, 0);
   // Steps of 125 ns: 1.25 us low and 0.5 us high, which edges and synchronisation stretch to 2.5 us.
   write(timing::kRegister,
         timing::PRESC(1) | timing::SCLL(9) | timing::SCLH(3) | timing::SDADEL(2) | timing::SCLDEL(3));
   set(I2C1::CR1::PE, 1);
+}
+
+bool answers(std::uint8_t device) {
+  begin(device, 0, I2C1::CR2::AUTOEND(1));
+  if (!wait_for(I2C1::ISR::STOPF, kByteLimitUs)) power::fail(Fault::clock_bus);
+  const bool refused = is_set(I2C1::ISR::NACKF);
+  write(I2C1::ICR::kRegister, I2C1::ICR::STOPCF(1) | I2C1::ICR::NACKCF(1));
+  return !refused;
 }
 
 void write_registers(std::uint8_t device, std::uint8_t first, std::span<const std::uint8_t> bytes) {

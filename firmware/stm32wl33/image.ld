@@ -1,23 +1,26 @@
 /* An image for the STM32WL33CC. The regions are the budgets of memory_map.h, so one that outgrows them
-   fails to link. */
+   fails to link. The flash record lies between LOW and HIGH, where every release looks for it. Code that LOW
+   has no room for goes on in HIGH, which needs --enable-non-contiguous-regions. */
 MEMORY
 {
-  FLASH (rx) : ORIGIN = 0x10040000, LENGTH = 64K
-  RAM (rw) : ORIGIN = 0x20000030, LENGTH = 16K - 0x30 /* The boot ROM owns the first 0x30 bytes. */
+  LOW (rx) : ORIGIN = 0x10040000, LENGTH = 56K
+  HIGH (rx) : ORIGIN = 0x10052000, LENGTH = 56K
+  RAM (rw) : ORIGIN = 0x20000030, LENGTH = 24K - 0x30 /* The boot ROM owns the first 0x30 bytes. */
 }
 
 ENTRY(magpie_reset)
 
 SECTIONS
 {
-  .text :
+  .vectors :
   {
     KEEP(*(.vectors))
-    ASSERT(ABSOLUTE(.) == ORIGIN(FLASH) + 0xC0, "the provisioning record must follow the vector table");
+    ASSERT(ABSOLUTE(.) == ORIGIN(LOW) + 0xC0, "the provisioning record must follow the vector table");
     KEEP(*(.provisioning))
-    *(.text .text.* .rodata .rodata.*)
-    . = ALIGN(8);
-  } > FLASH
+  } > LOW
+
+  .init_array : { KEEP(*(.preinit_array* .init_array*)) } > LOW
+  ASSERT(SIZEOF(.init_array) == 0, "start-up runs no constructors: make the variable constinit")
 
   /* Lowest, so that an overflow runs out of RAM and faults instead of changing the protocol's state. */
   .stack (NOLOAD) :
@@ -43,13 +46,14 @@ SECTIONS
     *(.data .data.*)
     . = ALIGN(4);
     magpie_data_end = .;
-  } > RAM AT > FLASH
+  } > RAM AT > LOW
   magpie_data_source = LOADADDR(.data);
 
-  .init_array : { KEEP(*(.preinit_array* .init_array*)) } > FLASH
-  ASSERT(SIZEOF(.init_array) == 0, "start-up runs no constructors: make the variable constinit")
+  .text : { *(.text .text.* .rodata .rodata.*) } > LOW
+  .text_high : { *(.text .text.* .rodata .rodata.*) } > HIGH
 
-  ASSERT(magpie_data_source + SIZEOF(.data) <= magpie_records_start, "the image runs into its flash record")
+  ASSERT(ORIGIN(LOW) + LENGTH(LOW) == magpie_records_start && ORIGIN(HIGH) >= magpie_records_end,
+         "the image runs into its flash record")
 
   /DISCARD/ : { *(.ARM.exidx* .ARM.extab*) }
 }

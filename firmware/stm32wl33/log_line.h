@@ -1,13 +1,19 @@
-// What a sink prints on its UART. Format 1 has two kinds of line, each ending in `*`, the CRC-16/ARC of
-// what came before it as four hexadecimal digits, and CR LF:
+// What a sink prints on its UART. Each line ends in `*`, the CRC-16/ARC of what came before it as four
+// hexadecimal digits, and CR LF:
 //
-//   B1,<seconds>,<1 if the clock had failed>                        at each boot
-//   R1,<seconds>,<source>,<epoch>,<slot>[,<sequence>,<value>]...    for each slot received
+//   B1,<seconds>,<1 if the clock had failed>                              at each boot
+//   R1,<seconds>,<source>,<epoch>,<slot>[,<sequence>,<value>]...          a packet with no reading's age
+//   R2,<seconds>,<source>,<epoch>,<slot>[,<sequence>,<value>,<age>]...    any other packet
+//
+// An age is in tenths of a second, and empty if unknown. R2 also leaves a sequence number empty when it follows
+// the one before, since a reporter waits for its confirmation while the line leaves.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string_view>
 
 #include "core/port.h"
@@ -18,19 +24,24 @@ namespace magpie::stm32wl33 {
 class LogLine {
  public:
   LogLine(core::LocalTime time, bool clock_failed) {
-    begin('B', time);
+    begin('B', '1', time);
     field(clock_failed ? 1 : 0);
     end();
   }
 
   LogLine(core::LocalTime time, const core::Reception& reception) {
-    begin('R', time);
+    const auto readings =
+        std::span{reception.readings}.first(std::min<std::size_t>(reception.count, reception.readings.size()));
+    const bool aged = std::ranges::any_of(readings, [](const core::Reading& each) { return each.age.known(); });
+    begin('R', aged ? '2' : '1', time);
     field(reception.source.value);
     field(reception.epoch.value);
     field(reception.slot);
-    for (std::size_t index = 0; index < reception.count && index < reception.readings.size(); ++index) {
-      field(reception.readings[index].sequence);
-      field(reception.readings[index].value);
+    for (std::size_t index = 0; index < readings.size(); ++index) {
+      const core::Reading& reading = readings[index];
+      field(reading.sequence, !aged || index == 0 || reading.sequence != readings[index - 1].sequence + 1);
+      field(reading.value);
+      if (aged) field(reading.age.units, reading.age.known());
     }
     end();
   }
@@ -51,14 +62,14 @@ class LogLine {
     while (count > 0) put(digits[--count]);
   }
 
-  void field(std::uint32_t value) {
+  void field(std::uint32_t value, bool shown = true) {
     put(',');
-    number(value, 10, 1);
+    if (shown) number(value, 10, 1);
   }
 
-  void begin(char kind, core::LocalTime time) {
+  void begin(char kind, char version, core::LocalTime time) {
     put(kind);
-    put('1');
+    put(version);
     field(static_cast<std::uint32_t>(time.since_zero / core::seconds(1)));
     put('.');
     number(static_cast<std::uint32_t>(time.since_zero % core::seconds(1) / core::milliseconds(10)), 10, 2);
@@ -72,8 +83,8 @@ class LogLine {
     put('\n');
   }
 
-  // With every number at its longest, a line has 41 characters, and 17 for each reading.
-  std::array<char, 41 + 17 * core::Reception::kMaxReadings> characters_{};
+  // With every number at its longest, a line has 41 characters, and 28 for each reading.
+  std::array<char, 41 + 28 * core::Reception::kMaxReadings> characters_{};
   std::size_t size_ = 0;
   std::uint16_t crc_ = 0;
 };

@@ -20,8 +20,9 @@ constexpr std::uint32_t kReceive = 2;
 constexpr std::uint32_t kAbort = 5;
 constexpr std::uint32_t kSendLimitUs = 200'000;
 constexpr std::uint32_t kAbortLimitUs = 500;
-/// What RX_TIMEOUT can hold, rounded down.
-constexpr std::int64_t kLongestWindowUs = 15'000'000;
+/// What RX_TIMEOUT and a Stopwatch can hold, rounded down. A longer window ends by the Stopwatch, up to a nap late.
+constexpr std::uint32_t kLongestTimeoutUs = 15'000'000;
+constexpr std::int64_t kLongestWindowUs = 60'000'000;
 
 constexpr std::size_t kBitSyncBytes = 5;
 constexpr std::uint32_t kWakeBytesOnAir = kBitSyncBytes + 2 + core::kWakeFrameBytes + 2;
@@ -31,7 +32,6 @@ constexpr std::uint32_t kPacketSyncWord = 0x930B51DE;
 
 /// The values that ST puts in place of the reset ones, and +14 dBm with a ramp of 5 dB a step.
 void configure_front_end() {
-  set(MR_SUBG::AFC1_CONFIG::AFC_FAST_PERIOD, 0);
   namespace fast = MR_SUBG::CLKREC_CTRL0;
   write(fast::kRegister, fast::CLKREC_P_GAIN_FAST(3) | fast::CLKREC_I_GAIN_FAST(8) | fast::PSTFLT_LEN(1));
   namespace slow = MR_SUBG::CLKREC_CTRL1;
@@ -103,15 +103,15 @@ void MainRadio::tune(std::uint32_t carrier_hz) {
 void MainRadio::prepare(const core::RadioCommand& command) {
   if (window_open_) switch_off();
   window_us_ = static_cast<std::uint32_t>(std::clamp<std::int64_t>(command.window.us, 0, kLongestWindowUs));
-  powered_ = clocks::start_radio_crystal();
+  powered_ = clocks::hold_crystal(clocks::CrystalUser::radio);
   if (!powered_) {
     ++magpie_diagnostics.radio_failures;
-    clocks::stop_radio_crystal();
+    clocks::release_crystal(clocks::CrystalUser::radio);
     return;
   }
   set(RCC::APB2RSTR::MRSUBGRST, 1);
   set(RCC::APB2RSTR::MRSUBGRST, 0);
-  set(RCC::APB2ENR::MRSUBGEN, 1);
+  enable_clock(RCC::APB2ENR::MRSUBGEN);
   configure_front_end();
   write(DYNAMIC_REG::SYNTH_FREQ::kRegister, synthesiser_);
   write(STATIC::DATABUFFER0_PTR::kRegister, address_of(buffer_.data()));
@@ -156,7 +156,8 @@ void MainRadio::send() {
   switch_off();
 }
 
-void MainRadio::open_window() {
+void MainRadio::open_window(std::uint32_t early_us) {
+  window_us_ += early_us;
   window_open_ = true;
   since_start_.restart();
   if (powered_) receive_rest_of_window();
@@ -164,8 +165,9 @@ void MainRadio::open_window() {
 
 void MainRadio::receive_rest_of_window() {
   const std::uint32_t rest_us = window_us_ - std::min(window_us_, since_start_.elapsed_us());
-  // The timer counts 524,288 times a second, about 67 in 128 us. Zero would mean no limit.
-  write(DYNAMIC_REG::RX_TIMER::kRegister, DYNAMIC_REG::RX_TIMER::RX_TIMEOUT(rest_us * 67 / 128 + 1));
+  // The timer counts 524,288 times a second, or 34,360 in 65,536 us. Zero means no limit.
+  const auto counts = static_cast<std::uint32_t>(std::uint64_t{rest_us} * 34'360 >> 16U) + 1;
+  write(DYNAMIC_REG::RX_TIMER::kRegister, rest_us <= kLongestTimeoutUs ? counts : 0);
   command_radio(kReceive);
 }
 
@@ -208,7 +210,7 @@ void MainRadio::switch_off() {
   set(RCC::APB2RSTR::MRSUBGRST, 1);
   set(RCC::APB2RSTR::MRSUBGRST, 0);
   set(RCC::APB2ENR::MRSUBGEN, 0);
-  clocks::stop_radio_crystal();
+  clocks::release_crystal(clocks::CrystalUser::radio);
   powered_ = false;
 }
 

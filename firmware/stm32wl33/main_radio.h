@@ -17,20 +17,21 @@ class MainRadio {
   void prepare(const core::RadioCommand& command);
   /// Sends the prepared frame and switches off. On a failure, the frame is lost.
   void send();
-  /// Opens the prepared window. On a failure, the window stays silent until its end.
-  void open_window();
+  /// Opens the prepared window, this long before its time. On a failure, it stays silent until its end.
+  void open_window(std::uint32_t early_us);
 
   [[nodiscard]] bool window_open() const { return window_open_; }
   /// Whether the window has a packet or has run out. After a damaged packet, it listens on.
   [[nodiscard]] bool window_ended();
   /// Switches off. The frame is empty if none came.
   core::Frame close_window();
+  /// Gives up whatever was prepared or is going on.
+  void switch_off();
 
  private:
   void load_wake_frame(const core::RadioCommand& command);
   void load_packet(const core::Frame& frame);
   void receive_rest_of_window();
-  void switch_off();
 
   /// The radio reads and writes this itself, by the word.
   alignas(4) std::array<std::uint8_t, 36> buffer_{};

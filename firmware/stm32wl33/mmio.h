@@ -34,6 +34,12 @@ template <typename T>
 /// Writes ones to this field and zeros to the others, as flags that a one clears need.
 [[gnu::always_inline]] inline void strobe(Field field) { write(Register{field.address}, field.mask()); }
 
+/// Reading the bit back gives the clock time to reach its block.
+[[gnu::always_inline]] inline void enable_clock(Field enable) {
+  set(enable, 1);
+  read(enable);
+}
+
 /// Keeps the compiler from moving memory accesses past a point where hardware reads or writes RAM.
 [[gnu::always_inline]] inline void memory_barrier() { asm volatile("dsb" ::: "memory"); }
 [[gnu::always_inline]] inline void wait_for_interrupt() { asm volatile("dsb\n\twfi" ::: "memory"); }

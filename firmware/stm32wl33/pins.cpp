@@ -38,7 +38,7 @@ void connect() {
   set(GPIOB::MODER::MODE7, kAlternate);
 
   // An interrupt on the low level, not the edge, so that an alarm just before a sleep cancels that sleep.
-  set(RCC::APB0ENR::SYSCFGEN, 1);
+  enable_clock(RCC::APB0ENR::SYSCFGEN);
   set(SYSTEM_CTRL::IO_DTR::PA0_DT, 1);
   set(SYSTEM_CTRL::IO_IER::PA0_IE, 1);
 }

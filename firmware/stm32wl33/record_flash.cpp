@@ -29,8 +29,14 @@ bool execute(std::uint32_t command, std::uint32_t offset, std::uint32_t limit_us
     write(FLASH_CTRL::COMMAND::kRegister, command);
     done = wait_for(flags::CMDDONE_RIS, limit_us) && (read(flags::kRegister) & kErrors) == 0;
   }
-  if (!done) ++magpie_diagnostics.flash_failures;
   return done;
+}
+
+std::uint32_t stored_word(std::uint32_t offset) { return read(Register{kRecordsStart + offset}); }
+
+bool counted(bool sound) {
+  if (!sound) ++magpie_diagnostics.flash_failures;
+  return sound;
 }
 
 }  // namespace
@@ -39,15 +45,23 @@ std::span<const std::uint8_t> contents() {
   return {at_address<const std::uint8_t>(kRecordsStart), core::kFlashBytes};
 }
 
-void program(std::uint32_t offset, std::span<const std::uint8_t> bytes) {
-  for (std::uint32_t done = 0; done < bytes.size(); done += core::kFlashWordBytes) {
+bool program(std::uint32_t offset, std::span<const std::uint8_t> bytes) {
+  bool sound = offset % core::kFlashWordBytes == 0;
+  for (std::uint32_t done = 0; sound && done < bytes.size(); done += core::kFlashWordBytes) {
     std::uint32_t word = UINT32_MAX;
     std::memcpy(&word, &bytes[done], std::min<std::size_t>(sizeof(word), bytes.size() - done));
     write(FLASH_CTRL::DATA0::kRegister, word);
-    if (!execute(kProgramWord, offset + done, kWordLimitUs)) return;
+    sound = execute(kProgramWord, offset + done, kWordLimitUs) && stored_word(offset + done) == word;
   }
+  return counted(sound);
 }
 
-void erase_page(std::uint32_t offset) { execute(kErasePage, offset, kEraseLimitUs); }
+bool erase_page(std::uint32_t offset) {
+  const auto page = static_cast<std::uint32_t>(offset - offset % core::kFlashPageBytes);
+  bool sound = execute(kErasePage, offset, kEraseLimitUs);
+  for (std::uint32_t at = 0; sound && at < core::kFlashPageBytes; at += core::kFlashWordBytes)
+    sound = stored_word(page + at) == UINT32_MAX;
+  return counted(sound);
+}
 
 }  // namespace magpie::stm32wl33::record_flash

@@ -38,8 +38,6 @@ struct Field {
   }
 // NOLINTEND(bugprone-macro-parentheses)
 #include "stm32wl33/registers.def"
-#undef MAGPIE_REGISTER
-#undef MAGPIE_FIELD
 
 /// Interrupt lines, as bits of the NVIC's registers.
 inline constexpr std::uint32_t kPortAInterrupt = 1U << 15U;

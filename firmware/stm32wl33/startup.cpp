@@ -21,7 +21,8 @@ extern std::uint8_t magpie_bss_end;
 
 [[noreturn]] void magpie_reset() {
   asm volatile("cpsid i" ::: "memory");
-  // No instruction: it tells image.ld where the code must end.
+  // No instruction: it tells image.ld where no code may lie.
+  asm(".global magpie_records_end\n.set magpie_records_end, %c0" ::"i"(kRecordsStart + core::kFlashBytes));
   asm(".global magpie_records_start\n.set magpie_records_start, %c0" ::"i"(kRecordsStart));
   start_image();
 }

@@ -11,12 +11,16 @@ inline constexpr std::uint32_t kCyclesPerMicrosecond = 64;
 
 void start_systick();
 void stop_systick();
+/// Has SysTick pend its interrupt after this long, or 262 ms if that is sooner. Stopwatches lose 1 us by it.
+void wrap_after(std::uint32_t duration_us);
 
 /// Counts up to 67 s, provided that some Stopwatch is read every 262 ms. SysTick wakes a nap that often.
 class Stopwatch {
  public:
   void restart();
   [[nodiscard]] std::uint32_t elapsed_us() const;
+  /// Stops the processor until it shows this time.
+  void nap_until(std::uint32_t time_us) const;
 
   static Stopwatch started() {
     Stopwatch stopwatch;
@@ -35,5 +39,7 @@ void delay_us(std::uint32_t duration_us);
 [[nodiscard, gnu::always_inline]] inline bool wait_for(Field flag, std::uint32_t limit_us) {
   return wait_for(Register{flag.address}, flag.mask(), limit_us);
 }
+/// The same, until a flag has this value.
+[[nodiscard]] bool wait_for(Field flag, bool value, std::uint32_t limit_us);
 
 }  // namespace magpie::stm32wl33

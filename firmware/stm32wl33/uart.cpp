@@ -1,5 +1,6 @@
 #include "stm32wl33/uart.h"
 
+#include "stm32wl33/clocks.h"
 #include "stm32wl33/diagnostics.h"
 #include "stm32wl33/mmio.h"
 #include "stm32wl33/pins.h"
@@ -16,7 +17,9 @@ constexpr std::uint32_t kCharacterLimitUs = 1000;
 }  // namespace
 
 void open() {
-  set(RCC::APB1ENR::USARTEN, 1);
+  // Without it the line may yet be readable, and its CRC will tell.
+  if (!clocks::hold_crystal(clocks::CrystalUser::uart)) ++magpie_diagnostics.uart_failures;
+  enable_clock(RCC::APB1ENR::USARTEN);
   write(USART::BRR::kRegister, (kClockHz + kBaud / 2) / kBaud);
   write(USART::CR1::kRegister, USART::CR1::UE(1) | USART::CR1::TE(1));
   pins::connect_uart(true);
@@ -31,11 +34,14 @@ bool put(char character) {
   return true;
 }
 
-void close() {
-  if (!wait_for(USART::ISR::TC, kCharacterLimitUs)) ++magpie_diagnostics.uart_failures;
+bool close() {
+  const bool left = wait_for(USART::ISR::TC, kCharacterLimitUs);
+  if (!left) ++magpie_diagnostics.uart_failures;
   pins::connect_uart(false);
   write(USART::CR1::kRegister, 0);
   set(RCC::APB1ENR::USARTEN, 0);
+  clocks::release_crystal(clocks::CrystalUser::uart);
+  return left;
 }
 
 }  // namespace magpie::stm32wl33::uart

@@ -5,7 +5,7 @@ namespace magpie::stm32wl33::uart {
 
 void open();
 [[nodiscard]] bool put(char character);
-/// Waits for the last character to leave, then switches the UART off.
-void close();
+/// Waits for the last character to leave, then switches the UART off. Returns whether it did leave.
+bool close();
 
 }  // namespace magpie::stm32wl33::uart

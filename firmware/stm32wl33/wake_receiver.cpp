@@ -4,7 +4,9 @@
 #include <array>
 #include <cstring>
 
+#include "stm32wl33/diagnostics.h"
 #include "stm32wl33/mmio.h"
+#include "stm32wl33/stopwatch.h"
 #include "stm32wl33/sync_word.h"
 
 namespace magpie::stm32wl33::wake_receiver {
@@ -23,6 +25,18 @@ constexpr std::uint32_t manchester(std::uint16_t bits) {
   return chips;
 }
 static_assert(manchester(0x0099) == 0x55559696);
+
+/// The bit lives on the slow clock's side, takes about 90 us to follow, and may miss a write.
+void set_enabled(bool enabled) {
+  constexpr int kTries = 3;
+  constexpr std::uint32_t kLimitUs = 200;
+  if (is_set(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE) == enabled) return;
+  for (int tries = 0; tries < kTries; ++tries) {
+    set(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE, enabled ? 1 : 0);
+    if (wait_for(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE, enabled, kLimitUs)) return;
+  }
+  ++magpie_diagnostics.radio_failures;
+}
 
 void clear_flags() {
   namespace status = SWITCHABLE::STATUS;
@@ -58,21 +72,21 @@ void configure() {
 }
 
 void resume() {
-  set(RCC::APB2ENR::LPAWUREN, 1);
+  enable_clock(RCC::APB2ENR::LPAWUREN);
   set(SWITCHABLE::IRQ_ENABLE::FRAME_VALID_E, 1);
 }
 
 void listen(std::optional<core::WakePattern> pattern) {
   if (!pattern) {
-    set(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE, 0);
+    set_enabled(false);
     return;
   }
   const std::uint32_t sync = manchester(sync_word(*pattern));
   if (read(LPAWUR::FRAME_SYNC_CONFIG::kRegister) != sync) {
-    set(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE, 0);
+    set_enabled(false);
     write(LPAWUR::FRAME_SYNC_CONFIG::kRegister, sync);
   }
-  set(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE, 1);
+  set_enabled(true);
 }
 
 void trim(core::Millivolts supply) {
@@ -87,7 +101,7 @@ void trim(core::Millivolts supply) {
 bool has_frame() { return is_set(PWRC::IWUF::WLPAWURF) || is_set(SWITCHABLE::STATUS::FRAME_VALID_F); }
 
 core::Frame take_frame() {
-  set(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE, 0);
+  set_enabled(false);
   const std::array payload{read(LPAWUR::PAYLOAD_0::kRegister), read(LPAWUR::PAYLOAD_1::kRegister)};
   static_assert(sizeof(payload) == core::kWakeFrameBytes);
   core::Frame frame{.size = core::kWakeFrameBytes};

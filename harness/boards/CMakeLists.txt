@@ -1,5 +1,4 @@
-find_library(ELF_LIBRARY elf REQUIRED)
-magpie_library(board PUBLIC magpie_stm32wl33 magpie_manifest PRIVATE fmt::fmt ${ELF_LIBRARY})
+magpie_library(board PUBLIC magpie_image magpie_manifest PRIVATE fmt::fmt)
 
 # The target `firmware`: a second build of this tree with the chip's compiler gives blank images, and the
 # host's profile code then provisions them.

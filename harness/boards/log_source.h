@@ -23,6 +23,8 @@ class LogSource {
   /// Throws std::system_error if a serial port is unplugged.
   std::optional<std::string> next_line(const std::function<bool()>& give_up);
   [[nodiscard]] const std::string& name() const { return name_; }
+  /// Whether lines come as the sink prints them.
+  [[nodiscard]] bool live() const { return serial_; }
 
  private:
   void configure_serial_port() const;

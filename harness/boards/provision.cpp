@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <cstring>
+#include <utility>
 
 #include "manifest/load.h"
 #include "text/input_error.h"
+#include "text/quantity.h"
 
 namespace magpie::board {
 namespace {
@@ -13,8 +14,12 @@ namespace {
 using stm32wl33::Role;
 
 void check_identity(const stm32wl33::Provisioning& record, const text::Location& where) {
-  if (record.role == Role::sink && record.id != 0) {
-    throw text::InputError(where, "this is the sink's image, and the sink's ID is 0", "leave --id out");
+  if (record.role == Role::sink && record.id != 0 && record.id <= record.reporters) {
+    throw text::InputError(where, fmt::format("this is a sink's image, and ID {} is a reporter's", record.id),
+                           fmt::format("the first sink's ID is 0, and others follow from {}", record.reporters + 1));
+  }
+  if (record.role == Role::sink && record.id != 0 && record.version == 1) {
+    throw text::InputError(where, "it is from release 0.1.0, in which the one sink's ID is 0", "leave --id out");
   }
   if (record.role == Role::reporter && (record.id == 0 || record.id > record.reporters)) {
     throw text::InputError(where, fmt::format("ID {} is not among {} reporters", record.id, record.reporters),
@@ -37,12 +42,9 @@ void check_runs_on_the_chip(const manifest::Manifest& manifest, const node::Hard
   }
 }
 
-void put_config(stm32wl33::Provisioning& record, core::Config config) {
-#if __has_builtin(__builtin_clear_padding)
-  __builtin_clear_padding(&config);  // So that the same request gives the same image.
-#endif
-  record.config = {};
-  std::memcpy(record.config.data(), &config, sizeof(config));
+/// The manifest's device with this ID. Any further sink is set up as the first.
+const manifest::Device& device_in(const manifest::Manifest& manifest, std::uint16_t id) {
+  return manifest.devices[id < manifest.devices.size() ? id : kSinkId.value];
 }
 
 }  // namespace
@@ -70,15 +72,13 @@ void provision(Image& image, const ProvisionRequest& request) {
   record.carrier_hz = request.carrier_hz.value_or(record.carrier_hz);
   check_identity(record, where);
 
-  if (manifest != nullptr) {
-    if (record.config_layout != stm32wl33::Provisioning{}.config_layout) {
-      throw text::InputError(where, "it was built from another version of the core, whose settings differ",
-                             "build it again with ./dev firmware, or give only --id and --reporters");
-    }
-    const manifest::Device& device = manifest->devices.at(record.id);
-    check_runs_on_the_chip(*manifest, device.hardware);
-    put_config(record, device.config);
+  if (manifest != nullptr) check_runs_on_the_chip(*manifest, device_in(*manifest, record.id).hardware);
+  if (manifest != nullptr || request.report_every) {
+    core::Config config = manifest != nullptr ? device_in(*manifest, record.id).config : record.settings();
+    config.report_every = request.report_every.value_or(config.report_every);
+    put_settings(record, config, where);
   }
+  if (record.version > 1 && record.reserved == 0) record.reserved = static_cast<std::uint32_t>(image.flash().size());
   image.set_provisioning(record);
 }
 
@@ -90,16 +90,19 @@ void provision_as_shipped(Image& image) {
 
 std::string describe(const stm32wl33::Provisioning& record) {
   if (!record.complete()) return "not provisioned";
-  const std::string device =
-      record.role == Role::sink ? "sink for" : fmt::format("reporter {} of", record.id);
-  std::string line =
-      fmt::format("{} {} reporters, at {} MHz", device, record.reporters, record.carrier_hz / 1e6);
-  if (record.config_layout != stm32wl33::Provisioning{}.config_layout) return line;
-  core::Config config;
-  std::memcpy(static_cast<void*>(&config), record.config.data(), sizeof(config));
-  if (config.extensions.reliable) line += ", reliable";
-  if (config.extensions.membership) line += ", membership";
-  if (config.extensions.adaptive) line += ", adaptive";
+  std::string device = fmt::format("reporter {} of", record.id);
+  if (record.role == Role::sink) device = record.id == 0 ? "sink for" : fmt::format("sink {} for", record.id);
+  std::string line = fmt::format("{} {} reporters, at {} MHz", device, record.reporters, record.carrier_hz / 1e6);
+  const core::Config config = record.settings();
+  if (config.report_every.us > 0)
+    line += ", every " + text::format_time(std::chrono::microseconds{config.report_every.us});
+  const core::Extensions& on = config.extensions;
+  for (const auto& [chosen, name] :
+       {std::pair{on.reliable, "reliable"}, {on.membership, "membership"}, {on.adaptive, "adaptive"},
+        {on.building, "building"}, {on.probes, "probes"}, {on.keep_phase, "keep_phase"}, {on.peer_time, "peer_time"},
+        {on.deep_gates, "deep_gates"}}) {
+    if (chosen) line += fmt::format(", {}", name);
+  }
   return line;
 }
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "board/image.h"
+#include "image/image.h"
 #include "manifest/manifest.h"
 
 namespace magpie::board {
@@ -18,6 +18,7 @@ struct ProvisionRequest {
   std::optional<std::uint32_t> carrier_hz;
   /// Gives N, and the Config that this device has in the manifest's emulation.
   const manifest::Manifest* manifest = nullptr;
+  std::optional<core::Duration> report_every;
 };
 
 /// The `silicon` profile alone, with "key.path=value" overrides.

@@ -31,18 +31,22 @@ std::string_view checked_entry(std::string_view line) {
   return stm32wl33::crc16(bytes) == crc ? entry : std::string_view{};
 }
 
-std::optional<core::Reception> read_reception(std::span<const std::string_view> fields) {
+std::optional<core::Reception> read_reception(std::span<const std::string_view> fields, bool aged) {
   constexpr std::size_t kHeadFields = 3;
+  const std::size_t each = aged ? 3 : 2;
   core::Reception reception;
-  if (fields.size() < kHeadFields || fields.size() % 2 == 0 ||
-      fields.size() > kHeadFields + 2 * reception.readings.size()) {
+  if (fields.size() < kHeadFields || (fields.size() - kHeadFields) % each != 0 ||
+      fields.size() > kHeadFields + each * reception.readings.size()) {
     return {};
   }
   bool sound = read_number(fields[0], reception.source.value) &&
                read_number(fields[1], reception.epoch.value) && read_number(fields[2], reception.slot);
-  for (std::size_t index = kHeadFields; sound && index < fields.size(); index += 2) {
-    core::Reading& reading = reception.readings[reception.count++];
-    sound = read_number(fields[index], reading.sequence) && read_number(fields[index + 1], reading.value);
+  for (std::size_t index = kHeadFields; sound && index < fields.size(); index += each, ++reception.count) {
+    core::Reading& reading = reception.readings[reception.count];
+    const bool follows = aged && reception.count > 0 && fields[index].empty();
+    if (follows) reading.sequence = reception.readings[reception.count - 1].sequence + 1;
+    sound = (follows || read_number(fields[index], reading.sequence)) && read_number(fields[index + 1], reading.value) &&
+            (!aged || fields[index + 2].empty() || read_number(fields[index + 2], reading.age.units));
   }
   return sound ? std::optional{reception} : std::nullopt;
 }
@@ -64,7 +68,8 @@ std::optional<LogEntry> parse_log_line(std::string_view line) {
     entry.clock_failed = fields[2] == "1";
     return entry;
   }
-  if (fields[0] == "R1") entry.reception = read_reception(std::span{fields}.subspan(2));
+  if (fields[0] == "R1" || fields[0] == "R2")
+    entry.reception = read_reception(std::span{fields}.subspan(2), fields[0] == "R2");
   return entry.reception ? std::optional{entry} : std::nullopt;
 }
 

@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "board/log_source.h"
+#include "board/reading_rows.h"
 #include "board/sink_log.h"
 #include "cli/command.h"
 #include "results/output.h"
@@ -19,11 +20,15 @@ struct CollectArguments {
   bool force = false;
 };
 
+constexpr std::array<std::string_view, 2> kCollectedFiles{"received.csv", "readings.csv"};
+
 /// Each row is written as it comes, so that nothing is lost with the port or the host.
 class Collector {
  public:
-  Collector(std::string source, const std::filesystem::path& file) : where_{std::move(source)}, file_(file) {
+  Collector(const board::LogSource& source, const std::filesystem::path& folder)
+      : where_{source.name()}, live_(source.live()), file_(folder / kCollectedFiles[0]), readings_(folder / kCollectedFiles[1]) {
     file_.append(run::kReceivedHeader);
+    readings_.append(board::kReadingsHeader);
   }
 
   void take(std::string_view line) {
@@ -36,6 +41,8 @@ class Collector {
       std::string row;
       run::append_received_row(row, entry->time, *entry->reception);
       file_.append(row);
+      const auto arrival = live_ ? std::optional{std::chrono::system_clock::now()} : std::nullopt;
+      readings_.append(board::reading_rows(*entry->reception, entry->time, arrival));
       ++rows_;
     } else {
       ++boots_;
@@ -53,20 +60,21 @@ class Collector {
   void note(std::string_view message) const { warn({text::located(where_, message)}); }
 
   text::Location where_;
-  run::LineFile file_;
+  bool live_;
+  run::LineFile file_, readings_;
   std::uint64_t rows_ = 0, boots_ = 0, damaged_ = 0;
 };
 
 Exit collect_readings(const CollectArguments& arguments) {
-  constexpr std::array<std::string_view, 1> kFiles{"received.csv"};
   board::LogSource source(arguments.source);
   std::error_code ignored;
-  if (std::filesystem::equivalent(arguments.source, arguments.out / kFiles[0], ignored)) {
+  for (const std::string_view file : kCollectedFiles) {
+    if (!std::filesystem::equivalent(arguments.source, arguments.out / file, ignored)) continue;
     throw text::InputError({source.name()}, "this is the file to be written, not a sink's output");
   }
-  const run::OutputDirectory directory(arguments.out, kFiles, arguments.force);
+  const run::OutputDirectory directory(arguments.out, kCollectedFiles, arguments.force);
   run::catch_interrupts();
-  Collector collector(source.name(), directory.path() / kFiles[0]);
+  Collector collector(source, directory.path());
 
   const auto start = std::chrono::steady_clock::now();
   const auto give_up = [&] {
@@ -78,7 +86,7 @@ Exit collect_readings(const CollectArguments& arguments) {
   collector.summarise();
   if (run::interrupted()) return Exit::interrupted;
   if (collector.only_rubbish()) {
-    std::filesystem::remove(directory.path() / kFiles[0]);
+    for (const std::string_view file : kCollectedFiles) std::filesystem::remove(directory.path() / file);
     throw text::InputError({source.name()}, "nothing in it came from a Magpie sink",
                            "capture its PA1 at 115200 baud, 8N1");
   }
@@ -92,13 +100,13 @@ void define_collect(Command& command) {
   };
   command.option("SOURCE", arguments.source,
                  "The sink's serial port, a capture of it, or - for standard input");
-  command.option("--out", arguments.out, "The folder for received.csv").required().shown_as("DIR");
+  command.option("--out", arguments.out, "The folder for received.csv and readings.csv").required().shown_as("DIR");
   command.option("--for", read_length, "Stop after this long, not at the end or on Ctrl-C").shown_as("TIME");
-  command.flag("--force", arguments.force, "Replace an earlier received.csv");
+  command.flag("--force", arguments.force, "Replace those files");
   command.action = [&] { return collect_readings(arguments); };
 }
 
-const Registration kCollect{"collect", "Turn a real sink's UART output into received.csv", define_collect};
+const Registration kCollect{"collect", "Turn a real sink's UART output into tables of readings", define_collect};
 
 }  // namespace
 }  // namespace magpie::cli

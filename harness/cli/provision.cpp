@@ -32,18 +32,22 @@ Exit provision_image(const ProvisionArguments& arguments) {
   board::Image image(arguments.image);
   board::ProvisionRequest request = arguments.request;
   const bool has_manifest = !arguments.manifest.file.empty();
-  const std::vector<std::string>& overrides = arguments.manifest.options.overrides;
+  ManifestArguments settings = arguments.manifest;
+  std::vector<std::string>& overrides = settings.options.overrides;
   if (arguments.out.empty()) {
-    if (request.id || request.reporters || request.carrier_hz || has_manifest || !overrides.empty()) {
+    if (request.id || request.reporters || request.carrier_hz || request.report_every || has_manifest || !overrides.empty()) {
       throw text::InputError({"--out"}, "the new image needs a name", "add --out FILE.hex");
     }
     fmt::print("{}\n", board::describe(image.provisioning()));
     return Exit::done;
   }
   check_provision_output(arguments);
+  // Through the manifest if there is one, since other settings may follow from the period.
+  if (request.report_every && (has_manifest || !overrides.empty()))
+    overrides.push_back(fmt::format("reporting.every={}us", request.report_every->us));
   manifest::Manifest loaded;
   if (has_manifest) {
-    loaded = arguments.manifest.load();
+    loaded = settings.load();
     request.manifest = &loaded;
   } else if (!overrides.empty()) {
     loaded = board::silicon_manifest(request.reporters.value_or(image.provisioning().reporters), overrides);
@@ -66,14 +70,18 @@ void define_provision(Command& command) {
     arguments.request.carrier_hz =
         static_cast<std::uint32_t>(value.count(text::Dimension::frequency, 0, {"826MHz", "958MHz"}));
   };
+  const auto read_period = [&arguments](const text::Value& value) {
+    arguments.request.report_every = core::microseconds(value.time({"1s", "7d"}) / std::chrono::microseconds{1});
+  };
   command.option("IMAGE", arguments.image,
                  "A .elf, .hex or .bin from ./dev firmware. Alone, prints what it holds");
-  command.option("--id", count_into(arguments.request.id, 0), "The reporter's ID, from 1 to N")
+  command.option("--id", count_into(arguments.request.id, 0), "A reporter's ID, from 1 to N; a sink's, 0 or above N")
       .shown_as("ID");
   command.option("--reporters", count_into(arguments.request.reporters, 1), "N, the same on every device")
       .shown_as("N");
   command.option("--carrier", read_carrier, "From 826MHz to 958MHz, the same on every device")
       .shown_as("FREQUENCY");
+  command.option("--every", read_period, "The period in which a reporter owes one reading").shown_as("TIME");
   command.option("--manifest", arguments.manifest.file,
                  "Take N and this device's settings from an emulation");
   command

@@ -1,10 +1,2 @@
-# Only tests run the chip, so only they need Unicorn.
-if(NOT MAGPIE_TESTS OR MAGPIE_SANITIZE)
-  return()
-endif()
-find_library(UNICORN_LIBRARY unicorn)
-if(NOT UNICORN_LIBRARY)
-  message(FATAL_ERROR "The tests need Unicorn: install libunicorn-dev, or run ./dev test")
-endif()
-magpie_library(chip PUBLIC magpie_stm32wl33 PRIVATE ${UNICORN_LIBRARY} fmt::fmt)
-set_target_properties(magpie_chip PROPERTIES UNITY_BUILD_BATCH_SIZE 16)
+magpie_library(chip PUBLIC magpie_stm32wl33 magpie_node PRIVATE fmt::fmt)
+set_target_properties(magpie_chip PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

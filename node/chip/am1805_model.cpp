@@ -1,5 +1,6 @@
 #include "chip/am1805_model.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace magpie::chip {
@@ -9,6 +10,8 @@ enum ClockRegister : std::uint8_t {
   year_register = 0x06,
   alarm_hundredths = 0x08,
   alarm_seconds = 0x09,
+  alarm_minutes = 0x0A,
+  alarm_hours = 0x0B,
   status = 0x0F,
   control1 = 0x10,
   control2 = 0x11,
@@ -23,6 +26,7 @@ enum ClockRegister : std::uint8_t {
   ram_page = 0x3F,
 };
 
+constexpr std::int64_t kBillion = 1'000'000'000;
 constexpr std::uint8_t kAlarmBit = 0x04;
 constexpr std::uint8_t kFailureBit = 0x02;
 constexpr std::chrono::sys_days kYearZero = std::chrono::year{2000} / 1 / 1;
@@ -34,8 +38,15 @@ int unpacked(std::uint8_t digits) { return digits / 16 * 10 + digits % 16; }
 
 }  // namespace
 
-Am1805Model::Am1805Model(Bus& bus, std::function<void()> on_alarm)
-    : bus_(bus), alarm_(bus), on_alarm_(std::move(on_alarm)) {
+Am1805Model::Am1805Model(Bus& bus, std::function<void()> on_line)
+    : bus_(&bus), alarm_(bus), starting_(bus), on_line_(std::move(on_line)) {
+  reset_registers();
+  for (std::size_t index = 0; index < ram.size(); ++index)
+    ram[index] = static_cast<std::uint8_t>(index * 167 + 13);
+}
+
+void Am1805Model::reset_registers() {
+  registers_ = {};
   registers_[control1] = 0x13;
   registers_[control2] = 0x3C;
   registers_[interrupt_mask] = 0xE0;
@@ -44,17 +55,29 @@ Am1805Model::Am1805Model(Bus& bus, std::function<void()> on_alarm)
   registers_[battery_mode] = 0x80;
   registers_[part_number] = 0x18;
   registers_[part_number + 1] = 0x05;
-  for (std::size_t index = 0; index < ram.size(); ++index)
-    ram[index] = static_cast<std::uint8_t>(index * 167 + 13);
+}
+
+void Am1805Model::start_cold() {
+  reset_registers();
+  set_time({});
+  starting_.start(kColdStart, [this] { on_line_(); });
+  on_line_();
 }
 
 Nanos Am1805Model::time() const {
-  return time_when_set_ + (crystal_running_ ? bus_.now() - set_at_ : Nanos{});
+  const __int128 elapsed = crystal_running_ ? (bus_->now() - set_at_).count() : 0;
+  return time_when_set_ + Nanos{static_cast<std::int64_t>(elapsed * (kBillion + drift_ppb_) / kBillion)};
+}
+
+void Am1805Model::set_drift(std::int64_t ppb) {
+  const Nanos reading = time();
+  drift_ppb_ = std::max(ppb, 1 - kBillion);
+  set_time(reading);
 }
 
 void Am1805Model::set_time(Nanos time) {
   time_when_set_ = time;
-  set_at_ = bus_.now();
+  set_at_ = bus_->now();
   time_alarm();
 }
 
@@ -68,17 +91,19 @@ void Am1805Model::run_crystal(bool running) {
 bool Am1805Model::failure_flag() const { return (registers_[oscillator_status] & kFailureBit) != 0; }
 
 bool Am1805Model::interrupt_asserted() const {
+  if (starting_.running()) return true;
   const int routing = registers_[control2] & 3;
   return (routing == 0 || routing == 3) && (registers_[status] & registers_[interrupt_mask] & kAlarmBit) != 0;
 }
 
 void Am1805Model::latch_time() {
   using namespace std::chrono;
-  const auto instant = kYearZero + std::max(Nanos{}, time() - kRipple);
+  const Nanos now = time();
+  const auto instant = kYearZero + std::max(Nanos{}, now - kRipple);
   const year_month_day date{floor<days>(instant)};
   const hh_mm_ss clock{instant - floor<days>(instant)};
   // The spare high bits are general-purpose storage, so a driver must mask them.
-  registers_[0] = packed(time() / kHundredth % 100);
+  registers_[0] = packed(now / kHundredth % 100);
   registers_[1] = packed(clock.seconds().count()) | 0x80U;
   registers_[2] = packed(clock.minutes().count()) | 0x80U;
   registers_[3] = packed(clock.hours().count()) | 0xC0U;
@@ -98,57 +123,98 @@ void Am1805Model::load_time() {
 }
 
 void Am1805Model::time_alarm() {
-  alarm_.cancel();
+  using namespace std::chrono;
   const int repeat = registers_[timer_control] >> 2U & 7;
-  if (repeat == 0 || !crystal_running_) return;
-  require(repeat == 6, "only the alarm that repeats each minute is modelled");
-  constexpr Nanos kMinute = std::chrono::minutes{1};
-  const Nanos match = std::chrono::seconds{unpacked(registers_[alarm_seconds] & 0x7FU)} +
-                      kHundredth * unpacked(registers_[alarm_hundredths]);
+  if (repeat == 0 || !crystal_running_) {
+    alarm_.cancel();
+    return;
+  }
+  require(repeat >= 4 && (registers_[timer_control] & 0x80U) == 0,
+          "the AM1805's countdown, and alarms that repeat less than daily, are not modelled");
+  constexpr std::array<Nanos, 4> kPeriods{24h, 1h, 1min, 1s};
+  Nanos period = kPeriods[static_cast<std::size_t>(repeat - 4)];
+  const std::uint8_t hundredths = registers_[alarm_hundredths];
+  if (repeat == 7 && hundredths >= 0xF0) period = hundredths == 0xFF ? 10ms : 100ms;
+  const Nanos match = hours{unpacked(registers_[alarm_hours] & 0x3FU)} +
+                      minutes{unpacked(registers_[alarm_minutes] & 0x7FU)} +
+                      seconds{unpacked(registers_[alarm_seconds] & 0x7FU)} + kHundredth * unpacked(hundredths);
   // It fires as the counters reach the match, never for a match that is written once they are there.
-  alarm_.start(kMinute - (time() + kMinute - match) % kMinute, [this] {
-    const bool was_asserted = interrupt_asserted();
+  const Nanos now = time();
+  const __int128 counted = (now + period - (now + period - match % period) % period - time_when_set_).count();
+  const std::int64_t rate = kBillion + drift_ppb_;
+  const Nanos due = set_at_ + Nanos{static_cast<std::int64_t>((counted * kBillion + rate - 1) / rate)};
+  alarm_.start(due - bus_->now(), [this] {
     registers_[status] |= kAlarmBit;
-    if (interrupt_asserted() && !was_asserted) on_alarm_();
+    on_line_();
     time_alarm();
   });
 }
 
-std::uint8_t& Am1805Model::cell(std::uint8_t address) {
-  if (address < 0x40) return registers_[address];
+std::size_t Am1805Model::ram_offset(std::uint8_t address) const {
   const std::size_t page = registers_[ram_page];
-  return address < 0x80 ? ram[(page & 3U) * 64 + address % 64] : ram[(page >> 2U & 1U) * 128 + address % 128];
+  return address < 0x80 ? (page & 3U) * 64 + address % 64 : (page >> 2U & 1U) * 128 + address % 128;
 }
 
 void Am1805Model::start_transfer(bool reading) {
-  pointer_expected_ = !reading;
-  if (reading && pointer_ == 0) {
+  end_transfer(false);
+  pointer_expected_ = writing_ = !reading;
+  if (reading && pointer_ <= year_register) {
     latch_time();
     ++time_reads;
   }
 }
 
+void Am1805Model::end_transfer(bool cut) {
+  // A pointer alone stores nothing: a read follows.
+  if (writing_ram() && (cut || !stored_.empty())) {
+    bus_->notices.emplace_back(notice::Stored{core::StorageCommand::Kind::write_backup,
+                                              static_cast<std::uint32_t>(ram_offset(first_)),
+                                              std::exchange(stored_, {}), cut});
+  }
+  writing_ = false;
+}
+
 void Am1805Model::write(std::uint8_t byte) {
   if (std::exchange(pointer_expected_, false)) {
-    pointer_ = byte;
+    pointer_ = first_ = byte;
+    stored_.clear();
     return;
   }
   const std::uint8_t address = pointer_++;
+  if (address < registers_.size()) {
+    write_register(address, byte);
+    return;
+  }
+  ram[ram_offset(address)] = byte;
+  ram_written.set(ram_offset(address));
+  stored_.push_back(byte);
+}
+
+void Am1805Model::write_register(std::uint8_t address, std::uint8_t byte) {
   const std::uint8_t key = std::exchange(registers_[configuration_key], 0);
-  require(address != oscillator_control || key == 0xA1, "the oscillator control register needs its key");
-  require((address != trickle && address != battery_mode) || key == 0x9D,
-          "the analog registers need their key");
-  require(address > year_register || (registers_[control1] & 1) != 0, "setting the time needs WRTC");
-  cell(address) = byte;
+  const bool allowed = (address != oscillator_control || key == 0xA1) &&
+                       ((address != trickle && address != battery_mode) || key == 0x9D) &&
+                       (address > year_register || (registers_[control1] & 1) != 0);
+  bus_->doubt_unless(allowed, "the clock's time needs WRTC, and its oscillator and analog registers their keys");
+  if (!allowed) return;
+  const bool had_failed = failure_flag();
+  registers_[address] = byte;
+  if (!crystal_running_) registers_[oscillator_status] |= kFailureBit;
+  if (had_failed && !failure_flag())
+    bus_->notices.emplace_back(notice::Stored{core::StorageCommand::Kind::clear_clock_failure});
   if (address == year_register) load_time();
-  if (address == alarm_hundredths || address == alarm_seconds || address == timer_control) time_alarm();
+  if ((address >= alarm_hundredths && address <= alarm_hours) || address == timer_control) time_alarm();
+  on_line_();
 }
 
 std::uint8_t Am1805Model::read() {
   const std::uint8_t address = pointer_++;
-  const std::uint8_t value = cell(address);
-  const bool reading_clears = (registers_[control1] & 0x04) != 0;
-  if (address == status && reading_clears) registers_[status] = 0;
+  if (address >= registers_.size()) return ram[ram_offset(address)];
+  const std::uint8_t value = registers_[address];
+  if (const bool reading_clears = (registers_[control1] & 0x04) != 0; address == status && reading_clears) {
+    registers_[status] = 0;
+    on_line_();
+  }
   return value;
 }
 

@@ -1,10 +1,11 @@
-// One board: a complete image on the processor, among models of every peripheral that it uses.
+// One board: a complete image on the processor, among models of the chip's peripherals and of the clock.
 //
-// The models follow ST's and Ambiq's published descriptions. They show that the port keeps to those, not that
-// the descriptions are true.
+// The models follow ST's and Ambiq's published descriptions and code. They show that an image keeps to those,
+// not that the descriptions are true.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "chip/adc_model.h"
@@ -14,63 +15,88 @@
 #include "chip/flash_model.h"
 #include "chip/i2c_model.h"
 #include "chip/main_radio_model.h"
+#include "chip/oscillator_model.h"
+#include "chip/pin_model.h"
+#include "chip/radio_timer_model.h"
 #include "chip/system_model.h"
 #include "chip/uart_model.h"
 #include "chip/wake_receiver_model.h"
+#include "chip/watchdog_model.h"
+#include "node/random.h"
 
 namespace magpie::chip {
 
+/// Each instruction and each timer has one exact time, so nothing depends on where a run is broken off.
 class BoardModel final : private Registers {
  public:
   enum class State : std::uint8_t { off, running, napping, deepstop };
   /// What the boot ROM takes after DEEPSTOP, before the image's first instruction: a guess.
   static constexpr Nanos kWakeUpTime = std::chrono::microseconds{150};
 
-  explicit BoardModel(std::span<const std::uint8_t> image);
+  explicit BoardModel(std::span<const std::uint8_t> image, Random entropy = {0, 0, "chip entropy"});
 
   /// RAM comes up full of paint (see Cortex::paint).
   void power_on();
   void power_off();
-  void run_until(Nanos horizon);
+  /// After anything outside has acted on a peripheral.
+  void settle();
+
   /// When it may next do anything by itself.
-  [[nodiscard]] Nanos next_activity() const;
+  [[nodiscard]] Nanos next_activity() const {
+    return state_ == State::running ? std::min(next_instruction_, bus.next_timer()) : bus.next_timer();
+  }
+  /// Does what is next, which must be due before `horizon`: a timer's work, or at most `instructions`, up to
+  /// one that a model acts on. What there is to see of it is in the bus's notices.
+  void step(Nanos horizon, std::uint64_t instructions = UINT64_MAX);
+  /// For a bench, where a doubt or a hard fault is a Violation.
+  void run_until(Nanos horizon);
   [[nodiscard]] State state() const { return state_; }
 
   Bus bus;
   Cortex cortex;
-  SystemModel system{bus};
-  Am1805Model clock{bus, [this] { on_alarm(); }};
-  I2cModel i2c{bus, clock};
+  OscillatorModel oscillators{bus, [this] { on_slow_clock_change(); }};
+  SystemModel system{bus, cortex};
+  WatchdogModel watchdog{bus, oscillators};
+  RadioTimerModel radio_timer{bus, oscillators};
+  PinModel pins{bus};
+  Am1805Model clock{bus, [this] { pins.pull_low(PinModel::Driver::clock, clock.interrupt_asserted() ? 1 : 0); }};
+  I2cModel i2c{bus, clock, pins};
   AdcModel adc{bus, cortex};
   FlashModel flash{bus, cortex};
   UartModel uart{bus};
-  MainRadioModel radio{bus, cortex};
-  WakeReceiverModel wake_receiver{bus, [this] { on_wake_frame(); }};
+  MainRadioModel radio{bus, cortex, oscillators};
+  WakeReceiverModel wake_receiver{bus, oscillators, [this] { on_wake_frame(); }};
 
-  int resets = 0;  ///< By the image or its watchdog.
+  int resets = 0;  ///< By the image, its watchdog or a lock-up.
+  int watchdog_resets = 0;
   int wake_ups = 0;
   Nanos running_time{};
   Nanos longest_run{};  ///< Without a sleep of either kind.
 
  private:
   std::uint32_t read(std::uint32_t address) override;
-  void write(std::uint32_t address, std::uint32_t value) override;
+  void write(std::uint32_t address, std::uint32_t value, std::uint32_t lanes) override;
 
-  void execute();
-  void catch_up();
-  void spend(Nanos time);
+  void model_block_resets();
+  void execute(Nanos until, std::uint64_t most);
+  /// When the instruction starts that has this many before it in the present run.
+  [[nodiscard]] Nanos time_of(std::uint64_t instruction) const;
+  void run_from(Nanos time);
   void sleep();
-  void wake_if_due();
-  void reset();
-  void on_alarm();
+  void check_deepstop_entry();
+  void leave_deepstop();
+  void reset(ResetCause cause);
+  void on_slow_clock_change();
   void on_wake_frame();
-  [[nodiscard]] bool interrupt_pending() const;
+  [[nodiscard]] std::uint32_t interrupt_lines() const;
 
   State state_ = State::off;
-  Nanos horizon_{};
+  Nanos next_instruction_{};
+  /// An instruction lasts no whole number of nanoseconds. These are in picoseconds.
+  std::int64_t instruction_length_ = 0, next_instruction_rest_ = 0;
+  std::uint64_t first_instruction_ = 0;  ///< Of the present run.
   Nanos this_run_{};
-  std::uint64_t instructions_timed_ = 0;
-  int idle_polls_ = 0;
+  Random entropy_;
 };
 
 }  // namespace magpie::chip

@@ -3,116 +3,195 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
-
-#include "chip/cortex.h"
+#include <bit>
+#include <utility>
 
 namespace magpie::chip {
+namespace {
 
-void require(bool condition, std::string_view what_is_needed) {
-  if (!condition) throw Violation(std::string{what_is_needed});
+/// A block's clock arrives two periods of its bus after the write that enables it. At 16 MHz, the next few
+/// instructions come sooner than that is sure to be over.
+constexpr Nanos kClockArrival{500};
+
+}  // namespace
+
+Timer::Timer(Bus& bus) : bus_(&bus), index_(bus.timer_actions_.size()) {
+  if (index_ == Bus::kTimers) throw std::logic_error("the bus has too few timers");
+  bus.timer_actions_.emplace_back();
 }
-
-Timer::Timer(Bus& bus) : bus_(bus) { bus.timers_.push_back(this); }
 
 void Timer::start(Nanos delay, std::function<void()> action) {
-  due_ = bus_.now() + delay;
-  action_ = std::move(action);
+  bus_->timer_actions_[index_] = std::move(action);
+  bus_->set_due(index_, bus_->now() + delay);
 }
 
-Bus::Bus() {
-  for (const NamedRegister& reg : register_table()) {
-    Slot& slot = slots_[reg.address];
-    slot.description = &reg;
-    slot.value = reg.reset_value;
-    for (const NamedField& named : reg.fields) slot.named_bits |= named.field.mask();
+void Timer::cancel() {
+  if (running()) bus_->set_due(index_, kForever);
+}
+
+/// What is the same on every board.
+struct Bus::Layout {
+  Layout() {
+    std::uint8_t number = 0;
+    for (const MappedBlock& block : chip_map()) {
+      if (!block.modelled) break;
+      ++number;
+      // ST's code copies whole blocks, with the gaps between their registers.
+      for (std::uint32_t address = block.base; address <= block.registers.back().address; address += 4) {
+        if (slot_of(address) >= kWindowSlots) blank[slot_of(address)] = {.fixed = UINT32_MAX, .block = number};
+      }
+      for (const MappedRegister& reg : block.registers)
+        blank[slot_of(reg.address)] = {.value = reg.reset_value, .block = number};
+    }
+    for (const NamedRegister& reg : register_table()) {
+      in_port[slot_of(reg.address)] = true;
+      for (const NamedField& named : reg.fields) port_bits[slot_of(reg.address)] |= named.field.mask();
+    }
   }
+
+  std::vector<Slot> blank{kSlots};
+  std::array<bool, kSlots> in_port{};
+  std::array<std::uint32_t, kSlots> port_bits{};
+};
+
+const Bus::Layout& Bus::layout() {
+  static const Layout shared;
+  return shared;
 }
 
-void Bus::put(Field field, std::uint32_t value) {
-  Slot& slot = slots_.at(field.address);
-  slot.value = ((slot.value & ~field.mask()) | field(value)) & ~slot.stalled_bits;
+Bus::Bus() : slots_(layout().blank), actions_(1) { dues_.fill(kForever); }
+
+std::uint8_t Bus::add_action(Action action) {
+  actions_.push_back(std::move(action));
+  return static_cast<std::uint8_t>(actions_.size() - 1);
+}
+
+void Bus::on_write(Register reg, Action action) {
+  slots_[slot_of(reg.address)].written = add_action(std::move(action));
+}
+
+void Bus::derive(Register reg, Action action) {
+  slots_[slot_of(reg.address)].reading = add_action(std::move(action));
+}
+
+void Bus::on_read(Register reg, Action action) {
+  derive(reg, std::move(action));
+  slots_[slot_of(reg.address)].repeatable = false;
+}
+
+void Bus::leave_out(Register reg, std::uint32_t bits, const char* feature) {
+  slots_[slot_of(reg.address)].guarded = true;
+  omissions_.push_back({slot_of(reg.address), bits, feature});
 }
 
 void Bus::gate(std::string_view block, Field clock) {
-  for (auto& [address, slot] : slots_) {
-    if (slot.description->block != block) continue;
-    slot.clock_slot = &slots_.at(clock.address);
-    slot.clock_bit = clock.mask();
-  }
+  gates_.at(std::countr_zero(blocks_named({block})) + 1) = {static_cast<std::uint32_t>(slot_of(clock.address)),
+                                                            clock.mask()};
 }
 
-void Bus::on_reset(std::string_view block, std::function<void()> action) {
-  reset_actions_.emplace_back(block, std::move(action));
+void Bus::on_reset(std::string_view block, Action action) {
+  reset_actions_.emplace_back(blocks_named({block}), std::move(action));
 }
 
-void Bus::reset(const std::function<bool(const NamedRegister&)>& which) {
-  std::set<std::string_view> blocks;
-  for (auto& [address, slot] : slots_) {
-    if (!which(*slot.description)) continue;
-    slot.value = slot.description->reset_value & ~slot.stalled_bits;
-    blocks.insert(slot.description->block);
-  }
+void Bus::reset(Blocks blocks) {
+  const std::vector<Slot>& blank = layout().blank;
+  std::erase_if(touched_, [&](std::uint16_t index) {
+    Slot& slot = slots_[index];
+    if ((blocks << 1U >> slot.block & 1U) == 0) return false;
+    slot.value = blank[index].value;
+    slot.touched = false;
+    return true;
+  });
+  for (const Field flag : stalls_) put(flag, 0);
   for (const auto& [block, action] : reset_actions_) {
-    if (blocks.contains(block)) action();
+    if ((blocks & block) != 0) action();
   }
-}
-
-void Bus::reset(std::string_view block) {
-  reset([&](const NamedRegister& reg) { return reg.block == block; });
 }
 
 void Bus::stall(Field flag) {
-  slots_.at(flag.address).stalled_bits |= flag.mask();
+  stalls_.push_back(flag);
+  slots_[slot_of(flag.address)].stalled = true;
   put(flag, 0);
 }
 
-Bus::Slot& Bus::reach(std::uint32_t address) {
-  const auto found = slots_.find(address);
-  if (found == slots_.end()) throw Violation(fmt::format("{:#x} is not in the register table", address));
-  Slot& slot = found->second;
-  if (slot.clock_slot != nullptr && (slot.clock_slot->value & slot.clock_bit) == 0) {
-    throw Violation(
-        fmt::format("{} {} is used with its clock off", slot.description->block, slot.description->name));
+void Bus::finish_store(std::size_t index) {
+  Slot& slot = slots_[index];
+  if (!std::exchange(slot.touched, true)) touched_.push_back(static_cast<std::uint16_t>(index));
+  for (const Field flag : stalls_) {
+    if (slot_of(flag.address) == index) slot.value &= ~flag.mask();
   }
-  return slot;
 }
 
-std::uint32_t Bus::read(std::uint32_t address) {
-  const Slot& slot = reach(address);
-  if (slot.reading) slot.reading();
-  return slot.value;
-}
-
-void Bus::write(std::uint32_t address, std::uint32_t value) {
-  Slot& slot = reach(address);
-  if (const std::uint32_t unnamed = value & ~slot.named_bits & ~slot.value; unnamed != 0) {
-    throw Violation(fmt::format("bits {:#x} of {} {} are not in the register table", unnamed,
-                                slot.description->block, slot.description->name));
+bool Bus::reach(const Slot& slot, std::uint32_t address) {
+  if (slot.block == 0) throw Violation(register_name(address) + " is not modelled");
+  if (port_only && !layout().in_port[slot_of(address)])
+    throw Violation(register_name(address) + " is not in the register table");
+  const Gate raised = std::exchange(raised_, {});
+  const Gate gate = gates_[slot.block];
+  if (gate.bit == 0) return true;
+  if ((slots_[gate.slot].value & gate.bit) == 0) {
+    doubt_unless(false, register_name(address) + " is used with its clock off");
+    return false;
   }
-  slot.value = slot.ones_clear ? slot.value & ~value : value;
-  if (slot.written) slot.written();
+  if (raised.slot == gate.slot && (raised.bit & gate.bit) != 0 && now_ - raised_at_ < kClockArrival)
+    doubt_unless(false, register_name(address) + " is used before its clock's enable bit was read back");
+  return true;
 }
 
-Nanos Bus::next_timer() const {
-  Nanos next = kForever;
-  for (const Timer* timer : timers_) next = std::min(next, timer->due_);
-  return next;
+Bus::Read Bus::read(std::uint32_t address) {
+  const Slot& slot = slots_[slot_of(address)];
+  if (!reach(slot, address)) return {0, false};
+  if (slot.reading != 0) actions_[slot.reading]();
+  return {slot.value, slot.repeatable};
 }
 
-bool Bus::advance_to(Nanos time) {
-  bool fired = false;
-  while (next_timer() <= time) {
-    Timer& timer = **std::ranges::min_element(timers_, {}, [](const Timer* each) { return each->due_; });
-    now_ = std::max(now_, timer.due_);
-    timer.cancel();
-    // The action may start its own timer again.
-    const std::function<void()> action = std::move(timer.action_);
-    action();
-    fired = true;
+void Bus::check_write(std::size_t index, std::uint32_t address, std::uint32_t value) const {
+  if (const std::uint32_t unnamed = value & ~layout().port_bits[index] & ~slots_[index].value;
+      port_only && unnamed != 0) {
+    throw Violation(fmt::format("bits {:#x} of {} are not in the register table", unnamed, register_name(address)));
   }
-  now_ = std::max(now_, time);
-  return fired;
+  if (!slots_[index].guarded) return;
+  for (const Omission& omission : omissions_) {
+    if (omission.slot == index && ((value ^ layout().blank[index].value) & omission.bits) != 0)
+      throw Violation(fmt::format("{} asks for {}, which is not modelled", register_name(address), omission.feature));
+  }
+}
+
+bool Bus::write(std::uint32_t address, std::uint32_t value, std::uint32_t lanes) {
+  const std::size_t index = slot_of(address);
+  const Slot& slot = slots_[index];
+  if (!reach(slot, address)) return true;
+  if (port_only || slot.guarded) check_write(index, address, (value & lanes) | (slot.value & ~lanes));
+  lanes &= ~slot.fixed;
+  raised_ = {static_cast<std::uint32_t>(index), value & lanes & ~slot.value};
+  raised_at_ = now_;
+  store(index, slot.ones_clear ? slot.value & ~(value & lanes) : (value & lanes) | (slot.value & ~lanes));
+  if (slot.written != 0) actions_[slot.written]();
+  return slot.written != 0;
+}
+
+const std::uint32_t* Bus::peek(std::uint32_t address) const {
+  const Slot& slot = slots_[slot_of(address)];
+  return slot.block == 0 ? nullptr : &slot.value;
+}
+
+void Bus::set_due(std::size_t timer, Nanos due) {
+  dues_[timer] = due;
+  // Of two that are due at once, the one that was made first goes first.
+  if (timer == first_) {
+    const auto used = std::span{dues_}.first(timer_actions_.size());
+    first_ = static_cast<std::size_t>(std::ranges::min_element(used) - used.begin());
+  } else if (std::pair{due, timer} < std::pair{dues_[first_], first_}) {
+    first_ = timer;
+  }
+}
+
+void Bus::fire_next_timer() {
+  now_ = next_timer();
+  // The action may start its own timer again.
+  const Action action = std::move(timer_actions_[first_]);
+  set_due(first_, kForever);
+  action();
 }
 
 }  // namespace magpie::chip

@@ -1,26 +1,20 @@
 // What the peripheral models share: their registers, and time.
-//
-// The bus holds only the registers in the port's table, and lets an image change only the fields named there.
-// So the check of that table against the SVD covers every access that an image makes.
 #pragma once
 
-#include <chrono>
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
+#include "chip/chip_map.h"
+#include "chip/notice.h"
 #include "chip/register_table.h"
+#include "chip/violation.h"
 
 namespace magpie::chip {
 
 using namespace stm32wl33;  // The models speak of registers as the port does.
-using Nanos = std::chrono::nanoseconds;
-inline constexpr Nanos kForever = Nanos::max() / 2;
-
-/// Throws a Violation.
-void require(bool condition, std::string_view what_is_needed);
 
 class Bus;
 
@@ -28,79 +22,162 @@ class Bus;
 class Timer {
  public:
   explicit Timer(Bus& bus);
-  Timer(const Timer&) = delete;
-  Timer& operator=(const Timer&) = delete;
 
   void start(Nanos delay, std::function<void()> action);
-  void cancel() { due_ = kForever; }
-  [[nodiscard]] bool running() const { return due_ != kForever; }
+  void cancel();
+  [[nodiscard]] bool running() const { return due() != kForever; }
+  [[nodiscard]] Nanos due() const;
 
  private:
-  friend Bus;
-  Bus& bus_;
-  Nanos due_ = kForever;
-  std::function<void()> action_;
+  Bus* bus_;
+  std::size_t index_;
 };
 
 class Bus {
  public:
+  using Action = std::function<void()>;
+
   Bus();
 
   // The models' side.
 
-  [[nodiscard]] std::uint32_t get(Register reg) const { return slots_.at(reg.address).value; }
+  [[nodiscard]] std::uint32_t get(Register reg) const { return slots_[slot_of(reg.address)].value; }
   [[nodiscard]] std::uint32_t get(Field field) const { return field.of(get(Register{field.address})); }
   [[nodiscard]] bool is_set(Field field) const { return get(field) != 0; }
-  void put(Field field, std::uint32_t value);
+  void put(Register reg, std::uint32_t value) { store(slot_of(reg.address), value); }
+  void put(Field field, std::uint32_t value) {
+    const Register reg{field.address};
+    put(reg, (get(reg) & ~field.mask()) | field(value));
+  }
 
   /// Called after the image's value is stored.
-  void on_write(Register reg, std::function<void()> action) {
-    slots_.at(reg.address).written = std::move(action);
-  }
-  /// Called before the image gets the value.
-  void on_read(Register reg, std::function<void()> action) {
-    slots_.at(reg.address).reading = std::move(action);
-  }
-  void ones_clear(Register reg) { slots_.at(reg.address).ones_clear = true; }
-  /// Makes it a Violation to touch the block while its clock is off.
+  void on_write(Register reg, Action action);
+  /// Called before the image gets the value, which may differ at each read.
+  void on_read(Register reg, Action action);
+  /// The same, for a value that changes only with a write, a timer or something outside the board.
+  void derive(Register reg, Action action);
+  void ones_clear(Register reg) { slots_[slot_of(reg.address)].ones_clear = true; }
+  void read_only(Register reg, std::uint32_t bits = UINT32_MAX) { slots_[slot_of(reg.address)].fixed |= bits; }
+  /// Makes it a Violation to change these bits from their values after reset.
+  void leave_out(Register reg, std::uint32_t bits, const char* feature);
+  /// While its clock is off, the block reads as zero and ignores writes.
   void gate(std::string_view block, Field clock);
   /// Called when the block's registers return to their reset values.
-  void on_reset(std::string_view block, std::function<void()> action);
-  void reset(const std::function<bool(const NamedRegister&)>& which);
-  void reset(std::string_view block);
+  void on_reset(std::string_view block, Action action);
+  void reset(Blocks blocks);
+
+  void doubt_unless(bool condition, std::string_view what_is_needed) {
+    if (!condition) notices.emplace_back(notice::Doubt{std::string{what_is_needed}});
+  }
 
   /// Breaks the hardware: from now on, this flag never rises.
   void stall(Field flag);
 
   // The processor's side.
 
-  std::uint32_t read(std::uint32_t address);
-  void write(std::uint32_t address, std::uint32_t value);
+  struct Read {
+    std::uint32_t value = 0;
+    bool repeatable = true;
+  };
+  Read read(std::uint32_t address);
+  /// Returns whether any model acted on it.
+  bool write(std::uint32_t address, std::uint32_t value, std::uint32_t lanes);
+  /// For a debugger: as last stored, with no effect. Null if it is not modelled.
+  [[nodiscard]] const std::uint32_t* peek(std::uint32_t address) const;
 
   [[nodiscard]] Nanos now() const { return now_; }
-  [[nodiscard]] Nanos next_timer() const;
-  /// Returns whether any timer fired.
-  bool advance_to(Nanos time);
+  /// No timer may be due before it.
+  void move_to(Nanos time) { now_ = time; }
+  [[nodiscard]] Nanos next_timer() const { return dues_[first_]; }
+  void fire_next_timer();
+
+  std::vector<Notice> notices;
+  /// Whether the image may use only the registers and fields of the port's table. Then the check of that
+  /// table against the SVD covers every access that it makes.
+  bool port_only = true;
 
  private:
   friend Timer;
+  static constexpr std::size_t kWindowSlots = 64, kWindows = 25, kSlots = kWindows * kWindowSlots, kTimers = 24;
+
   struct Slot {
-    const NamedRegister* description = nullptr;
     std::uint32_t value = 0;
-    std::uint32_t named_bits = 0;
-    std::uint32_t stalled_bits = 0;
-    bool ones_clear = false;
-    const Slot* clock_slot = nullptr;
-    std::uint32_t clock_bit = 0;
-    std::function<void()> written, reading;
+    std::uint32_t fixed = 0;                ///< Bits that the image cannot write.
+    std::uint8_t block = 0;                 ///< Counted from one; zero if it is not modelled.
+    std::uint8_t written = 0, reading = 0;  ///< Into `actions_`.
+    bool ones_clear = false, repeatable = true, touched = false, guarded = false, stalled = false;
   };
+  struct Gate {
+    std::uint32_t slot = 0, bit = 0;
+  };
+  struct Omission {
+    std::size_t slot = 0;
+    std::uint32_t bits = 0;
+    const char* feature = nullptr;
+  };
+  struct Layout;
 
-  Slot& reach(std::uint32_t address);
+  /// Registers lie in a few windows of 256 bytes. The first stands for all other addresses.
+  [[gnu::always_inline]] static constexpr std::size_t slot_of(std::uint32_t address) {
+    return window_of(address >> 8U) * kWindowSlots + address % 256 / 4;
+  }
+  [[gnu::always_inline]] static constexpr std::size_t window_of(std::uint32_t page) {
+    if (page - 0xE000E0 < 5) return 1 + (page - 0xE000E0);
+    if (page - 0x490004 < 4) return 6 + (page - 0x490004);
+    switch (page) {
+      case 0xE000ED: return 10;
+      case 0x400000: return 11;
+      case 0x400010: return 12;
+      case 0x400030: return 13;
+      case 0x410000: return 14;
+      case 0x410040: return 15;
+      case 0x410060: return 16;
+      case 0x480000: return 17;
+      case 0x481000: return 18;
+      case 0x484000: return 19;
+      case 0x485000: return 20;
+      case 0x486000: return 21;
+      case 0x490000: return 22;
+      case 0x490001: return 23;
+      case 0x490010: return 24;
+      default: return 0;
+    }
+  }
+  static const Layout& layout();
 
-  std::unordered_map<std::uint32_t, Slot> slots_;
-  std::vector<std::pair<std::string_view, std::function<void()>>> reset_actions_;
-  std::vector<Timer*> timers_;
+  void store(std::size_t index, std::uint32_t value) {
+    Slot& slot = slots_[index];
+    slot.value = value;
+    if (!slot.touched || slot.stalled) finish_store(index);
+  }
+  void finish_store(std::size_t index);
+  /// Returns whether the block has its clock.
+  bool reach(const Slot& slot, std::uint32_t address);
+  void check_write(std::size_t index, std::uint32_t address, std::uint32_t value) const;
+  std::uint8_t add_action(Action action);
+  void set_due(std::size_t timer, Nanos due);
+
+  std::vector<Slot> slots_;
+  std::vector<std::uint16_t> touched_;  ///< The slots that may not hold their reset values.
+  std::array<Gate, 32> gates_{};
+  std::vector<Action> actions_;
+  std::vector<std::pair<Blocks, Action>> reset_actions_;
+  std::vector<Omission> omissions_;
+  std::vector<Field> stalls_;
+
+  /// If the latest access was a write: to which slot, when, and which bits it raised.
+  Gate raised_;
+  Nanos raised_at_{};
+
+  std::array<Nanos, kTimers> dues_{};
+  std::vector<Action> timer_actions_;
+  std::size_t first_ = 0;
   Nanos now_{};
 };
+
+inline Nanos Timer::due() const { return bus_->dues_[index_]; }
+
+/// Periods of the 32.768 kHz slow clock.
+constexpr Nanos slow_periods(std::int64_t count) { return Nanos{count * 1'953'125 / 64}; }
 
 }  // namespace magpie::chip

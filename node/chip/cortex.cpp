@@ -1,10 +1,9 @@
+// Memory, exceptions and the special registers. thumb.cpp has the instructions.
 #include "chip/cortex.h"
 
 #include <fmt/core.h>
-#include <unicorn/unicorn.h>
 
 #include <algorithm>
-#include <array>
 #include <cstring>
 #include <utility>
 
@@ -13,133 +12,204 @@
 namespace magpie::chip {
 namespace {
 
-constexpr std::uint32_t kPageBytes = 0x1000;
 constexpr std::uint8_t kPaint = 0xC5;
+constexpr std::uint32_t kFactoryStart = 0x10001800;
+constexpr std::size_t kFactoryBytes = 0x800;
+constexpr std::uint32_t kThumbBit = 1U << 24U, kRealignedBit = 1U << 9U;
+constexpr std::uint32_t kToHandler = 0xFFFFFFF1, kToMainStack = 0xFFFFFFF9, kToProcessStack = 0xFFFFFFFD;
+/// What an exception pushes, before the status register.
+constexpr std::array<std::size_t, 7> kStacked{0, 1, 2, 3, 12, Cortex::kLr, Cortex::kPc};
+constexpr std::uint32_t kFrameBytes = 32;
 
-void check(uc_err error) {
-  if (error != UC_ERR_OK) throw std::runtime_error(fmt::format("Unicorn: {}", uc_strerror(error)));
-}
+enum SpecialRegister : std::uint8_t { main_stack = 8, process_stack = 9, priority_mask = 16, control = 20 };
 
-std::uint32_t read_register(uc_engine* engine, int name) {
-  std::uint32_t value = 0;
-  check(uc_reg_read(engine, name, &value));
-  return value;
-}
-
-std::uint16_t count_instructions(std::span<const std::uint8_t> code) {
-  std::uint16_t count = 0;
-  // A Thumb instruction has a second halfword when the first starts with 11101, 11110 or 11111.
-  for (std::size_t at = 0; at < code.size(); at += code[at + 1] >= 0xE8 ? 4 : 2) ++count;
-  return count;
-}
+bool is_register(std::uint32_t address) { return address >> 28U == 4 || address >> 20U == 0xE00; }
 
 }  // namespace
 
 Cortex::Cortex(std::span<const std::uint8_t> image, Registers* registers)
-    : registers_(registers), block_lengths_(stm32wl33::kFlashBudget / 2) {
-  // UC_MODE_MCLASS would force a Cortex-M33, which runs instructions that the chip lacks.
-  check(uc_open(UC_ARCH_ARM, UC_MODE_THUMB, &engine_));
-  check(uc_ctl_set_cpu_model(engine_, UC_CPU_ARM_CORTEX_M0));
-  map_memory(stm32wl33::kFlashStart, stm32wl33::kFlashBudget, UC_PROT_READ | UC_PROT_EXEC);
-  map_memory(stm32wl33::kRamStart, stm32wl33::kRamBudget, UC_PROT_READ | UC_PROT_WRITE);
-  map_memory(stm32wl33::kAdcNegativeTrim / kPageBytes * kPageBytes, kPageBytes, UC_PROT_READ);
+    : registers_(registers),
+      flash_(stm32wl33::kChipFlashBytes, 0xFF),
+      ram_(stm32wl33::kChipRamBytes, kPaint),
+      factory_(kFactoryBytes, 0xFF) {
   std::ranges::copy(image, memory(stm32wl33::kFlashStart, image.size()).begin());
-  if (registers != nullptr) {
-    map_registers(0x40000000, 0x10000000);
-    map_registers(0xE000E000, kPageBytes);
-  }
-
-  const uc_cb_hookcode_t on_block = [](uc_engine*, std::uint64_t address, std::uint32_t size, void* self) {
-    static_cast<Cortex*>(self)->enter_block(static_cast<std::uint32_t>(address), size);
-  };
-  uc_hook hook = 0;
-  check(uc_hook_add(engine_, &hook, UC_HOOK_BLOCK, reinterpret_cast<void*>(on_block), this,
-                    std::uint64_t{stm32wl33::kFlashStart}, std::uint64_t{stm32wl33::kRecordsStart - 1}));
-}
-
-Cortex::~Cortex() { uc_close(engine_); }
-
-void Cortex::map_memory(std::uint32_t start, std::size_t size, std::uint32_t permissions) {
-  regions_.push_back({start, std::vector<std::uint8_t>(size, 0xFF)});
-  check(uc_mem_map_ptr(engine_, start, size, permissions, regions_.back().bytes.data()));
-}
-
-void Cortex::map_registers(std::uint32_t start, std::size_t size) {
-  const auto on_read = [](uc_engine*, std::uint64_t offset, unsigned width, void* data) -> std::uint64_t {
-    const auto& window = *static_cast<RegisterWindow*>(data);
-    return window.owner->access(window.start + static_cast<std::uint32_t>(offset), width, nullptr);
-  };
-  const auto on_write = [](uc_engine*, std::uint64_t offset, unsigned width, std::uint64_t value,
-                           void* data) {
-    const auto& window = *static_cast<RegisterWindow*>(data);
-    const auto word = static_cast<std::uint32_t>(value);
-    window.owner->access(window.start + static_cast<std::uint32_t>(offset), width, &word);
-  };
-  windows_.push_back({this, start});
-  check(uc_mmio_map(engine_, start, size, on_read, &windows_.back(), on_write, &windows_.back()));
-}
-
-std::uint32_t Cortex::access(std::uint32_t address, unsigned size, const std::uint32_t* written) {
-  if (failure_) return 0;
-  try {
-    if (size != 4) throw Violation(fmt::format("a {}-byte access to the register at {:#x}", size, address));
-    if (written == nullptr) return registers_->read(address);
-    registers_->write(address, *written);
-  } catch (...) {
-    failure_ = std::current_exception();
-    yield();
-  }
-  return 0;
-}
-
-void Cortex::enter_block(std::uint32_t address, std::uint32_t size) {
-  // Only here is it certain where to resume: Unicorn stops before the block's first instruction.
-  if (instructions_ >= limit_) {
-    resume_at_ = address;
-    stopped_early_ = true;
-    uc_emu_stop(engine_);
-    return;
-  }
-  std::uint16_t& length = block_lengths_[(address - stm32wl33::kFlashStart) / 2];
-  if (length == 0) length = count_instructions(memory(address, size));
-  instructions_ += length;
 }
 
 void Cortex::reset() {
-  std::array<std::uint32_t, 2> vectors{};
-  std::memcpy(vectors.data(), memory(stm32wl33::kFlashStart, sizeof(vectors)).data(), sizeof(vectors));
-  if (vectors[1] % 2 == 0) throw Violation("the reset vector is not a Thumb address");
-  check(uc_reg_write(engine_, UC_ARM_REG_SP, vectors.data()));
-  resume_at_ = vectors[1];
+  nvic = {.vector_table = stm32wl33::kFlashStart};
+  const std::uint32_t entry = load_slowly(stm32wl33::kFlashStart + 4, 4);
+  context = {};
+  context.r[kSp] = load_slowly(stm32wl33::kFlashStart, 4) & ~3U;
+  context.r[kLr] = UINT32_MAX;
+  context.r[kPc] = entry & ~1U;
+  thumb_ = entry % 2 != 0;
+  exception_ = other_stack_ = 0;
+  on_process_stack_ = masked_ = event_ = sleeps_on_exit = false;
 }
 
-bool Cortex::run(std::uint64_t limit) {
+Cortex::Stop Cortex::run(std::uint64_t limit) {
   limit_ = instructions_ + limit;
-  stopped_early_ = false;
-  const uc_err error = uc_emu_start(engine_, resume_at_ | 1U, 0, 0, 0);
-  if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
-  if (!stopped_early_) resume_at_ = read_register(engine_, UC_ARM_REG_PC);
-  if (error != UC_ERR_OK) throw Violation(fmt::format("{} near {:#x}", uc_strerror(error), resume_at_));
-  return !stopped_early_;
+  stop_ = Stop::limit;
+  changed_ = true;
+  try {
+    if ((nvic.pending & nvic.enabled) != 0) {
+      if (const unsigned exception = nvic.due(masked_)) enter_exception(exception);
+    }
+    if (!thumb_) throw Fault{"a jump without the Thumb bit to", context.r[kPc]};
+    interpret();
+  } catch (const Fault& fault) {
+    ++instructions_;
+    take_fault(fault);
+  }
+  return stop_;
 }
 
-std::uint32_t Cortex::stack_pointer() const { return read_register(engine_, UC_ARM_REG_SP); }
+void Cortex::stop(Stop reason) {
+  stop_ = reason;
+  yield();
+}
+
+void Cortex::take_fault(const Fault& fault) {
+  fault_ = fmt::format("{} {:#x}, at pc {:#x}", fault.cause, fault.address, address_);
+  stop_ = Stop::locked;
+  if (nvic.running_priority() < 0) return;
+  if (thumb_) context.r[kPc] = address_;
+  try {
+    enter_exception(Nvic::kHardFault);
+    stop_ = Stop::faulted;
+  } catch (const Fault&) {
+    fault_ += ", with no stack for its handler";
+  }
+}
+
+void Cortex::call_supervisor() {
+  nvic.pending |= Nvic::bit(Nvic::kSvCall);
+  yield();
+  if (!masked_ && nvic.priorities[Nvic::kSvCall] < nvic.running_priority()) return;
+  nvic.pending &= ~Nvic::bit(Nvic::kSvCall);
+  throw Fault{"a supervisor call that cannot be taken, in exception", exception_};
+}
+
+void Cortex::enter_exception(unsigned exception) {
+  const std::uint32_t frame = (context.r[kSp] - kFrameBytes) & ~7U;
+  for (std::uint32_t index = 0; index < kStacked.size(); ++index)
+    store_slowly(frame + 4 * index, 4, context.r[kStacked[index]]);
+  store_slowly(frame + kFrameBytes - 4, 4, status_register() | (context.r[kSp] % 8 != 0 ? kRealignedBit : 0));
+  const std::uint32_t handler = load_slowly(nvic.vector_table + 4 * exception, 4);
+
+  context.r[kSp] = frame;
+  context.r[kLr] = on_process_stack_ ? kToProcessStack : kToMainStack;
+  if (exception_ != 0) context.r[kLr] = kToHandler;
+  use_process_stack(false);
+  context.r[kPc] = handler & ~1U;
+  thumb_ = handler % 2 != 0;
+  exception_ = exception;
+  nvic.pending &= ~Nvic::bit(exception);
+  nvic.active |= Nvic::bit(exception);
+}
+
+void Cortex::leave_exception(std::uint32_t code) {
+  if (code != kToHandler && code != kToMainStack && code != kToProcessStack)
+    throw Fault{"a return from an exception with", code};
+  nvic.active &= ~Nvic::bit(exception_);
+  use_process_stack(code == kToProcessStack);
+  const std::uint32_t frame = context.r[kSp];
+  for (std::uint32_t index = 0; index < kStacked.size(); ++index)
+    context.r[kStacked[index]] = load_slowly(frame + 4 * index, 4);
+  const std::uint32_t status = load_slowly(frame + kFrameBytes - 4, 4);
+  context.r[kPc] &= ~1U;
+  context.r[kSp] = frame + kFrameBytes + ((status & kRealignedBit) != 0 ? 4 : 0);
+  set_flags(status);
+  thumb_ = (status & kThumbBit) != 0;
+  exception_ = code == kToHandler ? status & 0x3FU : 0;
+  event_ = true;
+  stop(sleeps_on_exit && exception_ == 0 ? Stop::waits : Stop::limit);
+}
+
+void Cortex::use_process_stack(bool process) {
+  if (std::exchange(on_process_stack_, process) != process) std::swap(context.r[kSp], other_stack_);
+}
+
+std::uint32_t Cortex::status_register() const {
+  std::uint32_t flags = 0;
+  for (const bool flag : {context.negative, context.zero, context.carry, context.overflow})
+    flags = flags << 1U | (flag ? 1U : 0U);
+  return flags << 28U | (thumb_ ? kThumbBit : 0) | exception_;
+}
+
+void Cortex::set_flags(std::uint32_t status) {
+  context.negative = (status >> 31U & 1U) != 0;
+  context.zero = (status >> 30U & 1U) != 0;
+  context.carry = (status >> 29U & 1U) != 0;
+  context.overflow = (status >> 28U & 1U) != 0;
+}
+
+std::uint32_t Cortex::read_special(std::uint32_t number) const {
+  switch (number) {
+    case main_stack:
+    case process_stack: return on_process_stack_ == (number == process_stack) ? context.r[kSp] : other_stack_;
+    case priority_mask: return masked_ ? 1 : 0;
+    case control: return on_process_stack_ ? 2 : 0;
+    default: break;
+  }
+  // The views of the status register: one bit of the number adds the exception, and one drops the flags.
+  const std::uint32_t shown = (number % 2 != 0 ? 0x3FU : 0U) | ((number & 4U) == 0 ? 0xF0000000U : 0U);
+  return number < main_stack ? status_register() & shown : 0;
+}
+
+void Cortex::write_special(std::uint32_t number, std::uint32_t value) {
+  yield();
+  if (number < 4) set_flags(value);
+  if (number == main_stack || number == process_stack)
+    (on_process_stack_ == (number == process_stack) ? context.r[kSp] : other_stack_) = value & ~3U;
+  if (number == priority_mask) masked_ = value % 2 != 0;
+  if (number != control) return;
+  require(value % 2 == 0, "unprivileged execution is not modelled");
+  if (exception_ == 0) use_process_stack((value & 2U) != 0);
+}
+
+std::uint32_t Cortex::load_slowly(std::uint32_t address, std::uint32_t size) {
+  if ((address & (size - 1)) != 0) throw Fault{"an unaligned read of", address};
+  if (is_register(address) && registers_ != nullptr) return registers_->read(address & ~3U) >> address % 4 * 8;
+  const std::span<const std::uint8_t> bytes = find_memory(address, size);
+  if (bytes.empty()) throw Fault{"a read of", address};
+  std::uint32_t value = 0;
+  std::memcpy(&value, bytes.data(), size);
+  return value;
+}
+
+void Cortex::store_slowly(std::uint32_t address, std::uint32_t size, std::uint32_t value) {
+  changed_ = true;
+  if ((address & (size - 1)) != 0) throw Fault{"an unaligned write to", address};
+  if (is_register(address) && registers_ != nullptr) {
+    const std::uint32_t shift = address % 4 * 8;
+    registers_->write(address & ~3U, value << shift, UINT32_MAX >> (32 - 8 * size) << shift);
+    return;
+  }
+  if (address - stm32wl33::kRamStart >= ram_.size()) throw Fault{"a write to", address};
+  std::memcpy(&ram_[address - stm32wl33::kRamStart], &value, size);
+}
+
+std::span<std::uint8_t> Cortex::find_memory(std::uint32_t address, std::size_t size) {
+  for (const auto& [start, bytes] : {std::pair{stm32wl33::kFlashStart, &flash_},
+                                     {stm32wl33::kRamStart, &ram_},
+                                     {kFactoryStart, &factory_}}) {
+    if (address >= start && address - start + size <= bytes->size())
+      return std::span{*bytes}.subspan(address - start, size);
+  }
+  return {};
+}
 
 std::span<std::uint8_t> Cortex::memory(std::uint32_t address, std::size_t size) {
-  for (Region& region : regions_) {
-    if (address >= region.start && address - region.start + size <= region.bytes.size()) {
-      return std::span{region.bytes}.subspan(address - region.start, size);
-    }
-  }
-  throw Violation(fmt::format("no memory holds {} bytes at {:#x}", size, address));
+  const std::span<std::uint8_t> bytes = find_memory(address, size);
+  if (bytes.size() != size) throw Violation(fmt::format("no memory holds {} bytes at {:#x}", size, address));
+  return bytes;
 }
 
-void Cortex::paint(std::uint32_t from, std::uint32_t to) {
-  std::ranges::fill(memory(from, to - from), kPaint);
-}
+void Cortex::paint(std::uint32_t from, std::uint32_t to) { std::ranges::fill(memory(from, to - from), kPaint); }
 
 std::uint32_t Cortex::end_of_paint(std::uint32_t from) {
-  const std::span<std::uint8_t> ram = memory(from, stm32wl33::kRamStart + stm32wl33::kRamBudget - from);
+  const std::span<std::uint8_t> ram = memory(from, stm32wl33::kRamStart + ram_.size() - from);
   const auto used = std::ranges::find_if(ram, [](std::uint8_t byte) { return byte != kPaint; });
   return from + static_cast<std::uint32_t>(used - ram.begin());
 }

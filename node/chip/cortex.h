@@ -1,32 +1,30 @@
-// A Cortex-M0 under Unicorn, with memory at the STM32WL33's addresses. The M0+ has the same instructions.
+// The Cortex-M0+, an instruction at a time, with memory at the STM32WL33CC's addresses.
+//
+// Unicorn stops only between blocks, leaves exceptions to its user and translates each device's code anew, so
+// it serves here as the judge of this interpreter, in tests/firmware/replay.
 #pragma once
 
+#include <array>
 #include <cstdint>
-#include <exception>
-#include <list>
 #include <span>
-#include <stdexcept>
+#include <string>
 #include <vector>
 
-struct uc_struct;
+#include "chip/nvic.h"
+#include "chip/violation.h"
 
 namespace magpie::chip {
 
-/// The image did something that the hardware would not stand.
-class Violation : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
-/// Unicorn counts no cycles. An M0+ takes one for most instructions and two for a load, a store or a taken
-/// branch, and flash adds a wait state at 64 MHz; two for each is an assumption, not a measurement.
+/// An M0+ takes one cycle for most instructions and two for a load, a store or a taken branch, and flash adds
+/// a wait state at 64 MHz; two for each is an assumption, not a measurement.
 inline constexpr std::uint64_t kCyclesPerInstruction = 2;
 inline constexpr std::uint64_t kFastClockMhz = 64;
 
 class Registers {
  public:
   virtual std::uint32_t read(std::uint32_t address) = 0;
-  virtual void write(std::uint32_t address, std::uint32_t value) = 0;
+  /// `lanes` has ones in the bytes that are written.
+  virtual void write(std::uint32_t address, std::uint32_t value, std::uint32_t lanes) = 0;
 
  protected:
   ~Registers() = default;
@@ -34,55 +32,108 @@ class Registers {
 
 class Cortex {
  public:
-  /// Only the budgets of memory_map.h are mapped, so an access beyond them is a Violation.
+  static constexpr std::size_t kSp = 13, kLr = 14, kPc = 15;
+
+  /// Why `run` returned.
+  enum class Stop : std::uint8_t {
+    limit,
+    waits,    ///< After a WFI, or a WFE with no event.
+    hint,     ///< After a YIELD, with which the port calls an observer's attention.
+    faulted,  ///< In the hard fault's handler.
+    locked,   ///< A fault that no handler can take.
+  };
+
+  struct Context {
+    std::array<std::uint32_t, 16> r{};
+    bool negative = false, zero = false, carry = false, overflow = false;
+    friend bool operator==(const Context&, const Context&) = default;
+  };
+
   explicit Cortex(std::span<const std::uint8_t> image, Registers* registers = nullptr);
-  ~Cortex();
-  Cortex(const Cortex&) = delete;
-  Cortex& operator=(const Cortex&) = delete;
 
   /// Takes stack and entry point from the vector table.
   void reset();
-  /// Runs to a WFI and returns true, or stops once about `limit` more instructions have run.
-  bool run(std::uint64_t limit);
-  /// From a register access: ends `run` at the next branch.
+  /// Takes any exception that is due, then runs at most `limit` instructions. A loop that comes round with
+  /// nothing changed is counted, not run.
+  Stop run(std::uint64_t limit);
+  /// From a register access: ends `run` after this instruction.
   void yield() { limit_ = 0; }
+  /// From a register access: the same access might give another result.
+  void note_change() { changed_ = true; }
 
+  /// Those that have ended.
   [[nodiscard]] std::uint64_t instructions() const { return instructions_; }
-  [[nodiscard]] std::uint32_t stack_pointer() const;
-  /// Flash, RAM or the factory's trimming values. Code must not be changed once it has run.
-  std::span<std::uint8_t> memory(std::uint32_t address, std::size_t size);
+  [[nodiscard]] std::uint32_t stack_pointer() const { return context.r[kSp]; }
+  /// Of the instruction that is running, or that ran last.
+  [[nodiscard]] std::uint32_t instruction_address() const { return address_; }
+  [[nodiscard]] std::uint32_t status_register() const;
+  void set_flags(std::uint32_t status);
+  /// The cause and place of the latest fault.
+  [[nodiscard]] const std::string& fault() const { return fault_; }
 
+  /// Flash, RAM or the factory's values. Empty if no memory holds them all.
+  std::span<std::uint8_t> find_memory(std::uint32_t address, std::size_t size);
+  /// The same, but throws a Violation.
+  std::span<std::uint8_t> memory(std::uint32_t address, std::size_t size);
   /// For finding how deep a stack has been: fills RAM with a pattern, and later finds what is left of it.
   void paint(std::uint32_t from, std::uint32_t to);
   [[nodiscard]] std::uint32_t end_of_paint(std::uint32_t from);
 
+  Context context;  ///< Its program counter is that of the next instruction.
+  Nvic nvic;
+  bool sleeps_on_exit = false;
+
  private:
-  struct Region {
-    std::uint32_t start;
-    std::vector<std::uint8_t> bytes;
-  };
-  struct RegisterWindow {
-    Cortex* owner;
-    std::uint32_t start;
+  /// Thrown by whatever raises a hard fault.
+  struct Fault {
+    const char* cause;
+    std::uint32_t address;
   };
 
-  void map_memory(std::uint32_t start, std::size_t size, std::uint32_t permissions);
-  void map_registers(std::uint32_t start, std::size_t size);
-  void enter_block(std::uint32_t address, std::uint32_t size);
-  std::uint32_t access(std::uint32_t address, unsigned size, const std::uint32_t* written);
+  // thumb.cpp
+  void interpret();
+  void execute(std::uint32_t code);
+  void compute(std::uint32_t code);
+  void use_high_registers(std::uint32_t code);
+  void transfer(unsigned kind, std::uint32_t address, std::uint32_t& value);
+  void store_many(std::uint32_t address, std::uint32_t list);
+  std::uint32_t load_many(std::uint32_t address, std::uint32_t list);
+  void execute_miscellaneous(std::uint32_t code);
+  void execute_wide(std::uint32_t first, std::uint32_t second);
+  void branch(std::uint32_t offset);
+  void branch_to(std::uint32_t target);
+  std::uint32_t fetch(std::uint32_t address);
+  template <typename Unit>
+  Unit load(std::uint32_t address);
+  template <typename Unit>
+  void store(std::uint32_t address, Unit value);
 
-  uc_struct* engine_ = nullptr;
+  // cortex.cpp
+  std::uint32_t load_slowly(std::uint32_t address, std::uint32_t size);
+  void store_slowly(std::uint32_t address, std::uint32_t size, std::uint32_t value);
+  void enter_exception(unsigned exception);
+  void leave_exception(std::uint32_t code);
+  void take_fault(const Fault& fault);
+  void call_supervisor();
+  void use_process_stack(bool process);
+  [[nodiscard]] std::uint32_t read_special(std::uint32_t number) const;
+  void write_special(std::uint32_t number, std::uint32_t value);
+  void stop(Stop reason);
+
   Registers* registers_;
-  std::vector<Region> regions_;
-  std::list<RegisterWindow> windows_;
-  /// By halfword of flash: the instructions in the block that starts there, once it is known.
-  std::vector<std::uint16_t> block_lengths_;
-  std::uint64_t instructions_ = 0;
-  std::uint64_t limit_ = 0;
-  std::uint32_t resume_at_ = 0;
-  bool stopped_early_ = false;
-  /// An exception cannot pass through Unicorn, so it waits here.
-  std::exception_ptr failure_;
+  std::vector<std::uint8_t> flash_, ram_, factory_;
+  std::uint64_t instructions_ = 0, limit_ = 0;
+  std::uint32_t address_ = 0;
+  std::uint32_t other_stack_ = 0;
+  unsigned exception_ = 0;  ///< The one being handled.
+  bool on_process_stack_ = false, masked_ = false, thumb_ = true, event_ = false;
+  Stop stop_ = Stop::limit;
+  std::string fault_;
+
+  // As things stood at the latest backward branch, and whether anything but the context has changed since.
+  Context loop_;
+  std::uint64_t loop_start_ = 0;
+  bool changed_ = true;
 };
 
 }  // namespace magpie::chip

@@ -1,46 +1,52 @@
-// MR_SUBG, for frames of fixed length.
+// MR_SUBG, for basic packets from one buffer.
 #pragma once
 
+#include <span>
 #include <vector>
 
-#include "chip/air_frame.h"
 #include "chip/bus.h"
 #include "chip/cortex.h"
+#include "chip/oscillator_model.h"
 
 namespace magpie::chip {
 
 class MainRadioModel {
  public:
-  struct Window {
-    Nanos start{}, end{};
-  };
+  enum class State : std::uint8_t { idle, sending, keying, receiving };
 
-  MainRadioModel(Bus& bus, Cortex& cortex);
+  MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& oscillators);
 
   /// At the frame's end.
   void hear(const AirFrame& frame);
-  [[nodiscard]] bool interrupt_asserted() const;
-  [[nodiscard]] bool busy() const { return state_ != State::idle; }
+  /// Ends an open window with these bytes, which came in its format.
+  void take(std::span<const std::uint8_t> bytes, bool damaged = false);
 
-  /// Each from the moment that it starts.
-  std::vector<AirFrame> sent;
-  std::vector<Window> windows;
+  [[nodiscard]] bool interrupt_asserted() const {
+    return (bus_->get(STATUS::RFSEQ_IRQ_STATUS::kRegister) & bus_->get(DYNAMIC_REG::RFSEQ_IRQ_ENABLE::kRegister)) != 0;
+  }
+  /// `keying` is sending with the carrier off half the time.
+  [[nodiscard]] State state() const { return state_; }
+  [[nodiscard]] bool busy() const { return state_ != State::idle; }
+  [[nodiscard]] Nanos busy_since() const { return since_; }
+  [[nodiscard]] AirFormat format() const;
+
+  std::vector<AirFrame> sent;  ///< On a bench, each from the moment that it starts.
 
  private:
-  enum class State : std::uint8_t { idle, sending, receiving };
-
   void execute();
   void send();
   void receive();
-  void stop();
+  void abort();
+  void enter(State state);
   void finish(Field flag);
-  [[nodiscard]] AirFormat format() const;
-  std::span<std::uint8_t> buffer();
+  std::span<std::uint8_t> buffer(std::size_t length);
 
-  Bus& bus_;
-  Cortex& cortex_;
+  Bus* bus_;
+  Cortex* cortex_;
+  const OscillatorModel* oscillators_;
   Timer end_;
   State state_ = State::idle;
+  Nanos since_{};
 };
 
 }  // namespace magpie::chip

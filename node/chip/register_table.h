@@ -1,4 +1,4 @@
-// The port's register table as data.
+// The register tables as data, and the models' own as constants.
 #pragma once
 
 #include <cstdint>
@@ -6,6 +6,10 @@
 #include <vector>
 
 #include "stm32wl33/registers.h"
+
+namespace magpie::stm32wl33 {
+#include "chip/model_registers.def"
+}  // namespace magpie::stm32wl33
 
 namespace magpie::chip {
 
@@ -22,6 +26,9 @@ struct NamedRegister {
   std::vector<NamedField> fields;
 };
 
+/// The port's.
 const std::vector<NamedRegister>& register_table();
+/// With the models' additions.
+std::vector<NamedRegister> model_register_table();
 
 }  // namespace magpie::chip

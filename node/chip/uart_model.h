@@ -1,7 +1,7 @@
-// The transmit half of USART1, with a terminal at 115,200 baud on PA1.
+// The transmit half of USART1, with a terminal on PA1.
 #pragma once
 
-#include <string>
+#include <optional>
 
 #include "chip/bus.h"
 
@@ -11,14 +11,22 @@ class UartModel {
  public:
   explicit UartModel(Bus& bus);
 
-  std::string output;
+  [[nodiscard]] bool interrupt_asserted() const {
+    const std::uint32_t enabled = USART::CR1::TCIE(1) | USART::CR1::TXEIE_TXFNFIE(1);
+    return (bus_->get(USART::CR1::kRegister) & bus_->get(USART::ISR::kRegister) & enabled) != 0;
+  }
+  [[nodiscard]] Nanos character_time() const;
+
+  std::string output;  ///< On a bench.
 
  private:
-  void send();
-  [[nodiscard]] bool connected() const;
+  void follow_control();
+  void shift_out();
+  [[nodiscard]] bool enabled() const;
 
-  Bus& bus_;
+  Bus* bus_;
   Timer character_;
+  std::optional<char> waiting_;
 };
 
 }  // namespace magpie::chip

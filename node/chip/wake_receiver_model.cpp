@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdlib>
 #include <optional>
 #include <utility>
@@ -37,66 +38,78 @@ std::optional<std::size_t> find_sync(const Bus& bus, const Chips& chips) {
   return {};
 }
 
-std::optional<std::array<std::uint32_t, 2>> decode_payload(const Bus& bus, const Chips& chips) {
-  const std::size_t length = bus.get(LPAWUR::FRAME_CONFIG0::PAYLOAD_LENGTH);
-  const std::optional<std::size_t> start = find_sync(bus, chips);
+}  // namespace
+
+WakeReceiverModel::WakeReceiverModel(Bus& bus, const OscillatorModel& oscillators, std::function<void()> on_frame)
+    : bus_(&bus), oscillators_(&oscillators), wake_up_(bus), enabling_(bus), on_frame_(std::move(on_frame)) {
+  bus.gate("LPAWUR", RCC::APB2ENR::LPAWUREN);
+  bus.gate("SWITCHABLE", RCC::APB2ENR::LPAWUREN);
+  bus.ones_clear(SWITCHABLE::STATUS::kRegister);
+  bus.leave_out(LPAWUR::RFIP_CONFIG::kRegister, LPAWUR::RFIP_CONFIG::WAKEUP_LEVEL.mask(), "waking on less than a valid CRC");
+  bus.on_write(SWITCHABLE::IRQ_ENABLE::kRegister, [] {});
+  bus.on_reset("LPAWUR", [this] {
+    enabling_.cancel();
+    set_enabled(false);
+  });
+  bus.on_write(LPAWUR::RFIP_CONFIG::kRegister, [this] { follow_enable_bit(); });
+  bus.on_write(LPAWUR::FRAME_SYNC_CONFIG::kRegister, [this] {
+    bus_->doubt_unless(!listening(), "the wake-up receiver must be off while its pattern changes");
+  });
+}
+
+void WakeReceiverModel::follow_enable_bit() {
+  const bool enabled = listening_since_ != kForever;
+  const bool wanted = bus_->is_set(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE);
+  bus_->put(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE, enabled ? 1 : 0);
+  bus_->doubt_unless(oscillators_->slow_clock_runs(), "the wake-up receiver needs the slow clock running");
+  if (wanted == enabled || enabling_.running() || !oscillators_->slow_clock_runs()) return;
+  enabling_.start(kEnableDelay, [this, wanted] { set_enabled(wanted); });
+}
+
+void WakeReceiverModel::set_enabled(bool enabled) {
+  bus_->put(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE, enabled ? 1 : 0);
+  listening_since_ = bus_->is_set(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE) ? bus_->now() : kForever;
+  wake_up_.cancel();
+}
+
+std::uint16_t WakeReceiverModel::sync_word() const {
+  const unsigned length = bus_->is_set(LPAWUR::FRAME_CONFIG0::SYNC_LENGTH) ? 16 : 8;
+  const std::uint32_t chips = bus_->get(LPAWUR::FRAME_SYNC_CONFIG::kRegister);
+  unsigned word = 0;
+  for (unsigned bit = 0; bit < length; ++bit) word |= (chips >> (2 * bit + 1) & 1U) << bit;
+  return static_cast<std::uint16_t>(word);
+}
+
+std::optional<WakeReceiverModel::Payload> WakeReceiverModel::decode(const AirFrame& frame) const {
+  // Timing recovery takes up the 2.4 % between 2,000 chips a second and sixteenths of 32,768 Hz.
+  const std::int64_t periods = frame.format.symbols_per_second * bus_->get(LPAWUR::FRAME_CONFIG0::SLOW_CLK_CYCLE_PER_BIT_CNT);
+  if (frame.damaged || !frame.format.bare_manchester() || std::abs(periods - 32'768) > 32'768 * 3 / 100) return {};
+
+  const Chips chips = manchester_chips(frame.bytes);
+  const std::size_t length = std::min(bus_->get(LPAWUR::FRAME_CONFIG0::PAYLOAD_LENGTH), 8U);
+  const std::optional<std::size_t> start = find_sync(*bus_, chips);
   if (!start || *start + (length + 2) * 16 > chips.size()) return {};
   std::vector<std::uint8_t> bytes(length + 2);
   for (std::size_t bit = 0; bit < bytes.size() * 8; ++bit) {
     if (chips[*start + 2 * bit]) bytes[bit / 8] |= static_cast<std::uint8_t>(0x80U >> bit % 8);
   }
   if (crc16(std::span{bytes}.first(length)) != bytes[length] * 256 + bytes[length + 1]) return {};
-  std::array<std::uint32_t, 2> words{};
-  for (std::size_t index = 0; index < length; ++index)
-    words.at(index / 4) |= std::uint32_t{bytes[index]} << index % 4 * 8;
-  return words;
-}
-
-}  // namespace
-
-WakeReceiverModel::WakeReceiverModel(Bus& bus, std::function<void()> on_frame)
-    : bus_(bus), wake_up_(bus), on_frame_(std::move(on_frame)) {
-  bus.gate("LPAWUR", RCC::APB2ENR::LPAWUREN);
-  bus.gate("SWITCHABLE", RCC::APB2ENR::LPAWUREN);
-  bus.ones_clear(SWITCHABLE::STATUS::kRegister);
-  const auto follow_enable_bit = [this] {
-    const bool enabled = bus_.is_set(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE);
-    listening_since_ = enabled ? std::min(listening_since_, bus_.now()) : kForever;
-    if (!enabled) wake_up_.cancel();
-  };
-  bus.on_reset("LPAWUR", follow_enable_bit);
-  bus.on_write(LPAWUR::RFIP_CONFIG::kRegister, follow_enable_bit);
-  bus.on_write(LPAWUR::FRAME_SYNC_CONFIG::kRegister, [this] {
-    require(!listening(), "the wake-up receiver must be off while its pattern changes");
-  });
-}
-
-bool WakeReceiverModel::interrupt_asserted() const {
-  return bus_.is_set(SWITCHABLE::STATUS::FRAME_VALID_F) && bus_.is_set(SWITCHABLE::IRQ_ENABLE::FRAME_VALID_E);
+  Payload payload{};
+  std::copy_n(bytes.begin(), length, payload.begin());
+  return payload;
 }
 
 void WakeReceiverModel::hear(const AirFrame& frame) {
-  const AirFormat& format = frame.format;
-  const bool clocked = bus_.is_set(RCC::CR::LSERDY) && bus_.get(RCC::CFGR::CLKSLOWSEL) == 1;
-  const bool bare = format.preamble_bits + format.sync_bits + format.crc_bits == 0 && !format.whitened;
-  if (listening_since_ > frame.start || frame.damaged || !clocked || !bare || !format.on_off_keyed ||
-      !format.manchester) {
-    return;
-  }
-  // Timing recovery takes up the 2.4 % between 2,000 chips a second and sixteenths of 32,768 Hz.
-  const std::int64_t expected_rate = 32'768 / bus_.get(LPAWUR::FRAME_CONFIG0::SLOW_CLK_CYCLE_PER_BIT_CNT);
-  if (std::abs(format.symbols_per_second - expected_rate) * 100 > expected_rate * 3) return;
-  require(bus_.get(LPAWUR::RFIP_CONFIG::WAKEUP_LEVEL) == 3, "only waking on a valid CRC is modelled");
+  if (!listening() || listening_since_ > frame.start) return;
+  if (const auto payload = decode(frame)) wake_up_.start(latency, [this, bytes = *payload] { latch(bytes); });
+}
 
-  const auto payload = decode_payload(bus_, manchester_chips(frame.bytes));
-  if (!payload) return;
-  wake_up_.start(latency, [this, words = *payload] {
-    bus_.put(LPAWUR::PAYLOAD_0::PAYLOAD_0, words[0]);
-    bus_.put(LPAWUR::PAYLOAD_1::PAYLOAD_1, words[1]);
-    bus_.put(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE, 0);
-    listening_since_ = kForever;
-    on_frame_();
-  });
+void WakeReceiverModel::latch(const Payload& payload) {
+  const auto words = std::bit_cast<std::array<std::uint32_t, 2>>(payload);
+  bus_->put(LPAWUR::PAYLOAD_0::kRegister, words[0]);
+  bus_->put(LPAWUR::PAYLOAD_1::kRegister, words[1]);
+  set_enabled(false);
+  on_frame_();
 }
 
 }  // namespace magpie::chip

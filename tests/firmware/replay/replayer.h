@@ -5,9 +5,9 @@
 #include <optional>
 #include <string>
 
-#include "board/image.h"
-#include "chip/cortex.h"
+#include "image/image.h"
 #include "firmware/replay/recording.h"
+#include "firmware/replay/unicorn_cortex.h"
 
 namespace magpie::replay {
 
@@ -35,7 +35,7 @@ class Replayer {
   explicit Replayer(const board::Image& image);
 
   Outcome replay(const DeviceRecording& recording);
-  chip::Cortex& cortex() { return cortex_; }
+  UnicornCortex& cortex() { return cortex_; }
 
  private:
   void boot(const core::Config& config, const Step& step);
@@ -44,7 +44,7 @@ class Replayer {
   std::optional<std::string> replay_step(const Step& step, Cost& cost);
   std::span<std::uint8_t> mailbox(std::size_t offset, std::size_t size);
 
-  chip::Cortex cortex_;
+  UnicornCortex cortex_;
   std::uint32_t mailbox_;
   std::uint32_t stack_bottom_;
 };

@@ -1,4 +1,4 @@
-if(NOT TARGET magpie_chip)
+if(MAGPIE_SANITIZE)
   return()
 endif()
 find_package(tinyxml2 REQUIRED)

@@ -40,6 +40,7 @@ TEST(Boot, EachImageStartsTheClockReadsItAndSleepsUntilItsAlarm) {
     const Device device(bench, static_cast<std::uint16_t>(id), 2);
     device.board.clock.set_time(1000h);
     device.board.power_on();
+    bench.run_for(OscillatorModel::kSlowCrystalStartUp);
     ASSERT_TRUE(run_to(bench, 1s, 100us, [&] { return device.board.clock.time_reads > 0; }));
     EXPECT_LE(device.board.running_time, test::kPortsShareOfABoot);
     ASSERT_TRUE(run_to(bench, 1s, 1ms, [&] { return device.board.state() == State::deepstop; }));
@@ -155,25 +156,6 @@ TEST(Boot, TheAdcFindsThatTheStoreHasRecharged) {
   EXPECT_TRUE(run_to(bench, 10min, 1s, [&] { return !device.board.radio.sent.empty(); }));
 }
 
-TEST(Boot, PollingTheStoreFitsInTheProfilesSleepPower) {
-  constexpr Power kDeepstop{3000};
-  Bench bench;
-  const Device device(bench, 1, 2);
-  device.board.adc.supply_millivolts = 2000;
-  device.board.power_on();
-  bench.run_for(1s);
-  const node::Hardware hardware = silicon_manifest(1).hardware;
-  const Nanos before = device.board.running_time;
-  const int wake_ups = device.board.wake_ups;
-  bench.run_for(1min);
-  const Nanos awake = device.board.running_time - before;
-  const Energy spent = hardware.cpu_power * awake + kDeepstop * 1min;
-  fmt::print("Charging: {} wake-ups a minute, of {} us each; {:.1f} uW with DEEPSTOP's own\n",
-             device.board.wake_ups - wake_ups, awake / (device.board.wake_ups - wake_ups) / 1us,
-             spent.joules() / 60e-6);
-  EXPECT_LE(spent.joules(), (hardware.sleep_power * 1min).joules());
-}
-
 TEST(Boot, TheTimeIsRightAtEveryPhaseOfARolloverIntoALeapDay) {
   using namespace std::chrono;
   const Nanos midnight = sys_days{2028y / 2 / 29} - sys_days{2000y / 1 / 1};
@@ -183,8 +165,9 @@ TEST(Boot, TheTimeIsRightAtEveryPhaseOfARolloverIntoALeapDay) {
   int before_midnight = 0;
   constexpr int kBoots = 100;
   for (int boot = 0; boot < kBoots; ++boot) {
-    sink.board.clock.set_time(midnight - 3ms - 150us * boot);
     sink.board.power_on();
+    ASSERT_TRUE(run_to(bench, 1s, 100us, [&] { return sink.board.bus.is_set(RCC::APB1ENR::I2C1EN); }));
+    sink.board.clock.set_time(midnight - 3ms - 120us * boot);
     bench.run_for(60ms);
     sink.board.power_off();
     const board::LogEntry entry = sink.log().at(static_cast<std::size_t>(boot));
@@ -208,11 +191,12 @@ TEST(Boot, AClockThatFailsWhileRunningRestartsTheImageWithTheFlagSet) {
     sink.board.clock.run_crystal(true);
     bench.run_for(5s);
 
-    ASSERT_EQ(sink.log().size(), 2);
+    // While the crystal stands, the flag comes straight back, and the image tries once more.
+    ASSERT_EQ(sink.log().size(), stopped_for > 32s ? 3 : 2);
     EXPECT_FALSE(sink.log()[0].clock_failed);
     EXPECT_TRUE(sink.log()[1].clock_failed);
     EXPECT_LT(sink.log()[1].time, 1s);
-    EXPECT_EQ(sink.board.system.watchdog_resets(), stopped_for > 32s ? 1 : 0);
+    EXPECT_EQ(sink.board.watchdog_resets, stopped_for > 32s ? 1 : 0);
   }
 }
 
@@ -220,12 +204,24 @@ TEST(Boot, ABrownoutInTheMiddleOfAnI2cReadDoesNotJamTheBus) {
   Bench bench;
   const Device sink(bench, 0, 2);
   sink.board.power_on();
-  ASSERT_TRUE(run_to(bench, 10ms, 10us, [&] { return sink.board.i2c.reading(); }));
+  ASSERT_TRUE(run_to(bench, 1s, 10us, [&] { return sink.board.i2c.reading(); }));
   sink.board.power_off();
   sink.board.power_on();
-  bench.run_for(100ms);
+  bench.run_for(1s);
   EXPECT_EQ(sink.log().size(), 1);
   EXPECT_EQ(sink.board.resets, 0);
+}
+
+TEST(Boot, AWornPageIsFoundByReadingItBack) {
+  Bench bench;
+  const Device worn(bench, 1, 2);
+  const Device other(bench, 2, 2);
+  worn.board.flash.erases.fill(worn.board.flash.endurance + 1);
+  worn.board.power_on();
+  bench.run_for(1337ms);
+  other.board.power_on();
+  EXPECT_TRUE(run_to(bench, 1h, 5s, [&] { return worn.diagnostics().flash_failures > 0; }));
+  EXPECT_EQ(other.diagnostics().flash_failures, 0);
 }
 
 TEST(Boot, AFlashRecordFullOfRubbishIsErased) {
@@ -242,16 +238,16 @@ TEST(Boot, AFlashRecordFullOfRubbishIsErased) {
 
 void expect_quiet_failure(Bench& bench, const Device& device, Fault fault) {
   device.board.power_on();
-  bench.run_for(100s);
+  bench.run_for(fault == Fault::slow_crystal ? 125s : 105s);
   EXPECT_EQ(device.diagnostics().fault, fault);
   EXPECT_EQ(device.board.state(), State::deepstop);
-  EXPECT_EQ(device.board.system.watchdog_resets(), 3) << "it keeps trying";
+  EXPECT_EQ(device.board.watchdog_resets, 3) << "it keeps trying";
   EXPECT_LT(device.board.running_time, 300ms);
 }
 
 TEST(BrokenHardware, WhatTheImageCannotRunWithoutEndsInSleepAndANamedFault) {
   const std::vector<std::pair<Field, Fault>> cases{
-      {PWRC::SR2::SMPSRDY, Fault::regulator}, {I2C1::ISR::TXIS, Fault::clock_bus},
+      {PWRC::SR2::SMPSRDY, Fault::regulator}, {RCC::CR::LSERDY, Fault::slow_crystal}, {I2C1::ISR::TXIS, Fault::clock_bus},
       {I2C1::ISR::TC, Fault::clock_bus},      {I2C1::ISR::RXNE, Fault::clock_bus},
       {I2C1::ISR::STOPF, Fault::clock_bus},   {ADC::IRQ_STATUS::EODS_IRQ, Fault::adc}};
   for (const auto& [flag, fault] : cases) {

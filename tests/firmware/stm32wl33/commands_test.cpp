@@ -41,6 +41,17 @@ TEST_F(BoardCommands, ProvisionWritesFormsThatBinutilsAgreeWith) {
   EXPECT_EQ(board.radio.sent[0].format.carrier_hz, 868'300'000);
 }
 
+TEST_F(BoardCommands, ProvisionMakesFurtherSinksAndSetsAPeriod) {
+  folder_.write("site.yaml", "{duration: 1h, reporters: 9, hardware: {profile: silicon}, reporting: {every: 10min}, sinks: [{}, {}]}");
+  const test::ShellResult result = shell(R"(
+    magpie provision $images/magpie-sink.hex --manifest site.yaml --id 10 --out second.hex
+    magpie provision $images/magpie-reporter.hex --reporters 9 --set 'protocol.extensions=[reliable]' --out 1.hex
+    magpie provision 1.hex --id 2 --every 5min --out 2.hex)");
+  ASSERT_EQ(result.status, 0) << result.err;
+  EXPECT_THAT(result.out, HasSubstr("second.hex: sink 10 for 9 reporters, at 915 MHz, every 10min\n"));
+  EXPECT_THAT(result.out, HasSubstr("2.hex: reporter 2 of 9 reporters, at 915 MHz, every 5min, reliable\n"));
+}
+
 TEST_F(BoardCommands, ProvisionRefusesBadRequestsAndOverwritesNothing) {
   folder_.write("taken.hex", "mine");
   for (const auto& [options, phrase] :
@@ -74,6 +85,7 @@ TEST_F(BoardCommands, CollectTurnsACaptureOrAPipeIntoReceivedCsv) {
   const std::string row = "61.050000,7,3,12,100 101,2048 0\n";
   const std::string expected = header + row + row;
   for (const std::string out : {"file", "pipe", "wide"}) EXPECT_EQ(file(out + "/received.csv"), expected);
+  EXPECT_THAT(file("file/readings.csv"), HasSubstr("\n7,101,0,61.05,,\n")) << "a line without ages states no time";
   EXPECT_EQ(file("timed/received.csv"), header);
   EXPECT_THAT(result.err, HasSubstr("capture.txt:3: skipped"));
 

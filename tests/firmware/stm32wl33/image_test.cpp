@@ -15,8 +15,8 @@ TEST(Images, FitTheirBudgetsAndLinkNoHeapExceptionsOrFloatingPoint) {
     const board::Image image = shipped_image(role);
     const board::Footprint used = board::footprint(image);
     EXPECT_EQ(image.provisioning().reporters, 1024);
-    EXPECT_LE(used.flash_bytes, 64 * 1024);
-    EXPECT_LE(used.ram_bytes, 16 * 1024);
+    EXPECT_LE(used.flash_bytes, 128 * 1024);
+    EXPECT_LE(used.ram_bytes, 24 * 1024);
     EXPECT_GT(used.ram_bytes, used.stack_bytes);
     EXPECT_TRUE(image.elf().symbols.contains("__aeabi_lmul")) << "library routines must be there to be seen";
     EXPECT_THAT(used.forbidden_symbols, testing::IsEmpty());
@@ -33,9 +33,7 @@ TEST(Images, HoldTheSameBytesInAllThreeForms) {
 
 TEST(Images, CarryTheSiliconProfilesConfig) {
   const core::Config expected = silicon_manifest(1024).devices[1].config;
-  core::Config carried;
-  std::memcpy(static_cast<void*>(&carried), shipped_image("reporter").provisioning().config.data(),
-              sizeof(carried));
+  const core::Config carried = shipped_image("reporter").provisioning().settings();
   EXPECT_EQ(carried.tick, expected.tick);
   EXPECT_EQ(carried.wake_airtime, core::milliseconds(136));
   EXPECT_EQ(carried.levels.radio_on, expected.levels.radio_on);
@@ -81,8 +79,8 @@ TEST(Bench, RefusesWhatTheChipOrTheRegisterTableLacks) {
   EXPECT_NO_THROW(run_snippet(PWRC::EWUA::kRegister.address, kStore));
   EXPECT_THROW(run_snippet(kRamStart, kDivide), Violation);
   EXPECT_THROW(run_snippet(kRamStart + 2, kStore), Violation);
-  EXPECT_THROW(run_snippet(kRamStart + kRamBudget, kStore), Violation);
-  EXPECT_THROW(run_snippet(0x48600000, kStore), Violation) << "a register outside the table";
+  EXPECT_THROW(run_snippet(kRamStart + kChipRamBytes, kStore), Violation);
+  EXPECT_THROW(run_snippet(0x40002000, kStore), Violation) << "a register outside the table";
   EXPECT_THROW(run_snippet(PWRC::CR2::kRegister.address, kStore), Violation) << "a field outside the table";
   EXPECT_THROW(run_snippet(USART::BRR::kRegister.address, kStore), Violation) << "a block without its clock";
 }

@@ -132,6 +132,27 @@ TEST_F(ImageNetwork, WithTheExtensionsReadingsOutlastASinkOutageAndAreConfirmed)
   for (const Device& device : devices_) EXPECT_EQ(device.diagnostics().late_radio_commands, 0);
 }
 
+TEST_F(ImageNetwork, TheSinkConfirmsNothingBeforeItsLineHasLeft) {
+  ASSERT_NO_FATAL_FAILURE(form({"protocol.extensions=[reliable]"}));
+  bench_.run_for(1min);
+  BoardModel& sink = devices_[0].board;
+  const auto packets = [&] {
+    return std::ranges::count(sink.radio.sent, false, [](const AirFrame& frame) { return frame.format.on_off_keyed; });
+  };
+  for (int confirmation = 0; confirmation < 3; ++confirmation) {
+    const auto before = packets();
+    ASSERT_TRUE(run_to(bench_, 1min, 500us, [&] { return packets() > before; }));
+    const std::size_t printed = sink.uart.output.size();
+    EXPECT_TRUE(sink.uart.output.ends_with('\n'));
+    bench_.run_for(100ms);
+    EXPECT_EQ(sink.uart.output.size(), printed) << "the line came after its confirmation";
+  }
+  sink.bus.stall(USART::ISR::TC);
+  const auto before = packets();
+  bench_.run_for(1min);
+  EXPECT_EQ(packets(), before) << "with a broken UART, the reporters must keep their readings";
+}
+
 TEST_F(ImageNetwork, AWindowListensOnAfterADamagedPacketAndEndsWithoutItsTimer) {
   ASSERT_NO_FATAL_FAILURE(form());
   const MainRadioModel& radio = devices_[0].board.radio;

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "chip/chip_map.h"
 #include "chip/register_table.h"
 
 namespace magpie::chip {
@@ -24,7 +25,7 @@ std::uint32_t child_number(const XMLElement& element, const char* name) {
 
 /// The table leaves out two prefixes of the SVD's names, and mends two of its misspellings.
 std::string table_name(std::string name) {
-  if (name.starts_with("I2C_") || name.starts_with("IWDG_")) name.erase(0, name.find('_') + 1);
+  if (name.starts_with("I2C_") || name.starts_with("IWDG_") || name.starts_with("RNG_")) name.erase(0, name.find('_') + 1);
   if (name == "SNYTH_FREQ") return "SYNTH_FREQ";
   return name == "RX_CRC_FRROR_F" ? "RX_CRC_ERROR_F" : name;
 }
@@ -73,7 +74,28 @@ class Svd : public testing::Test {
 
 TEST_F(Svd, EveryRegisterAndFieldOfThePortAgrees) {
   EXPECT_GT(register_table().size(), 50);
-  EXPECT_THAT(disagreements(register_table()), testing::IsEmpty());
+  EXPECT_THAT(disagreements(model_register_table()), testing::IsEmpty());
+}
+
+TEST_F(Svd, TheMapOfTheChipAgrees) {
+  int compared = 0;
+  for (const MappedBlock& block : chip_map()) {
+    const XMLElement* known = find_named(*document_.RootElement(), "peripherals", block.name);
+    if (block.name == "CORTEX" || block.name == "MPU") continue;
+    ASSERT_NE(known, nullptr) << block.name;
+    for (const XMLElement* reg = known->FirstChildElement("registers")->FirstChildElement(); reg != nullptr;
+         reg = reg->NextSiblingElement()) {
+      const std::uint32_t offset = child_number(*reg, "addressOffset");
+      // Past this lie only numbers that identify a block.
+      if (offset > 0x200) continue;
+      const auto mapped = std::ranges::find(block.registers, child_number(*known, "baseAddress") + offset, &MappedRegister::address);
+      ASSERT_NE(mapped, block.registers.end()) << block.name << " " << child_text(*reg, "name");
+      const bool has_value = block.modelled && reg->FirstChildElement("resetValue") != nullptr;
+      EXPECT_EQ(mapped->reset_value, has_value ? child_number(*reg, "resetValue") : 0) << mapped->name;
+      ++compared;
+    }
+  }
+  EXPECT_GT(compared, 400);
 }
 
 TEST_F(Svd, AWrongAddressBitWidthOrNameIsFound) {

@@ -1,14 +1,14 @@
-#include "board/image.h"
+#include "image/image.h"
 
 #include <gmock/gmock.h>
 
 #include <algorithm>
-#include <cstring>
 
 #include "board/footprint.h"
-#include "board/intel_hex.h"
+#include "image/intel_hex.h"
 #include "board/provision.h"
 #include "manifest/load.h"
+#include "stm32wl33/memory_map.h"
 #include "support/refusal.h"
 #include "support/scratch_folder.h"
 
@@ -32,11 +32,7 @@ class ImageFile : public testing::Test {
     provision_as_shipped(image);
     return image;
   }
-  static core::Config config_in(const Image& image) {
-    core::Config config;
-    std::memcpy(static_cast<void*>(&config), image.provisioning().config.data(), sizeof(config));
-    return config;
-  }
+  static core::Config config_in(const Image& image) { return image.provisioning().settings(); }
 
   test::ScratchFolder folder_;
 };
@@ -47,7 +43,7 @@ TEST_F(ImageFile, TheRecordKeepsItsStoredFormat) {
   const auto record = image.flash().subspan(0xC0, 256);
   EXPECT_THAT(std::vector(record.begin(), record.begin() + 16),
               testing::ElementsAre('M', 'G', 'P', 'I', stm32wl33::crc16(record.subspan(6)) % 256,
-                                   stm32wl33::crc16(record.subspan(6)) / 256, 1, 1, 2, 1, 4, 3, 0x00, 0xA1,
+                                   stm32wl33::crc16(record.subspan(6)) / 256, 2, 1, 2, 1, 4, 3, 0x00, 0xA1,
                                    0xBC, 0x33));
   EXPECT_TRUE(image.contents_for("a.bin").ends_with("code!"));
   EXPECT_EQ(describe(image.provisioning()), "reporter 258 of 772 reporters, at 868 MHz");
@@ -89,11 +85,49 @@ TEST_F(ImageFile, OneFromAnotherBuildTakesAnIdButNoConfig) {
   EXPECT_TRUE(refused([&] { provision(image, {.manifest = &manifest}); }, 0, {"another version"}));
 }
 
+TEST_F(ImageFile, SettingsAreStoredFieldByFieldAtFixedPlaces) {
+  core::Config config{.tick = {0x0102}, .full = {0x0304}, .report_every = {0x0506}};
+  config.extensions.adaptive = config.extensions.building = true;
+  std::array<std::uint8_t, stm32wl33::kConfigBytes> bytes{};
+  stm32wl33::encode_config(config, bytes);
+  for (const auto& [place, value] : {std::pair{0, 2}, {1, 1}, {102, 4}, {103, 3}, {108, 90}, {115, 1}, {116, 1}, {121, 6}})
+    EXPECT_EQ(bytes.at(place), value) << place;
+  for (std::size_t index = 0; index < bytes.size(); ++index) {
+    decltype(bytes) one_bit{};
+    one_bit[index] = 1;
+    stm32wl33::encode_config(stm32wl33::decode_config(one_bit), bytes);
+    EXPECT_EQ(bytes, one_bit);
+  }
+}
+
+TEST_F(ImageFile, OneOfTheFirstReleaseTakesWhatItKnowsInItsOwnFormat) {
+  Image image = load(blank_bytes({.version = 1, .config_layout = Provisioning::kReleasedLayout}));
+  const manifest::Manifest known = silicon_manifest(3, {"protocol.extensions=[reliable]"});
+  provision(image, {.id = 2, .carrier_hz = 915'000'000, .manifest = &known});
+  EXPECT_EQ(image.provisioning().version, 1);
+  EXPECT_EQ(describe(image.provisioning()), "reporter 2 of 3 reporters, at 915 MHz, reliable");
+  EXPECT_TRUE(refused([&] { provision(image, {.report_every = core::seconds(60)}); }, 0, {"earlier release"}));
+}
+
+TEST_F(ImageFile, ACutCopyIsKnownByTheLengthInItsRecord) {
+  const std::string whole = shipped(Role::reporter).contents_for("a.bin");
+  EXPECT_TRUE(refused([&] { load(whole.substr(0, whole.size() - 1)); }, 0, {"cut short"}));
+}
+
+TEST(IntelHex, LeavesTheFlashRecordOfTheFirstReleaseOutOfALargeImage) {
+  static_assert(stm32wl33::kRecordsStart == 0x1004E000);
+  std::vector<std::uint8_t> flash(stm32wl33::kFlashBudget, 7);
+  std::fill_n(flash.begin() + 0xE000, stm32wl33::kRecordsRoom, 0xFF);
+  const std::string hex = to_intel_hex(flash);
+  EXPECT_THAT(hex, testing::Not(testing::HasSubstr("FFFFFFFF")));
+  EXPECT_EQ(from_intel_hex(text::replace_all(hex, "\r", ""), "f"), flash);
+}
+
 TEST_F(ImageFile, AnythingElseIsRefusedByName) {
   EXPECT_TRUE(refused([&] { load(""); }, 0, {"image", "not a Magpie image"}));
   EXPECT_TRUE(refused([&] { load(std::string(5000, 'x')); }, 0, {"not a Magpie image"}));
-  EXPECT_TRUE(refused([&] { load(blank_bytes({}) + std::string(70'000, 'x')); }, 0, {"not a Magpie image"}));
-  EXPECT_TRUE(refused([&] { load(blank_bytes({.version = 2})); }, 0, {"format 2"}));
+  EXPECT_TRUE(refused([&] { load(blank_bytes({}) + std::string(140'000, 'x')); }, 0, {"not a Magpie image"}));
+  EXPECT_TRUE(refused([&] { load(blank_bytes({.version = 3})); }, 0, {"format 3"}));
   EXPECT_TRUE(refused([&] { load("\177ELF\1\1"); }, 0, {"cut short"}));
   EXPECT_TRUE(refused([&] { load("\177ELF" + std::string(100, '\2')); }, 0, {"not for a Cortex-M"}));
   Image blank = load(blank_bytes({}));

@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "board/log_source.h"
+#include "board/reading_rows.h"
 #include "stm32wl33/log_line.h"
 
 namespace magpie::board {
@@ -29,9 +30,20 @@ TEST(SinkLog, LinesKeepTheirFormat) {
       printed(core::milliseconds(61'050), kTwoReadings).starts_with("R1,61.05,7,3,12,100,2048,101,0*"));
 }
 
+TEST(SinkLog, AgesGoInTheSecondFormatAndGiveEachReadingItsTime) {
+  using namespace std::chrono;
+  const core::Reception sent{{7}, {3}, 12, 3, {{{100, 2048, {6005}}, {101, 0}, {105, 9, {0}}}}};
+  const std::string line = printed(core::milliseconds(61'050), sent);
+  EXPECT_TRUE(line.starts_with("R2,61.05,7,3,12,100,2048,6005,,0,,105,9,0*")) << line;
+  const auto entry = parse_log_line(without_ending(line));
+  ASSERT_TRUE(entry && entry->reception);
+  EXPECT_EQ(reading_rows(*entry->reception, entry->time, sys_days{2026y / 3 / 2} + 8h),
+            "7,100,2048,61.05,-539.45,2026-03-02T07:49:59Z\n7,101,0,61.05,,\n7,105,9,61.05,61.05,2026-03-02T08:00:00Z\n");
+}
+
 TEST(SinkLog, EveryNumberOfReadingsReadsBackAtItsLongest) {
   core::Reception sent{{UINT16_MAX}, {UINT16_MAX}, UINT16_MAX};
-  sent.readings.fill({UINT32_MAX, UINT16_MAX});
+  sent.readings.fill({UINT32_MAX, UINT16_MAX, {UINT32_MAX - 1}});
   for (; sent.count <= sent.readings.size(); ++sent.count) {
     const auto entry = parse_log_line(without_ending(printed(core::milliseconds(3'155'759'999'990), sent)));
     ASSERT_TRUE(entry && entry->reception);

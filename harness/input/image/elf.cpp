@@ -1,4 +1,4 @@
-#include "board/elf.h"
+#include "image/elf.h"
 
 #include <gelf.h>
 

@@ -1,4 +1,4 @@
-#include "board/intel_hex.h"
+#include "image/intel_hex.h"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,9 @@
 #include <array>
 #include <charconv>
 #include <numeric>
+#include <utility>
 
+#include "image/flash_bytes.h"
 #include "stm32wl33/memory_map.h"
 #include "text/input_error.h"
 #include "text/strings.h"
@@ -14,12 +16,9 @@
 namespace magpie::board {
 namespace {
 
-enum RecordType : std::uint8_t { data = 0, end_of_file = 1, upper_address = 4, entry_point = 5 };
+enum RecordType : std::uint8_t { data = 0, end_of_file = 1, segment_entry = 3, upper_address = 4, entry_point = 5 };
 /// Length, address and type come before a record's data, and a checksum after.
 constexpr std::size_t kRecordHead = 4;
-
-static_assert(stm32wl33::kFlashStart % 0x10000 == 0 && stm32wl33::kFlashBudget <= 0x10000,
-              "one upper address must serve the whole image");
 
 std::uint8_t byte_sum(const std::vector<std::uint8_t>& bytes) {
   return static_cast<std::uint8_t>(std::accumulate(bytes.begin(), bytes.end(), 0U));
@@ -51,11 +50,19 @@ std::vector<std::uint8_t> record_bytes(std::string_view line, const text::Locati
 
 std::string to_intel_hex(std::span<const std::uint8_t> flash) {
   constexpr std::size_t kBytesPerLine = 16;
-  constexpr std::array<std::uint8_t, 2> kUpper{stm32wl33::kFlashStart >> 24U,
-                                               (stm32wl33::kFlashStart >> 16U) & 0xFFU};
-  std::string lines = hex_record(upper_address, 0, kUpper);
+  std::string lines;
+  std::size_t upper = 0;
   for (std::size_t offset = 0; offset < flash.size(); offset += kBytesPerLine) {
-    lines += hex_record(data, offset, flash.subspan(offset, std::min(kBytesPerLine, flash.size() - offset)));
+    const std::size_t address = stm32wl33::kFlashStart + offset;
+    const auto bytes = flash.subspan(offset, std::min(kBytesPerLine, flash.size() - offset));
+    // A programmer erases only the pages that the file names, so an upgrade keeps the flash record.
+    const bool erased = std::ranges::all_of(bytes, [](std::uint8_t byte) { return byte == 0xFF; });
+    if (erased && address - stm32wl33::kRecordsStart < stm32wl33::kRecordsRoom) continue;
+    if (std::exchange(upper, address >> 16U) != address >> 16U) {
+      const std::array halves{static_cast<std::uint8_t>(upper >> 8U), static_cast<std::uint8_t>(upper)};
+      lines += hex_record(upper_address, 0, halves);
+    }
+    lines += hex_record(data, address, bytes);
   }
   return lines + hex_record(end_of_file, 0, {});
 }
@@ -75,14 +82,9 @@ std::vector<std::uint8_t> from_intel_hex(std::string_view lines, const std::stri
       base = (payload[0] * std::uint64_t{256} + payload[1]) << 16U;
     } else if (type == data) {
       const std::uint64_t address = base + record[1] * std::uint64_t{256} + record[2];
-      if (address < stm32wl33::kFlashStart || address + payload.size() > stm32wl33::kRecordsStart) {
-        throw text::InputError(where, fmt::format("{:#x} is outside a Magpie image's flash", address));
-      }
-      const std::size_t offset = address - stm32wl33::kFlashStart;
-      flash.resize(std::max(flash.size(), offset + payload.size()), 0xFF);
-      std::ranges::copy(payload, std::span{flash}.subspan(offset).begin());
-    } else if (type != entry_point) {
-      throw text::InputError(where, fmt::format("a record of type {} has no place in a Magpie image", type));
+      place_in_flash(flash, address, payload, where);
+    } else if (type != entry_point && type != segment_entry) {
+      throw text::InputError(where, fmt::format("a record of type {} has no place in an image for this chip", type));
     }
   }
   throw text::InputError({name}, "the end-of-file record is missing, so the file is cut short");

@@ -8,16 +8,19 @@
 #include <string>
 #include <vector>
 
-#include "board/elf.h"
+#include "image/elf.h"
 #include "stm32wl33/provisioning.h"
+#include "text/input_error.h"
 
 namespace magpie::board {
 
 /// Anything wrong with a file throws text::InputError.
 class Image {
  public:
-  /// ELF, Intel HEX or raw binary, told apart by content.
+  /// One of Magpie's: ELF, Intel HEX or raw binary, told apart by content.
   explicit Image(const std::filesystem::path& file);
+  /// Anyone's, so long as the chip could start it.
+  static Image of_any_firmware(const std::filesystem::path& file);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   /// From the start of the chip's flash.
@@ -25,6 +28,7 @@ class Image {
   /// Only an image read from an ELF file has it.
   [[nodiscard]] const Elf& elf() const;
 
+  [[nodiscard]] bool has_provisioning() const;
   [[nodiscard]] stm32wl33::Provisioning provisioning() const;
   /// Also brings its checksum up to date.
   void set_provisioning(stm32wl33::Provisioning record);
@@ -33,12 +37,18 @@ class Image {
   [[nodiscard]] std::string contents_for(const std::filesystem::path& file) const;
 
  private:
-  void load_segments();
+  Image(const std::filesystem::path& file, bool any_firmware);
+  void check_record() const;
+  void check_vectors() const;
 
   std::string name_;
   std::string file_bytes_;
   std::optional<Elf> elf_;
   std::vector<std::uint8_t> flash_;
 };
+
+/// Puts these settings in a record, but not their ID and N. Throws text::InputError if the record's image
+/// has no way to follow them.
+void put_settings(stm32wl33::Provisioning& record, const core::Config& config, const text::Location& where);
 
 }  // namespace magpie::board

@@ -1,0 +1,63 @@
+// What a board shows to whoever watches it.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "chip/air_frame.h"
+#include "core/port.h"
+
+namespace magpie::chip {
+
+enum class ResetCause : std::uint8_t { power, software, watchdog, lockup };
+
+namespace notice {
+
+/// The image goes against what ST's code or the clock's drivers do, and the real part might not stand it.
+struct Doubt {
+  std::string what;
+};
+struct HardFault {
+  std::string cause;
+};
+struct Reset {
+  ResetCause cause{};
+  std::string detail;
+};
+struct Sending {
+  AirFrame frame;
+};
+struct WindowOpened {
+  Nanos end{};
+  AirFormat format;
+};
+/// Before its end, and with no packet.
+struct WindowAborted {};
+struct Printed {
+  char character = 0;
+};
+struct Sensed {
+  std::uint16_t millivolts = 0;
+};
+struct WriteBegan {
+  Nanos length{};
+};
+struct Stored {
+  core::StorageCommand::Kind kind{};
+  std::uint32_t place = 0;  ///< An address in flash, or an offset in backup RAM.
+  std::vector<std::uint8_t> bytes;  ///< Those really changed.
+  bool torn = false;
+};
+/// The image ran a YIELD. See stm32wl33/observer.h.
+struct Hint {};
+
+}  // namespace notice
+
+using Notice = std::variant<notice::Doubt, notice::HardFault, notice::Reset, notice::Sending,
+                            notice::WindowOpened, notice::WindowAborted, notice::Printed, notice::Sensed,
+                            notice::WriteBegan, notice::Stored, notice::Hint>;
+
+}  // namespace magpie::chip
