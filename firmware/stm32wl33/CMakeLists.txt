@@ -21,6 +21,7 @@ magpie_chip_objects(chip_replay replay/replay_main.cpp)
 magpie_chip_objects(chip_startup startup.cpp runtime.cpp long_division.cpp)
 magpie_chip_objects(chip_reporter reporter_image.cpp)
 magpie_chip_objects(chip_sink sink_image.cpp)
+target_link_libraries(chip_reporter PUBLIC magpie_building)
 target_link_libraries(chip_sink PUBLIC magpie_sink)
 set_target_properties(chip_startup PROPERTIES UNITY_BUILD OFF)
 

@@ -1,6 +1,5 @@
 // What makes an image a reporter.
-#include <optional>
-
+#include "building/reporter.h"
 #include "core/reporter.h"
 #include "stm32wl33/role.h"
 
@@ -9,8 +8,7 @@ namespace magpie::stm32wl33 {
 extern "C" [[gnu::section(".provisioning")]] const Provisioning magpie_provisioning{.role = Role::reporter};
 
 core::Firmware& construct_firmware(const core::Config& config) {
-  static constinit std::optional<core::Reporter> firmware;
-  return firmware.emplace(config);
+  return construct_either<core::Reporter, building::Reporter>(config);
 }
 
 }  // namespace magpie::stm32wl33

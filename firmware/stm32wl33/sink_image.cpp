@@ -1,6 +1,5 @@
 // What makes an image a sink.
-#include <optional>
-
+#include "sink/building_sink.h"
 #include "sink/sink.h"
 #include "stm32wl33/role.h"
 
@@ -9,8 +8,7 @@ namespace magpie::stm32wl33 {
 extern "C" [[gnu::section(".provisioning")]] const Provisioning magpie_provisioning{.role = Role::sink};
 
 core::Firmware& construct_firmware(const core::Config& config) {
-  static constinit std::optional<sink::Sink> firmware;
-  return firmware.emplace(config);
+  return construct_either<sink::Sink, sink::BuildingSink>(config);
 }
 
 }  // namespace magpie::stm32wl33

@@ -30,7 +30,7 @@ void check_identity(const stm32wl33::Provisioning& record, const text::Location&
 /// Times on the air and the clock's step are the port's, and no Config can change them.
 void check_runs_on_the_chip(const manifest::Manifest& manifest, const node::Hardware& hardware) {
   const text::Location where{"the settings"};
-  if (manifest.protocol != "magpie") {
+  if (manifest.protocol != "magpie" && manifest.protocol != "library") {
     throw text::InputError(where,
                            fmt::format("the images run magpie, not {}", text::quote(manifest.protocol)));
   }

@@ -18,6 +18,7 @@ using stm32wl33::kFlashStart;
 using stm32wl33::kRamStart;
 
 constexpr std::uint32_t kTestedRam = 0x1000;
+constexpr std::uint32_t kFirstWideCode = 0xE800;
 constexpr std::uint32_t kFirstCode = kFlashStart + 0x1000;
 
 /// Leaves out what the architecture calls unpredictable, and what needs an exception or a sleep.
@@ -27,7 +28,9 @@ bool has_a_defined_result(std::uint32_t code) {
   if (high_register_form) return (code & 0x87U) != 0x85 && (code >> 8U != 0x45 || (code & 0xC0U) != 0);
   if (code >> 12U == 0xC) return code % 256 != 0 && (code >= 0xC800 || (code >> (code >> 8U & 7U) & 1U) == 0);
   if ((code & 0xF600U) == 0xB400) return code % 512 != 0;
-  return code >> 8U != 0xB6 && code >> 9U != 0x5F && code >> 8U != 0xDF && code < 0xE800;
+  // Unicorn's M0 runs CBZ and CBNZ, which Armv6-M lacks.
+  if ((code & 0xF500U) == 0xB100) return false;
+  return code >> 8U != 0xB6 && code >> 9U != 0x5F && code >> 8U != 0xDF;
 }
 
 class Interpreter : public testing::Test {
@@ -95,14 +98,18 @@ class Interpreter : public testing::Test {
 };
 
 TEST_F(Interpreter, AgreesOnEachSixteenBitInstructionWithRandomOperands) {
-  for (std::uint32_t code = 0; code <= UINT16_MAX; ++code) place(kFirstCode + 2 * code, code);
+  // A branch after each keeps Unicorn from translating all that follows.
+  for (std::uint32_t code = 0; code < kFirstWideCode; ++code) {
+    place(kFirstCode + 4 * code, code);
+    place(kFirstCode + 4 * code + 2, 0xE7FE);
+  }
   int ran = 0;
-  for (std::uint32_t code = 0; code <= UINT16_MAX && !HasFailure(); ++code) {
+  for (std::uint32_t code = 0; code < kFirstWideCode && !HasFailure(); ++code) {
     if (!has_a_defined_result(code)) continue;
     SCOPED_TRACE(fmt::format("{:#06x}", code));
     const bool uses_memory = (code >= 0x5000 && code < 0x9000) || code >> 12U == 0xC;
     // Arithmetic on two registers has few forms and many edges.
-    for (int turn = 0; turn < (code >> 10U == 0x10 ? 20 : 1); ++turn) ran += compare(kFirstCode + 2 * code, uses_memory) ? 1 : 0;
+    for (int turn = 0; turn < (code >> 10U == 0x10 ? 20 : 1); ++turn) ran += compare(kFirstCode + 4 * code, uses_memory) ? 1 : 0;
   }
   EXPECT_GT(ran, 60'000);
 }

@@ -26,8 +26,8 @@ TEST_F(BoardCommands, ProvisionWritesFormsThatBinutilsAgreeWith) {
       magpie provision $images/magpie-reporter.elf --id 7 --reporters 60 --carrier 868.3MHz \
         --set 'protocol.extensions=[reliable]' --out 7.$form >/dev/null
     done
-    arm-none-eabi-objcopy -O binary 7.elf from-elf.bin
-    arm-none-eabi-objcopy -I ihex -O binary 7.hex from-hex.bin
+    arm-none-eabi-objcopy --gap-fill 0xFF -O binary 7.elf from-elf.bin
+    arm-none-eabi-objcopy --gap-fill 0xFF -I ihex -O binary 7.hex from-hex.bin
     cmp 7.bin from-elf.bin
     cmp 7.bin from-hex.bin
     magpie provision 7.hex)");

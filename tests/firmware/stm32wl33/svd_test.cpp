@@ -19,7 +19,9 @@ std::string child_text(const XMLElement& element, const char* name) {
   return element.FirstChildElement(name)->GetText();
 }
 
+/// Zero if it is left out, as some reset values are.
 std::uint32_t child_number(const XMLElement& element, const char* name) {
+  if (element.FirstChildElement(name) == nullptr) return 0;
   return static_cast<std::uint32_t>(std::stoul(child_text(element, name), nullptr, 0));
 }
 
@@ -90,8 +92,7 @@ TEST_F(Svd, TheMapOfTheChipAgrees) {
       if (offset > 0x200) continue;
       const auto mapped = std::ranges::find(block.registers, child_number(*known, "baseAddress") + offset, &MappedRegister::address);
       ASSERT_NE(mapped, block.registers.end()) << block.name << " " << child_text(*reg, "name");
-      const bool has_value = block.modelled && reg->FirstChildElement("resetValue") != nullptr;
-      EXPECT_EQ(mapped->reset_value, has_value ? child_number(*reg, "resetValue") : 0) << mapped->name;
+      EXPECT_EQ(mapped->reset_value, block.modelled ? child_number(*reg, "resetValue") : 0) << mapped->name;
       ++compared;
     }
   }
