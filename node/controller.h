@@ -52,6 +52,7 @@ class Controller {
     std::optional<core::Status> uncommitted_status;
     std::uint16_t sensor = 0;
     bool flash_failed = false;
+    bool awaits_charge = false;  ///< As last recorded.
     TrueTime flicker_on_since = kEndOfTime;
   };
 
@@ -88,6 +89,7 @@ class Controller {
   /// Keeps the processor busy for that much longer.
   const Load& add_work(EnergyUse use, Power power, Nanos length);
   Storage& storage_to_change();
+  void report_low_store(const core::Event& event, const core::Commands& commands, Baton& baton);
   void publish(const core::Status& status, Baton& baton);
 
   DeviceSpec spec_;

@@ -96,6 +96,7 @@ void Controller::call_firmware(const Interrupt& interrupt, Baton& baton) {
   } else {
     publish(session_.firmware->status(), baton);
   }
+  report_low_store(event, commands, baton);
   if (commands.reception) baton.record(record::Delivered{*commands.reception});
 
   session_.work.clear();
@@ -169,6 +170,15 @@ const Load& Controller::add_work(EnergyUse use, Power power, Nanos length) {
   session_.work.push_back({use, power, session_.free_at, session_.free_at + length});
   session_.free_at += length;
   return session_.work.back();
+}
+
+void Controller::report_low_store(const core::Event& event, const core::Commands& commands, Baton& baton) {
+  const bool low = event.voltage < spec_.config.levels.wur_2x;
+  if (event.kind == core::EventKind::boot) session_.awaits_charge = low;
+  if (published_.cycle == core::Duration{}) return;
+  const bool waits = low && commands.watch_above.has_value();
+  const bool waited = std::exchange(session_.awaits_charge, waits);
+  if (waits != waited || (low && !waits)) baton.record(record::LowStore{waits});
 }
 
 void Controller::publish(const core::Status& status, Baton& baton) {

@@ -115,6 +115,10 @@ struct Delivered {
 };
 /// By a fault or because its reservoir ran dry.
 struct ClockLost {};
+/// The store of a device with a schedule was below its highest gate until this event.
+struct LowStore {
+  bool waiting = false;  ///< It stays so until the next such record: the firmware waits for charge.
+};
 /// What firmware tells whoever debugs it. No device hears it, and no digest covers it.
 struct Remark {
   enum class Kind : std::uint8_t { log, state, count, failure };
@@ -133,7 +137,7 @@ struct Record {
   NodeId device;
   std::variant<record::PowerChange, record::Transmit, record::Receive, record::Listen, record::Commit,
                record::StatusChange, record::Noted, record::SensorRead, record::Delivered, record::ClockLost,
-               record::Remark>
+               record::Remark, record::LowStore>
       what;
 };
 

@@ -74,7 +74,9 @@ void Checker::update_truth(const node::Record& record) {
     device.powered = power->kind == node::record::PowerChange::Kind::boot;
     device.power_changed = record.time;
     if (!device.powered) device.last_power_off = power->kind;
-    device.short_until = kEndOfTime;
+    device.short_until = power->voltage < highest_gates_[record.device.value] ? kEndOfTime : TrueTime::min();
+  } else if (const auto* low = std::get_if<node::record::LowStore>(&record.what)) {
+    device.short_until = low->waiting ? kEndOfTime : record.time;
   } else if (const auto* change = std::get_if<node::record::StatusChange>(&record.what)) {
     const core::Status before = std::exchange(device.status, change->status);
     if (!truth_.is_sink(record.device))

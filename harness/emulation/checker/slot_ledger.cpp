@@ -29,6 +29,7 @@ SlotLedger::SlotLedger(const manifest::Manifest& manifest, const Truth& truth, c
       listener_(listener),
       tick_(manifest.devices.front().hardware.tick),
       lead_(round_lead(manifest.devices[manifest.reporters])),
+      period_(manifest.report_every.value_or(Nanos{})),
       rounds_(truth.size(), tick_, lead_, *this),
       activity_(truth.size()),
       accounts_(truth.size()) {
@@ -56,6 +57,7 @@ void SlotLedger::observe(const node::Record& record) {
   Activity& activity = activity_[device.value];
   if (const auto* frame = std::get_if<node::record::Transmit>(&record.what)) {
     if (frame->radio != node::Radio::main) return;
+    if (frame->slot_data) activity.served = frame->start;
     if (!frame->slot_data) {
       activity.control_until = frame->end;
     } else if (rounds_.running(device)) {
@@ -125,6 +127,13 @@ bool SlotLedger::busy(NodeId device, TrueTime time) const {
 }
 
 void SlotLedger::on_silent_round(NodeId reporter, TrueTime due, Cause cause) {
+  if (period_ > cycle_) {
+    // It owes one slot in each period, and leaves the others by design. Its reading may just miss a round.
+    TrueTime& served = activity_[reporter.value].served;
+    served = std::max(served, formed_.value_or(served));
+    if (due - served < period_ + 2 * cycle_) return;
+    served += period_;
+  }
   // A reporter that hears nobody has no time or schedule for that very reason.
   const bool adrift = cause == Cause::no_schedule || cause == Cause::stale_clock;
   settle({reporter, due, adrift && !reach_.reaches_a_sink(reporter, due) ? Cause::out_of_reach : cause});

@@ -53,6 +53,7 @@ class SlotLedger final : RoundClock::Client {
   struct Activity {
     bool always_ready = false;
     std::optional<Window> window;  ///< A sink's latest for a slot.
+    TrueTime served;  ///< Up to when its periods have had their slots.
     Nanos shown_cycle{};           ///< The last that its status showed, other than zero.
     std::optional<TrueTime> control_until;
     std::optional<TrueTime> unscheduled_packet;  ///< The last that it sent before its rounds began.
@@ -84,6 +85,7 @@ class SlotLedger final : RoundClock::Client {
   SlotListener& listener_;
   Nanos tick_;
   Nanos lead_;
+  Nanos period_;  ///< Zero without one.
 
   std::optional<TrueTime> formed_;
   Nanos cycle_{};

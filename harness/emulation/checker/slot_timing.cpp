@@ -63,24 +63,41 @@ void SharedSlotRule::observe(const node::Input& input) {
 }
 
 bool SharedSlotRule::share_a_schedule(NodeId a, NodeId b, TrueTime time) const {
-  const auto stale = [&](NodeId device) {
-    const std::optional<TrueTime>& taken = clocks_[device.value].time_taken;
-    return taken && time - *taken > 2 * age_limit_ && !truth_[device].status.keeps_time;
+  const auto adrift = [&](NodeId device) {
+    const Clock& clock = clocks_[device.value];
+    const bool stale = clock.time_taken && time - *clock.time_taken > 2 * age_limit_;
+    return (stale && !truth_[device].status.keeps_time) || time < clock.renumbered_until;
   };
   const core::Status& one = truth_[a].status;
   const core::Status& other = truth_[b].status;
   return one.issuer == other.issuer && one.epoch == other.epoch && wild_clocks_ == 0 &&
-         time >= unsettled_until_ && !stale(a) && !stale(b);
+         time >= unsettled_until_ && !adrift(a) && !adrift(b);
+}
+
+void SharedSlotRule::follow(const node::Record& record) {
+  Clock& clock = clocks_[record.device.value];
+  const TrueTime settled = record.time + kAgesToSettle * age_limit_;
+  if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
+    if (noted->notes.time_taken) clock.time_taken = record.time;
+  } else if (const auto* change = std::get_if<node::record::StatusChange>(&record.what)) {
+    const core::Status& status = change->status;
+    if (status.epoch == core::Epoch{} || (status.epoch == clock.epoch && status.issuer == clock.issuer)) return;
+    if (std::exchange(clock.epoch, status.epoch) != core::Epoch{}) clock.renumbered_until = settled;
+    clock.issuer = status.issuer;
+  } else if (std::holds_alternative<node::record::ClockLost>(record.what)) {
+    // Others go on with the time that it gave them, until its new time has spread.
+    clock.keeper_lost |= truth_[record.device].status.keeps_time;
+    if (clock.keeper_lost) unsettled_until_ = settled;
+  } else if (const auto* power = std::get_if<node::record::PowerChange>(&record.what)) {
+    if (power->kind == node::record::PowerChange::Kind::boot && std::exchange(clock.keeper_lost, false))
+      unsettled_until_ = settled;
+  }
 }
 
 void SharedSlotRule::check(const node::Record& record, Violations& violations) {
   const NodeId device = record.device;
-  if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
-    if (noted->notes.time_taken) clocks_[device.value].time_taken = record.time;
-  } else if (std::holds_alternative<node::record::ClockLost>(record.what)) {
-    // Others go on with the time that it gave them.
-    if (truth_[device].status.keeps_time) unsettled_until_ = record.time + kAgesToSettle * age_limit_;
-  } else if (const auto* frame = std::get_if<node::record::Transmit>(&record.what)) {
+  follow(record);
+  if (const auto* frame = std::get_if<node::record::Transmit>(&record.what)) {
     if (!frame->slot_data || truth_.is_sink(device)) return;
     const std::optional<Packet> before = std::exchange(latest_, Packet{device, frame->start});
     if (!before || before->sender == device) return;

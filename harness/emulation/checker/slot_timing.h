@@ -45,8 +45,8 @@ class ClockErrorMeter {
   Distribution errors_;
 };
 
-/// Two reporters on one schedule send in one slot, whichever slots they claim. Clocks that may be wrong are
-/// an excuse: then the packets met by accident.
+/// Two reporters on one schedule send in one slot, whichever slots they claim. Clocks that may be wrong, and
+/// a slot map that is being replaced, are an excuse: then the packets met by accident.
 class SharedSlotRule {
  public:
   SharedSlotRule(const manifest::Manifest& manifest, const Truth& truth);
@@ -57,12 +57,17 @@ class SharedSlotRule {
  private:
   struct Clock {
     std::optional<TrueTime> time_taken;
+    TrueTime renumbered_until;  ///< It may still use its slot of an earlier epoch.
+    bool keeper_lost = false;   ///< It lost the network's time, and has not booted since.
+    core::Epoch epoch;
+    NodeId issuer;
     bool wild = false;  ///< It drifts by more than the firmware was told.
   };
   struct Packet {
     NodeId sender;
     TrueTime start;
   };
+  void follow(const node::Record& record);
   [[nodiscard]] bool share_a_schedule(NodeId a, NodeId b, TrueTime time) const;
 
   const Truth& truth_;

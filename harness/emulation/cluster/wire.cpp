@@ -82,6 +82,7 @@ decltype(node::Input::what) take(const v1::Input& from) {
 }
 
 void put(const record::SensorRead& read, v1::Record& to) { to.set_sensor_read(read.value); }
+void put(const record::LowStore& low, v1::Record& to) { to.set_low_store(low.waiting); }
 void put(const record::ClockLost& /*loss*/, v1::Record& to) { to.mutable_clock_lost(); }
 
 void put(const record::PowerChange& change, v1::Record& to) {
@@ -249,6 +250,7 @@ decltype(node::Record::what) take(const v1::Record& from) {
     case v1::Record::kNotes: return take_notes(from.notes());
     case v1::Record::kSensorRead: return record::SensorRead{narrow(from.sensor_read())};
     case v1::Record::kDelivered: return take(from.delivered());
+    case v1::Record::kLowStore: return record::LowStore{from.low_store()};
     case v1::Record::kClockLost: return record::ClockLost{};
     case v1::Record::kRemark: return take(from.remark());
     case v1::Record::WHAT_NOT_SET: break;

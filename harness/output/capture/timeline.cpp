@@ -128,6 +128,7 @@ class Timeline final : public run::Observer, public run::Control {
     add(time, "status", describe(change.status));
   }
   void note(TrueTime time, record::SensorRead /*read*/) { add(time, "senses", "one reading"); }
+  void note(TrueTime /*time*/, record::LowStore /*low*/) {}
   void note(TrueTime time, record::ClockLost /*lost*/) { add(time, "clock", "lost"); }
 
   void note(TrueTime time, const record::PowerChange& change) {

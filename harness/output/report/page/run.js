@@ -16,7 +16,7 @@ drawReport((summary, series) => {
   if (charted && series.topology.floors?.length > 0) addFloorPlan(summary, series, choose);
   if (charted && series.service) addYieldMap(summary, series, choose);
   if (isPeriodic(summary)) addMissing(summary);
-  addBreaches('warnings', 'Reporters that stayed apart', 'warn', summary.warnings ?? []);
+  addBreaches('warnings', 'Reporters that stayed apart', 'warn', summary.warnings ?? [], 5);
   addFirmware(summary);
 
   const collected = summary.collection.opportunities > 0;

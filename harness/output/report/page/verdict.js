@@ -47,12 +47,14 @@ function unheardFindings(summary, series) {
   const unheard = summary.nodes.filter((node) => !wasHeard(node));
   const neverBooted = ({id, powered}) => series !== null && !powered && series.voltage.brownouts[id] === 0 &&
       largest(series.voltage.high_mv[id]) < series.voltage.thresholds_mv[id][0];
+  const deadSinks = (summary.sinks ?? [summary.sink]).filter(neverBooted);
   const far = unheard.filter((node) => node.in_reach === false);
   const off = unheard.filter((node) => node.in_reach !== false && neverBooted(node));
   const rest = unheard.length === summary.reporters ? [] : unheard.filter((node) => node.in_reach !== false && !neverBooted(node));
-  return [[far, 'cannot reach any sink'], [off, 'never reached the boot voltage'], [rest, 'went unheard though in reach']]
+  return [[deadSinks, 'never reached the boot voltage', 'sink'], [far, 'cannot reach any sink'],
+    [off, 'never reached the boot voltage'], [rest, 'went unheard']]
       .filter(([nodes]) => nodes.length > 0)
-      .map(([nodes, what]) => ({words: `${counted(nodes.length, 'reporter')} ${what}: ${listed(nodes.map(({id}) => id))}.`}));
+      .map(([nodes, what, noun = 'reporter']) => ({words: `${counted(nodes.length, noun)} ${what}: ${listed(nodes.map(({id}) => id))}.`}));
 }
 
 function missingFindings(summary) {
@@ -62,10 +64,10 @@ function missingFindings(summary) {
     const total = sum(Object.values(missing));
     const main = rankedLosses(missing).filter(([, periods]) => periods >= total / 20).slice(0, 3);
     const clauses = main.map(([reason, periods]) => `${MISSING[reason]?.[2] ?? spaced(reason)} (${percent(periods / total)})`);
-    return total > 0 ? [{words: `${opening} because ${clauses.join(', or ')}.`}] : [];
+    return total > 0 ? [{words: `${opening}: ${clauses.join('; ')}.`}] : [];
   };
-  return [...explain('Readings are missing', service.missing),
-    ...(hasNights(summary) ? explain('In lit hours it is', service.missing_lit) : [])];
+  return [...explain('Why readings are missing', service.missing),
+    ...(hasNights(summary) ? explain('In lit hours', service.missing_lit) : [])];
 }
 
 function laterFindings({service}) {
@@ -79,9 +81,10 @@ function scheduleFindings(summary) {
   const {formation, collection, tree} = summary;
   if (!hasTree(summary)) return [];
   if (!formation.completed) {
-    const why = tree.components > 1 ? `${counted(summary.reporters, 'reporter')} ended in ${count(tree.components)} components` :
-        'the reporters had merged, but no sink had adopted a schedule';
-    return [{words: `The network never formed: ${why}.`, worrying: true}];
+    const ended = tree.components > 1 ? `${counted(summary.reporters, 'reporter')} ended in ${count(tree.components)} components` :
+        'the reporters merged';
+    const unheard = summary.readings.taken > 0 && summary.readings.delivered === 0 ? ', so none listened for their packets' : '';
+    return [{words: `The network never formed: ${ended}, and no sink adopted a schedule${unheard}.`, worrying: true}];
   }
   const clauses = [`formed in ${duration(formation.time_s)}`];
   if (collection.opportunities > 0) clauses.push(`delivered ${percent(collection.delivery_ratio)} of the slots that it scheduled`);
@@ -91,10 +94,10 @@ function scheduleFindings(summary) {
 
 function cycleFindings({collection}) {
   const setter = collection.cycle_set_by;
-  if (!setter?.alone) return [];
+  if (!setter?.stands_out) return [];
   return [{
     words: `Device ${setter.device} charges so slowly that it sets the cycle for all: ${duration(collection.cycle_s)}, ` +
-        `where the others need ${duration(setter.others_need_s)}.`,
+        `where the median device needs ${duration(setter.median_needs_s)}.`,
     worrying: true,
   }];
 }
@@ -122,8 +125,8 @@ function troubleFindings(summary) {
 }
 
 function verdictOf(summary, series) {
-  const findings = [headlineFinding(summary), ...unheardFindings(summary, series), ...missingFindings(summary),
-    ...laterFindings(summary), ...scheduleFindings(summary), ...cycleFindings(summary), ...troubleFindings(summary)];
+  const findings = [headlineFinding(summary), ...unheardFindings(summary, series), ...scheduleFindings(summary),
+    ...missingFindings(summary), ...laterFindings(summary), ...cycleFindings(summary), ...troubleFindings(summary)];
   if (!summary.complete) {
     findings.unshift({words: `The run ended early (${summary.ending}${summary.error ? `: ${summary.error.split('\n')[0]}` : ''}).`, worrying: true});
   }
@@ -156,7 +159,8 @@ function yieldTile(summary) {
 }
 
 function worstTile(summary) {
-  const [worst] = weakestFirst(summary);
+  const {service} = summary;
+  const worst = service ? summary.nodes[(hasNights(summary) ? service.worst_lit.id : service.worst_reporter) - 1] : weakestFirst(summary)[0];
   const [{share}] = yardsticks(summary);
   const tile = {label: 'Worst reporter', figure: `device ${worst.id}`, tone: share(worst) >= (isPeriodic(summary) ? 0.8 : 0.5) ? '' : 'warn'};
   if (!wasHeard(worst)) return {...tile, detail: `never heard; harvests ${meanHarvest(summary, worst)}`};
@@ -190,14 +194,14 @@ function tilesOf(summary) {
   return [
     heardTile(summary), yieldTile(summary), worstTile(summary), latencyTile(summary), faultTile(summary),
     airtime && {label: 'Worst hour on the air', figure: `${rounded(airtime.worst_hour_share * 100, 2)}%`,
-      detail: `device ${airtime.device}${airtime.limit === null ? '' : `; the limit is ${percent(airtime.limit)}`}`,
+      detail: `device ${airtime.device}${summary.simulated_s < 3600 ? ', in a shorter run' : ''}${airtime.limit === null ? '' : `; the limit is ${percent(airtime.limit)}`}`,
       tone: airtime.within_limit === false ? 'warn' : ''},
     {label: 'Checker', figure: violations > 0 ? counted(violations, 'violation') : 'no violation',
       detail: counted(summary.brownouts, 'brownout'), tone: violations > 0 ? 'bad' : ''},
   ].filter(Boolean);
 }
 
-function addBreaches(id, title, tone, breaches) {
+function addBreaches(id, title, tone, breaches, most) {
   if (breaches.length === 0) return;
   addSection(id, title, 'The first of them. Running manifest.yaml repeats them.', {wide: true})
       .append(table([
@@ -205,5 +209,5 @@ function addBreaches(id, title, tone, breaches) {
         ['At', (breach) => `${breach.time_s.toFixed(6)} s`, 'number'],
         ['Device', (breach) => breach.device, 'number'],
         ['What', (breach) => breach.what],
-      ], breaches));
+      ], breaches, most));
 }

@@ -83,6 +83,36 @@ TEST_F(Ledger, SilenceTakesItsCauseFromWhenTheRoundWasDue) {
   EXPECT_EQ(history(5s), "+ stale_clock no_schedule reporter_busy reporter_energy");
 }
 
+TEST_F(Ledger, SilenceIsBlamedOnEnergyOnlyWhileTheStoreIsShort) {
+  script.play(600ms, 1, record::LowStore{});
+  script.play(2450ms, 1, record::LowStore{});
+  script.play(2600ms, 1, record::LowStore{.waiting = true});
+  script.play(4600ms, 1, record::LowStore{});
+  EXPECT_EQ(history(6s), "+ reporter_skipped reporter_energy reporter_energy reporter_energy reporter_skipped");
+}
+
+TEST_F(Ledger, ACycleTooShortToPrepareASlotIsNamed) {
+  script.play(501ms, 1, record::LowStore{});
+  script.show(1s, 1, running(90ms));
+  EXPECT_EQ(history(1300ms), "+ short_cycle");
+}
+
+TEST_F(Ledger, ASinkWithEnergyThatOpensNoWindowWasAsleep) {
+  script.play(600ms, 0, record::LowStore{});
+  packet(1500ms, std::nullopt);
+  EXPECT_EQ(second_round(), "sink_asleep");
+}
+
+TEST_F(Ledger, WithAPeriodOnlyOneSlotInEachIsOwed) {
+  Script periodic{kNoPromises, "reporting: {every: 10s}"};
+  periodic.show(0s, 1, running(1s));
+  periodic.show(0s, 0, running(1s, 0));
+  for (const Nanos time : {500ms, 11500ms, 20500ms}) periodic.send(time, 1, true);
+  EXPECT_EQ(periodic.checker.slots().totals().opportunities, 0U);
+  periodic.checker.advance(TrueTime{54s});
+  EXPECT_EQ(periodic.checker.slots().totals().lost.total(), 3U);
+}
+
 TEST_F(Ledger, AReporterThatNeverHeardTheStartHasNoSchedule) {
   script.show(1s, 2, {.issuer{1}, .epoch{1}, .slot = 2});
   history(3500ms);

@@ -51,6 +51,23 @@ TEST_F(Recovery, WaitsOnlyForLiveReportersAndCountsAPermanentFaultsCostToTheEnd)
   EXPECT_EQ(outcome().lost.total(), 1U);
 }
 
+TEST_F(Recovery, FromAPermanentFaultNeedsAStoreThatHoldsAndDeliveryThatLasts) {
+  const std::array struck{NodeId{1}};
+  tracker.on_fault({0, manifest::Fault::Kind::dimming, Event::Phase::begins, TrueTime{1s}, true, struck});
+  deliver(2s, 1);
+  deliver(2s, 2);
+  const auto audit = [&](int harvested, int stored) {
+    std::array<node::DeviceSnapshot, 3> meters{};
+    meters[1] = {.device{1}, .powered = true, .harvested{harvested}, .stored_delta{stored}};
+    tracker.on_audit(meters);
+    return outcome().recovery.has_value();
+  };
+  EXPECT_FALSE(audit(1000, 500));
+  EXPECT_FALSE(audit(1010, 400)) << "it lives off its store";
+  EXPECT_TRUE(audit(3000, 400));
+  EXPECT_FALSE(tracker.outcomes(true).at(0).recovery);
+}
+
 TEST_F(Recovery, NeverHappensWithNobodyAlive) {
   begin(1s, true);
   tracker.on_supply({1}, false, TrueTime{1s});

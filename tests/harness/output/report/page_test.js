@@ -113,7 +113,7 @@ test('a name that is markup stays text', async () => {
 test('a run that never formed names the reporter that is to blame', async () => {
   await withReport(results('run', {...SMALL, nodes: [{ids: [4], harvest: {power: '1uW'}}]}), async (page) => {
     assert.equal(await headlineOf(page), 'No reading arrived in 6 min.');
-    assert.match(await page.innerText('#verdict'), /never formed: 5 reporters ended in 2 components/);
+    assert.match(await page.innerText('#verdict'), /never formed: 5 reporters ended in 2 components, and no sink/);
     assert.match(await page.innerText('#verdict'), /1 reporter never reached the boot voltage: 4\./);
   });
 });
