@@ -1,0 +1,1 @@
+{duration: 2min, reporters: 3, harvest: {power: 2mW}}

@@ -1,0 +1,102 @@
+// Manifests, results and programs.
+#include <sstream>
+
+#include "manifest/load.h"
+#include "released/stored.h"
+#include "run/emulate.h"
+
+namespace magpie::released {
+namespace {
+
+/// Every key of `old` is in `now`, with the same value.
+void expect_kept(const nlohmann::json& old, const nlohmann::json& now) {
+  for (const auto& [key, value] : old.items()) EXPECT_EQ(now.value(key, nlohmann::json("absent")), value) << key;
+}
+
+void expect_same_keys(const nlohmann::json& old, const nlohmann::json& now) {
+  if (old.is_array() && !old.empty()) return expect_same_keys(old[0], now.at(0));
+  if (!old.is_object()) return;
+  for (const auto& [key, value] : old.items()) {
+    ASSERT_TRUE(now.contains(key)) << key;
+    expect_same_keys(value, now[key]);
+  }
+}
+
+TEST_F(Released, ManifestsKeepTheirDigests) {
+  std::istringstream table(here.read("manifests/digests.csv"));
+  std::size_t compared = 0;
+  std::string line;
+  for (std::getline(table, line); std::getline(table, line);) {
+    const std::vector<std::string_view> cells = text::split(line, ',');
+    SCOPED_TRACE(line);
+    const run::Result result = run::emulate(manifest::load_file(here.path() / "manifests" / cells[0]));
+    EXPECT_EQ(result.violations.count, 0U);
+    if (cells[0] == "extensions.yaml") continue;  // Their faults get corrected.
+    EXPECT_EQ(result.digest, cells[1]);
+    EXPECT_EQ(std::to_string(result.slots.delivered), cells[2]);
+    EXPECT_EQ(std::to_string(result.readings.delivered), cells[3]);
+    ++compared;
+  }
+  EXPECT_EQ(compared, 6U);
+}
+
+TEST_F(Released, ARunIsDrawnAndRepeats) {
+  ASSERT_EQ(here.shell("magpie report run && magpie timeline run --device 1 --to 20s >/dev/null"), 0) << here.output;
+  const nlohmann::json old = here.json("run/summary.json");
+  EXPECT_NE(here.read("run/report.html").find(old["digest"].get<std::string>()), std::string::npos);
+  ASSERT_EQ(here.shell("magpie run run/manifest.yaml --out again"), 0) << here.output;
+  EXPECT_EQ(here.json("again/summary.json")["digest"], old["digest"]);
+  expect_same_keys(old, here.json("again/summary.json"));
+  EXPECT_EQ(here.shell("cut -d, -f1-6 again/received.csv | cmp - run/received.csv"), 0) << here.output;
+}
+
+TEST_F(Released, AFinishedCampaignIsDrawnAndMergesToTheSameRuns) {
+  const nlohmann::json old = here.json("campaign-done/runs.json")["runs"];
+  ASSERT_EQ(here.shell("magpie report campaign-done"), 0) << here.output;
+  ASSERT_EQ(here.shell("magpie campaign campaign.yaml --out campaign-done --merge"), 0) << here.output;
+  const nlohmann::json now = here.json("campaign-done/runs.json")["runs"];
+  ASSERT_EQ(now.size(), 6U);
+  for (std::size_t run = 0; run < now.size(); ++run) {
+    expect_kept(old[run], now[run]);
+    EXPECT_EQ(now[run]["build"], "0.1.0");
+    EXPECT_TRUE(now[run]["reporters_heard"].is_null());
+  }
+}
+
+TEST_F(Released, AHalfDoneCampaignIsFinishedAndKeepsItsRuns) {
+  const std::string journal = here.read("campaign-half/journal/0-of-2.jsonl");
+  ASSERT_EQ(here.shell("magpie campaign campaign.yaml --out campaign-half --shard 0/2 && "
+                       "magpie campaign campaign.yaml --out campaign-half"),
+            0)
+      << here.output;
+  EXPECT_TRUE(here.said("warning") && here.said("3 runs by another build")) << here.output;
+  EXPECT_EQ(here.read("campaign-half/journal/0-of-2.jsonl"), journal);
+  const nlohmann::json whole = here.json("campaign-done/runs.json")["runs"];
+  const nlohmann::json now = here.json("campaign-half/runs.json")["runs"];
+  for (std::size_t run = 0; run < whole.size(); ++run) {
+    EXPECT_EQ(now.at(run)["digest"], whole[run]["digest"]);
+    EXPECT_EQ(now.at(run)["build"] == "0.1.0", run % 2 == 0);
+  }
+}
+
+TEST_F(Released, ItsJournalIsNotTakenForAnotherCampaigns) {
+  for (const std::string change : {"seeds=4", "seeds=1", "manifest.duration=4min", "'sweep.reporters=[3, 6]'"}) {
+    EXPECT_EQ(here.shell("magpie campaign campaign.yaml --out campaign-half --set " + change), 2) << change;
+    EXPECT_TRUE(here.said("another campaign")) << here.output;
+  }
+}
+
+TEST_F(Released, AUsersProgramAndProtocolGiveWhatTheyGave) {
+  // As the same files print it when they are built with 0.1.0.
+  for (const auto& [protocol, printed] : {std::pair{"magpie", "84814185e803bc82af7364416994e635 21 0\n"},
+                                          {"chatter", "e1d79fe73f8a212fb5a95bd6f991cf27 60 1614\n"},
+                                          {"slow_chatter", "8792f569ac9345886490d8600e449871 60 627\n"}}) {
+    here.write("office.yaml", std::string("{duration: 1min, reporters: 5, protocol: {name: ") + protocol +
+                                  "}, faults: [{at: 30s, kind: node_outage, nodes: [2], for: 1s}]}");
+    EXPECT_EQ(here.shell("released_program"), 0);
+    EXPECT_EQ(here.output, printed);
+  }
+}
+
+}  // namespace
+}  // namespace magpie::released
