@@ -7,6 +7,7 @@
 #include "baselines/charge_model.h"
 #include "baselines/find.h"
 #include "baselines/packet.h"
+#include "support/chance.h"
 
 namespace magpie::baselines {
 namespace {
@@ -40,8 +41,9 @@ TEST(Find, DelayIsGeometricFromZero) {
     total += static_cast<double>(delay);
     immediate += delay == 0 ? 1 : 0;
   }
-  EXPECT_NEAR(total / 20'000, (1 - 0.128) / 0.128, 0.2);
-  EXPECT_NEAR(immediate / 20'000.0, 0.128, 0.01);
+  const double p = find_probability(100);
+  EXPECT_TRUE(test::likely(total, 20'000 * (1 - p) / p, 20'000 * (1 - p) / (p * p)));
+  EXPECT_TRUE(test::binomial(immediate, 20'000, p));
 }
 
 void expect_authors_intervals(Family second, const std::array<double, 5>& intervals) {

@@ -8,6 +8,7 @@
 #include "core/hash.h"
 #include "core/phase.h"
 #include "firmware/core/bench.h"
+#include "support/chance.h"
 
 namespace magpie::core::testing {
 namespace {
@@ -53,7 +54,7 @@ TEST(RoleHash, LockstepContendersFollowEquation8) {
       for (std::uint16_t id = 1; id <= m; ++id) senders += sends_beacon({id}, counter, m) ? 1 : 0;
       solo += senders == 1 ? 1 : 0;
     }
-    EXPECT_NEAR(static_cast<double>(solo) / kTrials, std::pow(1 - 1.0 / m, m - 1), 0.012) << m;
+    EXPECT_TRUE(test::binomial(solo, kTrials, std::pow(1 - 1.0 / m, m - 1))) << m;
   }
 }
 

@@ -8,6 +8,7 @@
 
 #include "manifest/load.h"
 #include "support/refusal.h"
+#include "support/chance.h"
 
 namespace magpie::faults {
 namespace {
@@ -107,8 +108,7 @@ TEST(Injector, ChannelFaultsGoToTheMediumWithTheirSpans) {
 TEST(Injector, RepeatsPeriodicallyAtRandomOrEachCycle) {
   EXPECT_EQ(Effects("{at: 1s, kind: sink_outage, for: 1s, every: 3s, until: 7s}").inputs,
             (Lines{"1 0 off", "2 0 on", "4 0 off", "5 0 on"}));
-  EXPECT_NEAR(static_cast<double>(Effects("{kind: rtc_loss, nodes: 1, mean_interval: 2s}").strikes.size()),
-              1800, 130);
+  EXPECT_TRUE(test::likely(Effects("{kind: rtc_loss, nodes: 1, mean_interval: 2s}").strikes.size(), 1800, 1800));
   EXPECT_EQ(Effects("{kind: rtc_loss, nodes: 1, every: cycle}", 600ms).strikes.size(), 6000U);
   EXPECT_EQ(Effects("{kind: rtc_loss, nodes: 1, every: cycle}").strikes.size(), 0U)
       << "no schedule, no cycle";
@@ -118,9 +118,9 @@ TEST(Injector, ProbabilityIsForEachDeviceUnlessCorrelated) {
   const std::string fault = "{kind: rtc_loss, nodes: reporters, every: 1s, probability: 0.2";
   const Effects apart(fault + "}");
   const Effects together(fault + ", correlated: true}");
-  EXPECT_NEAR(static_cast<double>(apart.inputs.size()), 2880, 150);
-  EXPECT_NEAR(static_cast<double>(apart.strikes.size()), 3600 * (1 - 0.8 * 0.8 * 0.8 * 0.8), 100);
-  EXPECT_NEAR(static_cast<double>(together.strikes.size()), 720, 80);
+  EXPECT_TRUE(test::binomial(apart.inputs.size(), 4 * 3600, 0.2));
+  EXPECT_TRUE(test::binomial(apart.strikes.size(), 3600, 1 - 0.8 * 0.8 * 0.8 * 0.8));
+  EXPECT_TRUE(test::binomial(together.strikes.size(), 3600, 0.2));
   EXPECT_EQ(together.inputs.size(), 4 * together.strikes.size());
 }
 

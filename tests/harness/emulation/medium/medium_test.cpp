@@ -10,6 +10,7 @@
 #include "manifest/load.h"
 #include "medium/drift.h"
 #include "medium/portable_exp.h"
+#include "support/chance.h"
 
 namespace magpie::medium {
 namespace {
@@ -231,14 +232,14 @@ TEST(Medium, HiddenFractionHidesThatShareOfReporterPairsBothWays) {
       hidden += topology.level_db({a}, {b}, Radio::wake) ? 0 : 1;
     }
   }
-  EXPECT_NEAR(hidden, 990, 100);
+  EXPECT_TRUE(test::binomial(hidden, 100.0 * 99 / 2, 0.2));
 }
 
 TEST(Medium, LossHasItsRateAndFollowsTheSeed) {
   Air air(network("loss: 0.1"));
   Air other(network("loss: 0.1", 4, "seed: 2"));
   const std::vector<bool> arrivals = series(air, 5000);
-  EXPECT_NEAR(share_lost(arrivals), 0.1, 0.015);
+  EXPECT_TRUE(test::binomial(share_lost(arrivals) * 5000, 5000, 0.1));
   EXPECT_NE(arrivals, series(other, 5000));
 }
 
@@ -246,10 +247,13 @@ TEST(Medium, BurstyLossHasItsShareAndComesInBursts) {
   Air air;
   air.medium.add(Impairment{{}, kEndOfTime, BurstLoss{{kSinkId}, 1, 100ms, 300ms}});
   std::vector<bool> arrivals = series(air, 20000);
-  EXPECT_NEAR(share_lost(arrivals), 0.25, 0.04);
-  // 200 s hold about 500 bursts, each with two ends; independent losses would change state 7500 times.
-  EXPECT_NEAR(static_cast<double>(std::unique(arrivals.begin(), arrivals.end()) - arrivals.begin()), 950,
-              150);
+  // Over T = 200 s, the share of a two-state process has the variance 2 b^2 g^2 / ((b + g)^3 T).
+  EXPECT_TRUE(test::likely(share_lost(arrivals), 0.25, 2 * 0.01 * 0.09 / (0.064 * 200)));
+  // 500 bursts, with a variance of 500 (b^2 + g^2) / (b + g)^2, have two ends each. Frames 10 ms apart see a
+  // share (1 - e^-x) / x of those, for x = 10 ms (1/b + 1/g). Independent losses would change state 7500 times.
+  const double x = 0.01 * (1 / 0.1 + 1 / 0.3);
+  EXPECT_TRUE(test::likely(std::unique(arrivals.begin(), arrivals.end()) - arrivals.begin(),
+                           1000 * (1 - std::exp(-x)) / x, 4 * 500 * 0.625));
 }
 
 TEST(Medium, ImpairmentsStrikeTheFramesThatTheyOverlap) {
@@ -281,8 +285,8 @@ TEST(Medium, FalseWakesStrikeListenersAtTheirRateWhereverWindowsBreak) {
     }
     return times;
   };
-  // Each leaves the receiver deaf for 113 ms.
-  EXPECT_NEAR(static_cast<double>(wakes(1h).size()), 3600 / 2.113, 130);
+  // Each leaves the receiver deaf for 113 ms: a renewal process, with gaps of mean 2.113 s and variance 4 s^2.
+  EXPECT_TRUE(test::likely(wakes(1h).size(), 3600 / 2.113, 3600 * 4 / std::pow(2.113, 3)));
   EXPECT_EQ(wakes(1h), wakes(250ms));
 }
 
@@ -290,6 +294,7 @@ TEST(Medium, DriftsSpanBothSignsUnlessFixed) {
   const manifest::Manifest manifest = network("", 200, "nodes: [{ids: [7], drift: -90ppm}]");
   std::set<std::int64_t> drawn;
   for (std::uint16_t id = 8; id <= 200; ++id) drawn.insert(initial_drift(manifest, {id}).ppb);
+  // Each end is within 2 ppm of its bound, unless all 193 draws miss that twentieth: 1 in 20,000.
   EXPECT_NEAR(static_cast<double>(*drawn.begin()), -19'000, 1000);
   EXPECT_NEAR(static_cast<double>(*drawn.rbegin()), 19'000, 1000);
   EXPECT_EQ(initial_drift(manifest, {7}).ppb, -90'000);
