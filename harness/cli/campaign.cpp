@@ -7,7 +7,6 @@
 #include "cli/metrics_arguments.h"
 #include "metrics/campaign_metrics.h"
 #include "report/page.h"
-#include "run/interrupt.h"
 
 namespace magpie::cli {
 namespace {
@@ -46,7 +45,7 @@ Exit conduct_campaign(CampaignArguments& arguments) {
     };
   }
 
-  run::catch_interrupts();
+  options.on_warning = [](const std::string& warning) { warn({warning}); };
   const campaign::Outcome outcome = campaign::run_campaign(plan, options);
   if (options.shard) {
     const campaign::Counts counts = campaign::count_rows(outcome.rows);
@@ -59,7 +58,8 @@ Exit conduct_campaign(CampaignArguments& arguments) {
   }
   if (outcome.rows.size() < outcome.planned) {
     fmt::print(stderr,
-               "{} runs are missing. The same command, without --force or --merge, goes on from here.\n",
+               "{}{} runs are missing. The same command, without --force or --merge, goes on from here.\n",
+ plan.searching ? "Up to " : "",
                outcome.planned - outcome.rows.size());
   }
   arguments.metrics.hold();
@@ -90,7 +90,7 @@ void define_campaign(Command& command) {
   command.action = [&] { return conduct_campaign(arguments); };
 }
 
-const Registration kCampaign{"campaign", "Run sweeps and random fault schedules over many seeds",
+const Registration kCampaign{"campaign", "Run sweeps, searches and random fault schedules over many seeds",
                              define_campaign};
 
 }  // namespace

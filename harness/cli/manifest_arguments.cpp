@@ -1,5 +1,6 @@
 #include "cli/manifest_arguments.h"
 
+#include "campaign/expectations.h"
 #include "protocols/registry.h"
 
 namespace magpie::cli {
@@ -14,6 +15,7 @@ manifest::Manifest ManifestArguments::load() const {
   manifest::LoadOptions checked = options;
   checked.protocols = protocols::names();
   manifest::Manifest loaded = manifest::load_file(file, checked);
+  campaign::require_measurable(campaign::read_goal(loaded.expect).expected, loaded, loaded.expect);
   warn(loaded.warnings);
   return loaded;
 }

@@ -1,4 +1,7 @@
 // `run` and `medium`, which differ only in where the devices are.
+#include <fmt/core.h>
+
+#include "campaign/examiner.h"
 #include "cli/access_arguments.h"
 #include "cli/manifest_arguments.h"
 #include "cli/observation.h"
@@ -28,7 +31,13 @@ Exit host_run(RunArguments& arguments) {
   arguments.observation.open(loaded);
   cluster::Host host(arguments.host);
   const run::OutputDirectory out(arguments.out, run::kRunFiles, arguments.force);
-  return static_cast<Exit>(host.run(out, loaded, arguments.observation.hooks(out.path())));
+  run::Hooks hooks = arguments.observation.hooks(out.path());
+  campaign::Examiner examiner(loaded);
+  if (loaded.expect.kind != text::Value::Kind::null) hooks.observers.push_back(&examiner);
+  const auto status = static_cast<Exit>(host.run(out, loaded, hooks));
+  if (status != Exit::done || !examiner.failure()) return status;
+  fmt::print("  {:<11}{}\n", "Failed", examiner.failure()->what);
+  return Exit::failed;
 }
 
 RunArguments& declare_run(Command& command) {

@@ -4,14 +4,17 @@
 #include <poll.h>
 #include <sched.h>
 
+#include <algorithm>
 #include <list>
 
 #include "campaign/child.h"
 #include "campaign/journal.h"
+#include "campaign/search.h"
 #include "campaign/tables.h"
 #include "campaign/trial.h"
 #include "results/progress.h"
 #include "run/interrupt.h"
+#include "text/version.h"
 
 namespace magpie::campaign {
 namespace {
@@ -43,18 +46,18 @@ class Pool {
     const std::size_t width = options_.jobs > 0 ? options_.jobs : usable_cores();
     const double resumed_at = share_done();
     run::ProgressBar bar;
-    std::size_t next = share.index;
-    if (options_.on_progress) options_.on_progress(counts_, outcome_.planned);
-    while (counts_.done < outcome_.planned && !run::interrupted()) {
-      for (; jobs_.size() < width && next < plan_.runs(); next += share.count) {
-        if (!outcome_.rows.contains(next)) jobs_.emplace_back(plan_, next, options_.shrinking);
+    for (Agenda left = plan_round(share); !left.now.empty() && !run::interrupted(); left = plan_round(share)) {
+      auto next = left.now.begin();
+      while ((next != left.now.end() || !jobs_.empty()) && !run::interrupted()) {
+        while (jobs_.size() < width && next != left.now.end())
+          jobs_.emplace_back(plan_, *next++, options_.shrinking);
+        collect();
+        if (!bar.due()) continue;
+        bar.show(share_done(),
+                 fmt::format("{} of {} runs, {} failed", counts_.done, outcome_.planned,
+                             counts_.failed + counts_.broken),
+                 resumed_at);
       }
-      collect();
-      if (!bar.due()) continue;
-      bar.show(share_done(),
-               fmt::format("{} of {} runs, {} failed", counts_.done, outcome_.planned,
-                           counts_.failed + counts_.broken),
-               resumed_at);
     }
   }
 
@@ -65,6 +68,14 @@ class Pool {
     std::size_t run;
     Child child;
   };
+
+  /// A sweep has one round; a search has one for each halving.
+  Agenda plan_round(Share share) {
+    Agenda left = agenda(plan_, outcome_.rows, share);
+    outcome_.planned = outcome_.rows.size() + left.size();
+    if (options_.on_progress) options_.on_progress(counts_, outcome_.planned);
+    return left;
+  }
 
   [[nodiscard]] double share_done() const {
     return static_cast<double>(counts_.done) /
@@ -87,6 +98,7 @@ class Pool {
     const Child::Ending ending = job.child.finish();
     std::optional<Row> row = ending.ok ? decode_row(ending.output) : std::nullopt;
     if (!row) row = Row{job.run, broken_verdict(ending.signal, ending.output)};
+    row->build = text::program_build();
     save_reproducer(options_.out, *row);
     journal_.add(*row);
     counts_.add(*row);
@@ -107,7 +119,11 @@ class Pool {
 int Outcome::exit_status() const {
   const Counts counts = count_rows(rows);
   if (interrupted) return 130;
-  if (counts.failed > 0) return 1;
+  const bool violated = std::any_of(rows.begin(), rows.end(), [](const auto& entry) {
+    const std::optional<Failure>& failure = entry.second.verdict.failure;
+    return failure && failure->kind == Failure::Kind::violation;
+  });
+  if (violated || search_failed.value_or(counts.failed > 0)) return 1;
   return counts.broken > 0 || counts.done < planned ? 3 : 0;
 }
 
@@ -124,16 +140,19 @@ Outcome run_campaign(const Plan& plan, const Options& options) {
     throw text::InputError({options.out.string()}, "it already holds other results", "choose another --out");
   }
 
-  Outcome outcome{read_journals(journals, plan), (plan.runs() + share.count - 1 - share.index) / share.count};
-  std::erase_if(outcome.rows, [&](const auto& entry) { return entry.first % share.count != share.index; });
+  Outcome outcome{read_journals(journals, plan, options.on_warning)};
+  std::erase_if(outcome.rows, [&](const auto& entry) { return !share.holds(plan, entry.first); });
+  outcome.planned = outcome.rows.size() + agenda(plan, outcome.rows, share).size();
+  run::catch_interrupts();
   if (!options.merge_only) {
     std::filesystem::create_directories(journals);
-    Pool(plan, options, journals / fmt::format("{}-of-{}.jsonl", share.index, share.count), outcome)
-        .run(share);
+    Pool(plan, options, journal_file(journals, plan, share), outcome).run(share);
     outcome.interrupted = outcome.rows.size() < outcome.planned;
   } else if (outcome.rows.empty()) {
     throw text::InputError({options.out.string()}, "there are no runs to merge", "give the shards' --out");
   }
+  for (const Search& search : searches(plan, outcome.rows))
+    outcome.search_failed = outcome.search_failed.value_or(false) || search.state == Search::State::none;
   if (whole) {
     for (const auto& [run, row] : outcome.rows) save_reproducer(options.out, row);
     write_tables(options.out, plan, outcome.rows);

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string_view>
 
+#include "campaign/agenda.h"
 #include "campaign/plan.h"
 #include "campaign/row.h"
 #include "campaign/tally.h"
@@ -17,12 +18,6 @@ namespace magpie::campaign {
 /// Every file or folder that a campaign may leave, whoever writes it.
 inline constexpr auto kCampaignFiles = std::to_array<std::string_view>(
     {"summary.json", "runs.csv", "runs.json", "points.csv", "failures", "report.html", "journal"});
-
-/// The runs whose number is `index` modulo `count`.
-struct Share {
-  std::size_t index = 0;
-  std::size_t count = 1;
-};
 
 struct Options {
   std::filesystem::path out;
@@ -34,18 +29,21 @@ struct Options {
   bool merge_only = false;  ///< Writes the tables from the runs that are done.
   /// Called at the start and after each run, with how many runs this call is to end with.
   std::function<void(const Counts& counts, std::size_t planned)> on_progress;
+  std::function<void(const std::string&)> on_warning;
 };
 
 struct Outcome {
   Rows rows;  ///< Of a shard, only its own.
-  std::size_t planned = 0;
+  std::size_t planned = 0;  ///< Of an unfinished search, at most.
   bool interrupted = false;
+  /// Of a search, whose runs are meant to miss `expect` on one side: whether it proved that no value meets it.
+  std::optional<bool> search_failed;
 
-  /// 0; 1 if a run failed; 3 if one broke or is missing; 130 if interrupted.
+  /// 0; 1 if a run or a search failed; 3 if one broke or is missing; 130 if interrupted.
   [[nodiscard]] int exit_status() const;
 };
 
-/// It forks: see Child. Ends early once run::interrupted() holds.
+/// It forks: see Child. Ends early on SIGINT or SIGTERM.
 Outcome run_campaign(const Plan& plan, const Options& options);
 
 }  // namespace magpie::campaign

@@ -1,7 +1,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <span>
 
+#include "campaign/agenda.h"
+#include "campaign/search.h"
 #include "campaign/tables.h"
 #include "campaign/tally.h"
 
@@ -13,15 +16,48 @@ constexpr std::size_t kListedFailures = 10;
 
 using TextRow = std::vector<std::string>;
 
-std::string estimate(const PointTally& point, std::string_view measure_name, double scale, int decimals) {
+struct Shown {
+  std::string_view measure, heading;
+  double scale;
+  int decimals;
+  std::string_view unless;  ///< A measure that says it better, where there is one.
+};
+constexpr auto kShown = std::to_array<Shown>({
+    {"heard_ratio", "heard, %", 100, 1},
+    {"yield", "yield, %", 100, 2},
+    {"worst_yield", "worst reporter, %", 100, 2},
+    {"worst_readings_per_hour", "readings/h, least", 1, 1, "yield"},
+    {"median_readings_per_hour", "median", 1, 1, "yield"},
+    {"latency_p90_s", "latency P90, s", 1, 2},
+    {"formation_s", "formation, s", 1, 1},
+    {"delivery_ratio", "delivered, %", 100, 2},
+    {"recovery_s", "recovery, s", 1, 1},
+});
+
+std::vector<Shown> shown_of(const Rows& rows) {
+  const auto known = [&](std::string_view measure) {
+    return std::any_of(rows.begin(), rows.end(),
+                       [&](const auto& entry) { return entry.second.verdict.find(measure) != nullptr; });
+  };
+  std::vector<Shown> shown;
+  std::copy_if(kShown.begin(), kShown.end(), std::back_inserter(shown),
+               [&](const Shown& each) { return known(each.measure) && !known(each.unless); });
+  return shown;
+}
+
+std::string figure(const Shown& shown, double value) {
+  return fmt::format("{:.{}f}", value * shown.scale, shown.decimals);
+}
+
+std::string estimate(const PointTally& point, const Shown& shown) {
   const MeasureTally& measure =
       *std::find_if(point.measures.begin(), point.measures.end(),
-                    [&](const MeasureTally& each) { return each.name == measure_name; });
+                    [&](const MeasureTally& each) { return each.name == shown.measure; });
   if (!measure.statistics) return "-";
-  const std::string mean = fmt::format("{:.{}f}", measure.statistics->mean * scale, decimals);
+  const std::string mean = figure(shown, measure.statistics->mean);
   if (measure.censored > 0) return fmt::format(">= {} ({} censored)", mean, measure.censored);
   const std::optional<double>& margin = measure.statistics->margin;
-  return margin ? fmt::format("{} +- {:.{}f}", mean, *margin * scale, decimals) : mean;
+  return margin ? mean + " +- " + figure(shown, *margin) : mean;
 }
 
 std::string aligned(const std::vector<TextRow>& table) {
@@ -38,32 +74,86 @@ std::string aligned(const std::vector<TextRow>& table) {
 }
 
 std::string points_table(const Plan& plan, const Rows& rows) {
+  const std::vector<Shown> columns = shown_of(rows);
   std::vector<TextRow> table(1);
   for (const Axis& axis : plan.sweep) table[0].push_back(axis.key);
-  table[0].insert(table[0].end(), {"runs", "formation, s", "delivered, %", "recovery, s"});
-  for (std::size_t point = 0; point < std::min(plan.points(), kListedPoints); ++point) {
+  table[0].emplace_back("runs");
+  for (const Shown& column : columns) table[0].emplace_back(column.heading);
+  const std::vector<std::size_t> points = listed_points(plan, rows);
+  for (const std::size_t point : std::span(points).first(std::min(points.size(), kListedPoints))) {
     const PointTally tally = tally_point(plan, rows, point);
     TextRow& row = table.emplace_back();
     for (const text::Value* value : plan.swept(point)) row.push_back(label(*value));
-    row.insert(row.end(), {std::to_string(tally.counts.done), estimate(tally, "formation_s", 1, 1),
-                           estimate(tally, "delivery_ratio", 100, 2), estimate(tally, "recovery_s", 1, 1)});
+    row.push_back(std::to_string(tally.counts.done));
+    for (const Shown& column : columns) row.push_back(estimate(tally, column));
   }
-  const std::size_t unlisted = plan.points() + 1 - table.size();
+  const std::size_t unlisted = points.size() + 1 - table.size();
   return aligned(table) + (unlisted > 0 ? fmt::format("  and {} more points\n", unlisted) : "");
+}
+
+std::string finding(const Plan& plan, const Search& search) {
+  const auto value_at = [&](std::size_t point) { return label(*plan.swept(point).back()); };
+  const std::string& key = plan.sweep.back().key;
+  switch (search.state) {
+    case Search::State::found:
+      return fmt::format("The least {} that meets 'expect' on every seed is {}{}", key, value_at(*search.meets),
+                         search.misses ? "" : ", or less: the search starts there");
+    case Search::State::none:
+      return fmt::format("No {} that was tried meets 'expect', up to {}", key, value_at(*search.misses));
+    case Search::State::broken:
+      return fmt::format("The search for {} cannot go on: a run broke at {}", key, value_at(search.trying));
+    default: return fmt::format("The search for {} is unfinished", key);
+  }
+}
+
+/// What it found, and the runs on either side, those that missed first.
+std::string search_text(const Plan& plan, const Rows& rows, const Search& search) {
+  std::string text;
+  for (std::size_t axis = 0; axis + 1 < plan.sweep.size(); ++axis)
+    text += fmt::format("{} {}: ", plan.sweep[axis].key, label(*plan.swept(search.first_point)[axis]));
+  text += finding(plan, search) + ".\n";
+
+  std::vector<Shown> columns = shown_of(rows);
+  columns.resize(std::min<std::size_t>(columns.size(), 4));
+  std::vector<TextRow> table{{plan.sweep.back().key, "seed"}};
+  for (const Shown& column : columns) table[0].emplace_back(column.heading);
+  table[0].emplace_back("verdict");
+  for (const std::optional<std::size_t> point : {search.misses, search.meets}) {
+    if (!point) continue;
+    std::vector<const Row*> side;
+    for (const auto& [run, row] : rows_of(plan, rows, *point)) side.push_back(&row);
+    std::stable_partition(side.begin(), side.end(), [](const Row* row) { return status_of(*row) == "failed"; });
+    side.resize(std::min(side.size(), kListedFailures));
+    for (const Row* row : side) {
+      TextRow& line = table.emplace_back(
+          TextRow{label(*plan.swept(*point).back()), std::to_string(plan.seed_of(row->run))});
+      for (const Shown& column : columns) {
+        const Measure* measure = row->verdict.find(column.measure);
+        line.push_back(measure == nullptr ? "-" : figure(column, measure->value));
+      }
+      const std::optional<Failure>& failure = row->verdict.failure;
+      line.push_back(failure && failure->fatal ? fmt::format("run {}: {}", row->run, failure->what) : "meets it");
+    }
+  }
+  return table.size() > 1 ? text + aligned(table) : text;
 }
 
 }  // namespace
 
 std::string closing_summary(const std::filesystem::path& out, const Plan& plan, const Rows& rows) {
   const Counts counts = count_rows(rows);
-  std::string text =
-      fmt::format("{}: {} of {} runs done, {} failed, {} broke; means with 95% intervals\n{}", plan.name,
-                  counts.done, plan.runs(), counts.failed, counts.broken, points_table(plan, rows));
+  std::string text = fmt::format("{}: {} of {} runs done, {} failed, {} broke; means with 95% intervals\n{}",
+                                 plan.name, counts.done, counts.done + agenda(plan, rows).size(), counts.failed,
+                                 counts.broken, points_table(plan, rows));
+  const std::vector<Search> all = searches(plan, rows);
+  for (const Search& search : std::span(all).first(std::min(all.size(), kListedPoints)))
+    text += search_text(plan, rows, search);
   std::size_t failures = 0;
   for (const auto& [run, row] : rows) {
-    if (!row.verdict.failure || ++failures > kListedFailures) continue;
+    const std::optional<Failure>& failure = row.verdict.failure;
+    if (!failure || (plan.searching && failure->is_miss()) || ++failures > kListedFailures) continue;
     text += fmt::format("Run {} (seed {}): {}\n  With {} of its {} faults: {}\n", run, plan.seed_of(run),
-                        row.verdict.failure->what, row.faults_kept, row.faults, replay_command(out, row));
+                        failure->what, row.faults_kept, row.faults, replay_command(out, row));
   }
   if (failures > kListedFailures)
     text += fmt::format("And {} more in summary.json.\n", failures - kListedFailures);

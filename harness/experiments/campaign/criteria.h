@@ -17,10 +17,21 @@ struct Bound {
   std::string_view measure;
   text::Dimension dimension{};
 
-  /// Shares have a least value; times and counts, a greatest.
-  [[nodiscard]] bool is_least() const { return dimension == text::Dimension::fraction; }
+  [[nodiscard]] bool is_least() const { return key.starts_with("least_"); }
+  [[nodiscard]] bool needs_period() const { 
+ return measure.find("yield") != std::string_view::npos || key == "least_prompt" || key == "least_right_time";
+ }
 };
 inline constexpr auto kBounds = std::to_array<Bound>({
+    {"least_heard", "heard_ratio", text::Dimension::fraction},
+    {"least_yield", "yield", text::Dimension::fraction},
+    {"least_yield_lit", "yield_lit", text::Dimension::fraction},
+    {"least_worst_yield", "worst_yield", text::Dimension::fraction},
+    {"least_worst_yield_lit", "worst_yield_lit", text::Dimension::fraction},
+    {"longest_latency", "latency_p90_s", text::Dimension::time},
+    {"least_prompt", "prompt_ratio", text::Dimension::fraction},
+    {"least_right_time", "right_time_ratio", text::Dimension::fraction},
+    {"least_readings_per_hour", "worst_readings_per_hour", text::Dimension::number},
     {"least_delivery", "delivery_ratio", text::Dimension::fraction},
     {"least_window_delivery", "window_delivery_ratio", text::Dimension::fraction},
     {"least_readings", "readings_ratio", text::Dimension::fraction},

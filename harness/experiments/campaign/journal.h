@@ -2,12 +2,20 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
+#include <string>
 
+#include "campaign/agenda.h"
 #include "campaign/plan.h"
 #include "campaign/row.h"
 #include "results/output.h"
 
 namespace magpie::campaign {
+
+using Warn = std::function<void(const std::string&)>;
+
+/// The file that this build writes for a share. It never adds to another build's.
+std::filesystem::path journal_file(const std::filesystem::path& folder, const Plan& plan, Share share);
 
 /// Each writer has one file in a shared folder: a header line, then a line for each run. A run counts once
 /// its line is whole, so a kill at any instant loses only work in progress.
@@ -26,6 +34,7 @@ class Journal {
 bool is_journal_folder(const std::filesystem::path& folder);
 
 /// From every file in `folder`. Throws text::InputError if one is damaged, or belongs to another plan.
-Rows read_journals(const std::filesystem::path& folder, const Plan& plan);
+/// Runs by another build are kept, with a warning. It may fork, to repeat a few of them.
+Rows read_journals(const std::filesystem::path& folder, const Plan& plan, const Warn& warn = {});
 
 }  // namespace magpie::campaign

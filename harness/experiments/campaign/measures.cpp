@@ -32,7 +32,7 @@ Measure share_measure(std::string name, std::uint64_t part, std::uint64_t whole)
   return measure_per(std::move(name), static_cast<double>(part), whole);
 }
 
-/// Over every device, an always-ready sink included.
+/// Over every device, always-ready sinks included.
 struct DeviceTotals {
   run::EnergyTotals all, sink;
   std::uint64_t flash_bytes = 0;
@@ -42,7 +42,7 @@ struct DeviceTotals {
     for (const run::DeviceResult& device : result.devices) {
       all.add(device.meters);
       flash_bytes += device.meters.flash_bytes;
-      if (device.meters.device == kSinkId) {
+      if (device.meters.device == kSinkId || device.meters.device.value > result.service.reporters.size()) {
         sink.add(device.meters);
       } else if (device.truth.status.epoch.newer_than(epoch)) {
         epoch = device.truth.status.epoch;
@@ -50,6 +50,41 @@ struct DeviceTotals {
     }
   }
 };
+
+Measure if_known(std::string name, std::optional<double> value) {
+  return {.name = std::move(name), .value = value.value_or(0), .known = value.has_value()};
+}
+
+/// What the user got, which leads every table.
+std::vector<Measure> service_measures(const run::Result& result) {
+  const checker::Service& service = result.service;
+  const checker::ServiceSpan& span = service.judged ? *service.judged : service.whole;
+  const auto yield_of = [](const std::optional<checker::WorstReporter>& worst) {
+    return worst ? std::optional{worst->yield} : std::nullopt;
+  };
+  const auto latency = [&](std::string name, Nanos checker::Quantiles::*quantile) {
+    return Measure{std::move(name), to_seconds(span.latency ? *span.latency.*quantile : result.simulated),
+                   !span.latency};
+  };
+  return {count_measure("reporters_heard", service.reporters_heard),
+          share_measure("heard_ratio", service.reporters_heard, service.reporters.size()),
+          if_known("yield", span.periods.all.yield()),
+          if_known("yield_lit", span.periods.lit.yield()),
+          if_known("worst_yield", yield_of(span.worst)),
+          if_known("worst_yield_lit", yield_of(span.worst_lit)),
+          latency("latency_p50_s", &checker::Quantiles::p50),
+          latency("latency_p90_s", &checker::Quantiles::p90),
+          if_known("prompt_ratio", service.period ? span.prompt_share() : std::nullopt),
+ if_known("right_time_ratio", service.period ? span.right_time_share() : std::nullopt),
+          {"worst_readings_per_hour", service.least_per_hour},
+          {"median_readings_per_hour", service.median_per_hour}};
+}
+
+bool is_about_slots(std::string_view name) {
+  constexpr auto kNames = std::to_array<std::string_view>(
+      {"formation_s", "delivery_ratio", "window_delivery_ratio", "sink_energy_per_packet_j"});
+  return std::find(kNames.begin(), kNames.end(), name) != kNames.end();
+}
 
 }  // namespace
 
@@ -66,7 +101,8 @@ std::vector<Measure> measure(const run::Result& result, const WindowCounter& win
       recovery_measure(result, recovered),
       share_measure("window_delivery_ratio", window.delivered, window.opportunities),
       instant("all_delivering_s", result.continuity.all_delivering),
-      {"longest_silence_s", to_seconds(result.continuity.longest_silence), result.slots.delivered == 0},
+      {"longest_silence_s", to_seconds(result.continuity.longest_silence),
+ result.slots.delivered + readings.delivered == 0},
       count_measure("opportunities", result.slots.opportunities),
       count_measure("delivered", result.slots.delivered),
       count_measure("readings_taken", readings.taken),
@@ -89,6 +125,11 @@ std::vector<Measure> measure(const run::Result& result, const WindowCounter& win
     measures.push_back(
         count_measure(fmt::format("lost_{}", checker::kCauseNames[cause]), result.slots.lost.counts[cause]));
   }
+  for (Measure& each : measures) {
+    if (!result.has_slots() && is_about_slots(each.name)) each = {.name = each.name, .known = false};
+  }
+  const std::vector<Measure> leading = service_measures(result);
+  measures.insert(measures.begin(), leading.begin(), leading.end());
   return measures;
 }
 

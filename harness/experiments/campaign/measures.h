@@ -15,6 +15,7 @@ struct Measure {
   std::string name;
   double value = 0;
   bool censored = false;
+  bool known = true;  ///< Not where it has no meaning, nor if the build that made the run lacked it.
 };
 
 /// Counts the slots that fall due in a window.

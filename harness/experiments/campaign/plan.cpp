@@ -46,22 +46,34 @@ Expectations Plan::expected_of(std::optional<std::size_t> point) const {
   return all;
 }
 
-manifest::Manifest Plan::manifest_of(std::size_t run) const {
+Traits Plan::traits_of(std::size_t run) const {
+  return random_site ? draw_traits(*random_site, seed_of(run)) : Traits{};
+}
+
+manifest::Manifest Plan::site_of(std::size_t run, const Traits& traits) const {
   text::Value root = base;
   const auto set = [&root](const std::vector<Axis>& axes, const std::vector<const text::Value*>& values) {
     for (std::size_t i = 0; i < axes.size(); ++i) text::set_path(root, axes[i].key, *values[i]);
   };
   set(sweep, swept(point_of(run)));
   set(draw, drawn(run));
-  manifest::Manifest manifest =
-      manifest::load_value(std::move(root), folder, {.protocols = protocols::names()});
-  manifest.seed = seed_of(run);
+  // A layout may be drawn from the seed while it is loaded.
+  text::set_path(root, "seed", text::Value::of(std::to_string(seed_of(run))));
+  const auto load = [this](text::Value yaml) {
+    return manifest::load_value(std::move(yaml), folder, {.protocols = protocols::names()});
+  };
+  if (random_site) draw_site(*random_site, traits, seed_of(run), root, load);
+  manifest::Manifest manifest = load(std::move(root));
   if (base.find("name") == nullptr) manifest.name = name;
-  if (random_faults) {
-    for (manifest::Fault& fault : draw_faults(*random_faults, manifest.seed, manifest.reporters)) {
-      manifest.faults.push_back(std::move(fault));
-    }
-  }
+  return manifest;
+}
+
+manifest::Manifest Plan::manifest_of(std::size_t run) const {
+  manifest::Manifest manifest = site_of(run, traits_of(run));
+  if (!random_faults) return manifest;
+  std::vector<manifest::Fault> faults = draw_faults(*random_faults, manifest.seed, manifest.reporters);
+  spread_sink_outages(faults, manifest);
+  manifest.faults.insert(manifest.faults.end(), faults.begin(), faults.end());
   return manifest;
 }
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "campaign/random_faults.h"
+#include "campaign/random_site.h"
 #include "campaign/verdict.h"
 #include "manifest/manifest.h"
 #include "text/value.h"
@@ -42,8 +43,11 @@ struct Plan {
   Criteria criteria;
   std::vector<Demand> demands;
   Nanos timeout = std::chrono::hours{1};  ///< Of wall time, for one emulation.
-  std::string fingerprint;                ///< Of all that decides a result, this program included.
+  std::string fingerprint;                ///< Of the campaign as written, so the same for every build.
   std::vector<std::string> warnings;
+  std::string resolved_fingerprint;  ///< Of its manifests, as this build resolves them.
+  std::optional<RandomSite> random_site;
+  bool searching = false;  ///< The last axis of `sweep` is searched, rather than run in full.
 
   [[nodiscard]] std::size_t points() const;
   [[nodiscard]] std::size_t runs() const { return points() * seeds.size(); }
@@ -56,6 +60,9 @@ struct Plan {
   /// With no point, what is expected without a condition.
   [[nodiscard]] Expectations expected_of(std::optional<std::size_t> point) const;
   [[nodiscard]] manifest::Manifest manifest_of(std::size_t run) const;
+  [[nodiscard]] Traits traits_of(std::size_t run) const;
+  /// With only these traits of its site, and before any random fault.
+  [[nodiscard]] manifest::Manifest site_of(std::size_t run, const Traits& traits) const;
 };
 
 /// Also checks every distinct manifest. Throws text::InputError. Each override is "key.path=value".

@@ -2,11 +2,12 @@
 #include <xxhash.h>
 
 #include <algorithm>
-#include <fstream>
+#include <bit>
 #include <set>
-#include <sstream>
 
+#include "campaign/expectations.h"
 #include "campaign/plan.h"
+#include "campaign/search.h"
 #include "manifest/fields.h"
 #include "manifest/load.h"
 #include "text/yaml.h"
@@ -17,7 +18,8 @@ namespace {
 using manifest::field;
 using text::Value;
 
-constexpr text::Range kSpan{"1ms", manifest::kLongestTime};
+/// With `random_site` every seed has a manifest of its own. So many are checked before anything runs.
+constexpr std::size_t kSitesChecked = 50;
 
 [[noreturn]] void too_many_runs(const Value& value) {
   value.fail(fmt::format("the campaign would have more than {} runs", kMaxRuns), "split it into several");
@@ -121,36 +123,42 @@ void read_where(const Value& map, const std::vector<Axis>& sweep, Demand& demand
 
 Demand read_demand(const Value& map, const Plan& plan) {
   Demand demand;
-  Expectations& expected = demand.expectations;
-  manifest::Fields fields{field("forms", expected.forms),
-                          field("recovers", expected.recovers),
-                          {"where", [&](const Value& value) { read_where(value, plan.sweep, demand); }}};
-  for (const Bound& bound : kBounds) {
-    const auto read = [&](const Value& value) {
-      if (bound.key == "least_window_delivery" && !plan.criteria.window) {
-        value.fail("the campaign has no window", "add window: {from: 1h, until: 2h}");
-      }
-      const text::Range range = bound.is_least()                           ? text::Range{"0", "1"}
-                                : bound.dimension == text::Dimension::time ? kSpan
-                                                                           : text::Range{"0", "1e15"};
-      expected.limits.push_back({bound, value.quantity(bound.dimension, range)});
-      expected.recovers = expected.recovers || bound.key == "longest_recovery";
-    };
-    fields.push_back({bound.key, read});
-  }
+  manifest::Fields fields = expectation_fields(demand.expectations, plan.criteria);
+  fields.push_back({"where", [&](const Value& value) { read_where(value, plan.sweep, demand); }});
   manifest::read_fields(map, fields);
   return demand;
 }
 
-Window read_window(const Value& map) {
-  map.allow_keys({"from", "until"});
-  Window window{TrueTime{map.require("from", "1h").time({"0s", kSpan.high})}};
-  if (const Value* until = map.find("until")) {
-    window.until = TrueTime{until->time(kSpan)};
-    if (window.until <= window.from)
-      until->fail("this is not after 'from'", "both count from the start of the run");
+/// What the manifest itself expects holds too, and the campaign's `settle` and `window` replace its own.
+void read_demands(const Value& root, Plan& plan) {
+  if (const Value* own = plan.base.find("expect")) {
+    const Goal goal = read_goal(*own);
+    plan.criteria = goal.criteria;
+    plan.demands.push_back({{}, goal.expected});
+    plan.base.erase("expect");
   }
-  return window;
+  for (const manifest::Field& criterion : criteria_fields(plan.criteria)) {
+    if (const Value* value = root.find(criterion.key)) criterion.read(*value);
+  }
+  if (const Value* expect = root.find("expect")) {
+    for (const Value& item : expect->kind == Value::Kind::list ? expect->items() : std::vector{*expect}) {
+      plan.demands.push_back(read_demand(item, plan));
+    }
+  }
+}
+
+void add_search(const Value& map, std::size_t runs_of_one_try, std::set<std::string>& taken, Plan& plan) {
+  Axis axis = read_search(map);
+  if (axis.key == "seed" || !taken.insert(axis.key).second)
+    map.require("key", "").fail("this key already varies", "search a key that is neither swept nor drawn");
+  if (runs_of_one_try * std::bit_width(axis.values.size()) > kMaxRuns) too_many_runs(map);
+  for (std::size_t point = 0; point < plan.points(); ++point) {
+    const Expectations expected = plan.expected_of(point);
+    if (!expected.forms && !expected.recovers && expected.limits.empty())
+      map.fail("nothing is expected, so every value would do", "add, for example, expect: {least_heard: 100%}");
+  }
+  plan.sweep.push_back(std::move(axis));
+  plan.searching = true;
 }
 
 /// Puts a manifest that has a file of its own into the campaign, where overrides can reach it.
@@ -171,7 +179,7 @@ void read_plan(const Value& root, Plan& plan) {
     version->fail("this program reads only version 1", "write version: 1, or use a newer magpie");
   }
   root.allow_keys({"version", "name", "manifest", "sweep", "draw", "seeds", "random_faults", "settle",
-                   "window", "expect", "timeout"});
+                   "window", "expect", "timeout", "search", "random_site"});
   plan.name = "unnamed";
   if (const Value* name = root.find("name")) plan.name = manifest::read_name(*name);
   plan.base = root.require("manifest", "base.yaml");
@@ -190,13 +198,9 @@ void read_plan(const Value& root, Plan& plan) {
   }
 
   if (const Value* faults = root.find("random_faults")) plan.random_faults = read_random_faults(*faults);
-  if (const Value* settle = root.find("settle")) plan.criteria.settle = settle->time(kSpan);
-  if (const Value* window = root.find("window")) plan.criteria.window = read_window(*window);
-  if (const Value* expect = root.find("expect")) {
-    for (const Value& item : expect->kind == Value::Kind::list ? expect->items() : std::vector{*expect}) {
-      plan.demands.push_back(read_demand(item, plan));
-    }
-  }
+  if (const Value* site = root.find("random_site")) plan.random_site = read_random_site(*site);
+  read_demands(root, plan);
+  if (const Value* search = root.find("search")) add_search(*search, runs, keys, plan);
   if (const Value* timeout = root.find("timeout")) plan.timeout = timeout->time({"1s", kSpan.high});
 }
 
@@ -209,22 +213,40 @@ class Fingerprint {
   std::uint64_t hash_ = 0;
 };
 
-/// Loads each distinct manifest once, so that a bad one is refused before anything runs.
-void check_manifests(const Value& root, Plan& plan, Fingerprint& fingerprint) {
-  std::set<std::pair<std::size_t, std::vector<const Value*>>> seen;
+/// One run for each distinct manifest. Of a search's values, the ends and the one after the first.
+std::vector<std::size_t> runs_to_check(const Plan& plan) {
+  std::vector<std::size_t> runs;
+  for (std::size_t point = 0; point < plan.points(); ++point) {
+    if (plan.searching && (point + 1) % plan.sweep.back().values.size() > 2) continue;
+    std::set<std::vector<const Value*>> seen;
+    for (std::size_t seed = 0; seed < plan.seeds.size(); ++seed) {
+      const std::size_t run = point * plan.seeds.size() + seed;
+      if (seen.insert(plan.drawn(run)).second || (plan.random_site && seed < kSitesChecked)) runs.push_back(run);
+    }
+  }
+  return runs;
+}
+
+/// Loads them, so that a bad one is refused before anything runs. `written` takes in the files that they read.
+void check_manifests(const Value& root, Plan& plan, Fingerprint& written) {
+  Fingerprint resolved;
   std::set<std::string> warnings;
-  for (std::size_t run = 0; run < plan.runs(); ++run) {
-    if (!seen.emplace(plan.point_of(run), plan.drawn(run)).second) continue;
+  for (const std::size_t run : runs_to_check(plan)) {
     const manifest::Manifest manifest = plan.manifest_of(run);
+    const Value* expect = root.find("expect");
+    require_measurable(plan.expected_of(plan.point_of(run)), manifest, expect == nullptr ? root : *expect);
     if (plan.random_faults && plan.random_faults->until + plan.random_faults->longest >= manifest.duration) {
       root.require("random_faults", "")
           .fail("a fault could last past the run's end at " + text::format_time(manifest.duration),
                 "lengthen the manifest's duration beyond 'until' plus 'longest'");
     }
-    fingerprint.add(manifest::to_yaml(manifest));
+    resolved.add(manifest::to_yaml(manifest));
+    for (const manifest::TraceFile& trace : manifest.traces) written.add(trace.hash);
+    for (const auto& [x, y, z] : manifest.medium.positions) written.add(fmt::format("{} {} {}", x, y, z));
     warnings.insert(manifest.warnings.begin(), manifest.warnings.end());
   }
   plan.warnings.assign(warnings.begin(), warnings.end());
+  plan.resolved_fingerprint = resolved.text();
 }
 
 }  // namespace
@@ -240,9 +262,6 @@ Plan load_plan(const std::filesystem::path& file, const std::vector<std::string>
   check_manifests(root, plan, fingerprint);
   root.erase("timeout");
   fingerprint.add(text::to_flow_yaml(root));
-  std::ostringstream program;
-  program << std::ifstream("/proc/self/exe", std::ios::binary).rdbuf();
-  fingerprint.add(program.view());
   plan.fingerprint = fingerprint.text();
   return plan;
 }

@@ -11,8 +11,9 @@ std::string encode(const Row& row) {
                               {"faults", row.faults},
                               {"measures", nlohmann::ordered_json::object()}};
   for (const Measure& measure : row.verdict.measures) {
-    json["measures"][measure.name] = {measure.value, measure.censored};
+    if (measure.known) json["measures"][measure.name] = {measure.value, measure.censored};
   }
+  if (row.verdict.worst_reporter) json["worst_reporter"] = row.verdict.worst_reporter->value;
   if (const std::optional<Failure>& failure = row.verdict.failure) {
     json["failure"] = {{"kind", name(failure->kind)}, {"tag", failure->tag},
                        {"what", failure->what},       {"time_ns", failure->time.count()},
@@ -26,12 +27,14 @@ std::optional<Row> decode_row(std::string_view line) {
   try {
     const auto json = nlohmann::ordered_json::parse(line);
     Row row{.run = json.at("run"), .verdict{.digest = json.at("digest")}, .faults = json.at("faults")};
-    if (!json.at("measures").empty()) {
+    if (const auto& measures = json.at("measures"); !measures.empty()) {
       for (const std::string& key : measure_names()) {
-        const auto& measure = json.at("measures").at(key);
-        row.verdict.measures.push_back({key, measure.at(0), measure.at(1)});
+        const auto measure = measures.find(key);
+        row.verdict.measures.push_back(measure == measures.end() ? Measure{.name = key, .known = false}
+                                                                 : Measure{key, measure->at(0), measure->at(1)});
       }
     }
+    if (json.contains("worst_reporter")) row.verdict.worst_reporter = NodeId{json["worst_reporter"]};
     if (const auto failure = json.find("failure"); failure != json.end()) {
       const auto* kind =
           std::find(kFailureNames.begin(), kFailureNames.end(), failure->at("kind").get<std::string>());

@@ -17,6 +17,7 @@ struct Row {
   std::string reproducer;  ///< Of a failure: a manifest that shows it.
   std::size_t faults = 0;
   std::size_t faults_kept = 0;  ///< In the reproducer.
+  std::string build;            ///< Of the program that made it. A journal says so once, in its header.
 };
 /// By run.
 using Rows = std::map<std::size_t, Row>;

@@ -48,6 +48,27 @@ manifest::Manifest shrink(manifest::Manifest failing,
   return failing;
 }
 
+bool shrink_site(manifest::Manifest& failing, Traits& traits,
+                 const std::function<manifest::Manifest(const Traits&)>& site_with,
+                 const std::function<bool(const manifest::Manifest&)>& fails) {
+  return reduce(traits, 0, [&] {
+    manifest::Manifest plainer;
+    try {
+      plainer = site_with(traits);
+    } catch (const text::InputError&) {
+      return false;  // The rest of the manifest needs that trait.
+    }
+    plainer.faults = failing.faults;
+    for (manifest::Fault& fault : plainer.faults) {
+      const auto gone = [&](NodeId id) { return id.value >= plainer.devices.size(); };
+      if (std::erase_if(fault.nodes, gone) > 0 && fault.nodes.empty()) return false;
+    }
+    if (!fails(plainer)) return false;
+    failing = std::move(plainer);
+    return true;
+  });
+}
+
 std::string brief_yaml(const manifest::Manifest& manifest) {
   std::string full = manifest::to_yaml(manifest);
   text::Value root = text::parse_yaml(full, "manifest");

@@ -36,6 +36,10 @@ void Counts::add(const Row& row) {
   }
 }
 
+RowSpan rows_of(const Plan& plan, const Rows& rows, std::size_t point) {
+  return {rows.lower_bound(point * plan.seeds.size()), rows.lower_bound((point + 1) * plan.seeds.size())};
+}
+
 Counts count_rows(const Rows& rows) {
   Counts counts;
   for (const auto& [run, row] : rows) counts.add(row);
@@ -46,11 +50,11 @@ PointTally tally_point(const Plan& plan, const Rows& rows, std::size_t point) {
   PointTally tally;
   for (const std::string& name : measure_names()) tally.measures.push_back({name});
   std::vector<std::vector<double>> values(tally.measures.size());
-  const auto end = rows.lower_bound((point + 1) * plan.seeds.size());
-  for (auto entry = rows.lower_bound(point * plan.seeds.size()); entry != end; ++entry) {
-    tally.counts.add(entry->second);
-    const std::vector<Measure>& measures = entry->second.verdict.measures;
+  for (const auto& [run, row] : rows_of(plan, rows, point)) {
+    tally.counts.add(row);
+    const std::vector<Measure>& measures = row.verdict.measures;
     for (std::size_t i = 0; i < measures.size(); ++i) {
+      if (!measures[i].known) continue;
       values[i].push_back(measures[i].value);
       if (measures[i].censored) ++tally.measures[i].censored;
     }

@@ -33,6 +33,15 @@ struct PointTally {
   std::vector<MeasureTally> measures;
 };
 
+/// The rows of one point.
+struct RowSpan {
+  Rows::const_iterator first, last;
+  [[nodiscard]] auto begin() const { return first; }
+  [[nodiscard]] auto end() const { return last; }
+  [[nodiscard]] bool empty() const { return first == last; }
+};
+RowSpan rows_of(const Plan& plan, const Rows& rows, std::size_t point);
+
 Counts count_rows(const Rows& rows);
 PointTally tally_point(const Plan& plan, const Rows& rows, std::size_t point);
 

@@ -4,24 +4,31 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 #include <csignal>
 #include <cstring>
 
 #include "campaign/child.h"
+#include "campaign/expectations.h"
 #include "campaign/shrink.h"
 #include "run/emulate.h"
+#include "text/version.h"
 
 namespace magpie::campaign {
 namespace {
 
 constexpr Nanos kStopCheckPeriod = std::chrono::seconds{10};
 
+void limit_wall_time(const Plan& plan) {
+  ::alarm(static_cast<unsigned>(std::chrono::ceil<std::chrono::seconds>(plan.timeout).count()));
+}
+
 Verdict emulate_apart(const manifest::Manifest& manifest, const Plan& plan, const Expectations& expected,
                       bool stop_at_violation) {
   Child child([&] {
-    ::alarm(static_cast<unsigned>(std::chrono::ceil<std::chrono::seconds>(plan.timeout).count()));
+    limit_wall_time(plan);
     const std::optional<Nanos>& settle = plan.criteria.settle;
-    run::StopWhen stop(kStopCheckPeriod, [&](const run::Emulation& emulation) {
+    run::StopWhen stop(std::max(kStopCheckPeriod, manifest.report_every.value_or(Nanos{})), [&](const run::Emulation& emulation) {
       if (stop_at_violation && emulation.checker().violations().count > 0) return true;
       if (plan.criteria.window && emulation.now() < plan.criteria.window->until) return false;
       return settle && !why_unrecovered(manifest, emulation.result(), settle);
@@ -45,7 +52,42 @@ void cut_short(manifest::Manifest& manifest, const Failure& failure) {
   std::erase_if(manifest.faults, [&](const manifest::Fault& fault) { return fault.at > manifest.duration; });
 }
 
+/// Makes the manifest expect what this run missed, so that `magpie run` fails on it too.
+void state_expectation(manifest::Manifest& manifest, const Failure& failure, Goal goal) {
+  if (failure.kind == Failure::Kind::unrecovered) {
+    goal = {{.recovers = true}, {goal.criteria.settle}};
+  } else if (failure.kind != Failure::Kind::expectation) {
+    return;
+  }
+  manifest.expect = write_goal(goal);
+}
+
+std::string site_line(const Traits& traits) {
+  std::string names;
+  for (const Trait trait : traits) names.append(" ").append(kTraitNames.at(static_cast<std::size_t>(trait)));
+  return names.empty() ? "" : "# Of its random site:" + names + "\n";
+}
+
 }  // namespace
+
+std::optional<bool> repeats(const Plan& plan, const Row& row) {
+  const manifest::Manifest manifest = plan.manifest_of(row.run);
+  if (manifest.faults.size() != row.faults) return false;
+  const core::Extensions& extensions = manifest.settings.extensions;
+  const Measure* simulated = row.verdict.find("simulated_s");
+  if (simulated == nullptr || extensions.reliable || extensions.membership || extensions.adaptive) return {};
+  Child child([&] {
+    limit_wall_time(plan);
+    // It stops where it once settled, whatever counts as settled now.
+    const Nanos end{std::llround(simulated->value * 1e9)};
+    run::StopWhen stop(std::max(end, kStopCheckPeriod), [&](const run::Emulation&) {
+      return plan.criteria.settle && end < manifest.duration;
+    });
+    return run::emulate(manifest, {.controls = {&stop}}).digest;
+  });
+  const Child::Ending ending = child.finish();
+  return ending.ok ? std::optional{ending.output == row.verdict.digest} : std::nullopt;
+}
 
 Verdict broken_verdict(int signal, const std::string& message) {
   if (signal == SIGALRM)
@@ -63,20 +105,29 @@ Row perform_run(const Plan& plan, std::size_t run, bool shrinking) {
   if (!row.verdict.failure) return row;
 
   Failure shown = *row.verdict.failure;
-  if (shrinking && shown.kind != Failure::Kind::expectation && shown.kind != Failure::Kind::timeout) {
-    manifest = shrink(std::move(manifest), [&](const manifest::Manifest& smaller) {
+  Traits traits = plan.traits_of(run);
+  // A search expects to miss on one side, and such a run is no bug.
+  const bool is_bug = shown.kind == Failure::Kind::violation || shown.kind == Failure::Kind::crash ||
+                      (shown.kind == Failure::Kind::unrecovered && !plan.searching);
+  if (shrinking && is_bug) {
+    const auto fails_alike = [&](const manifest::Manifest& smaller) {
       const std::optional<Failure> failure = emulate_apart(smaller, plan, expected, true).failure;
       if (!failure || failure->kind != shown.kind || failure->tag != shown.tag) return false;
       shown = *failure;
       return true;
-    });
+    };
+    const auto site_with = [&](const Traits& kept) { return plan.site_of(run, kept); };
+    manifest = shrink(std::move(manifest), fails_alike);
+    if (shrink_site(manifest, traits, site_with, fails_alike)) manifest = shrink(std::move(manifest), fails_alike);
   }
   cut_short(manifest, shown);
+  state_expectation(manifest, shown, {expected, plan.criteria});
   std::replace_if(
       shown.what.begin(), shown.what.end(), [](unsigned char letter) { return letter < ' '; }, ' ');
   row.faults_kept = manifest.faults.size();
-  row.reproducer = fmt::format("# {}: {}\n# Replay: magpie run run-{}.yaml --out run-{}\n{}",
-                               name(shown.kind), shown.what, run, run, brief_yaml(manifest));
+  row.reproducer = fmt::format("# {}: {}\n# Replay: magpie run run-{}.yaml --out run-{}\n# Found by magpie {}\n{}{}",
+                               name(shown.kind), shown.what, run, run, text::program_version(), site_line(traits),
+                               brief_yaml(manifest));
   return row;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "campaign/plan.h"
 #include "campaign/row.h"
@@ -10,6 +11,10 @@ namespace magpie::campaign {
 
 /// Each emulation has a process of its own. A failure gets a reproducer, shrunk if `shrinking` is on.
 Row perform_run(const Plan& plan, std::size_t run, bool shrinking);
+
+/// Whether a row's run comes to the same digest here. Nothing if it need not: a broken run has none, and
+/// the extensions may be corrected from one build to the next.
+std::optional<bool> repeats(const Plan& plan, const Row& row);
 
 /// The verdict on a process that did not end well.
 Verdict broken_verdict(int signal, const std::string& message);

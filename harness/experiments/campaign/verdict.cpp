@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "protocols/registry.h"
 #include "results/summary.h"
 
 namespace magpie::campaign {
@@ -26,15 +25,31 @@ bool has_permanent_fault(const manifest::Manifest& manifest) {
   return std::any_of(manifest.faults.begin(), manifest.faults.end(), is_permanent);
 }
 
+/// A network has not shown that it settles until it has come through the dark, where the run is long enough.
+TrueTime first_dawn(const manifest::Manifest& manifest, Nanos settle) {
+  const node::Hours& hours = manifest.exposure.hours;
+  if (hours.always()) return {};
+  const TrueTime change = hours.next_change({});
+  const TrueTime dawn = hours.lit({}) ? hours.next_change(change) : change;
+  return dawn + settle <= TrueTime{manifest.duration} ? dawn : TrueTime{};
+}
+
+std::optional<TrueTime> last_delivery(const run::Result& result, std::size_t id) {
+  if (result.has_slots() && !result.service.period) return result.devices[id].slots.last_delivered;
+  return result.service.reporters[id - 1].readings.last_heard;
+}
+
 std::optional<std::string> why_not_whole(const manifest::Manifest& manifest, const run::Result& result) {
   // A permanent fault may leave no way to be whole.
   if (has_permanent_fault(manifest)) return {};
-  const checker::Promises& promises = protocols::find(manifest.protocol).promises;
+  const checker::Promises& promises = result.promises;
   if (promises.forest && result.forest.components != 1) {
     return fmt::format("the reporters are in {} trees", result.forest.components);
   }
   const core::Status& first = result.devices[1].truth.status;
-  for (std::size_t id = 2; promises.unique_slots && id < result.devices.size(); ++id) {
+  // Without a tree, each sink may have a schedule of its own.
+  const bool one_map = promises.unique_slots && (promises.forest || manifest.sink_count() == 1);
+  for (std::size_t id = 2; one_map && id <= manifest.reporters; ++id) {
     const core::Status& status = result.devices[id].truth.status;
     if (status.epoch != first.epoch || status.issuer != first.issuer) {
       return fmt::format("reporters 1 and {} follow different slot maps", id);
@@ -43,35 +58,42 @@ std::optional<std::string> why_not_whole(const manifest::Manifest& manifest, con
   return {};
 }
 
-std::optional<std::string> missed_limit(const std::vector<Measure>& measures,
-                                        const Expectations::Limit& limit) {
+std::optional<std::string> missed_limit(const Verdict& verdict, const Expectations::Limit& limit) {
   const Bound& bound = limit.bound;
-  const Measure& found = *std::find_if(measures.begin(), measures.end(),
-                                       [&](const Measure& each) { return each.name == bound.measure; });
+  const Measure* measured = verdict.find(bound.measure);
+  if (measured == nullptr) return fmt::format("this run has no {} to hold to {}", bound.measure, bound.key);
+  const Measure& found = *measured;
   if (!found.censored && (bound.is_least() ? found.value >= limit.value : found.value <= limit.value))
     return {};
   return fmt::format("{} is {}, and {} is {:g}", found.name,
                      found.censored ? "censored" : fmt::format("{:g}", found.value), bound.key, limit.value);
 }
 
-std::optional<Failure> missed_expectation(const run::Result& result, const std::vector<Measure>& measures,
+std::optional<Failure> missed_expectation(const run::Result& result, const Verdict& verdict,
                                           const Expectations& expected) {
   const auto missed = [&](std::string_view key, std::string what) {
     return Failure{Failure::Kind::expectation, std::string(key), std::move(what), result.simulated};
   };
   if (expected.forms && !result.formation) return missed("forms", "it never formed");
   for (const Expectations::Limit& limit : expected.limits) {
-    if (auto what = missed_limit(measures, limit)) return missed(limit.bound.key, std::move(*what));
+    if (auto what = missed_limit(verdict, limit)) return missed(limit.bound.key, std::move(*what));
   }
   return {};
 }
 
 }  // namespace
 
+const Measure* Verdict::find(std::string_view measure) const {
+  const auto found = std::find_if(measures.begin(), measures.end(),
+                                  [&](const Measure& each) { return each.known && each.name == measure; });
+  return found == measures.end() ? nullptr : &*found;
+}
+
 std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, const run::Result& result,
                                            std::optional<Nanos> settle) {
-  if (!result.formation) return "it never formed";
-  TrueTime calm = result.formation->time;
+  if (result.has_slots() && !result.formation) return "it never formed";
+  if (!result.formation && !result.continuity.all_delivering) return "some reporter was never heard";
+  TrueTime calm = result.formation ? result.formation->time : *result.continuity.all_delivering;
   for (const faults::Outcome& fault : result.faults) {
     if (fault.strikes == 0) continue;
     if (!fault.recovery) {
@@ -83,12 +105,12 @@ std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, c
   if (auto flaw = why_not_whole(manifest, result)) return flaw;
   if (!settle) return {};
 
+  if (faults_end(manifest) == kEndOfTime) return "the run ended before it could settle";
   const TrueTime since =
-      std::max(std::max(calm, faults_end(manifest)) + *settle, TrueTime{result.simulated - *settle});
+      std::max(std::max({calm, faults_end(manifest), first_dawn(manifest, *settle)}) + *settle, TrueTime{result.simulated - *settle});
   if (since > TrueTime{result.simulated}) return "the run ended before it could settle";
-  for (std::size_t id = 1; id < result.devices.size(); ++id) {
-    const run::DeviceResult& reporter = result.devices[id];
-    if (!reporter.truth.in_outage && reporter.slots.last_delivered < since) {
+  for (std::size_t id = 1; id <= manifest.reporters; ++id) {
+    if (!result.devices[id].truth.in_outage && last_delivery(result, id) < since) {
       return fmt::format("reporter {} stopped delivering", id);
     }
   }
@@ -102,7 +124,8 @@ Verdict judge(const manifest::Manifest& manifest, const run::Result& result, con
   }
   const std::optional<std::string> flaw = why_unrecovered(manifest, result, settle);
   Verdict verdict{result.digest, measure(result, window, !flaw)};
-  verdict.failure = missed_expectation(result, verdict.measures, expected);
+  verdict.worst_reporter = result.service.worst_reporter;
+  verdict.failure = missed_expectation(result, verdict, expected);
 
   const bool faults_ended = !manifest.faults.empty() && !has_permanent_fault(manifest) &&
                             faults_end(manifest) < TrueTime{result.simulated};

@@ -25,6 +25,8 @@ struct Failure {
   bool fatal = true;  ///< Otherwise, it failed to recover and nobody said that it must.
 
   [[nodiscard]] bool broke() const { return kind == Kind::crash || kind == Kind::timeout; }
+  /// It kept every rule, and fell short of what was asked.
+  [[nodiscard]] bool is_miss() const { return kind == Kind::unrecovered || kind == Kind::expectation; }
 };
 inline constexpr std::array<std::string_view, 5> kFailureNames{"violation", "unrecovered", "expectation",
                                                                "crash", "timeout"};
@@ -34,6 +36,10 @@ struct Verdict {
   std::string digest;
   std::vector<Measure> measures;  ///< Empty if the run broke; otherwise as measure_names lists them.
   std::optional<Failure> failure;
+  std::optional<NodeId> worst_reporter;
+
+  /// Null unless it is known.
+  [[nodiscard]] const Measure* find(std::string_view measure) const;
 };
 
 /// Why the network has not recovered from its faults; nothing if it has.

@@ -7,6 +7,7 @@
 #include "report/page.h"
 #include "results/output.h"
 #include "study/experiments.h"
+#include "text/version.h"
 
 namespace magpie::study {
 namespace {
@@ -30,11 +31,18 @@ Figure contention_point(const Request& request, const ContentionResult& result) 
   return figure;
 }
 
+/// Adds a last column.
+std::string with_version(const std::string& csv) {
+  const std::size_t header_end = csv.find('\n');
+  return csv.substr(0, header_end) + ",program_version\n" +
+         text::replace_all(csv.substr(header_end + 1), "\n", "," + text::program_version() + "\n");
+}
+
 void write_results(const Request& request, const Lab& lab, const Findings& findings) {
   run::replace_file(request.out / "summary.json", summary_json(request, lab, findings));
   report::write_study_report(request.out);
   if (const auto& breach = lab.first_breach())
-    run::replace_file(request.out / "violation.yaml", breach->manifest);
+    run::replace_file(request.out / "violation.yaml", fmt::format("# Found by magpie {}\n{}", text::program_version(), breach->manifest));
 }
 
 Figures run_experiment(const Experiment& experiment, const Request& request, Lab& lab, Findings& findings) {
@@ -59,7 +67,7 @@ bool conduct(const Request& request) {
     const Figures figures = run_experiment(experiment, request, lab, findings);
     const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
     for (const Figure& figure : figures)
-      run::replace_file(out.path() / "figures" / (figure.id + ".csv"), to_csv(figure));
+      run::replace_file(out.path() / "figures" / (figure.id + ".csv"), with_version(to_csv(figure)));
     findings.parts.push_back(
         {std::string(experiment.name), std::string(experiment.about), figures, took.count()});
     fmt::print(stderr, "{:<12}{:7.1f} s  {}\n", experiment.name, took.count(), experiment.about);

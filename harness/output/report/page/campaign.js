@@ -1,12 +1,21 @@
 // The report of a campaign: its verdict, a curve for each measure, and how to replay what failed.
 'use strict';
 
+const plain = (value) => count(Number(value.toPrecision(3)));
+/** In the order in which they are shown. `unless` names a measure that says it better. */
 const MEASURES = {
+  heard_ratio: {title: 'Reporters heard', words: percent, most: 1},
+  yield: {title: 'Yield', words: percent, most: 1},
+  worst_yield: {title: 'Yield of the worst reporter', words: percent, most: 1},
+  worst_readings_per_hour: {title: 'Readings an hour, worst reporter', words: plain, unless: 'yield'},
+  median_readings_per_hour: {title: 'Readings an hour, median reporter', words: plain, unless: 'yield'},
+  latency_p90_s: {title: 'Latency, P90', words: duration, censoredAre: 'delivered nothing'},
   delivery_ratio: {title: 'Slots delivered', words: percent, most: 1},
   recovery_s: {title: 'Recovery time', words: duration, censoredAre: 'never recovered'},
   formation_s: {title: 'Formation time', words: duration, censoredAre: 'never formed'},
 };
-const measureOf = (key) => MEASURES[key] ?? {title: spaced(key), words: (value) => count(Number(value.toPrecision(3)))};
+const isShare = (key) => /yield|_ratio$/.test(key);
+const measureOf = (key) => MEASURES[key] ?? {title: spaced(key), ...(isShare(key) ? {words: percent, most: 1} : {words: plain})};
 
 /** Student's interval may reach past what a measure can be. */
 const interval = (key, {ci95_low: low, ci95_high: high}) =>
@@ -23,12 +32,42 @@ function describeMeasure(key, statistics) {
 const censoredRuns = (summary, key) => sum(summary.points.map((point) => point[key].censored));
 const everOccurs = (summary, key) => summary.points.some((point) => point[key].mean > 0);
 
+const isKnown = (summary, key) => summary.points.some((point) => (point[key]?.mean ?? null) !== null);
+/** What a search is meant to meet on one side of its answer. */
+const isMiss = (summary, failure) => summary.search && ['expectation', 'unrecovered'].includes(failure.kind);
+
+function finding({key}, {values, state, least, misses}) {
+  const where = Object.entries(values).map((entry) => `${entry.join(' ')}: `).join('');
+  return where + {
+    found: `The least ${key} that meets the expectations on every seed is ${least}${misses ? '' : ', or less'}.`,
+    none: `No ${key} that was tried meets the expectations, up to ${misses?.value}.`,
+    broken: `The search for ${key} cannot go on: a run broke.`,
+    unfinished: `The search for ${key} is unfinished.`,
+  }[state];
+}
+
+function searchVerdict(summary, detail) {
+  const {results} = summary.search;
+  const found = results.filter(({state}) => state === 'found').length;
+  const bugs = summary.failures.filter((failure) => !isMiss(summary, failure)).length;
+  const headline = results.length === 1 ? finding(summary.search, results[0]) :
+      `${count(found)} of ${count(results.length)} searches found the least ${summary.search.key}.`;
+  const bad = bugs > 0 || results.some(({state}) => state === 'none');
+  return {
+    tone: bad ? 'bad' : (found < results.length ? 'warn' : 'good'),
+    headline: headline + (bugs > 0 ? ` ${counted(bugs, 'run')} broke, or broke a rule.` : ''),
+    detail,
+  };
+}
+
 function campaignVerdict(summary) {
   const expected = Object.entries(summary.expect).map(([key, value]) => {
     if (value === true) return `every run ${key}`;
-    return key.endsWith('_s') ? `${spaced(key.slice(0, -2))} ${duration(value)}` : `${spaced(key)} ${percent(value)}`;
+    if (key.endsWith('_s')) return `${spaced(key.slice(0, -2))} ${duration(value)}`;
+    return `${spaced(key)} ${/repeats|per_hour/.test(key) ? count(value) : percent(value)}`;
   });
   const detail = expected.length > 0 ? `Expected: ${expected.join('; ')}.` : 'No expectation was stated.';
+  if (summary.search) return searchVerdict(summary, detail);
   const troubles = [summary.failed > 0 && `${count(summary.failed)} failed`,
     summary.broken > 0 && `${count(summary.broken)} broke`].filter(Boolean);
   const missing = summary.complete ? '' : ` ${counted(summary.planned - summary.runs, 'run')} still to do.`;
@@ -38,10 +77,11 @@ function campaignVerdict(summary) {
   if (summary.runs === 0) return {tone: 'warn', headline: `No run is done.${missing}`, detail};
   const censored = ['formation_s', 'recovery_s'].filter((key) => censoredRuns(summary, key) > 0)
       .map((key) => ` ${count(censoredRuns(summary, key))} ${MEASURES[key].censoredAre}.`).join('');
+  const unheard = summary.points.some((point) => (point.heard_ratio?.mean ?? 1) < 1) ? ' Some reporters were never heard.' : '';
   const passed = expected.length > 0 ? 'met the expectations and broke no rule' : 'broke no rule';
   return {
-    tone: missing || censored ? 'warn' : 'good',
-    headline: `${summary.runs > 1 ? 'All ' : ''}${counted(summary.runs, 'run')} ${passed}.${censored}${missing}`,
+    tone: missing || censored || unheard ? 'warn' : 'good',
+    headline: `${summary.runs > 1 ? 'All ' : ''}${counted(summary.runs, 'run')} ${passed}.${unheard}${censored}${missing}`,
     detail,
   };
 }
@@ -60,11 +100,12 @@ function campaignTiles(summary) {
   };
   return [
     {label: 'Runs', figure: `${count(summary.runs)} of ${count(summary.planned)}`, detail: counted(summary.points.length, 'point')},
-    ...headlineMeasures(summary).map(span),
+    ...headlineMeasures(summary).slice(0, 5).map(span),
   ];
 }
 
-const headlineMeasures = (summary) => Object.keys(MEASURES).filter((key) => key !== 'recovery_s' || everOccurs(summary, key));
+const headlineMeasures = (summary) => Object.keys(MEASURES).filter((key) =>
+  isKnown(summary, key) && !isKnown(summary, MEASURES[key].unless) && (key !== 'recovery_s' || everOccurs(summary, key)));
 
 /** Evenly spaced, unless the values are numbers in one unit that a linear axis can keep apart. */
 function sweepAxis(key, labels) {
@@ -177,7 +218,7 @@ function picker(words, choices, nameOf) {
 function addSweep(summary) {
   const valueCount = (key) => new Set(summary.points.map((point) => point.values[key])).size;
   const [across, acrossLabel] = picker('against', [...summary.sweep].sort((a, b) => valueCount(b) - valueCount(a)), String);
-  const others = summary.measures.filter((key) => !MEASURES[key]);
+  const others = summary.measures.filter((key) => isKnown(summary, key) && !headlineMeasures(summary).includes(key));
   const weight = (key) => (key.startsWith('lost_') ? sum(summary.points.map((point) => point[key].mean ?? 0)) : 0);
   const [other, otherLabel] = picker('Show', others.sort((a, b) => weight(b) - weight(a)), spaced);
   const curves = headlineMeasures(summary).map((key) => {
@@ -212,22 +253,40 @@ function addOnlyPoint(summary) {
     ['Mean and 95% interval', (key) => describeMeasure(key, point[key]), 'number'],
     ['P95', (key) => measureOf(key).words(point[key].p95), 'number'],
     ['Censored runs', (key) => count(point[key].censored), 'number'],
-  ], summary.measures.filter((key) => everOccurs(summary, key))));
+  ], summary.measures.filter((key) => everOccurs(summary, key) || headlineMeasures(summary).includes(key))));
+}
+
+function addSearch(summary) {
+  const {search} = summary;
+  const section = addSection('search', 'The runs on either side', `Searched from ${search.from} to ${search.to}.`, {wide: true});
+  const shown = (run, key) => (run[key] === null ? '–' : MEASURES[key].words(run[key]));
+  for (const result of search.results.slice(0, 40)) {
+    if (search.results.length > 1) section.append(element('p', {}, finding(search, result)));
+    section.append(table([
+      [search.key, (run) => run.values[search.key]],
+      ['Seed', (run) => run.seed, 'number'],
+      ...headlineMeasures(summary).slice(0, 4).map((key) => [MEASURES[key].title, (run) => shown(run, key), 'number']),
+      ['Verdict', (run) => (run.status === 'failed' ? toned('bad', `Run ${run.run}: ${run.failure}`) : 'meets them')],
+    ], [result.misses, result.meets].flatMap((side) => side?.runs.slice(0, 100) ?? [])));
+  }
 }
 
 function addFailures(summary) {
-  if (summary.failures.length === 0) return;
+  const failures = summary.failures.filter((failure) => !isMiss(summary, failure));
+  if (failures.length === 0) return;
   addSection('failures', 'Failures', 'Each is saved as a manifest.', {wide: true}).append(table([
     ['Run', (failure) => failure.run, 'number'],
     ['Kind', (failure) => toned('bad', failure.kind)],
     ['What, and how to replay it', (failure) => [failure.what, element('br'), element('code', {}, failure.replay)]],
     ['Faults kept', (failure) => `${failure.faults_kept} of ${failure.faults}`, 'number'],
-  ], summary.failures));
+  ], failures));
 }
 
 drawReport((summary) => {
-  addHeader(summary.name, ['campaign', summary.sweep.length > 0 ? `sweeps ${summary.sweep.join(', ')}` : 'no sweep']);
+  const varied = summary.sweep.length > 0 ? `${summary.search ? 'searches' : 'sweeps'} ${summary.sweep.join(', ')}` : 'no sweep';
+  addHeader(summary.name, ['campaign', varied, ...(summary.program ? [`magpie ${summary.program.version}`] : [])]);
   addVerdict(campaignVerdict(summary), campaignTiles(summary));
+  if (summary.search) addSearch(summary);
   if (summary.runs > 0) (summary.sweep.length > 0 ? addSweep : addOnlyPoint)(summary);
   addFailures(summary);
 });

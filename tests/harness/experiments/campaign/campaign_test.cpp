@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 #include <unistd.h>
 
+#include <cmath>
 #include <csignal>
 #include <numeric>
 #include <set>
@@ -17,6 +18,7 @@
 #include "run/emulate.h"
 #include "sink/sink.h"
 #include "support/workspace.h"
+#include "text/version.h"
 
 namespace magpie::campaign {
 namespace {
@@ -121,7 +123,12 @@ TEST_F(Campaign, ShrinksAFailureToRecoverAndReportsItAsCensored) {
   EXPECT_FALSE(run::emulate(minimal_reproducer()).faults.at(0).recovery);
   const nlohmann::json recovery = here.json("out/summary.json")["points"][0]["recovery_s"];
   EXPECT_EQ(recovery["censored"], 1);
-  EXPECT_GE(recovery["mean"], 410);
+  EXPECT_EQ(recovery["mean"], 8 * 60 - 70);
+  // The bug is only in this process, so the program passes on the saved file until reporter 2 is taken away.
+  const std::string replay = "magpie run out/failures/run-0.yaml --out again --force --set protocol.name=magpie";
+  EXPECT_EQ(here.shell(replay), 0) << here.output;
+  EXPECT_EQ(here.shell(replay + " --set 'faults.1={at: 2min, kind: link_cut, links: [[0, 2]]}'"), 1);
+  EXPECT_TRUE(here.said("Failed")) << here.output;
   EXPECT_EQ(conduct({"manifest.protocol.name=sulks", "expect.longest_recovery=5min"}).exit_status(), 1);
 }
 
@@ -138,10 +145,12 @@ TEST_F(Campaign, ARunThatCrashesOrHangsEndsNoOther) {
 TEST_F(Campaign, EachExpectationCanFail) {
   for (const std::string expectation :
        {"least_delivery=99.9%", "least_readings=99.9%", "longest_formation=1s", "latest_all_delivering=1s",
-        "longest_recovery=1ms", "longest_silence=5s"}) {
+        "longest_recovery=1ms", "longest_silence=5s", "longest_latency=1ms", "least_readings_per_hour=1e6"}) {
     const Outcome outcome = conduct({"expect." + expectation});
     EXPECT_EQ(outcome.exit_status(), 1);
     EXPECT_TRUE(expectation.starts_with(outcome.rows.at(0).verdict.failure.value().tag));
+    EXPECT_EQ(here.shell("magpie run out/failures/run-0.yaml --out again --force"), 1) << expectation;
+    EXPECT_TRUE(here.said(outcome.rows.at(0).verdict.failure.value().what)) << here.output;
   }
   // The sink is away for all of the first window.
   const std::string half = "expect={least_window_delivery: 50%, most_repeats: 0}";
@@ -157,6 +166,8 @@ TEST_F(Campaign, TabulatesEveryRunAndCensorsThoseThatNeverForm) {
   ASSERT_EQ(here.shell("magpie campaign sweep.yaml --out a"), 0) << here.output;
   EXPECT_EQ(here.lines("a/runs.csv"), 25);
   EXPECT_EQ(here.lines("a/points.csv"), 5);
+  for (const std::string file : {"runs.csv", "points.csv", "runs.json", "summary.json"})
+    EXPECT_NE(here.read("a/" + file).find(text::program_version()), std::string::npos) << file;
   EXPECT_TRUE(here.read("a/runs.csv").starts_with("run,point,seed,reporters,medium.loss,status,"));
   const nlohmann::json runs = here.json("a/runs.json")["runs"];
   const nlohmann::json points = here.json("a/summary.json")["points"];
@@ -164,7 +175,9 @@ TEST_F(Campaign, TabulatesEveryRunAndCensorsThoseThatNeverForm) {
   for (int run = 12; run < 18; ++run) sum += runs[run]["formation_s"].get<double>();
   EXPECT_EQ(points[2]["values"], (nlohmann::json{{"reporters", "3"}, {"medium.loss", "0"}}));
   EXPECT_NEAR(points[2]["formation_s"]["mean"], sum / 6, 1e-9);
-  EXPECT_LT(points[2]["formation_s"]["ci95_low"], points[2]["formation_s"]["mean"]);
+  double squares = 0;
+  for (int run = 12; run < 18; ++run) squares += std::pow(runs[run]["formation_s"].get<double>() - sum / 6, 2);
+  EXPECT_NEAR(points[2]["formation_s"]["ci95_low"], sum / 6 - 2.570582 * std::sqrt(squares / 30), 1e-4);
   EXPECT_EQ(points[3]["formation_s"]["censored"], 6);
   EXPECT_EQ(points[3]["formation_s"]["mean"], 240);
   EXPECT_EQ(runs[23]["status"], "censored");
@@ -193,6 +206,26 @@ TEST_F(Campaign, ResumesAfterAKillWithNoRunLostOrCountedTwice) {
   EXPECT_TRUE(here.said("0-of-1.jsonl:3"));
 }
 
+TEST_F(Campaign, KeepsTheRunsOfAnotherBuildAndSaysWhoseEachIs) {
+  const std::string words = " campaign sweep.yaml --set seeds=1 --out a";
+  ASSERT_EQ(here.shell("cp \"$(command -v magpie)\" other && echo >>other && ./other" + words + " --shard 0/2"), 0);
+  EXPECT_EQ(here.shell("magpie" + words + " --set manifest.duration=1min"), 2);
+  ASSERT_EQ(here.shell("magpie" + words), 0);
+  EXPECT_TRUE(here.said("keeping 2 runs by another build")) << here.output;
+  const nlohmann::json runs = here.json("a/runs.json")["runs"];
+  EXPECT_EQ(runs[0]["build"], runs[2]["build"]);
+  EXPECT_NE(runs[0]["build"], runs[1]["build"]);
+  EXPECT_EQ(here.json("a/summary.json")["builds"].size(), 2U);
+}
+
+TEST_F(Campaign, ShrinksARandomSiteToWhatTheBugNeeds) {
+  const std::string site = "random_site={layout: 1, fading: {share: 1, most: 0.1dB}, weak: 1, sinks: 1, nights: 1}";
+  EXPECT_EQ(conduct({"manifest.protocol.name=forgets", site}).exit_status(), 1);
+  const manifest::Manifest small = minimal_reproducer();
+  EXPECT_TRUE(small.medium.positions.empty());
+  EXPECT_EQ(small.sink_count(), 1U);
+}
+
 TEST_F(Campaign, ShardsMergeIntoWhatOneProcessGives) {
   const std::string command = "magpie campaign sweep.yaml --set seeds=2 ";
   ASSERT_EQ(here.shell(command + "--out whole"), 0);
@@ -215,7 +248,16 @@ TEST_F(Campaign, RefusesABadFileBeforeAnythingRuns) {
                                     {"sweep: {reporters: 1-999, clock.drift: 1-999}", "100000"},
                                     {"expect: {where: {reporters: 4}}", "not swept"},
                                     {"random_faults: {until: 3min}", "past the run's end"},
-                                    {"expect: {least_delivery: 99}", "least_delivery"}}) {
+                                    {"expect: {least_delivery: 99}", "least_delivery"},
+{"expect: {least_yield: 90%}", "reporting"},
+{"search: {key: harvest.power, from: 1uW, to: 1mW}", "nothing is expected"},
+{"search: {key: harvest.power, from: 1mW, to: 1uW}", "not above"},
+{"search: {key: harvest.power, from: 1uW, to: 1F}", "wrong unit"},
+{"search: {key: harvest.power, from: 0W, to: 1W}", "step"},
+{"search: {key: harvest.power, from: 0W, to: 1W, step: 1nW}", "10000"},
+{"random_site: {night: 50%}", "nights"},
+{"random_site: {weak: {most: 2}}", "share"},
+{"random_site: {fading: 50%}", "layout"}}) {
     here.write("bad.yaml", std::string("manifest: base.yaml\n") + line);
     EXPECT_EQ(here.shell("magpie campaign bad.yaml --out a"), 2);
     EXPECT_TRUE(here.said("bad.yaml:2") && here.said(words)) << here.output;

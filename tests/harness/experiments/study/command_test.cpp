@@ -50,6 +50,7 @@ TEST_F(StudyCommand, AllGivesEveryFigureWithoutAViolation) {
 
 TEST_F(StudyCommand, ContentionGivesOnePointsMeanAndP95) {
   ASSERT_EQ(study("contention --reporters 120 --k 32 --trials 2000").status, 0);
+  // The standard deviation is about (714 - 613.8) / 1.645, so these are three and four standard errors.
   EXPECT_NEAR(summary()["mean"].get<double>(), 613.8, 4);
   EXPECT_NEAR(summary()["p95"].get<double>(), 714, 12);
   EXPECT_EQ(study("contention --reporters 1 --k adaptive --trials 1").status, 2);

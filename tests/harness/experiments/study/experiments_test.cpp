@@ -9,6 +9,7 @@
 #include "study/pair_trials.h"
 #include "study/sampling.h"
 #include "study/slotted_aloha.h"
+#include "support/chance.h"
 
 namespace magpie::study {
 namespace {
@@ -44,7 +45,8 @@ TEST(Contention, FalseWakesNeedAListenerThatIsNotBusy) {
   const Contention pair{.components = 2, .false_wakes = 0.5};
   Lab lab({});
   EXPECT_DOUBLE_EQ(exact_mean(pair), 8);
-  EXPECT_NEAR(sample_contention(lab, pair, 5000).mean.value.value_or(0), 8, 0.35);
+  // Geometric, so its variance is 8 x 7.
+  EXPECT_TRUE(test::likely(sample_contention(lab, pair, 5000).mean.value.value_or(0), 8, 8.0 * 7 / 5000));
 }
 
 TEST(Find, SlottedLatencyMatchesAnIndependentSampling) {

@@ -1,0 +1,14 @@
+#include "campaign/examiner.h"
+
+namespace magpie::campaign {
+
+Examiner::Examiner(const manifest::Manifest& manifest)
+    : goal_(read_goal(manifest.expect)), window_(goal_.criteria.window.value_or(Window{})) {}
+
+void Examiner::on_finish(const run::Result& result) {
+  if (emulation_ == nullptr) return;
+  failure_ = judge(emulation_->manifest(), result, window_, goal_.criteria.settle, goal_.expected).failure;
+  if (failure_ && !failure_->fatal) failure_.reset();
+}
+
+}  // namespace magpie::campaign
