@@ -1,11 +1,15 @@
 // The smallest useful protocol, and the worked example of docs/protocols.md: each reporter sends a reading
-// whenever it has charged, and the sink listens whenever it can. It uses nothing but the port.
+// whenever it has charged, or once in each period, and the sink listens whenever it can.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <span>
 
+#include "core/bits.h"
 #include "core/config.h"
 #include "core/port.h"
+#include "core/sampler.h"
 
 namespace magpie::baselines {
 
@@ -14,33 +18,55 @@ class AlohaReporter final : public core::Firmware {
   explicit AlohaReporter(const core::Config& config) : config_(config) {}
 
   void handle(const core::Event& event, core::Commands& commands) override {
-    if (event.voltage < config_.levels.wur_2x && !sampled_) {
+    if (core::periodic(config_)) {
+      keep_period(event, commands);
+    } else if (event.voltage < config_.levels.wur_2x && !sampled_) {
       commands.watch_above = config_.levels.wur_2x;
     } else if (!sampled_) {
       commands.sample_sensor = true;
       sampled_ = true;
       commands.alarm = event.now + pause();
     } else {
-      const auto low = [](unsigned value) { return static_cast<std::uint8_t>(value); };
-      const unsigned id = config_.id.value;
-      const unsigned value = event.sensor;
-      commands.radio.kind = core::RadioCommand::Kind::send_packet;
-      commands.radio.frame = {{low(id), low(id >> 8U), low(value), low(value >> 8U), sequence_++}, 5};
-      commands.notes.slot_data = true;
-      sampled_ = false;
-      last_value_ = event.sensor;
-      commands.alarm = event.now;
+      send(event, commands);
     }
   }
   [[nodiscard]] core::Status status() const override { return {}; }
 
  private:
+  void keep_period(const core::Event& event, core::Commands& commands) {
+    const core::LocalTime send_at = sampler_.sampled_at() + std::min(pause(), config_.report_every / 2);
+    if (sampled_ && event.now < send_at) {
+      commands.alarm = send_at;
+    } else if (sampled_ && event.voltage < config_.levels.radio_on) {
+      commands.watch_above = config_.levels.radio_on;
+    } else if (sampled_) {
+      send(event, commands);
+      core::Frame& frame = commands.radio.frame;
+      core::BitWriter(std::span(frame.bytes).subspan(frame.size))(core::Age::of(event.now - sampler_.sampled_at()).units, 32);
+      frame.size += 4;
+    }
+    if (sampler_.run(config_, event, commands)) sampled_ = true;
+  }
+
+  void send(const core::Event& event, core::Commands& commands) {
+    const auto low = [](unsigned value) { return static_cast<std::uint8_t>(value); };
+    const unsigned id = config_.id.value;
+    const unsigned value = event.sensor;
+    commands.radio.kind = core::RadioCommand::Kind::send_packet;
+    commands.radio.frame = {{low(id), low(id >> 8U), low(value), low(value >> 8U), sequence_++}, 5};
+    commands.notes.slot_data = true;
+    sampled_ = false;
+    last_value_ = event.sensor;
+    commands.alarm = event.now;
+  }
+
   /// About a round of N ticks. The sensor's noise keeps reporters from falling into step.
   [[nodiscard]] core::Duration pause() const {
     return config_.tick * config_.reporters * (last_value_ + 32768) / 65536;
   }
 
   core::Config config_;
+  core::Sampler sampler_;
   bool sampled_ = false;
   std::uint8_t sequence_ = 0;
   std::uint16_t last_value_ = 0;
@@ -56,6 +82,7 @@ class AlohaSink final : public core::Firmware {
         return static_cast<std::uint16_t>(event.frame.bytes[at] | event.frame.bytes[at + 1] << 8U);
       };
       commands.reception = {.source = {word(0)}, .count = 1, .readings = {{{event.frame.bytes[4], word(2)}}}};
+      if (core::periodic(config_)) commands.reception->readings[0].age = {core::word_at(&event.frame.bytes[5])};
     }
     if (event.voltage < config_.levels.radio_on) {
       commands.watch_above = config_.levels.radio_on;

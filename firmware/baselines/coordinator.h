@@ -23,7 +23,7 @@ inline core::Duration coordinated_cycle(const core::Config& config, const Option
 class Coordinator final : public core::Firmware {
  public:
   Coordinator(const core::Config& config, const Options& options, bool wakes = false)
-      : config_(config), cycle_(coordinated_cycle(config, options)), wakes_(wakes) {}
+      : config_(config), cycle_(coordinated_cycle(config, options)), wakes_(wakes && leads()) {}
 
   void handle(const core::Event& event, core::Commands& commands) override;
   [[nodiscard]] core::Status status() const override {
@@ -36,6 +36,8 @@ class Coordinator final : public core::Firmware {
     core::LocalTime time;
   };
 
+  /// There is one cycle, the first sink's. Any other sink only listens.
+  [[nodiscard]] bool leads() const { return config_.id == core::kSinkId; }
   void on_packet(core::Turn& turn, const Packet& packet);
   [[nodiscard]] core::LocalTime cycle_after(core::LocalTime time) const {
     return time + (cycle_ - time.since_zero % cycle_);

@@ -4,10 +4,15 @@ namespace magpie::baselines {
 
 void Follower::handle(const core::Event& event, core::Commands& commands) {
   core::Turn turn(config_, timing_, event, commands);
+  step(turn);
+  reading_.keep_period(turn);
+}
+
+void Follower::step(core::Turn& turn) {
   if (client_.busy()) {
     if (const auto answer = client_.run(turn); answer && answer->neighbour_heard && !met_) {
       met_ = true;
-      commands.notes.aligned = true;
+      turn.commands.notes.aligned = true;
     }
     if (client_.busy()) return;
   }
@@ -20,10 +25,11 @@ void Follower::handle(const core::Event& event, core::Commands& commands) {
 void Follower::run_slot(core::Turn& turn) {
   const core::Duration lead = config_.tick / 4;
   if (slot_at_ == core::kNever) {
+    if (core::periodic(config_) && !reading_.held()) return;
     // Sleeping through slots that it cannot fund costs less than waking for each.
     if (!turn.charged_to(config_.levels.wur_1x)) return;
     slot_at_ = client_.next(turn.now() + lead, config_.tick * (config_.id.value - 1) + config_.guard / 2);
-    sampled_.reset();
+    if (!core::periodic(config_)) reading_.forget();
   }
   if (!client_.fresh(slot_at_, age_limit_ - config_.tick)) {
     // The time would be stale by then, so it is refreshed out of turn shortly before.
@@ -33,17 +39,17 @@ void Follower::run_slot(core::Turn& turn) {
     }
     return;
   }
-  if (!sampled_) {
+  if (!reading_.held()) {
     if (!turn.reached(slot_at_ - lead)) return;
-    turn.commands.sample_sensor = true;
-    sampled_ = turn.now();
+    reading_.take(turn);
     return turn.wake_at(slot_at_ - config_.action_delay);
   }
   if (!turn.reached(slot_at_ - config_.action_delay)) return;
   slot_at_ = core::kNever;
   turn.wake_at(turn.now());
   if (!turn.has(config_.levels.radio_on)) return;
-  const core::Reading reading = reading_of(turn, *sampled_);
+  const std::optional<core::Reading> reading = reading_.get(turn);
+  reading_.forget();
   if (met_ && client_.fresh(turn.now(), age_limit_ / 2)) {
     send(turn, {.kind = Packet::Kind::data, .reading = reading});
   } else {
@@ -55,7 +61,8 @@ core::Status Follower::status() const {
   return {.epoch = kCoordinatedEpoch,
           .slot = config_.id.value,
           .cycle = has_time_ ? client_.cycle() : core::Duration{},
-          .time_valid = has_time_};
+          .time_valid = has_time_,
+ .queued = reading_.waiting(config_)};
 }
 
 }  // namespace magpie::baselines

@@ -3,10 +3,11 @@
 
 #include "baselines/coordinator.h"
 #include "baselines/cycle_client.h"
+#include "baselines/latest_reading.h"
 
 namespace magpie::baselines {
 
-/// Sends a reading in its slot of every cycle for which it has the energy. Notes::aligned marks the first
+/// Sends a reading in its slot of every cycle for which it has the energy, or with a period, once in each. Notes::aligned marks the first
 /// time that the coordinator heard it and another reporter within one cycle, and so could relay between them.
 class Follower final : public core::Firmware {
  public:
@@ -17,6 +18,7 @@ class Follower final : public core::Firmware {
   [[nodiscard]] core::Status status() const override;
 
  private:
+  void step(core::Turn& turn);
   void run_slot(core::Turn& turn);
 
   const core::Config config_;
@@ -26,7 +28,7 @@ class Follower final : public core::Firmware {
   bool met_;
   bool has_time_ = false;
   core::LocalTime slot_at_ = core::kNever;
-  std::optional<core::LocalTime> sampled_;
+  LatestReading reading_;
 };
 
 }  // namespace magpie::baselines

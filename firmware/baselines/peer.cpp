@@ -6,6 +6,11 @@ void Peer::handle(const core::Event& event, core::Commands& commands) {
   core::Turn turn(config_, timing_, event, commands);
   if (event.kind == core::EventKind::boot && connects_) connection_.restore(turn);
   search().sustain(turn);
+  step(turn);
+  reading_.keep_period(turn);
+}
+
+void Peer::step(core::Turn& turn) {
   switch (step_) {
     case Step::idle:
     case Step::waiting: return idle(turn);
@@ -28,10 +33,7 @@ void Peer::idle(core::Turn& turn) {
     if (!next) return;
     appointment_ = *next;
     step_ = Step::waiting;
-    if (config_.id != core::kSinkId) {
-      turn.commands.sample_sensor = true;
-      sampled_ = turn.now();
-    }
+    if (!config_.is_sink() && !core::periodic(config_)) reading_.take(turn);
     turn.wake_at(appointment_.start - config_.action_delay);
   } else if (turn.reached(appointment_.start - config_.action_delay)) {
     start(turn);
@@ -50,7 +52,7 @@ void Peer::start(core::Turn& turn) {
     window_end_ = turn.radio_start() + appointment_.window;
     return listen(turn);
   }
-  send(turn, {.kind = Packet::Kind::beacon, .reading = reading(turn), .model = connection_.model()});
+  send(turn, {.kind = Packet::Kind::beacon, .reading = reading_.get(turn), .model = connection_.model()});
   step_ = Step::beacon_sent;
   turn.wake_at(turn.now());
 }
@@ -70,7 +72,7 @@ void Peer::on_window_end(core::Turn& turn) {
   if (!connection_.accepts(packet->from)) return listen(turn);
 
   if (packet->kind == Packet::Kind::beacon && turn.has(config_.levels.radio_off)) {
-    ack_ = {.kind = Packet::Kind::ack, .to = packet->from, .reading = reading(turn)};
+    ack_ = {.kind = Packet::Kind::ack, .to = packet->from, .reading = reading_.get(turn)};
     if (connects_) ack_.interval = connection_.interval_with(packet->model, config_);
     beacon_start_ = turn.frame_start();
     reply_at_ = reply_at(turn);
@@ -78,9 +80,7 @@ void Peer::on_window_end(core::Turn& turn) {
     turn.wake_at(reply_at_);
   } else if (packet->kind == Packet::Kind::ack && packet->to == config_.id && appointment_.speaks) {
     turn.commands.notes.aligned = true;
-    if (connects_) connection_.met(turn, packet->from, beacon_start_, packet->interval);
-    step_ = Step::over;
-    turn.wake_at(turn.now());
+    met(turn, packet->from, packet->interval);
   } else {
     listen(turn);
   }
@@ -89,7 +89,13 @@ void Peer::on_window_end(core::Turn& turn) {
 void Peer::reply(core::Turn& turn) {
   if (!turn.reached(reply_at_)) return;
   send(turn, ack_);
-  if (connects_) connection_.met(turn, ack_.to, beacon_start_, ack_.interval);
+  met(turn, ack_.to, ack_.interval);
+}
+
+void Peer::met(core::Turn& turn, core::NodeId peer, core::Duration interval) {
+  if (connects_) connection_.met(turn, peer, beacon_start_, interval);
+  // One taken since the encounter began has not gone out.
+  if (core::periodic(config_) && core::names_a_sink(config_, peer)) reading_.forget_if_before(beacon_start_ - config_.action_delay);
   step_ = Step::over;
   turn.wake_at(turn.now());
 }
@@ -102,11 +108,6 @@ void Peer::finish(core::Turn& turn) {
   } else {
     idle(turn);
   }
-}
-
-std::optional<core::Reading> Peer::reading(const core::Turn& turn) const {
-  if (!sampled_) return {};
-  return reading_of(turn, *sampled_);
 }
 
 }  // namespace magpie::baselines

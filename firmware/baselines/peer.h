@@ -1,9 +1,8 @@
 // A device of a pairwise protocol. The sink is one too, and differs only in handing readings over.
 #pragma once
 
-#include <optional>
-
 #include "baselines/connection.h"
+#include "baselines/latest_reading.h"
 #include "baselines/options.h"
 #include "baselines/packet.h"
 #include "baselines/recharge.h"
@@ -21,7 +20,7 @@ class Peer : public core::Firmware {
   Peer& operator=(const Peer&) = delete;
 
   void handle(const core::Event& event, core::Commands& commands) final;
-  [[nodiscard]] core::Status status() const final { return {}; }
+  [[nodiscard]] core::Status status() const final { return {.queued = reading_.waiting(config_)}; }
 
  protected:
   Peer(const core::Config& config, const Options& options, bool connects)
@@ -33,13 +32,15 @@ class Peer : public core::Firmware {
  private:
   enum class Step : std::uint8_t { idle, waiting, beacon_sent, listening, replying, over };
 
+  void step(core::Turn& turn);
   void idle(core::Turn& turn);
   void start(core::Turn& turn);
   void listen(core::Turn& turn);
   void on_window_end(core::Turn& turn);
   void reply(core::Turn& turn);
   void finish(core::Turn& turn);
-  [[nodiscard]] std::optional<core::Reading> reading(const core::Turn& turn) const;
+  /// With a period, a reading goes into every packet until an encounter with a sink.
+  void met(core::Turn& turn, core::NodeId peer, core::Duration interval);
 
   const core::Config config_;
   const core::Timing timing_{config_};
@@ -51,7 +52,7 @@ class Peer : public core::Firmware {
   Appointment appointment_;
   core::LocalTime beacon_start_, window_end_, reply_at_;
   Packet ack_;
-  std::optional<core::LocalTime> sampled_;
+  LatestReading reading_;
 };
 
 /// A Peer that searches with a `Finder`. With `kConnects`, Bonito takes over after each encounter.
