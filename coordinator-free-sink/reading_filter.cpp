@@ -28,14 +28,26 @@ void ReadingFilter::boot(core::Turn& turn) {
   }
 }
 
+bool ReadingFilter::offers_itself(core::Turn& turn, const core::Data& data) {
+  // Confirmations from two sinks would collide. The first sink answers an announcement at once; when that
+  // or the home stays silent, the others toss a coin.
+  if (data.reception.count == 0 && turn.config.id == core::kSinkId) return true;
+  return data.any_sink && data.confirm && turn.random_below(2) == 0;
+}
+
 void ReadingFilter::take(core::Turn& turn, const core::Data& data) {
   core::Reception reception = data.reception;
+  if (reception.count == 0 || data.home != turn.config.id) {
+    if (!offers_itself(turn, data)) return;
+    reception.count = 0;
+  }
   const core::NodeId source = reception.source;
   const std::uint32_t first = reception.readings[0].sequence;
   const std::uint32_t next = first + reception.count;
 
   const std::optional<std::uint8_t> known = expected(source);
-  const auto held = std::min<std::uint32_t>(known ? (*known - first) & kNibble : kNibble, data.repeats);
+  const auto held = std::min<std::uint32_t>({known ? (*known - first) & kNibble : kNibble, data.repeats, reception.count});
+  left_out_ = {static_cast<std::uint16_t>(known ? 0 : held), core::DropCause::backup_lost};
   std::copy(reception.readings.begin() + held, reception.readings.begin() + reception.count,
             reception.readings.begin());
   reception.count = static_cast<std::uint8_t>(reception.count - held);
@@ -47,13 +59,16 @@ void ReadingFilter::take(core::Turn& turn, const core::Data& data) {
                 static_cast<std::uint16_t>(kOffset + source.value - 1), stored_});
   }
   reception_ = reception;
-  if (data.confirm) confirmation_ = {source, next};
+  if (data.confirm) confirmation_ = {source, next, turn.config.id};
+  // Power that failed in any write after the mark would lose the readings.
+  turn.do_long_job();
   turn.wake_at(turn.now());
 }
 
 void ReadingFilter::hand_over(core::Turn& turn) {
   if (!reception_) return;
   turn.commands.reception = std::exchange(reception_, std::nullopt);
+  turn.commands.drop = left_out_;
   if (confirmation_ && turn.has(turn.config.levels.radio_off)) turn.send_packet(*confirmation_);
   confirmation_.reset();
 }

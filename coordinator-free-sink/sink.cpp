@@ -54,7 +54,7 @@ void Sink::on_wake(Turn& turn) {
     if (sync->issuer == issuer_) sync_listener_.heard();
   } else if (const auto* notify = std::get_if<Notify>(&message)) {
     on_notify(turn, *notify);
-  } else if (const auto* answer = std::get_if<Answer>(&message); answer != nullptr && answer->to == kSinkId) {
+  } else if (const auto* answer = std::get_if<Answer>(&message); answer != nullptr && answer->to == config_.id) {
     handshake_.on_answer(turn, *answer);
   }
 }
@@ -75,7 +75,7 @@ void Sink::on_packet(Turn& turn) {
   const PacketMessage message = decode_packet(turn.event.frame);
   if (const auto* data = std::get_if<Data>(&message)) {
     const Reception& reception = data->reception;
-    if (reception.source == kSinkId || reception.source.value > config_.reporters) return;
+    if (names_a_sink(config_, reception.source)) return;
     receiver_.on_data(turn, clock_, *data);
     if (config_.extensions.reliable) {
       filter_.take(turn, *data);
@@ -135,7 +135,7 @@ WakePattern Sink::pattern(Turn& turn) {
 }
 
 Roster Sink::compose_roster(Turn& /*turn*/, Peer peer) {
-  return {.from = kSinkId, .to = peer.id, .quantile = meter_.quantile()};
+  return {.from = config_.id, .to = peer.id, .quantile = meter_.quantile()};
 }
 
 void Sink::take_range(Turn& turn, const Range& range) {

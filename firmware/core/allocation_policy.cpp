@@ -3,6 +3,13 @@
 #include <algorithm>
 
 namespace magpie::core {
+namespace {
+
+bool running(const Turn& turn, const NetworkClock& clock) {
+  return clock.valid(turn.now()) && clock.running_tag() != 0;
+}
+
+}  // namespace
 
 AllocationPolicy::Step AllocationPolicy::next(Turn& turn, const Family& family, const NetworkClock& clock,
                                               const Facts& facts) {
@@ -17,7 +24,10 @@ AllocationPolicy::Step AllocationPolicy::next(Turn& turn, const Family& family, 
     return roster_final(turn, family, settle_time(turn, clock, facts)) ? Step::allocate : Step::none;
   }
   if (roster.progress == Progress::pending) return Step::none;
-  if (!family.started()) return roster_final(turn, family, {}) ? Step::start : Step::none;
+  if (!family.started()) {
+    if (!roster_final(turn, family, {})) return Step::none;
+    return family.complete() || turn.reached(allocated_at_ + search_time(turn, clock, facts)) ? Step::start : Step::none;
+  }
 
   // Slots are reclaimed only after long enough for a dead device's orphans to find their way back: a
   // heartbeat to miss it, and about one more for their calls to fail.
@@ -39,9 +49,14 @@ Duration AllocationPolicy::settle_time(const Turn& turn, const NetworkClock& clo
   // Adding a newcomer to a running network stops nobody, while a network started too soon has to be merged.
   // The shares are choices, checked by the membership campaigns; eight charges pay for a few beacons and a
   // merge.
-  const bool running = clock.valid(turn.now()) && clock.running_tag() != 0;
-  return running ? std::max(turn.timing.heartbeat / 12, charge_time)
-                 : std::max(turn.timing.heartbeat / 2, charge_time * 8);
+  return running(turn, clock) ? std::max(turn.timing.heartbeat / 12, charge_time)
+                              : std::max(turn.timing.heartbeat / 4, charge_time * 8);
+}
+
+Duration AllocationPolicy::search_time(const Turn& turn, const NetworkClock& clock, const Facts& facts) {
+  // Either way, each member sends about 16 beacons, of which a neighbour in another tree hears four.
+  if (running(turn, clock)) return {};
+  return std::max(turn.timing.heartbeat / 4, turn.config.tick * facts.sync_ticks.count() * 16);
 }
 
 bool AllocationPolicy::regime_changed(Turn& turn, const NetworkClock& clock, const Facts& facts) const {

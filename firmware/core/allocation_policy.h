@@ -28,6 +28,8 @@ class AllocationPolicy {
   /// The paper waits for all N. `membership` makes do with a roster that has stopped changing.
   bool roster_final(Turn& turn, const Family& family, Duration settle) const;
   [[nodiscard]] Duration settle_time(const Turn& turn, const NetworkClock& clock, const Facts& facts) const;
+  /// From handing out a map that leaves some out to starting it: its members look for them meanwhile.
+  static Duration search_time(const Turn& turn, const NetworkClock& clock, const Facts& facts);
   bool regime_changed(Turn& turn, const NetworkClock& clock, const Facts& facts) const;
 
   LocalTime roster_changed_at_;

@@ -34,6 +34,8 @@ void ChargeMeter::plan(Turn& turn, bool radio_engaged) {
   if (turn.now() < rest_until_) return;
   // Only a recharge after radio use is timed. Starting whenever the store is short would pick out lulls.
   if (!turn.radio_free()) stage_ = Stage::spent;
+  if (!turn.radio_free() || turn.event.kind == EventKind::packet || turn.event.kind == EventKind::timeout)
+    radio_used_at_ = turn.now();
   if (radio_engaged || sample_.known() || stage_ == Stage::idle) return;
   if (!turn.radio_free() || turn.stores() || turn.commands.sample_sensor) {
     // Measuring starts once these commands have run.
@@ -41,13 +43,20 @@ void ChargeMeter::plan(Turn& turn, bool radio_engaged) {
   } else if (!turn.charged_to(turn.config.full)) {
     quiet_since_ = Mark{turn.now(), turn.event.voltage};
     stage_ = Stage::recharging;
-  } else if (stage_ == Stage::spent) {
+  } else if (stage_ == Stage::spent && !looked_too_late(turn)) {
     // The harvest refilled the store as fast as the radio drew on it.
     end_recharge(turn, Duration{});
     if (turn.may_do_long_job()) record(turn);
   } else {
     stage_ = Stage::idle;
   }
+}
+
+bool ChargeMeter::looked_too_late(const Turn& turn) const {
+  // After an unanswered call the store has had two wake turns to fill. The longest quantile hides such a
+  // false sample, but the median of `membership` would make the cycle too short.
+  return turn.config.extensions.membership &&
+         turn.now() - radio_used_at_ > turn.config.wake_airtime + turn.config.tick;
 }
 
 void ChargeMeter::end_recharge(const Turn& turn, Duration charge_time) {

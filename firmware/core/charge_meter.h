@@ -34,6 +34,8 @@ class ChargeMeter {
     Millivolts voltage;
   };
 
+  /// Whether a full store says nothing of how fast it filled.
+  [[nodiscard]] bool looked_too_late(const Turn& turn) const;
   void end_recharge(const Turn& turn, Duration charge_time);
   void record(Turn& turn);
   void estimate(const Config& config);
@@ -49,6 +51,7 @@ class ChargeMeter {
   Duration elapsed_;
   Coarse sample_;  ///< Waits for a turn with time to record it.
   LocalTime rest_until_;
+  LocalTime radio_used_at_;
   Stage stage_ = Stage::idle;
 };
 

@@ -23,6 +23,16 @@ constexpr std::uint32_t kFewContenders = 4;
 /// In opportunities. A representative's grows by two for each empty one before it.
 constexpr int kMemberWindow = 8;
 constexpr int kRepresentativeWindow = 4;
+/// A search lasts a quarter of a heartbeat, or up to eight at the longest charging time.
+constexpr int kHeartbeatsOfSearch = 8;
+
+/// A member whose time has just gone stale may be about to learn that its root is dead, and would only
+/// delay the successor. If its tree outlasts every timer, the root is alive but keeps no time: a heartbeat
+/// and the calls that expire an edge take under three.
+bool doubts_its_root(const Turn& turn, const Family& family, const NetworkClock& clock) {
+  return !family.is_root() && clock.known() && family.assignment().version.issuer == family.root() &&
+         !clock.valid(turn.now()) && clock.age(turn.now()) < turn.timing.age_limit + turn.timing.heartbeat * 3;
+}
 
 }  // namespace
 
@@ -30,7 +40,7 @@ bool Discovery::run(Turn& turn, const Family& family, const NetworkClock& clock,
                     bool free) {
   if (mode_ == Mode::unset) changed_at_ = turn.now();
   root_ = family.root();
-  if (const Mode mode = mode_for(turn, family); mode != mode_) {
+  if (const Mode mode = mode_for(turn, family, clock); mode != mode_) {
     mode_ = mode;
     plan_beacon(turn);
     plan_window(turn);
@@ -62,7 +72,7 @@ bool Discovery::run(Turn& turn, const Family& family, const NetworkClock& clock,
   return true;
 }
 
-Discovery::Mode Discovery::mode_for(Turn& turn, const Family& family) const {
+Discovery::Mode Discovery::mode_for(Turn& turn, const Family& family, const NetworkClock& clock) const {
   const bool settled = family.assignment().version.issuer == family.root();
   if (family.is_root()) {
     if (family.complete() || (settled && !turn.config.extensions.membership)) return Mode::member;
@@ -70,7 +80,13 @@ Discovery::Mode Discovery::mode_for(Turn& turn, const Family& family) const {
     return settled && family.subtree().size * 2 > turn.config.reporters ? Mode::impatient
                                                                         : Mode::representative;
   }
-  if (settled) return Mode::member;
+  if (settled) {
+    // Those whom the map leaves out may be in a tree whose root is too far away to be heard.
+    const bool whole = !turn.config.extensions.membership || family.assignment().slots_in_use == turn.config.reporters;
+    if (whole || doubts_its_root(turn, family, clock)) return Mode::member;
+    return clock.running_tag() == 0 && !turn.reached(changed_at_ + turn.timing.heartbeat * kHeartbeatsOfSearch)
+               ? Mode::searching : Mode::impatient;
+  }
   return turn.reached(changed_at_ + turn.timing.heartbeat) ? Mode::impatient : Mode::member;
 }
 
@@ -81,15 +97,24 @@ std::uint32_t Discovery::k(const Config& config) const {
          (unanswered_ > 1 ? 2U * (unanswered_ - 1U) : 0);
 }
 
+Duration Discovery::beacon_spread(const Turn& turn) const {
+  const Config& config = turn.config;
+  // A beacon takes an eighth of the store, and so at most as much of the harvest.
+  if (mode_ == Mode::searching) return std::max(turn.timing.heartbeat / 32, config.tick * meter_.quantile().count() * 2);
+  // All N together then send in an eighth of the opportunities, as their heartbeats do. With `membership`
+  // the missing may be dead for good, so unanswered beacons slow the next by up to four times.
+  const int slowing = config.extensions.membership ? 1 + unanswered_ / 5 : 1;
+  return turn.timing.opportunity * (std::max(128, 16 * config.reporters) * slowing);
+}
+
 void Discovery::plan_beacon(Turn& turn) {
   const Duration opportunity = turn.timing.opportunity;
   send_at_ = kNever;
   role_found_ = true;
   if (mode_ == Mode::member) {
     beacon_at_ = kNever;
-  } else if (mode_ == Mode::impatient) {
-    // All N together then send in an eighth of the opportunities, as their heartbeats do.
-    beacon_at_ = turn.now() + turn.random_within(opportunity * std::max(128, 16 * turn.config.reporters));
+  } else if (mode_ != Mode::representative) {
+    beacon_at_ = turn.now() + turn.random_within(beacon_spread(turn));
   } else {
     turn.do_long_job();
     // The ID shifts the grid, so that devices which booted together do not share their edges.
@@ -121,7 +146,7 @@ void Discovery::run_beacon(Turn& turn, const Family& family, const NetworkClock&
   if (due == Turn::Due::later) return;
   if (due == Turn::Due::now && turn.has(turn.config.levels.wur_1x)) {
     const bool seeking =
-        mode_ == Mode::impatient ||
+        mode_ != Mode::representative ||
         unanswered_ >= kBeaconsBeforeSeeking * (contenders_ <= kFewContenders * kScale ? 1 : 4);
     turn.send_wake(kBeaconPattern, Beacon{turn.config.id, family.root(), family.has_room(), seeking});
     if (unanswered_ < kMostCounted) ++unanswered_;
@@ -141,6 +166,7 @@ void Discovery::plan_window(Turn& turn) {
   Duration length = opportunity * kMemberWindow;
   // Three of N members listen at a time, and none for more than an eighth of it.
   Duration mean_gap = opportunity * std::max(7 * kMemberWindow, kMemberWindow * turn.config.reporters / 3);
+  if (mode_ == Mode::searching) mean_gap = length * 3;
   if (mode_ == Mode::representative) {
     // Longer windows and gaps in an empty band mean fewer wake-ups for the same duty.
     length = opportunity * (kRepresentativeWindow + 2 * idle_windows_);
@@ -167,17 +193,12 @@ std::optional<Discovery::Reply> Discovery::on_beacon(Turn& turn, const Family& f
     const bool soon = turn.frame_start() - window_opens_ < turn.timing.opportunity * 7 / 10;
     scale_contenders(soon ? 8 : 7, soon ? 7 : 8);
     idle_windows_ = 0;
-    plan_window(turn);
   }
-  // A member whose time has just gone stale may be about to learn that its root is dead, and would only
-  // delay the successor. If its tree outlasts every timer, the root is alive but keeps no time: a
-  // heartbeat and the calls that expire an edge take under three.
-  const bool in_doubt = turn.config.extensions.membership && !family.is_root() && clock.known() &&
-                        family.assignment().version.issuer == family.root() && !clock.valid(turn.now()) &&
-                        clock.age(turn.now()) < turn.timing.age_limit + turn.timing.heartbeat * 3;
+  if (mode_ == Mode::representative || mode_ == Mode::searching) plan_window(turn);
+  const bool in_doubt = turn.config.extensions.membership && doubts_its_root(turn, family, clock);
   const bool may_invite = family.has_room() && !in_doubt && (mode_ == Mode::representative || beacon.seeking);
   const bool may_join = beacon.has_room && !shuns(turn, beacon.from, beacon.root) &&
-                        (family.is_root() || (mode_ == Mode::impatient && beacon.seeking));
+                        (family.is_root() || (mode_ != Mode::member && beacon.seeking));
   // The component with the larger root always joins the other.
   std::optional<Call::Purpose> purpose;
   if (beacon.root > family.root() && may_invite) purpose = Call::Purpose::instruct;

@@ -44,11 +44,14 @@ class Discovery {
     unset,
     representative,  ///< A root that still looks for the rest: it contends by Eq. (7).
     member,          ///< Listens now and then, for components whose representative cannot hear its own.
-    impatient,       ///< Sends the odd beacon: a member long without a schedule, or a root that misses a few.
+    impatient,       ///< Sends the odd beacon: long without a schedule, or in one that leaves some out.
+    searching,       ///< Sends and listens often: its slot map leaves some out, and has yet to start.
   };
   static constexpr std::uint32_t kScale = 16;
 
-  Mode mode_for(Turn& turn, const Family& family) const;
+  Mode mode_for(Turn& turn, const Family& family, const NetworkClock& clock) const;
+  /// The longest wait for the next beacon, of a device that is impatient or searching.
+  [[nodiscard]] Duration beacon_spread(const Turn& turn) const;
   [[nodiscard]] std::uint32_t k(const Config& config) const;
   void plan_beacon(Turn& turn);
   void plan_window(Turn& turn);

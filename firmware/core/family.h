@@ -91,6 +91,8 @@ class Family {
   [[nodiscard]] bool unsaved() const { return changed_; }
   /// After each change, which must be committed.
   void saved() { changed_ = false; }
+  /// What was saved last is not in flash after all.
+  void lost() { changed_ = true; }
 
   void save(BitWriter& writer) { stored_fields(writer); }
   /// False, leaving a lone root, if the record is another device's or makes no sense.

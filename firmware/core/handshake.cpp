@@ -71,7 +71,7 @@ std::optional<Handshake::Outcome> Handshake::run(Turn& turn, NodeId own_root, Co
   }
   const bool completed = step_ == Step::completed;
   step_ = Step::idle;
-  return Outcome{peer_.id, purpose_, called_, completed};
+  return Outcome{peer_.id, purpose_, called_, completed, peer_.root};
 }
 
 LocalTime Handshake::deadline(const Turn& turn) const {

@@ -42,6 +42,7 @@ class Handshake {
     Call::Purpose purpose;
     bool called;  ///< This end opened it.
     bool completed;
+    NodeId peer_root;
   };
 
   [[nodiscard]] bool idle() const { return step_ == Step::idle; }

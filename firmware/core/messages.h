@@ -5,11 +5,14 @@
 #include <variant>
 
 #include "core/coarse.h"
+#include "core/config.h"
 #include "core/cycle.h"
 #include "core/port.h"
 #include "core/units.h"
 
 namespace magpie::core {
+
+constexpr bool names_a_sink(const Config& config, NodeId id) { return id == kSinkId || id.value > config.reporters; }
 
 constexpr WakePattern address_of(NodeId id) { return {id.value}; }
 /// The sink's own address, so that an idle sink hears the schedule start.
@@ -123,12 +126,18 @@ struct Data {
   std::uint16_t slots_in_use = 0;
   std::uint8_t repeats = 0;  ///< How many of the first readings may have been sent before.
   bool confirm = false;      ///< The reporter listens for a Confirmation.
+  NodeId home;               ///< With `reliable`, the sink that is to take the readings.
+  bool any_sink = false;     ///< R_max packets have gone unconfirmed, so another sink may offer itself.
+  bool timed = false;        ///< Each reading comes with its age, which leaves room for half as many.
+
+  [[nodiscard]] constexpr std::uint8_t capacity() const { return Reception::kMaxReadings / (timed ? 2 : 1); }
 };
 
 /// The sink has every reading of that reporter before `next`.
 struct Confirmation {
   NodeId to;
   std::uint32_t next = 0;
+  NodeId from;
 };
 
 /// The index of each alternative is its type on the air.

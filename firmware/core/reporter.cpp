@@ -5,6 +5,7 @@ namespace magpie::core {
 void Reporter::handle(const Event& event, Commands& commands) {
   Turn turn(config_, timing_, event, commands);
   if (event.kind == EventKind::boot) boot(turn);
+  check_flash(turn);
   update_state(turn);
   meter_.observe(turn);
   if (event.kind == EventKind::wake) on_wake(turn);
@@ -13,8 +14,10 @@ void Reporter::handle(const Event& event, Commands& commands) {
   bool discovering = false;
   if (family_.unsaved() || (event.kind == EventKind::packet && commands.notes.time_taken)) {
     // Nothing is sent or planned until an exchange's news has been stored, and each step fills a turn.
-    if (family_.unsaved() && turn.may_do_long_job()) store_family(turn);
-    turn.wake_at(turn.now());
+    if (!family_.unsaved() || !make_room(turn, flash_record_, 1)) {
+      if (family_.unsaved() && turn.may_do_long_job()) store_family(turn);
+      turn.wake_at(turn.now());
+    }
   } else {
     discovering = act(turn);
   }
@@ -65,7 +68,7 @@ void Reporter::on_wake(Turn& turn) {
     if (reply && handshake_.idle() && ready_for_exchange(turn)) {
       handshake_.call(beacon->from, reply->purpose, reply->start);
     }
-  } else if (const auto* call = std::get_if<Call>(&message); call != nullptr && known(call->from)) {
+  } else if (const auto* call = std::get_if<Call>(&message); call != nullptr && call->from != config_.id) {
     if (call->to == config_.id && ready_for_exchange(turn)) handshake_.answer(turn, *call);
   } else if (const auto* answer = std::get_if<Answer>(&message); answer != nullptr) {
     if (answer->to == config_.id) handshake_.on_answer(turn, *answer);

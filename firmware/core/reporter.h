@@ -54,6 +54,8 @@ class Reporter final : public Station {
 
   // Records.
   void boot(Turn& turn);
+  /// Learns whether flash took the last command. A family that it does not hold counts as unsaved.
+  void check_flash(Turn& turn);
   void store_family(Turn& turn);
   /// Returns whether there was an erase to make or to wait for.
   bool make_room(Turn& turn, FlashRecord& flash_record, std::size_t records);
@@ -86,7 +88,8 @@ class Reporter final : public Station {
 
   State state_ = State::joining;
   Family family_{config_.id, config_.reporters};
-  FlashRecord flash_record_;
+  /// The queue's pages are its reserve, unless there is a queue.
+  FlashRecord flash_record_{kFamilyFirstPage, config_.extensions.reliable ? kOverflowFirstPage : kFlashPages};
   TreeUpkeep upkeep_;
   AllocationPolicy policy_;
   Discovery discovery_{config_.reporters, meter_};
@@ -94,7 +97,8 @@ class Reporter final : public Station {
   SyncSender sync_sender_;
   Roster sent_roster_;
   NodeId time_issuer_;  ///< Whose network time the clock holds.
-  Coarse sink_quantile_;
+  Coarse sink_quantile_;  ///< The slowest sink's.
+  NodeId slowest_sink_;
   LocalTime relay_until_;  ///< Until then, a child depends on this device for time.
   std::uint8_t calls_without_time_ = 0;
   bool acknowledging_ = false;  ///< The next roster answers a Range.

@@ -37,8 +37,9 @@ void Reporter::take_range(Turn& turn, const Range& range) {
 }
 
 void Reporter::take_roster(Turn& turn, const Roster& roster) {
-  if (roster.from == kSinkId) {
-    sink_quantile_ = roster.quantile;
+  if (names_a_sink(config_, roster.from)) {
+    if (roster.quantile > sink_quantile_) slowest_sink_ = roster.from;
+    if (roster.from == slowest_sink_) sink_quantile_ = roster.quantile;
     return;
   }
   const Neighbour* before = family_.find(roster.from);

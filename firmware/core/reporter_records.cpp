@@ -24,7 +24,7 @@ void Reporter::boot(Turn& turn) {
     const std::uint32_t garbage = crc32(turn.event.flash.first(kMaxFlashWriteBytes));
     family_.skip_epochs(forgotten_epoch(garbage + turn.random_below(kSkipSpread)));
   }
-  if (config_.extensions.reliable) sender_.queue().open(turn.event);
+  if (config_.extensions.reliable) turn.commands.drop = sender_.queue().open(turn.event);
   upkeep_.follow(turn, family_);
   if (auto reader = restore(turn)) {
     (*reader)(time_issuer_);
@@ -42,6 +42,15 @@ void Reporter::save(const Turn& turn, BitWriter& writer) {
   writer(sink_quantile_.code, 8);
   discovery_.save(writer);
   upkeep_.save(turn, writer);
+}
+
+void Reporter::check_flash(Turn& turn) {
+  flash_record_.notice(turn.event);
+  sender_.queue().overflow().notice(turn.event);
+  if (!flash_record_.lacks_newest()) return;
+  family_.lost();
+  // Flash that takes no write looks unused at each boot.
+  if (!flash_record_.was_used()) family_.skip_epochs(forgotten_epoch(turn.random_below(kSkipSpread)));
 }
 
 void Reporter::store_family(Turn& turn) {

@@ -5,10 +5,6 @@
 namespace magpie::core {
 namespace {
 
-/// Listening for a confirmation costs half a packet, so it is shared among this many readings. A packet
-/// holds twice as many, which leaves room for a few losses before a new reading has to wait.
-constexpr std::uint8_t kReadingsPerConfirmation = Reception::kMaxReadings / 2;
-
 /// Numbering readings by the round needs no counter that would have to survive a brownout.
 std::uint32_t round_of(const SlotCursor& cursor, const Config& config) {
   return static_cast<std::uint32_t>(cursor.tick() / config.reporters);
@@ -18,7 +14,9 @@ std::uint32_t round_of(const SlotCursor& cursor, const Config& config) {
 
 void SlotSender::run(Turn& turn, const NetworkClock& clock, const Orders& orders) {
   finish_last_turn(turn);
-  if (orders.assignment == nullptr || !clock.valid(turn.now())) {
+  if (periodic(turn.config)) sample(turn, orders);
+  const bool idle = periodic(turn.config) && queue_.size() == 0;
+  if (idle || orders.assignment == nullptr || !clock.valid(turn.now())) {
     notification_.suspend();
     packet_.suspend();
     return;
@@ -53,25 +51,37 @@ void SlotSender::finish_last_turn(Turn& turn) {
   } else {
     awaiting_ = Awaiting::nothing;
   }
-  if (!sample_to_queue_ || !turn.may_do_long_job()) return;
-  sample_to_queue_ = false;
-  queue_.push(turn, turn.event.sensor, sampled_round_);
+  if (sample_to_queue_ && turn.may_do_long_job()) {
+    sample_to_queue_ = false;
+    queue_.push(turn, turn.event.sensor, sample_number_, sampler_.sampled_at());
+  }
+  queue_.mend(turn);
+}
+
+void SlotSender::sample(Turn& turn, const Orders& orders) {
+  if (sample_to_queue_ || !sampler_.run(turn.config, turn.event, turn.commands)) return;
+  sample_to_queue_ = true;
+  sample_number_ = sampler_.number(turn.config);
+  // The next slot may be too near for a notification, which is otherwise what admits it.
+  if (queue_.size() == 0) admitted_ = turn.has(orders.reserve);
 }
 
 void SlotSender::on_confirmation(Turn& turn, const Confirmation& confirmation) {
   // With a reading about to be stored, this turn has no room for another header. The next packet asks again.
-  if (confirmation.to == turn.config.id && !sample_to_queue_) queue_.confirm(turn, confirmation.next);
+  if (confirmation.to == turn.config.id && !sample_to_queue_) queue_.on_confirmation(turn, confirmation);
 }
 
 void SlotSender::prepare(Turn& turn, const NetworkClock& clock, const Assignment& assignment,
                          bool may_notify) {
   if (!turn.has(turn.config.levels.radio_off)) return;
-  turn.commands.sample_sensor = true;
-  reading_usable_until_ = turn.now() + turn.timing.notify_lead + turn.config.tick / 2;
-  if (turn.config.extensions.reliable) {
-    sample_to_queue_ = true;
-    sampled_round_ = round_of(notification_, turn.config);
-    turn.wake_at(turn.now());
+  if (!periodic(turn.config)) {
+    turn.commands.sample_sensor = true;
+    reading_usable_until_ = turn.now() + turn.timing.notify_lead + turn.config.tick / 2;
+    if (turn.config.extensions.reliable) {
+      sample_to_queue_ = true;
+      sample_number_ = round_of(notification_, turn.config);
+      turn.wake_at(turn.now());
+    }
   }
   if (may_notify && turn.config.notify && turn.has(turn.config.levels.wur_1x)) {
     const Version& version = assignment.version;
@@ -81,21 +91,22 @@ void SlotSender::prepare(Turn& turn, const NetworkClock& clock, const Assignment
 }
 
 void SlotSender::send(Turn& turn, const Assignment& assignment) {
-  const bool reliable = turn.config.extensions.reliable;
+  const bool queues = turn.config.extensions.reliable || periodic(turn.config);
   // A reading goes out only once it is stored, or a brownout could give its number to another.
-  const bool ready = reliable ? queue_.size() > 0 && !turn.stores() : turn.now() <= reading_usable_until_;
+  const bool ready = queues ? queue_.size() > 0 && !turn.stores() : turn.now() <= reading_usable_until_;
   if (!ready || !turn.has(turn.config.levels.radio_on)) return;
 
   Data data{.reception = {.source = turn.config.id,
                           .epoch = assignment.version.epoch,
                           .slot = assignment.slots.first},
             .slots_in_use = assignment.slots_in_use};
-  if (reliable) {
-    queue_.load_packet(data);
-    data.confirm = data.reception.count >= kReadingsPerConfirmation;
+  if (queues) {
+    queue_.compose(turn, data);
   } else {
     data.reception.count = 1;
     data.reception.readings[0] = {round_of(packet_, turn.config), turn.event.sensor};
+    // A cycle shorter than T_resp has another slot within that time, which must not send it again.
+    reading_usable_until_ = {};
   }
   turn.send_packet(data);
   turn.commands.notes.slot_data = true;

@@ -96,6 +96,7 @@ LocalTime TreeUpkeep::parent_call_at(Turn& turn, const Family& family, const Nee
 std::optional<TreeUpkeep::Errand> TreeUpkeep::next_errand(Turn& turn, const Family& family,
                                                           const Needs& needs) {
   MAGPIE_ASSERT(parent_.peer == family.parent());
+  if (guide_.peer != NodeId{} && guide_root_ < family.root()) return Errand{guide_.peer, Call::Purpose::report, guide_.not_before};
   std::optional<Errand> first;
   if (!family.is_root())
     first = Errand{parent_.peer, Call::Purpose::report, parent_call_at(turn, family, needs)};
@@ -114,6 +115,7 @@ std::optional<TreeUpkeep::Errand> TreeUpkeep::next_errand(Turn& turn, const Fami
 
 void TreeUpkeep::on_outcome(Turn& turn, Family& family, const Handshake::Outcome& outcome,
                             Duration patience) {
+  if (turn.config.extensions.membership) on_guide_outcome(turn, outcome);
   Edge* edge = find(outcome.peer);
   if (edge == nullptr) return;
   const bool farewell = outcome.purpose == Call::Purpose::farewell;
@@ -133,6 +135,17 @@ void TreeUpkeep::on_outcome(Turn& turn, Family& family, const Handshake::Outcome
       turn.commands.notes.edge_expired = true;
       family.drop(outcome.peer, false);
     }
+  }
+}
+
+void TreeUpkeep::on_guide_outcome(Turn& turn, const Handshake::Outcome& outcome) {
+  if (!outcome.called && outcome.purpose == Call::Purpose::farewell && outcome.peer != parent_.peer) {
+    // It needs a wake turn to hear that its farewell was answered.
+    guide_ = {.peer = outcome.peer, .not_before = turn.now() + turn.timing.wake_turn * 2};
+    guide_root_ = outcome.peer_root;
+  } else if (outcome.peer == guide_.peer) {
+    guide_.failed(turn, {});
+    if (outcome.completed || guide_.suspect(turn.config)) guide_ = {};
   }
 }
 

@@ -53,10 +53,15 @@ class TreeUpkeep {
 
  private:
   Edge* find(NodeId peer);
+  void on_guide_outcome(Turn& turn, const Handshake::Outcome& outcome);
   LocalTime parent_call_at(Turn& turn, const Family& family, const Needs& needs);
 
   Edge parent_;
   std::array<Edge, kMaxNeighbours> others_{};  ///< In step with Family::neighbours().
+  /// With `membership`, a former child that has found a smaller root. Following it turns the tree over, edge by
+  /// edge, where each would otherwise have to wait for a beacon.
+  Edge guide_;
+  NodeId guide_root_;
   std::uint16_t reported_ = 0;                 ///< A hash of the subtree that the parent knows.
   LocalTime parent_heard_at_;
   LocalTime time_call_at_;

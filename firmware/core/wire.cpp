@@ -65,6 +65,18 @@ void fields(auto& io, Range& range) {
   fields(io, range.time);
 }
 
+/// 18 bits count units of an Age, up to 7 hours, or with a 19th bit set 64 of them, up to 19 days.
+void fields(auto& io, Age& age) {
+  constexpr unsigned kBits = 18;
+  constexpr std::uint32_t kMost = (1U << kBits) - 1;
+  constexpr std::uint32_t kCoarseUnits = 64;
+  bool coarse = age.units > kMost;
+  std::uint32_t count = coarse ? std::min(age.units / kCoarseUnits, kMost) : age.units;
+  io(count, kBits);
+  io(coarse, 1);
+  age = !coarse ? Age{count} : count == kMost ? Age{} : Age{count * kCoarseUnits + kCoarseUnits / 2};
+}
+
 void fields(auto& io, Data& data) {
   Reception& reception = data.reception;
   io(reception.source);
@@ -79,11 +91,17 @@ void fields(auto& io, Data& data) {
     reception.readings[i].sequence = reception.readings[0].sequence + i;
     io(reception.readings[i].value, 16);
   }
+  io(data.home);
+  io(data.any_sink, 1);
+  io(data.timed, 1);
+  if (!data.timed) return;
+  for (std::uint32_t i = 0; i < std::min(reception.count, data.capacity()); ++i) fields(io, reception.readings[i].age);
 }
 
 void fields(auto& io, Confirmation& confirmation) {
   io(confirmation.to);
   io(confirmation.next, 32);
+  io(confirmation.from);
 }
 
 namespace {
@@ -93,7 +111,7 @@ constexpr unsigned kTypeBits = 3;
 bool plausible(const auto& /*message*/) { return true; }
 bool plausible(const Call& call) { return call.purpose <= Call::Purpose::farewell; }
 bool plausible(const Data& data) {
-  return data.reception.count <= Reception::kMaxReadings && data.repeats <= data.reception.count;
+  return data.reception.count <= data.capacity() && data.repeats <= data.reception.count;
 }
 bool plausible(const Range& range) { return range.slots.size == 0 || range.slots.first > 0; }
 bool plausible(const Roster& roster) {

@@ -125,6 +125,19 @@ TEST_F(SinkOnBench, WithItsMemoryLostLeavesOutWhatMayBeARepeat) {
   receive(14, 2, 0);
   boot({}, true);
   EXPECT_EQ(receive(14, 4, 3), Numbers{17});
+  EXPECT_EQ(bench.commands.drop, (Drop{3, DropCause::backup_lost}));
+}
+
+TEST_F(SinkOnBench, TakesUpNewNumbersFromAnAnnouncementWhateverItsMarkWas) {
+  bench.config.extensions.reliable = true;
+  for (std::uint32_t first = 100; first < 116; ++first) {
+    boot({}, true);
+    receive(14, 2, 0);
+    receive(first, 0, 0);
+    EXPECT_EQ(std::get<Confirmation>(decode_packet(bench.commands.radio.frame)).next, first);
+    // The packet that first carried this reading was lost.
+    EXPECT_EQ(receive(first, 2, 1), (Numbers{first, first + 1}));
+  }
 }
 
 }  // namespace

@@ -98,5 +98,61 @@ TEST(ReadingQueue, IgnoresAConfirmationOfWhatItNeverSent) {
   EXPECT_EQ(queue.size(), 1);
 }
 
+class FilledQueue : public ::testing::Test {
+ protected:
+  /// With `flash_fails`, as a worn page does.
+  void push(int count, bool flash_fails = false) {
+    for (int i = 0; i < count; ++i) {
+      Turn turn = bench.turn({});
+      queue.push(turn, static_cast<std::uint16_t>(i), 0);
+      commit(flash_fails);
+    }
+  }
+  void commit(bool flash_fails = false) {
+    for (const StorageCommand& command : bench.commands.storage) {
+      if (!flash_fails || command.kind != StorageCommand::Kind::program_flash) memory.apply(command);
+    }
+    queue.overflow().notice({.flash_failed = flash_fails});
+  }
+
+  Bench bench;
+  Memory memory;
+  ReadingQueue queue = opened(memory);
+};
+
+TEST_F(FilledQueue, WritesAgainWhatFlashDidNotTake) {
+  push(19, true);
+  Turn turn = bench.turn({});
+  queue.mend(turn);
+  commit();
+  EXPECT_EQ(drained(memory).size(), 19U);
+}
+
+TEST_F(FilledQueue, CountsWhatABootCannotFindAndAnnouncesTheGap) {
+  push(19, true);
+  queue = {};
+  EXPECT_EQ(queue.open({.backup = memory.backup, .flash = memory.flash}), (Drop{18, DropCause::storage_failed}));
+  Data data;
+  queue.compose(bench.turn({}), data);
+  EXPECT_EQ(data.reception.count, 0);
+  EXPECT_EQ(data.reception.readings[0].sequence, 18U);
+  EXPECT_TRUE(data.confirm);
+}
+
+TEST_F(FilledQueue, StatesAgesOnlyForReadingsOfThisBoot) {
+  bench.config.report_every = seconds(60);
+  push(1);
+  queue = opened(memory);
+  Turn taken = bench.turn(seconds(60));
+  queue.push(taken, 7, 0, taken.now());
+  Turn sent = bench.turn(seconds(75));
+  queue.on_confirmation(sent, {});
+  Data data;
+  queue.compose(sent, data);
+  ASSERT_EQ(data.reception.count, 2);
+  EXPECT_FALSE(data.reception.readings[0].age.known());
+  EXPECT_EQ(data.reception.readings[1].age.span(), seconds(15));
+}
+
 }  // namespace
 }  // namespace magpie::core::testing

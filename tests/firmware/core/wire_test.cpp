@@ -26,6 +26,20 @@ TEST(Wire, TheLargestRosterSurvivesToItsLastField) {
   EXPECT_EQ(got.time.plan, kFullShare.plan);
 }
 
+TEST(Wire, AgesAreExactForHoursAndWithinSecondsForDays) {
+  Data sent{.reception = {.count = 4}, .home = kLastId, .any_sink = true, .timed = true};
+  sent.reception.readings[0].age = Age::of(seconds(20 * 86400));
+  sent.reception.readings[1].age = Age::of(seconds(19 * 86400));
+  sent.reception.readings[2].age = Age::of(seconds(7 * 3600) + milliseconds(100));
+  const auto got = std::get<Data>(decode_packet(encode_packet(sent)));
+  EXPECT_FALSE(got.reception.readings[0].age.known());
+  EXPECT_EQ(got.reception.readings[1].age.span(), seconds(19 * 86400) + milliseconds(3200));
+  EXPECT_EQ(got.reception.readings[2].age, sent.reception.readings[2].age);
+  EXPECT_FALSE(got.reception.readings[3].age.known());
+  EXPECT_EQ(got.home, kLastId);
+  EXPECT_TRUE(got.any_sink);
+}
+
 TEST(Wire, AFullDataPacketKeepsEveryReading) {
   Data sent{{.source = kLastId, .epoch = {7}, .slot = 4096, .count = Reception::kMaxReadings}};
   for (std::uint16_t i = 0; i < Reception::kMaxReadings; ++i) {

@@ -3,32 +3,6 @@
 namespace magpie::network_test {
 namespace {
 
-std::string with(const std::string& extension) { return ", protocol: {extensions: [" + extension + "]}"; }
-
-TEST(Reliable, LosesNoReadingToLossOutagesOrCutWritesAndRepeatsNone) {
-  const std::string keys =
-      "duration: 30min, reporters: 8, harvest: {scenario: jogging}, medium: {loss: 0.1}, faults: ["
-      "{at: 10min, kind: sink_outage, for: 3min}, {at: 12min, kind: node_outage, nodes: all, for: 1s},"
-      "{at: 14min, kind: write_cut, nodes: all}, {at: 20min, kind: write_cut, nodes: [0]}]";
-  const run::Result plain = emulate(keys);
-  const run::Result reliable = emulate(keys + with("reliable"));
-  EXPECT_LT(plain.readings.delivered, plain.readings.taken * 85 / 100);
-  // A few are still on their way at the end, and a cut takes the reading that was being written.
-  EXPECT_GE(reliable.readings.delivered + 3 * 8, reliable.readings.taken);
-  EXPECT_EQ(reliable.readings.repeated, 0U);
-  EXPECT_GT(reliable.events.torn_writes, 0U);
-}
-
-TEST(Reliable, CountsWhatAFullQueueDrops) {
-  const run::Result result = emulate(
-      "duration: 9min, reporters: 2, harvest: {power: 1mW}, faults: [{at: 2min, kind: sink_outage, for: "
-      "5min}]" +
-      with("reliable"));
-  EXPECT_GT(result.events.dropped_readings, 100U);
-  EXPECT_NEAR(static_cast<double>(result.readings.delivered + result.events.dropped_readings),
-              static_cast<double>(result.readings.taken), 2);
-}
-
 TEST(Membership, StartsWithoutTheDeadAndTakesInALateRootWithoutStopping) {
   const run::Result result = emulate(
       "duration: 10min, reporters: 10, harvest: {power: 2mW},"

@@ -23,6 +23,8 @@ inline run::Result emulate(const std::string& keys, const run::Hooks& hooks = {}
   return result;
 }
 
+inline std::string with(const std::string& extension) { return ", protocol: {extensions: [" + extension + "]}"; }
+
 inline run::Result emulate_until_formed(const std::string& keys) {
   run::StopWhen formed(
       5s, [](const run::Emulation& emulation) { return emulation.result().formation.has_value(); });
