@@ -66,7 +66,8 @@ caf::mailbox_element_ptr& spare_envelope() {
   return envelope;
 }
 
-void pass_on(const Group& group, caf::mailbox_element_ptr envelope, caf::execution_unit* unit) {
+/// Inlined, so that the processor predicts each actor's successor apart from the others'.
+[[gnu::always_inline]] inline void pass_on(const Group& group, caf::mailbox_element_ptr envelope, caf::execution_unit* unit) {
   const Part next = token_in(*envelope).baton->route.take_next();
   group[static_cast<std::size_t>(next)]->enqueue(std::move(envelope), unit);
 }
@@ -91,7 +92,7 @@ class PartActor final : public caf::event_based_actor {
   void enqueue(caf::mailbox_element_ptr mail, caf::execution_unit* unit) override {
     if (mail->mid != kBatonMail) return caf::event_based_actor::enqueue(std::move(mail), unit);
     envelope_ = std::move(mail);
-    unit->exec_later(this);
+    static_cast<Relay*>(unit)->exec_later(this);
   }
 
   resume_result resume(caf::execution_unit* unit, std::size_t most) override {

@@ -67,7 +67,9 @@ class Agenda {
   };
 
   void put(std::size_t place, Entry entry) {
-    heap_[place] = entry;
+    // Field by field: copying it whole would stall on the two stores that have just made it.
+    heap_[place].time = entry.time;
+    heap_[place].device = entry.device;
     places_[entry.device] = static_cast<std::uint32_t>(place);
   }
 

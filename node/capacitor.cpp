@@ -124,11 +124,26 @@ TrueTime Capacitor::lasts_unaided(TrueTime time, Energy spare) const {
   return kEndOfTime;
 }
 
+bool Capacitor::never_spends(Energy spare) const {
+  if (harvester_.segment_end() < kEndOfTime || spare < Energy{}) return false;
+  if (held_full(harvester_)) return true;
+  Power lasting = leakage_;
+  for (const auto& [load, from_store] : draws_) {
+    if (load.end == kEndOfTime) {
+      lasting = lasting + from_store;
+    } else if (load.end > now_) {
+      spare = spare - from_store * (load.end - load.start);
+    }
+  }
+  return spare >= Energy{} && lasting <= harvester_.power();
+}
+
 TrueTime Capacitor::next_crossing(const Watch& watch) const {
   const Energy unreachable = clamp_ + Energy{1};
   const Energy floor = energy_at(watch.floor.value_or(core::Millivolts{}));
   const Energy below = std::max(floor, energy_at(watch.below.value_or(core::Millivolts{})));
   const Energy above = watch.above ? std::min(unreachable, energy_at(*watch.above)) : unreachable;
+  if (above == unreachable && never_spends(stored_ - below)) return kEndOfTime;
 
   // Harvest can only put off a fall, so there is often no need to look at it.
   const auto safe_until = [&](TrueTime time, Energy stored) {

@@ -59,6 +59,8 @@ class Capacitor {
   [[nodiscard]] TrueTime lasts_unaided(TrueTime time, Energy spare) const;
   /// Whether an ideal supply holds the store at the clamp, in that segment.
   [[nodiscard]] bool held_full(const Harvester& harvester) const { return always_ready_ && harvester.lit(); }
+  /// Whether, for good, the harvest covers the lasting loads and `spare` covers the rest.
+  [[nodiscard]] bool never_spends(Energy spare) const;
   void meter_loads(TrueTime time);
 
   std::shared_ptr<const PowerTrace> trace_;   ///< Keeps the harvester's samples alive.

@@ -42,7 +42,8 @@ Controller::Controller(DeviceSpec spec)
   }
 }
 
-void Controller::run(Baton& baton) {
+// Most steps find nothing to do, which costs less than calling them would.
+[[gnu::flatten]] void Controller::run(Baton& baton) {
   if (baton.snapshot != nullptr) {
     baton.snapshot->powered = powered_;
     if (session_.firmware)

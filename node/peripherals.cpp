@@ -5,7 +5,7 @@
 
 namespace magpie::node {
 
-void serve(Clock& clock, Baton& baton) {
+[[gnu::flatten]] void serve(Clock& clock, Baton& baton) {
   if (baton.snapshot != nullptr) {
     baton.snapshot_reading = clock.read(baton.snapshot_time);
     return;
@@ -37,7 +37,7 @@ void serve(Clock& clock, Baton& baton) {
   exchange.refilled_at = clock.refilled_at();
 }
 
-void serve(WakeReceiver& receiver, Baton& baton) {
+[[gnu::flatten]] void serve(WakeReceiver& receiver, Baton& baton) {
   WakeExchange& exchange = baton.wake;
   const auto request = std::exchange(exchange.request, {});
   if (request.power == PowerEdge::down) receiver.power_down();
@@ -53,7 +53,7 @@ void serve(WakeReceiver& receiver, Baton& baton) {
   exchange.load = receiver.load();
 }
 
-void serve(Capacitor& capacitor, Baton& baton) {
+[[gnu::flatten]] void serve(Capacitor& capacitor, Baton& baton) {
   if (baton.snapshot != nullptr) {
     // Nothing can change before the horizon any more, but an input may yet come before the snapshot.
     capacitor.advance(std::min(baton.horizon, baton.snapshot_time));

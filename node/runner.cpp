@@ -98,12 +98,10 @@ void Runner::save(TrueTime horizon, Actors& actors) {
   } else {
     save = std::make_unique<Save>();
   }
-  auto records = std::exchange(baton_.records, {});
   save->done_before = done_before_;
   save->baton = baton_;
   save->ear = ear_;
   actors.save(index_, baton_, save->parts);
-  baton_.records = std::move(records);
   saves_.push_back(std::move(save));
   events_unsaved_ = 0;
   events_per_save_ = std::clamp(2 * events_per_save_, kFewestEventsPerSave, kMostEventsPerSave);
@@ -140,6 +138,7 @@ void Runner::run_safely(const Course& course, Actors& actors) {
     baton_.horizon = course.horizon;
     baton_.quiet_until = course.quiet_until;
     actors.run(index_, baton_, nothing);
+    take_records(true);
     // It cannot take a failure back, so that ends the run at once.
     done_before_ = baton_.failure ? TrueTime{} : course.horizon;
   }
@@ -182,17 +181,21 @@ bool Runner::step(TrueTime time, TrueTime horizon, Actors& actors) {
     const auto* wake = std::get_if<input::Wake>(&baton_.inputs.back().what);
     if (wake != nullptr && wake->frame.size > 0) ear_.woken_on = pattern;
   }
-  const std::size_t records = baton_.records.size();
   Trickle nothing;
   baton_.quiet_until = time + kInstant;
   baton_.horizon = std::min(horizon, baton_.quiet_until);
   actors.run(index_, baton_, nothing);
   if (!baton_.failure && baton_.next_event <= time) return false;
-  if (baton_.failure || time < reported_until_) baton_.records.resize(records);
+  take_records(!baton_.failure && time >= reported_until_);
   if (baton_.wake.pattern != pattern) ear_.tuned_at = time;
   done_before_ = time + kInstant;
   ++events_unsaved_;
   return true;
+}
+
+void Runner::take_records(bool wanted) {
+  if (wanted) records_.insert(records_.end(), baton_.records.begin(), baton_.records.end());
+  baton_.records.clear();
 }
 
 void Runner::read_meters(TrueTime time, TrueTime horizon, Actors& actors) {
@@ -210,8 +213,8 @@ void Runner::report(const Course& course, LegReport& report) {
   if (next < course.horizon) rethrow_failure(baton_);
   reported_until_ = std::max(reported_until_, next);
   report.next_event = std::min(report.next_event, reported_until_);
-  report.records.insert(report.records.end(), baton_.records.begin(), baton_.records.end());
-  baton_.records.erase(baton_.records.begin(), baton_.records.end());
+  report.records.insert(report.records.end(), records_.begin(), records_.end());
+  records_.clear();
   report.meterings.insert(report.meterings.end(), meterings_.begin(), meterings_.end());
   meterings_.clear();
   Progress& progress = report.progress.emplace_back(Progress{baton_.device, reported_until_});

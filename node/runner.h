@@ -55,6 +55,7 @@ class Runner {
   void run_ahead(const Course& course, Actors& actors);
   /// Runs the instant `time`, unless a receive window holds the device back.
   bool step(TrueTime time, TrueTime horizon, Actors& actors);
+  void take_records(bool wanted);
   void read_meters(TrueTime time, TrueTime horizon, Actors& actors);
   void save(TrueTime horizon, Actors& actors);
   /// Undoes every event from `time` on.
@@ -83,6 +84,7 @@ class Runner {
   std::vector<std::unique_ptr<Save>> saves_;  ///< Oldest first.
   std::size_t events_unsaved_ = 0;
   std::size_t events_per_save_ = 0;
+  std::vector<Record> records_;
   std::vector<Metering> meterings_;
 };
 

@@ -14,7 +14,7 @@
 namespace magpie::node {
 namespace {
 
-constexpr std::size_t kFewestUncachedDevices = 128;
+constexpr std::size_t kFewestUncachedDevices = 64;
 /// A device is taken to stay in the cache while this many others are fetched.
 constexpr std::uint64_t kCachedDevices = 32;
 constexpr std::size_t kTypicalFirmwareBytes = 3000;
@@ -56,8 +56,8 @@ class Worker::Host {
         run_job(job, trickle_);
       }
       Baton& baton = batons_[active_[job]];
-      rethrow_failure(baton);
-      report.records.insert(report.records.end(), baton.records.begin(), baton.records.end());
+      if (baton.failure) rethrow_failure(baton);
+      for (const Record& record : baton.records) report.records.push_back(record);
       baton.records.clear();
       agenda_.move(active_[job], baton.next_event);
       hints_[active_[job]].firmware = baton.firmware;

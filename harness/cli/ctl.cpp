@@ -7,6 +7,15 @@
 namespace magpie::cli {
 namespace {
 
+/// Makes "nodes=3,7" a list.
+std::string with_brackets(const std::string& word) {
+  constexpr std::string_view kKey = "nodes=";
+  if (!word.starts_with(kKey) || word.find(',') == std::string::npos || word.find('[') != std::string::npos) {
+    return word;
+  }
+  return fmt::format("{}[{}]", kKey, text::replace_all(word.substr(kKey.size()), ",", ", "));
+}
+
 /// From a YAML map or a kind, followed by any number of "key=value".
 std::string fault_from_words(const std::vector<std::string>& words) {
   text::Value fault = text::Value::map();
@@ -17,7 +26,7 @@ std::string fault_from_words(const std::vector<std::string>& words) {
     } else if (first && word.find('=') == std::string::npos) {
       fault.put("kind", word);
     } else {
-      text::apply_override(fault, word);
+      text::apply_override(fault, with_brackets(word));
     }
   }
   return text::to_flow_yaml(fault);
@@ -51,8 +60,13 @@ void define_ctl(Command& command) {
   add_verb("speed", Verb::speed, "Change the pace").option("X", read_speed, "Times real time, or max");
   add_verb("inject", Verb::inject, "Add a fault to the run and to its manifest")
       .option("FAULT", fault_words,
-              "As in a manifest, '{kind: rtc_loss, nodes: [3]}', or as words: sink_outage for=2min. "
+              "As in a manifest, '{kind: rtc_loss, nodes: [3]}', or as words: node_outage nodes=3,7 for=2min. "
               "Without 'at', now");
+  add_verb("faults", Verb::faults, "List the run's faults, each with its index");
+  add_verb("lift", Verb::lift, "End a fault now, in the run and in its manifest")
+      .option("FAULT", request.fault, "Its index, or a kind for all of that kind");
+  add_verb("device", Verb::device, "Show one device: its power, its place in the network and its deliveries")
+      .option("ID", request.device.value, 0, UINT16_MAX, "The sink is 0");
   add_verb("stop", Verb::stop, "End the run early, with its results so far");
 }
 

@@ -10,6 +10,7 @@
 #include "checker/violation.h"
 #include "manifest/manifest.h"
 #include "node/device_spec.h"
+#include "node/plain_firmware.h"
 
 namespace magpie::protocols {
 
@@ -25,9 +26,7 @@ struct Protocol {
 
 template <typename Role>
 node::FirmwareFactory factory() {
-  return [](const core::Config& config) -> std::shared_ptr<core::Firmware> {
-    return std::make_shared<Role>(config);
-  };
+  return node::firmware_factory<Role>();
 }
 
 /// Made before any emulation starts: the registry has no lock.

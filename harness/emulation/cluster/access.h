@@ -16,6 +16,8 @@ inline constexpr std::chrono::seconds kHeartbeatPeriod{1};
 /// A peer that has not been heard for this long is lost.
 inline constexpr std::chrono::seconds kSilenceLimit{8};
 inline constexpr int kMaxMessageBytes = 64 << 20;
+/// Of flow control: enough for a report to cross without waiting for its reader.
+inline constexpr int kWindowBytes = 8 << 20;
 inline constexpr const char* kTokenKey = "magpie-token-bin";
 inline constexpr const char* kTokenVariable = "MAGPIE_TOKEN";
 

@@ -17,17 +17,23 @@ void quieten_grpc() {
 Channel::Channel(ClientAccess access) : access_(std::move(access)) {
   access_.check();
   quieten_grpc();
+  reconnect();
+}
+
+void Channel::reconnect() {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetMaxReceiveMessageSize(kMaxMessageBytes);
-  // The medium, and its name, may appear at any moment.
+  // Otherwise a new channel would inherit the old one's back-off.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
   arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 1000);
-  // Messages are small and each waits for an answer: these features would only add work to every one.
+  // Most messages are small and each waits for an answer: these features would only add work to every one.
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
   arguments.SetInt(GRPC_ARG_ENABLE_CHANNELZ, 0);
+  arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, kWindowBytes);
   if (!access_.server_name.empty()) arguments.SetSslTargetNameOverride(access_.server_name);
   const auto credentials = access_.authority.empty()
                                ? grpc::InsecureChannelCredentials()

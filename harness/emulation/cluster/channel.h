@@ -15,6 +15,10 @@ class Channel {
  public:
   explicit Channel(ClientAccess access);
 
+  /// Starts afresh. A channel that has failed to connect tries again only while a call waits on it, or else
+  /// after many seconds.
+  void reconnect();
+
   [[nodiscard]] v1::Medium::Stub& medium() const { return *stub_; }
   [[nodiscard]] std::string address() const { return access_.endpoint.text(); }
   /// Adds the token.

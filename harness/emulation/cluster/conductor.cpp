@@ -6,8 +6,8 @@
 #include <thread>
 
 #include "cluster/control_client.h"
-#include "manifest/fault_yaml.h"
-#include "text/yaml.h"
+#include "cluster/interventions.h"
+#include "text/quantity.h"
 
 namespace magpie::cluster {
 namespace {
@@ -16,34 +16,17 @@ namespace {
 constexpr Nanos kShortestWait = std::chrono::milliseconds{5};
 /// Bounds the time to notice Ctrl-C or a lost worker.
 constexpr Nanos kLongestWait = std::chrono::milliseconds{100};
+/// Of the wall clock, in a run that is not paced.
+constexpr unsigned kWindowsPerReading = 64;
 constexpr Nanos kNoticeableLag = std::chrono::milliseconds{250};
 constexpr Nanos kWarningPeriod = std::chrono::seconds{10};
 
-/// Returns when the fault begins.
-Nanos inject_fault(const std::string& yaml, run::Emulation* emulation) {
-  if (emulation == nullptr)
-    throw text::InputError({}, "the run has not begun", "wait for its workers to join");
-  const Nanos now = emulation->now().time_since_epoch();
-  text::Value value = text::parse_yaml(yaml, "fault");
-  if (value.kind == text::Value::Kind::map && value.find("at") == nullptr) {
-    value.put("at", text::format_time(now));
-  }
-  const manifest::Fault fault = manifest::read_fault(value, manifest::Roster(emulation->manifest()));
-  if (fault.at < now) {
-    throw text::InputError({}, "the run is already at " + text::format_time(now),
-                           "leave 'at' out to mean now");
-  }
-  if (!emulation->inject(fault)) {
-    throw text::InputError({}, "the fault comes after the run's end, or the run has too many faults");
-  }
-  return emulation->manifest().faults.back().at;
-}
 
 }  // namespace
 
-Conductor::Conductor(Server* server, WorkerPool* pool, Nanos duration, double speed, bool paused)
-    : server_(server), pool_(pool), duration_(duration) {
-  run_until(paused ? now_ : kEndOfTime, speed);
+Conductor::Conductor(Server* server, WorkerPool* pool, Resumption& resumption, double speed, bool paused)
+    : server_(server), pool_(pool), resumption_(resumption), resume_at_(resumption.reached()) {
+  run_until(paused ? resume_at_ : kEndOfTime, speed);
 }
 
 void Conductor::run_until(TrueTime pause_at, double speed) {
@@ -55,7 +38,12 @@ void Conductor::run_until(TrueTime pause_at, double speed) {
 void Conductor::on_start(const run::Emulation& /*emulation*/) { run_until(pause_at_, pacer_.speed()); }
 
 TrueTime Conductor::before_window(run::Emulation& emulation, TrueTime horizon) {
+  const bool was_replaying = now_ < resume_at_;
   now_ = emulation.now();
+  if (was_replaying && now_ >= resume_at_) run_until(pause_at_, pacer_.speed());
+  const bool flat_out = going_since_ && pacer_.speed() == 0 && horizon <= pause_at_ && now_ < pause_at_ &&
+                        (server_ == nullptr || !server_->has_commands());
+  if (flat_out && ++windows_ % kWindowsPerReading != 0) return horizon;
   const auto wall = WallClock::now();
   if (going_since_) wall_ += wall - *going_since_;
   answer_commands(&emulation);
@@ -72,8 +60,9 @@ TrueTime Conductor::before_window(run::Emulation& emulation, TrueTime horizon) {
     wait(kLongestWait);
     return now_;
   }
-  watch_lag(wall);
   horizon = std::min(horizon, pause_at_);
+  if (now_ < resume_at_) return horizon;
+  watch_lag(wall);
   if (horizon <= pacer_.allowed(wall)) return horizon;
   wait(std::clamp(pacer_.wait_for(horizon, wall), kShortestWait, kLongestWait));
   return std::min(horizon, pacer_.allowed(WallClock::now()));
@@ -110,7 +99,7 @@ void Conductor::answer_commands(run::Emulation* emulation) {
 }
 
 v1::RunStatus Conductor::obey(const v1::Command& command, run::Emulation* emulation) {
-  std::optional<Nanos> injected_at;
+  v1::RunStatus answer;
   switch (command.verb_case()) {
     case v1::Command::kStatus: break;
     case v1::Command::kPause: run_until(now_, pacer_.speed()); break;
@@ -123,13 +112,32 @@ v1::RunStatus Conductor::obey(const v1::Command& command, run::Emulation* emulat
       if (!is_speed(command.speed())) throw text::InputError({}, "the speed is out of range");
       run_until(pause_at_, command.speed());
       break;
-    case v1::Command::kInject: injected_at = inject_fault(command.inject(), emulation); break;
+    case v1::Command::kInject:
+      inject_fault(command.inject(), under_way(emulation, true), answer);
+      resumption_.note_faults(*emulation);
+      break;
+    case v1::Command::kLift:
+      lift_faults(command.lift(), under_way(emulation, true), answer);
+      resumption_.note_faults(*emulation);
+      break;
+    case v1::Command::kFaults: list_faults(under_way(emulation, false), answer); break;
+    case v1::Command::kDevice: show_device(command.device(), under_way(emulation, false), answer); break;
     case v1::Command::kStop: stop_requested_ = true; break;
     case v1::Command::VERB_NOT_SET: throw text::InputError({}, "the command has no verb that is known here");
   }
-  v1::RunStatus answer = status(emulation);
-  if (injected_at) answer.set_injected_at(injected_at->count());
+  answer.MergeFrom(status(emulation));
   return answer;
+}
+
+run::Emulation& Conductor::under_way(run::Emulation* emulation, bool changes) const {
+  if (emulation == nullptr) {
+    throw text::InputError({}, "the run has not begun, or has lost a worker", "wait for its workers to join");
+  }
+  if (changes && now_ < resume_at_) {
+    throw text::InputError({}, "the run is still replaying what it had done before",
+                           "wait until it is at " + text::format_time(resume_at_.time_since_epoch()));
+  }
+  return *emulation;
 }
 
 v1::RunStatus Conductor::status(const run::Emulation* emulation) const {
@@ -145,7 +153,7 @@ v1::RunStatus Conductor::status(const run::Emulation* emulation) const {
   }
   if (stop_requested_) status.set_state(v1::RunStatus::STOPPING);
   status.set_time(now_.time_since_epoch().count());
-  status.set_duration(duration_.count());
+  status.set_duration(resumption_.manifest().duration.count());
   status.set_speed(pacer_.speed());
   status.set_wall(wall_.count());
   status.set_lag(lag_.count());

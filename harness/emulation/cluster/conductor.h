@@ -1,8 +1,9 @@
 // Steers a run from outside: its pace, and the commands of `magpie ctl`. None of it changes a result,
-// except for the faults that it adds to the manifest.
+// except for the faults that it adds to the manifest or lifts.
 #pragma once
 
 #include "cluster/pacer.h"
+#include "cluster/resumption.h"
 #include "cluster/server.h"
 #include "cluster/worker_pool.h"
 #include "run/hooks.h"
@@ -12,9 +13,9 @@ namespace magpie::cluster {
 class Conductor final : public run::Control, public run::Observer {
  public:
   /// `server` and `pool` are null in a run that has none.
-  Conductor(Server* server, WorkerPool* pool, Nanos duration, double speed, bool paused);
+  Conductor(Server* server, WorkerPool* pool, Resumption& resumption, double speed, bool paused);
 
-  /// While workers are still joining.
+  /// While the run waits for workers to join.
   void answer_commands() { answer_commands(nullptr); }
   [[nodiscard]] bool stop_requested() const { return stop_requested_; }
   /// Why the run broke, if it did.
@@ -28,6 +29,8 @@ class Conductor final : public run::Control, public run::Observer {
  private:
   void answer_commands(run::Emulation* emulation);
   v1::RunStatus obey(const v1::Command& command, run::Emulation* emulation);
+  /// Throws text::InputError while the run cannot be looked at or, if `changes` holds, be changed.
+  run::Emulation& under_way(run::Emulation* emulation, bool changes) const;
   [[nodiscard]] v1::RunStatus status(const run::Emulation* emulation) const;
   void run_until(TrueTime pause_at, double speed);
   void watch_lag(WallClock::time_point wall);
@@ -35,7 +38,8 @@ class Conductor final : public run::Control, public run::Observer {
 
   Server* server_;
   WorkerPool* pool_;
-  Nanos duration_;
+  Resumption& resumption_;
+  TrueTime resume_at_;  ///< Until then a resumed run only repeats itself: unpaced, and with its faults settled.
   Pacer pacer_;
   TrueTime now_;
   TrueTime pause_at_;
@@ -43,6 +47,7 @@ class Conductor final : public run::Control, public run::Observer {
   Nanos wall_{};
   std::optional<WallClock::time_point> going_since_;
   bool stop_requested_ = false;
+  unsigned windows_ = 0;
   WallClock::time_point next_check_, next_warning_;
   std::string error_;
 };

@@ -23,11 +23,35 @@ v1::Command command_for(const ControlRequest& request) {
     case Verb::speed: command.set_speed(request.speed); break;
     case Verb::inject: command.set_inject(request.fault); break;
     case Verb::stop: command.mutable_stop(); break;
+    case Verb::lift: command.set_lift(request.fault); break;
+    case Verb::faults: command.mutable_faults(); break;
+    case Verb::device: command.set_device(request.device.value); break;
   }
   return command;
 }
 
-std::string as_json(const v1::RunStatus& status, const std::string& state) {
+std::string as_json(const v1::DeviceState& device) {
+  const std::string last = fmt::format("{}", to_seconds(Nanos{device.last_delivered()}));
+  return fmt::format(
+      R"({{"id": {}, "powered": {}, "in_outage": {}, "voltage_v": {}, "harvested_j": {}, "consumed_j": {}, )"
+      R"("root": {}, "parent": {}, "slot": {}, "epoch": {}, "time_valid": {}, "opportunities": {}, )"
+      R"("delivered": {}, "last_delivered_s": {}}})",
+      device.id(), device.powered(), device.in_outage(), device.millivolts() / 1e3, device.harvested_joules(),
+      device.consumed_joules(), device.root(), device.parent(), device.slot(), device.epoch(),
+      device.time_valid(), device.opportunities(), device.delivered(), device.has_last_delivered() ? last : "null");
+}
+
+std::string faults_json(const v1::RunStatus& status) {
+  std::string items;
+  for (const v1::ListedFault& fault : status.faults()) {
+    const std::string yaml = printable(fault.yaml(), fault.yaml().size());
+    items += fmt::format(R"({}{{"index": {}, "fault": "{}"}})", items.empty() ? "" : ", ", fault.index(),
+                         text::replace_all(text::replace_all(yaml, "\\", "\\\\"), "\"", "\\\""));
+  }
+  return "[" + items + "]";
+}
+
+std::string as_json(const v1::RunStatus& status, const std::string& state, Verb verb) {
   const auto seconds = [](std::int64_t nanoseconds) { return to_seconds(Nanos{nanoseconds}); };
   std::string workers;
   for (const std::string& name : status.workers()) {
@@ -48,6 +72,9 @@ std::string as_json(const v1::RunStatus& status, const std::string& state) {
   add("workers_expected", status.workers_expected());
   add("workers", "[" + workers + "]");
   if (status.has_injected_at()) add("injected_at_s", seconds(status.injected_at()));
+  if (status.has_lifted_at()) add("lifted_at_s", seconds(status.lifted_at()));
+  if (verb == Verb::faults || !status.faults().empty()) add("faults", faults_json(status));
+  if (status.has_device()) add("device", as_json(status.device()));
   return json + "}";
 }
 
@@ -82,9 +109,9 @@ std::string control(const ClientAccess& access, const ControlRequest& request) {
     const grpc::Status outcome = ask({});
     if (outcome.ok()) continue;
     if (step < status.duration() - start) throw no_answer(outcome);
-    return as_json(status, "ended");
+    return as_json(status, "ended", request.verb);
   }
-  return as_json(status, text::lower(v1::RunStatus::State_Name(status.state())));
+  return as_json(status, text::lower(v1::RunStatus::State_Name(status.state())), request.verb);
 }
 
 }  // namespace magpie::cluster

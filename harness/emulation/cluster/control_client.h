@@ -10,11 +10,12 @@
 namespace magpie::cluster {
 
 struct ControlRequest {
-  enum class Verb : std::uint8_t { status, pause, resume, step, speed, inject, stop };
+  enum class Verb : std::uint8_t { status, pause, resume, step, speed, inject, stop, lift, faults, device };
   Verb verb = Verb::status;
   Nanos step = std::chrono::seconds{1};
   double speed = 0;
-  std::string fault;  ///< One entry of a manifest's `faults`, in YAML.
+  std::string fault;  ///< One entry of a manifest's `faults`, in YAML; for `lift`, an index or a kind.
+  NodeId device;
 };
 
 /// Zero stands for as fast as possible.

@@ -6,17 +6,21 @@
 
 #include "cluster/conductor.h"
 #include "cluster/local_workers.h"
+#include "cluster/resumption.h"
 #include "cluster/server.h"
 #include "cluster/worker_pool.h"
-#include "node/worker.h"
 #include "results/session.h"
 #include "run/emulate.h"
+#include "run/fleet.h"
 #include "run/interrupt.h"
 
 namespace magpie::cluster {
 namespace {
 
 constexpr std::chrono::milliseconds kJoinPoll{10};
+constexpr std::chrono::milliseconds kRestartPeriod{200};
+/// Of local workers that end before the run begins. More would mean that none can start.
+constexpr std::size_t kMostFalseStarts = 8;
 
 run::Hooks steered_by(Conductor& conductor, run::Hooks hooks) {
   hooks.controls.push_back(&conductor);
@@ -35,6 +39,9 @@ Host::Host(HostOptions options) : options_(std::move(options)) {
   if (!listens && !(options_.access.certificate.empty() && options_.access.private_key.empty())) {
     throw text::InputError({}, "TLS is for --listen, which is not given");
   }
+  if (options_.replace_within && options_.workers == 0) {
+    throw text::InputError({}, "--replace-within is for workers, and there are none", "add --workers N");
+  }
   if (!listens && !starts_workers) return;
   // The port is for our own children only.
   if (!listens) options_.access = {.token = random_token()};
@@ -45,34 +52,60 @@ Host::Host(HostOptions options) : options_(std::move(options)) {
 Host::~Host() = default;
 
 int Host::run(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks) {
-  return options_.workers == 0 ? run_embedded(out, manifest, std::move(hooks))
-                               : run_on_workers(out, manifest, std::move(hooks));
+  Resumption resumption(out.path(), manifest, options_.resume);
+  if (const std::optional<int> status = resumption.finished()) return *status;
+  // Last of the observers, so that the checkpoint goes only once every file is whole.
+  hooks.observers.push_back(&resumption);
+  hooks.controls.push_back(&resumption);
+  return options_.workers == 0 ? run_embedded(out, resumption, std::move(hooks))
+                               : run_on_workers(out, resumption, std::move(hooks));
 }
 
-int Host::run_embedded(const run::OutputDirectory& out, const manifest::Manifest& manifest,
-                       run::Hooks hooks) {
+int Host::run_embedded(const run::OutputDirectory& out, Resumption& resumption, run::Hooks hooks) {
+  const manifest::Manifest& manifest = resumption.manifest();
   if (server_) {
     const Server::Lock held = server_->lock();
     server_->close_door();
   }
-  Conductor conductor(server_.get(), nullptr, manifest.duration, options_.speed, options_.paused);
+  Conductor conductor(server_.get(), nullptr, resumption, options_.speed, options_.paused);
   if (server_ || options_.speed != 0) hooks = steered_by(conductor, std::move(hooks));
-  node::Worker worker(run::device_specs(manifest), options_.threads);
-  return run::run_into(out, manifest, std::array<node::Shard*, 1>{&worker}, std::move(hooks));
+  const std::unique_ptr<node::Shard> shard = run::embedded_shard(manifest, options_.threads);
+  resumption.begin();
+  return run::run_into(out, manifest, std::array{shard.get()}, std::move(hooks));
 }
 
-int Host::run_on_workers(const run::OutputDirectory& out, const manifest::Manifest& manifest,
-                         run::Hooks hooks) {
+int Host::run_on_workers(const run::OutputDirectory& out, Resumption& resumption, run::Hooks hooks) {
+  const manifest::Manifest& manifest = resumption.manifest();
   run::catch_interrupts();
   WorkerPool pool(*server_, manifest, options_.workers);
-  Conductor conductor(server_.get(), &pool, manifest.duration, options_.speed, options_.paused);
+  Conductor conductor(server_.get(), &pool, resumption, options_.speed, options_.paused);
   LocalWorkers children;
   if (!options_.start_workers)
     pool.announce = [](const std::string& news) { fmt::print(stderr, "{}\n", news); };
-  try {
-    for (std::size_t i = 0; options_.start_workers && i < options_.workers; ++i) {
+  const auto start_missing_children = [&] {
+    for (std::size_t i = children.count(); options_.start_workers && i < options_.workers; ++i) {
       children.start(server_->local_endpoint(), options_.access.token, options_.threads, manifest.libraries);
     }
+  };
+  auto next_start = WallClock::now();
+  const auto restart_children = [&] {
+    if (WallClock::now() < next_start) return;
+    start_missing_children();
+    next_start = WallClock::now() + kRestartPeriod;
+  };
+  try {
+    if (options_.replace_within) {
+      pool.replace_within(*options_.replace_within, out.path());
+      pool.on_dropped = [&](const std::string& name) { children.end(name); };
+      pool.while_replacing = [&] {
+        conductor.answer_commands();
+        if (run::interrupted()) throw run::Halt(run::Ending::interrupted);
+        if (conductor.stop_requested()) throw run::Halt(run::Ending::stopped);
+        restart_children();
+      };
+    }
+    start_missing_children();
+    const std::size_t first_children = children.started();
     const auto deadline = WallClock::now() + options_.join_timeout;
     while (!pool.admit()) {
       conductor.answer_commands();
@@ -82,14 +115,25 @@ int Host::run_on_workers(const run::OutputDirectory& out, const manifest::Manife
         return run::exit_status(
             {.ending = run::interrupted() ? run::Ending::interrupted : run::Ending::stopped});
       }
-      children.check();
+      if (options_.replace_within && children.started() < first_children + kMostFalseStarts) {
+        restart_children();
+      } else {
+        children.check();
+      }
       if (WallClock::now() >= deadline) {
         throw std::runtime_error(fmt::format("only {} of {} workers joined within {}", pool.names().size(),
                                              pool.size(), text::format_time(options_.join_timeout)));
       }
       server_->idle(kJoinPoll);
     }
-    const int status = run::run_into(out, manifest, pool.shards(), steered_by(conductor, std::move(hooks)));
+    const auto placement = [&](const node::DeviceSpec& spec) {
+      const NodeId id = spec.config.id;
+      return manifest.is_sink(id) ? std::nullopt : std::optional(node::shard_of(id, options_.workers));
+    };
+    run::Fleet fleet(run::device_specs(manifest), placement, pool.links(), options_.threads);
+    resumption.begin();
+    const int status = run::run_into(out, manifest, std::array<node::Shard*, 1>{&fleet},
+                                     steered_by(conductor, std::move(hooks)));
     pool.dismiss(conductor.error());
     return status;
   } catch (const std::exception& error) {

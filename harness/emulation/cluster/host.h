@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 
 #include "cluster/access.h"
 #include "manifest/manifest.h"
@@ -19,8 +20,11 @@ struct HostOptions {
   double speed = 0;
   bool paused = false;
   Nanos join_timeout = std::chrono::minutes{10};
+  std::optional<Nanos> replace_within;  ///< Without it, a lost worker ends the run.
+  bool resume = false;                  ///< Goes on with the run whose checkpoint is in the results folder.
 };
 
+class Resumption;
 class Server;
 
 class Host {
@@ -35,8 +39,8 @@ class Host {
   int run(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks);
 
  private:
-  int run_embedded(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks);
-  int run_on_workers(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks);
+  int run_embedded(const run::OutputDirectory& out, Resumption& resumption, run::Hooks hooks);
+  int run_on_workers(const run::OutputDirectory& out, Resumption& resumption, run::Hooks hooks);
 
   HostOptions options_;
   std::unique_ptr<Server> server_;

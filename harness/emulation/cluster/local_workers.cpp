@@ -52,6 +52,7 @@ void LocalWorkers::start(const Endpoint& medium, const std::string& token, unsig
   posix_spawnattr_destroy(&attributes);
   if (error != 0) throw std::system_error(error, std::generic_category(), "cannot start a worker");
   running_.push_back(child);
+  ++started_;
 }
 
 pid_t LocalWorkers::reap() {
@@ -67,6 +68,20 @@ void LocalWorkers::check() {
   if (const pid_t child = reap(); child != 0) {
     throw std::runtime_error(fmt::format("the worker with process ID {} ended before the run began", child));
   }
+}
+
+void LocalWorkers::end(const std::string& name) {
+  std::erase_if(running_, [&](pid_t child) {
+    if (!name.ends_with(fmt::format("/{}", child))) return false;
+    kill(child, SIGKILL);
+    waitpid(child, nullptr, 0);
+    return true;
+  });
+}
+
+std::size_t LocalWorkers::count() {
+  while (reap() != 0) continue;
+  return running_.size();
 }
 
 LocalWorkers::~LocalWorkers() {

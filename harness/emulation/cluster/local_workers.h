@@ -24,12 +24,18 @@ class LocalWorkers {
              const manifest::Libraries& libraries = {});
   /// Throws std::runtime_error if one has ended.
   void check();
+  /// Kills the one that has this name at the medium, if any has.
+  void end(const std::string& name);
+  /// How many have not ended.
+  std::size_t count();
+  [[nodiscard]] std::size_t started() const { return started_; }
 
  private:
   /// Returns one that has ended, or zero.
   pid_t reap();
 
   std::vector<pid_t> running_;
+  std::size_t started_ = 0;
 };
 
 }  // namespace magpie::cluster

@@ -53,20 +53,25 @@ void ReportRules::check(std::span<const node::Record> records, TrueTime next_eve
   }
 }
 
-void ReportRules::check(std::span<const node::DeviceSnapshot> snapshots) const {
+void ReportRules::check(const node::DeviceSnapshot& meters) const {
   const auto is_absurd = [](Energy energy) {
     return energy > kMostEnergy || energy < Energy{} - kMostEnergy;
   };
+  if (meters.device.value > last_device_ || node::shard_of(meters.device, shards_) != shard_) {
+    throw Malformed("the meters of a device that it does not host");
+  }
+  const std::array totals{meters.harvested, meters.leaked, meters.spilled, meters.stored_delta};
+  if (std::any_of(totals.begin(), totals.end(), is_absurd) ||
+      std::any_of(meters.consumed.begin(), meters.consumed.end(), is_absurd)) {
+    throw Malformed("an energy out of range");
+  }
+}
+
+void ReportRules::check(std::span<const node::DeviceSnapshot> snapshots) const {
   std::size_t expected = shard_;
   for (const node::DeviceSnapshot& meters : snapshots) {
-    if (meters.device.value != expected || expected > last_device_) {
-      throw Malformed("the meters of a device that it does not host");
-    }
-    const std::array totals{meters.harvested, meters.leaked, meters.spilled, meters.stored_delta};
-    if (std::any_of(totals.begin(), totals.end(), is_absurd) ||
-        std::any_of(meters.consumed.begin(), meters.consumed.end(), is_absurd)) {
-      throw Malformed("an energy out of range");
-    }
+    check(meters);
+    if (meters.device.value != expected) throw Malformed("meters out of order");
     expected += shards_;
   }
   if (expected <= last_device_) throw Malformed("too few meters");

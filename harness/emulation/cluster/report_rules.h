@@ -16,6 +16,8 @@ class ReportRules {
 
   void open_window(const node::Grant& grant);
   void check(std::span<const node::Record> records, TrueTime next_event) const;
+  void check(const node::DeviceSnapshot& meters) const;
+  /// Those of all its devices, by ID.
   void check(std::span<const node::DeviceSnapshot> snapshots) const;
 
  private:

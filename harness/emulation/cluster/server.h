@@ -40,6 +40,7 @@ class Server {
 
   /// Answers the commands that have come since the last call. Cheap when there are none.
   void answer_commands(const Controller& controller);
+  [[nodiscard]] bool has_commands() const { return has_commands_; }
   /// Serves until a command comes, or for `most`.
   void idle(WallClock::duration most);
 

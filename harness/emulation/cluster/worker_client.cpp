@@ -10,16 +10,17 @@
 
 #include "cluster/channel.h"
 #include "cluster/heartbeat.h"
-#include "cluster/wire.h"
+#include "cluster/leg_wire.h"
 #include "manifest/load.h"
-#include "node/worker.h"
+#include "node/scout.h"
 #include "run/emulate.h"
 #include "text/yaml.h"
 
 namespace magpie::cluster {
 namespace {
 
-constexpr std::chrono::milliseconds kKnockPeriod{100};
+constexpr std::chrono::milliseconds kFirstKnockPeriod{50};
+constexpr std::chrono::milliseconds kLongestKnockPeriod{400};
 
 std::string default_name() {
   std::array<char, 256> host{};
@@ -27,9 +28,9 @@ std::string default_name() {
   return fmt::format("{}/{}", host.data(), getpid());
 }
 
-void wait_for_medium(const Channel& channel, const WorkerOptions& options) {
+void wait_for_medium(Channel& channel, const WorkerOptions& options) {
   const auto deadline = WallClock::now() + options.join_timeout;
-  for (bool first = true;; first = false) {
+  for (auto period = kFirstKnockPeriod;; period = std::min(2 * period, kLongestKnockPeriod)) {
     grpc::ClientContext context;
     channel.prepare_bounded(context);
     v1::Nothing answer;
@@ -41,13 +42,14 @@ void wait_for_medium(const Channel& channel, const WorkerOptions& options) {
       throw std::runtime_error(fmt::format("no medium answered at {} within {}: {}", channel.address(),
                                            text::format_time(options.join_timeout), reason));
     }
-    if (first && !options.quiet) {
+    if (period == kFirstKnockPeriod && !options.quiet) {
       const bool hung_up =
           reason.find("Socket closed") != std::string::npos && options.access.authority.empty();
       fmt::print(stderr, "waiting for the medium at {}{}\n", channel.address(),
                  hung_up ? "; if it uses TLS, this worker needs --tls-ca" : "");
     }
-    std::this_thread::sleep_for(kKnockPeriod);
+    std::this_thread::sleep_for(period);
+    channel.reconnect();
   }
 }
 
@@ -66,7 +68,7 @@ void relocate_traces(text::Value& manifest, const std::filesystem::path& folder)
   }
 }
 
-std::unique_ptr<node::Worker> take_up(const v1::Assignment& assignment, const WorkerOptions& options) {
+std::unique_ptr<node::Scout> take_up(const v1::Assignment& assignment, const WorkerOptions& options) {
   if (assignment.shard() >= assignment.shards()) throw Malformed("an impossible share");
   text::Value yaml = text::parse_yaml(assignment.manifest(), "the medium's manifest");
   if (!options.trace_folder.empty()) relocate_traces(yaml, options.trace_folder);
@@ -74,40 +76,42 @@ std::unique_ptr<node::Worker> take_up(const v1::Assignment& assignment, const Wo
       manifest::load_value(std::move(yaml), ".", {.library_folders = options.library_folders});
   std::vector<node::DeviceSpec> devices =
       run::device_specs(manifest, assignment.shard(), assignment.shards());
+  // Sinks run beside the medium, as each slot's packet would otherwise cost a round trip.
+  std::erase_if(devices, [&](const node::DeviceSpec& spec) { return manifest.is_sink(spec.config.id); });
   if (!options.quiet) {
     fmt::print(stderr, "hosting {} devices of {}, as worker {} of {}\n", devices.size(), manifest.name,
                assignment.shard() + 1, assignment.shards());
   }
   if (options.observer != nullptr)
     options.observer->on_assigned(manifest.name, assignment.shard(), devices.size());
-  return std::make_unique<node::Worker>(std::move(devices), options.threads);
+  return std::make_unique<node::Scout>(std::move(devices), options.threads);
 }
 
 using Stream = grpc::ClientReaderWriter<v1::WorkerMessage, v1::MediumMessage>;
 
 void answer_until_dismissed(Stream& stream, const WorkerOptions& options) {
-  std::unique_ptr<node::Worker> worker;
+  std::unique_ptr<node::Scout> worker;
   v1::MediumMessage request;
   v1::WorkerMessage answer;
-  node::Grant grant;
-  node::Report report;
+  node::Leg leg;
+  node::LegReport report;
   while (stream.Read(&request)) {
     if (!worker && request.has_assignment()) {
       worker = take_up(request.assignment(), options);
       answer.mutable_ready();
-    } else if (worker && request.has_grant()) {
+    } else if (worker && request.has_leg()) {
       const auto began = WallClock::now();
-      decode(request.grant(), grant);
-      report.records.clear();
-      report.next_event = kEndOfTime;
-      worker->grant(grant);
-      worker->collect(report);
-      encode(report, *answer.mutable_report());
+      decode_leg(request.leg(), leg);
+      worker->run(leg, report);
+      encode_leg_report(report, *answer.mutable_report());
       if (options.observer != nullptr)
-        options.observer->on_window(grant.horizon, report.records.size(), WallClock::now() - began);
-    } else if (worker && request.has_snapshot_time()) {
-      answer.Clear();
-      encode(worker->snapshot(decode_time(request.snapshot_time())), *answer.mutable_snapshots());
+        options.observer->on_window(leg.grant.horizon, report.records.size(), WallClock::now() - began);
+    } else if (worker && request.has_replay()) {
+      for (const v1::Leg& earlier : request.replay().legs()) {
+        decode_leg(earlier, leg);
+        worker->run(leg, report);
+      }
+      answer.mutable_ready();
     } else {
       throw Malformed("the medium sent a message out of turn");
     }
@@ -118,7 +122,7 @@ void answer_until_dismissed(Stream& stream, const WorkerOptions& options) {
 }  // namespace
 
 void work(const WorkerOptions& options) {
-  const Channel channel(options.access);
+  Channel channel(options.access);
   v1::WorkerMessage message;
   v1::Hello& hello = *message.mutable_hello();
   hello.set_build(build_id());
@@ -150,6 +154,9 @@ void work(const WorkerOptions& options) {
   channel.throw_if_refused(status);
   if (status.error_code() == grpc::StatusCode::ABORTED) {
     throw std::runtime_error("the run broke: " + printable(status.error_message(), 1000));
+  }
+  if (status.error_code() == grpc::StatusCode::DEADLINE_EXCEEDED) {
+    throw std::runtime_error("the medium has given up on this worker: " + printable(status.error_message(), 1000));
   }
   throw std::runtime_error(
       fmt::format("the medium at {} was lost: {}", channel.address(),

@@ -57,7 +57,7 @@ void WorkerLink::finish(const grpc::Status& status) {
 }
 
 std::optional<std::string> WorkerLink::trouble(WallClock::time_point now) const {
-  if (has_message_ && message_.has_failure()) return "failed: " + printable(message_.failure(), 1000);
+  if (has_failed()) return "failed: " + printable(message_.failure(), 1000);
   if (closed_) return "was lost: its connection closed, or carried something unreadable";
   if (now - last_heard_ < kSilenceLimit) return {};
   return fmt::format("was lost: nothing came from it for {} s", kSilenceLimit.count());

@@ -40,6 +40,9 @@ class WorkerLink : public std::enable_shared_from_this<WorkerLink> {
   /// Why the worker can no longer be relied on, if that is so.
   [[nodiscard]] std::optional<std::string> trouble(WallClock::time_point now) const;
 
+  /// Whether that trouble is its own word, which another worker would only repeat.
+  [[nodiscard]] bool has_failed() const { return has_message_ && message_.has_failure(); }
+
   void introduce(const v1::Hello& hello);
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::uint64_t session() const { return session_; }

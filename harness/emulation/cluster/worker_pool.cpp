@@ -4,96 +4,85 @@
 
 #include <algorithm>
 
+#include "cluster/leg_wire.h"
 #include "cluster/report_rules.h"
-#include "cluster/wire.h"
 #include "manifest/load.h"
 
 namespace magpie::cluster {
 namespace {
 
 constexpr std::chrono::milliseconds kAwaitSlice{200};
+constexpr std::chrono::milliseconds kReplacementSlice{20};
+/// A leg that ends so many workers in a row would end any.
+constexpr int kMostLosses = 8;
 
 }  // namespace
 
-class WorkerPool::RemoteShard final : public node::Shard {
+class WorkerPool::RemoteScout final : public node::ScoutLink {
  public:
-  RemoteShard(WorkerPool& pool, std::size_t index)
-      : pool_(pool), index_(index), rules_(index, pool.size(), pool.last_device_) {}
+  RemoteScout(WorkerPool& pool, std::size_t index)
+      : pool_(pool), index_(index), place_(pool.places_[index]), rules_(index, pool.size(), pool.last_device_) {}
 
-  void grant(const node::Grant& grant) override {
-    rules_.open_window(grant);
-    encode(grant, *request_.mutable_grant());
-    ask();
+  void send(const node::Leg& leg, bool /*urgent*/) override {
+    if (pool_.failure_) std::rethrow_exception(pool_.failure_);
+    rules_.open_window({.horizon = leg.grant.horizon, .quiet_until = kEndOfTime});
+    encode_leg(leg, *place_.request.mutable_leg());
+    const Server::Lock held = pool_.server_.lock();
+    if (place_.link->received() != nullptr) {
+      pool_.fail(pool_.accusation(index_, place_.link->trouble(WallClock::now()).value_or("spoke unasked")));
+    }
+    place_.link->send(place_.request);
+    place_.unanswered = true;
   }
 
-  void collect(node::Report& report) override {
-    hear([&](const v1::WorkerMessage& answer) {
+  void nudge() override {
+    const Server::Lock held = pool_.server_.lock();
+    if (place_.link->received() == nullptr) pool_.server_.serve_one({});
+  }
+
+  void receive(node::LegReport& report) override {
+    if (pool_.failure_) std::rethrow_exception(pool_.failure_);
+    Server::Lock held = pool_.server_.lock();
+    const v1::WorkerMessage& answer = pool_.await(index_, held);
+    try {
       if (!answer.has_report()) throw Malformed("something other than a report");
-      const std::size_t earlier = report.records.size();
-      const TrueTime others_next = report.next_event;
-      decode(answer.report(), report);
-      rules_.check(std::span(report.records).subspan(earlier), report.next_event);
-      report.next_event = std::min(report.next_event, others_next);
-    });
+      decode_leg_report(answer.report(), report);
+      rules_.check(report.records, report.next_event);
+      for (const node::Metering& metering : report.meterings) rules_.check(metering.meters);
+    } catch (const Malformed& error) {
+      pool_.fail(pool_.accusation(index_, fmt::format("sent {}", error.what())));
+    }
+    place_.link->read_next();
+    place_.unanswered = false;
+    place_.losses = 0;
+    if (place_.log) place_.log->append(place_.request.leg());
   }
-
-  std::vector<node::DeviceSnapshot> snapshot(TrueTime time) override {
-    request_.set_snapshot_time(time.time_since_epoch().count());
-    ask();
-    std::vector<node::DeviceSnapshot> snapshots;
-    hear([&](const v1::WorkerMessage& answer) {
-      snapshots = decode(answer.snapshots());
-      rules_.check(snapshots);
-    });
-    return snapshots;
-  }
-
-  [[nodiscard]] bool is_remote() const override { return true; }
 
  private:
-  void ask() {
-    if (!pool_.failure_.empty()) throw std::runtime_error(pool_.failure_);
-    const Server::Lock held = pool_.server_.lock();
-    WorkerLink& link = *pool_.places_[index_].link;
-    if (link.received() != nullptr)
-      pool_.blame(index_, link.trouble(WallClock::now()).value_or("spoke unasked"));
-    link.send(request_);
-  }
-
-  template <typename Read>
-  void hear(Read read) {
-    const Server::Lock held = pool_.server_.lock();
-    try {
-      read(pool_.await(index_));
-    } catch (const Malformed& error) {
-      pool_.blame(index_, fmt::format("sent {}", error.what()));
-    }
-    pool_.places_[index_].link->read_next();
-  }
-
   WorkerPool& pool_;
   std::size_t index_;
+  Place& place_;
   ReportRules rules_;
-  v1::MediumMessage request_;
 };
 
 WorkerPool::WorkerPool(Server& server, const manifest::Manifest& manifest, std::size_t size)
     : server_(server),
       manifest_yaml_(manifest::to_yaml(manifest)),
       last_device_(static_cast<std::uint16_t>(manifest.devices.size() - 1)),
-      places_(size) {
-  for (std::size_t i = 0; i < size; ++i) shards_.push_back(std::make_unique<RemoteShard>(*this, i));
-}
+      places_(size) {}
 
 WorkerPool::~WorkerPool() = default;
 
+void WorkerPool::replace_within(Nanos limit, const std::filesystem::path& folder) {
+  replace_within_ = limit;
+  for (Place& place : places_) place.log = std::make_unique<LegLog>(folder);
+}
+
 bool WorkerPool::admit() {
   const Server::Lock held = server_.lock();
-  for (const auto& link : server_.links()) {
-    if (!link->finished()) take_join_step(link);
-  }
-  if (!std::all_of(places_.begin(), places_.end(), [](const Place& place) { return place.ready; }))
-    return false;
+  take_join_steps();
+  running_ = std::all_of(places_.begin(), places_.end(), [](const Place& place) { return place.ready; });
+  if (!running_ || replace_within_) return running_;
   server_.close_door();
   for (const auto& link : server_.links()) {
     const auto holds_it = [&](const Place& place) { return place.link == link; };
@@ -102,6 +91,13 @@ bool WorkerPool::admit() {
     }
   }
   return true;
+}
+
+void WorkerPool::take_join_steps() {
+  for (const auto& link : server_.links()) {
+    const auto works = [&](const Place& place) { return running_ && place.ready && place.link == link; };
+    if (!link->finished() && std::none_of(places_.begin(), places_.end(), works)) take_join_step(link);
+  }
 }
 
 void WorkerPool::take_join_step(const std::shared_ptr<WorkerLink>& link) {
@@ -139,12 +135,20 @@ void WorkerPool::assign(const std::shared_ptr<WorkerLink>& link, const v1::Hello
   link->read_next();
 }
 
+void WorkerPool::drop(WorkerLink& link, const grpc::Status& status) {
+  // Nothing more is read from a finished stream, so whatever the worker still sends does no harm.
+  link.finish(status);
+  on_dropped(link.name());
+  for (Place& place : places_) {
+    if (place.link.get() != &link) continue;
+    place.ready = false;
+    place.link.reset();
+  }
+}
+
 void WorkerPool::refuse(WorkerLink& link, const std::string& reason) {
   announce(fmt::format("worker {} is not admitted: {}", link.name(), reason));
-  link.finish({grpc::StatusCode::FAILED_PRECONDITION, reason});
-  for (Place& place : places_) {
-    if (place.link.get() == &link) place = {};
-  }
+  drop(link, {grpc::StatusCode::FAILED_PRECONDITION, reason});
 }
 
 std::vector<std::string> WorkerPool::names() const {
@@ -162,40 +166,109 @@ std::vector<Nanos> WorkerPool::waits() const {
   return all;
 }
 
-std::vector<node::Shard*> WorkerPool::shards() {
-  std::vector<node::Shard*> shards(shards_.size());
-  std::transform(shards_.begin(), shards_.end(), shards.begin(),
-                 [](const auto& shard) { return shard.get(); });
-  return shards;
+std::vector<std::unique_ptr<node::ScoutLink>> WorkerPool::links() {
+  std::vector<std::unique_ptr<node::ScoutLink>> all;
+  for (std::size_t i = 0; i < size(); ++i) all.push_back(std::make_unique<RemoteScout>(*this, i));
+  return all;
 }
 
-const v1::WorkerMessage& WorkerPool::await(std::size_t index) {
-  const WorkerLink& link = *places_[index].link;
-  for (;;) {
-    if (const auto trouble = link.trouble(WallClock::now())) blame(index, *trouble);
-    if (link.received() != nullptr) return *link.received();
+const v1::WorkerMessage& WorkerPool::await(std::size_t index, Server::Lock& held) {
+  Place& place = places_[index];
+  for (auto checked = WallClock::now();;) {
+    mend(index, held);
+    if (place.link->received() != nullptr) return *place.link->received();
     const auto began = WallClock::now();
-    if (!server_.serve_one(kAwaitSlice)) check_all();
-    places_[index].waited += WallClock::now() - began;
+    server_.serve_one(kAwaitSlice);
+    const auto now = WallClock::now();
+    place.waited += now - began;
+    if (now - checked < kAwaitSlice) continue;
+    checked = now;
+    check_all(held);
   }
 }
 
 void WorkerPool::check() {
-  const Server::Lock held = server_.lock();
-  check_all();
+  Server::Lock held = server_.lock();
+  check_all(held);
 }
 
-void WorkerPool::check_all() {
-  const auto now = WallClock::now();
-  for (std::size_t i = 0; i < places_.size(); ++i) {
-    if (const auto trouble = places_[i].link->trouble(now)) blame(i, *trouble);
+void WorkerPool::check_all(Server::Lock& held) {
+  if (replace_within_) take_join_steps();
+  for (std::size_t i = 0; i < places_.size(); ++i) mend(i, held);
+}
+
+void WorkerPool::mend(std::size_t index, Server::Lock& held) {
+  Place& place = places_[index];
+  while (const auto trouble = place.link->trouble(WallClock::now())) {
+    const std::string loss = accusation(index, *trouble);
+    if (!replace_within_ || place.link->has_failed()) fail(loss);
+    if (++place.losses == kMostLosses) fail(fmt::format("{}, like {} before it", loss, kMostLosses - 1));
+    fmt::print(stderr, "{}; waiting up to {} for another\n", loss, text::format_time(*replace_within_));
+    drop(*place.link, {grpc::StatusCode::DEADLINE_EXCEEDED, loss});
+    try {
+      await_replacement(index, loss, held);
+      replay(index, held);
+    } catch (...) {
+      failure_ = std::current_exception();
+      throw;
+    }
   }
 }
 
-void WorkerPool::blame(std::size_t index, const std::string& fault) {
-  failure_ = fmt::format("worker {} {}", places_[index].link->name(), fault);
-  if (server_.was_stopped()) failure_ = "the medium stood still for too long, and " + failure_;
-  throw std::runtime_error(failure_);
+void WorkerPool::await_replacement(std::size_t index, const std::string& loss, Server::Lock& held) {
+  const auto deadline = WallClock::now() + replace_within_.value_or(Nanos{});
+  for (take_join_steps(); !places_[index].ready; take_join_steps()) {
+    // One that has come in time may take longer to load its devices.
+    if (WallClock::now() >= deadline && !places_[index].link) {
+      fail(fmt::format("{}, and no other took its place within {}", loss,
+                       text::format_time(replace_within_.value_or(Nanos{}))));
+    }
+    bide(held);
+  }
+}
+
+void WorkerPool::replay(std::size_t index, Server::Lock& held) {
+  Place& place = places_[index];
+  WorkerLink& link = *place.link;
+  const auto began = WallClock::now();
+  v1::MediumMessage message;
+  const bool caught_up = place.log->for_each([&](const v1::Replay& batch) {
+    *message.mutable_replay() = batch;
+    link.send(message);
+    while (!link.trouble(WallClock::now()) && link.received() == nullptr) {
+      bide(held);
+      take_join_steps();
+    }
+    if (link.trouble(WallClock::now())) return false;
+    if (!link.received()->has_ready()) fail(accusation(index, "did not follow the replay"));
+    link.read_next();
+    return true;
+  });
+  if (!caught_up) return;
+  fmt::print(stderr, "worker {} has taken its place, and caught up in {:.1f} s\n", link.name(),
+             to_seconds(WallClock::now() - began));
+  if (place.unanswered) {
+    link.send(place.request);
+  } else {
+    place.losses = 0;
+  }
+}
+
+void WorkerPool::bide(Server::Lock& held) {
+  held.unlock();
+  while_replacing();
+  held.lock();
+  server_.serve_one(kReplacementSlice);
+}
+
+std::string WorkerPool::accusation(std::size_t index, const std::string& fault) const {
+  return fmt::format("{}worker {} {}", server_.was_stopped() ? "the medium stood still for too long, and " : "",
+                     places_[index].link->name(), fault);
+}
+
+void WorkerPool::fail(const std::string& reason) {
+  failure_ = std::make_exception_ptr(std::runtime_error(reason));
+  std::rethrow_exception(failure_);
 }
 
 void WorkerPool::dismiss(const std::string& error) {

@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 
 #include "manifest/baseline_keys.h"
+#include "node/plain_firmware.h"
+#include "node/scout_thread.h"
 #include "node/worker.h"
 #include "protocols/library.h"
 #include "protocols/registry.h"
 #include "run/engine.h"
+#include "run/fleet.h"
 #include "run/firmware_watch.h"
 
 namespace magpie::run {
@@ -28,6 +32,22 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
   return specs;
 }
 
+std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, unsigned threads) {
+  std::vector<node::DeviceSpec> devices = device_specs(manifest);
+  const auto runs_ahead = [&](const node::DeviceSpec& spec) {
+    return threads > 1 && !manifest.is_sink(spec.config.id) && node::can_go_back(spec);
+  };
+  std::vector<node::DeviceSpec> ahead;
+  std::copy_if(devices.begin(), devices.end(), std::back_inserter(ahead), runs_ahead);
+  if (ahead.empty()) return std::make_unique<node::Worker>(std::move(devices), threads);
+  std::vector<std::unique_ptr<node::ScoutLink>> links;
+  links.push_back(std::make_unique<node::ScoutThread>(std::move(ahead), threads - 1));
+  const auto placement = [&](const node::DeviceSpec& spec) {
+    return runs_ahead(spec) ? std::optional<std::size_t>{0} : std::nullopt;
+  };
+  return std::make_unique<Fleet>(std::move(devices), placement, std::move(links), threads);
+}
+
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards, const Hooks& hooks) {
   FirmwareWatch watch(manifest.devices.size());
   const Hooks all = manifest.libraries.empty() ? hooks : watch.added_to(hooks);
@@ -35,8 +55,8 @@ Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const>
 }
 
 Result emulate(const manifest::Manifest& manifest, const Hooks& hooks, unsigned threads) {
-  node::Worker worker(device_specs(manifest), threads);
-  return emulate(manifest, std::array<node::Shard*, 1>{&worker}, hooks);
+  const std::unique_ptr<node::Shard> shard = embedded_shard(manifest, threads);
+  return emulate(manifest, std::array{shard.get()}, hooks);
 }
 
 TrueTime StopWhen::before_window(Emulation& emulation, TrueTime horizon) {

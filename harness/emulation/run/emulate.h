@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
@@ -19,6 +20,10 @@ namespace magpie::run {
 /// Throws std::invalid_argument if the manifest's protocol is not registered.
 std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, std::size_t shard = 0,
                                            std::size_t shards = 1);
+
+/// All the devices, in this process. With several threads, the reporters that can go back run ahead on the
+/// others, while this one runs the sinks and the medium.
+std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, unsigned threads);
 
 /// Over fresh shards, each of which holds its device_specs. If one throws, the result is `broken`.
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards,

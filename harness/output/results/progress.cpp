@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <ctime>
 #include <string>
 
 #include "results/summary.h"
@@ -26,6 +27,13 @@ std::size_t terminal_columns() {
 
 ProgressBar::ProgressBar()
     : terminal_(::isatty(STDERR_FILENO) != 0), next_(start_ + (terminal_ ? kBarPeriod : kLinePeriod)) {}
+
+bool ProgressBar::due() const {
+  // The same clock as ours, as of the last tick, at a fraction of the cost.
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+  return std::chrono::seconds{now.tv_sec} + std::chrono::nanoseconds{now.tv_nsec} >= next_.time_since_epoch();
+}
 
 void ProgressBar::show(double done, std::string_view detail, double resumed_at) {
   const Clock::time_point now = Clock::now();

@@ -16,7 +16,7 @@ class ProgressBar {
   ProgressBar& operator=(const ProgressBar&) = delete;
 
   /// Whether it is time to show it again. Cheap enough to ask in every window.
-  [[nodiscard]] bool due() const { return Clock::now() >= next_; }
+  [[nodiscard]] bool due() const;
   /// The time left is estimated from the share done since `resumed_at`.
   void show(double done, std::string_view detail, double resumed_at = 0);
   /// Makes room for other output.

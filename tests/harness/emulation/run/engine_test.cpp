@@ -3,6 +3,7 @@
 #include <array>
 #include <memory>
 
+#include "findings.h"
 #include "manifest/fault_yaml.h"
 #include "manifest/load.h"
 #include "node/random.h"
@@ -15,30 +16,6 @@ namespace magpie::run {
 namespace {
 
 using namespace std::chrono_literals;
-
-/// Every kind of fault, on a lossy and noisy channel.
-manifest::Manifest stormy(const std::string& seed = "1") {
-  return manifest::load_file(MAGPIE_SOURCE_DIR "/tests/fuzz/corpus/manifest_text/faults.yaml",
-                             {{"seed=" + seed, "duration=15min", "harvest.power=2mW", "medium.loss=0.02",
-                               "medium.false_wakes=0.01Hz", "faults.2.for=30s", "faults.1.until=5min"}});
-}
-
-/// All that a summary says, less what depends on how the run was made.
-std::string findings(const manifest::Manifest& manifest, Result result) {
-  result.wall_s = 0;
-  result.windows = 0;
-  return summary_json(manifest, result);
-}
-
-class RandomBreaks final : public Control {
-  TrueTime before_window(Emulation& emulation, TrueTime horizon) override {
-    if (random_.chance(0.01)) emulation.snapshot();
-    return random_.chance(0.5)
-               ? horizon
-               : emulation.now() + Nanos{random_.between(0, (horizon - emulation.now()).count())};
-  }
-  Random random_{1, 0, "breaks"};
-};
 
 class Tally final : public Observer {
  public:

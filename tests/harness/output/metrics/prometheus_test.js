@@ -42,7 +42,7 @@ function figuresOf(summary) {
     ['magpie_reading_latency_seconds_sum / magpie_reading_latency_seconds_count', summary.readings.latency_mean_s],
     ['magpie_delivery_interval_seconds_count', summary.collection.delivered - summary.reporters],
     ['sum(magpie_device_brownouts_total)', summary.brownouts],
-    ['sum(magpie_worker_devices)', summary.reporters + 1],
+    ['sum(magpie_worker_devices)', summary.reporters],
     ['sum(magpie_faults_active)', 0],
     ...each(summary.collection.lost, (cause) => `magpie_slots_total{cause="${cause}"}`),
     ...['taken', 'delivered', 'repeated', 'dropped'].map((key) => [`magpie_readings_${key}_total`, summary.readings[key]]),

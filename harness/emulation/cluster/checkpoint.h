@@ -1,0 +1,31 @@
+// What `--resume` needs of a run that did not end. It holds no device's state: a run is deterministic, so
+// the manifest and the faults that were injected lead back to it, and the digest proves that they did.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "node/units.h"
+
+namespace magpie::cluster {
+
+inline constexpr std::string_view kCheckpointFile = "resume.checkpoint";
+
+struct Checkpoint {
+  std::string build;
+  TrueTime reached;
+  std::string digest;  ///< At that time; empty at time zero.
+  /// Each in YAML, on one line: as the run was given them, and as `magpie ctl` has left them.
+  std::vector<std::string> given_faults, faults;
+  std::string manifest;  ///< Resolved, without its faults.
+
+  friend bool operator==(const Checkpoint&, const Checkpoint&) = default;
+};
+
+std::string to_text(const Checkpoint& checkpoint);
+/// Throws text::InputError, naming `file`, if the text is torn, changed or of a later format.
+Checkpoint parse_checkpoint(std::string_view contents, const std::filesystem::path& file);
+
+}  // namespace magpie::cluster

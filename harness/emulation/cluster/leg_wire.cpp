@@ -1,0 +1,63 @@
+#include "cluster/leg_wire.h"
+
+#include <algorithm>
+
+namespace magpie::cluster {
+
+void encode_leg(const node::Leg& leg, v1::Leg& message) {
+  message.Clear();
+  encode(leg.grant, *message.mutable_grant());
+  if (!leg.withdrawn.empty()) encode(node::Grant{.inputs = leg.withdrawn}, *message.mutable_withdrawn());
+  for (const TrueTime time : leg.meter_times) message.add_meter_times(time.time_since_epoch().count());
+}
+
+void decode_leg(const v1::Leg& message, node::Leg& leg) {
+  decode(message.withdrawn(), leg.grant);
+  leg.withdrawn.swap(leg.grant.inputs);
+  decode(message.grant(), leg.grant);
+  leg.meter_times.clear();
+  for (const std::int64_t time : message.meter_times()) leg.meter_times.push_back(decode_time(time));
+}
+
+void encode_leg_report(const node::LegReport& report, v1::LegReport& message) {
+  // Clearing it whole would free the records' messages, which can be used again.
+  message.clear_progress();
+  message.clear_meter_times();
+  message.clear_meters();
+  encode(report, *message.mutable_report());
+  for (const node::Progress& from : report.progress) {
+    v1::Progress& to = *message.add_progress();
+    to.set_device(from.device.value);
+    to.set_frontier(from.frontier.time_since_epoch().count());
+    if (!from.vigil) continue;
+    to.set_vigil_pattern(from.vigil->pattern.value);
+    to.set_vigil_since(from.vigil->since.time_since_epoch().count());
+  }
+  if (report.meterings.empty()) return;
+  std::vector<node::DeviceSnapshot> meters;
+  for (const node::Metering& metering : report.meterings) {
+    message.add_meter_times(metering.time.time_since_epoch().count());
+    meters.push_back(metering.meters);
+  }
+  encode(meters, *message.mutable_meters());
+}
+
+void decode_leg_report(const v1::LegReport& message, node::LegReport& report) {
+  report.clear();
+  decode(message.report(), report);
+  for (const v1::Progress& from : message.progress()) {
+    if (std::max(from.device(), from.vigil_pattern()) > UINT16_MAX) throw Malformed("a value out of range");
+    node::Progress& to = report.progress.emplace_back(
+        node::Progress{{static_cast<std::uint16_t>(from.device())}, decode_time(from.frontier())});
+    if (from.has_vigil_pattern()) {
+      to.vigil = {{static_cast<std::uint16_t>(from.vigil_pattern())}, decode_time(from.vigil_since())};
+    }
+  }
+  if (message.meter_times_size() != message.meters().devices_size()) throw Malformed("meters without a time");
+  int index = 0;
+  for (const node::DeviceSnapshot& meters : decode(message.meters())) {
+    report.meterings.push_back({decode_time(message.meter_times(index++)), meters});
+  }
+}
+
+}  // namespace magpie::cluster
