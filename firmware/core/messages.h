@@ -130,7 +130,9 @@ struct Data {
   bool any_sink = false;     ///< R_max packets have gone unconfirmed, so another sink may offer itself.
   bool timed = false;        ///< Each reading comes with its age, which leaves room for half as many.
 
-  [[nodiscard]] constexpr std::uint8_t capacity() const { return Reception::kMaxReadings / (timed ? 2 : 1); }
+  [[nodiscard]] constexpr std::uint8_t capacity() const {
+    return timed ? Reception::kMaxReadings / 2 : Reception::kMaxReadings;
+  }
 };
 
 /// The sink has every reading of that reporter before `next`.
