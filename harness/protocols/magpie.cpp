@@ -8,15 +8,19 @@ namespace magpie::protocols {
 namespace {
 
 // It builds no tree, and sends in its slot however old its time is.
-const Protocol kForBuildings{factory<building::Reporter>(), factory<sink::BuildingSink>(),
-                             checker::Promises{.forest = false, .fresh_time = false, .liveness = true}};
+const Protocol kForBuildings{
+    factory<building::Reporter>(), factory<sink::BuildingSink>(),
+    checker::Promises{.forest = false, .fresh_time = false, .liveness = true, .no_silent_loss = true}};
+const Protocol kReliable{factory<core::Reporter>(), factory<sink::Sink>(),
+                         checker::Promises{.no_silent_loss = true}};
 
-const Registration kMagpie{"magpie",
-                           {.reporter = factory<core::Reporter>(),
-                            .sink = factory<sink::Sink>(),
-                            .variant = [](const manifest::Manifest& manifest) {
-                              return manifest.settings.extensions.building ? &kForBuildings : nullptr;
-                            }}};
+const Protocol* variant(const manifest::Manifest& manifest) {
+  if (manifest.settings.extensions.building) return &kForBuildings;
+  return manifest.settings.extensions.reliable ? &kReliable : nullptr;
+}
+
+const Registration kMagpie{
+    "magpie", {.reporter = factory<core::Reporter>(), .sink = factory<sink::Sink>(), .variant = variant}};
 
 }  // namespace
 }  // namespace magpie::protocols

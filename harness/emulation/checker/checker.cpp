@@ -16,6 +16,7 @@ Checker::Checker(const manifest::Manifest& manifest, Promises promises, SlotList
       slots_(manifest, truth_, reach_, listener),
       // Readings that are owed are few, and may be kept for days.
       readings_(truth_.size(), ReadingCounter::kRemembered * (manifest.report_every ? 2 : 1)),
+      losses_(truth_, readings_, promises.no_silent_loss),
       service_(manifest, truth_, reach_, readings_),
       liveness_(manifest, truth_, reach_, readings_),
       airtime_(truth_.size()),
@@ -38,6 +39,7 @@ void Checker::observe(const node::Record& record) {
       slots_.on_delivery(record.time, *start, reception);
   }
   readings_.observe(record, violations_);
+  losses_.observe(record, violations_);
   service_.observe(record);
   clock_errors_.observe(record);
   count(record);
@@ -54,6 +56,7 @@ void Checker::observe(const medium::FrameOutcome& frame) {
 void Checker::observe(const node::Input& input) {
   time_rule_.observe(input);
   shared_slot_rule_.observe(input);
+  losses_.observe(input);
   if (const auto* wake = std::get_if<node::input::Wake>(&input.what)) {
     if (wake->frame.size == 0) ++events_.false_wakes;
   } else if (const auto* supply = std::get_if<node::input::Supply>(&input.what)) {
@@ -85,12 +88,12 @@ void Checker::update_truth(const node::Record& record) {
 }
 
 void Checker::count(const node::Record& record) {
+  events_.dropped_readings = losses_.total_dropped();
   const auto tally = [](std::uint64_t& counter, bool happened) { counter += happened ? 1 : 0; };
   if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
     tally(events_.alignments, noted->notes.aligned);
     tally(events_.realignments, noted->notes.realigned);
     tally(events_.expired_edges, noted->notes.edge_expired);
-    tally(events_.dropped_readings, noted->notes.reading_dropped);
   } else if (const auto* power = std::get_if<node::record::PowerChange>(&record.what)) {
     tally(events_.brownouts, power->kind == node::record::PowerChange::Kind::brownout);
   } else if (const auto* commit = std::get_if<node::record::Commit>(&record.what)) {

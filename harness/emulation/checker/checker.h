@@ -7,6 +7,7 @@
 
 #include "checker/airtime.h"
 #include "checker/liveness.h"
+#include "checker/loss_rule.h"
 #include "checker/membership_rules.h"
 #include "checker/packet_arrivals.h"
 #include "checker/power_rules.h"
@@ -64,6 +65,7 @@ class Checker {
   [[nodiscard]] const std::vector<Nanos>& latest_latencies() const { return readings_.latencies(); }
   [[nodiscard]] const EventCounts& events() const { return events_; }
   [[nodiscard]] const ReadingCounter& reading_ledger() const { return readings_; }
+  [[nodiscard]] const LossRule& losses() const { return losses_; }
   [[nodiscard]] const ServiceLedger& service() const { return service_; }
   [[nodiscard]] const Liveness& liveness() const { return liveness_; }
   [[nodiscard]] const AirtimeMeter& airtime() const { return airtime_; }
@@ -85,6 +87,7 @@ class Checker {
   PacketArrivals arrivals_;
   SlotLedger slots_;
   ReadingCounter readings_;
+  LossRule losses_;
   ServiceLedger service_;
   Liveness liveness_;
   AirtimeMeter airtime_;

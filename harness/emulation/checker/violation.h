@@ -22,11 +22,12 @@ enum class Rule : std::uint8_t {
   epoch_order,
   fresh_time,
   accounting,
-  liveness
+  liveness,
+  silent_loss
 };
-inline constexpr std::array<std::string_view, 9> kRuleNames{"energy_balance", "unpowered",  "energy_gate",
-                                                            "unique_slots",   "forest",     "epoch_order",
-                                                            "fresh_time",     "accounting", "liveness"};
+inline constexpr std::array<std::string_view, 10> kRuleNames{
+    "energy_balance", "unpowered",  "energy_gate", "unique_slots", "forest",
+    "epoch_order",    "fresh_time", "accounting",  "liveness",     "silent_loss"};
 constexpr std::string_view name(Rule rule) { return kRuleNames[static_cast<std::size_t>(rule)]; }
 
 /// Which of MagPie's promises a protocol makes. The other rules hold for any protocol.
@@ -37,6 +38,7 @@ struct Promises {
   bool epoch_order = true;
   bool fresh_time = true;
   bool liveness = false;  ///< Without the promise, a reporter that stays apart is only a warning.
+  bool no_silent_loss = false;
 };
 inline constexpr Promises kNoPromises{false, false, false, false, false};
 

@@ -259,6 +259,8 @@ Result Engine::result() const {
       .clock_errors = checker_.clock_errors(),
       .warnings = checker_.warnings(),
       .heard_within = checker_.liveness().limit(checker_.slots().cycle()),
+      .drops = checker_.losses().dropped(),
+      .queued = checker_.losses().queued(),
   };
   for (const node::DeviceSnapshot& meters : meters_) {
     const NodeId id = meters.device;

@@ -93,6 +93,8 @@ struct Result {
   checker::Violations warnings;  ///< Breaches of rules that the protocol does not promise.
   Nanos heard_within{};          ///< The liveness rule's limit, at the end.
   FirmwareTotals firmware;
+  checker::DropCounts drops{};
+  std::uint64_t queued = 0;  ///< Readings that had not arrived at the end, and that a reporter still held.
 
   /// Whether figures about slots, and about a merge tree, mean anything for this protocol.
   [[nodiscard]] bool has_slots() const { return promises.unique_slots || formation.has_value(); }

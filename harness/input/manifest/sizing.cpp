@@ -231,12 +231,13 @@ bool is_sized_as_magpie(const Manifest& manifest, const Device& device) {
   return manifest.protocol.starts_with("magpie") && !device.firmware.library;
 }
 
-std::optional<Objection> find_objection(const Manifest& manifest, const Device& device) {
+std::optional<Objection> objection_to(const Manifest& manifest, const Device& device) {
   if (is_sized_as_magpie(manifest, device)) return find_objection(device.hardware, manifest.settings);
   if (auto objection = hardware_objection(device.hardware)) return objection;
   const core::Thresholds levels = size_store(device.hardware, 0).levels;
   if (levels.wur_2x > levels.off) return std::nullopt;
-  return Objection{{"v_boot", "v_off"}, "v_boot and v_off are not a millivolt apart", "move them further apart"};
+  return Objection{
+      {"v_boot", "v_off"}, "v_boot and v_off are not a millivolt apart", "move them further apart"};
 }
 
 }  // namespace magpie::manifest

@@ -52,6 +52,6 @@ std::optional<Objection> find_objection(const node::Hardware& hardware, const Pr
 /// Eq. (3) and (4) are MagPie's own: no other firmware is held to them, or told of them.
 bool is_sized_as_magpie(const Manifest& manifest, const Device& device);
 /// Only what no firmware could work with, unless the device is sized as MagPie.
-std::optional<Objection> find_objection(const Manifest& manifest, const Device& device);
+std::optional<Objection> objection_to(const Manifest& manifest, const Device& device);
 
 }  // namespace magpie::manifest

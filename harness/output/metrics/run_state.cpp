@@ -139,7 +139,7 @@ void write_collection(Sheet& sheet, const run::Result& result, const RunTallies&
       .add(result.readings.delivered);
   sheet.counter("magpie_readings_repeated_total", "Readings that reached the sink once more.")
       .add(result.readings.repeated);
-  sheet.counter("magpie_readings_dropped_total", "Readings given up by a full queue.")
+  sheet.counter("magpie_readings_dropped_total", "Readings that were given up for a known cause.")
       .add(result.events.dropped_readings);
   sheet.histogram("magpie_reading_latency_seconds",
                   "Simulated time from sensing to a reading's first delivery.", tallies.reading_latency);

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "results/cycle_setter.h"
 #include "results/summary.h"
 #include "results/wording.h"
 
@@ -46,9 +47,23 @@ std::string airtime_line(const checker::Airtime& airtime) {
                      *airtime.limit * 100);
 }
 
-SummaryRows schedule_rows(const Result& result) {
+std::string readings_line(const manifest::Manifest& manifest, const Result& result) {
+  std::string line = fmt::format("{} of the {} taken reached {} sink", result.readings.delivered,
+                                 result.readings.taken, manifest.sink_count() > 1 ? "a" : "the");
+  if (result.queued > 0) line += fmt::format("; {} still queued", result.queued);
+  if (result.events.dropped_readings > 0)
+    line += "; dropped: " + ranked(result.drops, checker::kDropCauseNames);
+  return line;
+}
+
+SummaryRows schedule_rows(const manifest::Manifest& manifest, const Result& result) {
   SummaryRows rows;
   if (result.has_tree() || result.formation) rows.emplace_back("Formation", formation_line(result));
+  if (const auto setter = cycle_setter(manifest, result); setter && setter->stands_out()) {
+    rows.emplace_back("Cycle", fmt::format("set by device {}, which needs {}; the median device needs {}",
+                                           setter->device.value, readable_time(to_seconds(setter->needs)),
+                                           readable_time(to_seconds(setter->median_needs))));
+  }
   if (result.formation && result.formation->edges > 0 && result.forest.components > 1)
     rows.emplace_back("Tree",
                       fmt::format("in {} at the end", counted(result.forest.components, "component")));
@@ -99,9 +114,8 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
         "on " + std::string(manifest::kStopConditionNames[static_cast<std::size_t>(*manifest.stop_when)]));
   }
   for (const auto& [label, line] : service_rows(manifest, result)) row(label, line);
-  row("Readings", fmt::format("{} of the {} taken reached {} sink", result.readings.delivered,
-                              result.readings.taken, manifest.sink_count() > 1 ? "a" : "the"));
-  for (const auto& [label, line] : schedule_rows(result)) row(label, line);
+  row("Readings", readings_line(manifest, result));
+  for (const auto& [label, line] : schedule_rows(manifest, result)) row(label, line);
   std::string counters;
   for (const auto& [label, counter] : result.firmware.counters) {
     counters += fmt::format("{}{} {}", counters.empty() ? "" : ", ", label, counter.total);

@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "library/file.h"
+#include "results/cycle_setter.h"
 #include "results/summary.h"
 #include "text/version.h"
 
@@ -91,6 +92,14 @@ Json airtime_json(const checker::Airtime& airtime) {
           {"limit", or_null(airtime.limit)},
           {"within_limit", airtime.limit ? Json(airtime.devices_over == 0) : Json()},
           {"devices_over", airtime.devices_over}};
+}
+
+Json cycle_setter_json(const std::optional<CycleSetter>& setter) {
+  if (!setter) return {};
+  return {{"device", setter->device.value},
+          {"needs_s", to_seconds(setter->needs)},
+          {"median_needs_s", to_seconds(setter->median_needs)},
+          {"stands_out", setter->stands_out()}};
 }
 
 Json energy_json(const EnergyTotals& energy) {
@@ -265,6 +274,7 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
         {"depth", result.forest.depth}}},
       {"collection",
        {{"cycle_s", formed ? Json(to_seconds(result.cycle)) : Json()},
+        {"cycle_set_by", cycle_setter_json(cycle_setter(manifest, result))},
         {"opportunities", result.slots.opportunities},
         {"delivered", result.slots.delivered},
         {"delivery_ratio", or_null(result.delivery_ratio())},
@@ -275,6 +285,8 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
        {{"taken", result.readings.taken},
         {"delivered", result.readings.delivered},
         {"dropped", events.dropped_readings},
+        {"dropped_by_cause", by_name(checker::kDropCauseNames, result.drops)},
+        {"queued", result.queued},
         {"repeated", result.readings.repeated},
         {"latency_mean_s", or_null(latency)},
         {"latency_max_s", latency ? Json(to_seconds(result.readings.longest_latency)) : Json()}}},

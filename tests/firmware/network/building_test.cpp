@@ -136,14 +136,6 @@ TEST(Building, ASinkThatIsHeardButCannotBeHeardStillGetsNewReadings) {
   expect_all_but_the_last(result, 1, 2);
 }
 
-std::uint64_t unaccounted(const run::Result& result) {
-  std::uint64_t left = result.readings.taken - result.readings.delivered - result.events.dropped_readings;
-  for (const checker::ReporterService& reporter : result.service.reporters) {
-    left -= result.devices[reporter.id.value].truth.status.queued;
-  }
-  return left;
-}
-
 TEST(Building, ReadingsOutlastADrainedClock) {
   const run::Result result =
       in_building(R"(duration: 8h, reporters: 2, harvest: {power: 133uW}, sink: {always_ready: true},
@@ -151,7 +143,7 @@ TEST(Building, ReadingsOutlastADrainedClock) {
                   {}, "0s", "rtc_capacitance: 10uF");
   EXPECT_EQ(result.events.clock_losses, 2U);
   EXPECT_EQ(result.events.dropped_readings, 0U);
-  EXPECT_EQ(unaccounted(result), 0U);
+  EXPECT_EQ(unaccounted(result), 0);
 }
 
 TEST(Building, WithItsFlashWornOutItGoesOnAndCountsWhatAnOutageTakes) {
@@ -163,7 +155,7 @@ TEST(Building, WithItsFlashWornOutItGoesOnAndCountsWhatAnOutageTakes) {
   // The 24 of those two hours, and the one before if its slot had not come.
   EXPECT_GE(result.events.dropped_readings, 24U);
   EXPECT_LE(result.events.dropped_readings, 25U);
-  EXPECT_EQ(unaccounted(result), 0U);
+  EXPECT_EQ(unaccounted(result), 0);
   expect_all_but_the_last(result, 1, 2);
 }
 

@@ -41,6 +41,30 @@ TEST(Membership, ASlowReporterSlowsNobodyElse) {
   expect_delivering(result, 20s);
 }
 
+TEST(Membership, EndsAsOneTreeAndLosesNoSlotWithIdsInNoOrderOfPosition) {
+  for (const std::string seed : {"seed=1", "seed=5"}) {
+    const run::Result result = emulate_case("corridor", {seed});
+    EXPECT_EQ(result.forest.components, 1U) << seed;
+    EXPECT_EQ(result.service.reporters_heard, 32U) << seed;
+    EXPECT_EQ(result.slots.lost.total(), 0U) << seed;
+  }
+}
+
+TEST(Membership, LosesNoSlotWhereOneTickForEachReporterIsShorterThanAWakeUp) {
+  for (const std::string size : {"reporters=2", "reporters=3", "reporters=4"}) {
+    const run::Result result = emulate_case("three-members", {size, "duration=4min"});
+    EXPECT_GT(result.slots.delivered, 0U) << size;
+    EXPECT_EQ(result.slots.lost.total(), 0U) << size;
+  }
+}
+
+TEST(Membership, KeepsItsEpochsInOrderOnWornOutFlash) {
+  const run::Result result = emulate_case("worn-flash");
+  EXPECT_EQ(result.service.reporters_heard, 6U);
+  // Every page of some device has been erased past its endurance.
+  EXPECT_GT(result.devices[4].meters.flash_erases, core::kFlashPages);
+}
+
 TEST(Adaptive, HalvesWhatAPacketCostsTheSink) {
   const auto cost = [](const std::string& extension) {
     const run::Result result = emulate("duration: 15min, reporters: 20" + with(extension));

@@ -3,9 +3,11 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <chrono>
 #include <set>
 #include <string>
+#include <vector>
 
 #include "manifest/load.h"
 #include "run/emulate.h"
@@ -15,15 +17,25 @@ namespace magpie::network_test {
 using checker::Cause;
 using namespace std::chrono_literals;
 
-/// `keys` are a manifest's, in YAML's flow style.
-inline run::Result emulate(const std::string& keys, const run::Hooks& hooks = {}) {
-  run::Result result = run::emulate(manifest::load_text("{" + keys + "}"), hooks);
-  EXPECT_EQ(result.error, "") << keys;
-  EXPECT_EQ(result.violations.count, 0U) << keys;
+inline run::Result expect_lawful(run::Result result, const std::string& name) {
+  EXPECT_EQ(result.error, "") << name;
+  EXPECT_EQ(result.violations.count, 0U) << name << ": " << result.violations.first.front().what;
   return result;
 }
 
-inline std::string with(const std::string& extension) { return ", protocol: {extensions: [" + extension + "]}"; }
+/// `keys` are a manifest's, in YAML's flow style.
+inline run::Result emulate(const std::string& keys, const run::Hooks& hooks = {}) {
+  return expect_lawful(run::emulate(manifest::load_text("{" + keys + "}"), hooks), keys);
+}
+
+inline run::Result emulate_case(const std::string& name, const std::vector<std::string>& overrides = {}) {
+  const std::string file = MAGPIE_SOURCE_DIR "/tests/firmware/network/cases/" + name + ".yaml";
+  return expect_lawful(run::emulate(manifest::load_file(file, {.overrides = overrides})), name);
+}
+
+inline std::string with(const std::string& extension) {
+  return ", protocol: {extensions: [" + extension + "]}";
+}
 
 inline run::Result emulate_until_formed(const std::string& keys) {
   run::StopWhen formed(
@@ -54,6 +66,17 @@ inline void expect_delivering(const run::Result& result, Nanos span) {
     EXPECT_TRUE(device.truth.in_outage || device.slots.last_delivered >= TrueTime{result.simulated - span})
         << id;
   }
+}
+
+/// Readings that are neither delivered, dropped for a cause, nor in the queue that their reporter shows.
+inline std::int64_t unaccounted(const run::Result& result) {
+  std::uint64_t shown = 0;
+  for (const checker::ReporterService& reporter : result.service.reporters) {
+    const std::uint64_t undelivered = reporter.readings.taken - reporter.readings.delivered;
+    shown += std::min<std::uint64_t>(undelivered, result.devices[reporter.id.value].truth.status.queued);
+  }
+  return static_cast<std::int64_t>(result.readings.taken - result.readings.delivered -
+                                   result.events.dropped_readings - std::min(shown, result.queued));
 }
 
 inline std::uint16_t epoch_of(const run::Result& result, std::size_t id) {

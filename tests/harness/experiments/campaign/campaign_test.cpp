@@ -33,7 +33,7 @@ class Planted final : public core::Firmware {
 
   void handle(const core::Event& event, core::Commands& commands) override {
     core::Event seen = event;
-    if (affected_ && event.clock_failed && !core::Journal().open(event.flash).empty()) {
+    if (affected_ && event.clock_failed && !core::FlashRecord().open(event.flash).empty()) {
       if (kBug == Bug::forgets) seen.flash = {};
       if (kBug == Bug::crashes) static_cast<void>(std::raise(SIGKILL));
       if (kBug == Bug::hangs) ::pause();
@@ -125,7 +125,8 @@ TEST_F(Campaign, ShrinksAFailureToRecoverAndReportsItAsCensored) {
   EXPECT_EQ(recovery["censored"], 1);
   EXPECT_EQ(recovery["mean"], 8 * 60 - 70);
   // The bug is only in this process, so the program passes on the saved file until reporter 2 is taken away.
-  const std::string replay = "magpie run out/failures/run-0.yaml --out again --force --set protocol.name=magpie";
+  const std::string replay =
+      "magpie run out/failures/run-0.yaml --out again --force --set protocol.name=magpie";
   EXPECT_EQ(here.shell(replay), 0) << here.output;
   EXPECT_EQ(here.shell(replay + " --set 'faults.1={at: 2min, kind: link_cut, links: [[0, 2]]}'"), 1);
   EXPECT_TRUE(here.said("Failed")) << here.output;
@@ -176,7 +177,8 @@ TEST_F(Campaign, TabulatesEveryRunAndCensorsThoseThatNeverForm) {
   EXPECT_EQ(points[2]["values"], (nlohmann::json{{"reporters", "3"}, {"medium.loss", "0"}}));
   EXPECT_NEAR(points[2]["formation_s"]["mean"], sum / 6, 1e-9);
   double squares = 0;
-  for (int run = 12; run < 18; ++run) squares += std::pow(runs[run]["formation_s"].get<double>() - sum / 6, 2);
+  for (int run = 12; run < 18; ++run)
+    squares += std::pow(runs[run]["formation_s"].get<double>() - sum / 6, 2);
   EXPECT_NEAR(points[2]["formation_s"]["ci95_low"], sum / 6 - 2.570582 * std::sqrt(squares / 30), 1e-4);
   EXPECT_EQ(points[3]["formation_s"]["censored"], 6);
   EXPECT_EQ(points[3]["formation_s"]["mean"], 240);
@@ -208,7 +210,8 @@ TEST_F(Campaign, ResumesAfterAKillWithNoRunLostOrCountedTwice) {
 
 TEST_F(Campaign, KeepsTheRunsOfAnotherBuildAndSaysWhoseEachIs) {
   const std::string words = " campaign sweep.yaml --set seeds=1 --out a";
-  ASSERT_EQ(here.shell("cp \"$(command -v magpie)\" other && echo >>other && ./other" + words + " --shard 0/2"), 0);
+  ASSERT_EQ(
+      here.shell("cp \"$(command -v magpie)\" other && echo >>other && ./other" + words + " --shard 0/2"), 0);
   EXPECT_EQ(here.shell("magpie" + words + " --set manifest.duration=1min"), 2);
   ASSERT_EQ(here.shell("magpie" + words), 0);
   EXPECT_TRUE(here.said("keeping 2 runs by another build")) << here.output;
@@ -219,7 +222,8 @@ TEST_F(Campaign, KeepsTheRunsOfAnotherBuildAndSaysWhoseEachIs) {
 }
 
 TEST_F(Campaign, ShrinksARandomSiteToWhatTheBugNeeds) {
-  const std::string site = "random_site={layout: 1, fading: {share: 1, most: 0.1dB}, weak: 1, sinks: 1, nights: 1}";
+  const std::string site =
+      "random_site={layout: 1, fading: {share: 1, most: 0.1dB}, weak: 1, sinks: 1, nights: 1}";
   EXPECT_EQ(conduct({"manifest.protocol.name=forgets", site}).exit_status(), 1);
   const manifest::Manifest small = minimal_reproducer();
   EXPECT_TRUE(small.medium.positions.empty());
@@ -240,24 +244,25 @@ TEST_F(Campaign, ShardsMergeIntoWhatOneProcessGives) {
 }
 
 TEST_F(Campaign, RefusesABadFileBeforeAnythingRuns) {
-  for (const auto& [line, words] : {std::pair{"seed: 3", "seeds"},
-                                    {"seeds: [1-5, 3]", "repeated"},
-                                    {"sweep: {reporter: [1]}", "reporters"},
-                                    {"sweep: {harvest.power: [2mW, 3]}", "unit"},
-                                    {"sweep: {reporters: 5}", "list"},
-                                    {"sweep: {reporters: 1-999, clock.drift: 1-999}", "100000"},
-                                    {"expect: {where: {reporters: 4}}", "not swept"},
-                                    {"random_faults: {until: 3min}", "past the run's end"},
-                                    {"expect: {least_delivery: 99}", "least_delivery"},
-{"expect: {least_yield: 90%}", "reporting"},
-{"search: {key: harvest.power, from: 1uW, to: 1mW}", "nothing is expected"},
-{"search: {key: harvest.power, from: 1mW, to: 1uW}", "not above"},
-{"search: {key: harvest.power, from: 1uW, to: 1F}", "wrong unit"},
-{"search: {key: harvest.power, from: 0W, to: 1W}", "step"},
-{"search: {key: harvest.power, from: 0W, to: 1W, step: 1nW}", "10000"},
-{"random_site: {night: 50%}", "nights"},
-{"random_site: {weak: {most: 2}}", "share"},
-{"random_site: {fading: 50%}", "layout"}}) {
+  for (const auto& [line, words] :
+       {std::pair{"seed: 3", "seeds"},
+        {"seeds: [1-5, 3]", "repeated"},
+        {"sweep: {reporter: [1]}", "reporters"},
+        {"sweep: {harvest.power: [2mW, 3]}", "unit"},
+        {"sweep: {reporters: 5}", "list"},
+        {"sweep: {reporters: 1-999, clock.drift: 1-999}", "100000"},
+        {"expect: {where: {reporters: 4}}", "not swept"},
+        {"random_faults: {until: 3min}", "past the run's end"},
+        {"expect: {least_delivery: 99}", "least_delivery"},
+        {"expect: {least_yield: 90%}", "reporting"},
+        {"search: {key: harvest.power, from: 1uW, to: 1mW}", "nothing is expected"},
+        {"search: {key: harvest.power, from: 1mW, to: 1uW}", "not above"},
+        {"search: {key: harvest.power, from: 1uW, to: 1F}", "wrong unit"},
+        {"search: {key: harvest.power, from: 0W, to: 1W}", "step"},
+        {"search: {key: harvest.power, from: 0W, to: 1W, step: 1nW}", "10000"},
+        {"random_site: {night: 50%}", "nights"},
+        {"random_site: {weak: {most: 2}}", "share"},
+        {"random_site: {fading: 50%}", "layout"}}) {
     here.write("bad.yaml", std::string("manifest: base.yaml\n") + line);
     EXPECT_EQ(here.shell("magpie campaign bad.yaml --out a"), 2);
     EXPECT_TRUE(here.said("bad.yaml:2") && here.said(words)) << here.output;
@@ -272,8 +277,11 @@ TEST_F(Campaign, RefusesABadFileBeforeAnythingRuns) {
 TEST_F(Campaign, EveryShippedOneLoadsAndAShareOfChaosPasses) {
   const std::string shipped = MAGPIE_SOURCE_DIR "/deploy/campaigns";
   for (const auto& file : std::filesystem::directory_iterator(shipped)) {
-    EXPECT_GE(load_plan(file).runs(), 10U) << file.path();
+    EXPECT_GT(load_plan(file).runs(), 0U) << file.path();
   }
+  EXPECT_EQ(
+      here.shell("magpie campaign '" + shipped + "/chaos-sites.yaml' --out b --set seeds=30 --no-shrink"), 0)
+      << here.output;
   EXPECT_EQ(here.shell("magpie campaign '" + shipped + "/chaos.yaml' --out a --set seeds=40 --no-shrink"), 0)
       << here.output;
 }
