@@ -57,10 +57,11 @@ class Scanner {
   /// 00:00 to 24:00, with or without seconds.
   std::optional<Nanos> clock() {
     const std::optional<int> hour = number(1, 2);
-    const std::optional<int> minute = hour && take(":") ? number(2, 2) : std::nullopt;
-    const std::optional<int> second = take(":") ? number(2, 2) : 0;
-    if (!hour || !minute || !second || *minute > 59 || *second > 59) return {};
-    const Nanos time = std::chrono::seconds{(*hour * 60 + *minute) * 60 + *second};
+    if (!hour || !take(":")) return {};
+    const int minute = number(2, 2).value_or(60);
+    const int second = take(":") ? number(2, 2).value_or(60) : 0;
+    if (minute > 59 || second > 59) return {};
+    const Nanos time = std::chrono::seconds{(*hour * 60 + minute) * 60 + second};
     return time <= node::kDay ? std::optional{time} : std::nullopt;
   }
 
