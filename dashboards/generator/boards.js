@@ -303,4 +303,43 @@ const cluster = board({
   ],
 });
 
-module.exports = [overview, energy, medium, faults, cluster];
+const ofCampaign = (metric, ...matchers) => `magpie_campaign_${metric}{${['campaign="$campaign"', ...matchers].join(', ')}}`;
+const runs = (...matchers) => `sum(${ofCampaign('runs_total', ...matchers)})`;
+const byPoint = (measure) => ({'{{point}}': `avg by (point) (${ofCampaign('point_mean_ratio', `measure="${measure}"`)})`});
+
+const campaign = board({
+  name: 'campaign', title: 'Magpie: campaign', about: 'How far has it got, and which points do well?', ofCampaign: true,
+  panels: [
+    figure({
+      title: 'Progress', about: 'Of the planned runs. A search may need fewer.', unit: units.PercentUnit, width: 6,
+      query: `${runs()} / sum(${ofCampaign('runs_planned')})`,
+    }),
+    figure({title: 'Runs done', about: 'Those before a resumption included.', unit: units.Number, width: 6, query: runs()}),
+    figure({
+      title: 'Failed', about: 'By a violation, or a missed expectation.', unit: units.Number, width: 6,
+      query: runs('outcome="failed"'), colours: RED_ABOVE_ZERO,
+    }),
+    figure({
+      title: 'Broken', about: 'Runs that crashed or ran out of time.', unit: units.Number, width: 6,
+      query: runs('outcome="broken"'), colours: RED_ABOVE_ZERO,
+    }),
+    lines({
+      title: 'Runs by outcome', about: 'Since the campaign began.', unit: units.Number, stacked: true,
+      queries: {'{{outcome}}': sumBy('outcome', ofCampaign('runs_total'))},
+    }),
+    bars({
+      title: 'Failures by point', about: 'Runs that failed or broke.', unit: units.Number,
+      queries: {'{{point}}': sumBy('point', ofCampaign('point_failures_total'))},
+    }),
+    bars({
+      title: 'Yield by point', about: 'The share of due readings that arrived: the mean of the runs so far.',
+      unit: units.PercentUnit, height: 12, queries: byPoint('yield'), empty: 'needs reporting.every',
+    }).max(1),
+    bars({
+      title: 'Delivery by point', about: 'The share of scheduled slots that reached a sink: the mean of the runs so far.',
+      unit: units.PercentUnit, height: 12, queries: byPoint('delivery_ratio'), empty: 'no slots yet',
+    }).max(1),
+  ],
+});
+
+module.exports = [overview, energy, medium, faults, cluster, campaign];

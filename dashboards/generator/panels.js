@@ -73,14 +73,17 @@ function faultAnnotation() {
       .expr(expr).step('2s').titleFormat('{{kind}}').tagKeys('kind').placement(IN_PLAIN_VIEW);
 }
 
-function board({name, title, about, panels, byDevice = false}) {
+function board({name, title, about, panels, byDevice = false, ofCampaign = false}) {
   const builder = new dashboard.DashboardBuilder(title).uid(`magpie-${name}`).description(about).tags(['magpie'])
       .refresh('5s').time({from: 'now-5m', to: 'now'}).tooltip(dashboard.DashboardCursorSync.Crosshair)
       .link(new dashboard.DashboardLinkBuilder('Magpie').type(dashboard.DashboardLinkType.Dashboards).tags(['magpie'])
           .includeVars(true).keepTime(true).placement(IN_PLAIN_VIEW))
-      .withVariable(new dashboard.DatasourceVariableBuilder('datasource').label('Data source').type('prometheus'))
-      .withVariable(labelVariable('run', 'Run', 'magpie_run_info'))
-      .annotation(faultAnnotation());
+      .withVariable(new dashboard.DatasourceVariableBuilder('datasource').label('Data source').type('prometheus'));
+  if (ofCampaign) {
+    builder.withVariable(labelVariable('campaign', 'Campaign', 'magpie_campaign_runs_planned'));
+  } else {
+    builder.withVariable(labelVariable('run', 'Run', 'magpie_run_info')).annotation(faultAnnotation());
+  }
   if (byDevice) {
     builder.withVariable(labelVariable('device', 'Device', of('magpie_device_powered')).multi(true).includeAll(true)
         .allValue('.+').current({text: 'All', value: '$__all'}));

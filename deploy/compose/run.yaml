@@ -5,7 +5,7 @@
       - ./results:/results
 @input_volumes@
     secrets: [token, tls.crt, tls.key]
-    ports: ["127.0.0.1:@port@:@port@"]
+    ports: ["127.0.0.1:${MAGPIE_MEDIUM_PORT:-@port@}:@port@"]
     stop_grace_period: 1m
 
   worker:
@@ -14,6 +14,7 @@
     volumes:
 @input_volumes@
     secrets: [token, tls.crt]
+    restart: "on-failure:3"
     deploy:
       replicas: @workers@
 

@@ -8,6 +8,9 @@ spec:
   completions: @pods@
   parallelism: @pods@
   backoffLimit: @retries@
+  podFailurePolicy:
+    rules:
+@failure_rules@
   template:
     metadata:
       labels: {@labels@, app.kubernetes.io/component: @role@}
@@ -15,6 +18,8 @@ spec:
     spec:
       restartPolicy: Never
       terminationGracePeriodSeconds: 60
+      # So that no program here is process 1, which ignores signals that it has no handler for.
+      shareProcessNamespace: true
       automountServiceAccountToken: false
       enableServiceLinks: false
       securityContext:
@@ -28,6 +33,7 @@ spec:
       containers:
         - name: magpie
           image: @image@
+          imagePullPolicy: @pull_policy@
           command: @command@
           securityContext:
             allowPrivilegeEscalation: false

@@ -16,5 +16,6 @@ metadata:
   labels: {app.kubernetes.io/name: magpie}
 spec:
   accessModes: [@access_mode@]
+@storage_class@
   resources:
     requests: {storage: @storage@}

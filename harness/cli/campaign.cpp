@@ -39,9 +39,11 @@ Exit conduct_campaign(CampaignArguments& arguments) {
   options.shrinking = !arguments.no_shrink;
   const campaign::Plan plan = campaign::load_plan(arguments.file, arguments.overrides);
   warn(plan.warnings);
+  metrics::PointSums points;
   if (metrics::Exporter* exporter = arguments.metrics.open()) {
-    options.on_progress = [exporter, &plan](const campaign::Counts& counts, std::size_t planned) {
-      metrics::publish_campaign(*exporter, plan.name, counts, planned);
+    options.on_row = [&](const campaign::Row& row) { metrics::add_run(plan, row, points); };
+    options.on_progress = [exporter, &plan, &points](const campaign::Counts& counts, std::size_t planned) {
+      metrics::publish_campaign(*exporter, plan.name, counts, planned, points);
     };
   }
 

@@ -80,7 +80,7 @@ void define_kubernetes(Command& command) {
   deploy::Settings& settings = declare_target(command, deploy::TraceHome::mounted, deploy::for_kubernetes);
   command
       .option("--image", plain_name(settings.image, "-._/:@"),
-              "Where the image will be pushed (default: magpie:BUILD)")
+              "REGISTRY/NAME to push it to (default: magpie:BUILD, to be loaded into the nodes)")
       .shown_as("NAME");
   command
       .option("--trace-claim", plain_name(settings.trace_claim, "-."),
@@ -88,6 +88,10 @@ void define_kubernetes(Command& command) {
       .shown_as("NAME");
   command.option("--storage", settings.storage_gib, 1, 100'000, "For the results (default 10)")
       .shown_as("GIB");
+  command
+      .option("--storage-class", plain_name(settings.storage_class, "-."),
+              "For the results; a campaign needs one that offers ReadWriteMany")
+      .shown_as("NAME");
   command.action = [&settings, write = command.action] {
     if (settings.image.empty()) settings.image = "magpie:" + text::replace_all(cluster::build_id(), "+", "-");
     return write();

@@ -11,15 +11,6 @@
 namespace magpie::cli {
 namespace {
 
-std::vector<NodeId> read_devices(const text::Value& given, manifest::Roster roster) {
-  text::Value list = given;
-  list.kind = text::Value::Kind::list;
-  for (const std::string_view part : text::split(given.string(), ',')) {
-    list.children.emplace_back(given).scalar = text::trim(part);
-  }
-  return manifest::read_ids(list.children.size() == 1 ? given : list, roster, manifest::SinkIs::allowed);
-}
-
 std::vector<NodeId> read_shown_devices(const text::Value& given, manifest::Roster roster) {
   std::vector<NodeId> ids = read_devices(given, roster);
   if (ids.size() > metrics::kMostDevicesShown) {
@@ -30,6 +21,15 @@ std::vector<NodeId> read_shown_devices(const text::Value& given, manifest::Roste
 }
 
 }  // namespace
+
+std::vector<NodeId> read_devices(const text::Value& given, manifest::Roster roster) {
+  text::Value list = given;
+  list.kind = text::Value::Kind::list;
+  for (const std::string_view part : text::split(given.string(), ',')) {
+    list.children.emplace_back(given).scalar = text::trim(part);
+  }
+  return manifest::read_ids(list.children.size() == 1 ? given : list, roster, manifest::SinkIs::allowed);
+}
 
 void Observation::declare(Command& command) {
   metrics_.declare(command);

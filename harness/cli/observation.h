@@ -6,9 +6,13 @@
 #include <vector>
 
 #include "cli/metrics_arguments.h"
+#include "manifest/ids.h"
 #include "run/hooks.h"
 
 namespace magpie::cli {
+
+/// As in "0,7,100-120". In ascending order.
+std::vector<NodeId> read_devices(const text::Value& given, manifest::Roster roster);
 
 class Observation {
  public:

@@ -5,6 +5,7 @@
 #include "cli/access_arguments.h"
 #include "cli/manifest_arguments.h"
 #include "cli/observation.h"
+#include "cluster/checkpoint.h"
 #include "cluster/control_client.h"
 #include "cluster/host.h"
 #include "results/result_files.h"
@@ -25,12 +26,18 @@ struct RunArguments {
 };
 
 Exit host_run(RunArguments& arguments) {
+  if (arguments.force && arguments.host.resume) {
+    throw text::InputError({}, "--resume and --force exclude each other", "give one of them");
+  }
   const manifest::Manifest loaded = arguments.manifest.load();
   warn(run::forewarnings(loaded));
   arguments.host.access = arguments.server.load();
   arguments.observation.open(loaded);
   cluster::Host host(arguments.host);
-  const run::OutputDirectory out(arguments.out, run::kRunFiles, arguments.force);
+  std::vector<std::string_view> in_the_way(run::kRunFiles.begin(), run::kRunFiles.end());
+  in_the_way.push_back(cluster::kCheckpointFile);
+  if (arguments.host.resume) in_the_way.clear();
+  const run::OutputDirectory out(arguments.out, in_the_way, arguments.force);
   run::Hooks hooks = arguments.observation.hooks(out.path());
   campaign::Examiner examiner(loaded);
   if (loaded.expect.kind != text::Value::Kind::null) hooks.observers.push_back(&examiner);
@@ -45,6 +52,12 @@ RunArguments& declare_run(Command& command) {
   arguments.manifest.declare(command);
   command.option("--out", arguments.out, "The folder for the results").shown_as("DIR").required();
   command.flag("--force", arguments.force, "Replace earlier results in that folder");
+  command.flag("--resume", arguments.host.resume, "Go on with the broken or interrupted run in that folder");
+  const auto read_patience = [&](const text::Value& value) {
+    arguments.host.replace_within = value.time({"1ms", "30d"});
+  };
+  command.option("--replace-within", read_patience, "Wait so long for a worker to take a lost one's place")
+      .shown_as("TIME");
   const auto read_speed = [&](const text::Value& value) {
     arguments.host.speed = cluster::read_speed(value);
   };

@@ -19,6 +19,7 @@ namespace {
 
 constexpr std::chrono::milliseconds kJoinPoll{10};
 constexpr std::chrono::milliseconds kRestartPeriod{200};
+constexpr Nanos kLongestFarewell = std::chrono::seconds{10};
 /// Of local workers that end before the run begins. More would mean that none can start.
 constexpr std::size_t kMostFalseStarts = 8;
 
@@ -53,12 +54,23 @@ Host::~Host() = default;
 
 int Host::run(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks) {
   Resumption resumption(out.path(), manifest, options_.resume);
-  if (const std::optional<int> status = resumption.finished()) return *status;
+  if (const std::optional<int> status = resumption.finished()) {
+    if (!options_.start_workers) send_workers_home(manifest);
+    return *status;
+  }
   // Last of the observers, so that the checkpoint goes only once every file is whole.
   hooks.observers.push_back(&resumption);
   hooks.controls.push_back(&resumption);
   return options_.workers == 0 ? run_embedded(out, resumption, std::move(hooks))
                                : run_on_workers(out, resumption, std::move(hooks));
+}
+
+void Host::send_workers_home(const manifest::Manifest& manifest) {
+  if (!server_) return;
+  WorkerPool pool(*server_, manifest, options_.workers);
+  const auto deadline = WallClock::now() + std::min(options_.join_timeout, kLongestFarewell);
+  while (!pool.admit() && !run::interrupted() && WallClock::now() < deadline) server_->idle(kJoinPoll);
+  pool.dismiss({});
 }
 
 int Host::run_embedded(const run::OutputDirectory& out, Resumption& resumption, run::Hooks hooks) {

@@ -39,6 +39,8 @@ class Host {
   int run(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks);
 
  private:
+  /// Those that a scheduler started along with this medium would otherwise wait out their join timeout.
+  void send_workers_home(const manifest::Manifest& manifest);
   int run_embedded(const run::OutputDirectory& out, Resumption& resumption, run::Hooks hooks);
   int run_on_workers(const run::OutputDirectory& out, Resumption& resumption, run::Hooks hooks);
 

@@ -102,6 +102,7 @@ class Pool {
     save_reproducer(options_.out, *row);
     journal_.add(*row);
     counts_.add(*row);
+    if (options_.on_row) options_.on_row(*row);
     outcome_.rows.emplace(job.run, std::move(*row));
     if (options_.on_progress) options_.on_progress(counts_, outcome_.planned);
   }
@@ -143,6 +144,9 @@ Outcome run_campaign(const Plan& plan, const Options& options) {
   Outcome outcome{read_journals(journals, plan, options.on_warning)};
   std::erase_if(outcome.rows, [&](const auto& entry) { return !share.holds(plan, entry.first); });
   outcome.planned = outcome.rows.size() + agenda(plan, outcome.rows, share).size();
+  for (const auto& [run, row] : outcome.rows) {
+    if (options.on_row) options.on_row(row);
+  }
   run::catch_interrupts();
   if (!options.merge_only) {
     std::filesystem::create_directories(journals);

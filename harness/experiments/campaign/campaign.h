@@ -30,6 +30,8 @@ struct Options {
   /// Called at the start and after each run, with how many runs this call is to end with.
   std::function<void(const Counts& counts, std::size_t planned)> on_progress;
   std::function<void(const std::string&)> on_warning;
+  /// Called once for each run that is done, those of an earlier attempt included, before `on_progress`.
+  std::function<void(const Row&)> on_row;
 };
 
 struct Outcome {

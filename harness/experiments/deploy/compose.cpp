@@ -25,14 +25,22 @@ Bundle for_compose(const Workload& workload, const Settings& settings) {
                    {"port", std::to_string(kMediumPort)},
                    {"workers", std::to_string(settings.workers)}};
   bundle.instructions =
+      "  if docker info | grep -q rootless; then export MAGPIE_USER=0:0; fi    # there, root is you\n"
       "  docker compose up --build    # Grafana is at http://127.0.0.1:3000, and the results go to "
-      "results/\n";
+      "results/\n"
+      "  # Another 'up' goes on where this one ended. To start afresh, empty results/ first.\n"
+      "  # If a port is taken, set MAGPIE_GRAFANA_PORT, MAGPIE_PROMETHEUS_PORT or MAGPIE_MEDIUM_PORT.\n";
+  // Otherwise the network would have formed before Prometheus has found it.
+  const auto watched_from_the_start = [](Words words) {
+    words.insert(words.end(), {"--metrics-wait", "1min"});
+    return literal_command(words);
+  };
   if (workload.is_campaign) {
     Words options = metrics_options();
     options.insert(options.end(), {"--jobs", std::to_string(settings.workers * settings.threads)});
-    blanks["campaign_command"] = literal_command(campaign_command(workload, options));
+    blanks["campaign_command"] = watched_from_the_start(campaign_command(workload, options));
   } else {
-    blanks["medium_command"] = literal_command(medium_command(settings));
+    blanks["medium_command"] = watched_from_the_start(medium_command(settings));
     blanks["worker_command"] = literal_command(worker_command(workload, settings, "medium"));
     bundle.add_secrets(new_credentials());
     bundle.instructions += fmt::format(
@@ -46,7 +54,9 @@ Bundle for_compose(const Workload& workload, const Settings& settings) {
       fill(workload.is_campaign ? "compose/campaign.yaml" : "compose/run.yaml", blanks);
   bundle.files.push_back(
       {"compose.yaml", fill("compose/compose.yaml",
-                            {{"user", fmt::format("{}:{}", getuid(), getgid())}, {"services", services}})});
+                            {{"user", fmt::format("{}:{}", getuid(), getgid())},
+                             {"home", workload.is_campaign ? "campaign" : "overview"},
+                             {"services", services}})});
   bundle.files.push_back(
       {"prometheus.yml",
        fill("compose/prometheus.yml", {{"services", workload.is_campaign ? "[campaign]" : "[medium, worker]"},

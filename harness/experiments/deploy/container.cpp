@@ -7,6 +7,8 @@ namespace {
 
 /// An image may have to be pulled, and a trace read, first.
 constexpr const char* kJoinTimeout = "30min";
+/// Longer than the six minutes to which Kubernetes backs off.
+constexpr const char* kReplaceWithin = "15min";
 
 std::string secret_path(std::string_view name) { return fmt::format("{}/{}", kSecretsMount, name); }
 std::string on_every_interface(int port) { return fmt::format("0.0.0.0:{}", port); }
@@ -28,6 +30,7 @@ Words medium_command(const Settings& settings) {
       {"magpie", "medium", fmt::format("{}/manifest.yaml", kInputMount), "--out", kResultsMount,    //
        "--listen", on_every_interface(kMediumPort), "--workers", std::to_string(settings.workers),  //
        "--speed", settings.speed, "--join-timeout", kJoinTimeout,                                   //
+       "--resume", "--replace-within", kReplaceWithin,                                              //
        "--tls-cert", secret_path("tls.crt"), "--tls-key", secret_path("tls.key"),                   //
        "--token-file", secret_path("token")},
       metrics_options());

@@ -12,6 +12,22 @@ namespace {
 /// The API server's limit is 1 MiB for all values together.
 constexpr std::uintmax_t kMaxConfigMapBytes = 1'000'000;
 
+/// A shard that found a failure has done its job: the merge reports it, and the other shards go on.
+/// SIGTERM is passed on, and ends the first wait early.
+constexpr const char* kShardScript = R"(trap 'kill "$!"; wait "$!"; exit 143' TERM; "$@" & wait "$!"; )"
+                                     R"(status=$?; [ "$status" -eq 1 ] || exit "$status")";
+
+/// Without a registry in its name, an image can only be one that was loaded into the nodes.
+bool is_pushed(const Settings& settings) { return settings.image.find('/') != std::string::npos; }
+
+std::string failure_rules(bool is_retried) {
+  const std::string eviction =
+      "      - {action: Ignore, onPodConditions: [{type: DisruptionTarget, status: \"True\"}]}\n";
+  return "      # A failed check and bad input would only fail again.\n"
+         "      - {action: FailJob, onExitCodes: {operator: In, values: [1, 2]}}\n" +
+         (is_retried ? eviction : "");
+}
+
 struct Job {
   std::string role;
   std::string command;
@@ -33,6 +49,7 @@ class Objects {
         common_{{"name", workload.name},
                 {"labels", "app.kubernetes.io/name: magpie, app.kubernetes.io/instance: " + workload.name},
                 {"image", yaml_string(settings.image)},
+                {"pull_policy", is_pushed(settings) ? "Always" : "Never"},
                 {"port", std::to_string(kMediumPort)},
                 {"metrics_port", std::to_string(kMetricsPort)}} {}
 
@@ -42,6 +59,9 @@ class Objects {
                  {"input_text", yaml_string(workload_.yaml)},
                  {"traces", inlined_files()},
                  {"access_mode", workload_.is_campaign ? "ReadWriteMany" : "ReadWriteOnce"},
+                 {"storage_class", settings_.storage_class.empty()
+                                       ? ""
+                                       : "  storageClassName: " + yaml_string(settings_.storage_class)},
                  {"storage", fmt::format("{}Gi", settings_.storage_gib)}});
   }
 
@@ -86,6 +106,7 @@ class Objects {
                                         {"completion_mode", spec.indexed ? "Indexed" : "NonIndexed"},
                                         {"pods", std::to_string(spec.pods)},
                                         {"retries", std::to_string(spec.retries)},
+                                        {"failure_rules", failure_rules(spec.retries > 0)},
                                         {"cores", std::to_string(spec.cores)},
                                         {"memory", fmt::format("{}Mi", spec.memory_mib)},
                                         {"volumes", volumes},
@@ -136,7 +157,7 @@ std::size_t memory_request_mib(const Workload& workload, std::size_t devices) {
 }
 
 std::string run_objects(const Objects& objects, const Workload& workload, const Settings& settings) {
-  // The state of a run is in its processes, so a pod that is started again could not take its place.
+  // A medium that was told to end has sent its workers away, so it is not started again without them.
   const Job medium{.role = "medium",
                    .command = literal_command(medium_command(settings)),
                    .memory_mib = memory_request_mib(workload, workload.reporters),
@@ -148,6 +169,7 @@ std::string run_objects(const Objects& objects, const Workload& workload, const 
                     .command = literal_command(command, "worker-$(JOB_COMPLETION_INDEX)"),
                     .pods = settings.workers,
                     .indexed = true,
+                    .retries = 2 * settings.workers,
                     .cores = settings.threads,
                     .memory_mib = memory_request_mib(workload, workload.reporters / settings.workers),
                     .mounts_results = false,
@@ -157,8 +179,7 @@ std::string run_objects(const Objects& objects, const Workload& workload, const 
 }
 
 std::string shard_objects(const Objects& objects, const Workload& workload, const Settings& settings) {
-  // A shard that found a failure has done its job: the merge reports it, and the other shards go on.
-  Words command = {"sh", "-c", R"("$@" || [ $? -eq 1 ])", "shard"};
+  Words command = {"sh", "-c", kShardScript, "shard"};
   const Words campaign = campaign_command(workload, {"--jobs", std::to_string(settings.threads), "--shard"});
   command.insert(command.end(), campaign.begin(), campaign.end());
   return objects.job(
@@ -179,19 +200,27 @@ std::string kubernetes_instructions(const Workload& workload, const Settings& se
                            yaml_string(file.string()), name);
     }
   }
-  lines += fmt::format("  docker build -t {0} image && docker push {0}\n  kubectl create -f .\n",
-                       shell_word(settings.image));
+  if (workload.is_campaign && settings.storage_class.empty()) {
+    lines += "  # The shards share a claim. If the default storage class lacks ReadWriteMany, give --storage-class.\n";
+  }
+  const std::string image = shell_word(settings.image);
+  lines += fmt::format("  docker build -t {} image\n", image);
+  lines += is_pushed(settings)
+               ? fmt::format("  docker push {}\n", image)
+               : fmt::format("  # Load it into the nodes ('kind load docker-image {0}', 'minikube image load {0}'),\n"
+                             "  # or give --image REGISTRY/NAME.\n",
+                             image);
+  lines += "  kubectl create -f .\n";
   if (workload.is_campaign) {
-    lines +=
-        fmt::format("  kubectl wait --for=condition=complete --timeout=24h job/{}-shard\n", workload.name);
-    lines += "  kubectl create -f afterwards/merge.yaml\n";
+    lines += fmt::format("  ./await.sh {}-shard\n  kubectl create -f afterwards/merge.yaml\n", workload.name);
   }
   return lines + fmt::format(
-                     "  kubectl logs --follow --pod-running-timeout=30m job/{0}-{1}\n"
-                     "  kubectl create -f afterwards/reader.yaml\n"
+                     "  ./await.sh {0}-{1}; kubectl logs job/{0}-{1}\n"
+                     "  kubectl create -f afterwards/reader.yaml && ./await.sh {0}-reader ready\n"
                      "  kubectl exec job/{0}-reader -- tar -c -C / --exclude=lost+found results | tar -x\n"
                      "  kubectl delete job,service,secret,configmap -l app.kubernetes.io/instance={0}\n"
-                     "  kubectl delete pvc {0}-results    # once the results are safe\n",
+                     "  # The results stay on the claim {0}-results, which is yours to remove.\n"
+                     "  # If it broke off, 'kubectl replace --force -f jobs.yaml' before that last step goes on.\n",
                      workload.name, workload.is_campaign ? "merge" : "medium");
 }
 
@@ -214,6 +243,7 @@ Bundle for_kubernetes(const Workload& workload, const Settings& settings) {
   // Files can be copied only out of a pod that is running.
   bundle.files.push_back({"afterwards/reader.yaml",
                           objects.job({.role = "reader", .command = literal_command({"sleep", "3600"})})});
+  bundle.files.push_back({"await.sh", fill("kubernetes/await.sh", {}), Bundle::Access::executable});
   bundle.add_image();
   return bundle;
 }

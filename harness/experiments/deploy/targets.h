@@ -22,6 +22,7 @@ struct Settings {
   std::string image;
   std::string trace_claim;  ///< Empty puts the traces in the ConfigMap.
   std::size_t storage_gib = 10;
+  std::string storage_class;  ///< Empty takes the cluster's default.
 };
 
 // The workload's traces must be in place for Slurm, and mounted for the other two.

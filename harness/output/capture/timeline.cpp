@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <stdexcept>
 #include <utility>
 
@@ -23,7 +24,9 @@ std::string spaced(std::string_view name) { return text::replace_all(std::string
 class Timeline final : public run::Observer, public run::Control {
  public:
   Timeline(const TimelineQuery& query, std::function<void(const std::string&)> print)
-      : query_(query), print_(std::move(print)) {}
+      : query_(query), devices_(query.others.begin(), query.others.end()), print_(std::move(print)) {
+    devices_.insert(query.device);
+  }
 
   void on_start(const run::Emulation& emulation) override {
     checker_ = &emulation.checker();
@@ -31,19 +34,19 @@ class Timeline final : public run::Observer, public run::Control {
   }
 
   void on_record(const node::Record& record) override {
-    if (record.device != query_.device || !wanted(record.time)) return;
+    if (!turn_to(record.device) || !wanted(record.time)) return;
     std::visit([&](const auto& what) { note(record.time, what); }, record.what);
   }
 
   void on_frame(const medium::FrameOutcome& frame) override {
     const record::Transmit& sent = frame.transmit;
-    if (frame.sender == query_.device && wanted(sent.start)) {
+    if (turn_to(frame.sender) && wanted(sent.start)) {
       add(sent.start, "sends",
           fmt::format("{}, at {}: {}", describe(sent, magpie_format_), describe(sent.voltage),
                       spaced(name(frame.fate))));
     }
     for (const medium::Hearing& hearing : frame.hearings) {
-      if (hearing.listener != query_.device || !wanted(sent.end)) continue;
+      if (!turn_to(hearing.listener) || !wanted(sent.end)) continue;
       const std::string what = fmt::format("from {}: {}", frame.sender.value, describe(sent, magpie_format_));
       if (medium::arrived(hearing.fate)) {
         add(sent.end, "hears", what);
@@ -54,7 +57,7 @@ class Timeline final : public run::Observer, public run::Control {
   }
 
   void on_slot(const checker::SlotOutcome& slot) override {
-    if (slot.reporter != query_.device || !wanted(slot.time)) return;
+    if (!turn_to(slot.reporter) || !wanted(slot.time)) return;
     add(slot.time, "slot", slot.lost ? "lost: " + spaced(name(*slot.lost)) : "delivered");
   }
 
@@ -63,35 +66,26 @@ class Timeline final : public run::Observer, public run::Control {
     const bool lasts = manifest::Fault{.kind = event.kind}.lasts();
     if (!wanted(event.time) || (!begins && !lasts)) return;
     const char* opening = lasts ? "begins" : "strikes";
-    const bool struck =
-        std::find(event.devices.begin(), event.devices.end(), query_.device) != event.devices.end();
-    add(event.time, "fault",
-        fmt::format("{} {}{}", name(event.kind), begins ? opening : "ends",
-                    struck || event.devices.empty() ? "" : ", on other devices"));
+    const std::string what = fmt::format("{} {}", name(event.kind), begins ? opening : "ends");
+    bool struck = false;
+    for (const NodeId device : event.devices) {
+      if (!turn_to(device)) continue;
+      add(event.time, "fault", what);
+      struck = true;
+    }
+    subject_.reset();
+    if (!struck) add(event.time, "fault", event.devices.empty() ? what : what + ", on other devices");
   }
 
   [[nodiscard]] TrueTime next_snapshot(TrueTime now) const override {
-    if (!first_meters_) return query_.from;
+    if (first_meters_.empty()) return query_.from;
     return now < query_.to ? query_.to : kEndOfTime;
   }
 
   void on_snapshot(TrueTime time, std::span<const node::DeviceSnapshot> devices) override {
-    const node::DeviceSnapshot& meters = devices[query_.device.value];
-    add(time, "state",
-        fmt::format("{} at {}; {}", meters.powered ? "on" : "off", describe(meters.voltage),
-                    describe(checker_->truth()[query_.device].status)));
-    run::EnergyTotals totals;
-    totals.add(meters);
-    if (first_meters_) {
-      const auto joules = [](Energy energy) {
-        return text::describe(energy.joules(), text::Dimension::energy);
-      };
-      add(time, "energy",
-          fmt::format("harvested {} and consumed {} meanwhile",
-                      joules(totals.harvested - first_meters_->harvested),
-                      joules(totals.consumed() - first_meters_->consumed())));
+    for (const node::DeviceSnapshot& meters : devices) {
+      if (turn_to(meters.device)) add_state(time, meters);
     }
-    first_meters_ = totals;
   }
 
   /// A slot is settled up to a round after its time, so lines wait that long for their turn.
@@ -113,7 +107,29 @@ class Timeline final : public run::Observer, public run::Control {
   [[nodiscard]] bool wanted(TrueTime time) const { return time >= query_.from && time < query_.to; }
 
   void add(TrueTime time, std::string_view verb, std::string_view rest) {
-    waiting_.emplace(time, fmt::format("{:14.6f}  {:<8}{}", to_seconds(time), verb, rest));
+    const std::string who =
+        devices_.size() == 1 ? "" : fmt::format("{:>6}  ", subject_ ? std::to_string(subject_->value) : "");
+    waiting_.emplace(time, fmt::format("{:14.6f}  {}{:<8}{}", to_seconds(time), who, verb, rest));
+  }
+
+  /// Whether the device is shown. The lines that follow are its.
+  bool turn_to(NodeId device) {
+    subject_ = device;
+    return devices_.contains(device);
+  }
+
+  void add_state(TrueTime time, const node::DeviceSnapshot& meters) {
+    add(time, "state",
+        fmt::format("{} at {}; {}", meters.powered ? "on" : "off", describe(meters.voltage),
+                    describe(checker_->truth()[meters.device].status)));
+    run::EnergyTotals totals;
+    totals.add(meters);
+    const auto [first, is_first] = first_meters_.try_emplace(meters.device, totals);
+    if (is_first) return;
+    const auto joules = [](Energy energy) { return text::describe(energy.joules(), text::Dimension::energy); };
+    add(time, "energy",
+        fmt::format("harvested {} and consumed {} meanwhile", joules(totals.harvested - first->second.harvested),
+                    joules(totals.consumed() - first->second.consumed())));
   }
 
   void print_before(TrueTime time) {
@@ -185,10 +201,12 @@ class Timeline final : public run::Observer, public run::Control {
 
   node::RemarkJoiner remarks_;
   TimelineQuery query_;
+  std::set<NodeId> devices_;
+  std::optional<NodeId> subject_;
   std::function<void(const std::string&)> print_;
   const checker::Checker* checker_ = nullptr;
   bool magpie_format_ = true;
-  std::optional<run::EnergyTotals> first_meters_;
+  std::map<NodeId, run::EnergyTotals> first_meters_;
   std::multimap<TrueTime, std::string> waiting_;
   run::ProgressBar progress_;
 };

@@ -1,9 +1,10 @@
-// What one device did between two times. Nothing is stored for this: a manifest always runs the same way,
+// What some devices did between two times. Nothing is stored for this: a manifest always runs the same way,
 // so the run is repeated up to the later time.
 #pragma once
 
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "manifest/manifest.h"
 
@@ -13,6 +14,7 @@ struct TimelineQuery {
   NodeId device;
   TrueTime from;
   TrueTime to;  ///< Not included. At most the manifest's duration.
+  std::vector<NodeId> others;  ///< With any, each line names its device after the time.
 };
 
 /// Hands `print` one line after another, in the order of time. Throws std::runtime_error if the run breaks.

@@ -75,7 +75,7 @@ class ContainerTest(DeployTest):
 
 
 class ComposeTest(ContainerTest):
-    def up(self, out):
+    def up(self, out, finished=False):
         """Starts the services that Magpie's image serves, and checks that Prometheus would find each."""
         project = yaml.safe_load(run("docker-compose", "config", cwd=out).stdout)
         services = {name: service for name, service in project["services"].items() if "build" in service}
@@ -100,7 +100,8 @@ class ComposeTest(ContainerTest):
         discovery = yaml.safe_load((out / "prometheus.yml").read_text())["scrape_configs"][0]["dns_sd_configs"][0]
         self.assertCountEqual(discovery["names"], services)
         for name, _, address in replicas:
-            wait_until(lambda: "magpie_" in metrics_at(address, discovery["port"]), f"metrics from {name}", 60)
+            prefix = "process_" if finished else "magpie_"
+            wait_until(lambda: prefix in metrics_at(address, discovery["port"]), f"metrics from {name}", 60)
         return processes, names
 
     def test_a_run(self):
@@ -111,6 +112,9 @@ class ComposeTest(ContainerTest):
         control = re.search(r"magpie (ctl .*) status", (out / "README.txt").read_text()).group(1)
         run(MAGPIE, *control.replace("127.0.0.1", names["medium"]).split(), "speed", "max", cwd=out)
         self.assert_exit(processes)
+        first = (out / "results/summary.json").read_text()
+        self.assert_exit(self.up(out, finished=True)[0])
+        self.assertEqual((out / "results/summary.json").read_text(), first)
         self.assert_same_as_local_run(out / "results")
 
     def test_a_library(self):

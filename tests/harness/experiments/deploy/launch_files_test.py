@@ -1,8 +1,10 @@
 """Checks the launch files against their formats' own schemas and tools."""
 
 import json
+import os
 import re
 import stat
+import subprocess
 import types
 import unittest
 
@@ -38,6 +40,10 @@ def known_part(item):
     )
 
 
+def first_container(out):
+    return next(yaml.safe_load_all((out / "jobs.yaml").read_text()))["spec"]["template"]["spec"]["containers"][0]
+
+
 class LaunchFilesTest(DeployTest):
     def both(self, target):
         return [self.deploy(target, self.manifest), self.deploy(target, self.campaign, *CAMPAIGN_OVERRIDES)]
@@ -51,6 +57,10 @@ class LaunchFilesTest(DeployTest):
         self.assertEqual(len(objects), 12)
         self.assertEqual(fits_schema(objects).stderr, "")
         for item in objects:
+            # Debian's client is older than this field, which the schema has checked.
+            if item["kind"] == "Job":
+                rule = item["spec"].pop("podFailurePolicy")["rules"][0]
+                self.assertEqual(rule, {"action": "FailJob", "onExitCodes": {"operator": "In", "values": [1, 2]}})
             self.assertEqual(known_part(item), item)
             self.assertRegex(item["metadata"]["name"], r"^[a-z][-a-z0-9]{0,50}[a-z0-9]$")
             for key in item.get("binaryData", {}):
@@ -61,6 +71,39 @@ class LaunchFilesTest(DeployTest):
         self.assertNotEqual(known_part(job), job)
         job["spec"]["completions"] = "two"
         self.assertIn("completions", fits_schema([job]).stderr)
+
+    def test_the_storage_class_and_the_image_are_as_given(self):
+        for options, policy, storage in ([], "Never", None), (["--image", "a/b", "--storage-class", "nfs"], "Always", "nfs"):
+            out = self.deploy("kubernetes", self.campaign, "--force", *options)
+            [_, claim] = yaml.safe_load_all((out / "storage.yaml").read_text())
+            self.assertEqual(claim["spec"].get("storageClassName"), storage)
+            self.assertEqual(first_container(out)["imagePullPolicy"], policy)
+            self.assertEqual("docker push" in (out / "README.txt").read_text(), policy == "Always")
+            self.assertNotIn("delete pvc", (out / "README.txt").read_text())
+
+    def test_a_shard_passes_sigterm_on_and_waits_for_the_campaign(self):
+        shell = [word.replace("$$", "$") for word in first_container(self.deploy("kubernetes", self.campaign))["command"][:4]]
+        campaign = "trap 'sleep 0.2; echo saved; exit 130' TERM; echo up; for i in $(seq 300); do sleep 0.1; done"
+        with subprocess.Popen([*shell, "sh", "-c", campaign], stdout=subprocess.PIPE, text=True) as shard:
+            shard.stdout.readline()
+            shard.terminate()
+            self.assertEqual((shard.wait(60), shard.stdout.read()), (143, "saved\n"))
+        for status, expected in (0, 0), (1, 0), (2, 2), (3, 3):
+            run(*shell, "sh", "-c", f"exit {status}", status=expected)
+
+    def test_the_wait_for_a_job_ends_with_either_outcome(self):
+        script = self.deploy("kubernetes", self.manifest) / "await.sh"
+        kubectl = self.folder / "kubectl"
+        kubectl.write_text('#!/bin/sh\nif [ -e "$0.asked" ]; then echo "$STATE"; else touch "$0.asked"; echo " ready=0;"; fi')
+        kubectl.chmod(0o755)
+        for state, words, status in ("Complete ready=0;", [], 0), ("Failed ready=0;", [], 1), (" ready=1;", ["ready"], 0):
+            run(script, "job", *words, status=status, env={"PATH": f"{self.folder}:/usr/bin:/bin", "STATE": state})
+
+    def test_compose_takes_its_ports_and_user_from_the_environment(self):
+        settings = {**os.environ, "MAGPIE_PROMETHEUS_PORT": "19090", "MAGPIE_USER": "7:7"}
+        project = yaml.safe_load(run("docker-compose", "config", cwd=self.deploy("compose", self.manifest), env=settings).stdout)
+        self.assertIn("127.0.0.1:19090:9090", project["services"]["prometheus"]["ports"][0])
+        self.assertEqual(project["services"]["medium"]["user"], "7:7")
 
     def test_compose_and_prometheus_accept_their_files(self):
         for out in self.both("compose"):

@@ -3,6 +3,7 @@
 import os
 import re
 import socket
+import signal
 import subprocess
 import tempfile
 import unittest
@@ -83,7 +84,9 @@ class SlurmTest(DeployTest):
         self.assertEqual(logs(out).count("of 3\n"), 3, logs(out))
 
         # Straight to sbatch and from elsewhere, it finds its folder, and there the first run's results.
-        self.assertEqual(finished(submit("sbatch", out / "run.sbatch"))["ExitCode"], "2:0")
+        first = summary(out / "results")
+        self.assertEqual(finished(submit("sbatch", out / "run.sbatch"))["ExitCode"], "0:0")
+        self.assertEqual(summary(out / "results"), first)
         self.assert_same_as_local_run(out / "results")
 
     def test_a_library(self):
@@ -91,13 +94,19 @@ class SlurmTest(DeployTest):
         self.assertEqual(finished(submit(out / "submit.sh"))["ExitCode"], "0:0", logs(out))
         self.assert_same_as_local_run(out / "results")
 
-    def test_a_cancelled_emulation_leaves_partial_results(self):
-        out = self.deploy("slurm", self.manifest, "--speed", 1, "--set", "duration=1h")
+    def test_a_killed_worker_is_replaced_and_a_cancelled_emulation_is_resumed(self):
+        out = self.deploy("slurm", self.manifest, "--speed", 0.1)
         job = submit(out / "submit.sh")
-        wait_until(lambda: logs(out).count("of 2\n") == 2, "the workers' joining")
+        wait_until(lambda: (out / "results/received.csv").exists(), "the run's start")
+        os.kill(int(re.search(r"worker \S+/(\d+) has joined", logs(out))[1]), signal.SIGKILL)
+        wait_until(lambda: "has taken its place" in logs(out), "the replacement")
         run("scancel", job)
         self.assertEqual(finished(job)["JobState"], "CANCELLED")
         self.assertFalse(summary(out / "results")["complete"])
+        self.deploy("slurm", self.manifest, "--force")
+        self.assertEqual(finished(submit(out / "submit.sh"))["ExitCode"], "0:0", logs(out))
+        self.assertIn("resuming at", logs(out))
+        self.assert_same_as_local_run(out / "results")
 
     def test_a_campaign_as_a_job_array_from_a_folder_that_was_moved(self):
         out = self.deploy("slurm", self.campaign, "--workers", 3, *CAMPAIGN_OVERRIDES).rename(self.folder / "moved")

@@ -90,6 +90,17 @@ test('a timeline of the whole run has every slot of the summary', () => {
   assert.equal(stdout.match(/^ *[\d.]+ +slot /gm).length, summary.nodes[2].opportunities);
 });
 
+test('a timeline of several devices has the lines of each', () => {
+  const linesOf = (devices) => magpie('timeline', out, '--device', devices, '--from', '230s', '--to', '245s').stdout
+      .trimEnd().split('\n').slice(1).filter((line) => !line.includes(' fault '));
+  const both = linesOf('0,7');
+  for (const id of ['0', '7']) {
+    const its = both.filter((line) => line.slice(16, 22).trim() === id).map((line) => line.slice(0, 16) + line.slice(24));
+    assert.ok(its.length > 10);
+    assert.deepEqual(its, linesOf(id));
+  }
+});
+
 test('a timeline refuses a device or a time that the run does not have', () => {
   for (const [args, message] of [
     [['--device', '9'], /--device/],

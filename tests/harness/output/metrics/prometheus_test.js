@@ -6,7 +6,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const {test} = require('node:test');
 
-const {SOURCE, background, eventually, execute, readJson, results, scratch, yamlFile} = require('../../../support/magpie');
+const {MAGPIE, SOURCE, background, eventually, execute, readJson, results, scratch, yamlFile} = require('../../../support/magpie');
 
 const MANIFEST = {
   name: 'watched',
@@ -65,17 +65,55 @@ function figuresOf(summary) {
   ];
 }
 
+const asking = (server) => async (endpoint, parameters) => {
+  const answer = await (await fetch(`${server}/api/v1/${endpoint}?${new URLSearchParams(parameters)}`)).json();
+  assert.equal(answer.status, 'success', `${JSON.stringify(parameters)}: ${answer.error}`);
+  return answer.data;
+};
+
+/** Every query of the dashboard returns data for the run or campaign of that name. */
+async function assertFilled(file, name, ask, start) {
+  const board = readJson(SOURCE, 'dashboards', file);
+  const filled = (text) => text.replace(/\$run|\$campaign/g, name).replaceAll('$device', '.+').replaceAll('$__rate_interval', '8s');
+  for (const {expr} of [...board.panels.flatMap((panel) => panel.targets), ...board.annotations.list ?? []]) {
+    const {result} = await ask('query_range', {query: filled(expr), start, end: Date.now() / 1000, step: 0.5});
+    assert.ok(result.some(({values}) => values.some(([, value]) => Number.isFinite(Number(value)))), expr);
+  }
+  for (const {query} of board.templating.list.filter(({type}) => type === 'query')) {
+    const [, series, label] = /^label_values\((.*), (\w+)\)$/.exec(filled(query));
+    assert.notEqual((await ask(`label/${label}/values`, {'match[]': series})).length, 0, query);
+  }
+}
+
+test("Prometheus fills a campaign's dashboard", async (t) => {
+  const [out, start] = [scratch(), Date.now() / 1000];
+  const plan = {name: 'swept', manifest: {...MANIFEST, duration: '2min', faults: []}, sweep: {'medium.loss': [0, 0.1]}, seeds: 2};
+  const campaign = background(t, MAGPIE, ['campaign', yamlFile(plan), '--out', out, '--metrics', '127.0.0.1:0', '--metrics-hold', '4min']);
+  const [, target] = await campaign.says(/metrics at http:..([\d.:]+)[^]*holding/);
+  const settings = yamlFile({global: {scrape_interval: '1s'}, scrape_configs: [{job_name: 'magpie', static_configs: [{targets: [target]}]}]});
+  const prometheus = background(t, 'prometheus', ['--config.file', settings, '--storage.tsdb.path', scratch(), '--web.listen-address', '127.0.0.1:0']);
+  const [, server] = await prometheus.says(/Listening on".* address=([\d.:]+)[^]*ready to receive/);
+  const ask = asking(`http://${server}`);
+  const query = 'magpie_campaign_point_mean_ratio{measure="yield"} and count_over_time(magpie_campaign_point_mean_ratio[1m]) > 1';
+  const yields = await eventually(async () => {
+    const {result} = await ask('query', {query});
+    return result.length > 0 && result.sort((a, b) => a.metric.point.localeCompare(b.metric.point));
+  }, 'two scrapes');
+  assert.deepEqual(yields.map(({metric}) => metric.point), ['0 medium.loss=0', '1 medium.loss=0.1']);
+  const [header, ...rows] = fs.readFileSync(path.join(out, 'runs.csv'), 'utf8').trim().split('\n').map((line) => line.split(','));
+  const yieldOf = (run) => Number(rows[run][header.indexOf('yield')]);
+  // The table has at least six digits.
+  yields.forEach(({value}, point) => assert.ok(Math.abs(value[1] - (yieldOf(2 * point) + yieldOf(2 * point + 1)) / 2) < 1e-5));
+  await assertFilled('campaign.json', plan.name, ask, start);
+});
+
 test('Prometheus watches a run on two workers', async (t) => {
   const out = scratch();
   const watch = background(t, path.join(SOURCE, 'dashboards', 'watch.sh'),
       [yamlFile(MANIFEST), '--out', out, '--speed', '60', '--port', '0', '--no-grafana']);
   const [, server] = await watch.says(/Prometheus +(http:\/\/127\.0\.0\.1:\d+)/);
   const start = Date.now() / 1000;
-  const ask = async (endpoint, parameters) => {
-    const answer = await (await fetch(`${server}/api/v1/${endpoint}?${new URLSearchParams(parameters)}`)).json();
-    assert.equal(answer.status, 'success', `${JSON.stringify(parameters)}: ${answer.error}`);
-    return answer.data;
-  };
+  const ask = asking(server);
   const valueOf = async (query) => {
     const {result} = await ask('query', {query});
     assert.equal(result.length, 1, query);
@@ -111,20 +149,9 @@ test('Prometheus watches a run on two workers', async (t) => {
   });
 
   await t.test('every query of every dashboard returns data', async () => {
-    const folder = path.join(SOURCE, 'dashboards');
-    const boards = fs.readdirSync(folder).filter((file) => file.endsWith('.json')).map((file) => readJson(folder, file));
-    assert.equal(boards.length, 5);
-    const filled = (text) => text.replaceAll('$run', MANIFEST.name).replaceAll('$device', '.+').replaceAll('$__rate_interval', '8s');
-    for (const board of boards) {
-      for (const {expr} of [...board.panels.flatMap((panel) => panel.targets), ...board.annotations.list]) {
-        const {result} = await ask('query_range', {query: filled(expr), start, end: Date.now() / 1000, step: 0.5});
-        assert.ok(result.some(({values}) => values.some(([, value]) => Number.isFinite(Number(value)))), expr);
-      }
-      for (const {query} of board.templating.list.filter(({type}) => type === 'query')) {
-        const [, series, label] = /^label_values\((.*), (\w+)\)$/.exec(filled(query));
-        assert.notEqual((await ask(`label/${label}/values`, {'match[]': series})).length, 0, query);
-      }
-    }
+    const files = fs.readdirSync(path.join(SOURCE, 'dashboards')).filter((file) => file.endsWith('.json') && file !== 'campaign.json');
+    assert.equal(files.length, 5);
+    for (const file of files) await assertFilled(file, MANIFEST.name, ask, start);
   });
 
   await t.test('the digest is that of a run that nobody watched', () => {
