@@ -61,8 +61,7 @@ Exit conduct_campaign(CampaignArguments& arguments) {
   if (outcome.rows.size() < outcome.planned) {
     fmt::print(stderr,
                "{}{} runs are missing. The same command, without --force or --merge, goes on from here.\n",
- plan.searching ? "Up to " : "",
-               outcome.planned - outcome.rows.size());
+               plan.searching ? "Up to " : "", outcome.planned - outcome.rows.size());
   }
   arguments.metrics.hold();
   return static_cast<Exit>(outcome.exit_status());

@@ -46,7 +46,8 @@ class Pool {
     const std::size_t width = options_.jobs > 0 ? options_.jobs : usable_cores();
     const double resumed_at = share_done();
     run::ProgressBar bar;
-    for (Agenda left = plan_round(share); !left.now.empty() && !run::interrupted(); left = plan_round(share)) {
+    for (Agenda left = plan_round(share); !left.now.empty() && !run::interrupted();
+         left = plan_round(share)) {
       auto next = left.now.begin();
       while ((next != left.now.end() || !jobs_.empty()) && !run::interrupted()) {
         while (jobs_.size() < width && next != left.now.end())

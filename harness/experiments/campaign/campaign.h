@@ -35,10 +35,11 @@ struct Options {
 };
 
 struct Outcome {
-  Rows rows;  ///< Of a shard, only its own.
+  Rows rows;                ///< Of a shard, only its own.
   std::size_t planned = 0;  ///< Of an unfinished search, at most.
   bool interrupted = false;
-  /// Of a search, whose runs are meant to miss `expect` on one side: whether it proved that no value meets it.
+  /// Of a search, whose runs are meant to miss `expect` on one side: whether it proved that no value meets
+  /// it.
   std::optional<bool> search_failed;
 
   /// 0; 1 if a run or a search failed; 3 if one broke or is missing; 130 if interrupted.

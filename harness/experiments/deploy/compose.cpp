@@ -53,10 +53,9 @@ Bundle for_compose(const Workload& workload, const Settings& settings) {
   const std::string services =
       fill(workload.is_campaign ? "compose/campaign.yaml" : "compose/run.yaml", blanks);
   bundle.files.push_back(
-      {"compose.yaml", fill("compose/compose.yaml",
-                            {{"user", fmt::format("{}:{}", getuid(), getgid())},
-                             {"home", workload.is_campaign ? "campaign" : "overview"},
-                             {"services", services}})});
+      {"compose.yaml", fill("compose/compose.yaml", {{"user", fmt::format("{}:{}", getuid(), getgid())},
+                                                     {"home", workload.is_campaign ? "campaign" : "overview"},
+                                                     {"services", services}})});
   bundle.files.push_back(
       {"prometheus.yml",
        fill("compose/prometheus.yml", {{"services", workload.is_campaign ? "[campaign]" : "[medium, worker]"},

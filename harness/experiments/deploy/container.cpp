@@ -26,19 +26,35 @@ Words metrics_options() {
 }
 
 Words medium_command(const Settings& settings) {
-  return followed_by(
-      {"magpie", "medium", fmt::format("{}/manifest.yaml", kInputMount), "--out", kResultsMount,    //
-       "--listen", on_every_interface(kMediumPort), "--workers", std::to_string(settings.workers),  //
-       "--speed", settings.speed, "--join-timeout", kJoinTimeout,                                   //
-       "--resume", "--replace-within", kReplaceWithin,                                              //
-       "--tls-cert", secret_path("tls.crt"), "--tls-key", secret_path("tls.key"),                   //
-       "--token-file", secret_path("token")},
-      metrics_options());
+  return followed_by({"magpie",
+                      "medium",
+                      fmt::format("{}/manifest.yaml", kInputMount),
+                      "--out",
+                      kResultsMount,  //
+                      "--listen",
+                      on_every_interface(kMediumPort),
+                      "--workers",
+                      std::to_string(settings.workers),  //
+                      "--speed",
+                      settings.speed,
+                      "--join-timeout",
+                      kJoinTimeout,  //
+                      "--resume",
+                      "--replace-within",
+                      kReplaceWithin,  //
+                      "--tls-cert",
+                      secret_path("tls.crt"),
+                      "--tls-key",
+                      secret_path("tls.key"),  //
+                      "--token-file",
+                      secret_path("token")},
+                     metrics_options());
 }
 
 Words worker_command(const Workload& workload, const Settings& settings, const std::string& medium_host) {
   Words options = metrics_options();
-  if (!workload.libraries.empty()) options.insert(options.end(), {"--library-dir", fmt::format("/{}", kLibraryFolder)});
+  if (!workload.libraries.empty())
+    options.insert(options.end(), {"--library-dir", fmt::format("/{}", kLibraryFolder)});
   return followed_by({"magpie", "worker", "--medium", fmt::format("{}:{}", medium_host, kMediumPort),  //
                       "--threads", std::to_string(settings.threads), "--join-timeout", kJoinTimeout,   //
                       "--tls-ca", secret_path("tls.crt"), "--tls-name", std::string(kTlsName),         //

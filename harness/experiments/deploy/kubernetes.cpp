@@ -133,8 +133,9 @@ class Objects {
       for (const auto& [name, file] : files) {
         bytes += std::filesystem::file_size(file);
         if (bytes > kMaxConfigMapBytes || !names.insert(name).second) {
-          throw text::InputError({file}, fmt::format("this {} does not fit in the ConfigMap, which holds 1 MB in all", kind),
-                                 remedy);
+          throw text::InputError(
+              {file}, fmt::format("this {} does not fit in the ConfigMap, which holds 1 MB in all", kind),
+              remedy);
         }
         entries.push_back(fmt::format(R"("{}": "{}")", name, base64(read_bytes(file))));
       }
@@ -201,27 +202,31 @@ std::string kubernetes_instructions(const Workload& workload, const Settings& se
     }
   }
   if (workload.is_campaign && settings.storage_class.empty()) {
-    lines += "  # The shards share a claim. If the default storage class lacks ReadWriteMany, give --storage-class.\n";
+    lines +=
+        "  # The shards share a claim. If the default storage class lacks ReadWriteMany, give "
+        "--storage-class.\n";
   }
   const std::string image = shell_word(settings.image);
   lines += fmt::format("  docker build -t {} image\n", image);
   lines += is_pushed(settings)
                ? fmt::format("  docker push {}\n", image)
-               : fmt::format("  # Load it into the nodes ('kind load docker-image {0}', 'minikube image load {0}'),\n"
-                             "  # or give --image REGISTRY/NAME.\n",
-                             image);
+               : fmt::format(
+                     "  # Load it into the nodes ('kind load docker-image {0}', 'minikube image load {0}'),\n"
+                     "  # or give --image REGISTRY/NAME.\n",
+                     image);
   lines += "  kubectl create -f .\n";
   if (workload.is_campaign) {
     lines += fmt::format("  ./await.sh {}-shard\n  kubectl create -f afterwards/merge.yaml\n", workload.name);
   }
-  return lines + fmt::format(
-                     "  ./await.sh {0}-{1}; kubectl logs job/{0}-{1}\n"
-                     "  kubectl create -f afterwards/reader.yaml && ./await.sh {0}-reader ready\n"
-                     "  kubectl exec job/{0}-reader -- tar -c -C / --exclude=lost+found results | tar -x\n"
-                     "  kubectl delete job,service,secret,configmap -l app.kubernetes.io/instance={0}\n"
-                     "  # The results stay on the claim {0}-results, which is yours to remove.\n"
-                     "  # If it broke off, 'kubectl replace --force -f jobs.yaml' before that last step goes on.\n",
-                     workload.name, workload.is_campaign ? "merge" : "medium");
+  return lines +
+         fmt::format(
+             "  ./await.sh {0}-{1}; kubectl logs job/{0}-{1}\n"
+             "  kubectl create -f afterwards/reader.yaml && ./await.sh {0}-reader ready\n"
+             "  kubectl exec job/{0}-reader -- tar -c -C / --exclude=lost+found results | tar -x\n"
+             "  kubectl delete job,service,secret,configmap -l app.kubernetes.io/instance={0}\n"
+             "  # The results stay on the claim {0}-results, which is yours to remove.\n"
+             "  # If it broke off, 'kubectl replace --force -f jobs.yaml' before that last step goes on.\n",
+             workload.name, workload.is_campaign ? "merge" : "medium");
 }
 
 }  // namespace

@@ -126,9 +126,12 @@ class Timeline final : public run::Observer, public run::Control {
     totals.add(meters);
     const auto [first, is_first] = first_meters_.try_emplace(meters.device, totals);
     if (is_first) return;
-    const auto joules = [](Energy energy) { return text::describe(energy.joules(), text::Dimension::energy); };
+    const auto joules = [](Energy energy) {
+      return text::describe(energy.joules(), text::Dimension::energy);
+    };
     add(time, "energy",
-        fmt::format("harvested {} and consumed {} meanwhile", joules(totals.harvested - first->second.harvested),
+        fmt::format("harvested {} and consumed {} meanwhile",
+                    joules(totals.harvested - first->second.harvested),
                     joules(totals.consumed() - first->second.consumed())));
   }
 

@@ -13,7 +13,7 @@ namespace magpie::capture {
 struct TimelineQuery {
   NodeId device;
   TrueTime from;
-  TrueTime to;  ///< Not included. At most the manifest's duration.
+  TrueTime to;                 ///< Not included. At most the manifest's duration.
   std::vector<NodeId> others;  ///< With any, each line names its device after the time.
 };
 

@@ -34,7 +34,8 @@ void publish_campaign(Exporter& exporter, const std::string& name, const campaig
         .add(counts.done - counts.failed - counts.broken, {{"outcome", "passed"}})
         .add(counts.failed, {{"outcome", "failed"}})
         .add(counts.broken, {{"outcome", "broken"}});
-    sheet.counter("magpie_campaign_point_failures_total", "Runs that failed or broke, by point of the sweep.");
+    sheet.counter("magpie_campaign_point_failures_total",
+                  "Runs that failed or broke, by point of the sweep.");
     for (const auto& [index, point] : points) {
       sheet.add(point.counts.failed + point.counts.broken, {{"point", point.label}});
     }
