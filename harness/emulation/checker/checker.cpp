@@ -80,6 +80,9 @@ void Checker::update_truth(const node::Record& record) {
     device.short_until = power->voltage < highest_gates_[record.device.value] ? kEndOfTime : TrueTime::min();
   } else if (const auto* low = std::get_if<node::record::LowStore>(&record.what)) {
     device.short_until = low->waiting ? kEndOfTime : record.time;
+  } else if (const auto* commit = std::get_if<node::record::Commit>(&record.what)) {
+    if (commit->kind == core::StorageCommand::Kind::program_flash && !commit->torn)
+      membership_rules_.flash_programmed(record.device, commit->failed);
   } else if (const auto* change = std::get_if<node::record::StatusChange>(&record.what)) {
     const core::Status before = std::exchange(device.status, change->status);
     if (!truth_.is_sink(record.device))

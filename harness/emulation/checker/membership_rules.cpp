@@ -30,7 +30,8 @@ void MembershipRules::check(TrueTime time, NodeId reporter, const core::Status& 
                     fmt::format("is its own ancestor, through its parent {}", after.parent.value)});
   }
   if (promises_.unique_slots) check_slot(time, reporter, before, after, violations);
-  if (promises_.epoch_order && before.epoch.newer_than(after.epoch)) {
+  const bool could_not_keep = !after.epoch.exists() && flash_refuses_[reporter.value];
+  if (promises_.epoch_order && !could_not_keep && before.epoch.newer_than(after.epoch)) {
     if (pardons_[reporter.value] > 0) {
       --pardons_[reporter.value];
     } else {

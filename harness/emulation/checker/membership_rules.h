@@ -14,13 +14,16 @@ namespace magpie::checker {
 
 class MembershipRules {
  public:
-  MembershipRules(std::size_t devices, Promises promises) : promises_(promises), pardons_(devices) {}
+  MembershipRules(std::size_t devices, Promises promises) : promises_(promises), pardons_(devices), flash_refuses_(devices) {}
 
   /// `truth` already holds the reporter's new status.
   void check(TrueTime time, NodeId reporter, const core::Status& before, const Truth& truth,
              Violations& violations);
   /// Each corruption excuses one step back.
   void storage_corrupted(NodeId device) { ++pardons_[device.value]; }
+  /// While its flash takes no write, a device can keep no epoch through a loss of power. It may then show
+  /// none, but still no older one.
+  void flash_programmed(NodeId device, bool failed) { flash_refuses_[device.value] = failed; }
 
  private:
   void check_slot(TrueTime time, NodeId reporter, const core::Status& before, const core::Status& after,
@@ -28,6 +31,7 @@ class MembershipRules {
 
   Promises promises_;
   std::vector<std::uint32_t> pardons_;
+  std::vector<bool> flash_refuses_;
   std::set<std::pair<std::uint64_t, NodeId>> claims_;  ///< (issuer, epoch, slot), and who holds it.
 };
 

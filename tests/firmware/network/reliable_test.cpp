@@ -39,7 +39,8 @@ TEST(Reliable, LosesNothingToJammingAfterBackupRamHasDrained) {
   const run::Result clear =
       emulate_case("jam-after-drain", {"faults=[{at: 4min, kind: blackout, nodes: [3], for: 2min}]"});
   EXPECT_EQ(jammed.events.clock_losses, 1U);
-  EXPECT_EQ(jammed.events.dropped_readings, clear.events.dropped_readings);
+  EXPECT_EQ(jammed.readings.delivered, clear.readings.delivered);
+  EXPECT_EQ(jammed.events.dropped_readings, dropped(jammed, core::DropCause::backup_lost));
   EXPECT_EQ(unaccounted(jammed), 0);
 }
 

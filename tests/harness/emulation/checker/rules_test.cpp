@@ -118,6 +118,23 @@ TEST(Rules, AnEpochGoesBackOnlyOnceForEachCorruption) {
   EXPECT_EQ(script.broken(), "epoch_order epoch_order");
 }
 
+TEST(Rules, FlashThatTakesNoWriteExcusesAForgottenEpochButNoOlderOne) {
+  Script script;
+  const auto program = [&](Nanos time, bool failed) {
+    script.play(time, 1, record::Commit{.kind = core::StorageCommand::Kind::program_flash, .failed = failed});
+  };
+  program(1s, true);
+  script.show(1s, 1, {.epoch{9}});
+  script.show(2s, 1, {});
+  EXPECT_EQ(script.broken(), "");
+  script.show(3s, 1, {.epoch{9}});
+  script.show(4s, 1, {.epoch{8}});
+  EXPECT_EQ(script.broken(), "epoch_order");
+  program(5s, false);
+  script.show(6s, 1, {});
+  EXPECT_EQ(script.broken(), "epoch_order");
+}
+
 TEST(Rules, NoOffsetIsUsedPastItsAge) {
   Script script;
   script.send(1s, 1, true);
