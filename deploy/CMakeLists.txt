@@ -5,11 +5,17 @@ install(TARGETS magpie)
 install(DIRECTORY examples campaigns DESTINATION ${CMAKE_INSTALL_DATADIR}/magpie)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/dashboards DESTINATION ${CMAKE_INSTALL_DATADIR}/magpie
         USE_SOURCE_PERMISSIONS FILES_MATCHING PATTERN *.sh PATTERN *.json PATTERN *.yaml PATTERN generator EXCLUDE)
+# The images of the target `firmware`, at the same place in the build tree and the package.
+file(MAKE_DIRECTORY ${CMAKE_BINARY_DIR}/share/magpie)
+file(CREATE_LINK ../../firmware ${CMAKE_BINARY_DIR}/share/magpie/firmware SYMBOLIC)
+foreach(image reporter.hex reporter.elf sink.hex sink.elf)
+  install(FILES ${CMAKE_BINARY_DIR}/firmware/magpie-${image} DESTINATION ${CMAKE_INSTALL_DATADIR}/magpie/firmware OPTIONAL)
+endforeach()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC OPTIONAL)
 
 # The notices of the libraries that are compiled into the program.
-foreach(package libboost1.74-dev libcli11-dev nlohmann-json3-dev libjs-chart.js)
+foreach(package libboost1.74-dev libcli11-dev nlohmann-json3-dev libjs-chart.js libnewlib-dev)
   install(FILES /usr/share/doc/${package}/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR}/third-party
           RENAME ${package} OPTIONAL)
 endforeach()

@@ -1,4 +1,4 @@
-# What ./dev demo runs: reporters on office light find each other, build their schedule,
+# The paper's protocol: reporters on office light find each other, build their schedule,
 # and deliver readings to a sink that has no battery either.
 version: 1
 name: demo

@@ -42,7 +42,8 @@ class AlohaReporter final : public core::Firmware {
     } else if (sampled_) {
       send(event, commands);
       core::Frame& frame = commands.radio.frame;
-      core::BitWriter(std::span(frame.bytes).subspan(frame.size))(core::Age::of(event.now - sampler_.sampled_at()).units, 32);
+      core::BitWriter(std::span(frame.bytes).subspan(frame.size))(
+          core::Age::of(event.now - sampler_.sampled_at()).units, 32);
       frame.size += 4;
     }
     if (sampler_.run(config_, event, commands)) sampled_ = true;
@@ -82,9 +83,12 @@ class AlohaSink final : public core::Firmware {
         return static_cast<std::uint16_t>(event.frame.bytes[at] | event.frame.bytes[at + 1] << 8U);
       };
       commands.reception = {.source = {word(0)}, .count = 1, .readings = {{{event.frame.bytes[4], word(2)}}}};
-      if (core::periodic(config_)) commands.reception->readings[0].age = {core::word_at(&event.frame.bytes[5])};
+      if (core::periodic(config_))
+        commands.reception->readings[0].age = {core::word_at(&event.frame.bytes[5])};
     }
-    if (event.voltage < config_.levels.radio_on) {
+    if (core::periodic(config_)) {
+      listen_long(event, commands);
+    } else if (event.voltage < config_.levels.radio_on) {
       commands.watch_above = config_.levels.radio_on;
     } else {
       commands.radio = {.kind = core::RadioCommand::Kind::receive,
@@ -94,7 +98,22 @@ class AlohaSink final : public core::Firmware {
   [[nodiscard]] core::Status status() const override { return {}; }
 
  private:
+  /// A packet that straddles two windows is lost, so each lasts for as long as the store allows.
+  void listen_long(const core::Event& event, core::Commands& commands) {
+    const bool was_listening = listening_;
+    listening_ = event.voltage >= (was_listening ? config_.levels.radio_on : config_.levels.wur_1x);
+    if (listening_) {
+      commands.radio = {.kind = core::RadioCommand::Kind::receive, .window = core::seconds(60)};
+      commands.watch_below = config_.levels.radio_on;
+    } else {
+      if (was_listening)
+        commands.radio.kind = core::RadioCommand::Kind::receive;  // Of no length: it ends the last.
+      commands.watch_above = config_.levels.wur_1x;
+    }
+  }
+
   core::Config config_;
+  bool listening_ = false;
 };
 
 }  // namespace magpie::baselines

@@ -14,7 +14,8 @@ namespace magpie::checker {
 
 class MembershipRules {
  public:
-  MembershipRules(std::size_t devices, Promises promises) : promises_(promises), pardons_(devices), flash_refuses_(devices) {}
+  MembershipRules(std::size_t devices, Promises promises)
+      : promises_(promises), pardons_(devices), flash_refuses_(devices) {}
 
   /// `truth` already holds the reporter's new status.
   void check(TrueTime time, NodeId reporter, const core::Status& before, const Truth& truth,

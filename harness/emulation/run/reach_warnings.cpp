@@ -137,7 +137,8 @@ std::vector<std::string> reach_warnings(const manifest::Manifest& manifest, bool
                     manifest::name_ids("reporter", unheard)));
   }
   if (!wake_radio) return warnings;
-  if (!lonely_sinks.empty()) {
+  const bool by_main_radio_too = manifest.settings.extensions.probes;
+  if (!lonely_sinks.empty() && !by_main_radio_too) {
     warnings.push_back(fmt::format("no reporter is within wake-up range of {}, which first contact needs",
                                    manifest::name_ids("sink", lonely_sinks)));
   }
@@ -149,10 +150,11 @@ std::vector<std::string> reach_warnings(const manifest::Manifest& manifest, bool
     for (auto piece = pieces.begin() + 1; piece != pieces.end(); ++piece)
       apart.insert(apart.end(), piece->begin(), piece->end());
     std::sort(apart.begin(), apart.end());
-    warnings.push_back(fmt::format(
-        "the wake-up graph is in {} pieces, which cannot meet: the largest has {} of the {} reporters, "
-        "and leaves out {}. Close the gaps with more devices",
-        pieces.size(), pieces.front().size(), manifest.reporters, manifest::name_ids("reporter", apart)));
+    warnings.push_back(
+        fmt::format("the wake-up graph is in {} pieces, which {}: the largest has {} of the {} reporters, "
+                    "and leaves out {}. Close the gaps with more devices",
+                    pieces.size(), by_main_radio_too ? "meet only through a sink" : "cannot meet",
+                    pieces.front().size(), manifest.reporters, manifest::name_ids("reporter", apart)));
   }
   return warnings;
 }
@@ -160,7 +162,10 @@ std::vector<std::string> reach_warnings(const manifest::Manifest& manifest, bool
 std::vector<std::string> forewarnings(const manifest::Manifest& manifest) {
   const bool wake_radio = manifest::meets_by_wake_radio(manifest);
   std::vector<std::string> warnings = reach_warnings(manifest, wake_radio);
-  for (std::string& warning : energy_warnings(manifest, wake_radio)) warnings.push_back(std::move(warning));
+  // Under `building` the receiver is off unless the harvest pays for it.
+  const bool always_listens = wake_radio && !manifest.settings.extensions.building;
+  for (std::string& warning : energy_warnings(manifest, always_listens))
+    warnings.push_back(std::move(warning));
   return warnings;
 }
 

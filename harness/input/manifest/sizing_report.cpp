@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "building/plan.h"
 #include "core/timing.h"
 #include "manifest/ids.h"
 #include "manifest/library_keys.h"
@@ -66,14 +67,35 @@ std::string store_report(const node::Hardware& hardware, double margin) {
                               margin * 100);
 }
 
+/// The `building` extension keeps time and places its gates otherwise than Eq. (3) and (4).
+std::string building_report(const core::Config& config) {
+  const building::Plan plan(config);
+  const auto time = [](core::Duration span) {
+    return describe(static_cast<double>(span.us) / 1e6, Dimension::time);
+  };
+  const auto volts = [](core::Millivolts level) { return level.value / 1000.0; };
+  return fmt::format(
+      "  building A round lasts {}, and a sink listens {} either side of a slot. In force, a device\n"
+      "           senses from {:.3f} V, reports from {:.3f} V and hails from {:.3f} V.\n",
+      time(plan.cycle), time(plan.margin), volts(config.levels.radio_off), volts(config.levels.radio_on),
+      volts(config.levels.wur_1x));
+}
+
+std::string magpie_report(const Manifest& manifest, const Device& device) {
+  const std::string store = store_report(device.hardware, manifest.settings.energy_margin);
+  return manifest.settings.extensions.building ? store + building_report(device.config)
+                                               : drift_report(device, manifest.settings.drift_bound) + store;
+}
+
 /// For a protocol whose needs are unknown here: the prices that it has to work with.
 std::string price_report(const node::Hardware& hardware) {
   const double usable = usable_energy(hardware).joules();
-  std::string report = fmt::format("  The store of {} holds {} between v_boot and v_off. With its event and all losses,\n",
-                                   describe(hardware.capacitance.value, Dimension::capacitance),
-                                   describe(usable, Dimension::energy));
+  std::string report = fmt::format(
+      "  The store of {} holds {} between v_boot and v_off. With its event and all losses,\n",
+      describe(hardware.capacitance.value, Dimension::capacitance), describe(usable, Dimension::energy));
   const auto add = [&](std::string_view what, Power power, Nanos time) {
-    const double joules = required_j(Phase{}.then(hardware.cpu_power, hardware.event_time).then(power, time), hardware, 0);
+    const double joules =
+        required_j(Phase{}.then(hardware.cpu_power, hardware.event_time).then(power, time), hardware, 0);
     report += fmt::format("           {:<26}takes {}{}\n", what, describe(joules, Dimension::energy),
                           joules > usable ? ", which is more" : "");
   };
@@ -94,7 +116,8 @@ std::string sizing_report(const Manifest& manifest) {
   for (const Device& device : manifest.devices) {
     const auto kind = std::find_if(kinds.begin(), kinds.end(), [&](const std::vector<NodeId>& ids) {
       const Device& first = manifest.devices[ids.front().value];
-      return first.hardware == device.hardware && is_sized_as_magpie(manifest, first) == is_sized_as_magpie(manifest, device);
+      return first.hardware == device.hardware &&
+             is_sized_as_magpie(manifest, first) == is_sized_as_magpie(manifest, device);
     });
     if (kind != kinds.end()) {
       kind->push_back(device.config.id);
@@ -115,8 +138,8 @@ std::string sizing_report(const Manifest& manifest) {
     report +=
         kinds.size() == 1 ? "\nEvery device\n" : "\nDevices " + text::to_flow_yaml(write_ids(ids)) + "\n";
     report += clock_report(device.hardware);
-    report += is_sized_as_magpie(manifest, device) ? drift_report(device, manifest.settings.drift_bound) +
-              store_report(device.hardware, manifest.settings.energy_margin) : price_report(device.hardware);
+    report += is_sized_as_magpie(manifest, device) ? magpie_report(manifest, device)
+                                                   : price_report(device.hardware);
   }
   if (unlisted > 0) report += fmt::format("\n{} more devices have other hardware, and pass too.\n", unlisted);
   return report + library_report(manifest);

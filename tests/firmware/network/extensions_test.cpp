@@ -46,7 +46,9 @@ TEST(Membership, EndsAsOneTreeAndDeliversNoLessWithIdsInNoOrderOfPosition) {
     const run::Result result = emulate_case("corridor", {seed});
     EXPECT_EQ(result.forest.components, 1U) << seed;
     EXPECT_EQ(result.service.reporters_heard, 32U) << seed;
-    EXPECT_GE(result.readings.delivered, emulate_case("corridor", {seed, "protocol.extensions=[]"}).readings.delivered) << seed;
+    EXPECT_GE(result.readings.delivered,
+              emulate_case("corridor", {seed, "protocol.extensions=[]"}).readings.delivered)
+        << seed;
   }
 }
 

@@ -58,7 +58,7 @@ TEST_F(Readings, AValueThatWasNeverSensedIsAViolationAndNoDelivery) {
 
 TEST_F(Readings, ARepeatDoesNotDeliverAWaitingReadingOfTheSameValue) {
   sense(1s, 5);
-  for (const std::uint16_t value : {6, 5, 7}) sense(2s, value);
+  for (const auto value : std::to_array<std::uint16_t>({6, 5, 7})) sense(2s, value);
   deliver(3s, {1, 5});
   deliver(4s, {1, 5});
   EXPECT_EQ(settled.at(0).taken, TrueTime{1s});

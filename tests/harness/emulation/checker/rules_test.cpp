@@ -211,7 +211,7 @@ TEST(Rules, TwoPacketsInOneSlotBreakUniqueSlotsWhateverTheirStatusSays) {
   EXPECT_EQ(broken(0ms, [](Script& script) { script.show(1s, 2, {.issuer{2}, .epoch{1}, .slot = 1}); }), "");
   EXPECT_EQ(broken(0ms, [](Script& script) { script.play(1s, 1, record::ClockLost{}); }), "");
   const auto renumber = [](Script& script) {
-    for (const std::uint16_t id : {1, 2}) script.show(1s, id, {.issuer{1}, .epoch{2}, .slot = id});
+    for (std::uint16_t id = 1; id <= 2; ++id) script.show(1s, id, {.issuer{1}, .epoch{2}, .slot = id});
   };
   EXPECT_EQ(broken(0ms, renumber), "");
   EXPECT_EQ(broken(0ms, [](Script& script) { script.give(1s, 2, node::input::SetDrift{{900'000}}); }), "");

@@ -121,6 +121,8 @@ TEST(Forewarnings, NameWhoIsOutOfReach) {
   EXPECT_TRUE(warns(far + "}]\nprotocol: {name: aloha}", {"no sink can hear reporter 4"}));
   EXPECT_TRUE(warns(far + "}]\nsinks: [{}, {position: [49km, 0m]}]",
                     {"wake-up range of sink 5", "leaves out reporter 4"}));
+  EXPECT_TRUE(warns(far + "}]\nsinks: [{}, {position: [49km, 0m]}]\nprotocol: {extensions: all}",
+                    {"meet only through a sink"}));
   EXPECT_TRUE(warns(far + ", waypoints: [{at: 1min, position: [0m, 9m]}]}]", {}));
   EXPECT_TRUE(warns("medium: {links: [[0, 1], [0, 2], [0, 3], [0, 4], [1, 2], [3, 4]]}",
                     {"leaves out reporters 3, 4"}));
@@ -134,6 +136,9 @@ TEST(Forewarnings, NameWhoRunsShortOfEnergyOrTime) {
   // (20 uW asleep + 12 uW listening + 0.418 uW for the clock) / 0.9 + 13.5 uW of leakage is 49.52 uW.
   EXPECT_TRUE(warns(lit("power: 49.6uW"), {}));
   EXPECT_TRUE(warns(lit("power: 49.5uW"), {"balance for devices 1-4: device 1 harvests 4.277 J"}));
+  // Without the listening it is 36.19 uW.
+  EXPECT_TRUE(warns(lit("power: 36.2uW") + "protocol: {extensions: all}", {}));
+  EXPECT_TRUE(warns(lit("power: 36.1uW") + "protocol: {extensions: all}", {"cannot balance"}));
   EXPECT_TRUE(warns(lit("power: 49.6uW") + "reporting: {every: 5min}", {"cannot balance"}));
   EXPECT_TRUE(warns(lit("power: 1mW, hours: 06:00-22:00"), {"store is too small"}));
   EXPECT_TRUE(
