@@ -15,6 +15,7 @@ draw:
   reporters: [3, 4, 5, 6, 8, 10, 12, 16, 24, 32]
   harvest.area: [10cm2, 10cm2, 25cm2]
   medium.path_loss.exponent: [3, 3.5, 4]
+  medium.path_loss.main_sensitivity: [-100dBm, -75dBm]  # With the second, a site can outgrow one sink.
   medium.loss: [0, 0, 0.05]
 random_site:
   layout: 100%

@@ -56,8 +56,10 @@ class Listing {
     add("slots_in_use", m.slots_in_use).add("confirm", m.confirm).add("repeats", m.repeats);
     add("count", sent.count).add("sequence", sent.readings[0].sequence);
     for (std::size_t i = 0; i < sent.count; ++i) add("value", sent.readings.at(i).value);
+    add("home", m.home).add("any_sink", m.any_sink).add("timed", m.timed);
+    for (std::size_t i = 0; m.timed && i < sent.count; ++i) add("reading_age", sent.readings.at(i).age.units);
   }
-  void operator()(const core::Confirmation& m) { type("Confirmation").add("to", m.to).add("next", m.next); }
+  void operator()(const core::Confirmation& m) { type("Confirmation").add("to", m.to).add("next", m.next).add("from", m.from); }
   void operator()(const building::Hail& m) { type("Hail").offer(m.time).add("odds", m.odds); }
   void operator()(const building::Answer& m) { type("Answer").offer(m.time); }
   void operator()(const building::Report& m) {

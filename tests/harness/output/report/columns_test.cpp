@@ -69,7 +69,7 @@ TEST(FaultSpans, StayBoundedAndStillCoverEveryStrike) {
   spans.write(json, TrueTime{seconds{20000}});
   const std::string text = json.take();
   EXPECT_EQ(std::count(text.begin(), text.end(), '{'), FaultSpans::kMostSpans);
-  EXPECT_TRUE(text.ends_with(R"("from_s":3998,"until_s":9998,"strikes":3001,"devices":0}])"))
+  EXPECT_TRUE(text.ends_with(R"("from_s":3998.0,"until_s":9998.0,"strikes":3001,"devices":0}])"))
       << text.substr(text.size() - 80);
 }
 
