@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "campaign/expectations.h"
 #include "cli/manifest_arguments.h"
 #include "manifest/sizing_report.h"
 #include "run/forewarnings.h"
@@ -15,6 +16,7 @@ void define_check(Command& command) {
                "Print the manifest with every default filled in, instead of the sizing");
   command.action = [&] {
     const manifest::Manifest loaded = arguments.load();
+    campaign::require_measurable(campaign::read_goal(loaded.expect).expected, loaded, loaded.expect);
     warn(run::forewarnings(loaded));
     fmt::print("{}", resolved ? manifest::to_yaml(loaded) : manifest::sizing_report(loaded));
     return Exit::done;

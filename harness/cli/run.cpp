@@ -30,6 +30,7 @@ Exit host_run(RunArguments& arguments) {
     throw text::InputError({}, "--resume and --force exclude each other", "give one of them");
   }
   const manifest::Manifest loaded = arguments.manifest.load();
+  campaign::Examiner examiner(loaded);
   warn(run::forewarnings(loaded));
   arguments.host.access = arguments.server.load();
   arguments.observation.open(loaded);
@@ -39,7 +40,6 @@ Exit host_run(RunArguments& arguments) {
   if (arguments.host.resume) in_the_way.clear();
   const run::OutputDirectory out(arguments.out, in_the_way, arguments.force);
   run::Hooks hooks = arguments.observation.hooks(out.path());
-  campaign::Examiner examiner(loaded);
   if (loaded.expect.kind != text::Value::Kind::null) hooks.observers.push_back(&examiner);
   const auto status = static_cast<Exit>(host.run(out, loaded, hooks));
   if (status != Exit::done || !examiner.failure()) return status;

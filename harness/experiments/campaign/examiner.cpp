@@ -3,7 +3,9 @@
 namespace magpie::campaign {
 
 Examiner::Examiner(const manifest::Manifest& manifest)
-    : goal_(read_goal(manifest.expect)), window_(goal_.criteria.window.value_or(Window{})) {}
+    : goal_(read_goal(manifest.expect)), window_(goal_.criteria.window.value_or(Window{})) {
+  require_measurable(goal_.expected, manifest, manifest.expect);
+}
 
 void Examiner::on_finish(const run::Result& result) {
   if (emulation_ == nullptr) return;

@@ -81,7 +81,8 @@ class Loader {
     }
     root_.allow_keys({"version", "name", "seed", "duration", "reporters", "hardware", "harvest", "sink",
                       "nodes", "clock", "medium", "protocol", "faults", "start", "reporting", "sinks",
-                      "stop_when"});
+                      "stop_when", "expect"});
+    if (const Value* expect = root_.find("expect")) manifest_.expect = *expect;
     manifest_.name = "unnamed";
     if (const Value* name = root_.find("name")) manifest_.name = read_name(*name);
     if (const Value* seed = root_.find("seed")) manifest_.seed = seed->unsigned64();

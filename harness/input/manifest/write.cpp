@@ -125,6 +125,7 @@ std::string to_yaml(const Manifest& manifest) {
            with_library(write_fields(protocol_fields(settings), Value::map().put("name", manifest.protocol)),
                         manifest))
       .put("faults", std::move(faults));
+  if (manifest.expect.kind != Value::Kind::null) root.put("expect", manifest.expect);
   return text::to_yaml(root);
 }
 

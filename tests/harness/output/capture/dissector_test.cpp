@@ -59,7 +59,9 @@ class Listing {
     add("home", m.home).add("any_sink", m.any_sink).add("timed", m.timed);
     for (std::size_t i = 0; m.timed && i < sent.count; ++i) add("reading_age", sent.readings.at(i).age.units);
   }
-  void operator()(const core::Confirmation& m) { type("Confirmation").add("to", m.to).add("next", m.next).add("from", m.from); }
+  void operator()(const core::Confirmation& m) {
+    type("Confirmation").add("to", m.to).add("next", m.next).add("from", m.from);
+  }
   void operator()(const building::Hail& m) { type("Hail").offer(m.time).add("odds", m.odds); }
   void operator()(const building::Answer& m) { type("Answer").offer(m.time); }
   void operator()(const building::Report& m) {
