@@ -17,7 +17,12 @@ constexpr int kGapFactor = 100;
 
 void require_later(__int128 time, __int128 previous, const std::function<text::Location()>& locate) {
   if (time > previous) return;
-  throw text::InputError(locate(), time < previous ? "time runs backwards here" : "time stands still here",
+  if (time == previous) {
+    throw text::InputError(locate(), "time stands still here",
+                           "if another column has the finer times, set time_column and time_unit; if the "
+                           "samples are evenly spaced, set period, which overrides their times");
+  }
+  throw text::InputError(locate(), "time runs backwards here",
                          "if the samples are evenly spaced and the oldest is first, set period, which "
                          "overrides their times; or else sort them");
 }
@@ -142,6 +147,10 @@ void Accumulator::add_at(__int128 time_ns, double watts) {
   if (!holding_) first_time_ns_ = time_ns;
   if (holding_) {
     require_later(time_ns, held_since_ns_, locate_);
+    if (time_ns - held_since_ns_ == last_step_ns_) {
+      usual_step_ns_ = last_step_ns_;
+      ++usual_steps_;
+    }
     last_step_ns_ = time_ns - held_since_ns_;
     place(last_step_ns_, held_watts_);
     if (last_step_ns_ > longest_step_ns_) {
@@ -162,6 +171,14 @@ void Accumulator::add_charging_time(double seconds, double store_j) {
   add_for(last_charging_time_, store_j / to_seconds(last_charging_time_));
 }
 
+bool Accumulator::time_jumps() const {
+  if (samples_ <= 2 || rules_.changes_only) return false;
+  // Among even steps, a few absent rows stand out.
+  if (usual_steps_ * 4 >= samples_ * 3 && longest_step_ns_ >= 3 * usual_step_ns_) return true;
+  const auto other_steps_ns = static_cast<double>(held_since_ns_ - first_time_ns_ - longest_step_ns_);
+  return static_cast<double>(longest_step_ns_) * static_cast<double>(samples_ - 2) > other_steps_ns * kGapFactor;
+}
+
 Recording Accumulator::finish(std::string format) {
   Recording recording{.format = std::move(format)};
   if (samples_ == 0 && cut_at_start_ > 0)
@@ -169,10 +186,7 @@ Recording Accumulator::finish(std::string format) {
   if (samples_ == 0) fail("the file holds no samples", "check that this is the right file");
   if (holding_) {
     if (samples_ == 1) fail("one sample alone has no length", "set period");
-    const auto other_steps_ns = static_cast<double>(held_since_ns_ - first_time_ns_ - longest_step_ns_);
-    if (samples_ > 2 && !rules_.changes_only &&
-        static_cast<double>(longest_step_ns_) * static_cast<double>(samples_ - 2) >
-            other_steps_ns * kGapFactor) {
+    if (time_jumps()) {
       const std::string gap =
           text::describe(static_cast<double>(longest_step_ns_) / 1e9, text::Dimension::time);
       recording.warnings.push_back(
@@ -187,7 +201,8 @@ Recording Accumulator::finish(std::string format) {
   if (negatives_ > 0) {
     recording.warnings.push_back(text::located(
         first_negative_,
-        fmt::format("negative power counts as zero, here and in {} more samples{}", negatives_ - 1,
+        fmt::format("negative power counts as zero{}{}",
+                    negatives_ == 1 ? "" : fmt::format(", here and in {} more samples", negatives_ - 1),
                     negatives_ * 10 > samples_ * 9 ? "; if the leads were reversed, set scale to -1" : "")));
   }
 

@@ -56,6 +56,7 @@ class Accumulator {
   void report_missing(Recording& recording) const;
   void hold(__int128 length_ns, double watts);
   void halve();
+  [[nodiscard]] bool time_jumps() const;
   [[noreturn]] void fail(const std::string& cause, const std::string& suggestion) const;
 
   std::function<text::Location()> locate_;
@@ -85,6 +86,8 @@ class Accumulator {
   __int128 last_step_ns_ = 0;
   __int128 longest_step_ns_ = 0;
   text::Location longest_step_at_;
+  __int128 usual_step_ns_ = 0;  ///< The latest that was the same as the one before it.
+  std::uint64_t usual_steps_ = 0;
 };
 
 /// Deals out the lengths of samples at a rate that may not divide a nanosecond, without drift.

@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
+#include <utility>
 
 namespace magpie::trace {
 namespace {
@@ -34,11 +36,23 @@ int take_month_name(std::string_view& rest) {
   return -1;
 }
 
+/// "Mon, " or "Monday ".
+void skip_weekday(std::string_view& cell) {
+  for (const std::string_view day : {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}) {
+    std::string_view rest = cell;
+    if (!skip(rest, day) && !skip(rest, day.substr(0, 3))) continue;
+    skip(rest, ",");
+    if (rest.starts_with(' ')) cell = text::trim(rest);
+    return;
+  }
+}
+
 /// "June 1, 2023".
 std::optional<WrittenDate> take_spelled_date(std::string_view& cell) {
   std::string_view rest = cell;
   const int month = take_month_name(rest);
   if (month < 0 || !skip(rest, " ")) return std::nullopt;
+  skip(rest, " ");
   const int day = take_digits(rest, 1, 2);
   skip(rest, ",");
   const int year = skip(rest, " ") ? take_digits(rest, 4, 4) : -1;
@@ -83,9 +97,15 @@ std::optional<WrittenDate> take_date(std::string_view& cell) {
   return date;
 }
 
-/// Takes "Z", "UTC" or "+02:00" if it is there.
+/// Takes "Z", "UTC", "CET" or "+02:00" if it is there.
 Nanos take_zone(std::string_view& rest) {
   if (skip(rest, "z")) return {};
+  // Many names mean several places, and only the change to summer time bears on the steps.
+  if (is_zone_name(rest)) {
+    const std::string_view name = std::exchange(rest, {});
+    const bool is_summer = name.ends_with("DT") || name == "BST" || name == "MESZ" || name.substr(1) == "EST";
+    return std::chrono::hours{is_summer && name != "AEST" ? 1 : 0};
+  }
   if (!skip(rest, "utc")) skip(rest, "gmt");
   if (rest.find_first_of("+-") != 0) return {};
   std::string_view digits = rest.substr(1);
@@ -106,7 +126,8 @@ std::optional<Nanos> parse_clock(std::string_view rest, Nanos& zone) {
   const int seconds = has_seconds ? take_digits(rest, 2, 2) : 0;
   if (minutes < 0 || minutes > 59 || seconds < 0 || seconds > 60) return std::nullopt;
   Nanos fraction{};
-  if (has_seconds && (skip(rest, ".") || skip(rest, ","))) {
+  const bool has_milliseconds = rest.size() == 4 && rest[0] == ':';
+  if (has_seconds && (skip(rest, ".") || skip(rest, ",") || (has_milliseconds && skip(rest, ":")))) {
     for (Nanos place{100'000'000}; !rest.empty() && text::is_digit(rest[0]); place /= 10) {
       fraction += place * take_digits(rest, 1, 1);
     }
@@ -121,14 +142,45 @@ std::optional<Nanos> parse_clock(std::string_view rest, Nanos& zone) {
   return std::chrono::seconds{hours * 3600 + minutes * 60 + seconds} + fraction - zone;
 }
 
-/// "14", "1405" or "140530", and then whatever may follow a time of day.
+/// "14", "1405", "140530" or "14-05-30", and then whatever may follow a time of day.
 std::optional<Nanos> parse_compact_clock(std::string_view rest, Nanos& zone) {
+  if (rest.size() >= 8 && rest[2] == '-' && rest[5] == '-')
+    return parse_clock(fmt::format("{}:{}:{}", rest.substr(0, 2), rest.substr(3, 2), rest.substr(6)), zone);
   const int hours = take_digits(rest, 2, 2);
   const int minutes = take_digits(rest, 2, 2);
   const int seconds = take_digits(rest, 2, 2);
   if (hours < 0 || hours > 24 || (seconds < 0 && rest.starts_with('.'))) return std::nullopt;
   return parse_clock(fmt::format("{}:{:02}:{:02}{}", hours, std::max(minutes, 0), std::max(seconds, 0), rest),
                      zone);
+}
+
+/// "Jun  1 14:05:30 2023", as C's ctime and the date command write it.
+std::optional<Stamp> parse_year_last(std::string_view cell) {
+  const std::size_t colon = cell.find(':');
+  const std::size_t clock = cell.rfind(' ', colon);
+  const std::size_t year = cell.rfind(' ');
+  if (colon == std::string_view::npos || clock == std::string_view::npos || year <= clock) return std::nullopt;
+  const std::string reordered = fmt::format("{}{}", cell.substr(0, clock), cell.substr(year));
+  std::string_view date = reordered;
+  Stamp stamp{take_spelled_date(date)};
+  stamp.clock = parse_clock(cell.substr(clock + 1, year - clock - 1), stamp.zone);
+  return stamp.date && date.empty() && stamp.clock ? std::optional(stamp) : std::nullopt;
+}
+
+/// A stopwatch's "05:30.25", or "2 days 14:05:30" as pandas writes it.
+std::optional<Nanos> parse_elapsed(std::string_view cell) {
+  Nanos zone{};
+  std::string_view rest = cell;
+  const int count = take_digits(rest, 1, 4);
+  if (count < 0) return std::nullopt;
+  if (rest.size() > 4 && rest[0] == ':' && rest[3] == '.') {
+    return parse_clock(fmt::format("{}:{:02}{}", count / 60, count % 60, rest), zone);
+  }
+  if (!skip(rest, " day")) return std::nullopt;
+  skip(rest, "s");
+  skip(rest, ",");
+  const std::optional<Nanos> clock = parse_clock(text::trim(rest), zone);
+  return clock ? std::optional(*clock + std::chrono::days{count}) : std::nullopt;
 }
 
 /// "PT15M" or "P1D". Months and years have no one length.
@@ -167,14 +219,28 @@ std::optional<Nanos> WrittenDate::midnight(DateOrder presumed) const {
   return std::chrono::sys_days(date).time_since_epoch();
 }
 
+bool is_zone_name(std::string_view word) {
+  const auto is_capital = [](char letter) { return letter >= 'A' && letter <= 'Z'; };
+  return word == "MEZ" || word == "MESZ" ||
+         ((word.size() == 3 || word.size() == 4) && std::all_of(word.begin(), word.end(), is_capital) &&
+          (word.ends_with("ST") || word.ends_with("DT") || word.ends_with("ET") || word == "GMT"));
+}
+
 std::optional<Stamp> parse_stamp(std::string_view cell) {
+  if (!cell.empty() && !text::is_digit(cell[0])) {
+    skip_weekday(cell);
+    if (const std::optional<Stamp> stamp = parse_year_last(cell)) return stamp;
+  }
+  if (const std::optional<Nanos> elapsed = parse_elapsed(cell)) return Stamp{.clock = elapsed};
   Stamp stamp{take_date(cell)};
   if (stamp.date && cell.empty()) return stamp;
   const bool is_spelled_out = stamp.date.has_value();
   if (!stamp.date) stamp.date = take_compact_date(cell);
   // After a space, a few digits are sooner the next column than a time of day.
   const bool may_be_compact = stamp.date && (!cell.starts_with(' ') || (!is_spelled_out && cell.size() >= 5));
-  if (stamp.date) {
+  // As in 2023060114:05.
+  const bool is_joined = !is_spelled_out && cell.find(':') == 2 && text::is_digit(cell[0]);
+  if (stamp.date && !is_joined) {
     if (cell.find_first_of("Tt _:-") != 0 && !cell.starts_with(", ")) return std::nullopt;
     cell = text::trim(cell.substr(1));
   }
@@ -200,7 +266,10 @@ std::optional<Interval> parse_interval(std::string_view cell) {
   if (!from) return std::nullopt;
   const std::string_view rest = text::trim(cell.substr(slash + 1));
   if (const std::optional<Nanos> length = parse_duration(rest)) return Interval{*start, *length};
-  const std::optional<Nanos> to = iso_instant(parse_stamp(rest));
+  std::optional<Stamp> end = parse_stamp(rest);
+  // The end may leave out what it shares with the start.
+  if (end && !end->date) end = {start->date, *end->clock + end->zone - start->zone};
+  const std::optional<Nanos> to = iso_instant(end);
   const __int128 length = to ? __int128{to->count()} - from->count() : 0;
   if (!to || length < 0 || length > Nanos(kLongestRecording).count()) return std::nullopt;
   return Interval{*start, *to - *from};

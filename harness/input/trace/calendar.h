@@ -33,6 +33,9 @@ struct Stamp {
   Nanos zone{};
 };
 
+/// Such as CET, PDT or AKST.
+bool is_zone_name(std::string_view word);
+
 /// 2023-06-01, 6/1/2023, 1.6.2023 or 1-Jun-2023; 14:05, 2:05:30.25 PM or 14:05:30+02:00; or one of each,
 /// which may be compact: 20230601:1405.
 std::optional<Stamp> parse_stamp(std::string_view cell);

@@ -38,6 +38,8 @@ constexpr bool is_stamp(CellKind kind) {
 constexpr bool holds_data(CellKind kind) { return kind == CellKind::number || is_stamp(kind); }
 /// Empty, NaN, #N/A, "--" and their like.
 bool says_missing(std::string_view cell);
+/// "Total", "Mean:" and their like.
+bool names_a_total(std::string_view cell);
 
 std::optional<text::Decimal> parse_number(std::string_view cell, char decimal_mark);
 /// With thousands, as in "1,234.5", "1.234,5", "1 234,5" or "1'234.5".

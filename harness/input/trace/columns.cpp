@@ -9,14 +9,6 @@
 namespace magpie::trace {
 namespace {
 
-const Measure* measure_of(const Layout& layout, std::size_t column) {
-  const Measure* titled = layout.title(column).measure;
-  if (titled != nullptr && titled->dimension != text::Dimension::time) return titled;
-  // The h of "G(h)" is no unit, and a legend tells better.
-  const Measure* noted = stated_measure(layout, column);
-  return noted == nullptr ? titled : noted;
-}
-
 /// Row names or numbers, which go up by one under no real title.
 bool numbers_the_rows(const Layout& layout, std::size_t column) {
   const std::string name = text::lower(layout.name(column));
@@ -34,13 +26,15 @@ std::optional<std::size_t> only_titled(const Source& source, const Layout& layou
   using enum text::Dimension;
   const bool wants_voltage = source.given.find("current_column") != nullptr;
   std::erase_if(candidates, [&](std::size_t column) {
-    const Measure* measure = layout.title(column).measure;
+    const Measure* measure = measure_of(layout, column);
     if (measure == nullptr || measure->dimension == time) return true;
     if (wants_voltage) return measure->dimension != voltage;
+    if (source.given.find("area") != nullptr && measure->dimension != irradiance && measure->dimension != illuminance)
+      return true;
     return source.unit != nullptr && measure->dimension != source.unit->dimension;
   });
   // A voltage alone is as often the logger's battery.
-  if (candidates.size() != 1 || (!wants_voltage && layout.title(candidates[0]).measure->dimension == voltage))
+  if (candidates.size() != 1 || (!wants_voltage && measure_of(layout, candidates[0])->dimension == voltage))
     return std::nullopt;
   return candidates[0];
 }
@@ -54,6 +48,9 @@ std::size_t only_value_column(const Source& source, const Layout& layout, Column
   }
   const bool has_time = !columns.timing.fields.empty();
   if (has_time && candidates.size() > 1 && numbers_the_rows(layout, candidates[0]))
+    candidates.erase(candidates.begin());
+  // The end of each row's interval may stand beside its start.
+  if (has_time && candidates.size() > 1 && text::lower(layout.name(candidates[0])).starts_with("timestamp"))
     candidates.erase(candidates.begin());
   if (candidates.size() == 1 && layout.kinds.back() != CellKind::garbled) return candidates[0];
   if (candidates.size() == 2 && !has_time && layout.kinds[0] != CellKind::garbled &&

@@ -1,6 +1,8 @@
 // The titles of a text trace's columns.
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "trace/first_lines.h"
 
 namespace magpie::trace {
@@ -13,16 +15,26 @@ bool fits(const Titles& titles, const Layout& layout) {
                                          : titles.size() >= layout.kinds.size();
 }
 
-/// R writes no title above its row names, and a date and a time between spaces share one.
-bool lacks_first_title(const Titles& titles, Lines data, const Layout& layout) {
-  if (titles.empty() || titles.size() + 1 != layout.kinds.size()) return false;
-  if (layout.separator == kWhitespace && layout.kinds[0] == CellKind::date &&
-      layout.kinds[1] == CellKind::clock)
-    return true;
+bool has_row_names(const Titles& titles, Lines data, const Layout& layout) {
   if (data[0].text.starts_with('"') && !data[0].text.ends_with('"')) return true;
   const std::vector<double> names = layout.numbers(0);
-  return titles.size() > 1 && names.size() > 1 && names[0] == 1 &&
-         names.back() == static_cast<double>(names.size());
+  if (titles.size() < 2 || names.size() < 2) return false;
+  if (is_stamp(layout.kinds[1]))
+    return !std::isnan(names[0]) && std::is_sorted(names.begin(), names.end()) && names[0] < names.back();
+  return names[0] == 1 && names.back() == static_cast<double>(names.size());
+}
+
+/// R writes no title above its row names, and a date and a time between spaces share one.
+void fill_in_titles(Titles& titles, Lines data, const Layout& layout) {
+  const Kinds& kinds = layout.kinds;
+  const auto date = std::adjacent_find(kinds.begin(), kinds.end(), [&](CellKind first, CellKind second) {
+    return layout.separator == kWhitespace && first == CellKind::date && second == CellKind::clock;
+  });
+  const std::size_t shared = date == kinds.end() ? 0 : 1;
+  if (titles.empty()) return;
+  if (titles.size() + shared + 1 == kinds.size() && date != kinds.begin() && has_row_names(titles, data, layout))
+    titles.insert(titles.begin(), "");
+  if (shared == 1 && titles.size() + 1 == kinds.size()) titles.insert(titles.begin() + (date - kinds.begin()), "");
 }
 
 std::string_view unbracketed(std::string_view symbol) {
@@ -77,7 +89,7 @@ void read_header(Lines above, Lines data, Layout& layout) {
         line.text.ends_with(layout.separator) && !data[0].text.ends_with(layout.separator)) {
       titles.emplace_back();
     }
-    if (lacks_first_title(titles, data, layout)) titles.insert(titles.begin(), "");
+    fill_in_titles(titles, data, layout);
     return titles;
   };
   // A remark may lie between the titles and the data.

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "trace/first_lines.h"
+#include "trace/notes.h"
 
 namespace magpie::trace {
 namespace {
@@ -115,7 +116,16 @@ std::size_t find_start(Lines lines, const Layout& layout) {
     const bool has_value_only = key > 1 && key + 1 < usual.size() && line.kinds.size() == usual.size() &&
                                 line.kinds.back() == CellKind::number &&
                                 line.kinds[key - 1] == CellKind::empty;
-    if (!is_ordinary(line.kinds, usual) && !has_time_only && !has_value_only) break;
+    const bool lacks_last_values = line.kinds.size() < usual.size() &&
+                                   std::count_if(line.kinds.begin(), line.kinds.end(), holds_data) >= 2 &&
+                                   std::equal(line.kinds.begin(), line.kinds.end(), usual.begin()) &&
+                                   layout.separator != kWhitespace && separators(line) == separators(lines[start]);
+    const bool is_total = key == 0 && start > 1 && line.kinds.size() == usual.size() &&
+                          count_of(line.kinds, CellKind::number) > 0 &&
+                          lines[start - 2].kinds.size() == usual.size() &&
+                          names_a_total(cells_of(line.text, layout.separator)[0]);
+    if (!is_ordinary(line.kinds, usual) && !has_time_only && !has_value_only && !lacks_last_values && !is_total)
+      break;
     // Columns may be titled with numbers, as in ",0,1".
     if (key == 1 && usual[0] == CellKind::word && line.kinds[0] == CellKind::empty) break;
   }
@@ -159,15 +169,17 @@ void add_sparse_columns(Lines data, Layout& layout) {
   }
 }
 
+std::string as_note(std::string_view line) {
+  const std::string note = text::replace_all(std::string(line), "\"", "");
+  return note.substr(0, note.find_last_not_of(" \t,;|") + 1);
+}
+
 void gather_notes(Lines lines, std::size_t start, Layout& layout) {
   constexpr std::size_t kRowsWithNotes = 50;
   for (std::size_t i = 0; i < lines.size(); ++i) {
     const Cells cells = cells_of(lines[i].text, layout.separator);
     const bool is_data = i >= start && is_ordinary(lines[i].kinds, layout.kinds);
-    if (!is_data) {
-      const std::string note = text::replace_all(lines[i].text, "\"", "");
-      layout.notes.push_back(note.substr(0, note.find_last_not_of(" \t,;|") + 1));
-    }
+    if (!is_data) layout.notes.push_back(as_note(lines[i].text));
     if (is_data && i < start + kRowsWithNotes) {
       for (std::size_t k = 0; k + 1 < cells.size(); ++k) {
         if (lines[i].kinds[k] == CellKind::word &&
@@ -180,6 +192,26 @@ void gather_notes(Lines lines, std::size_t start, Layout& layout) {
     const Cells below = cells_of(lines[i + 1].text, layout.separator);
     for (std::size_t k = 1; k < std::min(cells.size(), below.size()); ++k)
       layout.notes.push_back(fmt::format("{}: {}", cells[k], below[k]));
+  }
+}
+
+/// Costs a pass over the whole file, so it is for when nothing above the data states a unit.
+void gather_legend_below(const Source& source, std::int64_t last_examined, Layout& layout) {
+  if (source.unit != nullptr || layout.titles.empty()) return;
+  for (std::size_t column = 0; column < layout.width(); ++column) {
+    const Measure* measure = measure_of(layout, column);
+    if (measure != nullptr && measure->dimension != text::Dimension::time) return;
+  }
+  constexpr std::size_t kMostLegendLines = 200;
+  const std::size_t above = layout.notes.size();
+  Records records(layout.contents);
+  while (const std::optional<std::string_view> line = records.next()) {
+    if (records.line() <= last_examined || line->empty()) continue;
+    if (text::is_digit(line->front()) || layout.notes.size() == above + kMostLegendLines) {
+      layout.notes.resize(above);
+    } else {
+      layout.notes.push_back(as_note(*line));
+    }
   }
 }
 
@@ -222,6 +254,7 @@ Layout detect_layout(const Source& source) {
   add_sparse_columns(data, layout);
   gather_rows(data, layout);
   gather_notes(lines, start, layout);
+  gather_legend_below(source, lines.back().number, layout);
   settle_decimal_mark(source, data, layout);
   refuse_ambiguous_commas(source, above, data, layout);
   return layout;

@@ -69,7 +69,7 @@ std::string usual_spelling(std::string_view symbol) {
   constexpr auto kParts = std::to_array<std::pair<std::string_view, std::string_view>>({
       // clang-format off
       {"\u00B5", "u"}, {"\u03BC", "u"}, {"micro", "u"}, {"milli", "m"}, {"\u00B2", "2"}, {"\u207B", "-"},
-      {"**", ""}, {"^", ""}, {" ", ""}, {".m-2", "/m2"}, {"\u00B7", ""}, {"*", ""}, {"cm-2", "/cm2"},
+      {"**", ""}, {"m*m", "m2"}, {"^", ""}, {" ", ""}, {".m-2", "/m2"}, {"\u00B7", ""}, {"*", ""}, {"cm-2", "/cm2"},
       {"m-2", "/m2"}, {"_m2", "/m2"}, {"_cm2", "/cm2"}, {"W-hr", "Wh"}, {"W-h", "Wh"}, {"Whr", "Wh"},
       {"/hr", "/h"}, {"/hour", "/h"}, {"day-1", "/day"}, {"d-1", "/day"}, {"Watts", "W"}, {"Watt", "W"},
       {"Volts", "V"}, {"Volt", "V"}, {"VDC", "V"}, {"Vdc", "V"}, {"Lux", "lx"}, {"lux", "lx"},
@@ -120,17 +120,21 @@ std::string measure_advice(std::string_view typed) {
 }
 
 bool is_usual_marker(double value, const Measure& measure) {
-  // Instruments that speak SCPI write 9.9e37 for an overload, and 9.91e37 for no number.
-  if (std::abs(value) == 9.9e37 || value == 9.91e37) return true;
+  // Instruments that speak SCPI write 9.9e37 for an overload, and netCDF fills with 1e20 or 9.97e36.
+  if (std::abs(value) >= 1e20 && std::abs(value) <= 3.5e38) return true;
   const auto is_one_of = [value](std::initializer_list<double> markers) {
     return std::find(markers.begin(), markers.end(), value) != markers.end();
   };
-  // The sun gives no more than 1,400.
-  if (value > 0) return value >= 9999 && measure.symbol == "W/m2" && is_one_of({9999, 9999.9, 99999, 999999});
+  // The sun gives no more than 1,400 W/m2, or 150,000 lx.
+  if (value > 0 && measure.symbol == "lx") return is_one_of({999'900, 999'999});
+  if (value > 0) {
+    return value >= 9999 && (measure.symbol == "W/m2" || measure.symbol == "Wh/m2") &&
+           is_one_of({9999, 9999.9, 99999, 999999});
+  }
   if (value > -99) return false;
   if (value > -100) return !measure.is_signed() && is_one_of({-99, -99.9, -99.99});
-  return is_one_of({-999, -999.9, -999.99, -999.999, -6999, -7999, -9900, -9999, -9999.9, -9999.99, -99999,
-                    -99999.9, -999999});
+  return is_one_of({-999, -999.9, -999.99, -999.999, -6999, -7777, -7999, -8888, -9900, -9999, -9999.9, -9999.99,
+                    -32767, -32768, -99999, -99999.9, -999999});
 }
 
 }  // namespace magpie::trace

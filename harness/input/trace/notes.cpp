@@ -123,10 +123,11 @@ std::optional<double> stated_step(const Layout& layout) {
       // clang-format off
       {"sample interval"}, {"sampling interval"}, {"sample period"}, {"sampling period"}, {"logging interval"},
       {"time interval"}, {"time step"}, {"timestep"}, {"time increment"}, {"time resolution"}, {"xincrement"},
-      {"x increment"}, {"delta x"}, {"delta t"}, {"hresolution"},
+      {"x increment"}, {"delta x"}, {"delta t"}, {"hresolution"}, {"tinc"},
       {"increment", false, true}, {"interval", false, true}, {"period", false, true}, {"step", false, true},
       {"dt", false, true}, {"sample rate", true}, {"sampling rate", true}, {"samplerate", true},
       {"sample frequency", true}, {"sampling frequency", true}, {"rate", true, true}, {"fs", true, true},
+      {"sample every"}, {"samples every"}, {"sampled every"}, {"reading every"}, {"logged every"}, {"recorded every"},
       // clang-format on
   };
   for (const Label& label : labels) {
@@ -167,6 +168,14 @@ const Measure* stated_measure(const Layout& layout, std::size_t column) {
     }
   }
   return general;
+}
+
+const Measure* measure_of(const Layout& layout, std::size_t column) {
+  const Measure* titled = layout.title(column).measure;
+  if (titled != nullptr && titled->dimension != text::Dimension::time) return titled;
+  // The h of "G(h)" is no unit, and a legend tells better.
+  const Measure* noted = stated_measure(layout, column);
+  return noted == nullptr ? titled : noted;
 }
 
 std::optional<double> stated_marker(const Layout& layout) {

@@ -11,6 +11,8 @@ namespace magpie::trace {
 std::optional<double> stated_step(const Layout& layout);
 /// From a legend such as "G(i): light on the panel (W/m2)", or a setting such as "Vertical Units,V".
 const Measure* stated_measure(const Layout& layout, std::size_t column);
+/// From its title, or else from a legend.
+const Measure* measure_of(const Layout& layout, std::size_t column);
 /// From a note such as "Missing data: -999".
 std::optional<double> stated_marker(const Layout& layout);
 

@@ -1,6 +1,7 @@
 #include "trace/row_clock.h"
 
 #include <cmath>
+#include <utility>
 
 namespace magpie::trace {
 namespace {
@@ -135,6 +136,26 @@ Nanos RowClock::midnight_of(const RowReader& rows, const Parts& parts) {
   return parts.year || !in_leap_year_ ? *midnight : *midnight + 366 * kOneDay;
 }
 
+void RowClock::join_years(const RowReader& rows, Nanos midnight, Nanos clock) {
+  const Nanos before = std::exchange(previous_midnight_, midnight).value_or(midnight);
+  const Nanos clock_before = std::exchange(previous_clock_, clock);
+  if (midnight == before) return;
+  const auto date_of = [](Nanos time) {
+    return std::chrono::year_month_day{std::chrono::sys_days{std::chrono::floor<std::chrono::days>(time)}};
+  };
+  const std::chrono::year_month_day from = date_of(before);
+  const std::chrono::year_month_day to = date_of(midnight);
+  if (from.year() == to.year() || to.day() != 1d) return;
+  // Such a year has no leap day, unless the file does.
+  const std::chrono::year common = from.day() == 29d ? 1972y : 1973y;
+  const std::chrono::days days = std::chrono::sys_days{common / to.month() / to.day()} -
+                                 std::chrono::sys_days{common / from.month() / from.day()};
+  const Nanos step = days + clock - clock_before;
+  if (step <= Nanos{} || step > kOneDay) return;
+  days_passed_ += days.count() - (std::chrono::sys_days{to} - std::chrono::sys_days{from}).count();
+  if (!changed_year_) changed_year_ = rows.where();
+}
+
 RowTime RowClock::read(const RowReader& rows) {
   if (const TimeField& first = timing_.fields[0]; first.role == TimeRole::elapsed) {
     text::Decimal time = numbers_.time(rows, first.column);
@@ -156,6 +177,8 @@ RowTime RowClock::read(const RowReader& rows) {
     if (previous_clock_ - parts.clock > 12h && previous_clock_ <= kOneDay && days_passed_++ == 0)
       passed_midnight_ = rows.where();
     previous_clock_ = parts.clock;
+  } else if (parts.midnight) {
+    join_years(rows, *parts.midnight, parts.clock);
   }
   const Nanos time = parts.midnight.value_or(Nanos{}) + parts.clock;
   return {time.count() + __int128{days_passed_} * kOneDay.count(),

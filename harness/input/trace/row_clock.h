@@ -21,6 +21,8 @@ class RowClock {
   RowTime read(const RowReader& rows);
   /// Where times of day without a date first began again.
   [[nodiscard]] const std::optional<text::Location>& passed_midnight() const { return passed_midnight_; }
+  /// Where a typical year, whose months are taken from several, first went on in another.
+  [[nodiscard]] const std::optional<text::Location>& changed_year() const { return changed_year_; }
 
  private:
   struct Parts;
@@ -28,6 +30,7 @@ class RowClock {
   void add_stamp(const RowReader& rows, const TimeField& field, Parts& parts) const;
   void add_number(const RowReader& rows, const TimeField& field, Parts& parts);
   Nanos midnight_of(const RowReader& rows, const Parts& parts);
+  void join_years(const RowReader& rows, Nanos midnight, Nanos clock);
 
   const Layout& layout_;
   const Timing& timing_;
@@ -37,7 +40,8 @@ class RowClock {
   bool in_leap_year_ = false;  ///< As far as dates without a year have shown.
   Nanos previous_clock_{};
   std::int64_t days_passed_ = 0;
-  std::optional<text::Location> passed_midnight_;
+  std::optional<text::Location> passed_midnight_, changed_year_;
+  std::optional<Nanos> previous_midnight_;
 };
 
 }  // namespace magpie::trace

@@ -13,6 +13,8 @@ bool is_grouped(std::string_view cell) {
          (parse_grouped(cell, '.') || parse_grouped(cell, ','));
 }
 
+constexpr std::size_t kCleanRow = 4;
+
 std::size_t row_score(const Line& line, char separator) {
   // Unquoted, "1 234,5" and "1,234.5" are sooner two cells than one.
   const bool may_group =
@@ -28,7 +30,21 @@ std::size_t row_score(const Line& line, char separator) {
   if (count_of(kinds, CellKind::number) == 0) return 0;
   const bool is_clean = count_of(kinds, CellKind::garbled) == 0 &&
                         (separator != kWhitespace || count_of(kinds, CellKind::word) * 2 < kinds.size());
-  return is_clean ? 4 : 1;
+  return is_clean ? kCleanRow : 1;
+}
+
+/// Whether spaces part no row that `separator` does not, and so only a number in the prose speaks for them.
+bool leaves_only_prose(Lines lines, char separator) {
+  const auto is_row = [](const Line& line, char by) { return !line.comment && row_score(line, by) == kCleanRow; };
+  const auto is_parted = [&](const Line& line) { return line.text.find(separator) != std::string::npos; };
+  const auto first = std::find_if(lines.begin(), lines.end(), [&](const Line& line) {
+    return is_row(line, kWhitespace) && is_parted(line);
+  });
+  if (first == lines.end()) return false;
+  if (first != lines.begin() && !is_parted(first[-1]) && row_score(first[-1], kWhitespace) == 0) return false;
+  return std::all_of(first, lines.end(), [&](const Line& line) {
+    return !is_row(line, kWhitespace) || (is_parted(line) && is_row(line, separator));
+  });
 }
 
 /// Each line is one number with thousands, as a lone title or a smaller number among them shows.
@@ -97,7 +113,9 @@ char choose_separator(Lines lines, std::optional<char> decimal_mark) {
       if (!lines[i].comment && !comma_is_taken && !is_absent)
         score += (i + 1) * row_score(lines[i], separator);
     }
-    if (score > best_score) std::tie(best, best_score) = std::pair{separator, score};
+    if (score <= best_score) continue;
+    if (separator == kWhitespace && best != kNoSeparator && leaves_only_prose(lines, best)) break;
+    std::tie(best, best_score) = std::pair{separator, score};
   }
   return best;
 }

@@ -9,14 +9,6 @@
 namespace magpie::trace {
 namespace {
 
-bool names_a_total(std::string_view cell) {
-  const std::string label = text::lower(cell.substr(0, cell.find_first_of(" :.(")));
-  const auto labels = {"total", "totals", "subtotal", "grand",   "sum",       "mean",    "average",
-                       "avg",   "median", "min",      "minimum", "max",       "maximum", "count",
-                       "std",   "stdev",  "summe",    "gesamt",  "mittelwert"};
-  return std::find(labels.begin(), labels.end(), label) != labels.end();
-}
-
 bool could_be_number(std::string_view cell) {
   const CellKind kind = kind_of(cell);
   return kind == CellKind::number || kind == CellKind::garbled;

@@ -15,6 +15,16 @@ namespace {
 
 std::string in_seconds(double seconds) { return text::describe(seconds, text::Dimension::time); }
 
+std::string likely_time_units(const std::vector<double>& times) {
+  if (looks_like_hhmm(times)) return "s or ms, or to hhmm if 1000 follows 959";
+  double seconds = times.empty() ? 0 : times[0];
+  for (const char* unit : {"s", "ms", "us", "ns"}) {
+    if (seconds >= 5e8 && seconds < 5e9) return fmt::format("{} if they count from 1970", unit);
+    seconds /= 1000;
+  }
+  return "s or ms, or to serial for a spreadsheet's dates";
+}
+
 class TextTrace {
  public:
   explicit TextTrace(const Source& source)
@@ -33,6 +43,8 @@ class TextTrace {
         samples_.finish(conversion_.is_charging_time() ? format + ", charging times" : format);
     if (clock_ && clock_->passed_midnight())
       warn(*clock_->passed_midnight(), "the time of day begins again here, which is taken as the next day");
+    if (clock_ && clock_->changed_year())
+      warn(*clock_->changed_year(), "the days go on in another year here, so the file is read as one typical year");
     recording.warn_first(signs_.judge(recording.samples, stated_steps_.has_value()));
     recording.warn_first(strays_.warnings());
     recording.warn_first(warnings_);
@@ -101,11 +113,9 @@ class TextTrace {
       if (time && previous) require_later(*time, *previous, [this] { return rows_.where(); });
       if (time) previous = time;
     }
-    refuse_at_start(
-        fmt::format("nothing states the unit of the times in column {}", column + 1),
-        fmt::format(
-            "set time_unit, for example to s or ms, or to {}; or set period if the samples are evenly spaced",
-            is_hhmm ? "hhmm if 1000 follows 959" : "serial for a spreadsheet's dates"));
+    refuse_at_start(fmt::format("nothing states the unit of the times in column {}", column + 1),
+                    fmt::format("set time_unit, for example to {}; or set period if the samples are evenly spaced",
+                                likely_time_units(layout_.numbers(column))));
   }
 
   void read_row() {

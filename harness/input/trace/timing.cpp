@@ -56,9 +56,13 @@ bool looks_serial(const Layout& layout, std::size_t column) {
   if (title_has(layout, column, {"date", "datum"})) return true;
   const int decimals = serial_field(layout, column).decimals;
   const double allowance = std::max(86'400 * std::pow(10.0, -decimals), 1e-5);
-  return decimals >= 6 && days.size() >= 3 && std::all_of(days.begin(), days.end(), [&](double day) {
-           return std::abs(day * 86'400 - std::round(day * 86'400)) <= allowance;
-         });
+  const auto lie_within = [&](double seconds, double grid) {
+    return std::all_of(days.begin(), days.end(),
+                       [&](double day) { return std::abs(std::remainder(day * 86'400, grid)) <= seconds; });
+  };
+  if (decimals >= 6) return days.size() >= 3 && lie_within(allowance, 1);
+  // A spreadsheet's usual five decimals show whole minutes. Exact ones may as well be seconds.
+  return decimals == 5 && days.size() >= 5 && lie_within(allowance / 2, 60) && !lie_within(1e-5, 60);
 }
 
 bool has_digit_stamps(const Layout& layout, std::size_t column) {
@@ -137,10 +141,13 @@ class TimingFinder {
   [[nodiscard]] std::optional<std::size_t> hhmm_column() const {
     return first_number_column([&](std::size_t i) {
       const std::vector<double> numbers = layout_.numbers(i);
-      const bool is_titled = is_called(
-          i, {"time", "hour", "hrmn", "utc", "gmt", "lst", "est", "cst", "mst", "pst", "hst", "cet"});
+      const bool names_zone = is_zone_name(layout_.name(i)) ||
+                              is_called(i, {"utc", "gmt", "lst", "est", "cst", "mst", "pst", "hst", "cet"});
+      // Within one hour the numbers show nothing, and then the title must.
+      const bool is_stated = title_has(layout_, i, {"hhmm", "hrmn"}) ||
+                             (names_zone && !all_within(numbers, 0, 99) && rises(numbers));
       return are_clock_digits(numbers) &&
-             (title_has(layout_, i, {"hhmm"}) || (is_titled && looks_like_hhmm(numbers)));
+             (is_stated || ((names_zone || is_called(i, {"time", "hour"})) && looks_like_hhmm(numbers)));
     });
   }
 
