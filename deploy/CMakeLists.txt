@@ -25,6 +25,11 @@ install(CODE "execute_process(COMMAND \"$<TARGET_FILE:magpie>\" completion OUTPU
                               COMMAND_ERROR_IS_FATAL ANY)")
 install(FILES ${completion} DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME magpie)
 
+set(manual ${CMAKE_CURRENT_BINARY_DIR}/magpie.1.gz)
+install(CODE "execute_process(COMMAND \"$<TARGET_FILE:magpie>\" manual COMMAND gzip -9n OUTPUT_FILE \"${manual}\"
+                              COMMAND_ERROR_IS_FATAL ANY)")
+install(FILES ${manual} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_DIRECTORY ${CMAKE_BINARY_DIR})

@@ -1,4 +1,4 @@
-// The smallest useful protocol, and the worked example of docs/protocols.md: each reporter sends a reading
+// The smallest useful protocol, and the worked example of docs/own-firmware.md: each reporter sends a reading
 // whenever it has charged, or once in each period, and the sink listens whenever it can.
 #pragma once
 

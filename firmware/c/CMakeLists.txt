@@ -23,8 +23,6 @@ endfunction()
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(magpie-config-version.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 configure_file(magpie.pc.in magpie.pc @ONLY)
-file(GENERATE OUTPUT port-flags
-     CONTENT "-D$<JOIN:$<TARGET_PROPERTY:magpie_stm32wl33,INTERFACE_COMPILE_DEFINITIONS>, -D>\n")
 
 magpie_offer(magpie.h include/magpie.h)
 magpie_offer(${CMAKE_CURRENT_BINARY_DIR}/magpie.pc share/pkgconfig/magpie.pc)
@@ -32,7 +30,6 @@ magpie_offer(magpie-config.cmake share/cmake/magpie/magpie-config.cmake)
 magpie_offer(${CMAKE_CURRENT_BINARY_DIR}/magpie-config-version.cmake share/cmake/magpie/magpie-config-version.cmake)
 magpie_offer(examples share/magpie/protocols)
 magpie_offer(board/build-images.sh share/magpie/build-images)
-magpie_offer(${CMAKE_CURRENT_BINARY_DIR}/port-flags share/magpie/port-flags)
 foreach(part c core stm32wl33)
   magpie_offer(../${part} share/magpie/port/${part} FILES_MATCHING REGEX "\\.(h|cpp|def|ld)$"
                REGEX "/(examples|released|replay)$" EXCLUDE)

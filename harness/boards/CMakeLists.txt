@@ -1,4 +1,4 @@
-magpie_library(board PUBLIC magpie_image magpie_manifest PRIVATE fmt::fmt)
+magpie_library(board PUBLIC magpie_image magpie_manifest PRIVATE magpie_c magpie_library fmt::fmt)
 
 # The target `firmware`: a second build of this tree with the chip's compiler gives blank images, and the
 # host's profile code then provisions them.

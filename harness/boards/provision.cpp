@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "board/library_settings.h"
 #include "manifest/load.h"
 #include "text/input_error.h"
 #include "text/quantity.h"
@@ -15,11 +16,13 @@ using stm32wl33::Role;
 
 void check_identity(const stm32wl33::Provisioning& record, const text::Location& where) {
   if (record.role == Role::sink && record.id != 0 && record.id <= record.reporters) {
-    throw text::InputError(where, fmt::format("this is a sink's image, and ID {} is a reporter's", record.id),
-                           fmt::format("the first sink's ID is 0, and others follow from {}", record.reporters + 1));
+    throw text::InputError(
+        where, fmt::format("this is a sink's image, and ID {} is a reporter's", record.id),
+        fmt::format("the first sink's ID is 0, and others follow from {}", record.reporters + 1));
   }
   if (record.role == Role::sink && record.id != 0 && record.version == 1) {
-    throw text::InputError(where, "it is from release 0.1.0, in which the one sink's ID is 0", "leave --id out");
+    throw text::InputError(where, "it is from release 0.1.0, in which the one sink's ID is 0",
+                           "leave --id out");
   }
   if (record.role == Role::reporter && (record.id == 0 || record.id > record.reporters)) {
     throw text::InputError(where, fmt::format("ID {} is not among {} reporters", record.id, record.reporters),
@@ -78,7 +81,10 @@ void provision(Image& image, const ProvisionRequest& request) {
     config.report_every = request.report_every.value_or(config.report_every);
     put_settings(record, config, where);
   }
-  if (record.version > 1 && record.reserved == 0) record.reserved = static_cast<std::uint32_t>(image.flash().size());
+  if (manifest != nullptr && device_in(*manifest, record.id).firmware.library)
+    put_library_settings(image, device_in(*manifest, record.id).firmware);
+  if (record.version > 1 && record.reserved == 0)
+    record.reserved = static_cast<std::uint32_t>(image.flash().size());
   image.set_provisioning(record);
 }
 
@@ -92,15 +98,20 @@ std::string describe(const stm32wl33::Provisioning& record) {
   if (!record.complete()) return "not provisioned";
   std::string device = fmt::format("reporter {} of", record.id);
   if (record.role == Role::sink) device = record.id == 0 ? "sink for" : fmt::format("sink {} for", record.id);
-  std::string line = fmt::format("{} {} reporters, at {} MHz", device, record.reporters, record.carrier_hz / 1e6);
+  std::string line =
+      fmt::format("{} {} reporters, at {} MHz", device, record.reporters, record.carrier_hz / 1e6);
   const core::Config config = record.settings();
   if (config.report_every.us > 0)
     line += ", every " + text::format_time(std::chrono::microseconds{config.report_every.us});
   const core::Extensions& on = config.extensions;
-  for (const auto& [chosen, name] :
-       {std::pair{on.reliable, "reliable"}, {on.membership, "membership"}, {on.adaptive, "adaptive"},
-        {on.building, "building"}, {on.probes, "probes"}, {on.keep_phase, "keep_phase"}, {on.peer_time, "peer_time"},
-        {on.deep_gates, "deep_gates"}}) {
+  for (const auto& [chosen, name] : {std::pair{on.reliable, "reliable"},
+                                     {on.membership, "membership"},
+                                     {on.adaptive, "adaptive"},
+                                     {on.building, "building"},
+                                     {on.probes, "probes"},
+                                     {on.keep_phase, "keep_phase"},
+                                     {on.peer_time, "peer_time"},
+                                     {on.deep_gates, "deep_gates"}}) {
     if (chosen) line += fmt::format(", {}", name);
   }
   return line;

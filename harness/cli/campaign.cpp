@@ -5,6 +5,7 @@
 #include "campaign/tables.h"
 #include "cli/command.h"
 #include "cli/metrics_arguments.h"
+#include "cli/restart.h"
 #include "metrics/campaign_metrics.h"
 #include "report/page.h"
 
@@ -38,6 +39,7 @@ Exit conduct_campaign(CampaignArguments& arguments) {
   }
   options.shrinking = !arguments.no_shrink;
   const campaign::Plan plan = campaign::load_plan(arguments.file, arguments.overrides);
+  restart_for_sanitizer(*plan.libraries);
   warn(plan.warnings);
   metrics::PointSums points;
   if (metrics::Exporter* exporter = arguments.metrics.open()) {

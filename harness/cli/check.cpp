@@ -23,7 +23,7 @@ void define_check(Command& command) {
   };
 }
 
-const Registration kCheck{"check", "Validate a manifest, and print the sizing of Eq. (2), (3) and (4)",
+const Registration kCheck{"check", "Validate a manifest, and print its sizing and its libraries' settings",
                           define_check};
 
 }  // namespace

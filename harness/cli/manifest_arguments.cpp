@@ -1,6 +1,7 @@
 #include "cli/manifest_arguments.h"
 
 #include "campaign/expectations.h"
+#include "cli/restart.h"
 #include "protocols/registry.h"
 
 namespace magpie::cli {
@@ -15,6 +16,7 @@ manifest::Manifest ManifestArguments::load() const {
   manifest::LoadOptions checked = options;
   checked.protocols = protocols::names();
   manifest::Manifest loaded = manifest::load_file(file, checked);
+  restart_for_sanitizer(loaded.libraries);
   campaign::require_measurable(campaign::read_goal(loaded.expect).expected, loaded, loaded.expect);
   warn(loaded.warnings);
   return loaded;

@@ -13,7 +13,7 @@ struct ManifestArguments {
   manifest::LoadOptions options;
 
   void declare(Command& command);
-  /// Also prints its warnings.
+  /// Also prints its warnings. For a sanitized library it starts the program afresh, so call it first.
   [[nodiscard]] manifest::Manifest load() const;
 };
 

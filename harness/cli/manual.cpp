@@ -37,17 +37,31 @@ An invariant or a stated expectation failed.
 Bad input.
 .TP
 .B 3
-The run broke.
+The run broke, or a library\(aqs firmware failed.
 .TP
 .B 130
 Interrupted.
+.SH ENVIRONMENT
+.TP
+.B MAGPIE_TOKEN
+The token by which workers and
+.B magpie ctl
+join a medium.
+.SH EXAMPLES
+.nf
+magpie run /usr/share/magpie/examples/demo.yaml \-\-out demo
+magpie new mine && make \-C mine && magpie run mine/network.yaml \-\-out results
+.fi
 .SH FILES
 .TP
 .I /usr/share/doc/magpie
 The manual: start with README.md.
 .TP
 .I /usr/share/magpie
-Examples, campaigns and dashboards.
+Examples, campaigns, dashboards and the board port.
+.TP
+.I /usr/include/magpie.h
+The interface for firmware in C.
 )";
 
 std::string roff(std::string_view plain) {

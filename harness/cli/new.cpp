@@ -48,8 +48,8 @@ Exit write_protocol(const NewArguments& arguments) {
   }
   fmt::print(
       "Wrote protocol.c, Makefile, network.yaml and campaign.yaml in {}. There:\n\n"
-      "  make && magpie run network.yaml --out results\n"
-      "  magpie campaign campaign.yaml --out faults\n\n"
+      "  make && magpie run network.yaml --out results --force\n"
+      "  magpie campaign campaign.yaml --out faults --force\n\n"
       "The interface is {}.\n",
       arguments.folder.string(), (prefix / "include/magpie.h").string());
   return Exit::done;

@@ -11,6 +11,14 @@
 namespace magpie::cli {
 namespace {
 
+/// A preloaded AddressSanitizer starts at the first malloc. Left to itself, that is inside the newlocale of
+/// p11-kit's constructor, where it breaks the C library's lock on locales, and the process later hangs.
+void start_sanitizer_first() {
+  void* volatile block = std::malloc(1);
+  std::free(block);
+}
+[[gnu::used, gnu::section(".preinit_array")]] void (*const kBeforeAllConstructors)() = start_sanitizer_first;
+
 std::string variable_or_empty(const char* name) {
   const char* value = std::getenv(name);
   return value == nullptr ? "" : value;

@@ -183,7 +183,7 @@ void Installer::install(const std::shared_ptr<const File>& file, std::vector<std
 }
 
 void trap_before(NodeId device, TrueTime time) {
-  allow_endless_loops();
+  expect_debugger();
   trap = {device, time};
 }
 

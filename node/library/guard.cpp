@@ -33,7 +33,7 @@ struct Guard {
   Mishap mishap;
 };
 constinit thread_local Guard guard;
-constinit std::atomic<bool> loops_allowed{false};
+constinit std::atomic<bool> debugged{false};
 std::array<struct sigaction, NSIG> earlier_handlers;
 
 [[noreturn]] void leave() {
@@ -70,7 +70,7 @@ void on_crash(int signal, siginfo_t* info, void* /*context*/) {
 }
 
 void on_tick(int /*signal*/, siginfo_t* /*info*/, void* context) {
-  if (!guard.active || guard.leaving || loops_allowed.load(std::memory_order_relaxed)) return;
+  if (!guard.active || guard.leaving || debugged.load(std::memory_order_relaxed)) return;
   guard.ticks = guard.ticks + 1;
   const mcontext_t& registers = static_cast<const ucontext_t*>(context)->uc_mcontext;
 #ifdef __aarch64__
@@ -175,6 +175,10 @@ void abandon(Mishap::Kind kind, const char* format, ...) {
 
 bool is_guarded() { return guard.active; }
 
-void allow_endless_loops() { loops_allowed = true; }
+void expect_debugger() { debugged = true; }
+
+void stop_for_debugger() {
+  if (debugged) std::raise(SIGTRAP);
+}
 
 }  // namespace magpie::library

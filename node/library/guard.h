@@ -33,7 +33,9 @@ const Mishap* guarded(void (*work)(void*), void* argument, CodeRange code);
 [[noreturn, gnu::format(printf, 2, 3)]] void abandon(Mishap::Kind kind, const char* format, ...);
 [[nodiscard]] bool is_guarded();
 
-/// For this whole process, when a debugger is attached.
-void allow_endless_loops();
+/// For this whole process. From then on no loop counts as endless, and `stop_for_debugger` acts.
+void expect_debugger();
+/// From inside `work`, whose frames can then still be seen.
+void stop_for_debugger();
 
 }  // namespace magpie::library

@@ -32,8 +32,9 @@ void catch_reports_of(const std::string& runtime) {
   void* hook = handle == nullptr ? nullptr : dlsym(handle, "__sanitizer_set_death_callback");
   if (hook == nullptr) return;
   reinterpret_cast<void (*)(void (*)())>(hook)([] {
-    if (is_guarded())
-      abandon(Mishap::Kind::sanitizer, "a sanitizer stopped it, and reported on standard error");
+    if (!is_guarded()) return;
+    stop_for_debugger();
+    abandon(Mishap::Kind::sanitizer, "a sanitizer stopped it, and reported on standard error");
   });
 }
 

@@ -71,6 +71,7 @@ long own_random() { return own_rand(); }
 void own_srand(unsigned seed) { calling_device().rand_state = seed; }
 
 [[noreturn]] void own_assert_fail(const char* condition, const char* file, unsigned line) {
+  stop_for_debugger();
   abandon(Mishap::Kind::crash, "the assertion `%s` failed at %s:%u", condition, file, line);
 }
 [[noreturn]] void own_abort() { magpie_fail("it called abort"); }
@@ -161,7 +162,10 @@ void magpie_state(const char* name) {
   device.state = this_call().remarks.back();
 }
 
-void magpie_fail(const char* why) { abandon(Mishap::Kind::crash, "%s", why); }
+void magpie_fail(const char* why) {
+  stop_for_debugger();
+  abandon(Mishap::Kind::crash, "%s", why);
+}
 
 }  // extern "C"
 

@@ -24,9 +24,8 @@ chip=(-mcpu=cortex-m0plus -mthumb -Os -g -ffunction-sections -fdata-sections)
 read -ra own_flags <<<"${BOARD_CFLAGS:-}"
 arm-none-eabi-gcc "${chip[@]}" -ffreestanding "${own_flags[@]}" -I "$port/c" -nostdlib -r "$@" -o "$work/firmware.o"
 
-read -ra layout <"$share/port-flags"
 cxx=(arm-none-eabi-g++ "${chip[@]}" -g0 -std=c++20 -fno-exceptions -fno-rtti -fno-threadsafe-statics -Wno-psabi
-  "${layout[@]}" -I "$port")
+  -I "$port")
 # One translation unit compiles far sooner than thirty.
 for source in "$port"/stm32wl33/*.cpp "$port"/c/*.cpp "$port"/core/{bits,flash_record,hash}.cpp; do
   case $source in

@@ -1,5 +1,6 @@
 # make              protocol.so, for magpie run
 # make SANITIZE=1   the same, stopping at the first bad memory access or undefined operation
+# make board        board/reporter.hex and sink.hex for the STM32WL33, with network.yaml's settings
 
 # Where Magpie is: the folder that holds bin/magpie.
 MAGPIE_PREFIX ?= @prefix@
@@ -15,9 +16,12 @@ HOST_FLAGS += -fsanitize=address,undefined -fno-sanitize-recover=all
 endif
 
 # It takes a moment, so it is built every time: no change of flags or of Magpie is missed.
-.PHONY: protocol.so clean
+.PHONY: protocol.so board clean
 protocol.so:
 	$(CC) $(CFLAGS) $(HOST_FLAGS) -I"$$MAGPIE_PREFIX/include" $(SOURCES) -o $@ $(LDLIBS)
 
+board: protocol.so
+	"$$MAGPIE_PREFIX/share/magpie/build-images" network.yaml board $(SOURCES)
+
 clean:
-	rm -rf protocol.so
+	rm -rf protocol.so board

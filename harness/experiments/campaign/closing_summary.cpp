@@ -96,8 +96,8 @@ std::string finding(const Plan& plan, const Search& search) {
   const std::string& key = plan.sweep.back().key;
   switch (search.state) {
     case Search::State::found:
-      return fmt::format("The least {} that meets 'expect' on every seed is {}{}", key, value_at(*search.meets),
-                         search.misses ? "" : ", or less: the search starts there");
+      return fmt::format("The least {} that meets 'expect' on every seed is {}{}", key,
+                         value_at(*search.meets), search.misses ? "" : ", or less: the search starts there");
     case Search::State::none:
       return fmt::format("No {} that was tried meets 'expect', up to {}", key, value_at(*search.misses));
     case Search::State::broken:
@@ -122,7 +122,8 @@ std::string search_text(const Plan& plan, const Rows& rows, const Search& search
     if (!point) continue;
     std::vector<const Row*> side;
     for (const auto& [run, row] : rows_of(plan, rows, *point)) side.push_back(&row);
-    std::stable_partition(side.begin(), side.end(), [](const Row* row) { return status_of(*row) == "failed"; });
+    std::stable_partition(side.begin(), side.end(),
+                          [](const Row* row) { return status_of(*row) == "failed"; });
     side.resize(std::min(side.size(), kListedFailures));
     for (const Row* row : side) {
       TextRow& line = table.emplace_back(
@@ -132,7 +133,8 @@ std::string search_text(const Plan& plan, const Rows& rows, const Search& search
         line.push_back(measure == nullptr ? "-" : figure(column, measure->value));
       }
       const std::optional<Failure>& failure = row->verdict.failure;
-      line.push_back(failure && failure->fatal ? fmt::format("run {}: {}", row->run, failure->what) : "meets it");
+      line.push_back(failure && failure->fatal ? fmt::format("run {}: {}", row->run, failure->what)
+                                               : "meets it");
     }
   }
   return table.size() > 1 ? text + aligned(table) : text;
@@ -143,8 +145,8 @@ std::string search_text(const Plan& plan, const Rows& rows, const Search& search
 std::string closing_summary(const std::filesystem::path& out, const Plan& plan, const Rows& rows) {
   const Counts counts = count_rows(rows);
   std::string text = fmt::format("{}: {} of {} runs done, {} failed, {} broke; means with 95% intervals\n{}",
-                                 plan.name, counts.done, counts.done + agenda(plan, rows).size(), counts.failed,
-                                 counts.broken, points_table(plan, rows));
+                                 plan.name, counts.done, counts.done + agenda(plan, rows).size(),
+                                 counts.failed, counts.broken, points_table(plan, rows));
   const std::vector<Search> all = searches(plan, rows);
   for (const Search& search : std::span(all).first(std::min(all.size(), kListedPoints)))
     text += search_text(plan, rows, search);
@@ -153,7 +155,8 @@ std::string closing_summary(const std::filesystem::path& out, const Plan& plan, 
     const std::optional<Failure>& failure = row.verdict.failure;
     if (!failure || (plan.searching && failure->is_miss()) || ++failures > kListedFailures) continue;
     text += fmt::format("Run {} (seed {}): {}\n  With {} of its {} faults: {}\n", run, plan.seed_of(run),
-                        failure->what, row.faults_kept, row.faults, replay_command(out, row));
+                        failure->what.substr(0, failure->what.find('\n')), row.faults_kept, row.faults,
+                        replay_command(out, row));
   }
   if (failures > kListedFailures)
     text += fmt::format("And {} more in summary.json.\n", failures - kListedFailures);

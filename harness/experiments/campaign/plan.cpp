@@ -60,7 +60,8 @@ manifest::Manifest Plan::site_of(std::size_t run, const Traits& traits) const {
   // A layout may be drawn from the seed while it is loaded.
   text::set_path(root, "seed", text::Value::of(std::to_string(seed_of(run))));
   const auto load = [this](text::Value yaml) {
-    return manifest::load_value(std::move(yaml), folder, {.protocols = protocols::names()});
+    return manifest::load_value(std::move(yaml), folder,
+                                {.protocols = protocols::names(), .libraries_read = libraries});
   };
   if (random_site) draw_site(*random_site, traits, seed_of(run), root, load);
   manifest::Manifest manifest = load(std::move(root));

@@ -48,6 +48,8 @@ struct Plan {
   std::string resolved_fingerprint;  ///< Of its manifests, as this build resolves them.
   std::optional<RandomSite> random_site;
   bool searching = false;  ///< The last axis of `sweep` is searched, rather than run in full.
+  /// Read once, so that a `make` during the campaign changes none of its runs.
+  std::shared_ptr<manifest::Libraries> libraries = std::make_shared<manifest::Libraries>();
 
   [[nodiscard]] std::size_t points() const;
   [[nodiscard]] std::size_t runs() const { return points() * seeds.size(); }

@@ -28,11 +28,13 @@ Verdict emulate_apart(const manifest::Manifest& manifest, const Plan& plan, cons
   Child child([&] {
     limit_wall_time(plan);
     const std::optional<Nanos>& settle = plan.criteria.settle;
-    run::StopWhen stop(std::max(kStopCheckPeriod, manifest.report_every.value_or(Nanos{})), [&](const run::Emulation& emulation) {
-      if (stop_at_violation && emulation.checker().violations().count > 0) return true;
-      if (plan.criteria.window && emulation.now() < plan.criteria.window->until) return false;
-      return settle && !why_unrecovered(manifest, emulation.result(), settle);
-    });
+    run::StopWhen stop(std::max(kStopCheckPeriod, manifest.report_every.value_or(Nanos{})),
+                       [&](const run::Emulation& emulation) {
+                         if (stop_at_violation && emulation.checker().violations().count > 0) return true;
+                         if (plan.criteria.window && emulation.now() < plan.criteria.window->until)
+                           return false;
+                         return settle && !why_unrecovered(manifest, emulation.result(), settle);
+                       });
     WindowCounter window(plan.criteria.window.value_or(Window{}));
     const run::Result result = run::emulate(manifest, {{&window}, {&stop}});
     return encode({.verdict = judge(manifest, result, window, settle, expected)});
@@ -118,16 +120,18 @@ Row perform_run(const Plan& plan, std::size_t run, bool shrinking) {
     };
     const auto site_with = [&](const Traits& kept) { return plan.site_of(run, kept); };
     manifest = shrink(std::move(manifest), fails_alike);
-    if (shrink_site(manifest, traits, site_with, fails_alike)) manifest = shrink(std::move(manifest), fails_alike);
+    if (shrink_site(manifest, traits, site_with, fails_alike))
+      manifest = shrink(std::move(manifest), fails_alike);
   }
   cut_short(manifest, shown);
   state_expectation(manifest, shown, {expected, plan.criteria});
+  shown.what.resize(std::min(shown.what.find('\n'), shown.what.size()));
   std::replace_if(
       shown.what.begin(), shown.what.end(), [](unsigned char letter) { return letter < ' '; }, ' ');
   row.faults_kept = manifest.faults.size();
-  row.reproducer = fmt::format("# {}: {}\n# Replay: magpie run run-{}.yaml --out run-{}\n# Found by magpie {}\n{}{}",
-                               name(shown.kind), shown.what, run, run, text::program_version(), site_line(traits),
-                               brief_yaml(manifest));
+  row.reproducer = fmt::format(
+      "# {}: {}\n# Replay: magpie run run-{}.yaml --out run-{}\n# Found by magpie {}\n{}{}", name(shown.kind),
+      shown.what, run, run, text::program_version(), site_line(traits), brief_yaml(manifest));
   return row;
 }
 

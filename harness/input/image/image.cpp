@@ -31,9 +31,11 @@ constexpr std::size_t kMostFileBytes = std::size_t{16} << 20U;
 
 std::string read_bytes(const std::filesystem::path& file) {
   text::require_readable(file);
-  if (!std::filesystem::is_regular_file(file)) throw text::InputError({file.string()}, "this is no plain file");
+  if (!std::filesystem::is_regular_file(file))
+    throw text::InputError({file.string()}, "this is no plain file");
   if (std::filesystem::file_size(file) > kMostFileBytes) {
-    throw text::InputError({file.string()}, "it does not fit: no image for this chip takes over 16 MiB, even as ELF");
+    throw text::InputError({file.string()},
+                           "it does not fit: no image for this chip takes over 16 MiB, even as ELF");
   }
   std::string bytes(std::filesystem::file_size(file), '\0');
   if (!std::ifstream(file, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(bytes.size()))) {
@@ -75,7 +77,8 @@ Image::Image(const std::filesystem::path& file, bool any_firmware)
   if (Elf::starts_like_one(file_bytes_)) {
     for (const Elf::Segment& segment : elf_.emplace(file_bytes_, name_).segments) {
       if (!lies_in_ram(segment))
-        place_in_flash(flash_, segment.load_address, bytes.subspan(segment.file_offset, segment.size), {name_});
+        place_in_flash(flash_, segment.load_address, bytes.subspan(segment.file_offset, segment.size),
+                       {name_});
     }
   } else if (!holds_record(bytes) && starts_like_hex(file_bytes_)) {
     flash_ = from_intel_hex(text::decode_text(file_bytes_, name_, kMostFileBytes), name_);
@@ -93,11 +96,13 @@ Image::Image(const std::filesystem::path& file, bool any_firmware)
 void Image::check_record() const {
   const Provisioning record = provisioning();
   if (record.version == 0 || record.version > Provisioning::kVersion) {
-    throw text::InputError({name_}, fmt::format("its provisioning record has format {}", unsigned{record.version}),
+    throw text::InputError({name_},
+                           fmt::format("its provisioning record has format {}", unsigned{record.version}),
                            "use the magpie that was built with it");
   }
   if (record.complete() && record.reserved > flash_.size()) {
-    throw text::InputError({name_}, fmt::format("it is cut short: {} of its {} bytes are here", flash_.size(), record.reserved));
+    throw text::InputError(
+        {name_}, fmt::format("it is cut short: {} of its {} bytes are here", flash_.size(), record.reserved));
   }
 }
 
@@ -108,11 +113,15 @@ void Image::check_vectors() const {
   std::array<std::uint32_t, kVectors> vectors{};
   if (flash_.size() < 8) refuse("it is empty or cut short: there is no vector table");
   std::memcpy(vectors.data(), flash_.data(), std::min(flash_.size(), sizeof(vectors)) / 4 * 4);
-  const auto is_code = [](std::uint32_t vector) { return vector % 2 == 1 && vector - kFlashStart < stm32wl33::kChipFlashBytes; };
+  const auto is_code = [](std::uint32_t vector) {
+    return vector % 2 == 1 && vector - kFlashStart < stm32wl33::kChipFlashBytes;
+  };
   if (vectors[0] - stm32wl33::kRamStart - 1 >= stm32wl33::kChipRamBytes)
-    refuse(fmt::format("this is no image for the STM32WL33: its stack, at {:#x}, is not in the chip's RAM", vectors[0]));
+    refuse(fmt::format("this is no image for the STM32WL33: its stack, at {:#x}, is not in the chip's RAM",
+                       vectors[0]));
   if (!is_code(vectors[1]))
-    refuse(fmt::format("this is no image for the STM32WL33: its entry, {:#x}, is no Thumb address in flash", vectors[1]));
+    refuse(fmt::format("this is no image for the STM32WL33: its entry, {:#x}, is no Thumb address in flash",
+                       vectors[1]));
   // A short table is followed by code, which must not be taken for vectors.
   for (const std::uint32_t vector : std::span{vectors}.subspan(1)) {
     if (vector != 0 && !is_code(vector)) break;
@@ -138,6 +147,10 @@ Provisioning Image::provisioning() const {
 void Image::set_provisioning(Provisioning record) {
   record.crc = record.checksum();
   std::memcpy(&flash_[kRecordOffset], &record, sizeof(record));
+}
+
+void Image::overwrite(std::size_t offset, std::span<const std::byte> bytes) {
+  std::memcpy(&flash_.at(offset), bytes.data(), bytes.size());
 }
 
 std::string Image::contents_for(const std::filesystem::path& file) const {
@@ -167,10 +180,12 @@ void put_settings(Provisioning& record, const core::Config& config, const text::
   decltype(record.config) wanted{};
   decltype(record.config) understood{};
   stm32wl33::encode_config(asked, wanted);
-  stm32wl33::encode_config(stm32wl33::decode_config(std::span{wanted}.first(record.config_bytes())), understood);
+  stm32wl33::encode_config(stm32wl33::decode_config(std::span{wanted}.first(record.config_bytes())),
+                           understood);
   if (wanted != understood) {
-    throw text::InputError(where, "it is from an earlier release, which lacks reporting.every or one of these extensions",
-                           "build it again with ./dev firmware");
+    throw text::InputError(
+        where, "it is from an earlier release, which lacks reporting.every or one of these extensions",
+        "build it again with ./dev firmware");
   }
   record.config = {};
   stm32wl33::encode_config(config, std::span{record.config}.first(record.config_bytes()));

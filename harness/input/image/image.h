@@ -32,6 +32,8 @@ class Image {
   [[nodiscard]] stm32wl33::Provisioning provisioning() const;
   /// Also brings its checksum up to date.
   void set_provisioning(stm32wl33::Provisioning record);
+  /// Within `flash()`.
+  void overwrite(std::size_t offset, std::span<const std::byte> bytes);
 
   /// The contents of a file of this name: its extension chooses .elf, .hex or .bin.
   [[nodiscard]] std::string contents_for(const std::filesystem::path& file) const;

@@ -95,7 +95,9 @@ std::shared_ptr<const library::File> LibraryReader::open(const text::Value& libr
     hash->fail(fmt::format("{} is not the library that this manifest was resolved with: its hash is {}",
                            path.string(), file->hash),
                options_.library_folders ? "give this worker the medium's copy"
-                                        : "restore the file, or remove 'hash' to use it as it is now");
+                                        : "restore the file; or to use it as it is now, remove 'hash' or add "
+                                          "--set protocol.library=" +
+                                              path.string());
   }
   return file;
 }

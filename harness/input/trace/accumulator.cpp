@@ -176,7 +176,8 @@ bool Accumulator::time_jumps() const {
   // Among even steps, a few absent rows stand out.
   if (usual_steps_ * 4 >= samples_ * 3 && longest_step_ns_ >= 3 * usual_step_ns_) return true;
   const auto other_steps_ns = static_cast<double>(held_since_ns_ - first_time_ns_ - longest_step_ns_);
-  return static_cast<double>(longest_step_ns_) * static_cast<double>(samples_ - 2) > other_steps_ns * kGapFactor;
+  return static_cast<double>(longest_step_ns_) * static_cast<double>(samples_ - 2) >
+         other_steps_ns * kGapFactor;
 }
 
 Recording Accumulator::finish(std::string format) {

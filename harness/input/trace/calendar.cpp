@@ -38,7 +38,8 @@ int take_month_name(std::string_view& rest) {
 
 /// "Mon, " or "Monday ".
 void skip_weekday(std::string_view& cell) {
-  for (const std::string_view day : {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}) {
+  for (const std::string_view day :
+       {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}) {
     std::string_view rest = cell;
     if (!skip(rest, day) && !skip(rest, day.substr(0, 3))) continue;
     skip(rest, ",");
@@ -159,7 +160,8 @@ std::optional<Stamp> parse_year_last(std::string_view cell) {
   const std::size_t colon = cell.find(':');
   const std::size_t clock = cell.rfind(' ', colon);
   const std::size_t year = cell.rfind(' ');
-  if (colon == std::string_view::npos || clock == std::string_view::npos || year <= clock) return std::nullopt;
+  if (colon == std::string_view::npos || clock == std::string_view::npos || year <= clock)
+    return std::nullopt;
   const std::string reordered = fmt::format("{}{}", cell.substr(0, clock), cell.substr(year));
   std::string_view date = reordered;
   Stamp stamp{take_spelled_date(date)};

@@ -37,7 +37,8 @@ bool is_any_of(std::string_view cell, std::initializer_list<std::string_view> wo
 }
 
 bool stands_for_number(std::string_view cell) {
-  return starts_with_error(cell) || is_any_of(cell, {"nan", "-nan", "+nan", "-nan(ind)", "-1.#ind", "1.#qnan", "na", "n/a", "#n/a", "null", "\u221E", "-\u221E"});
+  return starts_with_error(cell) || is_any_of(cell, {"nan", "-nan", "+nan", "-nan(ind)", "-1.#ind", "1.#qnan",
+                                                     "na", "n/a", "#n/a", "null", "\u221E", "-\u221E"});
 }
 
 }  // namespace
@@ -69,8 +70,9 @@ bool is_comment(std::string_view line) {
 
 bool says_missing(std::string_view cell) {
   return cell.find_first_not_of("-?*") == std::string_view::npos || stands_for_number(cell) ||
-         is_any_of(cell, {".", "\u2013", "\u2014", "none", "nil", "missing", "<na>", "n.a.", "nd", "n/d", "unknown",
-                          "unavailable"}) || cell == "M" || cell == "MM";
+         is_any_of(cell, {".", "\u2013", "\u2014", "none", "nil", "missing", "<na>", "n.a.", "nd", "n/d",
+                          "unknown", "unavailable"}) ||
+         cell == "M" || cell == "MM";
 }
 
 bool names_a_total(std::string_view cell) {

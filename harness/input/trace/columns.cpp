@@ -29,7 +29,8 @@ std::optional<std::size_t> only_titled(const Source& source, const Layout& layou
     const Measure* measure = measure_of(layout, column);
     if (measure == nullptr || measure->dimension == time) return true;
     if (wants_voltage) return measure->dimension != voltage;
-    if (source.given.find("area") != nullptr && measure->dimension != irradiance && measure->dimension != illuminance)
+    if (source.given.find("area") != nullptr && measure->dimension != irradiance &&
+        measure->dimension != illuminance)
       return true;
     return source.unit != nullptr && measure->dimension != source.unit->dimension;
   });

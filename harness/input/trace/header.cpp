@@ -32,9 +32,11 @@ void fill_in_titles(Titles& titles, Lines data, const Layout& layout) {
   });
   const std::size_t shared = date == kinds.end() ? 0 : 1;
   if (titles.empty()) return;
-  if (titles.size() + shared + 1 == kinds.size() && date != kinds.begin() && has_row_names(titles, data, layout))
+  if (titles.size() + shared + 1 == kinds.size() && date != kinds.begin() &&
+      has_row_names(titles, data, layout))
     titles.insert(titles.begin(), "");
-  if (shared == 1 && titles.size() + 1 == kinds.size()) titles.insert(titles.begin() + (date - kinds.begin()), "");
+  if (shared == 1 && titles.size() + 1 == kinds.size())
+    titles.insert(titles.begin() + (date - kinds.begin()), "");
 }
 
 std::string_view unbracketed(std::string_view symbol) {

@@ -119,12 +119,14 @@ std::size_t find_start(Lines lines, const Layout& layout) {
     const bool lacks_last_values = line.kinds.size() < usual.size() &&
                                    std::count_if(line.kinds.begin(), line.kinds.end(), holds_data) >= 2 &&
                                    std::equal(line.kinds.begin(), line.kinds.end(), usual.begin()) &&
-                                   layout.separator != kWhitespace && separators(line) == separators(lines[start]);
+                                   layout.separator != kWhitespace &&
+                                   separators(line) == separators(lines[start]);
     const bool is_total = key == 0 && start > 1 && line.kinds.size() == usual.size() &&
                           count_of(line.kinds, CellKind::number) > 0 &&
                           lines[start - 2].kinds.size() == usual.size() &&
                           names_a_total(cells_of(line.text, layout.separator)[0]);
-    if (!is_ordinary(line.kinds, usual) && !has_time_only && !has_value_only && !lacks_last_values && !is_total)
+    if (!is_ordinary(line.kinds, usual) && !has_time_only && !has_value_only && !lacks_last_values &&
+        !is_total)
       break;
     // Columns may be titled with numbers, as in ",0,1".
     if (key == 1 && usual[0] == CellKind::word && line.kinds[0] == CellKind::empty) break;

@@ -133,8 +133,8 @@ bool is_usual_marker(double value, const Measure& measure) {
   }
   if (value > -99) return false;
   if (value > -100) return !measure.is_signed() && is_one_of({-99, -99.9, -99.99});
-  return is_one_of({-999, -999.9, -999.99, -999.999, -6999, -7777, -7999, -8888, -9900, -9999, -9999.9, -9999.99,
-                    -32767, -32768, -99999, -99999.9, -999999});
+  return is_one_of({-999, -999.9, -999.99, -999.999, -6999, -7777, -7999, -8888, -9900, -9999, -9999.9,
+                    -9999.99, -32767, -32768, -99999, -99999.9, -999999});
 }
 
 }  // namespace magpie::trace

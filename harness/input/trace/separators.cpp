@@ -35,7 +35,9 @@ std::size_t row_score(const Line& line, char separator) {
 
 /// Whether spaces part no row that `separator` does not, and so only a number in the prose speaks for them.
 bool leaves_only_prose(Lines lines, char separator) {
-  const auto is_row = [](const Line& line, char by) { return !line.comment && row_score(line, by) == kCleanRow; };
+  const auto is_row = [](const Line& line, char by) {
+    return !line.comment && row_score(line, by) == kCleanRow;
+  };
   const auto is_parted = [&](const Line& line) { return line.text.find(separator) != std::string::npos; };
   const auto first = std::find_if(lines.begin(), lines.end(), [&](const Line& line) {
     return is_row(line, kWhitespace) && is_parted(line);

@@ -44,7 +44,8 @@ class TextTrace {
     if (clock_ && clock_->passed_midnight())
       warn(*clock_->passed_midnight(), "the time of day begins again here, which is taken as the next day");
     if (clock_ && clock_->changed_year())
-      warn(*clock_->changed_year(), "the days go on in another year here, so the file is read as one typical year");
+      warn(*clock_->changed_year(),
+           "the days go on in another year here, so the file is read as one typical year");
     recording.warn_first(signs_.judge(recording.samples, stated_steps_.has_value()));
     recording.warn_first(strays_.warnings());
     recording.warn_first(warnings_);
@@ -113,9 +114,10 @@ class TextTrace {
       if (time && previous) require_later(*time, *previous, [this] { return rows_.where(); });
       if (time) previous = time;
     }
-    refuse_at_start(fmt::format("nothing states the unit of the times in column {}", column + 1),
-                    fmt::format("set time_unit, for example to {}; or set period if the samples are evenly spaced",
-                                likely_time_units(layout_.numbers(column))));
+    refuse_at_start(
+        fmt::format("nothing states the unit of the times in column {}", column + 1),
+        fmt::format("set time_unit, for example to {}; or set period if the samples are evenly spaced",
+                    likely_time_units(layout_.numbers(column))));
   }
 
   void read_row() {

@@ -160,7 +160,7 @@ TEST(Ablation, EveryArmMeetsAtEveryCycle) {
 TEST(Guide, ShowsTheExampleAsItIsBuilt) {
   const std::string registration = test::contents_of(MAGPIE_SOURCE_DIR "/harness/protocols/aloha.cpp");
   ASSERT_FALSE(registration.empty());
-  EXPECT_THAT(test::contents_of(MAGPIE_SOURCE_DIR "/docs/protocols.md"), testing::HasSubstr(registration));
+  EXPECT_THAT(test::contents_of(MAGPIE_SOURCE_DIR "/docs/own-firmware.md"), testing::HasSubstr(registration));
 }
 
 }  // namespace

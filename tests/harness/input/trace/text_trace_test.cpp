@@ -55,9 +55,13 @@ TEST(TextTrace, ReadsTheSameSamplesHoweverTheyAreSaved) {
        "2024-01-01 00:03,2,2.25\n",
        ""},
       {"t_s,p_mw\nTotal,3.75\n0,1.5\n60,0\n120,2.25\n", ""},
-      {"place,Year,DOY,Hour,Minute,p_mw\nx,2024,5,0,0,\nx,2024,5,0,1,1.5\nx,2024,5,0,2,0\nx,2024,5,0,3,2.25\n", ""},
-      {"date,p_mw\n140,2024-05-01 09:00,1.5\n142,2024-05-01 09:01,0\n143,2024-05-01 09:02,2.25\n", "column: p_mw"},
-      {"\"date\" \"p_mw\"\n\"7\" 2024-05-01 09:00 1.5\n\"8\" 2024-05-01 09:01 0\n\"9\" 2024-05-01 09:02 2.25\n",
+      {"place,Year,DOY,Hour,Minute,p_mw\nx,2024,5,0,0,\nx,2024,5,0,1,1.5\nx,2024,5,0,2,0\nx,2024,5,0,3,2."
+       "25\n",
+       ""},
+      {"date,p_mw\n140,2024-05-01 09:00,1.5\n142,2024-05-01 09:01,0\n143,2024-05-01 09:02,2.25\n",
+       "column: p_mw"},
+      {"\"date\" \"p_mw\"\n\"7\" 2024-05-01 09:00 1.5\n\"8\" 2024-05-01 09:01 0\n\"9\" 2024-05-01 09:02 "
+       "2.25\n",
        "column: p_mw"},
       // A number in the prose does not make spaces the separator.
       {"Logging interval: 1 min\nNo.,p_uw\n1,1500\n2,0\n3,2250\n", ""},
@@ -94,8 +98,10 @@ TEST(TextTrace, ReadsTheSameSamplesHoweverTheyAreSaved) {
       {"Time step (ms);60000\nn;p_mw\n1;1,5\n2;0\n3;2,25\n", ""},
       {"Interval,00:01:00\np_mw\n1.5\n0\n2.25\n", ""},
       {"# One sample every 60 s\np_mw\n1.5\n0\n2.25\n", ""},
-      {"Wed May  1 09:59:00 2024,1.5\nWed May  1 10:00:00 2024,0\nWed May  1 10:01:00 2024,2.25\n", "unit: mW"},
-      {"Wed, 01 May 2024 09:59 GMT;1.5\nWed, 01 May 2024 10:00 GMT;0\nWed, 01 May 2024 10:01 GMT;2.25\n", "unit: mW"},
+      {"Wed May  1 09:59:00 2024,1.5\nWed May  1 10:00:00 2024,0\nWed May  1 10:01:00 2024,2.25\n",
+       "unit: mW"},
+      {"Wed, 01 May 2024 09:59 GMT;1.5\nWed, 01 May 2024 10:00 GMT;0\nWed, 01 May 2024 10:01 GMT;2.25\n",
+       "unit: mW"},
       {"2023-10-29 02:59 CEST,1.5\n2023-10-29 02:00 CET,0\n2023-10-29 02:01 CET,2.25\n", "unit: mW"},
       {"0 days 23:59:00,1.5\n1 days 00:00:00,0\n1 days 00:01:00,2.25\n", "unit: mW"},
       {"59:00.5,1.5\n60:00.5,0\n61:00.5,2.25\n", "unit: mW"},
@@ -105,7 +111,8 @@ TEST(TextTrace, ReadsTheSameSamplesHoweverTheyAreSaved) {
       {"2024-05-01T10:00/10:01,1.5\n2024-05-01T10:01/10:02,0\n2024-05-01T10:02/10:03,2.25\n", "unit: mW"},
       {"Year,DOY,AKST,p_mw\n2020,9,1000,1.5\n2020,9,1001,0\n2020,9,1002,2.25\n", ""},
       {"TIMESTAMP_START,TIMESTAMP_END,P\n202405010959,202405011000,1.5\n202405011000,202405011001,0\n"
-       "202405011001,202405011002,2.25\n", "unit: mW"},
+       "202405011001,202405011002,2.25\n",
+       "unit: mW"},
       // Typical years.
       {"20180131:2359,1.5\n20070201:0000,0\n20070201:0001,2.25\n", "unit: mW"},
       {"20080228:2359,1.5\n20200301:0000,0\n20200301:0001,2.25\n", "unit: mW"},
@@ -161,12 +168,14 @@ TEST(TextTrace, TakesFiveDecimalsOfWholeMinutesForASpreadsheetsDates) {
 TEST(TextTrace, SaysWhereEvenStepsBreak) {
   std::string content = "t_h,p_mw\n";
   for (int hour = 0; hour < 48; ++hour) content += std::to_string(hour < 10 ? hour : hour + 6) + ",1\n";
-  EXPECT_THAT(read_lines(content, ""), warns(":12: time jumps by 7 h"));
-  EXPECT_THAT(read_lines("20070131:2300,1\n20150201:0000,1\n", "unit: mW"), warns(":2: the days go on in another year"));
+  EXPECT_THAT(read_lines(content, ""), warns(":12: time jumps by 420 min"));
+  EXPECT_THAT(read_lines("20070131:2300,1\n20150201:0000,1\n", "unit: mW"),
+              warns(":2: the days go on in another year"));
 }
 
 TEST(TextTrace, KnowsTheArchivesWordsForMissing) {
-  for (const std::string marker : {"-32768", "-8888", "9999", "9.96921e36", "1e20", "MM", "-1.#IND", "\u221E"}) {
+  for (const std::string marker :
+       {"-32768", "-8888", "9999", "9.96921e36", "1e20", "MM", "-1.#IND", "\u221E"}) {
     const Recording recording =
         read_lines("t_h,H (Wh/m2)\n0,100\n1,100\n2," + marker + "\n", "area: 10cm2, efficiency: 10%");
     EXPECT_EQ(replayed(recording), "3600000:10000 7200000:10000") << marker;

@@ -1,0 +1,35 @@
+"""The polling example, away from the network that comes with it."""
+
+import csv
+import unittest
+
+from workbench import SOURCE, Workbench
+
+
+class PollingTest(Workbench):
+    def setUp(self):
+        super().setUp()
+        self.new("polling")
+
+    def test_a_relay_brings_in_those_that_the_sink_cannot_hear(self):
+        self.assertEqual(self.emulate()["service"]["reporters_heard"], 8)
+        self.assertEqual(self.emulate("--set", "protocol.settings.relay=false")["service"]["reporters_heard"], 6)
+
+    def test_it_serves_the_office_again_after_a_night(self):
+        office = SOURCE / "deploy/examples/office/working-hours.yaml"
+        summary = self.emulate("--set", "protocol.library=protocol.so", "--set", "duration=2d", manifest=office)
+        self.assertEqual(summary["invariant_violations"], 0)
+        with open(self.folder / "out/readings.csv", newline="") as table:
+            heard = {(row["source"], float(row["taken_s"]) // 86400) for row in csv.DictReader(table) if row["received_s"]}
+        self.assertEqual(len(heard), 2 * 150)
+
+    def test_no_random_fault_breaks_it(self):
+        self.assertIn("20 of 20 runs done, 0 failed, 0 broke", self.magpie("campaign", "campaign.yaml", "--set", "seeds=10", "--out", "faults"))
+
+    def test_it_builds_for_the_board(self):
+        self.call("make", "board", "CARRIER=868MHz")
+        self.assertIn("sink for 8 reporters, at 868 MHz", self.magpie("provision", "board/sink.hex"))
+
+
+if __name__ == "__main__":
+    unittest.main()
