@@ -38,10 +38,11 @@ std::string fault_line(const faults::Outcome& fault, bool has_slots) {
       has_slots ? fmt::format(", {} lost", counted(fault.lost.total(), "slot")) : "");
 }
 
-std::string airtime_line(const checker::Airtime& airtime) {
+std::string airtime_line(const checker::Airtime& airtime, Nanos simulated) {
   const std::string line = fmt::format("{:.3g}% of its worst hour, by device {}", airtime.worst.share() * 100,
                                        airtime.worst.device.value);
   if (!airtime.limit) return line;
+  if (airtime.devices_over == 0 && simulated < std::chrono::hours{1}) return line + "; too short a run to judge";
   return fmt::format("{}; {} the limit of {:g}%", line,
                      airtime.devices_over == 0 ? "within" : counted(airtime.devices_over, "device") + " OVER",
                      *airtime.limit * 100);
@@ -121,7 +122,7 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
     counters += fmt::format("{}{} {}", counters.empty() ? "" : ", ", label, counter.total);
   }
   if (!counters.empty()) row("Counters", counters);
-  row("Airtime", airtime_line(result.airtime));
+  row("Airtime", airtime_line(result.airtime, result.simulated));
   row("Energy",
       fmt::format("{} harvested, {} consumed, {} spilled; {}", readable_energy(result.energy.harvested),
                   readable_energy(result.energy.consumed()), readable_energy(result.energy.spilled),

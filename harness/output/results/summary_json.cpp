@@ -85,12 +85,14 @@ Json service_json(const checker::Service& service) {
   return json;
 }
 
-Json airtime_json(const checker::Airtime& airtime) {
+Json airtime_json(const checker::Airtime& airtime, Nanos simulated) {
+  // Less than an hour can break the limit, but not show that it is kept.
+  const bool judged = airtime.limit && (airtime.devices_over > 0 || simulated >= std::chrono::hours{1});
   return {{"worst_hour_share", airtime.worst.share()},
           {"device", airtime.worst.device.value},
           {"from_s", to_seconds(airtime.worst.from)},
           {"limit", or_null(airtime.limit)},
-          {"within_limit", airtime.limit ? Json(airtime.devices_over == 0) : Json()},
+          {"within_limit", judged ? Json(airtime.devices_over == 0) : Json()},
           {"devices_over", airtime.devices_over}};
 }
 
@@ -294,7 +296,7 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
        {{"packets", result.clock_errors.packets},
         {"measured", result.clock_errors.measured},
         {"size_s", quantiles_json(result.clock_errors.size)}}},
-      {"airtime", airtime_json(result.airtime)},
+      {"airtime", airtime_json(result.airtime, result.simulated)},
       {"frames", frames_json(result.frames)},
       {"energy", energy_json(result.energy)},
       {"metered_s", to_seconds(result.metered)},

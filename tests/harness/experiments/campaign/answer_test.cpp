@@ -39,7 +39,8 @@ TEST_F(Answer, LeadsWithWhatWasAskedForEvenWithoutSlots) {
   EXPECT_TRUE(here.said("heard, %") && here.said("yield, %") && !here.said("formation")) << here.output;
   EXPECT_TRUE(here.read("a/runs.csv").starts_with(
       "run,point,seed,harvest.power (uW),harvest.power,status,faults,reporters_heard,heard_ratio,yield,"));
-  EXPECT_NE(here.read("a/runs.csv").find("\n1,1,1,2000,2mW,ok,0,3,0.75,0.75,0.75,0,0,"), std::string::npos)
+  // The time by which all deliver is censored, since one never does.
+  EXPECT_NE(here.read("a/runs.csv").find("\n1,1,1,2000,2mW,censored,0,3,0.75,0.75,0.75,0,0,"), std::string::npos)
       << here.read("a/runs.csv");
   const nlohmann::json run = here.json("a/runs.json")["runs"][1];
   EXPECT_EQ(run["worst_reporter"], 3);
