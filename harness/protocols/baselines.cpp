@@ -33,7 +33,8 @@ Protocol baseline(checker::Promises promises = checker::kNoPromises, auto... sin
 const Registration kFind{"find", baseline<PeerWith<Find, false>>()};
 const Registration kFlync{"flync", baseline<PeerWith<Flync, false>>()};
 const Registration kBonito{"bonito", baseline<PeerWith<Find, true>>()};
-const Registration kCoordinator{"coordinator", baseline<Follower, Coordinator>({.energy_gate = false})};
+const Registration kCoordinator{"coordinator",
+                                baseline<Follower, Coordinator>({.energy_gate = false, .forest = false})};
 
 // The other arms of the ablation: Bonito with Find replaced.
 const Registration kBonitoWake{"bonito_wake", baseline<PeerWith<WakeSearch, true>>()};

@@ -155,7 +155,8 @@ void add_search(const Value& map, std::size_t runs_of_one_try, std::set<std::str
   for (std::size_t point = 0; point < plan.points(); ++point) {
     const Expectations expected = plan.expected_of(point);
     if (!expected.forms && !expected.recovers && expected.limits.empty())
-      map.fail("nothing is expected, so every value would do", "add, for example, expect: {least_heard: 100%}");
+      map.fail("nothing is expected, so every value would do",
+               "add, for example, expect: {least_heard: 100%}");
   }
   plan.sweep.push_back(std::move(axis));
   plan.searching = true;
@@ -163,7 +164,6 @@ void add_search(const Value& map, std::size_t runs_of_one_try, std::set<std::str
 
 /// Puts a manifest that has a file of its own into the campaign, where overrides can reach it.
 void read_base(Value& root, const std::filesystem::path& folder, Plan& plan) {
-  plan.folder = folder;
   const Value* name = root.find("manifest");
   if (name == nullptr || name->kind != Value::Kind::scalar) return;
   const std::filesystem::path file = folder / name->string();
@@ -221,13 +221,15 @@ std::vector<std::size_t> runs_to_check(const Plan& plan) {
     std::set<std::vector<const Value*>> seen;
     for (std::size_t seed = 0; seed < plan.seeds.size(); ++seed) {
       const std::size_t run = point * plan.seeds.size() + seed;
-      if (seen.insert(plan.drawn(run)).second || (plan.random_site && seed < kSitesChecked)) runs.push_back(run);
+      if (seen.insert(plan.drawn(run)).second || (plan.random_site && seed < kSitesChecked))
+        runs.push_back(run);
     }
   }
   return runs;
 }
 
-/// Loads them, so that a bad one is refused before anything runs. `written` takes in the files that they read.
+/// Loads them, so that a bad one is refused before anything runs. `written` takes in the files that they
+/// read.
 void check_manifests(const Value& root, Plan& plan, Fingerprint& written) {
   Fingerprint resolved;
   std::set<std::string> warnings;
@@ -254,8 +256,12 @@ void check_manifests(const Value& root, Plan& plan, Fingerprint& written) {
 Plan load_plan(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
   Value root = text::read_yaml(file);
   Plan plan;
+  plan.folder = file.parent_path();
   read_base(root, file.parent_path(), plan);
-  for (const std::string& assignment : overrides) text::apply_override(root, assignment);
+  for (const std::string& assignment : overrides) {
+    text::apply_override(root, assignment);
+    read_base(root, file.parent_path(), plan);
+  }
   read_plan(root, plan);
 
   Fingerprint fingerprint;

@@ -42,7 +42,8 @@ std::string airtime_line(const checker::Airtime& airtime, Nanos simulated) {
   const std::string line = fmt::format("{:.3g}% of its worst hour, by device {}", airtime.worst.share() * 100,
                                        airtime.worst.device.value);
   if (!airtime.limit) return line;
-  if (airtime.devices_over == 0 && simulated < std::chrono::hours{1}) return line + "; too short a run to judge";
+  if (airtime.devices_over == 0 && simulated < std::chrono::hours{1})
+    return line + "; too short a run to judge";
   return fmt::format("{}; {} the limit of {:g}%", line,
                      airtime.devices_over == 0 ? "within" : counted(airtime.devices_over, "device") + " OVER",
                      *airtime.limit * 100);

@@ -34,13 +34,25 @@ expect: {least_heard: 100%}
   Workspace here;
 };
 
+TEST_F(Answer, ComesFromAnotherManifestByOverrideAndACoordinatorNeedsNoTreeToRecover) {
+  here.write("other.yaml",
+             "{duration: 1min, reporters: 3, harvest: {power: 2mW}, protocol: {name: coordinator}}");
+  ASSERT_EQ(
+      here.shell("magpie campaign aloha.yaml --out a --set manifest=other.yaml --set expect.recovers=true"),
+      0)
+      << here.output;
+  EXPECT_EQ(here.json("a/runs.json")["runs"][1]["delivery_ratio"], 1);
+}
+
 TEST_F(Answer, LeadsWithWhatWasAskedForEvenWithoutSlots) {
   ASSERT_EQ(here.shell("magpie campaign aloha.yaml --out a"), 0) << here.output;
   EXPECT_TRUE(here.said("heard, %") && here.said("yield, %") && !here.said("formation")) << here.output;
-  EXPECT_TRUE(here.read("a/runs.csv").starts_with(
-      "run,point,seed,harvest.power (uW),harvest.power,status,faults,reporters_heard,heard_ratio,yield,"));
+  EXPECT_TRUE(here.read("a/runs.csv")
+                  .starts_with("run,point,seed,harvest.power "
+                               "(uW),harvest.power,status,faults,reporters_heard,heard_ratio,yield,"));
   // The time by which all deliver is censored, since one never does.
-  EXPECT_NE(here.read("a/runs.csv").find("\n1,1,1,2000,2mW,censored,0,3,0.75,0.75,0.75,0,0,"), std::string::npos)
+  EXPECT_NE(here.read("a/runs.csv").find("\n1,1,1,2000,2mW,censored,0,3,0.75,0.75,0.75,0,0,"),
+            std::string::npos)
       << here.read("a/runs.csv");
   const nlohmann::json run = here.json("a/runs.json")["runs"][1];
   EXPECT_EQ(run["worst_reporter"], 3);
@@ -53,7 +65,9 @@ TEST_F(Answer, LeadsWithWhatWasAskedForEvenWithoutSlots) {
                                             {"least_worst_yield=1%", 1},
                                             {"least_worst_yield_lit=1%", 1},
                                             {"least_delivery=1%", 1}}) {
-    EXPECT_EQ(here.shell(std::string("magpie campaign aloha.yaml --out b --force --set expect.") + expectation), status)
+    EXPECT_EQ(
+        here.shell(std::string("magpie campaign aloha.yaml --out b --force --set expect.") + expectation),
+        status)
         << here.output;
   }
 }
@@ -67,17 +81,21 @@ TEST_F(Answer, TheSearchFindsWhatAFullSweepFinds) {
   EXPECT_EQ(result["misses"]["point"].get<int>() + 1, result["meets"]["point"]);
   EXPECT_EQ(result["misses"]["runs"].size() + result["meets"]["runs"].size(), 6U);
 
-  ASSERT_EQ(here.shell("sed 's/^search.*/sweep: {harvest.power: ['$(seq -s, -f %guW 10 20)']}/' least.yaml >all.yaml;"
-                       "magpie campaign all.yaml --out b"),
-            1);
+  ASSERT_EQ(
+      here.shell(
+          "sed 's/^search.*/sweep: {harvest.power: ['$(seq -s, -f %guW 10 20)']}/' least.yaml >all.yaml;"
+          "magpie campaign all.yaml --out b"),
+      1);
   const nlohmann::json points = here.json("b/summary.json")["points"];
-  const auto first = std::ranges::find_if(points, [](const nlohmann::json& point) { return point["failed"] == 0; });
+  const auto first =
+      std::ranges::find_if(points, [](const nlohmann::json& point) { return point["failed"] == 0; });
   ASSERT_TRUE(first != points.begin() && first != points.end());
   EXPECT_EQ((*first)["values"]["harvest.power"], result["least"]);
 }
 
 TEST_F(Answer, ASearchResumesAndItsShardsMerge) {
-  const std::string command = "magpie campaign least.yaml --set 'sweep={hardware.capacitance: [100uF, 200uF]}' --out ";
+  const std::string command =
+      "magpie campaign least.yaml --set 'sweep={hardware.capacitance: [100uF, 200uF]}' --out ";
   ASSERT_EQ(here.shell(command + "whole"), 0) << here.output;
   ASSERT_EQ(here.shell("mkdir -p a/journal; head -9 whole/journal/0-of-1.jsonl >a/journal/0-of-1.jsonl"), 0);
   EXPECT_EQ(here.shell(command + "a --merge"), 3);
@@ -85,7 +103,8 @@ TEST_F(Answer, ASearchResumesAndItsShardsMerge) {
   ASSERT_EQ(here.shell(command + "a"), 0);
   ASSERT_EQ(here.shell(command + "b --shard 0/2; " + command + "b --shard 1/2; " + command + "b --merge"), 0);
   EXPECT_EQ(here.lines("a/journal/0-of-1.jsonl"), here.lines("whole/journal/0-of-1.jsonl"));
-  for (const std::string out : {"a", "b"}) EXPECT_EQ(here.read(out + "/runs.csv"), here.read("whole/runs.csv"));
+  for (const std::string out : {"a", "b"})
+    EXPECT_EQ(here.read(out + "/runs.csv"), here.read("whole/runs.csv"));
 }
 
 TEST_F(Answer, ASearchSaysWhenTheAnswerIsOutsideItsRange) {
