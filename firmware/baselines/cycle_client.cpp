@@ -9,7 +9,7 @@ void CycleClient::ask(core::Turn& turn, std::optional<core::Reading> reading) {
 }
 
 void CycleClient::acquire(core::Turn& turn) {
-  if (turn.reached(retry_at_) && turn.charged_to(turn.config.levels.wur_1x)) ask(turn);
+  if (turn.reached(retry_at_) && turn.charged_to(exchange_gate(turn.config))) ask(turn);
 }
 
 std::optional<Packet> CycleClient::run(core::Turn& turn) {

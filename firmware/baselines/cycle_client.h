@@ -8,6 +8,11 @@
 
 namespace magpie::baselines {
 
+/// With a period there is no race to recharge, so a large store is spent further down.
+inline core::Millivolts exchange_gate(const core::Config& config) {
+  return config.report_every > core::Duration{} ? config.levels.radio_on : config.levels.wur_1x;
+}
+
 class CycleClient {
  public:
   CycleClient() = default;

@@ -27,7 +27,7 @@ void Follower::run_slot(core::Turn& turn) {
   if (slot_at_ == core::kNever) {
     if (core::periodic(config_) && !reading_.held()) return;
     // Sleeping through slots that it cannot fund costs less than waking for each.
-    if (!turn.charged_to(config_.levels.wur_1x)) return;
+    if (!turn.charged_to(exchange_gate(config_))) return;
     slot_at_ = client_.next(turn.now() + lead, config_.tick * (config_.id.value - 1) + config_.guard / 2);
     if (!core::periodic(config_)) reading_.forget();
   }
@@ -62,7 +62,7 @@ core::Status Follower::status() const {
           .slot = config_.id.value,
           .cycle = has_time_ ? client_.cycle() : core::Duration{},
           .time_valid = has_time_,
- .queued = reading_.waiting(config_)};
+          .queued = reading_.waiting(config_)};
 }
 
 }  // namespace magpie::baselines
