@@ -1,5 +1,6 @@
 #include "cli/restart.h"
 
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -40,7 +41,7 @@ void restart_for_sanitizer(const manifest::Libraries& libraries) {
     const std::string runtime = file->address_sanitizer();
     const std::string preloaded = variable_or_empty("LD_PRELOAD");
     if (runtime.empty() || preloaded.find("libasan.") != std::string::npos) continue;
-    setenv("LD_PRELOAD", (runtime + " " + preloaded).c_str(), 1);
+    setenv("LD_PRELOAD", fmt::format("{} {}", runtime, preloaded).c_str(), 1);
     // It is the firmware that is under test, not the emulator's libraries.
     const std::string options = "detect_leaks=0:new_delete_type_mismatch=0:alloc_dealloc_mismatch=0:";
     setenv("ASAN_OPTIONS", (options + variable_or_empty("ASAN_OPTIONS")).c_str(), 1);

@@ -8,6 +8,7 @@
 
 #include "text/line_reader.h"
 #include "trace/cells.h"
+#include "trace/contents.h"
 
 namespace magpie::manifest {
 namespace {
@@ -25,6 +26,13 @@ struct TableLine {
 std::optional<text::Decimal> number_in(std::string_view cell) {
   const std::optional<text::Decimal> with_point = trace::parse_number(cell, '.');
   return with_point ? with_point : trace::parse_number(cell, ',');
+}
+
+/// Thousands too, which must not help to choose the separator: "1,234.5" is sooner two cells.
+std::optional<text::Decimal> coordinate_in(std::string_view cell) {
+  if (const std::optional<text::Decimal> plain = number_in(cell)) return plain;
+  const std::optional<text::Decimal> with_point = trace::parse_grouped(cell, '.');
+  return with_point ? with_point : trace::parse_grouped(cell, ',');
 }
 
 std::size_t numbers_in(const trace::Cells& cells) {
@@ -54,7 +62,11 @@ class PositionsReader {
   PositionsReader(const std::filesystem::path& file, const text::Value& keys)
       : file_(file.string()), keys_(keys) {
     text::require_readable(file, keys.require("file", "positions.csv").where);
-    text::LineReader reader(file, kTableLimits);
+    // A pipe cannot be looked into first.
+    const bool may_be_packed = std::filesystem::is_regular_file(file);
+    trace::Records reader(
+        may_be_packed ? trace::contents_of({.given = keys, .file = file}) : trace::Contents{file},
+        kTableLimits);
     while (const std::optional<std::string_view> line = reader.next()) {
       if (line->find_first_not_of(" \t,;|\"") == std::string_view::npos || line->starts_with("```")) continue;
       if (lines_.size() == kMostTableLines)
@@ -73,6 +85,7 @@ class PositionsReader {
     std::map<std::size_t, std::int64_t> line_of;
     for (auto line = first; line != lines_.end(); ++line) {
       if (trace::is_comment(line->text) || line->text == header_) continue;
+      if (is_total(*line)) continue;
       const PositionRow& row = rows.emplace_back(read_row(*line));
       if (const auto [earlier, is_new] = line_of.emplace(row.id, row.line); !is_new) {
         fail(row.line, fmt::format("the ID {} is repeated from line {}", row.id, earlier->second),
@@ -91,6 +104,11 @@ class PositionsReader {
     trace::Cells cells;
     trace::split_cells(line, separator_, cells);
     return cells;
+  }
+
+  [[nodiscard]] bool is_total(const TableLine& line) const {
+    const trace::Cells cells = cells_of(line.text);
+    return !cells.empty() && trace::names_a_total(cells[0]) && columns_[0] == 0;
   }
 
   /// The one that makes the most lines into rows of three numbers or more. Commas may be decimal marks, so
@@ -224,7 +242,7 @@ class PositionsReader {
       if (role >= columns_.size() && (!titles_.empty() || role >= cells.size())) break;
       const std::size_t column = role < columns_.size() ? columns_[role] : role;
       const std::string_view cell = column < cells.size() ? cells[column] : "";
-      const std::optional<text::Decimal> number = number_in(cell);
+      const std::optional<text::Decimal> number = coordinate_in(cell);
       if (!number) {
         fail(line.number,
              cell.empty() ? fmt::format("the row has no {}", kRoles.at(role))

@@ -14,14 +14,20 @@ const text::Unit* find_suffix_unit(std::string_view suffix) {
   if (const text::Unit* unit = text::find_unit(suffix)) return unit;
   for (const auto dimension : {text::Dimension::power, text::Dimension::voltage, text::Dimension::current}) {
     for (const std::string_view symbol : text::unit_symbols(dimension)) {
-      if (text::lower(symbol) == suffix) return text::find_unit(symbol);
+      // In capitals, only M could be another prefix.
+      const bool is_shouted =
+          suffix.size() == 2 && suffix[0] == 'U' && text::lower(symbol) == text::lower(suffix);
+      if (text::lower(symbol) == suffix || is_shouted) return text::find_unit(symbol);
     }
   }
-  return nullptr;
+  return suffix == "MS" || suffix == "US" || suffix == "SEC" || suffix == "LUX" || suffix == "LX"
+             ? text::find_unit(text::lower(suffix))
+             : nullptr;
 }
 
 Title titled(std::string_view stem, std::string_view symbol) {
-  const text::Unit* unit = find_suffix_unit(symbol);
+  const bool is_seconds = symbol == "S" && Title{stem}.is_time();
+  const text::Unit* unit = find_suffix_unit(is_seconds ? "s" : symbol);
   return {stem, unit, find_measure(unit == nullptr ? symbol : unit->symbol)};
 }
 
@@ -137,6 +143,16 @@ bool Title::is_time() const {
 }
 
 Title parse_title(std::string_view title) {
+  // The full-width brackets of Chinese and Japanese text.
+  constexpr std::string_view kWideOpen = "\uFF08";
+  constexpr std::string_view kWideClose = "\uFF09";
+  if (const std::size_t open = title.ends_with(kWideClose) ? title.rfind(kWideOpen) : title.npos;
+      open != title.npos) {
+    const std::size_t first = open + kWideOpen.size();
+    const Title parsed = titled(text::trim(title.substr(0, open)),
+                                title.substr(first, title.size() - first - kWideClose.size()));
+    return parsed.has_unit() ? parsed : Title{title};
+  }
   if (title.ends_with(']') || title.ends_with(')')) {
     const std::size_t open = title.rfind(title.back() == ']' ? '[' : '(');
     if (open == std::string_view::npos) return {title};

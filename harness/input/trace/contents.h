@@ -36,7 +36,8 @@ Contents contents_of(const Source& source);
 /// Lines, with those joined that a quoted cell runs across.
 class Records {
  public:
-  explicit Records(const Contents& contents) : name_(contents.file.string()), lines_(contents.lines()) {}
+  explicit Records(const Contents& contents, text::LineReader::Limits limits = kTextLimits)
+      : name_(contents.file.string()), lines_(contents.lines(limits)) {}
 
   /// It lasts until the next call.
   std::optional<std::string_view> next();

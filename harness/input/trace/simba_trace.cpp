@@ -1,6 +1,7 @@
 // Simba's JSON: an object of facts, then one of series, each keyed by seconds, as pandas writes them.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <sstream>
@@ -16,6 +17,11 @@ namespace {
 
 constexpr std::string_view kSimbaSeries = "irradiance";
 
+/// Python writes NaN, which JSON does not have.
+std::string without_nan(std::string_view line) {
+  return text::replace_all(text::replace_all(std::string(line), ": NaN", ":null"), ":NaN", ":null");
+}
+
 class SimbaTrace final : public nlohmann::json::json_sax_t {
  public:
   explicit SimbaTrace(const Source& source)
@@ -25,7 +31,7 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
     const Contents contents = contents_of(source_);
     text::LineReader lines = contents.lines({kMostJsonBytes, kMostJsonBytes});
     std::stringstream json;
-    while (const std::optional<std::string_view> line = lines.next()) json << *line << '\n';
+    while (const std::optional<std::string_view> line = lines.next()) json << without_nan(*line) << '\n';
     while ((json >> std::ws).peek() != EOF)
       nlohmann::json::sax_parse(json, this, nlohmann::json::input_format_t::json, false);
     if (std::find(series_.begin(), series_.end(), wanted_) == series_.end()) {
@@ -35,6 +41,7 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
           series_.empty() ? "only Simba's layout is read; export others as CSV"
                           : "set column to " + text::either({series_.begin(), series_.end()}));
     }
+    add_in_order();
     Recording recording = samples_.finish("Simba JSON");
     recording.reading = {.values = {wanted_, 0, std::string(conversion_.unit().symbol)},
                          .times = source_.period ? times_by_period(*source_.period)
@@ -73,6 +80,12 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
   }
 
  private:
+  struct Keyed {
+    __int128 ns;
+    double value;
+    std::string key;
+  };
+
   static std::string wanted_series(const Source& source) {
     const text::Value* key = source.given.find("column");
     return key == nullptr ? std::string(kSimbaSeries) : key->string();
@@ -124,11 +137,21 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
     const std::optional<text::Decimal> time = parse_number(key_, '.');
     const std::optional<__int128> ns = time ? time_unit().to_base(*time).to_count(-9) : std::nullopt;
     if (!ns) throw text::InputError(place(), "the key is not a time in seconds", "set period");
-    if (!first_offset_ && !is_missing) {
-      first_offset_ = Nanos{static_cast<std::int64_t>(*ns)};
-      if (*ns < 0 || *ns > Nanos(std::chrono::days{3660}).count()) start_.reset();
+    keyed_.push_back({*ns, value, key_});
+  }
+
+  /// An object's keys have no order, and some writers sort them as words.
+  void add_in_order() {
+    std::stable_sort(keyed_.begin(), keyed_.end(),
+                     [](const Keyed& a, const Keyed& b) { return a.ns < b.ns; });
+    for (const auto& [ns, value, written] : keyed_) {
+      key_ = written;
+      if (!first_offset_ && !std::isnan(value)) {
+        first_offset_ = Nanos{static_cast<std::int64_t>(ns)};
+        if (ns < 0 || ns > Nanos(std::chrono::days{3660}).count()) start_.reset();
+      }
+      samples_.add_at(ns, value);
     }
-    samples_.add_at(*ns, value);
   }
 
   const Source& source_;
@@ -139,6 +162,7 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
   std::size_t depth_ = 0;
   std::string name_, key_;
   std::vector<std::string> series_;
+  std::vector<Keyed> keyed_;
   std::optional<Nanos> start_, first_offset_;
 };
 

@@ -143,13 +143,18 @@ TEST(Site, APositionsFileReadsTheSameHoweverItIsSaved) {
            "\xEF\xBB\xBFsep=;\r\nFloor plan;2026;;\r\n;;;\r\nID;X (m);Y (m);Z "
            "(m)\r\n0;1,5;2;0\r\n1;-3;4,25;1\r\n2;5;6;1\r\n"
            "3;7;8;4,5\r\n;;;\r\n",
+           "id,x,y,z,room\n0,1.5,2,0,\"two\nlines\"\n1,-3,4.25,1,\n2,5,6,1,\n3,7,8,4.5,\nTotal,10.5,20.25,6."
+           "5,\n",
            "room,y,x,Node ID,height\n\"Hall, "
            "east\",2,\"1,5\",0,0\nLab,4.25,-3,1,1\n7,6,5,2.0,1\nLab,8,7,3,4.5\n"}) {
     EXPECT_EQ(with_table(table).medium.positions,
               (Places{{1.5, 2, 0}, {-3, 4.25, 1}, {5, 6, 1}, {7, 8, 4.5}}))
         << table;
   }
-  EXPECT_EQ(with_table("id,x,y,z\n0,0,1,\n1,1,0,\n2,2,0,\n3,3,0,").medium.positions, (Places{{0, 1}, {1}, {2}, {3}}));
+  EXPECT_EQ(with_table("id,x,y,z\n0,0,1,\n1,1,0,\n2,2,0,\n3,3,0,").medium.positions,
+            (Places{{0, 1}, {1}, {2}, {3}}));
+  EXPECT_EQ(with_table("id;x;y\n0;0;1\n1;1.200,5;0\n2;2 000;0\n3;3,000.5;0").medium.positions,
+            (Places{{0, 1}, {1200.5}, {2000}, {3000.5}}));
   const Manifest fewer = with_table(clean, {"reporters=1", "medium.positions.unit=cm"});
   EXPECT_EQ(fewer.medium.positions, (Places{{0.015, 0.02, 0}, {-0.03, 0.0425, 0.01}}));
   EXPECT_EQ(fewer.warnings.size(), 1U);

@@ -125,6 +125,8 @@ TEST(SimbaTrace, ReadsOneSeriesAndNamesTheOthers) {
   const Recording recording = read_lines(content, "area: 1cm2, efficiency: 1");
   EXPECT_EQ(replayed(recording), "1000:200 2000:400");
   EXPECT_EQ(format_stamp(recording.first_time.value()), "2022-08-01 06:01:00");
+  EXPECT_EQ(replayed(read_lines(R"({"p": {"10": 2, "11": NaN, "9": 1}})", "column: p, unit: uW")),
+            "1000:1 2000:2");
   EXPECT_TRUE(test::refused([&] { read_lines(content, "column: p, unit: W"); }, 0, {"irradiance or day_nr"}));
   EXPECT_TRUE(
       test::refused([&] { read_lines(R"({"p": {"0": 1, )", "column: p, unit: W"); }, 0, {"cut short"}));

@@ -12,6 +12,8 @@ TEST(TextTrace, ReadsTheSameSamplesHoweverTheyAreSaved) {
       {"\"t (min)\",\"P (\u00B5W)\"\n\"0\",\"1500,0\"\n\"1\",\"0\"\n\"2\",\"2250\"\n", ""},
       {"Roof panel, 2 June\n3 samples were taken here.\n\nt/ms,P/W,\n5,1.5e-3,\n60005,0,\n120005,2.25E-3,\n",
        ""},
+      {"TIME_S,POWER (UW)\n0,1500\n60,0\n120,2250\n", ""},
+      {"t\uFF08s\uFF09,P\uFF08mW\uFF09\n0,1.5\n60,0\n120,2.25\n", ""},
       {"sep=;\ntime;power\ns;mW\n0;1.5\n60;0\n120;2.25\n", ""},
       {"# time (s)  power (mW)\n  0   1.5\n# paused\n 60\t0\n120   2.25\n", ""},
       {"Samples,3\n0,1.5\n60,0\n120,2.25\n", "unit: mW, time_unit: s"},
