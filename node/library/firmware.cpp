@@ -30,6 +30,9 @@ using Wreck = Installer::Wreck;
 struct Trap {
   NodeId device;
   TrueTime time = kEndOfTime;
+
+  /// A debugger is then attached, which would take one copy's variables for another's.
+  [[nodiscard]] bool is_set() const { return time != kEndOfTime; }
 };
 constinit Trap trap;
 
@@ -79,7 +82,7 @@ class Probe {
  public:
   Probe(const std::shared_ptr<const File>& file, std::vector<std::int64_t> settings,
         const node::DeviceSpec& spec, std::shared_ptr<Wreck> wreck)
-      : library_(Loaded::of(file)),
+      : library_(Loaded::of(file, spec.config.is_sink() && !trap.is_set())),
         wreck_(std::move(wreck)),
         id_(spec.config.id),
         seed_(spec.seed),

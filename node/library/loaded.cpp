@@ -15,6 +15,8 @@
 namespace magpie::library {
 namespace {
 
+constexpr std::size_t kBlockWords = 128;
+
 /// Never closed: debuggers and sanitizers read the library by this name, and from other processes.
 std::string as_memory_file(const std::string& name, std::string_view bytes) {
   const int file = memfd_create(name.substr(0, 200).c_str(), MFD_CLOEXEC);
@@ -50,12 +52,12 @@ void catch_reports_of(const std::string& runtime) {
 
 }  // namespace
 
-Loaded& Loaded::of(const std::shared_ptr<const File>& file) {
+Loaded& Loaded::of(const std::shared_ptr<const File>& file, bool for_sinks) {
   static std::mutex mutex;
   // Never destroyed, since devices may outlive any static object.
-  static auto& by_hash = *new std::map<std::string, std::unique_ptr<Loaded>>;
+  static auto& by_hash = *new std::map<std::pair<std::string, bool>, std::unique_ptr<Loaded>>;
   const std::lock_guard lock(mutex);
-  std::unique_ptr<Loaded>& loaded = by_hash[file->hash];
+  std::unique_ptr<Loaded>& loaded = by_hash[{file->hash, for_sinks}];
   if (!loaded) loaded.reset(new Loaded(file));  // NOLINT(modernize-make-unique): the constructor is private.
   return *loaded;
 }
@@ -77,10 +79,12 @@ Loaded::Loaded(std::shared_ptr<const File> file)
   for (const Stretch stretch : object.variables()) {
     const std::uintptr_t begin = (code_.begin + stretch.address) / kWord;
     const std::uintptr_t end = (code_.begin + stretch.address + stretch.size + kWord - 1) / kWord;
-    places_.emplace_back(reinterpret_cast<std::uint64_t*>(begin * kWord), end - begin);
-    initial_.resize(initial_.size() + end - begin);
+    for (std::uintptr_t word = begin; word < end; word += kBlockWords) {
+      const std::span<std::uint64_t> place = places_.emplace_back(
+          reinterpret_cast<std::uint64_t*>(word * kWord), std::min(kBlockWords, end - word));
+      copy_words(initial_.emplace_back(place.size()).data(), place.data(), place.size(), poisons_memory_);
+    }
   }
-  copy_out(initial_);
 }
 
 void Loaded::map() {
@@ -139,24 +143,30 @@ std::string Loaded::explain(const Mishap& mishap) const {
   return fmt::format("{}, in {}()", mishap.cause.data(), fmt::join(functions, "(), called from "));
 }
 
-void Loaded::copy_out(std::vector<std::uint64_t>& words) const {
-  std::uint64_t* to = words.data();
-  for (const std::span<std::uint64_t> place : places_) {
-    copy_words(std::exchange(to, to + place.size()), place.data(), place.size(), poisons_memory_);
+void Loaded::copy_out(Blocks& blocks) const {
+  for (std::size_t i = 0; i < places_.size(); ++i) {
+    const std::span<std::uint64_t> place = places_[i];
+    if (blocks[i].empty()) {
+      if (!poisons_memory_ && std::memcmp(place.data(), initial_[i].data(), place.size_bytes()) == 0)
+        continue;
+      blocks[i].resize(place.size());
+    }
+    copy_words(blocks[i].data(), place.data(), place.size(), poisons_memory_);
   }
 }
 
-void Loaded::copy_in(const std::vector<std::uint64_t>& words) const {
-  const std::uint64_t* from = words.data();
-  for (const std::span<std::uint64_t> place : places_) {
-    copy_words(place.data(), std::exchange(from, from + place.size()), place.size(), poisons_memory_);
+void Loaded::copy_in(const Blocks& blocks) const {
+  for (std::size_t i = 0; i < places_.size(); ++i) {
+    if (blocks[i].empty() && resident_ != nullptr && resident_->blocks_[i].empty()) continue;
+    const Block& block = blocks[i].empty() ? initial_[i] : blocks[i];
+    copy_words(places_[i].data(), block.data(), block.size(), poisons_memory_);
   }
 }
 
 Loaded::Variables::Variables(const Variables& other) : library_(other.library_) {
   const std::lock_guard lock(library_.mutex_);
-  words_ = other.words_;
-  if (library_.resident_ == &other) library_.copy_out(words_);
+  blocks_ = other.blocks_;
+  if (library_.resident_ == &other) library_.copy_out(blocks_);
 }
 
 Loaded::Variables::~Variables() {
@@ -167,8 +177,8 @@ Loaded::Variables::~Variables() {
 std::unique_lock<std::mutex> Loaded::Variables::enter() {
   std::unique_lock lock(library_.mutex_);
   if (library_.resident_ == this) return lock;
-  if (library_.resident_ != nullptr) library_.copy_out(library_.resident_->words_);
-  library_.copy_in(words_);
+  if (library_.resident_ != nullptr) library_.copy_out(library_.resident_->blocks_);
+  library_.copy_in(blocks_);
   library_.resident_ = this;
   return lock;
 }

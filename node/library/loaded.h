@@ -1,4 +1,4 @@
-// A library in this process's memory. All its devices run the one copy of its code, and take turns in its
+// A library in this process's memory. Its devices run one copy of its code, and take turns in its
 // variables.
 #pragma once
 
@@ -16,16 +16,22 @@
 namespace magpie::library {
 
 class Loaded {
+  using Block = std::vector<std::uint64_t>;
+  /// One for each of `places_`. It is empty until the device changes it, as a reporter never does a sink's
+  /// tables.
+  using Blocks = std::vector<Block>;
+
  public:
   /// Loads the very bytes that were hashed, whatever has become of the file, and runs their constructors.
-  /// That happens once for each hash, and lasts as long as the process. Throws Unusable.
-  static Loaded& of(const std::shared_ptr<const File>& file);
+  /// That happens once for each hash and role, and lasts as long as the process. Sinks have their own copy,
+  /// since every other event is theirs. Throws Unusable.
+  static Loaded& of(const std::shared_ptr<const File>& file, bool for_sinks);
 
   /// One device's values of all the library's variables.
   class Variables {
    public:
     /// As they are at power-up.
-    explicit Variables(Loaded& library) : library_(library), words_(library.initial_) {}
+    explicit Variables(Loaded& library) : library_(library), blocks_(library.places_.size()) {}
     Variables(const Variables& other);
     Variables& operator=(const Variables&) = delete;
     ~Variables();
@@ -34,8 +40,10 @@ class Loaded {
     [[nodiscard]] std::unique_lock<std::mutex> enter();
 
    private:
+    friend Loaded;
+
     Loaded& library_;
-    std::vector<std::uint64_t> words_;  ///< Out of date while they are the library's `resident_`.
+    Blocks blocks_;  ///< Out of date while they are the library's `resident_`.
   };
 
   [[nodiscard]] const c::Program& program() const { return *program_; }
@@ -47,15 +55,16 @@ class Loaded {
   explicit Loaded(std::shared_ptr<const File> file);
   void map();
   void construct();
-  void copy_out(std::vector<std::uint64_t>& words) const;
-  void copy_in(const std::vector<std::uint64_t>& words) const;
+  void copy_out(Blocks& blocks) const;
+  /// In place of those of `resident_`, which are saved already.
+  void copy_in(const Blocks& blocks) const;
 
   std::shared_ptr<const File> file_;
   CodeRange code_;
   std::optional<c::Program> program_;
   std::vector<std::span<std::uint64_t>> places_;
   bool poisons_memory_ = false;
-  std::vector<std::uint64_t> initial_;
+  Blocks initial_;
   std::mutex mutex_;
   Variables* resident_ = nullptr;
 };

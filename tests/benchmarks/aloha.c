@@ -4,7 +4,11 @@
 #ifndef BALLAST
 #define BALLAST 1
 #endif
-// Stands for the variables of a larger protocol, which are exchanged whenever another device runs.
+#ifndef WRITTEN
+#define WRITTEN 0
+#endif
+// Stands for the variables of a larger protocol. What a device has written is exchanged whenever another
+// runs.
 volatile char ballast[BALLAST];
 
 static bool sampled;
@@ -42,4 +46,7 @@ static void sink(const magpie_event* event) {
   }
 }
 
-void magpie_handle(const magpie_event* event) { (magpie_device.is_sink ? sink : reporter)(event); }
+void magpie_handle(const magpie_event* event) {
+  for (int i = WRITTEN; event->kind == MAGPIE_BOOT && i > 0; --i) ballast[i - 1] = 1;
+  (magpie_device.is_sink ? sink : reporter)(event);
+}

@@ -292,11 +292,12 @@ case_dense_trace() {
   row "120 reporters on a 100 kHz trace, first 20 s" "" 1 "%.1f s embedded, %.1f s with 2 workers" "$one" "$two"
 }
 
-# The same events, so the ratio of the times is that of a slot's cost. The STM32WL33 has room for under 12 KiB.
+# The same events, so the ratio of the times is that of a slot's cost. The last size fills most of the chip's RAM.
 case_library() {
-  local bytes turn built_in own digest ratios options=(--set duration=2h)
-  for bytes in 1 12288; do
-    cc -O2 -shared -fPIC -I "$BIN/../include" -DBALLAST="$bytes" "$HERE/aloha.c" -o "$WORK/aloha.so"
+  local size bytes written target turn built_in own digest ratios options=(--set duration=2h)
+  for size in "1 0 at most 1.5 x" "12288 2048 at most 1.5 x" "12288 12288"; do
+    read -r bytes written target <<<"$size"
+    cc -O2 -shared -fPIC -I "$BIN/../include" -DBALLAST="$bytes" -DWRITTEN="$written" "$HERE/aloha.c" -o "$WORK/aloha.so"
     ratios=()
     for turn in 1 2 3 4 5; do
       built_in=$(time_run "${options[@]}" --set protocol.name=aloha)
@@ -305,8 +306,8 @@ case_library() {
       [[ $(jq -r .digest "$WORK/out/summary.json") == "$digest" ]]
       ratios+=("$(calc "$own / $built_in")")
     done
-    row "A library over the same protocol built in, 500 reporters, $((bytes / 1024)) KiB of variables" "at most 1.5 x" \
-      "$(median "${ratios[@]}") <= 1.5" "%.2f x" "$(median "${ratios[@]}")"
+    row "A library over the same protocol built in, 500 reporters, $((written / 1024)) of $((bytes / 1024)) KiB written" \
+      "$target" "$(median "${ratios[@]}") <= 1.5" "%.2f x" "$(median "${ratios[@]}")"
   done
 }
 

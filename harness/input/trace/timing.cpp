@@ -87,11 +87,11 @@ class TimingFinder {
     }
     const bool has_stamps = std::any_of(layout_.kinds.begin(), layout_.kinds.end(), is_stamp);
     if (!has_stamps && layout_.kinds.size() == 1) return {};
-    const Timing calendar{calendar_fields()};
+    Timing calendar{calendar_fields()};
     const std::optional<std::size_t> titled = titled_column();
     if (has_stamps || !titled) return calendar;
     // A column that counts the time by itself needs no calendar.
-    const Timing counted = timing_by_number(source_, layout_, *titled);
+    Timing counted = timing_by_number(source_, layout_, *titled);
     const bool is_enough =
         counted.unit != nullptr && !calendar.uses(*titled) && rises(layout_.numbers(*titled));
     return calendar.fields.empty() || is_enough ? counted : calendar;

@@ -39,7 +39,7 @@ class DebuggingTest(Workbench):
     def test_counters_and_states_reach_the_metrics(self):
         self.build(each_second(TALKATIVE))
         command = [MAGPIE, "run", "network.yaml", "--out", "out", "--metrics", "127.0.0.1:0", "--metrics-hold", "60s"]
-        run = self.enterContext(subprocess.Popen(command, cwd=self.folder, stderr=subprocess.PIPE, text=True))
+        run = self.enterContext(subprocess.Popen(command, cwd=self.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True))
         self.addCleanup(run.kill)
         address = re.search(r"127\.0\.0\.1:\d+", run.stderr.readline()).group()
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

@@ -21,6 +21,17 @@ class VariablesTest(Workbench):
         self.assertEqual(self.log(1), ["1 11 21 31", "2 12 22 32", "1 11 23 33", "1 11 21 34"])
         self.assertEqual(self.log(2), ["1 11 21 31", "2 12 22 32", "3 13 23 33", "4 14 24 34"])
 
+    def test_a_large_table_belongs_to_one_device_wherever_it_is_written(self):
+        body = """int sum = 0;
+                  for (int i = 0; i < 4096; ++i) sum += table[i];
+                  magpie_log("%d", sum);
+                  if (magpie_device.id != 3) table[magpie_random() % 4096] += magpie_device.id;"""
+        self.build(each_second(body, "static int table[4096];"))
+        self.write_network(reporters=3, faults=[{"at": "4.5s", "kind": "rtc_loss", "nodes": [2]}], duration="9.2s")
+        self.emulate()
+        sums = [list(map(int, self.log(device))) for device in (1, 2, 3)]
+        self.assertEqual(sums, [list(range(10)), [0, 2, 4, 6, 8] * 2, [0] * 10])
+
     def test_a_kept_variable_costs_what_the_same_write_costs(self):
         def storage_energy(body, declarations):
             self.build(each_second(body, declarations))
