@@ -54,6 +54,10 @@ SharedSlotRule::SharedSlotRule(const manifest::Manifest& manifest, const Truth& 
 }
 
 void SharedSlotRule::observe(const node::Input& input) {
+  if (const auto* damage = std::get_if<node::input::CorruptStorage>(&input.what)) {
+    // Network time is the keeper's clock and its backup record together.
+    clocks_[input.device.value].keeper_lost |= damage->backup && truth_[input.device].status.keeps_time;
+  }
   const auto* set = std::get_if<node::input::SetDrift>(&input.what);
   if (set == nullptr) return;
   const bool wild = std::abs(set->drift.ppb) > drift_bound_.ppb;
@@ -81,7 +85,8 @@ void SharedSlotRule::follow(const node::Record& record) {
     if (noted->notes.time_taken) clock.time_taken = record.time;
   } else if (const auto* change = std::get_if<node::record::StatusChange>(&record.what)) {
     const core::Status& status = change->status;
-    if (status.epoch == core::Epoch{} || (status.epoch == clock.epoch && status.issuer == clock.issuer)) return;
+    if (status.epoch == core::Epoch{} || (status.epoch == clock.epoch && status.issuer == clock.issuer))
+      return;
     if (std::exchange(clock.epoch, status.epoch) != core::Epoch{}) clock.renumbered_until = settled;
     clock.issuer = status.issuer;
   } else if (std::holds_alternative<node::record::ClockLost>(record.what)) {

@@ -242,7 +242,7 @@ class Loader {
   }
 
   void provision_devices() {
-    for (std::uint16_t id = 0; id < manifest_.devices.size(); ++id) {
+    for (std::uint16_t id = 0; id < static_cast<std::uint16_t>(manifest_.devices.size()); ++id) {
       Device& device = manifest_.devices[id];
       if (const std::optional<Objection> objection = objection_to(manifest_, device)) {
         const std::string who = own_hardware_[id] == nullptr ? "" : fmt::format("device {}: ", id);

@@ -39,8 +39,8 @@ std::string fault_line(const faults::Outcome& fault, bool has_slots) {
 }
 
 std::string airtime_line(const checker::Airtime& airtime, Nanos simulated) {
-  const std::string line = fmt::format("{:.3g}% of its worst hour, by device {}", airtime.worst.share() * 100,
-                                       airtime.worst.device.value);
+  std::string line = fmt::format("{:.3g}% of its worst hour, by device {}", airtime.worst.share() * 100,
+                                 airtime.worst.device.value);
   if (!airtime.limit) return line;
   if (airtime.devices_over == 0 && simulated < std::chrono::hours{1})
     return line + "; too short a run to judge";

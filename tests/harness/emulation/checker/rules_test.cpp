@@ -210,6 +210,14 @@ TEST(Rules, TwoPacketsInOneSlotBreakUniqueSlotsWhateverTheirStatusSays) {
   EXPECT_EQ(broken(30ms, nothing), "");
   EXPECT_EQ(broken(0ms, [](Script& script) { script.show(1s, 2, {.issuer{2}, .epoch{1}, .slot = 1}); }), "");
   EXPECT_EQ(broken(0ms, [](Script& script) { script.play(1s, 1, record::ClockLost{}); }), "");
+  const auto corrupt = [](std::uint16_t device) {
+    return [device](Script& script) {
+      script.give(1s, device, node::input::CorruptStorage{});
+      script.power(1s, device, Switch::boot);
+    };
+  };
+  EXPECT_EQ(broken(0ms, corrupt(1)), "");
+  EXPECT_EQ(broken(0ms, corrupt(2)), "unique_slots");
   const auto renumber = [](Script& script) {
     for (std::uint16_t id = 1; id <= 2; ++id) script.show(1s, id, {.issuer{1}, .epoch{2}, .slot = id});
   };

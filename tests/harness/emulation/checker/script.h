@@ -22,7 +22,8 @@ class Script final : SlotListener {
   explicit Script(Promises promises = {}, const std::string& more = "")
       : manifest(manifest::load_text("duration: 1h\nreporters: 3\n" + more)),
         checker(manifest, promises, *this) {
-    for (std::uint16_t id = 0; id < std::ssize(manifest.devices); ++id) power(0s, id, Switch::boot);
+    for (std::uint16_t id = 0; id < static_cast<std::uint16_t>(manifest.devices.size()); ++id)
+      power(0s, id, Switch::boot);
   }
 
   void play(Nanos time, std::uint16_t device, auto what) {

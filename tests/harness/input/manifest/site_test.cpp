@@ -138,11 +138,12 @@ TEST(Site, APositionsFileReadsTheSameHoweverItIsSaved) {
   const std::string_view clean = "id,x,y,z\n0,1.5,2,0\n1,-3,4.25,1\n2,5,6,1\n3,7,8,4.5\n";
   std::string utf16 = "\xFF\xFE";
   for (const char letter : clean) utf16 += {letter, '\0'};
+  const std::string_view spreadsheet =
+      "\xEF\xBB\xBFsep=;\r\nFloor plan;2026;;\r\n;;;\r\nID;X (m);Y (m);Z "
+      "(m)\r\n0;1,5;2;0\r\n1;-3;4,25;1\r\n2;5;6;1\r\n"
+      "3;7;8;4,5\r\n;;;\r\n";
   for (const std::string_view table : std::initializer_list<std::string_view>{
-           clean, utf16, "3 7 8 4.5\n# remark\n0  1.5 2 0\n1\t-3 4.25 1\n2 5 6 1",
-           "\xEF\xBB\xBFsep=;\r\nFloor plan;2026;;\r\n;;;\r\nID;X (m);Y (m);Z "
-           "(m)\r\n0;1,5;2;0\r\n1;-3;4,25;1\r\n2;5;6;1\r\n"
-           "3;7;8;4,5\r\n;;;\r\n",
+           clean, utf16, "3 7 8 4.5\n# remark\n0  1.5 2 0\n1\t-3 4.25 1\n2 5 6 1", spreadsheet,
            "id,x,y,z,room\n0,1.5,2,0,\"two\nlines\"\n1,-3,4.25,1,\n2,5,6,1,\n3,7,8,4.5,\nTotal,10.5,20.25,6."
            "5,\n",
            "room,y,x,Node ID,height\n\"Hall, "
