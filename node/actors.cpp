@@ -67,7 +67,8 @@ caf::mailbox_element_ptr& spare_envelope() {
 }
 
 /// Inlined, so that the processor predicts each actor's successor apart from the others'.
-[[gnu::always_inline]] inline void pass_on(const Group& group, caf::mailbox_element_ptr envelope, caf::execution_unit* unit) {
+[[gnu::always_inline]] inline void pass_on(const Group& group, caf::mailbox_element_ptr envelope,
+                                           caf::execution_unit* unit) {
   const Part next = token_in(*envelope).baton->route.take_next();
   group[static_cast<std::size_t>(next)]->enqueue(std::move(envelope), unit);
 }
@@ -121,7 +122,9 @@ class PartActor final : public caf::event_based_actor {
       baton.failure = std::current_exception();
       return false;
     }
-    return !std::is_same_v<Model, Controller> || !baton.route.empty();
+    constexpr bool kEndsRounds =
+        std::is_same_v<Model, Controller> || std::is_same_v<Model, std::shared_ptr<Machine>>;
+    return !kEndsRounds || !baton.route.empty();
   }
 
   caf::mailbox_element_ptr envelope_;
@@ -186,7 +189,11 @@ Actors::Actors(std::vector<DeviceSpec> devices) : system_(std::make_unique<Syste
     system_->spawn(group, Part::clock, Clock(spec.hardware));
     system_->spawn(group, Part::wake_receiver, WakeReceiver(spec.hardware, spec.seed, spec.config.id));
     system_->spawn(group, Part::energy, Capacitor(spec));
-    system_->spawn(group, Part::controller, Controller(std::move(spec)));
+    if (spec.machine) {
+      system_->spawn(group, Part::controller, spec.machine(spec));
+    } else {
+      system_->spawn(group, Part::controller, Controller(std::move(spec)));
+    }
   }
   // Spawning ties this thread to the system's logger, which logs nothing but takes a lock for every message.
   caf::logger::set_current_actor_system(nullptr);

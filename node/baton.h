@@ -112,6 +112,20 @@ struct Baton {
     route.add(Part::energy);
   }
 
+  /// Whether it holds this instant's voltage. If not, asks for it.
+  bool has_voltage() {
+    if (energy.read_at == now) return true;
+    route.add(Part::energy);
+    return false;
+  }
+
+  void signal_power(PowerEdge edge) {
+    clock.request.power = edge;
+    wake.request.power = edge;
+    route.add(Part::clock);
+    route.add(Part::wake_receiver);
+  }
+
   template <typename What>
   void record(const What& what) {
     records.push_back({now, device, what});

@@ -12,20 +12,6 @@ namespace {
 
 using PowerKind = record::PowerChange::Kind;
 
-/// Whether the baton holds this instant's voltage. If not, asks for it.
-bool has_voltage(Baton& baton) {
-  if (baton.energy.read_at == baton.now) return true;
-  baton.route.add(Part::energy);
-  return false;
-}
-
-void signal_power(PowerEdge edge, Baton& baton) {
-  baton.clock.request.power = edge;
-  baton.wake.request.power = edge;
-  baton.route.add(Part::clock);
-  baton.route.add(Part::wake_receiver);
-}
-
 }  // namespace
 
 Controller::Controller(DeviceSpec spec)
@@ -96,7 +82,7 @@ bool Controller::step_input(Baton& baton) {
   const auto& what = baton.inputs.back().what;
   const bool may_end_power =
       std::holds_alternative<input::Supply>(what) || std::holds_alternative<input::ClockLoss>(what);
-  if (may_end_power && !has_voltage(baton)) return true;
+  if (may_end_power && !baton.has_voltage()) return true;
   std::visit([&, this](const auto& input) { this->apply(input, baton); }, what);
   baton.inputs.pop_back();
   const bool only_a_wake =
@@ -159,7 +145,7 @@ bool Controller::step_job(Baton& baton) {
   if (session_.jobs.empty() || stop_time(session_.jobs.front()) > baton.now) return false;
   const Job job = session_.jobs.front();
   if (baton.now < job.end) {
-    if (!has_voltage(baton)) return true;
+    if (!baton.has_voltage()) return true;
     cut_.reset();
     power_down(PowerKind::reset, baton);
     return true;
@@ -186,7 +172,7 @@ bool Controller::step_job(Baton& baton) {
 
 bool Controller::step_power(Baton& baton) {
   if (baton.energy.next_crossing <= baton.now) {
-    if (!has_voltage(baton)) return true;
+    if (!baton.has_voltage()) return true;
     baton.energy.next_crossing = kEndOfTime;
     plan_stale_ = true;
   }
@@ -209,7 +195,7 @@ void Controller::power_up(Baton& baton) {
   session_.free_at = baton.now;
   add_work(EnergyUse::cpu, spec_.hardware.cpu_power, spec_.hardware.boot_time);
   baton.record(record::PowerChange{PowerKind::boot, baton.energy.voltage});
-  signal_power(PowerEdge::up, baton);
+  baton.signal_power(PowerEdge::up);
 }
 
 void Controller::power_down(PowerKind kind, Baton& baton) {
@@ -227,7 +213,7 @@ void Controller::power_down(PowerKind kind, Baton& baton) {
   baton.record(record::PowerChange{kind, baton.energy.voltage});
   baton.wake.pattern.reset();
   baton.wake.fired.reset();
-  signal_power(PowerEdge::down, baton);
+  baton.signal_power(PowerEdge::down);
 }
 
 bool Controller::step_interrupts(Baton& baton) {
@@ -258,7 +244,9 @@ bool Controller::step_plan(Baton& baton) {
     if (connected_) energy.watch.above = spec_.config.levels.wur_2x;
     return true;
   }
-  energy.loads.push_back({EnergyUse::sleep, spec_.hardware.sleep_power, baton.now, kEndOfTime});
+  const Power sleep_power =
+      spec_.hardware.sleep_power + (session_.watch_above ? spec_.hardware.watch_power : Power{});
+  energy.loads.push_back({EnergyUse::sleep, sleep_power, baton.now, kEndOfTime});
   energy.loads.push_back({EnergyUse::clock, clock_power_, baton.now, kEndOfTime});
   energy.loads.push_back({EnergyUse::clock, refill_power_, baton.now, baton.clock.refilled_at});
   if (session_.flicker_on_since <= baton.now) {

@@ -101,7 +101,7 @@ void Controller::call_firmware(const Interrupt& interrupt, Baton& baton) {
 
   session_.work.clear();
   session_.free_at = baton.now;
-  add_work(EnergyUse::cpu, spec_.hardware.cpu_power, spec_.hardware.event_time);
+  add_work(EnergyUse::cpu, spec_.hardware.mean_work_power(), spec_.hardware.event_time);
   start_radio(commands, baton);
   queue_jobs(commands);
   set_standing_requests(commands, baton);
@@ -156,7 +156,7 @@ void Controller::start_radio(const core::Commands& commands, Baton& baton) {
 void Controller::queue_jobs(const core::Commands& commands) {
   const Hardware& hardware = spec_.hardware;
   if (commands.sample_sensor) {
-    const Load& load = add_work(EnergyUse::sensor, hardware.cpu_power, hardware.sensor_time);
+    const Load& load = add_work(EnergyUse::sensor, hardware.mean_work_power(), hardware.sensor_time);
     session_.jobs.push_back({{}, load.start, load.end});
   }
   for (const core::StorageCommand& command : commands.storage) {

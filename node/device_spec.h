@@ -13,6 +13,7 @@
 #include "core/port.h"
 #include "node/hardware.h"
 #include "node/hours.h"
+#include "node/machine.h"
 #include "node/messages.h"
 #include "node/units.h"
 
@@ -86,6 +87,8 @@ struct DeviceSpec {
   bool flicker = false;  ///< It stands under lamps that flicker with the mains.
   Exposure exposure;
   FirmwareProbe probe;  ///< Optional.
+  /// Optional: takes the place of `firmware`, `tap` and `probe`.
+  std::function<std::shared_ptr<Machine>(const DeviceSpec&)> machine;
 };
 
 }  // namespace magpie::node

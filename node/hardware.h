@@ -46,7 +46,14 @@ struct Hardware {
   Nanos flash_erase_time{40'000'000};
   std::uint32_t flash_endurance = 10'000;  ///< Erases per page; past it, programming fails.
 
-  Volts v_initial;  ///< Of the main store at time zero.
+  Volts v_initial;    ///< Of the main store at time zero.
+  Power watch_power;  ///< Besides `sleep_power`, while firmware waits for the voltage to rise.
+  /// The mean over an event or a sensor read, part of which is spent waiting. Zero stands for `cpu_power`.
+  Power work_power;
+
+  [[nodiscard]] constexpr Power mean_work_power() const {
+    return work_power > Power{} ? work_power : cpu_power;
+  }
 
   friend bool operator==(const Hardware&, const Hardware&) = default;
 };

@@ -73,7 +73,7 @@ struct PowerChange {
 /// Like Receive, it ends the device's earlier receive window at the record's time.
 struct Transmit {
   Radio radio = Radio::main;
-  core::WakePattern pattern;
+  core::WakePattern pattern;  ///< On the main radio, the Receive::format that can take it.
   core::Frame frame;
   TrueTime start, end;
   core::Millivolts voltage;  ///< When the firmware decided.
@@ -84,6 +84,8 @@ struct Receive {
   TrueTime start, end;
   core::Millivolts voltage;
   bool slot_data = false;
+  std::uint16_t format = 0;  ///< Zero, but for an image that sets its radio up in a way of its own.
+  bool aborts = false;       ///< It is empty, and only ends the device's window or cuts its frame short.
 };
 /// The wake-up receiver changed pattern, or was switched off.
 struct Listen {

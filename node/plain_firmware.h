@@ -35,7 +35,7 @@ FirmwareFactory firmware_factory() {
 
 /// Whether a device can go back in time. Whoever watches its firmware must see each event just once.
 inline bool can_go_back(const DeviceSpec& spec) {
-  return spec.firmware.target<PlainFirmware>() != nullptr && !spec.tap && !spec.probe;
+  return spec.machine || (spec.firmware.target<PlainFirmware>() != nullptr && !spec.tap && !spec.probe);
 }
 
 }  // namespace magpie::node

@@ -28,7 +28,10 @@ bool same_wake(const Input& a, const Input& b) {
 }  // namespace
 
 Runner::Runner(const DeviceSpec& spec, std::size_t index)
-    : index_(index), can_go_back_(can_go_back(spec)), wake_jitter_(spec.hardware.wur_jitter) {
+    : index_(index),
+      can_go_back_(can_go_back(spec)),
+      step_(spec.machine ? Machine::kStep : kInstant),
+      wake_jitter_(spec.hardware.wur_jitter) {
   baton_.device = spec.config.id;
 }
 
@@ -138,7 +141,7 @@ void Runner::run_safely(const Course& course, Actors& actors) {
     baton_.horizon = course.horizon;
     baton_.quiet_until = course.quiet_until;
     actors.run(index_, baton_, nothing);
-    take_records(true);
+    take_records({});
     // It cannot take a failure back, so that ends the run at once.
     done_before_ = baton_.failure ? TrueTime{} : course.horizon;
   }
@@ -168,33 +171,37 @@ void Runner::run_ahead(const Course& course, Actors& actors) {
     }
     if (time >= course.horizon && ++events > course.most_events) return;
     if (events_unsaved_ >= events_per_save_) save(course.horizon, actors);
-    if (!step(time, course.horizon, actors)) {
+    const TrueTime end =
+        std::min(time + step_, meter_time != course.meter_times.end() ? *meter_time : kEndOfTime);
+    if (!step(time, end, course.horizon, actors)) {
       due_ = time;
       return;
     }
   }
 }
 
-bool Runner::step(TrueTime time, TrueTime horizon, Actors& actors) {
+bool Runner::step(TrueTime time, TrueTime end, TrueTime horizon, Actors& actors) {
   const std::optional<core::WakePattern> pattern = baton_.wake.pattern;
   if (!baton_.inputs.empty() && baton_.inputs.back().time == time) {
     const auto* wake = std::get_if<input::Wake>(&baton_.inputs.back().what);
     if (wake != nullptr && wake->frame.size > 0) ear_.woken_on = pattern;
   }
   Trickle nothing;
-  baton_.quiet_until = time + kInstant;
+  baton_.quiet_until = end;
   baton_.horizon = std::min(horizon, baton_.quiet_until);
   actors.run(index_, baton_, nothing);
   if (!baton_.failure && baton_.next_event <= time) return false;
-  take_records(!baton_.failure && time >= reported_until_);
+  take_records(baton_.failure ? kEndOfTime : reported_until_);
   if (baton_.wake.pattern != pattern) ear_.tuned_at = time;
-  done_before_ = time + kInstant;
+  done_before_ = std::max(time, baton_.now) + kInstant;
   ++events_unsaved_;
   return true;
 }
 
-void Runner::take_records(bool wanted) {
-  if (wanted) records_.insert(records_.end(), baton_.records.begin(), baton_.records.end());
+void Runner::take_records(TrueTime from) {
+  for (const Record& record : baton_.records) {
+    if (record.time >= from) records_.push_back(record);
+  }
   baton_.records.clear();
 }
 

@@ -53,9 +53,9 @@ class Runner {
 
   void run_safely(const Course& course, Actors& actors);
   void run_ahead(const Course& course, Actors& actors);
-  /// Runs the instant `time`, unless a receive window holds the device back.
-  bool step(TrueTime time, TrueTime horizon, Actors& actors);
-  void take_records(bool wanted);
+  /// Runs from `time` until before `end`, unless a receive window holds the device back.
+  bool step(TrueTime time, TrueTime end, TrueTime horizon, Actors& actors);
+  void take_records(TrueTime from);
   void read_meters(TrueTime time, TrueTime horizon, Actors& actors);
   void save(TrueTime horizon, Actors& actors);
   /// Undoes every event from `time` on.
@@ -69,6 +69,7 @@ class Runner {
 
   std::size_t index_;
   bool can_go_back_;
+  Nanos step_;
   Nanos wake_jitter_;
   Baton baton_;
   Ear ear_;

@@ -22,7 +22,13 @@ struct SavedParts {
              std::optional<Controller>>
       models;
   std::vector<std::byte> firmware;  ///< The copy of the controller only points to the firmware object.
+  std::shared_ptr<Machine> machine;
 };
+
+inline void save_model(std::shared_ptr<Machine>& machine, SavedParts& parts) { machine->save(parts.machine); }
+inline void restore_model(std::shared_ptr<Machine>& machine, const SavedParts& parts) {
+  machine->restore(*parts.machine);
+}
 
 template <typename Model>
 concept Saveable = std::is_same_v<Model, Clock> || std::is_same_v<Model, WakeReceiver> ||

@@ -126,7 +126,12 @@ void EventLoop::dispatch(const core::Event& event) {
   const bool commits = std::ranges::any_of(commands_.storage, [](const core::StorageCommand& command) {
     return command.kind != core::StorageCommand::Kind::none;
   });
-  Observation seen{firmware_->status(), commands_.notes, commands_.drop, true, !commits};
+  Observation seen{firmware_->status(),
+                   commands_.notes,
+                   commands_.drop,
+                   true,
+                   !commits,
+                   commands_.watch_above.has_value()};
   show(seen);
 
   // A packet may confirm what this event or the last handed over, so none goes out ahead of that line, or
@@ -150,7 +155,7 @@ void EventLoop::dispatch(const core::Event& event) {
     collect_arrivals_while_busy();
   }
   seen.has_notes = false;
-  seen.has_status = true;
+  seen.has_status = !flash_failed_;
   show(seen);
 }
 

@@ -20,7 +20,8 @@ constexpr std::uint32_t kReceive = 2;
 constexpr std::uint32_t kAbort = 5;
 constexpr std::uint32_t kSendLimitUs = 200'000;
 constexpr std::uint32_t kAbortLimitUs = 500;
-/// What RX_TIMEOUT and a Stopwatch can hold, rounded down. A longer window ends by the Stopwatch, up to a nap late.
+/// What RX_TIMEOUT and a Stopwatch can hold, rounded down. A longer window ends by the Stopwatch, up to a nap
+/// late.
 constexpr std::uint32_t kLongestTimeoutUs = 15'000'000;
 constexpr std::int64_t kLongestWindowUs = 60'000'000;
 
@@ -28,7 +29,6 @@ constexpr std::size_t kBitSyncBytes = 5;
 constexpr std::uint32_t kWakeBytesOnAir = kBitSyncBytes + 2 + core::kWakeFrameBytes + 2;
 /// A size byte and the padded payload. The core times packets by their ends, so all must last as long.
 constexpr std::uint32_t kPacketBytesOnAir = 1 + core::kPacketBytes;
-constexpr std::uint32_t kPacketSyncWord = 0x930B51DE;
 
 /// The values that ST puts in place of the reset ones, and +14 dBm with a ramp of 5 dB a step.
 void configure_front_end() {

@@ -26,7 +26,7 @@ std::uint32_t cycles() {
 /// Spins until a bit of `mask` is as in `wanted`. Only the flag and SysTick's interrupt are polled, so the
 /// flag is seen within a few cycles.
 bool wait_for_bits(Register reg, std::uint32_t mask, std::uint32_t wanted, std::uint32_t limit_us) {
-  const auto arrived = [&] { return (~(read(reg) ^ wanted) & mask) != 0; };
+  const auto arrived = [=]() __attribute__((always_inline)) { return (~(read(reg) ^ wanted) & mask) != 0; };
   if (arrived()) return true;
   const Stopwatch stopwatch = Stopwatch::started();
   for (std::uint32_t elapsed = 0; elapsed < limit_us; elapsed = stopwatch.elapsed_us()) {
@@ -56,7 +56,8 @@ void stop_systick() {
 
 void wrap_after(std::uint32_t duration_us) {
   const std::uint32_t ahead =
-      std::clamp(duration_us, kShortestWrapUs, kSysTickPeriod / kCyclesPerMicrosecond) * kCyclesPerMicrosecond;
+      std::clamp(duration_us, kShortestWrapUs, kSysTickPeriod / kCyclesPerMicrosecond) *
+      kCyclesPerMicrosecond;
   const std::uint32_t now = cycles();
   write(CORTEX::SYST_RVR::kRegister, ahead - 1);
   write(CORTEX::SYST_CVR::kRegister, 0);

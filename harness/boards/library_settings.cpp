@@ -35,6 +35,8 @@ std::map<std::string, DeclaredSetting> settings_in(std::span<const std::uint8_t>
 
 }  // namespace
 
+bool declares_settings(const Image& image) { return !settings_in(image.flash()).empty(); }
+
 void put_library_settings(Image& image, const manifest::OwnFirmware& firmware) {
   const std::map<std::string, DeclaredSetting> declared = settings_in(image.flash());
   const std::vector<library::Setting>& wanted = firmware.library->settings;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "board/library_settings.h"
+#include "manifest/image_keys.h"
 #include "manifest/load.h"
 #include "text/input_error.h"
 #include "text/quantity.h"
@@ -27,21 +28,6 @@ void check_identity(const stm32wl33::Provisioning& record, const text::Location&
   if (record.role == Role::reporter && (record.id == 0 || record.id > record.reporters)) {
     throw text::InputError(where, fmt::format("ID {} is not among {} reporters", record.id, record.reporters),
                            "a reporter's ID runs from 1 to N");
-  }
-}
-
-/// Times on the air and the clock's step are the port's, and no Config can change them.
-void check_runs_on_the_chip(const manifest::Manifest& manifest, const node::Hardware& hardware) {
-  const text::Location where{"the settings"};
-  if (manifest.protocol != "magpie" && manifest.protocol != "library") {
-    throw text::InputError(where,
-                           fmt::format("the images run magpie, not {}", text::quote(manifest.protocol)));
-  }
-  const node::Hardware chip = silicon_manifest(1).hardware;
-  if (hardware.wur_airtime != chip.wur_airtime || hardware.packet_airtime != chip.packet_airtime ||
-      hardware.clock_resolution != chip.clock_resolution) {
-    throw text::InputError(where, "wur_airtime, packet_airtime and clock_resolution are not the chip's",
-                           "use hardware: {profile: silicon}, and leave those three alone");
   }
 }
 
@@ -75,7 +61,8 @@ void provision(Image& image, const ProvisionRequest& request) {
   record.carrier_hz = request.carrier_hz.value_or(record.carrier_hz);
   check_identity(record, where);
 
-  if (manifest != nullptr) check_runs_on_the_chip(*manifest, device_in(*manifest, record.id).hardware);
+  if (manifest != nullptr)
+    manifest::check_runs_on_the_chip(*manifest, device_in(*manifest, record.id).hardware, {"the settings"});
   if (manifest != nullptr || request.report_every) {
     core::Config config = manifest != nullptr ? device_in(*manifest, record.id).config : record.settings();
     config.report_every = request.report_every.value_or(config.report_every);

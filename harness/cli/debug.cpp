@@ -3,6 +3,7 @@
 #include <cstring>
 #include <optional>
 
+#include "cli/debug_image.h"
 #include "cli/manifest_arguments.h"
 #include "cli/restart.h"
 #include "library/firmware.h"
@@ -18,6 +19,7 @@ struct DebugArguments {
   Nanos at{};
   std::vector<std::string> gdb_commands;
   bool trap = false;
+  std::uint16_t port = 3333;
 };
 
 using Moment = run::FirmwareTotals::Failure;
@@ -54,17 +56,28 @@ Exit debug_firmware(DebugArguments& arguments) {
   std::filesystem::path& file = arguments.manifest.file;
   if (std::filesystem::is_directory(file)) file /= "manifest.yaml";
   const manifest::Manifest loaded = arguments.manifest.load();
-  if (loaded.libraries.empty()) throw text::InputError({file}, "no device runs a library");
+  if (loaded.libraries.empty() && loaded.images.empty())
+    throw text::InputError({file}, "no device runs a library or an image");
   if (!arguments.device) {
     if (arguments.trap || arguments.at != Nanos{})
       throw text::InputError({}, "--at and --trap need --device");
-    start_gdb(arguments, find_failure(loaded));
+    const Moment failure = find_failure(loaded);
+    if (loaded.devices[failure.device.value].image)
+      return debug_image(loaded, failure.device, failure.time.time_since_epoch(), arguments.port);
+    start_gdb(arguments, failure);
   }
   const NodeId device =
       manifest::read_id(*arguments.device, manifest::Roster(loaded), manifest::SinkIs::allowed);
-  if (!loaded.devices[device.value].firmware.library) arguments.device->fail("that device runs no library");
+  const manifest::Device& chosen = loaded.devices[device.value];
+  if (!chosen.firmware.library && !chosen.image)
+    arguments.device->fail("that device runs no library or image");
   if (arguments.at >= loaded.duration) {
     throw text::InputError({"--at"}, "the run ends at " + text::format_time(loaded.duration));
+  }
+  if (chosen.image) {
+    if (arguments.trap || !arguments.gdb_commands.empty())
+      throw text::InputError({}, "--ex and --trap are for libraries", "for an image, you start gdb yourself");
+    return debug_image(loaded, device, arguments.at, arguments.port);
   }
   if (!arguments.trap) start_gdb(arguments, {device, TrueTime{arguments.at}});
 
@@ -86,10 +99,12 @@ void define_debug(Command& command) {
   command.option("--ex", arguments.gdb_commands, "A command for gdb once it has stopped; may be repeated")
       .shown_as("COMMAND");
   command.flag("--trap", arguments.trap, "Start no gdb, but raise SIGTRAP there, for a debugger of your own");
+  command.option("--port", arguments.port, 0, 65535,
+                 "For an image: where gdb connects on 127.0.0.1 (default: 3333)");
   command.action = [&] { return debug_firmware(arguments); };
 }
 
-const Registration kDebug{"debug", "Repeat a run under gdb, up to the event in which a library fails",
+const Registration kDebug{"debug", "Repeat a run under gdb, up to where a library or an image fails",
                           define_debug};
 
 }  // namespace

@@ -14,6 +14,7 @@ const Registration kLibrary{std::string(manifest::kLibraryProtocol), {.promises 
 void install_libraries(const manifest::Manifest& manifest, std::span<node::DeviceSpec> devices) {
   const library::Installer installer;
   for (node::DeviceSpec& device : devices) {
+    if (manifest.devices[device.config.id.value].image) continue;
     const manifest::OwnFirmware& own = manifest.devices[device.config.id.value].firmware;
     try {
       if (own.library) installer.install(own.library, own.settings, device);

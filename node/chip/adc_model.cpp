@@ -21,9 +21,10 @@ AdcModel::AdcModel(Bus& bus, Cortex& cortex) : bus_(&bus), conversion_(bus) {
   std::memcpy(cortex.memory(kAdcPositiveTrim, 4).data(), &kPositiveInputGain, 4);
   bus.gate("ADC", RCC::APB1ENR::ADCDIGEN);
   bus.ones_clear(ADC::IRQ_STATUS::kRegister);
-  bus.leave_out(ADC::CONF::kRegister, ADC::CONF::CONT(1) | ADC::CONF::SEQ_LEN.mask() | ADC::CONF::DMA_DS_ENA(1),
+  bus.leave_out(ADC::CONF::kRegister,
+                ADC::CONF::CONT(1) | ADC::CONF::SEQ_LEN.mask() | ADC::CONF::DMA_DS_ENA(1),
                 "more than one conversion at a time");
-  bus.on_write(ADC::IRQ_ENABLE::kRegister, [] {});
+  for (const Register reg : {ADC::IRQ_ENABLE::kRegister, ADC::SEQ_1::kRegister}) bus.on_write(reg, [] {});
   bus.on_reset("ADC", [this] {
     conversion_.cancel();
     on_ = false;
@@ -42,16 +43,19 @@ void AdcModel::start() {
   Bus& bus = *bus_;
   bus.doubt_unless(on_ && bus.now() >= settled_at_ && bus.is_set(RCC::APB1ENR::ADCANAEN),
                    "the ADC must be on and settled");
-  const std::int64_t cycles = 16 + 16 * bus.get(ADC::CONF::SAMPLE_RATE_MSB) + 4 * bus.get(ADC::CONF::SAMPLE_RATE);
+  const std::int64_t cycles =
+      16 + 16 * bus.get(ADC::CONF::SAMPLE_RATE_MSB) + 4 * bus.get(ADC::CONF::SAMPLE_RATE);
   const std::int64_t samples = 1 << bus.get(ADC::DS_CONF::DS_RATIO);
   const bool supply = bus.get(ADC::SEQ_1::SEQ0) == kSupplyInput;
   if (supply) {
-    bus.doubt_unless(bus.is_set(ADC::CONF::BIT_INVERT_SN), "the supply's input is negative, and must be inverted");
+    bus.doubt_unless(bus.is_set(ADC::CONF::BIT_INVERT_SN),
+                     "the supply's input is negative, and must be inverted");
     bus.doubt_unless(cycles >= 80 && samples == 128 && bus.is_set(ADC::CONF::ADC_CONT_1V2),
                      "the supply must be sampled slowly, and averaged over 128 samples");
   } else {
-    require(bus.get(ADC::SEQ_1::SEQ0) == kSensorInput && bus.get(ADC::SWITCH::SE_VIN_5) == 3,
-            "ADC SEQ_1 asks for an input that is not modelled: only the supply is, and PB1 in the 3.6 V range");
+    require(
+        bus.get(ADC::SEQ_1::SEQ0) == kSensorInput && bus.get(ADC::SWITCH::SE_VIN_5) == 3,
+        "ADC SEQ_1 asks for an input that is not modelled: only the supply is, and PB1 in the 3.6 V range");
     bus.doubt_unless(bus.get(GPIOB::MODER::MODE1) == 3 && (bus.get(PWRC::PUCRB::PUB) & 2U) == 0,
                      "PB1 must be an analog pin without a pull-up");
   }

@@ -11,7 +11,7 @@ class AdcModel {
   AdcModel(Bus& bus, Cortex& cortex);
 
   [[nodiscard]] bool on() const { return on_; }
-  [[nodiscard]] bool converting() const { return conversion_.running(); }
+  [[nodiscard]] Nanos result_due() const { return conversion_.due(); }
   /// Whether it is on, and set to the sensor's pin.
   [[nodiscard]] bool sensing() const;
   [[nodiscard]] bool interrupt_asserted() const {

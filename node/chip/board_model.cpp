@@ -27,9 +27,11 @@ void put_word(Cortex& cortex, std::uint32_t address, std::uint32_t word) {
 
 }  // namespace
 
-BoardModel::BoardModel(std::span<const std::uint8_t> image, Random entropy) : cortex(image, this), entropy_(entropy) {
+BoardModel::BoardModel(std::span<const std::uint8_t> image, Random entropy)
+    : cortex(image, this), entropy_(entropy) {
   put_word(cortex, kTrimmedTagAddress, kTrimmedTag);
-  for (const Register flags : {PWRC::IWUF::kRegister, PWRC::WUFA::kRegister, PWRC::WUFB::kRegister, PWRC::EXTSRR::kRegister})
+  for (const Register flags :
+       {PWRC::IWUF::kRegister, PWRC::WUFA::kRegister, PWRC::WUFB::kRegister, PWRC::EXTSRR::kRegister})
     bus.ones_clear(flags);
   bus.read_only(PWRC::SR2::kRegister);
   bus.leave_out(PWRC::CR2::kRegister, PWRC::CR2::PVDE(1), "the voltage detector");
@@ -37,7 +39,8 @@ BoardModel::BoardModel(std::span<const std::uint8_t> image, Random entropy) : co
   bus.derive(RCC::CSR::kRegister, [this] { bus.put(RCC::CSR::kRegister, 0); });
   bus.gate("RNG", RCC::AHBENR::RNGEN);
   bus.derive(RNG::SR::kRegister, [this] { bus.put(RNG::SR::RNGRDY, 1); });
-  bus.on_read(RNG::VAL::kRegister, [this] { bus.put(RNG::VAL::RANDOM_VALUE, static_cast<std::uint32_t>(entropy_.next())); });
+  bus.on_read(RNG::VAL::kRegister,
+              [this] { bus.put(RNG::VAL::RANDOM_VALUE, static_cast<std::uint32_t>(entropy_.next())); });
   model_block_resets();
 }
 
@@ -53,13 +56,14 @@ void BoardModel::model_block_resets() {
   // A block's reset bit has the place of its enable bit.
   connect(RCC::AHBRSTR::kRegister,
           {{RCC::AHBENR::GPIOAEN, blocks_named({"GPIOA"})}, {RCC::AHBENR::GPIOBEN, blocks_named({"GPIOB"})}});
-  connect(RCC::APB0RSTR::kRegister,
-          {{RCC::APB0ENR::SYSCFGEN, blocks_named({"SYSTEM_CTRL"})}, {RCC::APB0ENR::WDGEN, blocks_named({"IWDG"})}});
+  connect(RCC::APB0RSTR::kRegister, {{RCC::APB0ENR::SYSCFGEN, blocks_named({"SYSTEM_CTRL"})},
+                                     {RCC::APB0ENR::WDGEN, blocks_named({"IWDG"})}});
   connect(RCC::APB1RSTR::kRegister, {{RCC::APB1ENR::ADCDIGEN, blocks_named({"ADC"})},
                                      {RCC::APB1ENR::USARTEN, blocks_named({"USART"})},
                                      {RCC::APB1ENR::I2C1EN, blocks_named({"I2C1"})}});
   connect(RCC::APB2RSTR::kRegister,
-          {{RCC::APB2RSTR::MRSUBGRST, blocks_named({"MR_SUBG", "STATIC", "DYNAMIC_REG", "STATUS", "MISC", "RETAINED"})},
+          {{RCC::APB2RSTR::MRSUBGRST,
+            blocks_named({"MR_SUBG", "STATIC", "DYNAMIC_REG", "STATUS", "MISC", "RETAINED"})},
            {RCC::APB2RSTR::LPAWURRST, blocks_named({"LPAWUR", "SWITCHABLE"})}});
 }
 
@@ -89,7 +93,8 @@ void BoardModel::reset(ResetCause cause) {
   bus.reset(kAllBlocks);
   bus.put(PWRC::IWUF::kRegister, warm ? flags[0] : 0);
   bus.put(PWRC::WUFA::kRegister, warm ? flags[1] : 0);
-  constexpr std::array kReasons{RCC::CSR::PORRSTF, RCC::CSR::SFTRSTF, RCC::CSR::WDGRSTF, RCC::CSR::LOCKUPRSTF};
+  constexpr std::array kReasons{RCC::CSR::PORRSTF, RCC::CSR::SFTRSTF, RCC::CSR::WDGRSTF,
+                                RCC::CSR::LOCKUPRSTF};
   put_word(cortex, kRomResetReason, kReasons[static_cast<std::size_t>(cause)](1));
   pins.set_deepstop(false);
   cortex.reset();
@@ -114,16 +119,19 @@ void BoardModel::run_until(Nanos horizon) {
       if (const auto* doubt = std::get_if<notice::Doubt>(&seen)) throw Violation(doubt->what);
       if (const auto* fault = std::get_if<notice::HardFault>(&seen)) throw Violation(fault->cause);
       if (const auto* printed = std::get_if<notice::Printed>(&seen)) uart.output += printed->character;
-      if (auto* sending = std::get_if<notice::Sending>(&seen)) radio.sent.push_back(std::move(sending->frame));
+      const auto* abort = std::get_if<notice::RadioAborted>(&seen);
+      if (abort != nullptr && abort->was_sending) radio.sent.back().damaged = true;
+      if (auto* sending = std::get_if<notice::Sending>(&seen))
+        radio.sent.push_back(std::move(sending->frame));
     }
   }
   bus.move_to(std::max(bus.now(), horizon));
 }
 
-void BoardModel::step(Nanos horizon, std::uint64_t instructions) {
+void BoardModel::step(Nanos horizon) {
   try {
-    if (state_ == State::running && next_instruction_ < bus.next_timer()) {
-      execute(std::min({horizon, bus.next_timer(), next_instruction_ + kLongestRun}), instructions);
+    if (executes_next()) {
+      execute(std::min({horizon, bus.next_timer(), next_instruction_ + kLongestRun}));
     } else {
       bus.fire_next_timer();
     }
@@ -135,19 +143,21 @@ void BoardModel::step(Nanos horizon, std::uint64_t instructions) {
 
 Nanos BoardModel::time_of(std::uint64_t instruction) const {
   return next_instruction_ +
-         Nanos{(next_instruction_rest_ + static_cast<std::int64_t>(instruction) * instruction_length_) / 1000};
+         Nanos{(next_instruction_rest_ + static_cast<std::int64_t>(instruction) * instruction_length_) /
+               1000};
 }
 
-void BoardModel::execute(Nanos until, std::uint64_t most) {
+void BoardModel::execute(Nanos until) {
   const std::int64_t span = (until - next_instruction_).count() * 1000 - next_instruction_rest_;
   first_instruction_ = cortex.instructions();
   const Cortex::Stop stop =
-      cortex.run(std::min(most, static_cast<std::uint64_t>((span + instruction_length_ - 1) / instruction_length_)));
+      cortex.run(static_cast<std::uint64_t>((span + instruction_length_ - 1) / instruction_length_));
   const std::uint64_t count = cortex.instructions() - first_instruction_;
   bus.move_to(time_of(count - 1));
 
   Nanos next = time_of(count);
-  next_instruction_rest_ = (next_instruction_rest_ + static_cast<std::int64_t>(count) * instruction_length_) % 1000;
+  next_instruction_rest_ =
+      (next_instruction_rest_ + static_cast<std::int64_t>(count) * instruction_length_) % 1000;
   // A processor that runs from flash stands still while flash is written.
   if (cortex.context.r[Cortex::kPc] < kRamStart) next = std::max(next, flash.stall_until());
   running_time += next - next_instruction_;
@@ -199,8 +209,11 @@ void BoardModel::settle() {
     return;
   }
   if (state_ == State::deepstop) {
-    const auto flagged = [this](Register flags, Register enabled) { return (bus.get(flags) & bus.get(enabled)) != 0; };
-    if (flagged(PWRC::IWUF::kRegister, PWRC::IEWU::kRegister) || flagged(PWRC::WUFA::kRegister, PWRC::EWUA::kRegister) ||
+    const auto flagged = [this](Register flags, Register enabled) {
+      return (bus.get(flags) & bus.get(enabled)) != 0;
+    };
+    if (flagged(PWRC::IWUF::kRegister, PWRC::IEWU::kRegister) ||
+        flagged(PWRC::WUFA::kRegister, PWRC::EWUA::kRegister) ||
         flagged(PWRC::WUFB::kRegister, PWRC::EWUB::kRegister)) {
       leave_deepstop();
     }

@@ -45,9 +45,13 @@ class BoardModel final : private Registers {
   [[nodiscard]] Nanos next_activity() const {
     return state_ == State::running ? std::min(next_instruction_, bus.next_timer()) : bus.next_timer();
   }
-  /// Does what is next, which must be due before `horizon`: a timer's work, or at most `instructions`, up to
+  /// Whether that is an instruction.
+  [[nodiscard]] bool executes_next() const {
+    return state_ == State::running && next_instruction_ < bus.next_timer();
+  }
+  /// Does what is next, which must be due before `horizon`: a timer's work, or instructions, up to
   /// one that a model acts on. What there is to see of it is in the bus's notices.
-  void step(Nanos horizon, std::uint64_t instructions = UINT64_MAX);
+  void step(Nanos horizon);
   /// For a bench, where a doubt or a hard fault is a Violation.
   void run_until(Nanos horizon);
   [[nodiscard]] State state() const { return state_; }
@@ -59,7 +63,8 @@ class BoardModel final : private Registers {
   WatchdogModel watchdog{bus, oscillators};
   RadioTimerModel radio_timer{bus, oscillators};
   PinModel pins{bus};
-  Am1805Model clock{bus, [this] { pins.pull_low(PinModel::Driver::clock, clock.interrupt_asserted() ? 1 : 0); }};
+  Am1805Model clock{bus,
+                    [this] { pins.pull_low(PinModel::Driver::clock, clock.interrupt_asserted() ? 1 : 0); }};
   I2cModel i2c{bus, clock, pins};
   AdcModel adc{bus, cortex};
   FlashModel flash{bus, cortex};
@@ -78,7 +83,7 @@ class BoardModel final : private Registers {
   void write(std::uint32_t address, std::uint32_t value, std::uint32_t lanes) override;
 
   void model_block_resets();
-  void execute(Nanos until, std::uint64_t most);
+  void execute(Nanos until);
   /// When the instruction starts that has this many before it in the present run.
   [[nodiscard]] Nanos time_of(std::uint64_t instruction) const;
   void run_from(Nanos time);

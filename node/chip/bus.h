@@ -41,9 +41,13 @@ class Bus {
 
   // The models' side.
 
-  [[nodiscard]] std::uint32_t get(Register reg) const { return slots_[slot_of(reg.address)].value; }
-  [[nodiscard]] std::uint32_t get(Field field) const { return field.of(get(Register{field.address})); }
-  [[nodiscard]] bool is_set(Field field) const { return get(field) != 0; }
+  [[nodiscard, gnu::always_inline]] std::uint32_t get(Register reg) const {
+    return slots_[slot_of(reg.address)].value;
+  }
+  [[nodiscard, gnu::always_inline]] std::uint32_t get(Field field) const {
+    return field.of(get(Register{field.address}));
+  }
+  [[nodiscard, gnu::always_inline]] bool is_set(Field field) const { return get(field) != 0; }
   void put(Register reg, std::uint32_t value) { store(slot_of(reg.address), value); }
   void put(Field field, std::uint32_t value) {
     const Register reg{field.address};
@@ -57,7 +61,9 @@ class Bus {
   /// The same, for a value that changes only with a write, a timer or something outside the board.
   void derive(Register reg, Action action);
   void ones_clear(Register reg) { slots_[slot_of(reg.address)].ones_clear = true; }
-  void read_only(Register reg, std::uint32_t bits = UINT32_MAX) { slots_[slot_of(reg.address)].fixed |= bits; }
+  void read_only(Register reg, std::uint32_t bits = UINT32_MAX) {
+    slots_[slot_of(reg.address)].fixed |= bits;
+  }
   /// Makes it a Violation to change these bits from their values after reset.
   void leave_out(Register reg, std::uint32_t bits, const char* feature);
   /// While its clock is off, the block reads as zero and ignores writes.
@@ -98,7 +104,8 @@ class Bus {
 
  private:
   friend Timer;
-  static constexpr std::size_t kWindowSlots = 64, kWindows = 25, kSlots = kWindows * kWindowSlots, kTimers = 24;
+  static constexpr std::size_t kWindowSlots = 64, kWindows = 25, kSlots = kWindows * kWindowSlots,
+                               kTimers = 24;
 
   struct Slot {
     std::uint32_t value = 0;

@@ -29,9 +29,10 @@ bool is_register(std::uint32_t address) { return address >> 28U == 4 || address 
 
 Cortex::Cortex(std::span<const std::uint8_t> image, Registers* registers)
     : registers_(registers),
-      flash_(stm32wl33::kChipFlashBytes, 0xFF),
+      flash_(std::make_shared<decltype(flash_)::element_type>()),
       ram_(stm32wl33::kChipRamBytes, kPaint),
       factory_(kFactoryBytes, 0xFF) {
+  flash_->fill(0xFF);
   std::ranges::copy(image, memory(stm32wl33::kFlashStart, image.size()).begin());
 }
 
@@ -62,6 +63,14 @@ Cortex::Stop Cortex::run(std::uint64_t limit) {
     take_fault(fault);
   }
   return stop_;
+}
+
+void Cortex::enter_due_exception() {
+  try {
+    if (const unsigned exception = nvic.due(masked_)) enter_exception(exception);
+  } catch (const Fault&) {
+    return;  // `run` will meet it again.
+  }
 }
 
 void Cortex::stop(Stop reason) {
@@ -170,8 +179,9 @@ void Cortex::write_special(std::uint32_t number, std::uint32_t value) {
 
 std::uint32_t Cortex::load_slowly(std::uint32_t address, std::uint32_t size) {
   if ((address & (size - 1)) != 0) throw Fault{"an unaligned read of", address};
-  if (is_register(address) && registers_ != nullptr) return registers_->read(address & ~3U) >> address % 4 * 8;
-  const std::span<const std::uint8_t> bytes = find_memory(address, size);
+  if (is_register(address) && registers_ != nullptr)
+    return registers_->read(address & ~3U) >> address % 4 * 8;
+  const std::span<const std::uint8_t> bytes = view(address, size);
   if (bytes.empty()) throw Fault{"a read of", address};
   std::uint32_t value = 0;
   std::memcpy(&value, bytes.data(), size);
@@ -190,14 +200,21 @@ void Cortex::store_slowly(std::uint32_t address, std::uint32_t size, std::uint32
   std::memcpy(&ram_[address - stm32wl33::kRamStart], &value, size);
 }
 
-std::span<std::uint8_t> Cortex::find_memory(std::uint32_t address, std::size_t size) {
-  for (const auto& [start, bytes] : {std::pair{stm32wl33::kFlashStart, &flash_},
-                                     {stm32wl33::kRamStart, &ram_},
-                                     {kFactoryStart, &factory_}}) {
-    if (address >= start && address - start + size <= bytes->size())
-      return std::span{*bytes}.subspan(address - start, size);
+std::span<const std::uint8_t> Cortex::view(std::uint32_t address, std::size_t size) const {
+  using Region = std::pair<std::uint32_t, std::span<const std::uint8_t>>;
+  for (const auto& [start, bytes] : {Region{stm32wl33::kFlashStart, *flash_},
+                                     Region{stm32wl33::kRamStart, ram_}, Region{kFactoryStart, factory_}}) {
+    if (address >= start && address - start + size <= bytes.size())
+      return bytes.subspan(address - start, size);
   }
   return {};
+}
+
+std::span<std::uint8_t> Cortex::find_memory(std::uint32_t address, std::size_t size) {
+  if (address - stm32wl33::kFlashStart < flash_->size() && flash_.use_count() > 1)
+    flash_ = std::make_shared<decltype(flash_)::element_type>(*flash_);
+  const std::span<const std::uint8_t> bytes = view(address, size);
+  return {const_cast<std::uint8_t*>(bytes.data()), bytes.size()};
 }
 
 std::span<std::uint8_t> Cortex::memory(std::uint32_t address, std::size_t size) {
@@ -206,7 +223,9 @@ std::span<std::uint8_t> Cortex::memory(std::uint32_t address, std::size_t size) 
   return bytes;
 }
 
-void Cortex::paint(std::uint32_t from, std::uint32_t to) { std::ranges::fill(memory(from, to - from), kPaint); }
+void Cortex::paint(std::uint32_t from, std::uint32_t to) {
+  std::ranges::fill(memory(from, to - from), kPaint);
+}
 
 std::uint32_t Cortex::end_of_paint(std::uint32_t from) {
   const std::span<std::uint8_t> ram = memory(from, stm32wl33::kRamStart + ram_.size() - from);

@@ -6,12 +6,14 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "chip/nvic.h"
 #include "chip/violation.h"
+#include "stm32wl33/memory_map.h"
 
 namespace magpie::chip {
 
@@ -56,6 +58,8 @@ class Cortex {
   /// Takes any exception that is due, then runs at most `limit` instructions. A loop that comes round with
   /// nothing changed is counted, not run.
   Stop run(std::uint64_t limit);
+  /// For a debugger: does the first part of the next `run`, so that the program counter shows the handler.
+  void enter_due_exception();
   /// From a register access: ends `run` after this instruction.
   void yield() { limit_ = 0; }
   /// From a register access: the same access might give another result.
@@ -72,6 +76,8 @@ class Cortex {
   [[nodiscard]] const std::string& fault() const { return fault_; }
 
   /// Flash, RAM or the factory's values. Empty if no memory holds them all.
+  [[nodiscard]] std::span<const std::uint8_t> view(std::uint32_t address, std::size_t size) const;
+  /// The same, to be changed.
   std::span<std::uint8_t> find_memory(std::uint32_t address, std::size_t size);
   /// The same, but throws a Violation.
   std::span<std::uint8_t> memory(std::uint32_t address, std::size_t size);
@@ -121,7 +127,9 @@ class Cortex {
   void stop(Stop reason);
 
   Registers* registers_;
-  std::vector<std::uint8_t> flash_, ram_, factory_;
+  /// Shared with copies of the processor, until one of them changes it.
+  std::shared_ptr<std::array<std::uint8_t, stm32wl33::kChipFlashBytes>> flash_;
+  std::vector<std::uint8_t> ram_, factory_;
   std::uint64_t instructions_ = 0, limit_ = 0;
   std::uint32_t address_ = 0;
   std::uint32_t other_stack_ = 0;

@@ -19,10 +19,12 @@ MainRadioModel::MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& 
   for (const char* block : {"MR_SUBG", "STATIC", "DYNAMIC_REG", "STATUS", "MISC", "RETAINED"})
     bus.gate(block, RCC::APB2ENR::MRSUBGEN);
   namespace control = STATIC::PCKT_CTRL;
-  bus.leave_out(control::kRegister, control::PCKT_FORMAT(1) | control::RX_MODE.mask() | control::TX_MODE.mask(),
+  bus.leave_out(control::kRegister,
+                control::PCKT_FORMAT(1) | control::RX_MODE.mask() | control::TX_MODE.mask(),
                 "802.15.4 or a direct mode");
   bus.leave_out(STATIC::DSSS_CTRL::kRegister, STATIC::DSSS_CTRL::DSSS_EN(1), "spreading");
-  bus.leave_out(MISC::SEQUENCER_CTRL::kRegister, MISC::SEQUENCER_CTRL::GEN_SEQ_TRIGGER(1), "the radio's sequencer");
+  bus.leave_out(MISC::SEQUENCER_CTRL::kRegister, MISC::SEQUENCER_CTRL::GEN_SEQ_TRIGGER(1),
+                "the radio's sequencer");
   bus.ones_clear(radio_flags::kRegister);
   bus.on_write(DYNAMIC_REG::RFSEQ_IRQ_ENABLE::kRegister, [] {});
   bus.on_reset("STATUS", [this] { abort(); });
@@ -39,7 +41,8 @@ AirFormat MainRadioModel::format() const {
   const std::uint32_t type = bus.get(modulation::MOD_TYPE);
   const std::uint32_t exponent = bus.get(modulation::DATARATE_E);
   require((coding == 0 || coding == 3) && type <= 5 && exponent >= 1 && exponent <= 14,
-          "STATIC PCKT_CTRL or DYNAMIC_REG MOD0_CONFIG asks for a coding, modulation or rate that is not modelled");
+          "STATIC PCKT_CTRL or DYNAMIC_REG MOD0_CONFIG asks for a coding, modulation or rate that is not "
+          "modelled");
   const double divider = bus.get(synthesiser::SYNTH_INT) + std::ldexp(bus.get(synthesiser::SYNTH_FRAC), -20);
   const std::uint32_t sync_bits = bus.is_set(packet::SYNC_PRESENT) ? bus.get(packet::SYNC_LEN) + 1 : 0;
   return {.carrier_hz = std::llround(divider * 48e6 / (bus.is_set(synthesiser::BS) ? 8 : 4) / 1000) * 1000,
@@ -83,7 +86,8 @@ void MainRadioModel::execute() {
   }
   bus.doubt_unless(bus.is_set(RCC::CR::HSERDY) && oscillators_->clock_mhz() >= 16,
                    "the radio needs its crystal, and a system clock of at least 16 MHz");
-  bus.doubt_unless(bus.is_set(DYNAMIC_REG::VCO_CAL_CONFIG::VCO_CALIB_REQ), "the radio must calibrate its oscillator");
+  bus.doubt_unless(bus.is_set(DYNAMIC_REG::VCO_CAL_CONFIG::VCO_CALIB_REQ),
+                   "the radio must calibrate its oscillator");
   bus.doubt_unless(bus.is_set(RCC::CFGR::SMPSDIV), "the regulator must switch at 4 MHz under the radio");
   command == transmit ? send() : receive();
 }
@@ -92,10 +96,12 @@ void MainRadioModel::send() {
   const AirFormat air = format();
   const std::span<const std::uint8_t> bytes = buffer(bus_->get(DYNAMIC_REG::PCKTLEN_CONFIG::PCKTLEN));
   const auto coded_bits = static_cast<std::int64_t>(air.length_bits + bytes.size() * 8 + air.crc_bits);
-  const std::int64_t bits = air.preamble_bits + air.sync_bits + 2 * bus_->get(STATIC::PCKT_CONFIG::POSTAMBLE_LENGTH) +
+  const std::int64_t bits = air.preamble_bits + air.sync_bits +
+                            2 * bus_->get(STATIC::PCKT_CONFIG::POSTAMBLE_LENGTH) +
                             coded_bits * (bus_->is_set(STATIC::PCKT_CTRL::CODING_SEL) ? 2 : 1);
   const Nanos airtime{bits * 1'000'000'000 / air.symbols_per_second / (air.four_levels ? 2 : 1)};
-  bus_->notices.emplace_back(notice::Sending{{bus_->now(), bus_->now() + airtime, air, {bytes.begin(), bytes.end()}}});
+  bus_->notices.emplace_back(
+      notice::Sending{{bus_->now(), bus_->now() + airtime, air, {bytes.begin(), bytes.end()}}});
   enter(air.on_off_keyed ? State::keying : State::sending);
   end_.start(airtime, [this] { finish(radio_flags::TX_DONE_F); });
 }
@@ -115,7 +121,8 @@ void MainRadioModel::hear(const AirFrame& frame) {
 
 void MainRadioModel::take(std::span<const std::uint8_t> bytes, bool damaged) {
   const bool variable = bus_->is_set(STATIC::PCKT_CONFIG::FIX_VAR_LEN);
-  const std::span<std::uint8_t> room = buffer(variable ? bytes.size() : bus_->get(DYNAMIC_REG::PCKTLEN_CONFIG::PCKTLEN));
+  const std::span<std::uint8_t> room =
+      buffer(variable ? bytes.size() : bus_->get(DYNAMIC_REG::PCKTLEN_CONFIG::PCKTLEN));
   if (damaged || bytes.size() != room.size()) {
     std::ranges::fill(room, 0x11);
     finish(radio_flags::RX_CRC_ERROR_F);
@@ -127,12 +134,9 @@ void MainRadioModel::take(std::span<const std::uint8_t> bytes, bool damaged) {
 }
 
 void MainRadioModel::abort() {
-  if (state_ == State::receiving) {
-    bus_->notices.emplace_back(notice::WindowAborted{});
-  } else if (busy() && !sent.empty()) {
-    sent.back().damaged = true;
-  }
-  if (busy()) enter(State::idle);
+  if (!busy()) return;
+  bus_->notices.emplace_back(notice::RadioAborted{state_ != State::receiving});
+  enter(State::idle);
 }
 
 void MainRadioModel::enter(State state) {

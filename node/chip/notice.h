@@ -34,8 +34,10 @@ struct WindowOpened {
   Nanos end{};
   AirFormat format;
 };
-/// Before its end, and with no packet.
-struct WindowAborted {};
+/// A frame or a window, before its end.
+struct RadioAborted {
+  bool was_sending = false;
+};
 struct Printed {
   char character = 0;
 };
@@ -47,7 +49,7 @@ struct WriteBegan {
 };
 struct Stored {
   core::StorageCommand::Kind kind{};
-  std::uint32_t place = 0;  ///< An address in flash, or an offset in backup RAM.
+  std::uint32_t place = 0;          ///< An address in flash, or an offset in backup RAM.
   std::vector<std::uint8_t> bytes;  ///< Those really changed.
   bool torn = false;
 };
@@ -57,7 +59,7 @@ struct Hint {};
 }  // namespace notice
 
 using Notice = std::variant<notice::Doubt, notice::HardFault, notice::Reset, notice::Sending,
-                            notice::WindowOpened, notice::WindowAborted, notice::Printed, notice::Sensed,
+                            notice::WindowOpened, notice::RadioAborted, notice::Printed, notice::Sensed,
                             notice::WriteBegan, notice::Stored, notice::Hint>;
 
 }  // namespace magpie::chip

@@ -12,7 +12,9 @@ namespace {
 using Context = Cortex::Context;
 using Word = std::uint32_t;
 
-constexpr Word bits(Word code, unsigned lowest, unsigned width) { return code >> lowest & ((1U << width) - 1); }
+constexpr Word bits(Word code, unsigned lowest, unsigned width) {
+  return code >> lowest & ((1U << width) - 1);
+}
 
 constexpr Word sign_extended(Word value, unsigned width) {
   return static_cast<Word>(static_cast<std::int32_t>(value << (32 - width)) >> (32 - width));
@@ -86,7 +88,7 @@ template <typename Unit>
   if (aligned && address - stm32wl33::kRamStart < stm32wl33::kChipRamBytes) {
     std::memcpy(&value, &ram_[address - stm32wl33::kRamStart], sizeof(Unit));
   } else if (aligned && address - stm32wl33::kFlashStart < stm32wl33::kChipFlashBytes) {
-    std::memcpy(&value, &flash_[address - stm32wl33::kFlashStart], sizeof(Unit));
+    std::memcpy(&value, &(*flash_)[address - stm32wl33::kFlashStart], sizeof(Unit));
   } else {
     value = static_cast<Unit>(load_slowly(address, sizeof(Unit)));
   }
@@ -109,7 +111,7 @@ template <typename Unit>
 [[gnu::always_inline]] inline Word Cortex::fetch(Word address) {
   std::uint16_t code = 0;
   if (address - stm32wl33::kFlashStart < stm32wl33::kChipFlashBytes) [[likely]] {
-    std::memcpy(&code, &flash_[address - stm32wl33::kFlashStart], sizeof(code));
+    std::memcpy(&code, &(*flash_)[address - stm32wl33::kFlashStart], sizeof(code));
     return code;
   }
   if (address - stm32wl33::kRamStart >= stm32wl33::kChipRamBytes) throw Fault{"a jump to", address};

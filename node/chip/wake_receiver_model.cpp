@@ -40,13 +40,16 @@ std::optional<std::size_t> find_sync(const Bus& bus, const Chips& chips) {
 
 }  // namespace
 
-WakeReceiverModel::WakeReceiverModel(Bus& bus, const OscillatorModel& oscillators, std::function<void()> on_frame)
+WakeReceiverModel::WakeReceiverModel(Bus& bus, const OscillatorModel& oscillators,
+                                     std::function<void()> on_frame)
     : bus_(&bus), oscillators_(&oscillators), wake_up_(bus), enabling_(bus), on_frame_(std::move(on_frame)) {
   bus.gate("LPAWUR", RCC::APB2ENR::LPAWUREN);
   bus.gate("SWITCHABLE", RCC::APB2ENR::LPAWUREN);
   bus.ones_clear(SWITCHABLE::STATUS::kRegister);
-  bus.leave_out(LPAWUR::RFIP_CONFIG::kRegister, LPAWUR::RFIP_CONFIG::WAKEUP_LEVEL.mask(), "waking on less than a valid CRC");
-  bus.on_write(SWITCHABLE::IRQ_ENABLE::kRegister, [] {});
+  bus.leave_out(LPAWUR::RFIP_CONFIG::kRegister, LPAWUR::RFIP_CONFIG::WAKEUP_LEVEL.mask(),
+                "waking on less than a valid CRC");
+  for (const Register reg : {SWITCHABLE::IRQ_ENABLE::kRegister, LPAWUR::FRAME_CONFIG0::kRegister})
+    bus.on_write(reg, [] {});
   bus.on_reset("LPAWUR", [this] {
     enabling_.cancel();
     set_enabled(false);
@@ -73,17 +76,20 @@ void WakeReceiverModel::set_enabled(bool enabled) {
 }
 
 std::uint16_t WakeReceiverModel::sync_word() const {
-  const unsigned length = bus_->is_set(LPAWUR::FRAME_CONFIG0::SYNC_LENGTH) ? 16 : 8;
-  const std::uint32_t chips = bus_->get(LPAWUR::FRAME_SYNC_CONFIG::kRegister);
-  unsigned word = 0;
-  for (unsigned bit = 0; bit < length; ++bit) word |= (chips >> (2 * bit + 1) & 1U) << bit;
-  return static_cast<std::uint16_t>(word);
+  // The first chip of each pair is its bit.
+  std::uint32_t bits = bus_->get(LPAWUR::FRAME_SYNC_CONFIG::kRegister) >> 1U & 0x55555555U;
+  bits = (bits | bits >> 1U) & 0x33333333U;
+  bits = (bits | bits >> 2U) & 0x0F0F0F0FU;
+  bits = (bits | bits >> 4U) & 0x00FF00FFU;
+  return static_cast<std::uint16_t>((bits | bits >> 8U) & ((1U << sync_bits()) - 1));
 }
 
 std::optional<WakeReceiverModel::Payload> WakeReceiverModel::decode(const AirFrame& frame) const {
   // Timing recovery takes up the 2.4 % between 2,000 chips a second and sixteenths of 32,768 Hz.
-  const std::int64_t periods = frame.format.symbols_per_second * bus_->get(LPAWUR::FRAME_CONFIG0::SLOW_CLK_CYCLE_PER_BIT_CNT);
-  if (frame.damaged || !frame.format.bare_manchester() || std::abs(periods - 32'768) > 32'768 * 3 / 100) return {};
+  const std::int64_t periods =
+      frame.format.symbols_per_second * bus_->get(LPAWUR::FRAME_CONFIG0::SLOW_CLK_CYCLE_PER_BIT_CNT);
+  if (frame.damaged || !frame.format.bare_manchester() || std::abs(periods - 32'768) > 32'768 * 3 / 100)
+    return {};
 
   const Chips chips = manchester_chips(frame.bytes);
   const std::size_t length = std::min(bus_->get(LPAWUR::FRAME_CONFIG0::PAYLOAD_LENGTH), 8U);

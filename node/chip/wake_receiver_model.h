@@ -28,7 +28,12 @@ class WakeReceiverModel {
   [[nodiscard]] bool interrupt_asserted() const {
     return (bus_->get(SWITCHABLE::STATUS::kRegister) & bus_->get(SWITCHABLE::IRQ_ENABLE::kRegister)) != 0;
   }
-  [[nodiscard]] bool listening() const { return listening_since_ != kForever && oscillators_->slow_clock_runs(); }
+  [[nodiscard]] bool listening() const {
+    return listening_since_ != kForever && oscillators_->slow_clock_runs();
+  }
+  [[nodiscard]] unsigned sync_bits() const {
+    return bus_->is_set(LPAWUR::FRAME_CONFIG0::SYNC_LENGTH) ? 16 : 8;
+  }
   /// The 16 bits before the payload. With a sync word of 8, the rest are the preamble's zeros.
   [[nodiscard]] std::uint16_t sync_word() const;
 

@@ -26,12 +26,6 @@ std::string read_whole(const std::filesystem::path& path) {
   return bytes;
 }
 
-std::string sha256_of(const std::string& bytes) {
-  std::array<unsigned char, SHA256_DIGEST_LENGTH> sum{};
-  SHA256(reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(), sum.data());
-  return fmt::format("sha256:{:02x}", fmt::join(sum, ""));
-}
-
 void check_interface(const SharedObject& object) {
   const auto require = [&](const char* name, std::size_t least_size, const char* remedy) {
     const std::optional<Stretch> symbol = object.exported(name);
@@ -93,6 +87,12 @@ void read_declarations(File& file) {
 }
 
 }  // namespace
+
+std::string sha256_of(const std::string& bytes) {
+  std::array<unsigned char, SHA256_DIGEST_LENGTH> sum{};
+  SHA256(reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(), sum.data());
+  return fmt::format("sha256:{:02x}", fmt::join(sum, ""));
+}
 
 File::File(std::filesystem::path file)
     : path(std::move(file)), object(read_whole(path)), hash(sha256_of(object.bytes())) {

@@ -13,6 +13,9 @@ namespace magpie::library {
 
 inline constexpr const char* kDeclarationsSection = "magpie_declarations";
 
+/// "sha256:", then the digits.
+std::string sha256_of(const std::string& bytes);
+
 struct Setting {
   std::string name;
   std::string unit;  ///< As MAGPIE_SETTING has it.

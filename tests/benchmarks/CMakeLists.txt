@@ -1,5 +1,5 @@
 # Built only on request: `./dev benchmark`.
-add_custom_target(benchmarks DEPENDS magpie)
+add_custom_target(benchmarks DEPENDS magpie firmware)
 
 function(magpie_benchmark name)
   add_executable(${name} EXCLUDE_FROM_ALL ${name}.cpp)

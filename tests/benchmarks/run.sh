@@ -7,7 +7,7 @@ export LC_ALL=C
 
 HERE=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 BIN=${BIN:-$HERE/../../build/bin}
-CASES=(embedded workers slow_link threads office campus paced cold_start scale memory dense_trace library schedulers)
+CASES=(embedded workers slow_link threads office campus paced cold_start scale memory dense_trace library images schedulers)
 SLOT_S=0.03
 WORK=$(mktemp -d)
 MISSED=0
@@ -318,6 +318,9 @@ case_schedulers() {
     row "An empty window, CAF scheduler: $name" "" 1 "%s us of wall time, %s us of CPU" "$wall" "$cpu"
   done <"$WORK/schedulers"
 }
+
+# shellcheck source=/dev/null
+source "$HERE/images.sh"
 
 (($# > 0)) || set -- "${CASES[@]}"
 for name in "$@"; do

@@ -45,8 +45,8 @@ void check_powered(const node::Record& record, const DeviceTruth& device, Violat
 
 GateRule::GateRule(const manifest::Manifest& manifest) {
   for (const manifest::Device& device : manifest.devices) {
-    // A library among a protocol's devices has made none of its promises.
-    gates_.push_back({device.firmware.library ? core::Thresholds{} : device.config.levels,
+    // Other firmware among a protocol's devices has made none of its promises.
+    gates_.push_back({device.runs_other_firmware() ? core::Thresholds{} : device.config.levels,
                       device.hardware.tick * 3 / 2,
                       {}});
   }
@@ -74,6 +74,7 @@ void GateRule::check(const node::Record& record, Violations& violations) {
       require(frame->voltage, main_radio_gate(record.device, frame->start, frame->slot_data), "a packet");
     }
   } else if (const auto* window = std::get_if<node::record::Receive>(&record.what)) {
+    if (window->aborts) return;
     require(window->voltage, main_radio_gate(record.device, window->start, window->slot_data), "a window");
   }
 }

@@ -117,6 +117,8 @@ void put(const record::Receive& window, v1::Record& to) {
   receive.set_end(ticks(window.end));
   receive.set_millivolts(window.voltage.value);
   receive.set_slot_data(window.slot_data);
+  receive.set_format(window.format);
+  receive.set_aborts(window.aborts);
 }
 
 void put(const record::Listen& change, v1::Record& to) {
@@ -231,10 +233,9 @@ decltype(node::Record::what) take(const v1::Record& from) {
                                  {narrow(from.power_change().millivolts())}};
     case v1::Record::kTransmit: return take(from.transmit());
     case v1::Record::kReceive:
-      return record::Receive{decode_time(from.receive().start()),
-                             decode_time(from.receive().end()),
-                             {narrow(from.receive().millivolts())},
-                             from.receive().slot_data()};
+      return record::Receive{decode_time(from.receive().start()),   decode_time(from.receive().end()),
+                             {narrow(from.receive().millivolts())}, from.receive().slot_data(),
+                             narrow(from.receive().format()),       from.receive().aborts()};
     case v1::Record::kListen:
       if (!from.listen().has_pattern()) return record::Listen{};
       return record::Listen{core::WakePattern{narrow(from.listen().pattern())}};

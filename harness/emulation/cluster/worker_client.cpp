@@ -53,7 +53,7 @@ void wait_for_medium(Channel& channel, const WorkerOptions& options) {
   }
 }
 
-/// Points each trace at the file of the same name in `folder`, if there is one.
+/// Points each trace and image at the file of the same name in `folder`, if there is one.
 void relocate_traces(text::Value& manifest, const std::filesystem::path& folder) {
   std::vector<text::Value*> unvisited{&manifest};
   while (!unvisited.empty()) {
@@ -61,7 +61,7 @@ void relocate_traces(text::Value& manifest, const std::filesystem::path& folder)
     unvisited.pop_back();
     for (text::Value& child : parent.children) {
       unvisited.push_back(&child);
-      if (parent.key != "trace" || child.key != "file") continue;
+      if ((parent.key != "trace" && parent.key != "image") || child.key != "file") continue;
       const auto moved = std::filesystem::absolute(folder) / std::filesystem::path(child.scalar).filename();
       if (std::filesystem::exists(moved)) child.scalar = moved.string();
     }
@@ -156,7 +156,8 @@ void work(const WorkerOptions& options) {
     throw std::runtime_error("the run broke: " + printable(status.error_message(), 1000));
   }
   if (status.error_code() == grpc::StatusCode::DEADLINE_EXCEEDED) {
-    throw std::runtime_error("the medium has given up on this worker: " + printable(status.error_message(), 1000));
+    throw std::runtime_error("the medium has given up on this worker: " +
+                             printable(status.error_message(), 1000));
   }
   throw std::runtime_error(
       fmt::format("the medium at {} was lost: {}", channel.address(),

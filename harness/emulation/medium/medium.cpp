@@ -4,6 +4,7 @@
 #include <numbers>
 #include <utility>
 
+#include "manifest/image_keys.h"
 #include "medium/portable_exp.h"
 #include "node/random.h"
 
@@ -34,7 +35,8 @@ Medium::Medium(const manifest::Manifest& manifest, Client& client)
   for (const manifest::Device& device : manifest.devices) {
     const node::Hardware& hardware = device.hardware;
     const Nanos to_effect = std::min(hardware.packet_airtime, hardware.wur_airtime + shortest_wake_delay_);
-    lookahead_ = std::min(lookahead_, hardware.event_time + to_effect);
+    lookahead_ = std::min(lookahead_, device.image ? flashed::shortest_frame(device.image->is_provisioned())
+                                                   : hardware.event_time + to_effect);
   }
   add(std::move(noise));
 }
@@ -71,6 +73,8 @@ void Medium::apply(const node::Record& record) {
     open_windows_.add(device, 0);
     receivers.window_start = receive->start;
     receivers.window_end = receive->end;
+    receivers.format = receive->format;
+    if (receive->aborts) cut_frames(device, record.time);
   } else if (const auto* listen = std::get_if<node::record::Listen>(&record.what)) {
     by_pattern_.remove(device);
     if (listen->pattern) by_pattern_.add(device, listen->pattern->value);
@@ -84,6 +88,10 @@ void Medium::power_off(NodeId device, TrueTime time) {
   by_pattern_.remove(device);
   open_windows_.remove(device);
   receivers_[device.value].deaf_until = {};
+  cut_frames(device, time);
+}
+
+void Medium::cut_frames(NodeId device, TrueTime time) {
   for (Flight& flight : flights_) {
     if (flight.sender == device) flight.air_end = std::clamp(time, flight.transmit.start, flight.air_end);
   }
@@ -172,7 +180,8 @@ void Medium::find_hearings(const Flight& flight) {
     const Receivers& receivers = receivers_[listener.value];
     if (receivers.window_end < frame.end) {
       open_windows_.remove(listener);
-    } else if (listener != flight.sender && receivers.window_start <= frame.start) {
+    } else if (listener != flight.sender && receivers.window_start <= frame.start &&
+               receivers.format == frame.pattern.value) {
       hearings_.push_back({listener, fate_at(flight, listener)});
     }
   });

@@ -59,6 +59,7 @@ class Medium {
     TrueTime listening_since;
     TrueTime deaf_until;
     TrueTime window_start, window_end;
+    std::uint16_t format = 0;
   };
 
   void settle_until(TrueTime time);
@@ -72,6 +73,7 @@ class Medium {
                                                const node::record::Transmit& frame) const;
   void wake(NodeId listener, const core::Frame& frame, TrueTime frame_end);
   void power_off(NodeId device, TrueTime time);
+  void cut_frames(NodeId device, TrueTime time);
 
   Client& client_;
   std::uint64_t seed_;

@@ -8,11 +8,12 @@
 #include "node/plain_firmware.h"
 #include "node/scout_thread.h"
 #include "node/worker.h"
+#include "protocols/images.h"
 #include "protocols/library.h"
 #include "protocols/registry.h"
 #include "run/engine.h"
-#include "run/fleet.h"
 #include "run/firmware_watch.h"
+#include "run/fleet.h"
 
 namespace magpie::run {
 
@@ -29,6 +30,7 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
     specs.back().flicker = manifest::sees_flicker(manifest, device);
   }
   protocols::install_libraries(manifest, specs);
+  protocols::install_images(manifest, specs);
   return specs;
 }
 
@@ -50,7 +52,7 @@ std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, 
 
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards, const Hooks& hooks) {
   FirmwareWatch watch(manifest.devices.size());
-  const Hooks all = manifest.libraries.empty() ? hooks : watch.added_to(hooks);
+  const Hooks all = manifest.libraries.empty() && manifest.images.empty() ? hooks : watch.added_to(hooks);
   return Engine(manifest, protocols::find(manifest).promises, shards, all).run();
 }
 

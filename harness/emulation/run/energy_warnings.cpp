@@ -25,7 +25,7 @@ double least_draw_w(const manifest::Manifest& manifest, const manifest::Device& 
   double load_w = (hardware.sleep_power + node::at_mean_rail(hardware, clock)).watts();
   if (wake_radio) load_w += hardware.wur_listen_power.watts();
   if (manifest.report_every && !manifest.is_sink(device.config.id)) {
-    const Energy reading = hardware.cpu_power * (hardware.event_time + hardware.sensor_time) +
+    const Energy reading = hardware.mean_work_power() * (hardware.event_time + hardware.sensor_time) +
                            hardware.tx_power * hardware.packet_airtime;
     load_w += reading.joules() / to_seconds(*manifest.report_every);
   }

@@ -30,7 +30,8 @@ std::string host_label(std::string_view name) {
   return label;
 }
 
-/// Rewrites the path of every trace and library, wherever a manifest, a sweep or an override holds it.
+/// Rewrites the path of every trace, library and image (which travels as a library does), wherever a
+/// manifest, a sweep or an override holds it.
 class FileMover {
  public:
   FileMover(Workload& workload, std::filesystem::path folder, TraceHome home)
@@ -38,10 +39,13 @@ class FileMover {
 
   /// `keys` lead to `value`, without list indices.
   void move(text::Value& value, const std::string& keys) {
-    const bool is_library = (keys.ends_with(".library") && !keys.ends_with("settings.library")) || keys.ends_with(".library.file");
+    const bool is_library = (keys.ends_with(".library") && !keys.ends_with("settings.library")) ||
+                            keys.ends_with(".library.file") ||
+                            (keys.ends_with(".image") && !keys.ends_with("settings.image")) ||
+                            keys.ends_with(".image.file");
     if (value.kind == text::Value::Kind::scalar && (is_library || keys.ends_with("trace.file"))) {
-      value.scalar =
-          new_path(std::filesystem::weakly_canonical(std::filesystem::absolute(folder_ / value.scalar)), is_library);
+      value.scalar = new_path(
+          std::filesystem::weakly_canonical(std::filesystem::absolute(folder_ / value.scalar)), is_library);
     }
     for (text::Value& child : value.children) move(child, child.key.empty() ? keys : keys + "." + child.key);
   }
@@ -51,13 +55,16 @@ class FileMover {
     // A sweep may displace a file that is then never opened.
     if (!std::filesystem::exists(file)) return file;
     if (is_library) {
-      return fmt::format("{}{}/{}", home_ == TraceHome::mounted ? "/" : "", kLibraryFolder, enlist(file, workload_.libraries));
+      return fmt::format("{}{}/{}", home_ == TraceHome::mounted ? "/" : "", kLibraryFolder,
+                         enlist(file, workload_.libraries));
     }
-    return home_ == TraceHome::in_place ? file.string() : fmt::format("{}/{}", kTraceMount, enlist(file, workload_.traces));
+    return home_ == TraceHome::in_place ? file.string()
+                                        : fmt::format("{}/{}", kTraceMount, enlist(file, workload_.traces));
   }
 
   /// Returns its name there.
-  static std::string enlist(const std::filesystem::path& file, std::map<std::string, std::filesystem::path>& files) {
+  static std::string enlist(const std::filesystem::path& file,
+                            std::map<std::string, std::filesystem::path>& files) {
     std::string plain = file.filename().string().substr(0, 100);
     const auto is_special = [](char letter) {
       return !is_letter(letter) && !text::is_digit(letter) && letter != '-' && letter != '.';

@@ -25,6 +25,7 @@ class Image {
   [[nodiscard]] const std::string& name() const { return name_; }
   /// From the start of the chip's flash.
   [[nodiscard]] std::span<const std::uint8_t> flash() const { return flash_; }
+  [[nodiscard]] const std::vector<std::uint8_t>& flash_bytes() const { return flash_; }
   /// Only an image read from an ELF file has it.
   [[nodiscard]] const Elf& elf() const;
 

@@ -8,6 +8,7 @@
 #include "manifest/fault_yaml.h"
 #include "manifest/harvest_yaml.h"
 #include "manifest/ids.h"
+#include "manifest/image_keys.h"
 #include "manifest/library_keys.h"
 #include "manifest/placement.h"
 #include "manifest/profiles.h"
@@ -25,8 +26,8 @@ constexpr std::size_t kMaxSinks = 64;
 
 /// Of a sink, or of an item of `nodes`: each has one key that the other lacks.
 text::Names device_keys(std::string_view own) {
-  return {own,     "harvest",   "hardware", "drift",   "position",
-          "radio", "waypoints", "loop",     "library", "settings"};
+  return {own,         "harvest", "hardware", "drift",    "position", "radio",
+          "waypoints", "loop",    "library",  "settings", "image"};
 }
 
 class Loader {
@@ -37,6 +38,7 @@ class Loader {
     read_header();
     const Profile& profile = read_hardware();
     read_protocol(profile);
+    images_.emplace(manifest_, folder, options_);
     libraries_.emplace(manifest_, folder, options_);
     libraries_->read_protocol(section("protocol"), profile.settings);
 
@@ -61,7 +63,9 @@ class Loader {
     for (const Value& entry : section("nodes").items()) read_nodes(entry, harvests, placement);
     placement.finish();
     libraries_->finish();
+    images_->open_all();
     provision_devices();
+    images_->check_records();
     check_baseline(manifest_, section("protocol"));
     return std::move(manifest_);
   }
@@ -118,6 +122,9 @@ class Loader {
     const Profile& profile = profiles().at(name == nullptr ? 0 : name->choice(names));
     manifest_.profile = profile.name;
     manifest_.hardware = profile.hardware;
+    // The profile's refinements go with its own figures, so one that is given stands alone.
+    if (hardware.find("sleep_power") != nullptr) manifest_.hardware.watch_power = {};
+    if (hardware.find("cpu_power") != nullptr) manifest_.hardware.work_power = {};
     read_fields(hardware, hardware_fields(manifest_.hardware), {"profile"});
     return profile;
   }
@@ -169,6 +176,7 @@ class Loader {
     }
     placement.read_device(entry, id);
     libraries_->read_device(entry, id);
+    images_->read_device(entry, id);
   }
 
   void supply(NodeId id, const Harvest& harvest) {
@@ -275,6 +283,7 @@ class Loader {
   const Value absent_;
   Manifest manifest_;
   std::optional<LibraryReader> libraries_;
+  std::optional<ImageReader> images_;
   std::vector<const Value*> own_hardware_;  ///< By device.
   std::map<std::pair<NodeId, std::string_view>, const Value*> claims_;
 };

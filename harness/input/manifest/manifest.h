@@ -148,6 +148,10 @@ struct TraceFile {
   std::shared_ptr<const node::PowerTrace> power;
 };
 
+// See image_keys.h.
+struct ImageFile;
+struct OwnImage;
+
 struct Device {
   node::Hardware hardware;
   node::HarvestSpec harvest;
@@ -155,6 +159,10 @@ struct Device {
   std::optional<Drift> drift;  ///< Fixed by the manifest rather than drawn.
   node::Exposure exposure;
   OwnFirmware firmware;
+  std::shared_ptr<const OwnImage> image;  ///< If it has one, any library only gives it its settings.
+
+  /// A library, or an image without Magpie's port.
+  [[nodiscard]] bool runs_other_firmware() const;
 };
 
 /// What ends a run before its duration.
@@ -189,6 +197,7 @@ struct Manifest {
   text::Value expect;                 ///< What a run must achieve. Campaigns read it; the emulation does not.
   OwnFirmware firmware;               ///< From `protocol`. An emulation looks only at `devices`.
   Libraries libraries;
+  std::map<std::filesystem::path, std::shared_ptr<const ImageFile>> images;  ///< By canonical path.
 
   [[nodiscard]] bool is_sink(NodeId id) const { return id == kSinkId || id.value > reporters; }
   [[nodiscard]] std::size_t sink_count() const { return devices.size() - reporters; }

@@ -19,7 +19,8 @@ struct Phase {
 
 /// E_req of Eq. (4). A commit is a load like any other, so it too passes through the converter.
 inline double required_j(const Phase& phase, const node::Hardware& hardware, double margin) {
-  const Energy idle = (hardware.sleep_power + hardware.wur_listen_power) * phase.length;
+  const Energy idle =
+      (hardware.sleep_power + hardware.watch_power + hardware.wur_listen_power) * phase.length;
   const double mean_volts = (hardware.v_off.value + hardware.v_boot.value) / 2;
   const double leaked = mean_volts * hardware.leakage.value * to_seconds(phase.length);
   return ((phase.load + idle).joules() / hardware.efficiency + leaked) * (1 + margin);

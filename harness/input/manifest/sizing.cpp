@@ -228,7 +228,7 @@ std::optional<Objection> find_objection(const node::Hardware& hardware, const Pr
 }
 
 bool is_sized_as_magpie(const Manifest& manifest, const Device& device) {
-  return manifest.protocol.starts_with("magpie") && !device.firmware.library;
+  return manifest.protocol.starts_with("magpie") && !device.runs_other_firmware();
 }
 
 std::optional<Objection> objection_to(const Manifest& manifest, const Device& device) {

@@ -8,6 +8,7 @@
 #include "building/plan.h"
 #include "core/timing.h"
 #include "manifest/ids.h"
+#include "manifest/image_keys.h"
 #include "manifest/library_keys.h"
 #include "manifest/phase.h"
 #include "manifest/sizing.h"
@@ -142,7 +143,7 @@ std::string sizing_report(const Manifest& manifest) {
                                                    : price_report(device.hardware);
   }
   if (unlisted > 0) report += fmt::format("\n{} more devices have other hardware, and pass too.\n", unlisted);
-  return report + library_report(manifest);
+  return report + library_report(manifest) + image_report(manifest);
 }
 
 }  // namespace magpie::manifest

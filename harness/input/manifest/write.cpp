@@ -3,6 +3,7 @@
 #include "manifest/fault_yaml.h"
 #include "manifest/harvest_yaml.h"
 #include "manifest/ids.h"
+#include "manifest/image_keys.h"
 #include "manifest/library_keys.h"
 #include "manifest/load.h"
 #include "manifest/placement.h"
@@ -35,6 +36,7 @@ class DeviceWriter {
     }
     write_placement(manifest_.medium, id, entry);
     write_own_firmware(manifest_, device, entry);
+    write_image(device, entry);
   }
 
   /// The one sink, or the list of them.
@@ -98,6 +100,8 @@ std::string to_yaml(const Manifest& manifest) {
     faults.children.push_back(write_fault(fault, manifest.sink_count()));
   Value common = write_fields(hardware_fields(hardware), Value::map().put("profile", manifest.profile));
   if (hardware.v_initial == Volts{}) common.erase("v_initial");
+  if (hardware.watch_power == Power{}) common.erase("watch_power");
+  if (hardware.work_power == Power{}) common.erase("work_power");
 
   Value root = Value::map();
   root.put("version", "1")

@@ -157,6 +157,7 @@ class Timeline final : public run::Observer, public run::Control {
   }
 
   void note(TrueTime time, const record::Receive& window) {
+    if (window.aborts) return add(time, "radio", "is switched off");
     add(time, "opens",
         fmt::format("a {} window of {:.3f} ms, at {}", window.slot_data ? "slot" : "control",
                     to_seconds(window.end - window.start) * 1e3, describe(window.voltage)));

@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "library/file.h"
+#include "manifest/image_keys.h"
 #include "results/cycle_setter.h"
 #include "results/summary.h"
 #include "text/version.h"
@@ -188,6 +189,9 @@ Json firmware_json(const manifest::Manifest& manifest, const FirmwareTotals& fir
   Json libraries = Json::array();
   for (const auto& [path, file] : manifest.libraries)
     libraries.push_back({{"file", path.string()}, {"hash", file->hash}});
+  Json images = Json::array();
+  for (const auto& [path, file] : manifest.images)
+    images.push_back({{"file", path.string()}, {"hash", file->hash}});
   Json counters = Json::object();
   for (const auto& [label, counter] : firmware.counters) {
     Json by_device = Json::object();
@@ -200,6 +204,7 @@ Json firmware_json(const manifest::Manifest& manifest, const FirmwareTotals& fir
   }
   const auto& failure = firmware.failure;
   return {{"libraries", libraries},
+          {"images", images},
           {"counters", counters},
           {"states", states},
           {"log_lines", firmware.log_lines},

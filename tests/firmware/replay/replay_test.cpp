@@ -77,8 +77,9 @@ const std::vector<Scenario> kScenarios{
     {"prototype", 24, "reporters: 8\nhardware: {profile: prototype}\nharvest: {power: 1mW}"},
     {"silicon", 150, "reporters: 12\n" + kSilicon},
     {"silicon_extended", 80, "reporters: 8\n" + kSilicon + kAllExtensions},
-    {"silicon_building", 100, "reporters: 12\nreporting: {every: 1min}\nprotocol: {extensions: all}\n" + kSilicon},
-    {"paper_large", 15, "reporters: 200\nharvest: {scenario: washer}" + kAllExtensions, true},
+    {"silicon_building", 100,
+     "reporters: 12\nreporting: {every: 1min}\nprotocol: {extensions: all}\n" + kSilicon},
+    {"paper_large", 15, "seed: 5\nreporters: 200\nharvest: {scenario: washer}" + kAllExtensions, true},
 };
 
 class Replay : public testing::TestWithParam<Scenario> {};

@@ -1,0 +1,1 @@
+magpie_library(flashed PUBLIC magpie_chip PRIVATE fmt::fmt)

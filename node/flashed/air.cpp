@@ -1,0 +1,120 @@
+#include "flashed/air.h"
+
+#include <algorithm>
+#include <span>
+
+#include "stm32wl33/crc16.h"
+#include "stm32wl33/sync_word.h"
+
+namespace magpie::flashed {
+namespace {
+
+constexpr chip::AirFormat kWakeFormat{.symbols_per_second = 2000, .on_off_keyed = true, .manchester = true};
+constexpr std::size_t kPreambleBytes = 5, kCrcBytes = 2;
+
+/// The mask is its own inverse.
+core::WakePattern pattern_for(std::uint16_t sync) { return {stm32wl33::sync_word({sync})}; }
+
+core::Frame frame_of(std::span<const std::uint8_t> bytes) {
+  core::Frame frame{.size = static_cast<std::uint8_t>(bytes.size())};
+  std::ranges::copy(bytes, frame.bytes.begin());
+  return frame;
+}
+
+/// The longest payload that its CRC vouches for, since zeros in front of one leave the CRC as it is.
+void read_wake_frame(const chip::AirFrame& frame, node::record::Transmit& transmit) {
+  const std::span<const std::uint8_t> bytes = frame.bytes;
+  // Until it proves to be a frame, it is noise with the sync word that no receiver can use.
+  transmit.pattern = pattern_for(0);
+  const std::int64_t rate = kWakeFormat.symbols_per_second;
+  if (std::abs(frame.format.symbols_per_second - rate) > rate * 3 / 100) return;
+  for (std::size_t length = core::kWakeFrameBytes; length > 0; --length) {
+    if (bytes.size() < kPreambleBytes + 1 + length + kCrcBytes) continue;
+    const auto payload = bytes.last(length + kCrcBytes).first(length);
+    const auto head = bytes.first(bytes.size() - length - kCrcBytes);
+    const auto word_before = [](std::span<const std::uint8_t> run) {
+      return static_cast<std::uint16_t>(run[run.size() - 2] << 8U | run.back());
+    };
+    const auto preamble = head.first(head.size() - 2);
+    if (stm32wl33::crc16(payload) != word_before(bytes) ||
+        std::ranges::count(preamble, 0) != std::ssize(preamble))
+      continue;
+    transmit.pattern = pattern_for(word_before(head));
+    transmit.frame = frame_of(payload);
+    return;
+  }
+}
+
+}  // namespace
+
+std::uint16_t format_tag(const chip::AirFormat& format) {
+  const chip::AirFormat ports{.carrier_hz = format.carrier_hz,
+                              .symbols_per_second = 38'400,
+                              .whitened = true,
+                              .preamble_bits = 32,
+                              .sync_bits = 32,
+                              .crc_bits = 16,
+                              .sync_word = stm32wl33::kPacketSyncWord};
+  if (format == ports) return 0;
+  // A receiver needs only enough of a preamble, so its length is left out.
+  std::uint64_t hash = 0;
+  for (const std::int64_t part : std::initializer_list<std::int64_t>{
+           format.carrier_hz, format.symbols_per_second, format.on_off_keyed, format.manchester,
+           format.whitened, format.sync_bits, format.crc_bits, format.sync_word, format.length_bits,
+           format.channel, format.four_levels}) {
+    hash = Random(hash, static_cast<std::uint64_t>(part), "").next();
+  }
+  return static_cast<std::uint16_t>(1 + hash % UINT16_MAX);
+}
+
+node::record::Transmit to_medium(const chip::AirFrame& frame) {
+  node::record::Transmit transmit{.start = TrueTime{frame.start}, .end = TrueTime{frame.end}};
+  if (frame.format.bare_manchester()) {
+    transmit.radio = node::Radio::wake;
+    read_wake_frame(frame, transmit);
+    return transmit;
+  }
+  transmit.pattern = {format_tag(frame.format)};
+  std::span<const std::uint8_t> bytes = frame.bytes;
+  if (transmit.pattern.value == 0) {
+    chip::require(bytes.size() == 1 + core::kPacketBytes && bytes[0] <= core::kPacketBytes,
+                  "a packet in the port's format must be a size byte and 32 more");
+    bytes = bytes.subspan(1, bytes[0]);
+  }
+  chip::require(bytes.size() <= core::kPacketBytes, "packets of more than 32 bytes are not modelled");
+  transmit.frame = frame_of(bytes);
+  return transmit;
+}
+
+std::vector<std::uint8_t> packet_bytes(const core::Frame& frame, const chip::AirFormat& format) {
+  std::vector<std::uint8_t> bytes(frame.bytes.begin(), frame.bytes.begin() + frame.size);
+  if (format_tag(format) != 0) return bytes;
+  bytes.resize(core::kPacketBytes);
+  bytes.insert(bytes.begin(), frame.size);
+  return bytes;
+}
+
+std::optional<core::WakePattern> pattern_of(const chip::WakeReceiverModel& receiver) {
+  return receiver.listening() ? std::optional{pattern_for(receiver.sync_word())} : std::nullopt;
+}
+
+void offer_wake_frame(chip::WakeReceiverModel& receiver, const core::Frame& payload) {
+  if (!receiver.listening()) return;
+  if (payload.size == 0) {
+    receiver.latch({});  // A false wake.
+    return;
+  }
+  chip::AirFrame frame{.format = kWakeFormat, .bytes = std::vector<std::uint8_t>(kPreambleBytes)};
+  const auto append = [&](std::uint16_t word) {
+    frame.bytes.push_back(static_cast<std::uint8_t>(word >> 8U));
+    frame.bytes.push_back(static_cast<std::uint8_t>(word));
+  };
+  if (receiver.sync_bits() == 8) frame.bytes.pop_back();
+  append(receiver.sync_word());
+  const auto bytes = std::span{payload.bytes}.first(payload.size);
+  frame.bytes.insert(frame.bytes.end(), bytes.begin(), bytes.end());
+  append(stm32wl33::crc16(bytes));
+  if (const auto taken = receiver.decode(frame)) receiver.latch(*taken);
+}
+
+}  // namespace magpie::flashed

@@ -1,0 +1,48 @@
+// A flash image as a device's firmware.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "node/device_spec.h"
+#include "stm32wl33/provisioning.h"
+
+namespace magpie::flashed {
+
+class GdbServer;
+
+/// A button holds a pin low for `kLength`. Pin n of port B is number 16 + n.
+struct Press {
+  static constexpr Nanos kLength = std::chrono::milliseconds{100};
+  unsigned pin = 0;
+  Nanos at{};
+
+  friend bool operator==(const Press&, const Press&) = default;
+};
+
+/// An image sends the moment that it says so, so the medium can look no further ahead than a frame lasts.
+constexpr Nanos shortest_frame(bool runs_the_port) {
+  return std::chrono::microseconds{runs_the_port ? 8000 : 250};
+}
+
+/// Goes into DeviceSpec::machine.
+struct Program {
+  std::string name;
+  std::shared_ptr<const std::vector<std::uint8_t>> flash;
+  /// Written over the image's own record. Only an image with Magpie's port has one.
+  std::optional<stm32wl33::Provisioning> record;
+  std::vector<Press> presses;  ///< In order of time.
+  std::size_t devices = 0;     ///< In the whole network.
+  /// Optional: what a sink's host makes of a line from the UART.
+  std::function<std::optional<core::Reception>(std::string_view)> host;
+  GdbServer* debugger = nullptr;  ///< Optional. Such a device must not be run ahead.
+
+  std::shared_ptr<node::Machine> operator()(const node::DeviceSpec& spec) const;
+};
+
+}  // namespace magpie::flashed

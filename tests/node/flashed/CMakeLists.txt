@@ -1,0 +1,7 @@
+if(MAGPIE_SANITIZE)
+  return()
+endif()
+find_package(nlohmann_json REQUIRED)
+magpie_test(flashed LABEL system LINK nlohmann_json::nlohmann_json)
+target_compile_definitions(test_flashed PRIVATE MAGPIE_IMAGE_DIR="${CMAKE_BINARY_DIR}/firmware")
+add_dependencies(test_flashed firmware magpie)
