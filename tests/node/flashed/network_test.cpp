@@ -99,13 +99,15 @@ TEST_F(MixedSite, RunsInACampaignAndIsCarriedByDeploy) {
 }
 
 TEST_F(MixedSite, AUsersFirmwareInCRunsAsItsImageWithTheManifestsSettings) {
-  ASSERT_EQ(shell(R"(magpie new own; make -C own all board; cd own
-      run() { magpie run network.yaml --set hardware.profile=silicon --set harvest.power=5mW --set duration=10min "$@"; }
-      run --out ../linked
-      run --out ../out --set sink.image=board/sink.elf --set 'nodes=[{ids: [1-8], image: board/reporter.elf}]')"),
+  ASSERT_EQ(shell(R"sh(magpie new own; make -C own board
+      for backoff in 500ms 2s; do
+        magpie run own/network.yaml --out $backoff --set duration=5min --set protocol.settings.backoff=$backoff \
+          --set sink.image=board/sink.elf --set 'nodes=[{ids: [1-20], image: board/reporter.elf}]'
+      done)sh"),
             0)
       << output;
-  EXPECT_EQ(json("out/summary.json")["service"]["reporters_heard"], 8);
+  EXPECT_EQ(json("500ms/summary.json")["service"]["reporters_heard"], 20);
+  EXPECT_NE(json("500ms/summary.json")["digest"], json("2s/summary.json")["digest"]);
 }
 
 TEST_F(MixedSite, AFileThatCannotRunThereIsRefusedWithItsCause) {
