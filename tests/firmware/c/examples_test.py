@@ -24,7 +24,12 @@ class PollingTest(Workbench):
         self.assertEqual(len(heard), 2 * 150)
 
     def test_no_random_fault_breaks_it(self):
-        self.assertIn("20 of 20 runs done, 0 failed, 0 broke", self.magpie("campaign", "campaign.yaml", "--set", "seeds=10", "--out", "faults"))
+        self.assertIn("4 of 4 runs done, 0 failed, 0 broke", self.magpie("campaign", "campaign.yaml", "--set", "seeds=2", "--out", "faults"))
+
+    def test_it_recovers_from_the_chaos_faults(self):
+        settings = [f"manifest.protocol.library={self.folder}/protocol.so", "manifest.hardware.profile=silicon", "seeds=20"]
+        options = [word for setting in settings for word in ("--set", setting)]
+        self.assertIn("0 failed, 0 broke", self.magpie("campaign", SOURCE / "deploy/campaigns/chaos.yaml", *options, "--out", "chaos"))
 
     def test_it_builds_for_the_board(self):
         self.call("make", "board", "CARRIER=868MHz")

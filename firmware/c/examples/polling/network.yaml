@@ -13,4 +13,4 @@ medium:
   loss: 0.05
 protocol:
   library: protocol.so
-  settings: {turn: 10s}
+  settings: {turn: 2s}

@@ -4,6 +4,7 @@
 // and sleeps until then. Nobody sends a reading unasked, and the next poll confirms it. A reporter that
 // cannot hear the sink turns its wake-up receiver on. One that has energy to spare after its turn sends a
 // wake-up frame, polls whoever answers just as the sink would, and hands those readings on in its next turn.
+// A search lasts as long as the store does, so a small store needs a short turn: 50 ms for 100 uF.
 #include <assert.h>
 #include <magpie.h>
 #include <string.h>
