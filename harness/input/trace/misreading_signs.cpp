@@ -2,7 +2,21 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+
 namespace magpie::trace {
+namespace {
+
+/// Some archives title their columns with codes, after the station's number.
+bool starts_with_codes(const Layout& layout, std::size_t values) {
+  const std::vector<double> first_column = layout.numbers(0);
+  return layout.titles.empty() && values > 0 && first_column.size() > 2 &&
+         std::all_of(first_column.begin() + 1, first_column.end(),
+                     [&](double number) { return std::abs(number) * 10 < first_column[0]; });
+}
+
+}  // namespace
 
 void MisreadingSigns::watch_row(const RowReader& rows, double value) {
   if (!quoted_row_ && rows.quotes_a_row()) quoted_row_ = rows.where();
@@ -38,6 +52,10 @@ std::vector<std::string> MisreadingSigns::judge(std::uint64_t samples, bool pace
   const auto warn = [&](const text::Location& where, std::string_view message) {
     warnings.push_back(text::located(where, message));
   };
+  if (starts_with_codes(layout_, columns_.value.column)) {
+    warn(start, fmt::format("this row is read as a sample, but starts unlike the others; if it is a header, set "
+                            "skip_lines to {}", start.line));
+  }
   if (quoted_row_)
     warn(*quoted_row_, "a quoted cell runs on over a line that looks like a sample, and is read as text");
   if (skips_ > 0 && skips_ + 1 < samples) {

@@ -167,6 +167,11 @@ TEST(TextTrace, TakesFiveDecimalsOfWholeMinutesForASpreadsheetsDates) {
   EXPECT_TRUE(test::refused([&] { read_lines(seconds, ""); }, 2, {"unit of the times"}));
 }
 
+TEST(TextTrace, DoubtsAFirstRowOfCodes) {
+  EXPECT_THAT(read_lines("90210 2020 1000\n1 1 5\n1 2 6\n", "column: 3, unit: mW, period: 1min"),
+              warns("set skip_lines to 1"));
+}
+
 TEST(TextTrace, SaysWhereEvenStepsBreak) {
   std::string content = "t_h,p_mw\n";
   for (int hour = 0; hour < 48; ++hour) content += std::to_string(hour < 10 ? hour : hour + 6) + ",1\n";
