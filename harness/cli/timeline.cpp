@@ -40,7 +40,9 @@ void define_timeline(Command& command) {
   const auto read_from = [&](const text::Value& value) { arguments.from = value.time({"0s", "36500d"}); };
   const auto read_to = [&](const text::Value& value) { arguments.to = value.time({"0s", "36500d"}); };
   command.option("DIR", arguments.manifest.file, "The results of a run, or a manifest");
-  command.option("--set", arguments.manifest.options.overrides, "Override a key of the manifest; may be repeated")
+  command
+      .option("--set", arguments.manifest.options.overrides,
+              "Override a key of the manifest; may be repeated")
       .shown_as("KEY.PATH=VALUE");
   command.option("--device", read_device, "One or several, as in 0,7,100-120; the sink is 0")
       .shown_as("IDS")

@@ -53,8 +53,10 @@ std::vector<std::string> MisreadingSigns::judge(std::uint64_t samples, bool pace
     warnings.push_back(text::located(where, message));
   };
   if (starts_with_codes(layout_, columns_.value.column)) {
-    warn(start, fmt::format("this row is read as a sample, but starts unlike the others; if it is a header, set "
-                            "skip_lines to {}", start.line));
+    warn(start,
+         fmt::format("this row is read as a sample, but starts unlike the others; if it is a header, set "
+                     "skip_lines to {}",
+                     start.line));
   }
   if (quoted_row_)
     warn(*quoted_row_, "a quoted cell runs on over a line that looks like a sample, and is read as text");

@@ -1,4 +1,4 @@
-"""The polling example, away from the network that comes with it."""
+"""The examples, away from the networks that come with them."""
 
 import csv
 import unittest
@@ -34,6 +34,16 @@ class PollingTest(Workbench):
     def test_it_builds_for_the_board(self):
         self.call("make", "board", "CARRIER=868MHz")
         self.assertIn("sink for 8 reporters, at 868 MHz", self.magpie("provision", "board/sink.hex"))
+
+
+class StarterTest(Workbench):
+    def test_its_images_deliver_on_the_model_of_the_chip(self):
+        self.new()
+        self.call("make", "board")
+        settings = ["reporters=2", "duration=5min", "sink.image=board/sink.hex", "nodes=[{ids: 1-2, image: board/reporter.hex}]"]
+        summary = self.emulate(*(word for setting in settings for word in ("--set", setting)))
+        self.assertEqual((summary["service"]["met"], summary["service"]["due"]), (10, 10))
+        self.assertNotIn("doubts", summary["firmware"]["counters"])
 
 
 if __name__ == "__main__":
