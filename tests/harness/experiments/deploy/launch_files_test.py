@@ -121,7 +121,7 @@ class LaunchFilesTest(DeployTest):
     def test_the_dockerfile_is_sound_and_installs_every_library_of_the_program(self):
         dockerfile = self.deploy("compose", self.manifest) / "image/Dockerfile"
         run(NODE_TOOLS / "node_modules/.bin/dockerfile-utils", "lint", dockerfile)
-        packages = re.findall(r"^ +(lib\S+) \\$", dockerfile.read_text(), re.M)
+        packages = re.findall(r"^ +(z?lib\S+) \\$", dockerfile.read_text(), re.M)
         in_base_image = ["libc6", "libstdc++6", "libgcc-s1"]
         depends = run("dpkg-query", "-W", "-f", "${Depends}, ", *packages).stdout
         indirect = {entry.split()[0] for entry in depends.split(", ") if entry.startswith("lib") and "|" not in entry}
