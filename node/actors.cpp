@@ -9,9 +9,11 @@
 #include <caf/send.hpp>
 #include <utility>
 
+#include "node/archive.h"
 #include "node/cache.h"
 #include "node/caller_scheduler.h"
 #include "node/controller.h"
+#include "node/hosting.h"
 #include "node/peripherals.h"
 #include "node/saved_parts.h"
 
@@ -19,9 +21,10 @@ namespace magpie::node {
 /// Sending it gives up the baton. It never leaves the process, so it needs no serialisation.
 struct BatonToken {
   Baton* baton = nullptr;
-  // With either of these, the actors do nothing else.
+  // With any of these, the actors do nothing else.
   SavedParts* save_to = nullptr;
   const SavedParts* restore_from = nullptr;
+  Archive* archive = nullptr;
 };
 }  // namespace magpie::node
 
@@ -73,6 +76,11 @@ caf::mailbox_element_ptr& spare_envelope() {
   group[static_cast<std::size_t>(next)]->enqueue(std::move(envelope), unit);
 }
 
+template <typename Model>
+[[gnu::noinline, gnu::cold]] void archive_model(Model& model, Archive& archive) {
+  archive(model);
+}
+
 /// The only owner of one model. It serves each baton that it is sent, and passes it on.
 ///
 /// A device has one baton, so an actor needs room for one and no two threads ever send to it at once. The
@@ -115,6 +123,8 @@ class PartActor final : public caf::event_based_actor {
         save_model(model_, *token.save_to);
       } else if (token.restore_from != nullptr) {
         restore_model(model_, *token.restore_from);
+      } else if (token.archive != nullptr) {
+        if constexpr (Saveable<Model>) archive_model(model_, *token.archive);
       } else {
         serve(model_, baton);
       }
@@ -226,6 +236,12 @@ void Actors::save(std::size_t device, Baton& baton, SavedParts& parts) {
 
 void Actors::restore(std::size_t device, Baton& baton, const SavedParts& parts) {
   system_->send_to_all_parts(device, {.baton = &baton, .restore_from = &parts});
+}
+
+void Actors::archive(std::size_t device, Baton& baton, Archive& archive) {
+  archive(baton);
+  system_->send_to_all_parts(device, {.baton = &baton, .archive = &archive});
+  rethrow_failure(baton);
 }
 
 }  // namespace magpie::node

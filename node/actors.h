@@ -26,6 +26,8 @@ class Actors {
   /// Has each actor of a device that `can_go_back` copy what it owns, or take the copy back.
   void save(std::size_t device, Baton& baton, SavedParts& parts);
   void restore(std::size_t device, Baton& baton, const SavedParts& parts);
+  /// To or from bytes, for a device that `is_portable`, with the baton. Throws if that fails.
+  void archive(std::size_t device, Baton& baton, Archive& archive);
   /// Adds the memory of a device's actors.
   void fetch(std::size_t device, Trickle& trickle) const;
 

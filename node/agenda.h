@@ -40,7 +40,7 @@ class Agenda {
     constexpr std::size_t kLookedAt = 15;
     const Entry* best = nullptr;
     for (const Entry& entry : std::span(heap_).first(std::min(kLookedAt, heap_.size()))) {
-      if ((best == nullptr || entry.time < best->time) && wanted(entry.device)) best = &entry;
+      if (entry.time < (best == nullptr ? kEndOfTime : best->time) && wanted(entry.device)) best = &entry;
     }
     if (best == nullptr) return {};
     return best->device;

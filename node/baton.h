@@ -80,6 +80,8 @@ struct EnergyExchange {
   TrueTime read_at = kEndOfTime;
   core::Millivolts voltage;
   TrueTime next_crossing;
+
+  void archive(auto& archive) { archive(request, loads, watch, read_at, voltage, next_crossing); }
 };
 
 /// Each device has one baton, and only its holder may touch it. The worker hands it to the controller to
@@ -130,6 +132,8 @@ struct Baton {
   void record(const What& what) {
     records.push_back({now, device, what});
   }
+
+  void archive(auto& archive) { archive(now, next_event, clock, wake, energy, inputs); }
 };
 
 }  // namespace magpie::node

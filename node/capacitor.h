@@ -43,6 +43,10 @@ class Capacitor {
   [[nodiscard]] TrueTime next_crossing(const Watch& watch) const;
   void read_meters(DeviceSnapshot& snapshot) const;
 
+  void archive(auto& archive) {
+    archive(harvester_, now_, stored_, draws_, harvested_, leaked_, spilled_, consumed_);
+  }
+
  private:
   struct Draw {
     Load load;

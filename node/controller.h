@@ -22,6 +22,8 @@ class Controller {
   void run(Baton& baton);
   /// Of a PlainFirmware's object, which a copy of the controller shares. Empty while there is none.
   [[nodiscard]] std::span<std::byte> firmware_memory();
+  /// Only for a device that `is_portable`.
+  void archive(Archive& archive);
 
  private:
   struct Interrupt {

@@ -27,6 +27,10 @@ class Harvester {
   /// Replaces the earlier factor.
   void scale(double factor) { factor_ = own_factor_ * factor; }
 
+  void archive(auto& archive) {
+    archive(power_, end_, factor_, lit_, light_changes_, sample_, charging_times_);
+  }
+
  private:
   /// At time zero, and at each dawn and dusk.
   void change_light();

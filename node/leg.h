@@ -9,8 +9,8 @@
 
 namespace magpie::node {
 
-/// How far past the medium a device may run.
-inline constexpr Nanos kLongestLead = std::chrono::minutes{2};
+/// How far past the medium a device may ever run.
+inline constexpr Nanos kLongestLead = std::chrono::minutes{5};
 /// A frame that is sooner than this is settled before a guess at it could save a round trip.
 inline constexpr Nanos kNearestGuess = std::chrono::milliseconds{250};
 
@@ -21,9 +21,14 @@ struct Leg {
   std::vector<Input> withdrawn;
   /// Further times at which to read every device's meters.
   std::vector<TrueTime> meter_times;
+  /// With either of these, the devices stop at the horizon and report nothing else. They then forget all that
+  /// they had reported or been told of meters, so a scout that saved goes on as one that is given its states.
+  bool saves = false;
+  std::vector<DeviceState> states;
+  Nanos lead{};  ///< How far past the horizon it is worth running.
 };
 
-/// A device has stopped where it begins to listen for the pattern that last woke it.
+/// A device has stopped where it begins to listen for a frame that usually comes at once.
 struct Vigil {
   core::WakePattern pattern;
   TrueTime since;
@@ -45,12 +50,16 @@ struct Metering {
 struct LegReport : Report {
   std::vector<Progress> progress;  ///< No device of the scout is left short of the grant's horizon.
   std::vector<Metering> meterings;
+  /// Of every device if the leg saves, and otherwise of a portable one now and then. Voided like meter
+  /// readings.
+  std::vector<DeviceState> states;
 
   void clear() {
     records.clear();
     next_event = kEndOfTime;
     progress.clear();
     meterings.clear();
+    states.clear();
   }
 };
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <variant>
 #include <vector>
@@ -12,6 +13,8 @@
 #include "node/units.h"
 
 namespace magpie::node {
+
+class Archive;
 
 enum class Radio : std::uint8_t { wake, main };
 
@@ -186,6 +189,15 @@ struct Report {
   TrueTime next_event = kEndOfTime;
 };
 
+/// All that a device is at some instant, with the inputs that it holds for later.
+struct DeviceState {
+  NodeId device;
+  TrueTime time;  ///< It has done all that comes before, and nothing else.
+  std::string bytes;
+
+  void archive(auto& archive) { archive(device, time, bytes); }
+};
+
 /// A share of the devices, in this process or behind a connection. Before its first grant, its next
 /// event is at time zero.
 class Shard {
@@ -203,6 +215,12 @@ class Shard {
   [[nodiscard]] virtual bool runs_ahead() const { return false; }
   /// A hint: the snapshot need not be taken, and others may be.
   virtual void expect_snapshot(TrueTime /*time*/) {}
+
+  [[nodiscard]] virtual bool can_save() const { return false; }
+  /// When a snapshot could be taken. It changes no result.
+  virtual std::vector<DeviceState> save(TrueTime /*time*/) { return {}; }
+  /// Before the first grant: goes on from what any shards of the same run and build saved at `time`.
+  virtual void restore(TrueTime /*time*/, const std::vector<DeviceState>& /*states*/) {}
 };
 
 /// Which of `shards` hosts a device.

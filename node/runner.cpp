@@ -1,9 +1,11 @@
 #include "node/runner.h"
 
 #include <algorithm>
+#include <iterator>
 #include <stdexcept>
 #include <utility>
 
+#include "node/archive.h"
 #include "node/hosting.h"
 #include "node/plain_firmware.h"
 
@@ -13,11 +15,18 @@ namespace {
 constexpr Nanos kInstant{1};
 /// About T_resp, within which a new wake-up is rare.
 constexpr Nanos kShortestLead = std::chrono::milliseconds{100};
-/// A device leads by this many times as long as it has gone unsurprised, which bounds the work thrown away.
+/// A device leads by this many times as long as it has gone unsurprised, or by its last spell of calm. That
+/// bounds the work thrown away.
 constexpr std::int64_t kTrust = 4;
-/// A save costs about as much as four events. They are taken often only while going back is common.
-constexpr std::size_t kFewestEventsPerSave = 4;
-constexpr std::size_t kMostEventsPerSave = 64;
+/// Surprises that are closer than this count as one.
+constexpr Nanos kShortestCalm = std::chrono::seconds{1};
+/// A save costs about as much as four events, and a state for the medium as twelve.
+constexpr std::size_t kFewestEventsPerSave = 12;
+constexpr std::size_t kMostEventsPerSave = 48;
+constexpr std::size_t kEventsPerShipment = 72;
+/// A frame that ends this soon after a device tuned in was expected.
+constexpr Nanos kPrompt = std::chrono::milliseconds{200};
+constexpr int kMostVainVigils = 3;
 
 bool same_wake(const Input& a, const Input& b) {
   const auto* first = std::get_if<input::Wake>(&a.what);
@@ -28,10 +37,7 @@ bool same_wake(const Input& a, const Input& b) {
 }  // namespace
 
 Runner::Runner(const DeviceSpec& spec, std::size_t index)
-    : index_(index),
-      can_go_back_(can_go_back(spec)),
-      step_(spec.machine ? Machine::kStep : kInstant),
-      wake_jitter_(spec.hardware.wur_jitter) {
+    : index_(index), can_go_back_(can_go_back(spec)), portable_(is_portable(spec)), step_(spec.machine ? Machine::kStep : kInstant) {
   baton_.device = spec.config.id;
 }
 
@@ -39,9 +45,6 @@ void Runner::accept(const Input& input, Actors& actors) {
   change_course(input.time, actors);
   hold(input, baton_);
   if (can_go_back_) inputs_.push_back(input);
-  if (std::holds_alternative<input::Wake>(input.what)) {
-    woken_by_ = std::max(woken_by_, input.time + 2 * wake_jitter_);
-  }
 }
 
 void Runner::withdraw(const Input& guess, Actors& actors) {
@@ -54,13 +57,14 @@ void Runner::withdraw(const Input& guess, Actors& actors) {
   };
   remove_from(inputs_);
   remove_from(baton_.inputs);
-  woken_by_ = {};
 }
 
 void Runner::change_course(TrueTime time, Actors& actors) {
   if (time < done_before_) {
     go_back(time, actors);
     events_per_save_ = kFewestEventsPerSave;
+    if (time - surprised_at_ > kShortestCalm) last_calm_ = time - surprised_at_;
+    surprised_at_ = time;
   }
   reported_until_ = std::min(reported_until_, time);
   metered_until_ = std::min(metered_until_, time);
@@ -82,7 +86,7 @@ void Runner::go_back(TrueTime time, Actors& actors) {
   ear_ = save.ear;
   done_before_ = save.done_before;
   events_unsaved_ = 0;
-  surprised_at_ = time;
+  events_unshipped_ = save.events_unshipped;
   baton_.inputs.clear();
   for (const Input& input : inputs_) {
     if (input.time >= done_before_) hold(input, baton_);
@@ -104,10 +108,47 @@ void Runner::save(TrueTime horizon, Actors& actors) {
   save->done_before = done_before_;
   save->baton = baton_;
   save->ear = ear_;
+  events_unshipped_ += events_unsaved_;
+  if (portable_ && events_unshipped_ >= kEventsPerShipment) {
+    Archive archive;
+    actors.archive(index_, baton_, archive);
+    states_.push_back({baton_.device, done_before_, archive.packed()});
+    events_unshipped_ = 0;
+  }
+  save->events_unshipped = events_unshipped_;
   actors.save(index_, baton_, save->parts);
   saves_.push_back(std::move(save));
   events_unsaved_ = 0;
   events_per_save_ = std::clamp(2 * events_per_save_, kFewestEventsPerSave, kMostEventsPerSave);
+}
+
+DeviceState Runner::save_at(TrueTime time, Actors& actors) {
+  if (!portable_) throw std::invalid_argument("this device cannot be saved");
+  if (time < done_before_) go_back(time, actors);
+  while (!baton_.failure && next_event() < time) step(next_event(), time, time, actors);
+  Archive archive;
+  actors.archive(index_, baton_, archive);
+  begin_at(time);
+  return {baton_.device, time, archive.packed()};
+}
+
+void Runner::restore(TrueTime time, const DeviceState& state, Actors& actors) {
+  if (!portable_) throw std::invalid_argument("this device cannot be restored");
+  Archive archive(state.bytes);
+  actors.archive(index_, baton_, archive);
+  begin_at(time);
+}
+
+void Runner::begin_at(TrueTime time) {
+  ear_ = {};
+  done_before_ = reported_until_ = surprised_at_ = time;
+  metered_until_ = time - kInstant;
+  last_calm_ = kLongestLead;
+  due_ = TrueTime::min();
+  inputs_.assign(baton_.inputs.rbegin(), baton_.inputs.rend());
+  saves_.clear();
+  events_unsaved_ = events_per_save_ = events_unshipped_ = 0;
+  records_.clear();
 }
 
 TrueTime Runner::next_event() const {
@@ -116,22 +157,28 @@ TrueTime Runner::next_event() const {
 }
 
 bool Runner::keeps_vigil() const {
-  return ear_.woken_on && baton_.wake.pattern == ear_.woken_on &&
-         (woken_by_ <= ear_.tuned_at || woken_by_ < next_event());
+  const auto is_prompt = [this](const Input& input) {
+    const auto* wake = std::get_if<input::Wake>(&input.what);
+    return wake != nullptr && wake->frame_end < ear_.tuned_at + kPrompt;
+  };
+  return ear_.eager_on && baton_.wake.pattern == ear_.eager_on && !ear_.woken &&
+         std::none_of(baton_.inputs.begin(), baton_.inputs.end(), is_prompt);
 }
 
 TrueTime Runner::worthwhile_from(TrueTime time) const {
   if (!can_go_back_) return time;
-  const TrueTime calm_since = keeps_vigil() ? std::max(surprised_at_, ear_.tuned_at) : surprised_at_;
-  return std::min(time - kShortestLead,
-                  std::max(time - kLongestLead, calm_since + (time - calm_since) / (kTrust + 1)));
+  const TrueTime trusted = std::min(time - last_calm_, surprised_at_ + (time - surprised_at_) / (kTrust + 1));
+  return std::min(time - kShortestLead, std::max(time - lead_, trusted));
 }
 
 void Runner::run(const Course& course, Actors& actors) {
-  if (can_go_back_) {
+  lead_ = course.lead;
+  if (!can_go_back_) return run_safely(course, actors);
+  try {
     run_ahead(course, actors);
-  } else {
-    run_safely(course, actors);
+  } catch (...) {
+    baton_.failure = std::current_exception();
+    done_before_ = {};
   }
 }
 
@@ -169,6 +216,10 @@ void Runner::run_ahead(const Course& course, Actors& actors) {
       read_meters(*meter_time++, course.horizon, actors);
       continue;
     }
+    if (time >= course.horizon && keeps_vigil()) {
+      due_ = time;
+      return;
+    }
     if (time >= course.horizon && ++events > course.most_events) return;
     if (events_unsaved_ >= events_per_save_) save(course.horizon, actors);
     const TrueTime end =
@@ -184,7 +235,7 @@ bool Runner::step(TrueTime time, TrueTime end, TrueTime horizon, Actors& actors)
   const std::optional<core::WakePattern> pattern = baton_.wake.pattern;
   if (!baton_.inputs.empty() && baton_.inputs.back().time == time) {
     const auto* wake = std::get_if<input::Wake>(&baton_.inputs.back().what);
-    if (wake != nullptr && wake->frame.size > 0) ear_.woken_on = pattern;
+    if (wake != nullptr && wake->frame.size > 0) note_wake(*wake);
   }
   Trickle nothing;
   baton_.quiet_until = end;
@@ -192,10 +243,23 @@ bool Runner::step(TrueTime time, TrueTime end, TrueTime horizon, Actors& actors)
   actors.run(index_, baton_, nothing);
   if (!baton_.failure && baton_.next_event <= time) return false;
   take_records(baton_.failure ? kEndOfTime : reported_until_);
-  if (baton_.wake.pattern != pattern) ear_.tuned_at = time;
+  if (baton_.wake.pattern != pattern) note_tuning(pattern, time);
   done_before_ = std::max(time, baton_.now) + kInstant;
   ++events_unsaved_;
   return true;
+}
+
+void Runner::note_wake(const input::Wake& wake) {
+  ear_.woken = true;
+  const bool prompt = wake.frame_end >= ear_.tuned_at && wake.frame_end < ear_.tuned_at + kPrompt;
+  if (prompt && !ear_.eager_on) ear_.eager_on = baton_.wake.pattern;
+  if (prompt && ear_.eager_on == baton_.wake.pattern) ear_.vain_vigils = -1;
+}
+
+void Runner::note_tuning(std::optional<core::WakePattern> from, TrueTime time) {
+  if (from && from == ear_.eager_on && ++ear_.vain_vigils == kMostVainVigils) ear_ = {};
+  ear_.tuned_at = time;
+  ear_.woken = false;
 }
 
 void Runner::take_records(TrueTime from) {
@@ -224,8 +288,10 @@ void Runner::report(const Course& course, LegReport& report) {
   records_.clear();
   report.meterings.insert(report.meterings.end(), meterings_.begin(), meterings_.end());
   meterings_.clear();
+  std::ranges::move(states_, std::back_inserter(report.states));
+  states_.clear();
   Progress& progress = report.progress.emplace_back(Progress{baton_.device, reported_until_});
-  if (keeps_vigil() && woken_by_ <= ear_.tuned_at && ear_.tuned_at > course.horizon + kNearestGuess) {
+  if (keeps_vigil() && ear_.tuned_at > course.horizon + kNearestGuess) {
     progress.vigil = {baton_.wake.pattern.value_or(core::WakePattern{}), ear_.tuned_at};
   }
 }

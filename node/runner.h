@@ -21,6 +21,7 @@ class Runner {
     TrueTime horizon, quiet_until;          ///< As in Baton.
     std::span<const TrueTime> meter_times;  ///< Sorted, and none before the horizon.
     std::size_t most_events = 0;            ///< Past the horizon, in one leg.
+    Nanos lead{};
   };
 
   /// `index` is the device's among the actors that every call is given.
@@ -30,6 +31,10 @@ class Runner {
   void withdraw(const Input& guess, Actors& actors);
   /// A new meter time, which may lie behind the device.
   void meter_from(TrueTime time, Actors& actors);
+
+  /// Goes back to `time`, and from there on acts as after `restore`.
+  DeviceState save_at(TrueTime time, Actors& actors);
+  void restore(TrueTime time, const DeviceState& state, Actors& actors);
 
   /// Runs as far as is worth the risk. Whatever fails is kept for `report`.
   void run(const Course& course, Actors& actors);
@@ -41,21 +46,27 @@ class Runner {
  private:
   /// What the guess goes by.
   struct Ear {
-    std::optional<core::WakePattern> woken_on;
-    TrueTime tuned_at;  ///< When the pattern last changed.
+    std::optional<core::WakePattern> eager_on;  ///< A frame has come just after it tuned to this.
+    int vain_vigils = 0;                        ///< In a row.
+    TrueTime tuned_at;                          ///< When the pattern last changed.
+    bool woken = false;                         ///< Since then.
   };
   struct Save {
     TrueTime done_before;
     Baton baton;
     Ear ear;
+    std::size_t events_unshipped = 0;
     SavedParts parts;
   };
 
+  void begin_at(TrueTime time);
   void run_safely(const Course& course, Actors& actors);
   void run_ahead(const Course& course, Actors& actors);
   /// Runs from `time` until before `end`, unless a receive window holds the device back.
   bool step(TrueTime time, TrueTime end, TrueTime horizon, Actors& actors);
   void take_records(TrueTime from);
+  void note_wake(const input::Wake& wake);
+  void note_tuning(std::optional<core::WakePattern> from, TrueTime time);
   void read_meters(TrueTime time, TrueTime horizon, Actors& actors);
   void save(TrueTime horizon, Actors& actors);
   /// Undoes every event from `time` on.
@@ -68,9 +79,8 @@ class Runner {
   [[nodiscard]] TrueTime worthwhile_from(TrueTime time) const;
 
   std::size_t index_;
-  bool can_go_back_;
+  bool can_go_back_, portable_;
   Nanos step_;
-  Nanos wake_jitter_;
   Baton baton_;
   Ear ear_;
 
@@ -78,13 +88,16 @@ class Runner {
   TrueTime reported_until_;  ///< Records before this are not to be reported again.
   TrueTime metered_until_{Nanos{-1}};
   TrueTime surprised_at_;
-  TrueTime woken_by_;  ///< The latest wake-up that it knows of has fired by then.
+  Nanos last_calm_{};  ///< How long it went unsurprised before that.
+  Nanos lead_{};
   TrueTime due_ = TrueTime::min();
 
   std::vector<Input> inputs_;                 ///< All since the oldest save, in order of arrival.
   std::vector<std::unique_ptr<Save>> saves_;  ///< Oldest first.
   std::size_t events_unsaved_ = 0;
   std::size_t events_per_save_ = 0;
+  std::size_t events_unshipped_ = 0;
+  std::vector<DeviceState> states_;
   std::vector<Record> records_;
   std::vector<Metering> meterings_;
 };

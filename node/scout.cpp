@@ -38,8 +38,10 @@ class Scout::Party {
   void run(const Leg& leg, LegReport& report) {
     course_.horizon = std::max(course_.horizon, leg.grant.horizon);
     course_.quiet_until = std::max({course_.quiet_until, course_.horizon, leg.grant.quiet_until});
+    course_.lead = leg.lead;
     for (const Input& guess : leg.withdrawn) tell(&Runner::withdraw, guess);
     for (const Input& input : leg.grant.inputs) tell(&Runner::accept, input);
+    if (leg.saves || !leg.states.empty()) return begin_afresh(leg, report);
     plan_meters(leg.meter_times);
 
     agenda_.list_before(course_.quiet_until, active_);
@@ -58,6 +60,19 @@ class Scout::Party {
     const std::size_t index = roll_.index_of(input.device);
     (runners_[index].*news)(input, actors_);
     refile(index);
+  }
+
+  void begin_afresh(const Leg& leg, LegReport& report) {
+    report.clear();
+    report.next_event = course_.horizon;
+    meter_times_.clear();
+    for (const DeviceState& state : leg.states) {
+      runners_[roll_.index_of(state.device)].restore(course_.horizon, state, actors_);
+    }
+    for (std::size_t i = 0; i < runners_.size(); ++i) {
+      if (leg.saves) report.states.push_back(runners_[i].save_at(course_.horizon, actors_));
+      refile(i);
+    }
   }
 
   void plan_meters(const std::vector<TrueTime>& added) {

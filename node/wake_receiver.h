@@ -29,6 +29,8 @@ class WakeReceiver {
   /// To be called at `next_interrupt`.
   core::Frame take_frame();
 
+  void archive(auto& archive) { archive(random_, pattern_, powered_since_, latched_); }
+
  private:
   struct Latched {
     TrueTime due;

@@ -7,9 +7,11 @@
 
 #include "node/actors.h"
 #include "node/agenda.h"
+#include "node/archive.h"
 #include "node/baton.h"
 #include "node/crew.h"
 #include "node/hosting.h"
+#include "node/plain_firmware.h"
 
 namespace magpie::node {
 namespace {
@@ -66,16 +68,71 @@ class Worker::Host {
   }
 
   std::vector<DeviceSnapshot> snapshot(TrueTime time) {
-    std::vector<DeviceSnapshot> snapshots(batons_.size());
     active_.clear();
     for (std::size_t i = 0; i < batons_.size(); ++i) {
-      ask_for_meters(time, snapshots[i], batons_[i]);
-      active_.push_back(i);
+      if (!hints_[i].resting) active_.push_back(i);
     }
+    std::vector<DeviceSnapshot> snapshots(active_.size());
+    for (std::size_t job = 0; job < active_.size(); ++job)
+      ask_for_meters(time, snapshots[job], batons_[active_[job]]);
     crew_.run(active_.size());
-    for (Baton& baton : batons_) baton.snapshot = nullptr;
-    for (const Baton& baton : batons_) rethrow_failure(baton);
+    for (const std::size_t index : active_) batons_[index].snapshot = nullptr;
+    for (const std::size_t index : active_) rethrow_failure(batons_[index]);
     return snapshots;
+  }
+
+  std::vector<DeviceState> save(TrueTime time) {
+    std::vector<DeviceState> states;
+    for (std::size_t i = 0; i < batons_.size(); ++i) {
+      if (hints_[i].resting) continue;
+      Archive archive;
+      actors_.archive(i, batons_[i], archive);
+      states.push_back({batons_[i].device, time, archive.packed()});
+    }
+    return states;
+  }
+
+  void restore(TrueTime time, const std::vector<DeviceState>& states) {
+    horizon_ = quiet_until_ = time;
+    for (const DeviceState& state : states) {
+      const std::size_t index = roll_.index_of(state.device);
+      Archive archive(state.bytes);
+      actors_.archive(index, batons_[index], archive);
+      if (!hints_[index].resting) agenda_.move(index, time);
+    }
+  }
+
+  void rest(NodeId device) {
+    const std::size_t index = roll_.index_of(device);
+    hints_[index].resting = true;
+    agenda_.move(index, kEndOfTime);
+  }
+
+  TrueTime stand_in(NodeId device, const DeviceState* state, std::span<const Input> inputs, TrueTime from) {
+    const std::size_t index = roll_.index_of(device);
+    Baton& baton = batons_[index];
+    if (state != nullptr) {
+      Archive archive(state->bytes);
+      actors_.archive(index, baton, archive);
+    }
+    baton.inputs.clear();
+    for (const Input& input : inputs) hold(input, baton);
+    if (!baton.inputs.empty()) baton.next_event = std::min(baton.next_event, baton.inputs.back().time);
+    if (baton.next_event < from) {
+      Trickle nothing;
+      baton.horizon = baton.quiet_until = from;
+      actors_.run(index, baton, nothing);
+      rethrow_failure(baton);
+      baton.records.clear();
+    }
+    hints_[index].resting = false;
+    agenda_.move(index, baton.next_event);
+    return baton.next_event;
+  }
+
+  [[nodiscard]] std::vector<Input> inputs_of(NodeId device) const {
+    const Baton& baton = batons_[roll_.index_of(device)];
+    return {baton.inputs.rbegin(), baton.inputs.rend()};
   }
 
  private:
@@ -83,6 +140,7 @@ class Worker::Host {
   struct Hint {
     const void* firmware = nullptr;
     std::uint64_t cached_until = 0;  ///< A count of fetches.
+    bool resting = false;
   };
 
   void run_job(std::size_t job, Trickle& meanwhile) {
@@ -135,11 +193,20 @@ class Worker::Host {
 };
 
 Worker::Worker(std::vector<DeviceSpec> devices, unsigned threads)
-    : host_(std::make_unique<Host>(std::move(devices), threads)) {}
+    : can_save_(std::all_of(devices.begin(), devices.end(), is_portable)),
+      host_(std::make_unique<Host>(std::move(devices), threads)) {}
 Worker::~Worker() = default;
 
 void Worker::grant(const Grant& grant) { host_->grant(grant); }
 void Worker::collect(Report& report) { host_->collect(report); }
 std::vector<DeviceSnapshot> Worker::snapshot(TrueTime time) { return host_->snapshot(time); }
+std::vector<DeviceState> Worker::save(TrueTime time) { return host_->save(time); }
+void Worker::rest(NodeId device) { host_->rest(device); }
+TrueTime Worker::stand_in(NodeId device, const DeviceState* state, std::span<const Input> inputs,
+                          TrueTime from) {
+  return host_->stand_in(device, state, inputs, from);
+}
+std::vector<Input> Worker::inputs_of(NodeId device) const { return host_->inputs_of(device); }
+void Worker::restore(TrueTime time, const std::vector<DeviceState>& states) { host_->restore(time, states); }
 
 }  // namespace magpie::node

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "node/device_spec.h"
@@ -23,9 +24,21 @@ class Worker final : public Shard {
   void collect(Report& report) override;
   /// Sorted by device.
   std::vector<DeviceSnapshot> snapshot(TrueTime time) override;
+  [[nodiscard]] bool can_save() const override { return can_save_; }
+  std::vector<DeviceState> save(TrueTime time) override;
+  void restore(TrueTime time, const std::vector<DeviceState>& states) override;
+
+  /// Leaves a device as it is, out of all the above, while it runs elsewhere.
+  void rest(NodeId device);
+  /// Takes it up again, from where it was left or else from `state`, with all its inputs since then. What it
+  /// does before `from` is known already, and is not reported. Returns the time of its next event.
+  TrueTime stand_in(NodeId device, const DeviceState* state, std::span<const Input> inputs, TrueTime from);
+  /// Those that it has yet to apply, in order.
+  [[nodiscard]] std::vector<Input> inputs_of(NodeId device) const;
 
  private:
   class Host;
+  bool can_save_;
   std::unique_ptr<Host> host_;
 };
 

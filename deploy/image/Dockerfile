@@ -7,6 +7,7 @@ RUN apt-get update && apt-get install -y --no-install-recommends \
       libfmt9 \
       libgrpc++1.51 \
       libhdf5-103-1 \
+      liblz4-1 \
       liblzf1 \
       libprometheus-cpp-core1.0 \
       libprometheus-cpp-pull1.0 \

@@ -53,6 +53,11 @@ RunArguments& declare_run(Command& command) {
   command.option("--out", arguments.out, "The folder for the results").shown_as("DIR").required();
   command.flag("--force", arguments.force, "Replace earlier results in that folder");
   command.flag("--resume", arguments.host.resume, "Go on with the broken or interrupted run in that folder");
+  const auto read_period = [&](const text::Value& value) {
+    arguments.host.checkpoint_every = value.time({"1ms", "30d"});
+  };
+  command.option("--checkpoint-every", read_period, "Save the run so often, in wall time (default 20s)")
+      .shown_as("TIME");
   const auto read_patience = [&](const text::Value& value) {
     arguments.host.replace_within = value.time({"1ms", "30d"});
   };

@@ -5,8 +5,9 @@
 namespace magpie::protocols {
 namespace {
 
-const Registration kAloha{
-    "aloha", {factory<baselines::AlohaReporter>(), factory<baselines::AlohaSink>(), checker::kNoPromises}};
+const Registration kAloha{"aloha",
+                          {portable_factory<baselines::AlohaReporter>(),
+                           portable_factory<baselines::AlohaSink>(), checker::kNoPromises}};
 
 }  // namespace
 }  // namespace magpie::protocols

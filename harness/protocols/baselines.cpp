@@ -15,9 +15,7 @@ node::FirmwareFactory with_options(const manifest::BaselineSettings& settings, a
   const Options options{static_cast<ChargeModel::Family>(settings.model),
                         {settings.cycle / std::chrono::microseconds{1}},
                         settings.whole_store};
-  return [=](const core::Config& config) -> std::shared_ptr<core::Firmware> {
-    return std::make_shared<Role>(config, options, extras...);
-  };
+  return portable_factory<Role>(options, extras...);
 }
 
 template <typename Reporter, typename Sink = Reporter>

@@ -9,9 +9,9 @@ namespace {
 
 // It builds no tree, and sends in its slot however old its time is.
 const Protocol kForBuildings{
-    factory<building::Reporter>(), factory<sink::BuildingSink>(),
+    portable_factory<building::Reporter>(), portable_factory<sink::BuildingSink>(),
     checker::Promises{.forest = false, .fresh_time = false, .liveness = true, .no_silent_loss = true}};
-const Protocol kReliable{factory<core::Reporter>(), factory<sink::Sink>(),
+const Protocol kReliable{portable_factory<core::Reporter>(), portable_factory<sink::Sink>(),
                          checker::Promises{.no_silent_loss = true}};
 
 const Protocol* variant(const manifest::Manifest& manifest) {
@@ -19,8 +19,10 @@ const Protocol* variant(const manifest::Manifest& manifest) {
   return manifest.settings.extensions.reliable ? &kReliable : nullptr;
 }
 
-const Registration kMagpie{
-    "magpie", {.reporter = factory<core::Reporter>(), .sink = factory<sink::Sink>(), .variant = variant}};
+const Registration kMagpie{"magpie",
+                           {.reporter = portable_factory<core::Reporter>(),
+                            .sink = portable_factory<sink::Sink>(),
+                            .variant = variant}};
 
 }  // namespace
 }  // namespace magpie::protocols

@@ -29,6 +29,13 @@ node::FirmwareFactory factory() {
   return node::firmware_factory<Role>();
 }
 
+/// For a role whose constructor sets every pointer in it for good. Runs of it resume from a saved state, and
+/// need no round trips to workers.
+template <typename Role>
+node::FirmwareFactory portable_factory(auto... extras) {
+  return node::firmware_factory<Role>(true, extras...);
+}
+
 /// Made before any emulation starts: the registry has no lock.
 struct Registration {
   Registration(const std::string& name, Protocol protocol);

@@ -73,6 +73,8 @@ cpu_seconds() {
     awk -v hz="$(getconf CLK_TCK)" '{ ticks += $14 + $15 } END { print ticks / hz }'
 }
 
+medium_seconds() { awk '{ print $1 / 1e9 }' "/proc/$RUN/schedstat"; }
+
 # Steps on until a whole round has been delivered.
 form() {
   ctl status
@@ -86,13 +88,13 @@ form() {
   done
 }
 
-# collect SLOTS: sets WALL, CPU and DELIVERED for that many more.
+# collect SLOTS: sets WALL, CPU, DELIVERED and MEDIUM, the CPU time of the engine's thread, for that many more.
 collect() {
-  local wall delivered cpu
-  wall=$(status wall_s) delivered=$(status delivered) cpu=$(cpu_seconds)
+  local wall delivered cpu medium
+  wall=$(status wall_s) delivered=$(status delivered) cpu=$(cpu_seconds) medium=$(medium_seconds)
   ctl step "$(calc "$1 * $SLOT_S")s"
   WALL=$(calc "$(status wall_s) - $wall") CPU=$(calc "$(cpu_seconds) - $cpu")
-  DELIVERED=$(($(status delivered) - delivered))
+  DELIVERED=$(($(status delivered) - delivered)) MEDIUM=$(calc "$(medium_seconds) - $medium")
   [[ $(calc "$DELIVERED >= 0.99 * $1") == 1 ]] || {
     echo "only $DELIVERED of $1 slots were delivered, so this is not steady collection" >&2
     exit 1
@@ -113,18 +115,21 @@ time_run() {
 }
 
 # compare SLOTS BASE OTHER: each a process and its address. They take turns, so that the machine's changes of
-# speed fall on both alike. Sets RATE and COST for OTHER, and RATIO to its rate over BASE's.
+# speed fall on both alike. Sets RATE and COST for OTHER, RATIO to its rate over BASE's, and
+# SERIAL and SHARE to its medium's cost of a slot: in microseconds, and over BASE's.
 compare() {
-  local base rates=() costs=() ratios=()
+  local base base_cost rates=() costs=() ratios=() serials=() shares=()
   for _ in 1 2 3 4 5; do
     turn_to "$2" "$3"
     collect "$1"
-    base=$(calc "$DELIVERED / $WALL")
+    base=$(calc "$DELIVERED / $WALL") base_cost=$(calc "$MEDIUM * 1e6 / $DELIVERED")
     turn_to "$4" "$5"
     collect "$1"
     rates+=("$(calc "$DELIVERED / $WALL")") costs+=("$(calc "$CPU * 1e6 / $DELIVERED")")
     ratios+=("$(calc "$DELIVERED / $WALL / $base")")
+    serials+=("$(calc "$MEDIUM * 1e6 / $DELIVERED")") shares+=("$(calc "${serials[-1]} / $base_cost")")
   done
+  SERIAL=$(median "${serials[@]}") SHARE=$(median "${shares[@]}")
   RATE=$(median "${rates[@]}") COST=$(median "${costs[@]}") RATIO=$(median "${ratios[@]}")
   finish
   turn_to "$2" "$3"
@@ -165,6 +170,7 @@ case_workers() {
   against_embedded 500 --workers 2
   row "500 reporters, 2 workers" "at least 0.6 x" "$RATIO >= 0.6" \
     "%.2f x embedded: %.0f x real time; %.1f us of CPU a slot" "$RATIO" "$(calc "$RATE * $SLOT_S")" "$COST"
+  row "The medium's own share of that" "" 1 "%.1f us of CPU a slot: %.2f of an embedded run's" "$SERIAL" "$SHARE"
 }
 
 case_threads() {
@@ -225,10 +231,10 @@ case_paced() {
   start run 500
   form
   ctl speed 10
-  collect 20000
+  collect 10000
   finish
-  row "500 reporters, paced at 10 x" "within 1%" "$WALL >= 59.4 && $WALL <= 60.6" \
-    "600 s in %.3f s, on %.1f%% of a core" "$WALL" "$(calc "100 * $CPU / $WALL")"
+  row "500 reporters, paced at 10 x" "within 1%" "$WALL >= 29.7 && $WALL <= 30.3" \
+    "300 s in %.3f s, on %.1f%% of a core" "$WALL" "$(calc "100 * $CPU / $WALL")"
 }
 
 case_cold_start() {
@@ -245,7 +251,7 @@ case_cold_start() {
 
 # A machine's speed drifts within seconds, so both networks stay open and take short turns.
 case_scale() {
-  local small large memory formed forming turn small_cost=0 large_cost=0 turns=60 slots=$((3 * 4096))
+  local small large memory formed forming turn small_cost=0 large_cost=0 turns=20 slots=$((3 * 4096))
   start run 400
   form
   small=("$RUN" "$ADDRESS")

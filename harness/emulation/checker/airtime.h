@@ -34,6 +34,8 @@ class AirtimeMeter {
   void observe(const medium::FrameOutcome& frame);
   [[nodiscard]] Airtime airtime(std::optional<double> limit) const;
 
+  void archive(auto& archive) { archive(devices_); }
+
  private:
   static constexpr Nanos kStep = std::chrono::seconds{10};
   static constexpr std::int64_t kSteps = kHour / kStep;
@@ -43,6 +45,8 @@ class AirtimeMeter {
     std::int64_t latest = 0;
     Nanos hour{};  ///< Their sum.
     WorstHour worst;
+
+    void archive(auto& archive) { archive(steps, latest, hour, worst); }
   };
   std::vector<Device> devices_;
 };

@@ -71,6 +71,12 @@ class Checker {
   [[nodiscard]] const AirtimeMeter& airtime() const { return airtime_; }
   [[nodiscard]] ClockErrors clock_errors() const { return clock_errors_.errors(); }
 
+  void archive(auto& archive) {
+    archive(truth_, violations_, warnings_, gate_rule_, membership_rules_, time_rule_, shared_slot_rule_,
+            arrivals_, slots_, readings_, losses_, service_, liveness_, airtime_, clock_errors_, formation_,
+            events_);
+  }
+
  private:
   void update_truth(const node::Record& record);
   void count(const node::Record& record);

@@ -23,6 +23,8 @@ class Distribution {
   /// Nothing while it is empty.
   [[nodiscard]] std::optional<Quantiles> quantiles() const;
 
+  void archive(auto& archive) { archive(buckets_, count_, max_); }
+
  private:
   [[nodiscard]] Nanos quantile(std::uint64_t percent) const;
 

@@ -28,6 +28,8 @@ class Liveness {
   /// Whether some reporter that no outage holds off has been unheard for far more lit time than it used to.
   [[nodiscard]] bool someone_has_stopped(TrueTime now, Nanos cycle) const;
 
+  void archive(auto& archive) { archive(devices_, faults_in_force_, disturbed_, audited_); }
+
  private:
   struct Device {
     node::Hours hours;
@@ -35,6 +37,8 @@ class Liveness {
     bool able = false;  ///< To deliver, at the last audit.
     bool flagged = false;
     Nanos apart{};
+
+    void archive(auto& archive) { archive(able, flagged, apart); }
   };
   [[nodiscard]] bool awake(NodeId device, TrueTime time) const;
   [[nodiscard]] bool could_deliver(const node::DeviceSnapshot& reporter, TrueTime time) const;

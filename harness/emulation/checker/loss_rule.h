@@ -38,6 +38,8 @@ class LossRule {
   /// Readings that have not arrived, and that a reporter still holds.
   [[nodiscard]] std::uint64_t queued() const;
 
+  void archive(auto& archive) { archive(devices_, dropped_, total_dropped_); }
+
  private:
   struct Device {
     std::int64_t queued = 0;

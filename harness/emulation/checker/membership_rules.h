@@ -26,6 +26,8 @@ class MembershipRules {
   /// none, but still no older one.
   void flash_programmed(NodeId device, bool failed) { flash_refuses_[device.value] = failed; }
 
+  void archive(auto& archive) { archive(pardons_, flash_refuses_, claims_); }
+
  private:
   void check_slot(TrueTime time, NodeId reporter, const core::Status& before, const core::Status& after,
                   Violations& violations);

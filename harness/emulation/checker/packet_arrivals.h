@@ -23,6 +23,8 @@ class PacketArrivals {
   std::optional<TrueTime> hand_over(TrueTime time, NodeId sink, const core::Reception& reception,
                                     Violations& violations);
 
+  void archive(auto& archive) { archive(devices_, held_); }
+
  private:
   struct Packet {
     NodeId sender, sink;

@@ -22,6 +22,8 @@ class GateRule {
   explicit GateRule(const manifest::Manifest& manifest);
   void check(const node::Record& record, Violations& violations);
 
+  void archive(auto& archive) { archive(gates_); }
+
  private:
   struct Gates {
     core::Thresholds levels;

@@ -74,6 +74,8 @@ class ReadingCounter {
   /// Visits those that may yet arrive.
   void for_each_unsettled(const std::function<void(const ReadingOutcome&)>& visit) const;
 
+  void archive(auto& archive) { archive(sources_, totals_, settled_, latencies_); }
+
  private:
   struct Sensed {
     TrueTime time;
@@ -90,6 +92,11 @@ class ReadingCounter {
     std::deque<std::uint32_t> delivered;  ///< The low half of each one's sequence, and its value.
     std::uint32_t highest_sequence = 0;
     std::uint32_t last_sequence = 0, last_ordinal = 0;  ///< Of the latest to arrive.
+
+    void archive(auto& archive) {
+      archive(remembered, account, waiting, set_aside, delivered, highest_sequence, last_sequence,
+              last_ordinal);
+    }
   };
   struct Match {
     Shelf* shelf = nullptr;

@@ -40,6 +40,8 @@ class RoundClock {
     while (!timers_.empty() && timers_.top().first <= time) fire();
   }
 
+  void archive(auto& archive) { archive(rounds_, timers_); }
+
  private:
   struct Round {
     Nanos cycle{};

@@ -29,6 +29,8 @@ class ServiceLedger {
   /// It has been advanced to `now`.
   [[nodiscard]] Service service(TrueTime now) const;
 
+  void archive(auto& archive) { archive(period_end_, reporters_, whole_, judged_, newly_met_); }
+
  private:
   /// A period that is over and not met, of which a reading may yet arrive.
   struct Open {
@@ -46,10 +48,14 @@ class ServiceLedger {
       bool met = false, took = false, lost_power = false;
       std::uint32_t unsettled = 0;
     } running;  ///< The period that is not over.
+
+    void archive(auto& archive) { archive(account, open, had_slot, sent_data, running); }
   };
   struct Arrivals {
     ServiceSpan counts;
     Distribution latency;
+
+    void archive(auto& archive) { archive(counts, latency); }
   };
 
   void close_period();

@@ -46,6 +46,8 @@ class SlotLedger final : RoundClock::Client {
   [[nodiscard]] const SlotTotals& totals() const { return totals_; }
   [[nodiscard]] const SlotAccount& account(NodeId reporter) const { return accounts_[reporter.value]; }
 
+  void archive(auto& archive) { archive(formed_, cycle_, rounds_, activity_, pending_, totals_, accounts_); }
+
  private:
   struct Window {
     TrueTime start, end;
@@ -53,7 +55,7 @@ class SlotLedger final : RoundClock::Client {
   struct Activity {
     bool always_ready = false;
     std::optional<Window> window;  ///< A sink's latest for a slot.
-    TrueTime served;  ///< Up to when its periods have had their slots.
+    TrueTime served;               ///< Up to when its periods have had their slots.
     Nanos shown_cycle{};           ///< The last that its status showed, other than zero.
     std::optional<TrueTime> control_until;
     std::optional<TrueTime> unscheduled_packet;  ///< The last that it sent before its rounds began.

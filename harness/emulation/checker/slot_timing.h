@@ -30,6 +30,8 @@ class ClockErrorMeter {
   void observe(const node::Record& record);
   [[nodiscard]] ClockErrors errors() const { return {packets_, errors_.count(), errors_.quantiles()}; }
 
+  void archive(auto& archive) { archive(packet_, windows_, packets_, errors_); }
+
  private:
   struct Use {
     NodeId device;
@@ -53,6 +55,8 @@ class SharedSlotRule {
 
   void observe(const node::Input& input);
   void check(const node::Record& record, Violations& violations);
+
+  void archive(auto& archive) { archive(clocks_, wild_clocks_, unsettled_until_, latest_); }
 
  private:
   struct Clock {

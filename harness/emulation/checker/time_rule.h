@@ -19,6 +19,8 @@ class TimeRule {
   void observe(const node::Input& input);
   void check(const node::Record& record, const DeviceTruth& device, Violations& violations);
 
+  void archive(auto& archive) { archive(clocks_); }
+
  private:
   struct Given {
     TrueTime frame_end;

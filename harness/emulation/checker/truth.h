@@ -35,6 +35,8 @@ class Truth {
   /// The other end of the edge above `child`, if both ends name it; otherwise zero.
   [[nodiscard]] NodeId confirmed_parent(NodeId child) const;
 
+  void archive(auto& archive) { archive(devices_); }
+
  private:
   std::vector<DeviceTruth> devices_;
   std::uint16_t reporters_;

@@ -47,6 +47,8 @@ struct Violation {
   TrueTime time;
   NodeId device;
   std::string what;
+
+  void archive(auto& archive) { archive(rule, time, device, what); }
 };
 
 /// Counts every violation, and keeps the first few.
@@ -60,6 +62,8 @@ struct Violations {
 
   std::uint64_t count = 0;
   std::vector<Violation> first;
+
+  void archive(auto& archive) { archive(count, first); }
 };
 
 }  // namespace magpie::checker

@@ -33,13 +33,15 @@ std::string to_text(const Checkpoint& checkpoint) {
                                  checkpoint.reached.time_since_epoch().count(), checkpoint.digest);
   for (const std::string& fault : checkpoint.given_faults) body += "given_fault " + fault + "\n";
   for (const std::string& fault : checkpoint.faults) body += "fault " + fault + "\n";
-  body += "manifest\n" + checkpoint.manifest;
+  for (const auto& [name, size] : checkpoint.file_sizes) body += fmt::format("file {} {}\n", size, name);
+  body += fmt::format("manifest {}\n{}{}", checkpoint.manifest.size(), checkpoint.manifest, checkpoint.state);
   return fmt::format("{}{}\nchecksum {}\n{}", kCheckpointTitle, kCheckpointFormat, checksum(body), body);
 }
 
 Checkpoint parse_checkpoint(std::string_view contents, const std::filesystem::path& file) {
   const auto require = [&](bool holds, const std::string& cause) {
-    if (!holds) throw text::InputError({file.string()}, cause, "start again with --force, or choose another --out");
+    if (!holds)
+      throw text::InputError({file.string()}, cause, "start again with --force, or choose another --out");
   };
   const std::string torn = "the checkpoint is torn or damaged: ";
   std::string value;
@@ -50,14 +52,22 @@ Checkpoint parse_checkpoint(std::string_view contents, const std::filesystem::pa
 
   Checkpoint checkpoint;
   std::int64_t reached = -1;
-  const bool whole = take_line(contents, "build ", checkpoint.build) && take_line(contents, "reached_ns ", value) &&
+  const bool whole = take_line(contents, "build ", checkpoint.build) &&
+                     take_line(contents, "reached_ns ", value) &&
                      take_line(contents, "digest ", checkpoint.digest);
   std::from_chars(value.data(), value.data() + value.size(), reached);
   checkpoint.reached = TrueTime{Nanos{reached}};
   while (take_line(contents, "given_fault ", value)) checkpoint.given_faults.push_back(value);
   while (take_line(contents, "fault ", value)) checkpoint.faults.push_back(value);
-  require(whole && reached >= 0 && take_line(contents, "manifest", value), torn + "a line is missing");
-  checkpoint.manifest = contents;
+  while (take_line(contents, "file ", value)) {
+    std::from_chars(value.data(), value.data() + value.size(),
+                    checkpoint.file_sizes[value.substr(value.find(' ') + 1)]);
+  }
+  require(whole && reached >= 0 && take_line(contents, "manifest ", value), torn + "a line is missing");
+  std::size_t manifest_size = 0;
+  std::from_chars(value.data(), value.data() + value.size(), manifest_size);
+  checkpoint.manifest = contents.substr(0, manifest_size);
+  checkpoint.state = contents.substr(checkpoint.manifest.size());
   return checkpoint;
 }
 

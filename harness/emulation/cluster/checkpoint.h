@@ -1,8 +1,9 @@
-// What `--resume` needs of a run that did not end. It holds no device's state: a run is deterministic, so
-// the manifest and the faults that were injected lead back to it, and the digest proves that they did.
+// What `--resume` needs of a run that did not end: the state that was last saved, and how far the run then
+// got. Without a state the manifest alone leads back there. The digest proves that either did.
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,7 +20,9 @@ struct Checkpoint {
   std::string digest;  ///< At that time; empty at time zero.
   /// Each in YAML, on one line: as the run was given them, and as `magpie ctl` has left them.
   std::vector<std::string> given_faults, faults;
-  std::string manifest;  ///< Resolved, without its faults.
+  std::string manifest;                              ///< Resolved, without its faults.
+  std::string state;                                 ///< An archived run::SavedRun, or nothing.
+  std::map<std::string, std::uintmax_t> file_sizes;  ///< When the state was saved.
 
   friend bool operator==(const Checkpoint&, const Checkpoint&) = default;
 };

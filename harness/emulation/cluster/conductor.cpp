@@ -21,7 +21,6 @@ constexpr unsigned kWindowsPerReading = 64;
 constexpr Nanos kNoticeableLag = std::chrono::milliseconds{250};
 constexpr Nanos kWarningPeriod = std::chrono::seconds{10};
 
-
 }  // namespace
 
 Conductor::Conductor(Server* server, WorkerPool* pool, Resumption& resumption, double speed, bool paused)
@@ -35,7 +34,10 @@ void Conductor::run_until(TrueTime pause_at, double speed) {
   lag_ = {};
 }
 
-void Conductor::on_start(const run::Emulation& /*emulation*/) { run_until(pause_at_, pacer_.speed()); }
+void Conductor::on_start(const run::Emulation& emulation) {
+  now_ = emulation.now();
+  run_until(pause_at_, pacer_.speed());
+}
 
 TrueTime Conductor::before_window(run::Emulation& emulation, TrueTime horizon) {
   const bool was_replaying = now_ < resume_at_;
@@ -114,11 +116,11 @@ v1::RunStatus Conductor::obey(const v1::Command& command, run::Emulation* emulat
       break;
     case v1::Command::kInject:
       inject_fault(command.inject(), under_way(emulation, true), answer);
-      resumption_.note_faults(*emulation);
+      resumption_.save(*emulation);
       break;
     case v1::Command::kLift:
       lift_faults(command.lift(), under_way(emulation, true), answer);
-      resumption_.note_faults(*emulation);
+      resumption_.save(*emulation);
       break;
     case v1::Command::kFaults: list_faults(under_way(emulation, false), answer); break;
     case v1::Command::kDevice: show_device(command.device(), under_way(emulation, false), answer); break;

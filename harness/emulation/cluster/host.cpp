@@ -53,14 +53,12 @@ Host::Host(HostOptions options) : options_(std::move(options)) {
 Host::~Host() = default;
 
 int Host::run(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks) {
-  Resumption resumption(out.path(), manifest, options_.resume);
+  Resumption resumption(out.path(), manifest, options_.resume, options_.checkpoint_every);
   if (const std::optional<int> status = resumption.finished()) {
     if (!options_.start_workers) send_workers_home(manifest);
     return *status;
   }
-  // Last of the observers, so that the checkpoint goes only once every file is whole.
-  hooks.observers.push_back(&resumption);
-  hooks.controls.push_back(&resumption);
+  resumption.join(hooks);
   return options_.workers == 0 ? run_embedded(out, resumption, std::move(hooks))
                                : run_on_workers(out, resumption, std::move(hooks));
 }

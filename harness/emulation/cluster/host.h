@@ -22,6 +22,7 @@ struct HostOptions {
   Nanos join_timeout = std::chrono::minutes{10};
   std::optional<Nanos> replace_within;  ///< Without it, a lost worker ends the run.
   bool resume = false;                  ///< Goes on with the run whose checkpoint is in the results folder.
+  Nanos checkpoint_every = std::chrono::seconds{20};  ///< Of wall time.
 };
 
 class Resumption;

@@ -38,6 +38,13 @@ void LegLog::append(const v1::Leg& leg) {
   latest_bytes_ = 0;
 }
 
+void LegLog::clear() {
+  if (ftruncate(file_, 0) != 0 || lseek(file_, 0, SEEK_SET) != 0) fail("write");
+  sizes_.clear();
+  latest_.Clear();
+  latest_bytes_ = 0;
+}
+
 bool LegLog::for_each(const std::function<bool(const v1::Replay&)>& visit) const {
   std::string bytes;
   v1::Replay batch;

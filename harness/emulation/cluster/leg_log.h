@@ -1,5 +1,5 @@
-// Every leg that a worker has answered, for another to take its place by. All but the latest are on disk,
-// so the medium's memory does not grow with the run.
+// The legs that a worker has answered since it last saved, for another to take its place by. All but the
+// latest are on disk, so the medium's memory does not grow with the run.
 #pragma once
 
 #include <cstdint>
@@ -20,6 +20,7 @@ class LegLog {
   LegLog& operator=(const LegLog&) = delete;
 
   void append(const v1::Leg& leg);
+  void clear();
   /// From the first leg on, for as long as `visit` returns true. Returns whether it always did.
   bool for_each(const std::function<bool(const v1::Replay&)>& visit) const;
 

@@ -4,11 +4,37 @@
 
 namespace magpie::cluster {
 
+namespace {
+
+void encode_states(const std::vector<node::DeviceState>& states, auto& message) {
+  message.clear_states();
+  for (const node::DeviceState& state : states) {
+    v1::SavedDevice& saved = *message.add_states();
+    saved.set_device(state.device.value);
+    saved.set_time(state.time.time_since_epoch().count());
+    saved.set_state(state.bytes);
+  }
+}
+
+void decode_states(const auto& message, std::vector<node::DeviceState>& states) {
+  states.clear();
+  for (const v1::SavedDevice& saved : message.states()) {
+    if (saved.device() > UINT16_MAX) throw Malformed("a value out of range");
+    states.push_back(
+        {{static_cast<std::uint16_t>(saved.device())}, decode_time(saved.time()), saved.state()});
+  }
+}
+
+}  // namespace
+
 void encode_leg(const node::Leg& leg, v1::Leg& message) {
   message.Clear();
   encode(leg.grant, *message.mutable_grant());
   if (!leg.withdrawn.empty()) encode(node::Grant{.inputs = leg.withdrawn}, *message.mutable_withdrawn());
   for (const TrueTime time : leg.meter_times) message.add_meter_times(time.time_since_epoch().count());
+  message.set_lead(leg.lead.count());
+  message.set_saves(leg.saves);
+  encode_states(leg.states, message);
 }
 
 void decode_leg(const v1::Leg& message, node::Leg& leg) {
@@ -17,6 +43,9 @@ void decode_leg(const v1::Leg& message, node::Leg& leg) {
   decode(message.grant(), leg.grant);
   leg.meter_times.clear();
   for (const std::int64_t time : message.meter_times()) leg.meter_times.push_back(decode_time(time));
+  leg.lead = std::min(decode_time(message.lead()).time_since_epoch(), node::kLongestLead);
+  leg.saves = message.saves();
+  decode_states(message, leg.states);
 }
 
 void encode_leg_report(const node::LegReport& report, v1::LegReport& message) {
@@ -24,6 +53,7 @@ void encode_leg_report(const node::LegReport& report, v1::LegReport& message) {
   message.clear_progress();
   message.clear_meter_times();
   message.clear_meters();
+  encode_states(report.states, message);
   encode(report, *message.mutable_report());
   for (const node::Progress& from : report.progress) {
     v1::Progress& to = *message.add_progress();
@@ -45,6 +75,7 @@ void encode_leg_report(const node::LegReport& report, v1::LegReport& message) {
 void decode_leg_report(const v1::LegReport& message, node::LegReport& report) {
   report.clear();
   decode(message.report(), report);
+  decode_states(message, report.states);
   for (const v1::Progress& from : message.progress()) {
     if (std::max(from.device(), from.vigil_pattern()) > UINT16_MAX) throw Malformed("a value out of range");
     node::Progress& to = report.progress.emplace_back(

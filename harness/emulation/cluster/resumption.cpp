@@ -1,6 +1,8 @@
 #include "cluster/resumption.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
@@ -9,19 +11,21 @@
 
 #include "manifest/fault_yaml.h"
 #include "manifest/load.h"
+#include "node/archive.h"
 #include "results/result_files.h"
 #include "text/yaml.h"
 
 namespace magpie::cluster {
 namespace {
 
-constexpr std::chrono::seconds kCheckpointPeriod{2};
-constexpr std::uint32_t kWindowsPerLookAtClock = 256;
-constexpr const char* kOtherRunAdvice = "give the manifest and --set of that run, or start again with --force";
+constexpr std::uint32_t kWindowsPerLookAtClock = 64;
+constexpr const char* kOtherRunAdvice =
+    "give the manifest and --set of that run, or start again with --force";
 
 std::string contents_of(const std::filesystem::path& file) {
   std::ifstream stream(file, std::ios::binary);
-  if (!stream || !std::filesystem::is_regular_file(file)) throw text::InputError({file.string()}, "cannot read it");
+  if (!stream || !std::filesystem::is_regular_file(file))
+    throw text::InputError({file.string()}, "cannot read it");
   std::ostringstream contents;
   contents << stream.rdbuf();
   return contents.str();
@@ -38,6 +42,14 @@ std::vector<std::string> fault_lines(const manifest::Manifest& manifest) {
   return lines;
 }
 
+/// So that a checkpoint never counts on rows that a power cut could take.
+void sync_to_disk(const std::filesystem::path& file) {
+  const int descriptor = ::open(file.c_str(), O_WRONLY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  ::fdatasync(descriptor);
+  ::close(descriptor);
+}
+
 }  // namespace
 
 std::string fault_line(const manifest::Fault& fault, const manifest::Manifest& manifest) {
@@ -45,9 +57,11 @@ std::string fault_line(const manifest::Fault& fault, const manifest::Manifest& m
   return std::string(text::trim(text::to_flow_yaml(manifest::write_fault(fault, sinks))));
 }
 
-Resumption::Resumption(std::filesystem::path folder, const manifest::Manifest& given, bool resume)
-    : folder_(std::move(folder)), given_(given) {
-  checkpoint_ = {.build = build_id(), .given_faults = fault_lines(given), .manifest = yaml_without_faults(given)};
+Resumption::Resumption(std::filesystem::path folder, const manifest::Manifest& given, bool resume,
+                       Nanos period)
+    : folder_(std::move(folder)), given_(given), period_(period) {
+  checkpoint_ = {
+      .build = build_id(), .given_faults = fault_lines(given), .manifest = yaml_without_faults(given)};
   if (resume) {
     if (std::filesystem::exists(folder_ / kCheckpointFile)) {
       take_up_checkpoint();
@@ -90,8 +104,10 @@ void Resumption::take_up_checkpoint() {
   checkpoint_.reached = stored.reached;
   checkpoint_.digest = stored.digest;
   catching_up_ = stored.reached > TrueTime{};
-  fmt::print(stderr, "resuming at {}: replaying up to there at full speed\n",
-             text::format_time(stored.reached.time_since_epoch()));
+  if (stored.state.empty()) return;
+  node::Archive(stored.state)(saved_.emplace());
+  checkpoint_.state = stored.state;
+  checkpoint_.file_sizes = stored.file_sizes;
 }
 
 void Resumption::take_up_results() {
@@ -99,7 +115,8 @@ void Resumption::take_up_results() {
   if (!std::filesystem::exists(file)) {
     for (const std::string_view name : run::kRunFiles) {
       if (!std::filesystem::exists(folder_ / name)) continue;
-      throw text::InputError({folder_.string()}, fmt::format("it holds results ({}), but no checkpoint", name),
+      throw text::InputError({folder_.string()},
+                             fmt::format("it holds results ({}), but no checkpoint", name),
                              "choose another --out, or add --force to replace them");
     }
     fmt::print(stderr, "there is nothing to resume in {}: running from the start\n", folder_.string());
@@ -127,7 +144,8 @@ void Resumption::take_up_results() {
   }
   resumed_ = std::move(stored);
   fmt::print(stderr, "the run in {} {}: running from the start\n", folder_.string(),
-             complete ? "has finished, but has expectations to judge" : "left no checkpoint, so is of another build");
+             complete ? "has finished, but has expectations to judge"
+                      : "left no checkpoint, so is of another build");
 }
 
 void Resumption::require_same(const std::string& stored, const std::filesystem::path& file) const {
@@ -153,33 +171,85 @@ void Resumption::adopt_faults(const std::vector<std::string>& faults, const std:
   }
 }
 
+std::optional<std::string> Resumption::misfit(const run::Hooks& hooks) const {
+  if (!saved_) return "no state had been saved";
+  for (const auto& [name, size] : checkpoint_.file_sizes) {
+    std::error_code missing;
+    if (std::filesystem::file_size(folder_ / name, missing) < size || missing) return name + " has lost rows";
+  }
+  const auto is_new = [this](const run::Observer* observer) {
+    return !saved_->observers.contains(run::SavedRun::key_of(*observer));
+  };
+  if (std::none_of(hooks.observers.begin(), hooks.observers.end(), is_new)) return {};
+  return "the run had no --pcap or --metrics";
+}
+
+void Resumption::join(run::Hooks& hooks) {
+  const std::string reached = text::format_time(checkpoint_.reached.time_since_epoch());
+  if (const std::optional<std::string> cause = misfit(hooks)) {
+    if (catching_up_)
+      fmt::print(stderr, "resuming at {}: {}, so replaying up to there at full speed\n", reached, *cause);
+    saved_.reset();
+    checkpoint_.state.clear();
+    checkpoint_.file_sizes.clear();
+  } else {
+    fmt::print(stderr, "resuming at {}, from its saved state\n", reached);
+    hooks.from = &*saved_;
+  }
+  hooks.observers.push_back(this);
+  hooks.controls.push_back(this);
+}
+
 void Resumption::begin() {
   // A full disk needs room first. At any moment, either manifest.yaml or the checkpoint is there.
   for (const std::string_view name : run::kRunFiles) {
-    if (name != "manifest.yaml" && name != "summary.json") std::filesystem::remove_all(folder_ / name);
+    const auto kept = checkpoint_.file_sizes.find(std::string(name));
+    if (kept != checkpoint_.file_sizes.end()) {
+      std::filesystem::resize_file(folder_ / name, kept->second);
+    } else if (name != "manifest.yaml" && name != "summary.json") {
+      std::filesystem::remove_all(folder_ / name);
+    }
   }
-  write();
+  if (!saved_) run::replace_file(folder_ / kCheckpointFile, to_text(checkpoint_));
   for (const char* name : {"summary.json", "manifest.yaml"}) std::filesystem::remove(folder_ / name);
-}
-
-void Resumption::note_faults(const run::Emulation& emulation) {
-  checkpoint_.faults = fault_lines(emulation.manifest());
-  write();
+  next_save_ = WallClock::now() + period_;
 }
 
 TrueTime Resumption::before_window(run::Emulation& emulation, TrueTime horizon) {
   if (catching_up_) {
     if (emulation.now() < checkpoint_.reached) return std::min(horizon, checkpoint_.reached);
     catching_up_ = false;
+    saved_.reset();
     if (const std::string digest = emulation.result().digest; digest != checkpoint_.digest) {
-      throw std::runtime_error(fmt::format(
-          "the replay has digest {} where the run had {}: is the firmware deterministic?", digest, checkpoint_.digest));
+      throw std::runtime_error(
+          fmt::format("the replay has digest {} where the run had {}: is the firmware deterministic?", digest,
+                      checkpoint_.digest));
     }
   }
-  if (++windows_ % kWindowsPerLookAtClock == 0 && WallClock::now() - written_at_ >= kCheckpointPeriod) {
-    advance_to(emulation.result());
+  if (++windows_ % kWindowsPerLookAtClock == 0 && emulation.now() > saved_at_ &&
+      WallClock::now() >= next_save_) {
+    save(emulation);
   }
   return horizon;
+}
+
+void Resumption::save(run::Emulation& emulation) {
+  // At time zero the manifest says all.
+  std::optional<run::SavedRun> saved = emulation.now() > TrueTime{} ? emulation.save() : std::nullopt;
+  checkpoint_.faults = fault_lines(emulation.manifest());
+  if (saved) {
+    node::Archive archive;
+    archive(*saved);
+    checkpoint_.state = archive.packed();
+    checkpoint_.file_sizes.clear();
+    for (const std::string_view name : run::kGrowingFiles) {
+      if (!std::filesystem::exists(folder_ / name)) continue;
+      sync_to_disk(folder_ / name);
+      checkpoint_.file_sizes[std::string(name)] = std::filesystem::file_size(folder_ / name);
+    }
+  }
+  saved_at_ = emulation.now();
+  advance_to(emulation.result());
 }
 
 void Resumption::on_finish(const run::Result& result) {
@@ -193,10 +263,13 @@ void Resumption::on_finish(const run::Result& result) {
 void Resumption::advance_to(const run::Result& result) {
   checkpoint_.reached = TrueTime{result.simulated};
   checkpoint_.digest = result.digest;
-  write();
-  written_at_ = WallClock::now();
+  try {
+    run::replace_file(folder_ / kCheckpointFile, to_text(checkpoint_));
+  } catch (const std::system_error& error) {
+    // The results may still fit.
+    if (!std::exchange(warned_, true)) fmt::print(stderr, "warning: {}; the last one stays\n", error.what());
+  }
+  next_save_ = WallClock::now() + period_;
 }
-
-void Resumption::write() const { run::replace_file(folder_ / kCheckpointFile, to_text(checkpoint_)); }
 
 }  // namespace magpie::cluster

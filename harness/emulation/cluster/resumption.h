@@ -17,8 +17,9 @@ std::string fault_line(const manifest::Fault& fault, const manifest::Manifest& m
 class Resumption final : public run::Control, public run::Observer {
  public:
   /// Changes nothing in `folder`. With `resume`, throws text::InputError if what is there is torn or of
-  /// another manifest, and otherwise says on standard error what will be done.
-  Resumption(std::filesystem::path folder, const manifest::Manifest& given, bool resume);
+  /// another manifest, and otherwise says on standard error what will be done. The run is saved once in each
+  /// `period` of wall time.
+  Resumption(std::filesystem::path folder, const manifest::Manifest& given, bool resume, Nanos period);
 
   /// The exit status of a run that had already finished, of which there is nothing to repeat.
   [[nodiscard]] std::optional<int> finished() const { return finished_; }
@@ -27,10 +28,13 @@ class Resumption final : public run::Control, public run::Observer {
   /// How far the run had come.
   [[nodiscard]] TrueTime reached() const { return checkpoint_.reached; }
 
+  /// Adds itself, and the saved state if that suits these observers and the files. It comes last of the
+  /// observers, so that the checkpoint goes only once every file is whole.
+  void join(run::Hooks& hooks);
   /// Just before the run: writes the checkpoint, and clears away the results that are to be written again.
   void begin();
-  /// After a fault was injected or lifted.
-  void note_faults(const run::Emulation& emulation);
+  /// Also to be called after a fault was injected or lifted.
+  void save(run::Emulation& emulation);
 
   TrueTime before_window(run::Emulation& emulation, TrueTime horizon) override;
   void on_finish(const run::Result& result) override;
@@ -40,17 +44,22 @@ class Resumption final : public run::Control, public run::Observer {
   void take_up_results();
   void require_same(const std::string& stored, const std::filesystem::path& file) const;
   void adopt_faults(const std::vector<std::string>& faults, const std::filesystem::path& file);
+  /// Why the run cannot go on from `saved_`, if that is so.
+  [[nodiscard]] std::optional<std::string> misfit(const run::Hooks& hooks) const;
   void advance_to(const run::Result& result);
-  void write() const;
 
   std::filesystem::path folder_;
   const manifest::Manifest& given_;
   std::optional<manifest::Manifest> resumed_;
   std::optional<int> finished_;
   Checkpoint checkpoint_;
+  std::optional<run::SavedRun> saved_;  ///< Until the run has started from it.
+  Nanos period_;
+  bool warned_ = false;
   bool catching_up_ = false;
   std::uint32_t windows_ = 0;
-  WallClock::time_point written_at_ = WallClock::now();
+  TrueTime saved_at_;
+  WallClock::time_point next_save_;
 };
 
 }  // namespace magpie::cluster

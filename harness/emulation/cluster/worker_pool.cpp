@@ -21,7 +21,10 @@ constexpr int kMostLosses = 8;
 class WorkerPool::RemoteScout final : public node::ScoutLink {
  public:
   RemoteScout(WorkerPool& pool, std::size_t index)
-      : pool_(pool), index_(index), place_(pool.places_[index]), rules_(index, pool.size(), pool.last_device_) {}
+      : pool_(pool),
+        index_(index),
+        place_(pool.places_[index]),
+        rules_(index, pool.size(), pool.last_device_) {}
 
   void send(const node::Leg& leg, bool /*urgent*/) override {
     if (pool_.failure_) std::rethrow_exception(pool_.failure_);
@@ -55,7 +58,13 @@ class WorkerPool::RemoteScout final : public node::ScoutLink {
     place_.link->read_next();
     place_.unanswered = false;
     place_.losses = 0;
-    if (place_.log) place_.log->append(place_.request.leg());
+    if (!place_.log) return;
+    v1::Leg& leg = *place_.request.mutable_leg();
+    if (leg.saves()) {
+      encode_leg({.grant = {.horizon = decode_time(leg.grant().horizon())}, .states = report.states}, leg);
+      place_.log->clear();
+    }
+    place_.log->append(leg);
   }
 
  private:
@@ -262,7 +271,8 @@ void WorkerPool::bide(Server::Lock& held) {
 }
 
 std::string WorkerPool::accusation(std::size_t index, const std::string& fault) const {
-  return fmt::format("{}worker {} {}", server_.was_stopped() ? "the medium stood still for too long, and " : "",
+  return fmt::format("{}worker {} {}",
+                     server_.was_stopped() ? "the medium stood still for too long, and " : "",
                      places_[index].link->name(), fault);
 }
 

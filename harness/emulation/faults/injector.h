@@ -43,11 +43,15 @@ class Injector {
   /// Does all that is due at `now`. `cycle` is the network's, or zero.
   void act(TrueTime now, Nanos cycle);
 
+  void archive(auto& archive) { archive(sources_, agenda_, conditions_); }
+
  private:
   struct Source {
     manifest::Fault fault;
     Random random;
     std::uint64_t strikes = 0;
+
+    void archive(auto& archive) { archive(random, strikes); }
   };
   /// One fault's strikes act in order, and faults in the order of the list.
   struct Appointment {
@@ -61,11 +65,15 @@ class Injector {
     std::vector<NodeId> devices;
     TrueTime start, end;
     Drift added;  ///< So far.
+
+    void archive(auto& archive) { archive(begun, devices, start, end, added); }
   };
   struct Condition {
     std::uint32_t outages = 0;
     std::vector<double> harvest_factors;
     Drift drift;
+
+    void archive(auto& archive) { archive(outages, harvest_factors, drift); }
   };
 
   void plan_strike(std::size_t source, TrueTime time);

@@ -50,6 +50,8 @@ class RecoveryTracker {
   [[nodiscard]] std::vector<Outcome> outcomes(bool someone_has_stopped = false) const;
   [[nodiscard]] Continuity continuity(TrueTime now) const;
 
+  void archive(auto& archive) { archive(faults_, reporters_, live_, waits_, continuity_); }
+
  private:
   /// Bounds the memory of a repeating fault that is never recovered from. Past it, a strike's wait
   /// replaces the one before.
@@ -71,6 +73,8 @@ class RecoveryTracker {
     TrueTime open_since;
     std::vector<Dimmed> dimmed;
     [[nodiscard]] bool open() const { return active > 0 || waits > 0 || permanent; }
+
+    void archive(auto& archive) { archive(outcome, active, waits, permanent, open_since, dimmed); }
   };
   struct Wait {
     std::size_t fault = 0;

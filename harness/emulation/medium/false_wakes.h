@@ -17,6 +17,8 @@ struct FalseWakeSource {
   double rate_hz = 0;
   Random random{0, 0, ""};
   std::optional<std::size_t> fault;  ///< Its index in the manifest.
+
+  void archive(auto& archive) { archive(from, until, devices, rate_hz, random, fault); }
 };
 
 class FalseWakes {
@@ -26,6 +28,8 @@ class FalseWakes {
   [[nodiscard]] TrueTime next() const { return next_; }
   /// The device that `next()` is for. Moves on to the one after.
   NodeId take();
+
+  void archive(auto& archive) { archive(sources_, next_); }
 
  private:
   void find_next();

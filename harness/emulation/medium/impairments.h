@@ -15,14 +15,20 @@ namespace magpie::medium {
 /// Every list of devices here is sorted.
 struct LinkCut {
   std::vector<manifest::NodePair> links;
+
+  void archive(auto& archive) { archive(links); }
 };
 /// `side` hears only itself, and so does the rest.
 struct Partition {
   std::vector<NodeId> side;
+
+  void archive(auto& archive) { archive(side); }
 };
 struct Jamming {
   std::vector<NodeId> listeners;
   std::optional<node::Radio> radio;  ///< Both, if none is given.
+
+  void archive(auto& archive) { archive(listeners, radio); }
 };
 /// Each listener has its own two-state (Gilbert) channel, with exponential times in both states.
 struct BurstLoss {
@@ -31,6 +37,8 @@ struct BurstLoss {
   Nanos burst{};    ///< Mean length of a burst.
   Nanos gap{};      ///< Mean time between bursts.
   Random random{0, 0, ""};
+
+  void archive(auto& archive) { archive(listeners, loss, burst, gap, random); }
 };
 
 struct Impairment {
@@ -38,6 +46,8 @@ struct Impairment {
   TrueTime until = kEndOfTime;
   std::variant<LinkCut, Partition, Jamming, BurstLoss> what;
   std::optional<std::size_t> fault;  ///< Its index in the manifest.
+
+  void archive(auto& archive) { archive(from, until, what, fault); }
 };
 
 /// An impairment affects every frame that overlaps it in time.
@@ -54,6 +64,8 @@ class Impairments {
   /// Moves the listener's bursty channels on to the frame's end, so frames must come in that order.
   bool drops(NodeId listener, const node::record::Transmit& frame);
 
+  void archive(auto& archive) { archive(active_); }
+
  private:
   struct BurstState {
     std::optional<TrueTime> seen;
@@ -67,6 +79,8 @@ class Impairments {
     [[nodiscard]] bool overlaps(const node::record::Transmit& frame) const {
       return impairment.from < frame.end && impairment.until > frame.start;
     }
+
+    void archive(auto& archive) { archive(impairment, cut_pairs, bursts); }
   };
 
   std::vector<Active> active_;

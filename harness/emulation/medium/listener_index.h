@@ -41,6 +41,8 @@ class ListenerIndex {
     }
   }
 
+  void archive(auto& archive) { archive(first_, links_); }
+
  private:
   static constexpr std::uint16_t kNone = UINT16_MAX;
   struct Link {

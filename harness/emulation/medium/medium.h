@@ -46,6 +46,10 @@ class Medium {
   /// The earliest input that a frame in flight or a false wake may cause.
   [[nodiscard]] TrueTime next_effect() const;
 
+  void archive(auto& archive) {
+    archive(impairments_, false_wakes_, receivers_, by_pattern_, open_windows_, flights_, next_settling_);
+  }
+
  private:
   struct Flight {
     NodeId sender;

@@ -1,10 +1,12 @@
 #include "run/digest.h"
 
 #include <fmt/core.h>
+#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 #include <bit>
-#include <new>
+
+#include "node/archive.h"
 
 namespace magpie::run {
 namespace {
@@ -18,15 +20,23 @@ constexpr std::int64_t word(auto value) { return static_cast<std::int64_t>(value
 
 }  // namespace
 
-void Digest::Free::operator()(XXH3_state_s* state) const { XXH3_freeState(state); }
+struct Digest::State {
+  XXH3_state_t hash{};
+};
 
-Digest::Digest() : state_(XXH3_createState()) {
-  if (!state_) throw std::bad_alloc();
-  XXH3_128bits_reset(state_.get());
+Digest::Digest() : state_(std::make_unique<State>()) { XXH3_128bits_reset(&state_->hash); }
+Digest::~Digest() = default;
+Digest::Digest(Digest&&) noexcept = default;
+Digest& Digest::operator=(Digest&&) noexcept = default;
+
+void Digest::archive(node::Archive& archive) {
+  const unsigned char* const secret = state_->hash.extSecret;
+  archive(state_->hash);
+  state_->hash.extSecret = secret;
 }
 
 void Digest::add(std::initializer_list<std::int64_t> words) {
-  XXH3_128bits_update(state_.get(), words.begin(), words.size() * sizeof(std::int64_t));
+  XXH3_128bits_update(&state_->hash, words.begin(), words.size() * sizeof(std::int64_t));
 }
 
 void Digest::add(const node::Record& record) {
@@ -43,13 +53,13 @@ void Digest::add(const medium::FrameOutcome& frame) {
   add({kFrameTag, word(sent.start), word(frame.air_end), frame.sender.value, word(sent.radio),
        sent.radio == node::Radio::wake ? sent.pattern.value : 0, word(frame.fate), sent.frame.size,
        word(frame.hearings.size())});
-  XXH3_128bits_update(state_.get(), sent.frame.bytes.data(), sent.frame.size);
+  XXH3_128bits_update(&state_->hash, sent.frame.bytes.data(), sent.frame.size);
   for (const medium::Hearing& hearing : frame.hearings)
     add({hearing.listener.value << 8U | word(hearing.fate)});
 }
 
 std::string Digest::text() const {
-  const XXH128_hash_t hash = XXH3_128bits_digest(state_.get());
+  const XXH128_hash_t hash = XXH3_128bits_digest(&state_->hash);
   return fmt::format("{:016x}{:016x}", hash.high64, hash.low64);
 }
 

@@ -9,25 +9,26 @@
 #include "medium/fate.h"
 #include "node/messages.h"
 
-struct XXH3_state_s;
-
 namespace magpie::run {
 
 class Digest {
  public:
   Digest();
+  ~Digest();
+  Digest(Digest&&) noexcept;
+  Digest& operator=(Digest&&) noexcept;
+
   void add(const node::Record& record);
   void add(const medium::FrameOutcome& frame);
   /// XXH3's 128 bits, in hexadecimal.
   [[nodiscard]] std::string text() const;
+  void archive(node::Archive& archive);
 
  private:
-  struct Free {
-    void operator()(XXH3_state_s* state) const;
-  };
+  struct State;
   void add(std::initializer_list<std::int64_t> words);
 
-  std::unique_ptr<XXH3_state_s, Free> state_;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace magpie::run

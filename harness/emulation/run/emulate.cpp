@@ -47,7 +47,7 @@ std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, 
   const auto placement = [&](const node::DeviceSpec& spec) {
     return runs_ahead(spec) ? std::optional<std::size_t>{0} : std::nullopt;
   };
-  return std::make_unique<Fleet>(std::move(devices), placement, std::move(links), threads);
+  return std::make_unique<Fleet>(devices, placement, std::move(links), threads);
 }
 
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards, const Hooks& hooks) {

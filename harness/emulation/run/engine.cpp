@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "medium/drift.h"
+#include "node/archive.h"
 #include "node/leg.h"
 #include "run/interrupt.h"
 
@@ -67,14 +68,53 @@ Result Engine::run() {
 }
 
 void Engine::start() {
-  for (const manifest::Device& device : manifest_.devices) {
-    give({now_, device.config.id, node::input::SetDrift{medium::initial_drift(manifest_, device.config.id)}});
+  const SavedRun* const from = hooks_.from;
+  if (from != nullptr) {
+    node::Archive saved(from->engine);
+    archive(saved);
+    shards_.restore(now_, from->devices);
+  } else {
+    for (const manifest::Device& device : manifest_.devices) {
+      const NodeId id = device.config.id;
+      give({now_, id, node::input::SetDrift{medium::initial_drift(manifest_, id)}});
+    }
   }
   for (Observer* observer : hooks_.observers) {
     observer->on_start(*this);
     snapshots_due_.push_back(observer->next_snapshot(now_));
+    if (from == nullptr || !from->observers.contains(SavedRun::key_of(*observer))) continue;
+    node::Archive saved(from->observers.at(SavedRun::key_of(*observer)));
+    archive_observer(snapshots_due_.size() - 1, saved);
   }
   take_due_snapshots();
+}
+
+std::optional<SavedRun> Engine::save() {
+  if (!shards_.can_save()) return {};
+  in_window_ = true;
+  SavedRun saved{.devices = shards_.save(now_)};
+  in_window_ = false;
+  node::Archive own;
+  archive(own);
+  saved.engine = own.packed();
+  for (std::size_t i = 0; i < hooks_.observers.size(); ++i) {
+    node::Archive its;
+    archive_observer(i, its);
+    saved.observers[SavedRun::key_of(*hooks_.observers[i])] = its.packed();
+  }
+  return saved;
+}
+
+void Engine::archive(node::Archive& archive) {
+  const auto wall = std::chrono::steady_clock::now();
+  auto wall_so_far = wall - wall_start_;
+  archive(shards_, medium_, checker_, injector_, recovery_, stop_rule_, digest_, frames_, now_, end_,
+          windows_, meters_, metered_, next_audit_, wall_so_far);
+  wall_start_ = wall - wall_so_far;
+}
+
+void Engine::archive_observer(std::size_t index, node::Archive& archive) {
+  archive(snapshots_due_[index], *hooks_.observers[index]);
 }
 
 TrueTime Engine::safe_horizon() const {

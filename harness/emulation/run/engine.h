@@ -35,6 +35,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   bool inject(manifest::Fault fault) override;
   void stop(Ending ending) override;
   std::optional<TrueTime> lift(std::size_t index) override;
+  std::optional<SavedRun> save() override;
 
   void give(const node::Input& input) override;
   void on_frame(const medium::FrameOutcome& frame) override;
@@ -45,6 +46,8 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   void on_unslotted(const checker::SlotOutcome& packet) override;
 
   void start();
+  void archive(node::Archive& archive);
+  void archive_observer(std::size_t index, node::Archive& archive);
   void step();
   void run_window(TrueTime horizon, TrueTime quiet_until);
   [[nodiscard]] TrueTime safe_horizon() const;

@@ -1,6 +1,7 @@
 #include "run/fleet.h"
 
 #include <algorithm>
+#include <iterator>
 #include <stdexcept>
 #include <utility>
 
@@ -9,9 +10,15 @@
 namespace magpie::run {
 namespace {
 
-/// A device may lead by four of these: one for the medium to work through, one that is under way, and two
-/// in which a vigil can be reported and answered with a guess.
-constexpr Nanos kReliefPeriod = node::kLongestLead / 4;
+/// Between two legs. A short one throws away less when a device goes back.
+constexpr Nanos kShortestPeriod = std::chrono::seconds{10};
+constexpr Nanos kLongestPeriod = std::chrono::seconds{80};
+constexpr std::size_t kFewestRecordsPerPeriod = 400;
+/// One period for the medium to work through, one that is under way, one in which a vigil can be answered
+/// with a guess, and a margin.
+constexpr Nanos lead_for(Nanos period) { return period * 7 / 2; }
+static_assert(lead_for(kLongestPeriod) <= node::kLongestLead);
+
 constexpr Nanos kSoon = std::chrono::milliseconds{40};
 constexpr std::size_t kRecordsPerNudge = 512;
 
@@ -23,62 +30,78 @@ std::vector<Nanos> wake_delays(const std::vector<node::DeviceSpec>& devices) {
   return delays;
 }
 
+std::unique_ptr<node::Worker> make_stage(std::vector<node::DeviceSpec> devices,
+                                         const Fleet::Placement& placement, unsigned threads) {
+  std::erase_if(devices,
+                [&](const node::DeviceSpec& spec) { return placement(spec) && !node::is_portable(spec); });
+  return std::make_unique<node::Worker>(std::move(devices), threads);
+}
+
 }  // namespace
 
-Fleet::Fleet(std::vector<node::DeviceSpec> devices, const Placement& placement,
+Fleet::Fleet(const std::vector<node::DeviceSpec>& devices, const Placement& placement,
              std::vector<std::unique_ptr<node::ScoutLink>> links, unsigned threads)
-    : posts_(links.size()), far_(devices.size()), held_(devices.size()), forecast_(wake_delays(devices)) {
-  std::vector<node::DeviceSpec> near;
-  for (std::size_t id = 0; id < devices.size(); ++id) {
-    held_.move(id, kEndOfTime);
-    if (const std::optional<std::size_t> post = placement(devices[id])) {
-      far_[id].post = &posts_.at(*post);
-      far_[id].place = posts_[*post].devices++;
-      far_[id].goes_back = node::can_go_back(devices[id]);
-      needs_quiet_ = needs_quiet_ || !far_[id].goes_back;
-    } else {
-      near.push_back(std::move(devices[id]));
-    }
+    : posts_(links.size()),
+      far_(devices.size()),
+      held_(devices.size()),
+      forecast_(wake_delays(devices)),
+      near_(make_stage(devices, placement, threads)),
+      understudies_(*near_, devices.size()),
+      period_(kShortestPeriod) {
+  for (const node::DeviceSpec& spec : devices) {
+    const NodeId id = spec.config.id;
+    held_.move(id.value, kEndOfTime);
+    all_portable_ = all_portable_ && node::is_portable(spec);
+    const std::optional<std::size_t> place = placement(spec);
+    if (!place) continue;
+    Post& post = posts_.at(*place);
+    far_[id.value] = {&post, post.devices.size(), node::can_go_back(spec), node::is_portable(spec)};
+    post.devices.push_back(id);
+    needs_quiet_ = needs_quiet_ || !node::can_go_back(spec);
+    if (node::is_portable(spec)) near_->rest(id);
   }
   for (std::size_t i = 0; i < posts_.size(); ++i) {
     posts_[i].link = std::move(links[i]);
-    posts_[i].frontiers = node::Agenda(posts_[i].devices);
+    posts_[i].frontiers = node::Agenda(posts_[i].devices.size());
   }
-  near_ = std::make_unique<node::Worker>(std::move(near), threads);
 }
 
 void Fleet::grant(const node::Grant& grant) {
   horizon_ = std::max(horizon_, grant.horizon);
   quiet_until_ = std::max({quiet_until_, horizon_, grant.quiet_until});
+  near_grant_.inputs.clear();
   for (const node::Input& input : grant.inputs) {
-    if (far_.at(input.device.value).post == nullptr) {
+    const Far& far = far_.at(input.device.value);
+    if (far.post == nullptr || far.covered_from != kEndOfTime) {
       near_grant_.inputs.push_back(input);
       near_next_ = std::min(near_next_, input.time);
-    } else if (!forecast_.confirm(input)) {
-      revise(input.device, input.time).grant.inputs.push_back(input);
     }
+    if (far.has_understudy) understudies_.note(input);
+    if (far.post != nullptr && !forecast_.confirm(input))
+      revise(input.device, input.time).grant.inputs.push_back(input);
   }
+  near_grant_.horizon = horizon_;
+  near_->grant(near_grant_);
 }
 
 void Fleet::collect(node::Report& report) {
-  withdraw_guesses();
+  // The medium gives every input before the window that it falls in.
+  withdraw_guesses(horizon_);
   if (horizon_ >= next_relief_) relieve();
   if (frontier_ < horizon_) catch_up();
   if (held_.earliest() < horizon_) hand_over(report);
   const TrueTime others_next = std::exchange(report.next_event, kEndOfTime);
   if (near_next_ < horizon_) {
-    near_grant_.horizon = horizon_;
-    near_->grant(near_grant_);
-    near_grant_.inputs.clear();
     near_->collect(report);
     near_next_ = report.next_event;
   }
+  settled_ = horizon_;
+  records_in_period_ += report.records.size();
   report.next_event = std::min({others_next, near_next_, held_.earliest(), frontier_, forecast_.next()});
 }
 
-void Fleet::withdraw_guesses() {
-  // The medium gives every input before the window that it falls in.
-  while (forecast_.next() < horizon_) {
+void Fleet::withdraw_guesses(TrueTime before) {
+  while (forecast_.next() < before) {
     const node::Input guess = forecast_.withdraw_next();
     revise(guess.device, guess.time).withdrawn.push_back(guess);
   }
@@ -94,12 +117,49 @@ node::Leg& Fleet::revise(NodeId device, TrueTime time) {
     if (!later->second.empty()) later->second[device.value].reset();
   }
   far.void_from = std::min(far.void_from, time);
-  if (time < far.post->frontiers.time_of(far.place)) far.post->frontiers.move(far.place, time);
-  frontier_ = std::min(frontier_, time);
+  if (far.has_understudy) understudies_.revise(device, time);
+  if (time < far.frontier) move_frontier(far, time);
   return far.post->leg;
 }
 
+void Fleet::move_frontier(Far& far, TrueTime frontier) {
+  far.frontier = frontier;
+  if (far.covered_from != kEndOfTime) return;
+  far.post->frontiers.move(far.place, frontier);
+  frontier_ = std::min(frontier_, frontier);
+}
+
+void Fleet::cover(NodeId device) {
+  Far& far = far_[device.value];
+  far.covered_from = std::min(far.frontier, horizon_);
+  far.post->frontiers.move(far.place, kEndOfTime);
+  covered_.push_back(device);
+  near_next_ = std::min(near_next_, understudies_.call(device, far.covered_from));
+}
+
+void Fleet::uncover(TrueTime time) {
+  std::erase_if(covered_, [&](NodeId device) {
+    Far& far = far_[device.value];
+    if (far.frontier < time) return false;
+    understudies_.dismiss(device, settled_);
+    far.covered_from = kEndOfTime;
+    move_frontier(far, far.frontier);
+    return true;
+  });
+}
+
 void Fleet::catch_up() {
+  for (Post& post : posts_) {
+    post.frontiers.list_before(horizon_, due_);
+    for (const std::size_t place : due_) {
+      if (far_[post.devices[place].value].has_understudy) cover(post.devices[place]);
+    }
+  }
+  find_frontier();
+  if (frontier_ < horizon_) wait_for_scouts();
+}
+
+void Fleet::wait_for_scouts() {
   const auto is_behind = [this](const Post& post) { return post.frontiers.earliest() < horizon_; };
   for (Post& post : posts_) {
     if (post.sent && is_behind(post)) receive(post);
@@ -119,24 +179,33 @@ void Fleet::catch_up() {
 }
 
 void Fleet::relieve() {
-  next_relief_ = horizon_ + kReliefPeriod;
+  fit_period();
+  next_relief_ = horizon_ + period_;
   for (Post& post : posts_) {
     if (post.sent) receive(post);
   }
   for (const node::Input& guess : forecast_.guess(horizon_)) {
     revise(guess.device, guess.time).grant.inputs.push_back(guess);
   }
+  uncover(horizon_ + node::kNearestGuess);
   for (Post& post : posts_) {
-    const TrueTime frontier = post.frontiers.earliest();
-    if (post.has_news() || frontier < horizon_ + node::kLongestLead) send(post, frontier < horizon_);
+    const bool has_work = !covered_.empty() || post.frontiers.earliest() < horizon_ + lead_for(period_);
+    if (post.has_news() || has_work) send(post, false);
   }
   find_frontier();
+}
+
+void Fleet::fit_period() {
+  const std::size_t records = std::exchange(records_in_period_, 0);
+  if (records < kFewestRecordsPerPeriod) period_ = std::min(2 * period_, kLongestPeriod);
+  if (records > 3 * kFewestRecordsPerPeriod) period_ = std::max(period_ / 2, kShortestPeriod);
 }
 
 void Fleet::send(Post& post, bool urgent) {
   node::Leg& leg = post.leg;
   leg.grant.horizon = horizon_;
   leg.grant.quiet_until = quiet_until_;
+  leg.lead = lead_for(period_);
   post.link->send(leg, urgent);
   post.sent = horizon_;
   for (auto* changes : {&leg.grant.inputs, &leg.withdrawn}) {
@@ -157,7 +226,7 @@ void Fleet::receive(Post& post) {
   post.sent.reset();
   for (const node::Progress& progress : report_.progress) {
     Far& far = far_of(progress.device, post);
-    post.frontiers.move(far.place, std::min(progress.frontier, far.void_from));
+    move_frontier(far, std::min(progress.frontier, far.void_from));
     if (far.void_from == kEndOfTime) forecast_.note(progress);
     if (2 * far.taken < far.records.size()) continue;
     far.records.erase(far.records.begin(), far.records.begin() + static_cast<std::ptrdiff_t>(far.taken));
@@ -166,6 +235,7 @@ void Fleet::receive(Post& post) {
   for (const node::Record& record : report_.records) {
     Far& far = far_of(record.device, post);
     if (far.goes_back && record.time >= far.void_from) continue;
+    if (far.covered_from != kEndOfTime && record.time < settled_) continue;
     if (far.records.size() == far.taken) held_.move(record.device.value, record.time);
     far.records.push_back(record);
     if (const auto* transmit = std::get_if<node::record::Transmit>(&record.what)) forecast_.note(*transmit);
@@ -175,6 +245,10 @@ void Fleet::receive(Post& post) {
     if (time > far_of(meters.device, post).void_from || wanted == meters_.end()) continue;
     wanted->second.resize(far_.size());
     wanted->second[meters.device.value] = meters;
+  }
+  for (const node::DeviceState& state : report_.states) {
+    const Far& far = far_of(state.device, post);
+    if (far.has_understudy && state.time <= far.void_from) understudies_.note(state, settled_);
   }
 }
 
@@ -188,7 +262,7 @@ void Fleet::hand_over(node::Report& report) {
   for (const std::size_t id : due_) {
     Far& far = far_[id];
     for (; far.taken < far.records.size() && far.records[far.taken].time < horizon_; ++far.taken) {
-      report.records.push_back(far.records[far.taken]);
+      if (far.records[far.taken].time < far.covered_from) report.records.push_back(far.records[far.taken]);
       ++records_unnudged_;
     }
     held_.move(id, far.taken < far.records.size() ? far.records[far.taken].time : kEndOfTime);
@@ -207,15 +281,21 @@ void Fleet::expect_snapshot(TrueTime time) {
 
 std::vector<node::DeviceSnapshot> Fleet::snapshot(TrueTime time) {
   grant({.horizon = time});
-  withdraw_guesses();
+  withdraw_guesses(horizon_);
   meters_.erase(meters_.begin(), meters_.lower_bound(time));
   expect_snapshot(time);
   Meters& by_id = meters_[time];
   by_id.resize(far_.size());
+  settled_ = time;
+  for (std::size_t id = 0; id < far_.size(); ++id) {
+    const Far& far = far_[id];
+    if (far.has_understudy && far.covered_from == kEndOfTime && !by_id[id])
+      cover({static_cast<std::uint16_t>(id)});
+  }
 
   const auto for_each_lacking = [&](auto act) {
     for (std::size_t id = 0; id < far_.size(); ++id) {
-      if (far_[id].post != nullptr && !by_id[id]) act(*far_[id].post);
+      if (far_[id].post != nullptr && !far_[id].has_understudy && !by_id[id]) act(*far_[id].post);
     }
   };
   const auto take_reports = [&] {
@@ -230,7 +310,6 @@ std::vector<node::DeviceSnapshot> Fleet::snapshot(TrueTime time) {
   take_reports();
   find_frontier();
 
-  near_->grant({.horizon = time});
   for (const node::DeviceSnapshot& meters : near_->snapshot(time)) by_id[meters.device.value] = meters;
   std::vector<node::DeviceSnapshot> all;
   all.reserve(by_id.size());
@@ -239,6 +318,62 @@ std::vector<node::DeviceSnapshot> Fleet::snapshot(TrueTime time) {
     all.push_back(*meters);
   }
   return all;
+}
+
+std::vector<node::DeviceState> Fleet::save(TrueTime time) {
+  grant({.horizon = time});
+  settled_ = time;
+  for (Post& post : posts_) {
+    if (post.sent) receive(post);
+    post.leg.saves = true;
+  }
+  withdraw_guesses(kEndOfTime);
+  std::vector<node::DeviceState> states = begin_afresh();
+  std::ranges::move(near_->save(time), std::back_inserter(states));
+  if (states.size() != far_.size()) throw std::runtime_error("a worker saved too few devices");
+  return states;
+}
+
+void Fleet::restore(TrueTime time, const std::vector<node::DeviceState>& states) {
+  grant({.horizon = time});
+  near_->restore(time, states);
+  settled_ = near_next_ = time;
+  for (const node::DeviceState& state : states) {
+    Post* const post = far_.at(state.device.value).post;
+    if (post == nullptr) continue;
+    post->leg.states.push_back(state);
+    understudies_.begin_at(state.device, time);
+  }
+  begin_afresh();
+}
+
+std::vector<node::DeviceState> Fleet::begin_afresh() {
+  for (Post& post : posts_) {
+    send(post, true);
+    post.leg = {};
+  }
+  std::vector<node::DeviceState> states;
+  for (Post& post : posts_) {
+    receive(post);
+    std::ranges::move(report_.states, std::back_inserter(states));
+  }
+  for (std::size_t id = 0; id < far_.size(); ++id) {
+    Far& far = far_[id];
+    if (far.post == nullptr) continue;
+    far.records.clear();
+    far.taken = 0;
+    move_frontier(far, horizon_);
+    understudies_.revise({static_cast<std::uint16_t>(id)}, horizon_);
+    held_.move(id, kEndOfTime);
+  }
+  uncover(horizon_);
+  forecast_.forget();
+  for (const auto& [time, meters] : std::exchange(meters_, {})) {
+    if (time > horizon_) expect_snapshot(time);
+  }
+  next_relief_ = horizon_;
+  find_frontier();
+  return states;
 }
 
 }  // namespace magpie::run

@@ -29,6 +29,11 @@ class Forecast {
   }
   /// Gives that one up.
   node::Input withdraw_next();
+  /// All that was noted.
+  void forget() {
+    vigils_.clear();
+    frames_.clear();
+  }
 
  private:
   std::vector<Nanos> wake_delays_;

@@ -8,6 +8,7 @@
 
 #include "manifest/manifest.h"
 #include "run/result.h"
+#include "run/saved_run.h"
 
 namespace magpie::run {
 
@@ -38,6 +39,8 @@ class Emulation {
   /// Cuts short the manifest's fault at `index`, in the run and in the manifest, as faults::cut_short does.
   /// Returns when it ends, which is as soon as it can, or nothing if there was nothing to cut.
   [[nodiscard]] virtual std::optional<TrueTime> lift(std::size_t /*index*/) { return {}; }
+  /// Nothing if some device cannot be saved. It costs O(devices), and changes no result.
+  [[nodiscard]] virtual std::optional<SavedRun> save() { return {}; }
 };
 
 /// Nothing that an observer does can change a result.
@@ -61,6 +64,10 @@ class Observer {
   /// By ID. Each costs a visit to every device.
   virtual void on_snapshot(TrueTime /*time*/, std::span<const node::DeviceSnapshot> /*devices*/) {}
 
+  /// Saves what it has gathered, with its files flushed; or in a run that is resumed, takes that back
+  /// just after on_start.
+  virtual void archive(node::Archive& /*archive*/) {}
+
   /// However the run ended.
   virtual void on_finish(const Result& /*result*/) {}
 };
@@ -80,6 +87,7 @@ class Control {
 struct Hooks {
   std::vector<Observer*> observers;
   std::vector<Control*> controls;
+  const SavedRun* from = nullptr;  ///< Where to go on from, in place of time zero.
 };
 
 }  // namespace magpie::run

@@ -1,6 +1,9 @@
 #include "run/shard_set.h"
 
 #include <algorithm>
+#include <iterator>
+
+#include "node/archive.h"
 
 namespace magpie::run {
 
@@ -72,6 +75,37 @@ std::vector<node::DeviceSnapshot> ShardSet::snapshot(TrueTime time, std::size_t 
       all.at(meters.device.value) = meters;
   }
   return all;
+}
+
+bool ShardSet::can_save() const {
+  return std::all_of(members_.begin(), members_.end(),
+                     [](const Member& member) { return !member.remote && member.shard->can_save(); });
+}
+
+std::vector<node::DeviceState> ShardSet::save(TrueTime time) {
+  std::vector<node::DeviceState> all;
+  for (Member& member : members_) {
+    member.grant.horizon = time;
+    member.shard->grant(member.grant);
+    member.grant.inputs.clear();
+    std::ranges::move(member.shard->save(time), std::back_inserter(all));
+  }
+  return all;
+}
+
+void ShardSet::restore(TrueTime time, const std::vector<node::DeviceState>& states) {
+  std::vector<std::vector<node::DeviceState>> shares(members_.size());
+  for (const node::DeviceState& state : states)
+    shares[node::shard_of(state.device, shares.size())].push_back(state);
+  for (std::size_t i = 0; i < shares.size(); ++i) members_[i].shard->restore(time, shares[i]);
+}
+
+void ShardSet::archive(node::Archive& archive) {
+  TrueTime next = next_event();
+  archive(next);
+  for (Member& member : members_) {
+    if (archive.restoring()) member.next_event = next;
+  }
 }
 
 }  // namespace magpie::run

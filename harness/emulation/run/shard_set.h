@@ -36,6 +36,12 @@ class ShardSet {
   /// By ID.
   [[nodiscard]] std::vector<node::DeviceSnapshot> snapshot(TrueTime time, std::size_t devices) const;
 
+  [[nodiscard]] bool can_save() const;
+  [[nodiscard]] std::vector<node::DeviceState> save(TrueTime time);
+  void restore(TrueTime time, const std::vector<node::DeviceState>& states);
+  /// After `save`, nothing is left here but the time of the next event.
+  void archive(node::Archive& archive);
+
  private:
   struct Member {
     node::Shard* shard = nullptr;

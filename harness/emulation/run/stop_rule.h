@@ -22,6 +22,8 @@ class StopRule {
     return true;
   }
 
+  void archive(auto& archive) { archive(condition_, powered_, powered_count_); }
+
  private:
   bool holds(manifest::StopCondition condition, const node::Record& record, bool formed) {
     using Power = node::record::PowerChange;

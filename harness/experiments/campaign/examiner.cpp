@@ -1,5 +1,7 @@
 #include "campaign/examiner.h"
 
+#include "node/archive.h"
+
 namespace magpie::campaign {
 
 Examiner::Examiner(const manifest::Manifest& manifest)
@@ -12,5 +14,7 @@ void Examiner::on_finish(const run::Result& result) {
   failure_ = judge(emulation_->manifest(), result, window_, goal_.criteria.settle, goal_.expected).failure;
   if (failure_ && !failure_->fatal) failure_.reset();
 }
+
+void Examiner::archive(node::Archive& archive) { archive(window_.opportunities, window_.delivered); }
 
 }  // namespace magpie::campaign

@@ -15,6 +15,7 @@ class Examiner final : public run::Observer {
 
   void on_start(const run::Emulation& emulation) override { emulation_ = &emulation; }
   void on_slot(const checker::SlotOutcome& slot) override { window_.on_slot(slot); }
+  void archive(node::Archive& archive) override;
   void on_finish(const run::Result& result) override;
 
   /// Once the run has ended.

@@ -2,6 +2,7 @@
 
 #include "capture/describe.h"
 #include "capture/pcapng.h"
+#include "node/archive.h"
 #include "text/version.h"
 
 namespace magpie::capture {
@@ -22,9 +23,11 @@ void Capture::on_start(const run::Emulation& emulation) {
   magpie_format_ = speaks_magpie(emulation.manifest());
   run::replace_file(directory_ / "magpie.lua",
                     kDissector + ("-- Written by magpie " + text::program_version() + "\n"));
-  run::replace_file(directory_ / kCaptureFile, {});
+  if (emulation.now() == TrueTime{}) {
+    run::replace_file(directory_ / kCaptureFile, {});
+    blocks_ = pcapng_header();
+  }
   file_.emplace(directory_ / kCaptureFile);
-  blocks_ = pcapng_header();
   flush();
 }
 
@@ -48,6 +51,11 @@ void Capture::flush() {
   }
   written_ += blocks_.size();
   blocks_.clear();
+}
+
+void Capture::archive(node::Archive& archive) {
+  flush();
+  archive(written_);
 }
 
 }  // namespace magpie::capture

@@ -16,6 +16,7 @@ class Capture final : public run::Observer {
 
   void on_start(const run::Emulation& emulation) override;
   void on_frame(const medium::FrameOutcome& frame) override;
+  void archive(node::Archive& archive) override;
   void on_finish(const run::Result& /*result*/) override { flush(); }
 
  private:

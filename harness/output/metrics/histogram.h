@@ -29,6 +29,8 @@ class Histogram {
   [[nodiscard]] const std::vector<std::uint64_t>& counts() const { return counts_; }
   [[nodiscard]] double sum_s() const { return sum_s_; }
 
+  void archive(auto& archive) { archive(counts_, sum_s_); }
+
  private:
   std::vector<Nanos> bounds_;
   std::vector<std::uint64_t> counts_;

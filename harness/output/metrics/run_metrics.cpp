@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/cycle.h"
+#include "node/archive.h"
 
 namespace magpie::metrics {
 namespace {
@@ -53,6 +54,7 @@ RunMetrics::RunMetrics(Exporter& exporter, const manifest::Manifest& manifest, s
 void RunMetrics::on_start(const run::Emulation& emulation) {
   emulation_ = &emulation;
   published_at_ = cluster::WallClock::now();
+  published_ = emulation.now();
   publish(emulation.result());
 }
 
@@ -125,6 +127,12 @@ void RunMetrics::on_finish(const run::Result& result) {
 void RunMetrics::publish(run::Result result) {
   exporter_.publish(
       [result = std::move(result), tallies = tallies_](Sheet& sheet) { write_run(sheet, result, tallies); });
+}
+
+void RunMetrics::archive(node::Archive& archive) {
+  archive(tallies_.receptions, tallies_.airtime, tallies_.active_faults, tallies_.brownouts,
+          tallies_.clock_errors, tallies_.reading_latency, tallies_.delivery_interval, tallies_.downtime,
+          latest_);
 }
 
 }  // namespace magpie::metrics

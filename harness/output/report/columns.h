@@ -57,6 +57,8 @@ class Columns {
     return values;
   }
 
+  void archive(auto& archive) { archive(cells_, origin_, width_); }
+
  private:
   std::size_t reach(TrueTime time) {
     auto column = static_cast<std::size_t>(std::max(time - origin_, Nanos{}) / width_);

@@ -22,6 +22,8 @@ class FaultSpans {
   /// A span that is still open ends at `end`.
   void write(JsonText& json, TrueTime end) const;
 
+  void archive(auto& archive) { archive(spans_, last_span_); }
+
  private:
   struct Span {
     std::size_t fault = 0;

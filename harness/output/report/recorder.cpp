@@ -4,6 +4,7 @@
 #include <array>
 #include <span>
 
+#include "node/archive.h"
 #include "report/fault_spans.h"
 #include "report/page.h"
 #include "report/slot_series.h"
@@ -143,6 +144,10 @@ void Recorder::on_finish(const run::Result& result) {
   series_.reset();
   run::replace_file(directory_ / kSeriesFile, series);
   run::replace_file(directory_ / kReportFile, run_page(read_result(directory_ / kSummaryFile), series));
+}
+
+void Recorder::archive(node::Archive& archive) {
+  archive(series_->yield, series_->slots, series_->voltage, series_->state, series_->faults);
 }
 
 }  // namespace magpie::report

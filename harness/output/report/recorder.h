@@ -24,6 +24,7 @@ class Recorder final : public run::Observer {
   void on_fault(const faults::Event& event) override;
   [[nodiscard]] TrueTime next_snapshot(TrueTime now) const override;
   void on_snapshot(TrueTime time, std::span<const node::DeviceSnapshot> devices) override;
+  void archive(node::Archive& archive) override;
   void on_finish(const run::Result& result) override;
 
  private:

@@ -29,6 +29,8 @@ class SlotSeries {
   void add(const checker::SlotOutcome& slot, const checker::SlotLedger& ledger);
   void write(JsonText& json, TrueTime end, Nanos cycle);
 
+  void archive(auto& archive) { archive(started_, network_, reporters_, losses_); }
+
  private:
   struct Count {
     std::uint64_t slots = 0;

@@ -19,6 +19,8 @@ class StateSeries {
   void add(const node::Record& record, const checker::Checker& checker);
   void write(JsonText& json, TrueTime end, const checker::Checker& checker);
 
+  void archive(auto& archive) { archive(reporters_, at_start_, counts_, formed_, forming_, whole_run_); }
+
  private:
   enum Row : std::uint8_t { kComponents, kWithSlot, kWithTime, kPowered, kRows };
   /// The values that a count took within one column.

@@ -22,6 +22,8 @@ class VoltageSeries {
   }
   void write(JsonText& json, TrueTime end, const manifest::Manifest& manifest);
 
+  void archive(auto& archive) { archive(bands_, brownouts_); }
+
  private:
   struct Band {
     std::uint16_t low = UINT16_MAX;

@@ -18,6 +18,8 @@ class YieldSeries {
   void add(const checker::Checker& checker);
   void write(JsonText& json, TrueTime end, const manifest::Manifest& manifest);
 
+  void archive(auto& archive) { archive(cells_, latest_met_); }
+
  private:
   struct Count {
     std::uint32_t value = 0;

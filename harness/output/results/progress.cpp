@@ -59,6 +59,7 @@ void ProgressBar::clear() {
 }
 
 TrueTime RunProgress::before_window(Emulation& emulation, TrueTime horizon) {
+  if (!began_at_) began_at_ = emulation.now();
   if (!bar_.due()) return horizon;
   const checker::Checker& checker = emulation.checker();
   const checker::ForestShape forest = checker::forest_shape(checker.truth());
@@ -66,8 +67,9 @@ TrueTime RunProgress::before_window(Emulation& emulation, TrueTime horizon) {
                                 ? fmt::format("forming, {} components", forest.components)
                                 : fmt::format("{} delivered", checker.readings().delivered);
   const double now = to_seconds(emulation.now());
-  bar_.show(now / to_seconds(emulation.manifest().duration),
-            fmt::format("{}, {}", readable_time(now), state));
+  const double duration = to_seconds(emulation.manifest().duration);
+  bar_.show(now / duration, fmt::format("{}, {}", readable_time(now), state),
+            to_seconds(*began_at_) / duration);
   return horizon;
 }
 

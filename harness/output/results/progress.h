@@ -37,6 +37,7 @@ class RunProgress final : public Control {
 
  private:
   ProgressBar bar_;
+  std::optional<TrueTime> began_at_;
 };
 
 }  // namespace magpie::run

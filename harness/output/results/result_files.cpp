@@ -24,8 +24,10 @@ void ResultFiles::on_start(const Emulation& emulation) {
   const std::string summary = summary_json(emulation.manifest(), unfinished);
   replace_file(directory_ / "summary.json", summary);
   write_manifest();
-  received_.open(directory_ / "received.csv", kReceivedHeader);
-  if (emulation.manifest().report_every) readings_.open(directory_ / "readings.csv", kReadingsHeader);
+  const bool resumed = emulation.now() > TrueTime{};
+  received_.open(directory_ / "received.csv", resumed ? std::string_view{} : kReceivedHeader);
+  if (emulation.manifest().report_every)
+    readings_.open(directory_ / "readings.csv", resumed ? std::string_view{} : kReadingsHeader);
   replace_file(directory_ / kReserve, std::string(2 * summary.size() + (1U << 15U), '\n'));
 }
 
@@ -77,6 +79,11 @@ void ResultFiles::on_finish(const Result& result) {
   std::filesystem::remove(directory_ / kReserve);
   replace_file(directory_ / "summary.json", summary_json(emulation_->manifest(), written));
   if (failure) std::rethrow_exception(failure);
+}
+
+void ResultFiles::archive(node::Archive& /*archive*/) {
+  received_.flush();
+  readings_.flush();
 }
 
 }  // namespace magpie::run

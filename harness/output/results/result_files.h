@@ -18,6 +18,10 @@ inline constexpr auto kRunFiles =
     std::to_array<std::string_view>({"summary.json", "received.csv", "readings.csv", "manifest.yaml",
                                      "series.json", "report.html", "frames.pcapng", "magpie.lua", "log.txt"});
 
+/// Those that grow as a run of built-in firmware goes.
+inline constexpr auto kGrowingFiles =
+    std::to_array<std::string_view>({"received.csv", "readings.csv", "frames.pcapng"});
+
 /// All exist from the start, with the summary marked incomplete, so even a killed run can be read.
 class ResultFiles final : public Observer {
  public:
@@ -28,6 +32,7 @@ class ResultFiles final : public Observer {
   void on_slot(const checker::SlotOutcome& slot) override;
   void on_unslotted(const checker::SlotOutcome& packet) override { on_slot(packet); }
   void on_fault(const faults::Event& event) override;
+  void archive(node::Archive& archive) override;
   void on_finish(const Result& result) override;
 
  private:

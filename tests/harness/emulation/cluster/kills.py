@@ -5,9 +5,11 @@ Usage: kills.py MAGPIE [TRIALS [FIRST_SEED]]; by default 200 trials from seed 0.
 """
 
 import collections
+import contextlib
 import json
 import os
 import random
+import re
 import resource
 import shutil
 import signal
@@ -20,6 +22,7 @@ from pathlib import Path
 MANIFEST = """
 duration: 8min
 reporters: 12
+reporting: {every: 2s}
 harvest: {power: 2mW}
 nodes:
   - {ids: [5, 6], harvest: {scenario: stairs}}
@@ -30,6 +33,7 @@ faults:
   - {at: 4min, kind: sink_outage, for: 3s}
   - {at: 6min, kind: blackout, nodes: [4, 8], for: 20s}
 """
+PROTOCOLS = ["{}", "{extensions: all}"]
 # A frozen worker takes 8 s to notice, so that kind comes seldom.
 KINDS = ["worker killed", "interrupted", "medium killed", "disk full", "worker killed"] * 4 + ["worker frozen"]
 LAYOUTS = [[], ["--threads", "2"], ["--workers", "1"], ["--workers", "2"], ["--workers", "3"]]
@@ -37,12 +41,13 @@ LIMIT_S = 300
 
 
 def findings(out):
-    """Every file, less what says how the run was made. The report holds the summary and the series."""
+    """Every file, less what says how the run was made."""
     files = {path.name: path.read_bytes() for path in out.iterdir()}
     summary = json.loads(files["summary.json"])
     for key in ("wall_s", "windows", "pacing"):
         del summary[key]
-    return files | {"summary.json": summary, "report.html": files["report.html"].endswith(b"\n")}
+    report = re.sub(rb'"(wall_s|windows|pacing)": *({[^}]*}|[^,]*),', b"", files["report.html"])
+    return files | {"summary.json": summary, "report.html": report}
 
 
 class Trial:
@@ -50,6 +55,7 @@ class Trial:
         self.magpie, self.folder, self.out = magpie, folder, folder / "out"
         self.random = random.Random(seed)
         self.whole_bytes = (folder / "unbroken/received.csv").stat().st_size
+        self.most_bytes = (folder / "unbroken/frames.pcapng").stat().st_size
         self.process = None
         self.blows = 0
         shutil.rmtree(self.out, ignore_errors=True)
@@ -58,7 +64,8 @@ class Trial:
     def start(self, *options, most_bytes=resource.RLIM_INFINITY):
         with open(self.folder / "log", "a") as log:
             self.process = subprocess.Popen(
-                [self.magpie, "run", self.folder / "run.yaml", "--out", self.out, *options],
+                [self.magpie, "run", self.folder / "run.yaml", "--out", self.out, "--pcap", *options]
+                + ["--checkpoint-every", self.random.choice(["10ms", "50ms", "50ms", "1min"])],
                 stdout=log,
                 stderr=log,
                 preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes)),
@@ -76,6 +83,16 @@ class Trial:
                 pass
             time.sleep(0.001)
         return False
+
+    def wait_for_start(self):
+        """Until then the rows are those of the last attempt, and Ctrl-C is not caught."""
+        began, summary = time.time_ns(), self.out / "summary.json"
+        while self.process.poll() is None:
+            assert time.time_ns() < began + LIMIT_S * 10**9, "the run does not start"
+            with contextlib.suppress(FileNotFoundError):
+                if summary.stat().st_mtime_ns > began:
+                    return
+            time.sleep(0.001)
 
     def shares(self, count):
         """Moments in order; about one in ten is in formation, before any row."""
@@ -97,11 +114,11 @@ class Trial:
     def break_and_resume(self, blow):
         for share in self.shares(self.random.randint(1, 2)):
             options = ["--resume", "--speed", "1000", *self.random.choice(LAYOUTS)]
-            (self.out / "received.csv").unlink(missing_ok=True)  # So that its size is the new run's.
             if blow is None:
-                self.start(*options, most_bytes=int(max(0.02, share) * self.whole_bytes))
+                self.start(*options, most_bytes=int(max(0.02, share) * self.most_bytes))
             else:
                 self.start(*options)
+                self.wait_for_start()
                 if self.wait_for_share(share):
                     self.process.send_signal(blow)
             status = self.process.wait(LIMIT_S)
@@ -129,22 +146,27 @@ class Trial:
 
 
 def main(magpie, trials="200", first_seed="0"):
-    blows = collections.Counter()
+    blows, from_states = collections.Counter(), 0
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "run.yaml").write_text(MANIFEST)
-        unbroken = [magpie, "run", folder / "run.yaml", "--out", folder / "unbroken"]
-        subprocess.run(unbroken, check=True, stdout=subprocess.DEVNULL, timeout=LIMIT_S)
+        folders = [Path(name) / str(index) for index in range(len(PROTOCOLS))]
+        for folder, protocol in zip(folders, PROTOCOLS):
+            folder.mkdir()
+            (folder / "run.yaml").write_text(f"{MANIFEST}protocol: {protocol}\n")
+            unbroken = [magpie, "run", folder / "run.yaml", "--out", folder / "unbroken", "--pcap"]
+            subprocess.run(unbroken, check=True, capture_output=True, timeout=LIMIT_S)
         for seed in range(int(first_seed), int(first_seed) + int(trials)):
+            folder = folders[seed % len(folders)]
             kind, trial = KINDS[seed % len(KINDS)], Trial(magpie, folder, seed)
             try:
                 trial.run(kind)
             except (AssertionError, subprocess.TimeoutExpired) as error:
                 sys.exit(f"seed {seed}, {kind}: {error}\n{(folder / 'log').read_text()}")
             blows[kind] += trial.blows
+            from_states += (folder / "log").read_text().count("from its saved state")
     if blows.total() == 0:
         sys.exit("every run ended before it could be broken")
     print(f"{trials} runs ended as an unbroken one does, after these blows: {dict(blows)}")
+    print(f"{from_states} attempts went on from a saved state")
 
 
 if __name__ == "__main__":

@@ -48,7 +48,8 @@ TEST_F(Survival, AFrozenWorkerIsReplacedByASpareAndItsLateWordsDoNoHarm) {
 
 TEST_F(Survival, TheWaitForAReplacementIsBoundedAndCanBeInterrupted) {
   for (const bool interrupts : {false, true}) {
-    Process host(medium("endless.yaml --workers 1 --speed 100 --force --replace-within ") + (interrupts ? "1h" : "300ms"));
+    Process host(medium("endless.yaml --workers 1 --speed 100 --force --replace-within ") +
+                 (interrupts ? "1h" : "300ms"));
     Process only(worker("--name only"));
     ASSERT_TRUE(host.says("(1 of 1)") && delivers());
     only.signal(SIGKILL);
@@ -70,13 +71,15 @@ TEST_F(Survival, AResumedRunKeepsWhatWasInjectedAndLifted) {
     step("30s");
     EXPECT_THAT(expect_exit(0, ctl("inject node_outage nodes=3,7")), HasSubstr(R"("index": 7)"));
     step("5s");
-    EXPECT_THAT(expect_exit(0, ctl("device 7")), HasSubstr(R"("id": 7, "powered": false, "in_outage": true)"));
+    EXPECT_THAT(expect_exit(0, ctl("device 7")),
+                HasSubstr(R"("id": 7, "powered": false, "in_outage": true)"));
     EXPECT_THAT(expect_exit(2, ctl("device 21")), HasSubstr("IDs are 0 to 20"));
     EXPECT_THAT(expect_exit(2, ctl("lift blackout")), HasSubstr("has not begun"));
     EXPECT_THAT(expect_exit(2, ctl("lift 8")), HasSubstr("no fault has"));
     EXPECT_THAT(expect_exit(0, ctl("lift 7")), HasSubstr(R"("lifted_at_s": 35.000001)"));
     expect_exit(0, ctl("inject sink_outage at=100s for=2s"));
-    EXPECT_THAT(expect_exit(0, ctl("faults")), HasSubstr(R"({"index": 8, "fault": "{at: 100s, kind: sink_outage)"));
+    EXPECT_THAT(expect_exit(0, ctl("faults")),
+                HasSubstr(R"({"index": 8, "fault": "{at: 100s, kind: sink_outage)"));
   }
   expect_exit(0, "magpie run eventful.yaml --out out --resume --workers 2");
   EXPECT_THAT(contents("out/manifest.yaml"), HasSubstr("5.000001s"));
@@ -92,8 +95,10 @@ TEST_F(Survival, ACheckpointThatIsTornOrOfAnotherManifestIsRefusedAndNothingOver
   const std::string summary = contents("out/summary.json");
   const std::string whole = contents("out/resume.checkpoint");
   const std::string resume = "magpie run short.yaml --out out --resume";
-  EXPECT_THAT(expect_exit(2, resume + " --set seed=2"), HasSubstr("'seed: 1' where the given one has 'seed: 2'"));
-  EXPECT_THAT(expect_exit(2, resume + " --set 'faults=[{at: 15s, kind: jamming}]'"), HasSubstr("faults differ"));
+  EXPECT_THAT(expect_exit(2, resume + " --set seed=2"),
+              HasSubstr("'seed: 1' where the given one has 'seed: 2'"));
+  EXPECT_THAT(expect_exit(2, resume + " --set 'faults=[{at: 15s, kind: jamming}]'"),
+              HasSubstr("faults differ"));
   expect_exit(2, resume + " --force");
   EXPECT_EQ(contents("out/resume.checkpoint"), whole);
   for (const std::size_t size : {std::size_t{0}, std::size_t{30}, whole.size() - 1}) {
@@ -104,6 +109,29 @@ TEST_F(Survival, ACheckpointThatIsTornOrOfAnotherManifestIsRefusedAndNothingOver
   std::ofstream("out/resume.checkpoint") << whole;
   EXPECT_THAT(expect_exit(0, resume), HasSubstr("resuming at 10s"));
   expect_same_as("short.yaml");
+}
+
+TEST_F(Survival, ARunGoesOnFromItsSavedStateUnlessTheFilesDoNotFitIt) {
+  {
+    Process run("magpie run eventful.yaml --out saved --paused --pcap --checkpoint-every 1ms --listen " +
+                address);
+    step("70s");
+    run.signal(SIGINT);
+    ASSERT_EQ(run.wait(), 130);
+  }
+  const auto resume = [](const std::string& options, const std::string& damaged) {
+    std::filesystem::remove_all("out");
+    std::filesystem::copy("saved", "out");
+    if (!damaged.empty()) std::filesystem::resize_file(damaged, 10);
+    return expect_exit(0, "magpie run eventful.yaml --out out --resume " + options);
+  };
+  EXPECT_THAT(resume("--pcap", "out/received.csv"), HasSubstr("received.csv has lost rows"));
+  const std::string frames = contents("out/frames.pcapng");
+  EXPECT_THAT(resume("--pcap --workers 2", ""), HasSubstr("resuming at 70s, from its saved state"));
+  EXPECT_TRUE(contents("out/frames.pcapng") == frames);
+  expect_same_as("eventful.yaml");
+  EXPECT_THAT(resume("", ""), HasSubstr("from its saved state"));
+  EXPECT_FALSE(std::filesystem::exists("out/frames.pcapng"));
 }
 
 TEST_F(Survival, AnotherBuildRunsFromTheStartAndSaysSo) {

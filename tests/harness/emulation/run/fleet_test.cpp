@@ -1,4 +1,4 @@
-// Running ahead and lifting faults change no finding.
+// Running ahead, saving and lifting faults change no finding.
 #include <gtest/gtest.h>
 
 #include <array>
@@ -80,19 +80,66 @@ TEST(Fleet, ADeviceThatCannotGoBackSeesEachEventOnce) {
   EXPECT_TRUE(events == in_step);
 }
 
-TEST(Fleet, ASlotNeedsNoRoundTripAndWrongGuessesAreWithdrawn) {
-  const auto count_legs = [](const std::string& duration, const std::string& loss) {
-    const manifest::Manifest manifest =
-        manifest::load_text("{reporters: 12, harvest: {power: 2mW}, sink: {always_ready: true}}", ".",
-                            {{"duration=" + duration, "medium.loss=" + loss}});
-    LegCounts counts;
-    EXPECT_EQ(findings(manifest, run_ahead(manifest, device_specs(manifest), counts)),
-              findings(manifest, emulate(manifest)));
-    return counts;
-  };
-  // Ten more minutes hold 20,000 slots. Only the handshakes among them need round trips.
-  EXPECT_LE(count_legs("15min", "0").urgent, count_legs("5min", "0").urgent + 20'000 / 10);
-  EXPECT_GT(count_legs("10min", "0.1").withdrawn, 0U);
+TEST(Fleet, AScoutIsWaitedForOnlyIfItsDevicesHaveNoUnderstudies) {
+  const manifest::Manifest manifest = manifest::load_text(
+      "{duration: 6min, reporters: 12, harvest: {power: 2mW}, sink: {always_ready: true}, medium: {loss: "
+      "0.1}}");
+  const std::string expected = findings(manifest, emulate(manifest));
+  std::vector<node::DeviceSpec> devices = device_specs(manifest);
+  LegCounts counts;
+  EXPECT_EQ(findings(manifest, run_ahead(manifest, devices, counts)), expected);
+  EXPECT_EQ(counts.urgent, 0U);
+  EXPECT_GT(counts.withdrawn, 0U);
+
+  for (node::DeviceSpec& spec : devices)
+    spec.firmware.target<node::PlainFirmware>()->portable = spec.config.id.value % 2 == 0;
+  EXPECT_EQ(findings(manifest, run_ahead(manifest, devices, counts)), expected);
+  EXPECT_GT(counts.urgent, 0U);
+}
+
+/// Saves the run and stops it, a random time after it began.
+class Breaker final : public Control {
+ public:
+  explicit Breaker(TrueTime time) : time_(time) {}
+  TrueTime before_window(Emulation& emulation, TrueTime horizon) override {
+    if (emulation.now() < time_) return horizon;
+    saved = emulation.save();
+    emulation.stop(Ending::stopped);
+    return horizon;
+  }
+  std::optional<SavedRun> saved;
+
+ private:
+  TrueTime time_;
+};
+
+/// In a score of pieces, each in a new engine and on the other layout.
+Result run_in_pieces(const manifest::Manifest& manifest) {
+  Random random(manifest.seed, 0, "pieces");
+  std::optional<SavedRun> saved;
+  for (Nanos reached{};;) {
+    Breaker breaker(TrueTime{reached + Nanos{random.between(1, manifest.duration.count() / 10)}});
+    const Hooks hooks{.controls = {&breaker}, .from = saved ? &*saved : nullptr};
+    const Result result = emulate(manifest, hooks, random.chance(0.5) ? 2 : 1);
+    if (!breaker.saved) return result;
+    saved = breaker.saved;
+    reached = result.simulated;
+  }
+}
+
+TEST(SavedRun, GoesOnAsIfNothingHadHappened) {
+  std::vector<manifest::Manifest> manifests{stormy()};
+  for (const std::string protocol : {"{extensions: all}", "{extensions: [reliable, membership]}",
+                                     "{name: bonito}", "{name: coordinator}", "{name: aloha}"}) {
+    manifests.push_back(manifest::load_text(
+        "{duration: 10min, reporters: 4, reporting: {every: 20s, judge_from: 2min}, harvest: {scenario: "
+        "stairs}, "
+        "medium: {loss: 0.05}, faults: [{at: 3min, kind: blackout, for: 1min}], protocol: " +
+        protocol + "}"));
+  }
+  for (const manifest::Manifest& manifest : manifests) {
+    EXPECT_EQ(findings(manifest, run_in_pieces(manifest)), findings(manifest, emulate(manifest)));
+  }
 }
 
 /// Fails at its alarm, a minute after its boot, unless it was reset before.
