@@ -139,5 +139,20 @@ TEST_F(TwoHosts, CutCableEndsBoth) {
   expect_partial_results();
 }
 
+TEST_F(TwoHosts, AWorkerThatIsCutOffIsReplaced) {
+  Process host(on(0) + medium("eventful.yaml --workers 1 --speed 30 --insecure --replace-within 2min "
+                              "--checkpoint-every 100ms"));
+  Process far(on(1) + worker("--name far"));
+  ASSERT_TRUE(delivers());
+  Process spare(on(0) + worker("--name spare"));
+  expect_exit(0, on(1) + "ip link set cable down");
+  ASSERT_TRUE(host.says("worker spare has taken its place"));
+  expect_exit(0, on(1) + "ip link set cable up");
+  EXPECT_EQ(host.wait(), 0) << host.output();
+  EXPECT_EQ(far.wait(), 3);
+  expect_exit(0, "magpie run eventful.yaml --out unbroken");
+  EXPECT_EQ(digest("out"), digest("unbroken"));
+}
+
 }  // namespace
 }  // namespace magpie::cluster
