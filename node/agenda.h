@@ -21,6 +21,8 @@ class Agenda {
   }
 
   [[nodiscard]] TrueTime earliest() const { return heap_.empty() ? kEndOfTime : heap_.front().time; }
+  /// The device of `earliest`, if there is any device.
+  [[nodiscard]] std::size_t first() const { return heap_.front().device; }
   [[nodiscard]] TrueTime time_of(std::size_t device) const { return heap_[places_[device]].time; }
 
   /// Replaces `devices` with those that are due before `time`, in no particular order.

@@ -13,6 +13,8 @@ using UnpackedSize = std::uint32_t;
 /// LZ4's best.
 constexpr std::size_t kMostShrinkage = 255;
 
+/// Most of a state is erased flash, which the hastiest search still finds.
+constexpr int kHaste = 16;
 /// Holds one device.
 constexpr std::size_t kUsualBytes = 1U << 14U;
 
@@ -36,8 +38,8 @@ std::string Archive::packed() const {
   const int room = LZ4_compressBound(static_cast<int>(size));
   const auto buffer = std::make_unique_for_overwrite<char[]>(sizeof size + room);  // NOLINT(*-avoid-c-arrays)
   std::memcpy(buffer.get(), &size, sizeof size);
-  return {buffer.get(), sizeof size + LZ4_compress_default(bytes_.data(), buffer.get() + sizeof size,
-                                                           static_cast<int>(size), room)};
+  return {buffer.get(), sizeof size + LZ4_compress_fast(bytes_.data(), buffer.get() + sizeof size,
+                                                        static_cast<int>(size), room, kHaste)};
 }
 
 void Archive::pass_bytes(std::span<std::byte> memory) {

@@ -22,8 +22,8 @@ constexpr std::int64_t kTrust = 4;
 constexpr Nanos kShortestCalm = std::chrono::seconds{1};
 /// A save costs about as much as four events, and a state for the medium as twelve.
 constexpr std::size_t kFewestEventsPerSave = 12;
-constexpr std::size_t kMostEventsPerSave = 48;
-constexpr std::size_t kEventsPerShipment = 72;
+constexpr std::size_t kMostEventsPerSave = 24;
+constexpr std::size_t kEventsPerShipment = 36;
 /// A frame that ends this soon after a device tuned in was expected.
 constexpr Nanos kPrompt = std::chrono::milliseconds{200};
 constexpr int kMostVainVigils = 3;
@@ -37,7 +37,10 @@ bool same_wake(const Input& a, const Input& b) {
 }  // namespace
 
 Runner::Runner(const DeviceSpec& spec, std::size_t index)
-    : index_(index), can_go_back_(can_go_back(spec)), portable_(is_portable(spec)), step_(spec.machine ? Machine::kStep : kInstant) {
+    : index_(index),
+      can_go_back_(can_go_back(spec)),
+      portable_(is_portable(spec)),
+      step_(spec.machine ? Machine::kStep : kInstant) {
   baton_.device = spec.config.id;
 }
 

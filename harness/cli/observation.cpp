@@ -63,7 +63,9 @@ run::Hooks Observation::hooks(const std::filesystem::path& out) {
   // The metrics come last, so that a run that they show as ended has all of its files.
   observers_.insert(observers_.begin(), std::make_unique<report::Recorder>(out));
   observers_.insert(observers_.begin(), std::make_unique<run::FirmwareLog>(out, logged_));
-  if (pcap_) observers_.insert(observers_.begin(), std::make_unique<capture::Capture>(out));
+  // A run that is resumed goes on with its capture.
+  if (pcap_ || std::filesystem::exists(out / "frames.pcapng"))
+    observers_.insert(observers_.begin(), std::make_unique<capture::Capture>(out));
   run::Hooks hooks{.controls = controls_};
   for (const auto& observer : observers_) hooks.observers.push_back(observer.get());
   return hooks;

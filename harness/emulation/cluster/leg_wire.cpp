@@ -49,10 +49,7 @@ void decode_leg(const v1::Leg& message, node::Leg& leg) {
 }
 
 void encode_leg_report(const node::LegReport& report, v1::LegReport& message) {
-  // Clearing it whole would free the records' messages, which can be used again.
-  message.clear_progress();
-  message.clear_meter_times();
-  message.clear_meters();
+  message.Clear();
   encode_states(report.states, message);
   encode(report, *message.mutable_report());
   for (const node::Progress& from : report.progress) {

@@ -11,6 +11,7 @@
 #include "cluster/channel.h"
 #include "cluster/heartbeat.h"
 #include "cluster/leg_wire.h"
+#include "cluster/reused_message.h"
 #include "manifest/load.h"
 #include "node/scout.h"
 #include "run/emulate.h"
@@ -92,10 +93,11 @@ using Stream = grpc::ClientReaderWriter<v1::WorkerMessage, v1::MediumMessage>;
 void answer_until_dismissed(Stream& stream, const WorkerOptions& options) {
   std::unique_ptr<node::Scout> worker;
   v1::MediumMessage request;
-  v1::WorkerMessage answer;
+  ReusedMessage<v1::WorkerMessage> answers;
   node::Leg leg;
   node::LegReport report;
   while (stream.Read(&request)) {
+    v1::WorkerMessage& answer = answers.renew();
     if (!worker && request.has_assignment()) {
       worker = take_up(request.assignment(), options);
       answer.mutable_ready();

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "cluster/access.h"
+#include "cluster/reused_message.h"
 #include "proto/medium.grpc.pb.h"
 
 namespace magpie::cluster {
@@ -29,7 +30,7 @@ class WorkerLink : public std::enable_shared_from_this<WorkerLink> {
 
   /// Waits for the next message, which makes the last one invalid.
   void read_next();
-  [[nodiscard]] const v1::WorkerMessage* received() const { return has_message_ ? &message_ : nullptr; }
+  [[nodiscard]] const v1::WorkerMessage* received() const { return has_message_ ? &*message_ : nullptr; }
   void send(const v1::MediumMessage& message);
   /// Ends the stream after what has been sent.
   void finish(const grpc::Status& status);
@@ -41,7 +42,7 @@ class WorkerLink : public std::enable_shared_from_this<WorkerLink> {
   [[nodiscard]] std::optional<std::string> trouble(WallClock::time_point now) const;
 
   /// Whether that trouble is its own word, which another worker would only repeat.
-  [[nodiscard]] bool has_failed() const { return has_message_ && message_.has_failure(); }
+  [[nodiscard]] bool has_failed() const { return has_message_ && (*message_).has_failure(); }
 
   void introduce(const v1::Hello& hello);
   [[nodiscard]] const std::string& name() const { return name_; }
@@ -57,7 +58,7 @@ class WorkerLink : public std::enable_shared_from_this<WorkerLink> {
   std::uint64_t session_ = 0;
   WallClock::time_point last_heard_ = WallClock::now();
 
-  v1::WorkerMessage message_;
+  ReusedMessage<v1::WorkerMessage> message_;
   std::deque<v1::MediumMessage> backlog_;
   std::optional<grpc::Status> verdict_;
   bool has_message_ = false, reading_ = false, writing_ = false, closed_ = false;

@@ -179,7 +179,7 @@ void Fleet::wait_for_scouts() {
 }
 
 void Fleet::relieve() {
-  fit_period();
+  if (next_relief_ > TrueTime{}) fit_period();
   next_relief_ = horizon_ + period_;
   for (Post& post : posts_) {
     if (post.sent) receive(post);
@@ -266,6 +266,11 @@ void Fleet::hand_over(node::Report& report) {
       ++records_unnudged_;
     }
     held_.move(id, far.taken < far.records.size() ? far.records[far.taken].time : kEndOfTime);
+  }
+  // They came long ago, and have left the cache.
+  const Far& next = far_[held_.first()];
+  for (std::size_t i = next.taken; i < std::min(next.taken + 3, next.records.size()); ++i) {
+    __builtin_prefetch(&next.records[i]);
   }
   if (records_unnudged_ < kRecordsPerNudge) return;
   records_unnudged_ = 0;

@@ -131,7 +131,7 @@ TEST_F(Survival, ARunGoesOnFromItsSavedStateUnlessTheFilesDoNotFitIt) {
   EXPECT_TRUE(contents("out/frames.pcapng") == frames);
   expect_same_as("eventful.yaml");
   EXPECT_THAT(resume("", ""), HasSubstr("from its saved state"));
-  EXPECT_FALSE(std::filesystem::exists("out/frames.pcapng"));
+  EXPECT_TRUE(contents("out/frames.pcapng") == frames);
 }
 
 TEST_F(Survival, AnotherBuildRunsFromTheStartAndSaysSo) {
