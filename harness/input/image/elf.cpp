@@ -1,6 +1,9 @@
 #include "image/elf.h"
 
+// libelf's handle has the name of our own type.
+#define Elf ElfHandle
 #include <gelf.h>
+#undef Elf
 
 #include <memory>
 
@@ -19,7 +22,7 @@ Elf::Elf(std::string_view bytes, const std::string& name) {
   require(bytes.size() >= sizeof(Elf32_Ehdr));
   elf_version(EV_CURRENT);
   std::string copy(bytes);  // libelf may write to what it reads.
-  const std::unique_ptr<::Elf, decltype(&elf_end)> file(elf_memory(copy.data(), copy.size()), elf_end);
+  const std::unique_ptr<ElfHandle, decltype(&elf_end)> file(elf_memory(copy.data(), copy.size()), elf_end);
   const Elf32_Ehdr* header = elf32_getehdr(file.get());
   if (header == nullptr || header->e_ident[EI_DATA] != ELFDATA2LSB || header->e_machine != EM_ARM) {
     throw text::InputError({name}, "this ELF file is not for a Cortex-M", "use an image from ./dev firmware");
