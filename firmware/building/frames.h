@@ -1,4 +1,4 @@
-// The frames of the `building` extension. docs/building.md gives their layouts.
+// The frames of the `building` extension. frames.cpp lists their bit layouts.
 #pragma once
 
 #include <array>

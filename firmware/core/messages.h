@@ -1,4 +1,4 @@
-// What devices say to each other (Table III). docs/protocol.md lists the bit layouts.
+// What devices say to each other (Table III). wire.cpp lists the bit layouts.
 #pragma once
 
 #include <cstdint>
@@ -12,7 +12,9 @@
 
 namespace magpie::core {
 
-constexpr bool names_a_sink(const Config& config, NodeId id) { return id == kSinkId || id.value > config.reporters; }
+constexpr bool names_a_sink(const Config& config, NodeId id) {
+  return id == kSinkId || id.value > config.reporters;
+}
 
 constexpr WakePattern address_of(NodeId id) { return {id.value}; }
 /// The sink's own address, so that an idle sink hears the schedule start.

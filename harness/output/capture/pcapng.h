@@ -1,4 +1,17 @@
-// Frames as pcapng blocks. docs/observability.md has the layout of a packet, and magpie.lua decodes it.
+// Frames as pcapng blocks. The link type is USER0 (147), each radio is an interface, and magpie.lua decodes
+// a packet, whose numbers are little-endian:
+//
+//   bytes
+//   1      layout version, 1
+//   1      radio: 0 wake, 1 main
+//   1      fate, in the order of medium::Fate
+//   1      flags: 1 a slot's data packet, 2 in MagPie's format
+//   2, 2   sender; wake-up pattern
+//   8      nanoseconds on the air, fewer for a frame that was cut
+//   2      the sender's millivolts when it decided to send
+//   2, 1   number of listeners; number of bytes in the frame
+//   ...    the frame
+//   2, 1   for each listener: its ID, and the frame's fate there
 #pragma once
 
 #include <string>
