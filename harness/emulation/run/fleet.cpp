@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "node/plain_firmware.h"
+#include "node/runner.h"
 
 namespace magpie::run {
 namespace {
@@ -57,6 +58,7 @@ Fleet::Fleet(const std::vector<node::DeviceSpec>& devices, const Placement& plac
     Post& post = posts_.at(*place);
     far_[id.value] = {&post, post.devices.size(), node::can_go_back(spec), node::is_portable(spec)};
     post.devices.push_back(id);
+    has_machines_ = has_machines_ || spec.machine;
     needs_quiet_ = needs_quiet_ || !node::can_go_back(spec);
     if (node::is_portable(spec)) near_->rest(id);
   }
@@ -165,7 +167,9 @@ void Fleet::wait_for_scouts() {
     if (post.sent && is_behind(post)) receive(post);
   }
   // Scouts that would soon need a round trip of their own share this one.
-  const TrueTime soon = posts_.size() > 1 ? std::max(quiet_until_, horizon_ + kSoon) : horizon_;
+  const TrueTime soon = posts_.size() > 1
+                            ? std::max(quiet_until_, horizon_ + (has_machines_ ? node::kMachineLead : kSoon))
+                            : horizon_;
   for (Post& post : posts_) {
     if (post.sent && post.frontiers.earliest() < soon && *post.sent < horizon_) receive(post);
     if (!post.sent && post.frontiers.earliest() < soon) send(post, is_behind(post));
