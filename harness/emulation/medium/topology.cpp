@@ -1,6 +1,7 @@
 #include "medium/topology.h"
 
 #include <algorithm>
+#include <bit>
 #include <numbers>
 #include <utility>
 
@@ -14,6 +15,13 @@ constexpr unsigned kWallCacheBits = 17;
 
 constexpr std::uint32_t directed_key(NodeId from, NodeId to) {
   return std::uint32_t{from.value} << 16U | to.value;
+}
+
+/// Never above log10(x), and less than 0.03 below it: a double's bits are its exponent, then a chord of the
+/// rest.
+double log10_at_least(double x) {
+  constexpr double kLog10Of2 = std::numbers::ln2 / std::numbers::ln10;
+  return (static_cast<double>(std::bit_cast<std::int64_t>(x)) * 0x1p-52 - 1023) * kLog10Of2 - 1e-6;
 }
 
 }  // namespace
@@ -57,14 +65,25 @@ std::optional<double> Topology::faded_level_db(NodeId sender, NodeId listener, n
     const auto link = link_gains_.find(pair_key(sender, listener));
     return link == link_gains_.end() ? std::nullopt : std::optional{link->second};
   }
-  const manifest::Position from = position_at(settings_, sender, time);
-  const manifest::Position to = position_at(settings_, listener, time);
+  const bool still = settings_.routes.empty();
+  const manifest::Position from =
+      still ? settings_.positions[sender.value] : position_at(settings_, sender, time);
+  const manifest::Position to =
+      still ? settings_.positions[listener.value] : position_at(settings_, listener, time);
   const double dx = from.x_m - to.x_m;
   const double dy = from.y_m - to.y_m;
   const double dz = from.z_m - to.z_m;
   // The model holds from its reference distance, 1 m, outwards.
   const double square = std::max(1.0, dx * dx + dy * dy + dz * dz);
   const manifest::Propagation& model = settings_.propagation;
+  const double sensitivity = levels_[listener.value].sensitivity_dbm[static_cast<std::size_t>(receiver)];
+  // On a campus most listeners are far out of range, and the exact logarithm would be most of a run's cost.
+  if (settings_.shadowing_db == 0 && link_losses_.empty() &&
+      levels_[sender.value].tx_power_dbm - model.reference_loss_db -
+              5 * model.exponent * log10_at_least(square) - fade_db <
+          sensitivity) {
+    return {};
+  }
   double level = levels_[sender.value].tx_power_dbm - model.reference_loss_db -
                  5 * model.exponent * portable_log(square) / std::numbers::ln10;
   level -= floor_loss_db(settings_, from, to) + fade_db;
@@ -72,7 +91,6 @@ std::optional<double> Topology::faded_level_db(NodeId sender, NodeId listener, n
     level -= settings_.shadowing_db * Random(seed_, pair_key(sender, listener), "shadowing").normal();
   if (const manifest::LinkLoss* link = link_loss(sender, listener)) level -= link->attenuation_db;
 
-  const double sensitivity = levels_[listener.value].sensitivity_dbm[static_cast<std::size_t>(receiver)];
   if (level >= sensitivity && !settings_.walls.empty()) level -= walls_db(sender, listener, time);
   return level >= sensitivity ? std::optional{level} : std::nullopt;
 }

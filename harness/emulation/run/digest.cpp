@@ -4,6 +4,8 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#include <algorithm>
+#include <array>
 #include <bit>
 
 #include "node/archive.h"
@@ -54,8 +56,14 @@ void Digest::add(const medium::FrameOutcome& frame) {
        sent.radio == node::Radio::wake ? sent.pattern.value : 0, word(frame.fate), sent.frame.size,
        word(frame.hearings.size())});
   XXH3_128bits_update(&state_->hash, sent.frame.bytes.data(), sent.frame.size);
-  for (const medium::Hearing& hearing : frame.hearings)
-    add({hearing.listener.value << 8U | word(hearing.fate)});
+  // A frame may have thousands of listeners, and each call costs more than a word does.
+  std::array<std::int64_t, 32> words{};
+  for (auto rest = frame.hearings; !rest.empty();) {
+    const std::size_t count = std::min(rest.size(), words.size());
+    for (std::size_t i = 0; i < count; ++i) words[i] = rest[i].listener.value << 8U | word(rest[i].fate);
+    XXH3_128bits_update(&state_->hash, words.data(), count * sizeof words[0]);
+    rest = rest.subspan(count);
+  }
 }
 
 std::string Digest::text() const {
