@@ -46,7 +46,8 @@ void ReadingFilter::take(core::Turn& turn, const core::Data& data) {
   const std::uint32_t next = first + reception.count;
 
   const std::optional<std::uint8_t> known = expected(source);
-  const auto held = std::min<std::uint32_t>({known ? (*known - first) & kNibble : kNibble, data.repeats, reception.count});
+  const auto held =
+      std::min<std::uint32_t>({known ? (*known - first) & kNibble : kNibble, data.repeats, reception.count});
   left_out_ = {static_cast<std::uint16_t>(known ? 0 : held), core::DropCause::backup_lost};
   std::copy(reception.readings.begin() + held, reception.readings.begin() + reception.count,
             reception.readings.begin());

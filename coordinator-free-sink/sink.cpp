@@ -54,7 +54,8 @@ void Sink::on_wake(Turn& turn) {
     if (sync->issuer == issuer_) sync_listener_.heard();
   } else if (const auto* notify = std::get_if<Notify>(&message)) {
     on_notify(turn, *notify);
-  } else if (const auto* answer = std::get_if<Answer>(&message); answer != nullptr && answer->to == config_.id) {
+  } else if (const auto* answer = std::get_if<Answer>(&message);
+             answer != nullptr && answer->to == config_.id) {
     handshake_.on_answer(turn, *answer);
   }
 }

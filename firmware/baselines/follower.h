@@ -7,8 +7,9 @@
 
 namespace magpie::baselines {
 
-/// Sends a reading in its slot of every cycle for which it has the energy, or with a period, once in each. Notes::aligned marks the first
-/// time that the coordinator heard it and another reporter within one cycle, and so could relay between them.
+/// Sends a reading in its slot of every cycle for which it has the energy, or with a period, once in each.
+/// Notes::aligned marks the first time that the coordinator heard it and another reporter within one cycle,
+/// and so could relay between them.
 class Follower final : public core::Firmware {
  public:
   Follower(const core::Config& config, const Options& options)

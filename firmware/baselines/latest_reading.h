@@ -19,7 +19,9 @@ class LatestReading {
   }
   /// Last in every turn. With a period, a reporter takes one in each, in place of any that it still holds.
   void keep_period(core::Turn& turn) {
-    if (!core::periodic(turn.config) || turn.config.is_sink() || !sampler_.run(turn.config, turn.event, turn.commands)) return;
+    if (!core::periodic(turn.config) || turn.config.is_sink() ||
+        !sampler_.run(turn.config, turn.event, turn.commands))
+      return;
     turn.commands.notes.reading_dropped = held();
     sampled_ = turn.now();
   }
@@ -30,11 +32,14 @@ class LatestReading {
 
   [[nodiscard]] bool held() const { return sampled_.has_value(); }
   /// For Status::queued.
-  [[nodiscard]] std::uint16_t waiting(const core::Config& config) const { return core::periodic(config) && held() ? 1 : 0; }
+  [[nodiscard]] std::uint16_t waiting(const core::Config& config) const {
+    return core::periodic(config) && held() ? 1 : 0;
+  }
   /// Numbered by its period, or else by the time at which it was asked for.
   [[nodiscard]] std::optional<core::Reading> get(const core::Turn& turn) const {
     if (!sampled_) return {};
-    if (core::periodic(turn.config)) return {{sampler_.number(turn.config), turn.event.sensor, core::Age::of(turn.now() - *sampled_)}};
+    if (core::periodic(turn.config))
+      return {{sampler_.number(turn.config), turn.event.sensor, core::Age::of(turn.now() - *sampled_)}};
     return reading_of(turn, *sampled_);
   }
 

@@ -26,10 +26,10 @@ void packet_fields(auto& io, Packet& packet, const core::Config& config) {
   if (has_reading) {
     core::Reading reading = packet.reading.value_or(core::Reading{});
     if (core::periodic(config)) {
- timed_fields(io, reading);
- } else {
- io(reading.sequence, 32);
- }
+      timed_fields(io, reading);
+    } else {
+      io(reading.sequence, 32);
+    }
     io(reading.value, 16);
     packet.reading = reading;
   }

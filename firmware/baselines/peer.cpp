@@ -95,7 +95,8 @@ void Peer::reply(core::Turn& turn) {
 void Peer::met(core::Turn& turn, core::NodeId peer, core::Duration interval) {
   if (connects_) connection_.met(turn, peer, beacon_start_, interval);
   // One taken since the encounter began has not gone out.
-  if (core::periodic(config_) && core::names_a_sink(config_, peer)) reading_.forget_if_before(beacon_start_ - config_.action_delay);
+  if (core::periodic(config_) && core::names_a_sink(config_, peer))
+    reading_.forget_if_before(beacon_start_ - config_.action_delay);
   step_ = Step::over;
   turn.wake_at(turn.now());
 }

@@ -26,7 +26,8 @@ AllocationPolicy::Step AllocationPolicy::next(Turn& turn, const Family& family, 
   if (roster.progress == Progress::pending) return Step::none;
   if (!family.started()) {
     if (!roster_final(turn, family, {})) return Step::none;
-    return family.complete() || turn.reached(allocated_at_ + search_time(turn, clock, facts)) ? Step::start : Step::none;
+    return family.complete() || turn.reached(allocated_at_ + search_time(turn, clock, facts)) ? Step::start
+                                                                                              : Step::none;
   }
 
   // Slots are reclaimed only after long enough for a dead device's orphans to find their way back: a

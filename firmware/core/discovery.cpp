@@ -31,7 +31,8 @@ constexpr int kHeartbeatsOfSearch = 8;
 /// and the calls that expire an edge take under three.
 bool doubts_its_root(const Turn& turn, const Family& family, const NetworkClock& clock) {
   return !family.is_root() && clock.known() && family.assignment().version.issuer == family.root() &&
-         !clock.valid(turn.now()) && clock.age(turn.now()) < turn.timing.age_limit + turn.timing.heartbeat * 3;
+         !clock.valid(turn.now()) &&
+         clock.age(turn.now()) < turn.timing.age_limit + turn.timing.heartbeat * 3;
 }
 
 }  // namespace
@@ -82,10 +83,13 @@ Discovery::Mode Discovery::mode_for(Turn& turn, const Family& family, const Netw
   }
   if (settled) {
     // Those whom the map leaves out may be in a tree whose root is too far away to be heard.
-    const bool whole = !turn.config.extensions.membership || family.assignment().slots_in_use == turn.config.reporters;
+    const bool whole =
+        !turn.config.extensions.membership || family.assignment().slots_in_use == turn.config.reporters;
     if (whole || doubts_its_root(turn, family, clock)) return Mode::member;
-    return clock.running_tag() == 0 && !turn.reached(changed_at_ + turn.timing.heartbeat * kHeartbeatsOfSearch)
-               ? Mode::searching : Mode::impatient;
+    return clock.running_tag() == 0 &&
+                   !turn.reached(changed_at_ + turn.timing.heartbeat * kHeartbeatsOfSearch)
+               ? Mode::searching
+               : Mode::impatient;
   }
   return turn.reached(changed_at_ + turn.timing.heartbeat) ? Mode::impatient : Mode::member;
 }
@@ -100,7 +104,8 @@ std::uint32_t Discovery::k(const Config& config) const {
 Duration Discovery::beacon_spread(const Turn& turn) const {
   const Config& config = turn.config;
   // A beacon takes an eighth of the store, and so at most as much of the harvest.
-  if (mode_ == Mode::searching) return std::max(turn.timing.heartbeat / 32, config.tick * meter_.quantile().count() * 2);
+  if (mode_ == Mode::searching)
+    return std::max(turn.timing.heartbeat / 32, config.tick * meter_.quantile().count() * 2);
   // All N together then send in an eighth of the opportunities, as their heartbeats do. With `membership`
   // the missing may be dead for good, so unanswered beacons slow the next by up to four times.
   const int slowing = config.extensions.membership ? 1 + unanswered_ / 5 : 1;

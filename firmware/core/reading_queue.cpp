@@ -15,7 +15,9 @@ namespace {
 /// holds twice as many, which leaves room for a few losses before a new reading has to wait.
 constexpr std::uint8_t kReadingsPerConfirmation = Reception::kMaxReadings / 2;
 
-std::uint32_t in_age_units(LocalTime time) { return static_cast<std::uint32_t>(time.since_zero / Age::kUnit); }
+std::uint32_t in_age_units(LocalTime time) {
+  return static_cast<std::uint32_t>(time.since_zero / Age::kUnit);
+}
 
 }  // namespace
 
@@ -70,7 +72,8 @@ bool ReadingQueue::load_overflow(const Event& boot) {
 }
 
 void ReadingQueue::mend(Turn& turn) {
-  if (overflow_.lacks_newest() && overflow_.has_room(1) && !turn.stores() && turn.may_do_long_job()) spill(turn);
+  if (overflow_.lacks_newest() && overflow_.has_room(1) && !turn.stores() && turn.may_do_long_job())
+    spill(turn);
 }
 
 void ReadingQueue::push(Turn& turn, std::uint16_t reading, std::uint32_t first_number, LocalTime taken) {
@@ -133,7 +136,8 @@ void ReadingQueue::compose(const Turn& turn, Data& data) {
   if (!announcing) load_packet(data);
   if (data.timed) {
     const std::uint32_t now = in_age_units(turn.now());
-    for (std::uint32_t i = untimed_; i < reception.count; ++i) reception.readings[i].age = {now - taken_[(first_ + i) % kCapacity]};
+    for (std::uint32_t i = untimed_; i < reception.count; ++i)
+      reception.readings[i].age = {now - taken_[(first_ + i) % kCapacity]};
   }
   if (!stored_) return discard(reception.count);
 

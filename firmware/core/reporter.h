@@ -96,7 +96,7 @@ class Reporter final : public Station {
   SlotSender sender_;
   SyncSender sync_sender_;
   Roster sent_roster_;
-  NodeId time_issuer_;  ///< Whose network time the clock holds.
+  NodeId time_issuer_;    ///< Whose network time the clock holds.
   Coarse sink_quantile_;  ///< The slowest sink's.
   NodeId slowest_sink_;
   LocalTime relay_until_;  ///< Until then, a child depends on this device for time.

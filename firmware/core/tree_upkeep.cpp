@@ -96,7 +96,8 @@ LocalTime TreeUpkeep::parent_call_at(Turn& turn, const Family& family, const Nee
 std::optional<TreeUpkeep::Errand> TreeUpkeep::next_errand(Turn& turn, const Family& family,
                                                           const Needs& needs) {
   MAGPIE_ASSERT(parent_.peer == family.parent());
-  if (guide_.peer != NodeId{} && guide_root_ < family.root()) return Errand{guide_.peer, Call::Purpose::report, guide_.not_before};
+  if (guide_.peer != NodeId{} && guide_root_ < family.root())
+    return Errand{guide_.peer, Call::Purpose::report, guide_.not_before};
   std::optional<Errand> first;
   if (!family.is_root())
     first = Errand{parent_.peer, Call::Purpose::report, parent_call_at(turn, family, needs)};

@@ -58,11 +58,11 @@ class TreeUpkeep {
 
   Edge parent_;
   std::array<Edge, kMaxNeighbours> others_{};  ///< In step with Family::neighbours().
-  /// With `membership`, a former child that has found a smaller root. Following it turns the tree over, edge by
-  /// edge, where each would otherwise have to wait for a beacon.
+  /// With `membership`, a former child that has found a smaller root. Following it turns the tree over, edge
+  /// by edge, where each would otherwise have to wait for a beacon.
   Edge guide_;
   NodeId guide_root_;
-  std::uint16_t reported_ = 0;                 ///< A hash of the subtree that the parent knows.
+  std::uint16_t reported_ = 0;  ///< A hash of the subtree that the parent knows.
   LocalTime parent_heard_at_;
   LocalTime time_call_at_;
   std::uint8_t fruitless_time_calls_ = 0;

@@ -95,7 +95,8 @@ void fields(auto& io, Data& data) {
   io(data.any_sink, 1);
   io(data.timed, 1);
   if (!data.timed) return;
-  for (std::uint32_t i = 0; i < std::min(reception.count, data.capacity()); ++i) fields(io, reception.readings[i].age);
+  for (std::uint32_t i = 0; i < std::min(reception.count, data.capacity()); ++i)
+    fields(io, reception.readings[i].age);
 }
 
 void fields(auto& io, Confirmation& confirmation) {

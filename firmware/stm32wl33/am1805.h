@@ -9,7 +9,8 @@
 
 namespace magpie::stm32wl33::am1805 {
 
-/// Waits for the part, checks it, and sets up its oscillator, alarm line and reservoir charger. Time and RAM are kept.
+/// Waits for the part, checks it, and sets up its oscillator, alarm line and reservoir charger. Time and RAM
+/// are kept.
 void configure();
 
 /// Whether the oscillator has stopped, or both supplies were lost, since the flag was last cleared.

@@ -5,8 +5,8 @@
 //   R1,<seconds>,<source>,<epoch>,<slot>[,<sequence>,<value>]...          a packet with no reading's age
 //   R2,<seconds>,<source>,<epoch>,<slot>[,<sequence>,<value>,<age>]...    any other packet
 //
-// An age is in tenths of a second, and empty if unknown. R2 also leaves a sequence number empty when it follows
-// the one before, since a reporter waits for its confirmation while the line leaves.
+// An age is in tenths of a second, and empty if unknown. R2 also leaves a sequence number empty when it
+// follows the one before, since a reporter waits for its confirmation while the line leaves.
 #pragma once
 
 #include <algorithm>
@@ -30,9 +30,10 @@ class LogLine {
   }
 
   LogLine(core::LocalTime time, const core::Reception& reception) {
-    const auto readings =
-        std::span{reception.readings}.first(std::min<std::size_t>(reception.count, reception.readings.size()));
-    const bool aged = std::ranges::any_of(readings, [](const core::Reading& each) { return each.age.known(); });
+    const auto readings = std::span{reception.readings}.first(
+        std::min<std::size_t>(reception.count, reception.readings.size()));
+    const bool aged =
+        std::ranges::any_of(readings, [](const core::Reading& each) { return each.age.known(); });
     begin('R', aged ? '2' : '1', time);
     field(reception.source.value);
     field(reception.epoch.value);

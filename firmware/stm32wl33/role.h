@@ -19,7 +19,9 @@ core::Firmware& construct_firmware(const core::Config& config);
 /// The paper's role or the one for buildings, in the same storage.
 template <typename Paper, typename Building>
 core::Firmware& construct_either(const core::Config& config) {
-  alignas(Paper) alignas(Building) static constinit std::array<std::byte, std::max(sizeof(Paper), sizeof(Building))> storage{};
+  alignas(Paper) alignas(
+      Building) static constinit std::array<std::byte, std::max(sizeof(Paper), sizeof(Building))>
+      storage{};
   if (config.extensions.building) return *new (storage.data()) Building(config);
   return *new (storage.data()) Paper(config);
 }

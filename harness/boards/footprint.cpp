@@ -28,7 +28,8 @@ Footprint footprint(const Image& image) {
   const auto& symbols = image.elf().symbols;
   const auto address = [&](const std::string& name) { return symbols.at(name).address; };
   const bool spans_records = image.flash().size() > stm32wl33::kRecordsStart - stm32wl33::kFlashStart;
-  Footprint result{.flash_bytes = static_cast<std::uint32_t>(image.flash().size() + (spans_records ? 0 : core::kFlashBytes)),
+  Footprint result{.flash_bytes = static_cast<std::uint32_t>(image.flash().size() +
+                                                             (spans_records ? 0 : core::kFlashBytes)),
                    .ram_bytes = address("magpie_data_end") - stm32wl33::kRamStart,
                    .stack_bytes = address("magpie_stack_top") - address("magpie_stack_bottom")};
   for (const auto& [name, symbol] : symbols) {

@@ -16,7 +16,8 @@ std::string reading_rows(const core::Reception& reception, std::chrono::millisec
     if (reading.age.known()) {
       const std::chrono::microseconds age{reading.age.span().us};
       stated = seconds(received - age);
-      if (arrival) utc = fmt::format("{:%FT%TZ}", fmt::gmtime(std::chrono::system_clock::to_time_t(*arrival - age)));
+      if (arrival)
+        utc = fmt::format("{:%FT%TZ}", fmt::gmtime(std::chrono::system_clock::to_time_t(*arrival - age)));
     }
     rows += fmt::format("{},{},{},{},{},{}\n", reception.source.value, reading.sequence, reading.value,
                         seconds(received), stated, utc);

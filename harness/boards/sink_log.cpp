@@ -45,7 +45,8 @@ std::optional<core::Reception> read_reception(std::span<const std::string_view> 
     core::Reading& reading = reception.readings[reception.count];
     const bool follows = aged && reception.count > 0 && fields[index].empty();
     if (follows) reading.sequence = reception.readings[reception.count - 1].sequence + 1;
-    sound = (follows || read_number(fields[index], reading.sequence)) && read_number(fields[index + 1], reading.value) &&
+    sound = (follows || read_number(fields[index], reading.sequence)) &&
+            read_number(fields[index + 1], reading.value) &&
             (!aged || fields[index + 2].empty() || read_number(fields[index + 2], reading.age.units));
   }
   return sound ? std::optional{reception} : std::nullopt;

@@ -26,7 +26,10 @@ constexpr std::array<std::string_view, 2> kCollectedFiles{"received.csv", "readi
 class Collector {
  public:
   Collector(const board::LogSource& source, const std::filesystem::path& folder)
-      : where_{source.name()}, live_(source.live()), file_(folder / kCollectedFiles[0]), readings_(folder / kCollectedFiles[1]) {
+      : where_{source.name()},
+        live_(source.live()),
+        file_(folder / kCollectedFiles[0]),
+        readings_(folder / kCollectedFiles[1]) {
     file_.append(run::kReceivedHeader);
     readings_.append(board::kReadingsHeader);
   }
@@ -100,13 +103,16 @@ void define_collect(Command& command) {
   };
   command.option("SOURCE", arguments.source,
                  "The sink's serial port, a capture of it, or - for standard input");
-  command.option("--out", arguments.out, "The folder for received.csv and readings.csv").required().shown_as("DIR");
+  command.option("--out", arguments.out, "The folder for received.csv and readings.csv")
+      .required()
+      .shown_as("DIR");
   command.option("--for", read_length, "Stop after this long, not at the end or on Ctrl-C").shown_as("TIME");
   command.flag("--force", arguments.force, "Replace those files");
   command.action = [&] { return collect_readings(arguments); };
 }
 
-const Registration kCollect{"collect", "Turn a real sink's UART output into tables of readings", define_collect};
+const Registration kCollect{"collect", "Turn a real sink's UART output into tables of readings",
+                            define_collect};
 
 }  // namespace
 }  // namespace magpie::cli

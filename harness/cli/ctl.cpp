@@ -59,9 +59,10 @@ void define_ctl(Command& command) {
       .required(false);
   add_verb("speed", Verb::speed, "Change the pace").option("X", read_speed, "Times real time, or max");
   add_verb("inject", Verb::inject, "Add a fault to the run and to its manifest")
-      .option("FAULT", fault_words,
-              "As in a manifest, '{kind: rtc_loss, nodes: [3]}', or as words: node_outage nodes=3,7 for=2min. "
-              "Without 'at', now");
+      .option(
+          "FAULT", fault_words,
+          "As in a manifest, '{kind: rtc_loss, nodes: [3]}', or as words: node_outage nodes=3,7 for=2min. "
+          "Without 'at', now");
   add_verb("faults", Verb::faults, "List the run's faults, each with its index");
   add_verb("lift", Verb::lift, "End a fault now, in the run and in its manifest")
       .option("FAULT", request.fault, "Its index, or a kind for all of that kind");

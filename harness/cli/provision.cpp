@@ -35,7 +35,8 @@ Exit provision_image(const ProvisionArguments& arguments) {
   ManifestArguments settings = arguments.manifest;
   std::vector<std::string>& overrides = settings.options.overrides;
   if (arguments.out.empty()) {
-    if (request.id || request.reporters || request.carrier_hz || request.report_every || has_manifest || !overrides.empty()) {
+    if (request.id || request.reporters || request.carrier_hz || request.report_every || has_manifest ||
+        !overrides.empty()) {
       throw text::InputError({"--out"}, "the new image needs a name", "add --out FILE.hex");
     }
     fmt::print("{}\n", board::describe(image.provisioning()));
@@ -71,11 +72,14 @@ void define_provision(Command& command) {
         static_cast<std::uint32_t>(value.count(text::Dimension::frequency, 0, {"826MHz", "958MHz"}));
   };
   const auto read_period = [&arguments](const text::Value& value) {
-    arguments.request.report_every = core::microseconds(value.time({"1s", "7d"}) / std::chrono::microseconds{1});
+    arguments.request.report_every =
+        core::microseconds(value.time({"1s", "7d"}) / std::chrono::microseconds{1});
   };
   command.option("IMAGE", arguments.image,
                  "A .elf, .hex or .bin from ./dev firmware. Alone, prints what it holds");
-  command.option("--id", count_into(arguments.request.id, 0), "A reporter's ID, from 1 to N; a sink's, 0 or above N")
+  command
+      .option("--id", count_into(arguments.request.id, 0),
+              "A reporter's ID, from 1 to N; a sink's, 0 or above N")
       .shown_as("ID");
   command.option("--reporters", count_into(arguments.request.reporters, 1), "N, the same on every device")
       .shown_as("N");

@@ -137,7 +137,8 @@ void Am1805Model::time_alarm() {
   if (repeat == 7 && hundredths >= 0xF0) period = hundredths == 0xFF ? 10ms : 100ms;
   const Nanos match = hours{unpacked(registers_[alarm_hours] & 0x3FU)} +
                       minutes{unpacked(registers_[alarm_minutes] & 0x7FU)} +
-                      seconds{unpacked(registers_[alarm_seconds] & 0x7FU)} + kHundredth * unpacked(hundredths);
+                      seconds{unpacked(registers_[alarm_seconds] & 0x7FU)} +
+                      kHundredth * unpacked(hundredths);
   // It fires as the counters reach the match, never for a match that is written once they are there.
   const Nanos now = time();
   const __int128 counted = (now + period - (now + period - match % period) % period - time_when_set_).count();
@@ -195,7 +196,8 @@ void Am1805Model::write_register(std::uint8_t address, std::uint8_t byte) {
   const bool allowed = (address != oscillator_control || key == 0xA1) &&
                        ((address != trickle && address != battery_mode) || key == 0x9D) &&
                        (address > year_register || (registers_[control1] & 1) != 0);
-  bus_->doubt_unless(allowed, "the clock's time needs WRTC, and its oscillator and analog registers their keys");
+  bus_->doubt_unless(allowed,
+                     "the clock's time needs WRTC, and its oscillator and analog registers their keys");
   if (!allowed) return;
   const bool had_failed = failure_flag();
   registers_[address] = byte;

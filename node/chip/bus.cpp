@@ -38,7 +38,8 @@ struct Bus::Layout {
       ++number;
       // ST's code copies whole blocks, with the gaps between their registers.
       for (std::uint32_t address = block.base; address <= block.registers.back().address; address += 4) {
-        if (slot_of(address) >= kWindowSlots) blank[slot_of(address)] = {.fixed = UINT32_MAX, .block = number};
+        if (slot_of(address) >= kWindowSlots)
+          blank[slot_of(address)] = {.fixed = UINT32_MAX, .block = number};
       }
       for (const MappedRegister& reg : block.registers)
         blank[slot_of(reg.address)] = {.value = reg.reset_value, .block = number};
@@ -85,8 +86,8 @@ void Bus::leave_out(Register reg, std::uint32_t bits, const char* feature) {
 }
 
 void Bus::gate(std::string_view block, Field clock) {
-  gates_.at(std::countr_zero(blocks_named({block})) + 1) = {static_cast<std::uint32_t>(slot_of(clock.address)),
-                                                            clock.mask()};
+  gates_.at(std::countr_zero(blocks_named({block})) + 1) = {
+      static_cast<std::uint32_t>(slot_of(clock.address)), clock.mask()};
 }
 
 void Bus::on_reset(std::string_view block, Action action) {
@@ -148,12 +149,14 @@ Bus::Read Bus::read(std::uint32_t address) {
 void Bus::check_write(std::size_t index, std::uint32_t address, std::uint32_t value) const {
   if (const std::uint32_t unnamed = value & ~layout().port_bits[index] & ~slots_[index].value;
       port_only && unnamed != 0) {
-    throw Violation(fmt::format("bits {:#x} of {} are not in the register table", unnamed, register_name(address)));
+    throw Violation(
+        fmt::format("bits {:#x} of {} are not in the register table", unnamed, register_name(address)));
   }
   if (!slots_[index].guarded) return;
   for (const Omission& omission : omissions_) {
     if (omission.slot == index && ((value ^ layout().blank[index].value) & omission.bits) != 0)
-      throw Violation(fmt::format("{} asks for {}, which is not modelled", register_name(address), omission.feature));
+      throw Violation(
+          fmt::format("{} asks for {}, which is not modelled", register_name(address), omission.feature));
   }
 }
 

@@ -13,7 +13,8 @@ enum FlashCommand : std::uint8_t { erase_page = 0x11, write_word = 0x33, write_b
 FlashModel::FlashModel(Bus& bus, Cortex& cortex) : bus_(&bus), cortex_(&cortex), busy_(bus) {
   bus.ones_clear(FLASH_CTRL::IRQRAW::kRegister);
   bus.on_write(FLASH_CTRL::IRQMASK::kRegister, [] {});
-  bus.derive(FLASH_CTRL::IRQSTAT::kRegister, [this] { bus_->put(FLASH_CTRL::IRQSTAT::kRegister, requests()); });
+  bus.derive(FLASH_CTRL::IRQSTAT::kRegister,
+             [this] { bus_->put(FLASH_CTRL::IRQSTAT::kRegister, requests()); });
   bus.on_write(FLASH_CTRL::IRQSTAT::kRegister, [this] {
     const Register raw = FLASH_CTRL::IRQRAW::kRegister;
     bus_->put(raw, bus_->get(raw) & ~bus_->get(FLASH_CTRL::IRQSTAT::kRegister));

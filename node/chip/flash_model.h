@@ -15,7 +15,9 @@ class FlashModel {
 
   [[nodiscard]] bool busy() const { return busy_.running(); }
   /// The end of a command that was given just now, or else now.
-  [[nodiscard]] Nanos stall_until() const { return busy() && start_ == bus_->now() ? busy_.due() : bus_->now(); }
+  [[nodiscard]] Nanos stall_until() const {
+    return busy() && start_ == bus_->now() ? busy_.due() : bus_->now();
+  }
   [[nodiscard]] bool interrupt_asserted() const { return requests() != 0; }
 
   Nanos word_time = std::chrono::microseconds{40}, erase_time = std::chrono::milliseconds{40};

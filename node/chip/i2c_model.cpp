@@ -4,7 +4,8 @@
 
 namespace magpie::chip {
 
-I2cModel::I2cModel(Bus& bus, Am1805Model& clock, PinModel& pins) : bus_(&bus), clock_(&clock), pins_(&pins), byte_(bus) {
+I2cModel::I2cModel(Bus& bus, Am1805Model& clock, PinModel& pins)
+    : bus_(&bus), clock_(&clock), pins_(&pins), byte_(bus) {
   bus.gate("I2C1", RCC::APB1ENR::I2C1EN);
   bus.read_only(I2C1::ISR::kRegister);
   bus.leave_out(I2C1::CR1::kRegister, I2C1::CR1::TXDMAEN(1) | I2C1::CR1::RXDMAEN(1), "DMA");
@@ -71,11 +72,12 @@ Nanos I2cModel::byte_time() const {
 void I2cModel::start() {
   bus_->doubt_unless(bus_->is_set(I2C1::CR1::PE), "I2C must be enabled");
   bus_->doubt_unless(bus_->get(GPIOB::MODER::MODE6) == 2 && bus_->get(GPIOB::MODER::MODE7) == 2 &&
-              bus_->get(GPIOB::AFRL::AFSEL6) == 0 && bus_->get(GPIOB::AFRL::AFSEL7) == 0 &&
-              bus_->is_set(GPIOB::OTYPER::OT6) && bus_->is_set(GPIOB::OTYPER::OT7) &&
-              !bus_->is_set(PWRC::CR2::GPIORET),
-          "PB6 and PB7 must be open-drain I2C pins, released from DEEPSTOP's hold");
-  bus_->doubt_unless(!byte_.running() && !bus_->is_set(I2C1::ISR::STOPF), "an I2C transfer must end before the next");
+                         bus_->get(GPIOB::AFRL::AFSEL6) == 0 && bus_->get(GPIOB::AFRL::AFSEL7) == 0 &&
+                         bus_->is_set(GPIOB::OTYPER::OT6) && bus_->is_set(GPIOB::OTYPER::OT7) &&
+                         !bus_->is_set(PWRC::CR2::GPIORET),
+                     "PB6 and PB7 must be open-drain I2C pins, released from DEEPSTOP's hold");
+  bus_->doubt_unless(!byte_.running() && !bus_->is_set(I2C1::ISR::STOPF),
+                     "an I2C transfer must end before the next");
   bus_->put(I2C1::CR2::START, 0);
   bus_->put(I2C1::ISR::TC, 0);
   bus_->put(I2C1::ISR::BUSY, 1);

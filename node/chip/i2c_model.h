@@ -15,7 +15,8 @@ class I2cModel {
   [[nodiscard]] bool reading() const { return target_driving_; }
   [[nodiscard]] bool interrupt_asserted() const {
     namespace flags = I2C1::ISR;
-    constexpr std::uint32_t kSources = flags::TXIS(1) | flags::RXNE(1) | flags::NACKF(1) | flags::STOPF(1) | flags::TC(1);
+    constexpr std::uint32_t kSources =
+        flags::TXIS(1) | flags::RXNE(1) | flags::NACKF(1) | flags::STOPF(1) | flags::TC(1);
     // Each enable bit has its flag's place.
     return (bus_->get(I2C1::CR1::kRegister) & bus_->get(flags::kRegister) & kSources) != 0;
   }

@@ -22,7 +22,8 @@ class MainRadioModel {
   void take(std::span<const std::uint8_t> bytes, bool damaged = false);
 
   [[nodiscard]] bool interrupt_asserted() const {
-    return (bus_->get(STATUS::RFSEQ_IRQ_STATUS::kRegister) & bus_->get(DYNAMIC_REG::RFSEQ_IRQ_ENABLE::kRegister)) != 0;
+    return (bus_->get(STATUS::RFSEQ_IRQ_STATUS::kRegister) &
+            bus_->get(DYNAMIC_REG::RFSEQ_IRQ_ENABLE::kRegister)) != 0;
   }
   /// `keying` is sending with the carrier off half the time.
   [[nodiscard]] State state() const { return state_; }

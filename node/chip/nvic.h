@@ -9,7 +9,8 @@ namespace magpie::chip {
 
 /// Each set has a bit for each exception number. Interrupt line n is exception 16 + n.
 struct Nvic {
-  static constexpr unsigned kNmi = 2, kHardFault = 3, kSvCall = 11, kPendSv = 14, kSysTick = 15, kFirstLine = 16;
+  static constexpr unsigned kNmi = 2, kHardFault = 3, kSvCall = 11, kPendSv = 14, kSysTick = 15,
+                            kFirstLine = 16;
   /// Less urgent than any exception.
   static constexpr int kThreadPriority = 4;
 

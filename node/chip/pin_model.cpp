@@ -54,7 +54,9 @@ void PinModel::pull_low(Driver driver, std::uint32_t pins) {
   held_[static_cast<std::size_t>(driver)] = pins;
   const std::uint32_t changed = before ^ low();
   if (changed == 0) return;
-  const auto raise = [this](Register flags, std::uint32_t bits) { bus_->put(flags, bus_->get(flags) | bits); };
+  const auto raise = [this](Register flags, std::uint32_t bits) {
+    bus_->put(flags, bus_->get(flags) | bits);
+  };
   if (deepstop_) {
     // A polarity bit asks for the falling edge.
     const auto wake = [&](unsigned first_pin, Register enabled, Register polarity, Register flags) {

@@ -7,11 +7,13 @@ namespace magpie::chip {
 RadioTimerModel::RadioTimerModel(Bus& bus, const OscillatorModel& oscillators)
     : bus_(&bus), oscillators_(&oscillators), wake_up_(bus) {
   namespace status = MISC::WAKEUP_IRQ_STATUS;
-  bus.leave_out(RETAINED::WAKEUP_CTRL::kRegister, RETAINED::WAKEUP_CTRL::RFIP_WAKEUP_EN(1), "the radio's sequencer");
+  bus.leave_out(RETAINED::WAKEUP_CTRL::kRegister, RETAINED::WAKEUP_CTRL::RFIP_WAKEUP_EN(1),
+                "the radio's sequencer");
   bus.on_read(MISC::ABSOLUTE_TIME::kRegister,
               [this] { bus_->put(MISC::ABSOLUTE_TIME::kRegister, static_cast<std::uint32_t>(count())); });
   // Cycles of 16 MHz in 32 slow periods.
-  bus.derive(MISC::SCM_COUNTER_VAL::kRegister, [this] { bus_->put(MISC::SCM_COUNTER_VAL::SCM_COUNTER_CURRVAL, 15'625); });
+  bus.derive(MISC::SCM_COUNTER_VAL::kRegister,
+             [this] { bus_->put(MISC::SCM_COUNTER_VAL::SCM_COUNTER_CURRVAL, 15'625); });
   bus.derive(status::kRegister, [this] { bus_->put(status::CPU_WAKEUP_F, flagged_ ? 1 : 0); });
   bus.on_write(status::kRegister, [this] { flagged_ = flagged_ && !bus_->is_set(status::CPU_WAKEUP_F); });
   for (const Register reg : {RETAINED::CPU_WAKEUPTIME::kRegister, RETAINED::WAKEUP_CTRL::kRegister})

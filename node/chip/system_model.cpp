@@ -9,7 +9,8 @@ SystemModel::SystemModel(Bus& bus, Cortex& cortex) : bus_(&bus), cortex_(&cortex
   model_interrupt_lines();
   model_exceptions();
   bus.on_write(CORTEX::AIRCR::kRegister, [this] {
-    reset_requested_ = bus_->get(CORTEX::AIRCR::VECTKEY) == 0x05FA && bus_->is_set(CORTEX::AIRCR::SYSRESETREQ);
+    reset_requested_ =
+        bus_->get(CORTEX::AIRCR::VECTKEY) == 0x05FA && bus_->is_set(CORTEX::AIRCR::SYSRESETREQ);
   });
   bus.on_reset("CORTEX", [this] {
     count_from(0);
@@ -57,7 +58,8 @@ void SystemModel::model_systick() {
     wrapped_ = false;
     count_from(0);
   });
-  bus_->on_read(CORTEX::SYST_CVR::kRegister, [this] { bus_->put(CORTEX::SYST_CVR::kRegister, systick_count()); });
+  bus_->on_read(CORTEX::SYST_CVR::kRegister,
+                [this] { bus_->put(CORTEX::SYST_CVR::kRegister, systick_count()); });
   bus_->derive(CORTEX::SYST_CSR::kRegister, [this] {
     bus_->put(CORTEX::SYST_CSR::COUNTFLAG, wrapped_ ? 1 : 0);
     if (std::exchange(wrapped_, false)) cortex_->note_change();
@@ -87,7 +89,8 @@ void SystemModel::model_exceptions() {
     bus_->read_only(reg, ~bits);
     bus_->on_write(reg, [this, reg, first] {
       for (unsigned byte = 0; byte < 4; ++byte)
-        cortex_->nvic.priorities[first + byte] = static_cast<std::int16_t>(bus_->get(reg) >> (8 * byte + 6) & 3U);
+        cortex_->nvic.priorities[first + byte] =
+            static_cast<std::int16_t>(bus_->get(reg) >> (8 * byte + 6) & 3U);
     });
   };
   prioritise(CORTEX::SHPR2::kRegister, 8, 0xC0000000);
@@ -98,10 +101,11 @@ void SystemModel::model_exceptions() {
   namespace state = CORTEX::ICSR;
   bus_->derive(state::kRegister, [this] {
     const Nvic& nvic = cortex_->nvic;
-    bus_->put(state::kRegister, state::VECTACTIVE(cortex_->status_register()) |
-                                    state::VECTPENDING(nvic.most_urgent(nvic.pending & nvic.enabled)) |
-                                    state::PENDSTSET((nvic.pending & Nvic::bit(Nvic::kSysTick)) != 0 ? 1 : 0) |
-                                    state::PENDSVSET((nvic.pending & Nvic::bit(Nvic::kPendSv)) != 0 ? 1 : 0));
+    bus_->put(state::kRegister,
+              state::VECTACTIVE(cortex_->status_register()) |
+                  state::VECTPENDING(nvic.most_urgent(nvic.pending & nvic.enabled)) |
+                  state::PENDSTSET((nvic.pending & Nvic::bit(Nvic::kSysTick)) != 0 ? 1 : 0) |
+                  state::PENDSVSET((nvic.pending & Nvic::bit(Nvic::kPendSv)) != 0 ? 1 : 0));
   });
   bus_->on_write(state::kRegister, [this] {
     const auto chosen = [this](Field flag, unsigned exception) {
@@ -112,7 +116,8 @@ void SystemModel::model_exceptions() {
                chosen(state::NMIPENDSET, Nvic::kNmi);
     pending &= ~(chosen(state::PENDSTCLR, Nvic::kSysTick) | chosen(state::PENDSVCLR, Nvic::kPendSv));
   });
-  bus_->derive(CORTEX::VTOR::kRegister, [this] { bus_->put(CORTEX::VTOR::kRegister, cortex_->nvic.vector_table); });
+  bus_->derive(CORTEX::VTOR::kRegister,
+               [this] { bus_->put(CORTEX::VTOR::kRegister, cortex_->nvic.vector_table); });
   bus_->on_write(CORTEX::VTOR::kRegister, [this] {
     cortex_->nvic.vector_table = bus_->get(CORTEX::VTOR::kRegister) & CORTEX::VTOR::TBLOFF.mask();
   });

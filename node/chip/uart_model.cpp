@@ -54,7 +54,8 @@ void UartModel::shift_out() {
   character_.start(character_time(), [this, character = waiting_.value_or('\0')] {
     bus_->doubt_unless(bus_->get(GPIOA::MODER::MODE1) == 2 && bus_->get(GPIOA::AFRL::AFSEL1) == 1,
                        "the UART must be on PA1 to reach the terminal");
-    bus_->doubt_unless(runs_on_crystal(*bus_), "the UART's rate needs the system clock locked to the crystal");
+    bus_->doubt_unless(runs_on_crystal(*bus_),
+                       "the UART's rate needs the system clock locked to the crystal");
     bus_->notices.emplace_back(notice::Printed{character});
     if (waiting_) {
       shift_out();

@@ -55,7 +55,8 @@ void WatchdogModel::reload() {
     return;
   }
   const std::int64_t steps = IWDG::RLR::RL(reload_) + 1;
-  count_.start(slow_periods(steps * (4 << std::min(IWDG::PR::PR(prescaler_), 6U))), [this] { expired_ = true; });
+  count_.start(slow_periods(steps * (4 << std::min(IWDG::PR::PR(prescaler_), 6U))),
+               [this] { expired_ = true; });
 }
 
 }  // namespace magpie::chip

@@ -17,7 +17,8 @@ class Upgraded final : public core::Firmware {
     core::testing::Memory memory;
     core::Duration clock;
   };
-  Upgraded(std::shared_ptr<core::Firmware> firmware, Board& board) : firmware_(std::move(firmware)), board_(board) {}
+  Upgraded(std::shared_ptr<core::Firmware> firmware, Board& board)
+      : firmware_(std::move(firmware)), board_(board) {}
 
   void handle(const core::Event& event, core::Commands& commands) override {
     core::Event seen = event;

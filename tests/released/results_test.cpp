@@ -10,7 +10,8 @@ namespace {
 
 /// Every key of `old` is in `now`, with the same value.
 void expect_kept(const nlohmann::json& old, const nlohmann::json& now) {
-  for (const auto& [key, value] : old.items()) EXPECT_EQ(now.value(key, nlohmann::json("absent")), value) << key;
+  for (const auto& [key, value] : old.items())
+    EXPECT_EQ(now.value(key, nlohmann::json("absent")), value) << key;
 }
 
 void expect_same_keys(const nlohmann::json& old, const nlohmann::json& now) {
@@ -41,7 +42,8 @@ TEST_F(Released, ManifestsKeepTheirDigests) {
 }
 
 TEST_F(Released, ARunIsDrawnAndRepeats) {
-  ASSERT_EQ(here.shell("magpie report run && magpie timeline run --device 1 --to 20s >/dev/null"), 0) << here.output;
+  ASSERT_EQ(here.shell("magpie report run && magpie timeline run --device 1 --to 20s >/dev/null"), 0)
+      << here.output;
   const nlohmann::json old = here.json("run/summary.json");
   EXPECT_NE(here.read("run/report.html").find(old["digest"].get<std::string>()), std::string::npos);
   ASSERT_EQ(here.shell("magpie run run/manifest.yaml --out again"), 0) << here.output;
@@ -80,7 +82,8 @@ TEST_F(Released, AHalfDoneCampaignIsFinishedAndKeepsItsRuns) {
 }
 
 TEST_F(Released, ItsJournalIsNotTakenForAnotherCampaigns) {
-  for (const std::string change : {"seeds=4", "seeds=1", "manifest.duration=4min", "'sweep.reporters=[3, 6]'"}) {
+  for (const std::string change :
+       {"seeds=4", "seeds=1", "manifest.duration=4min", "'sweep.reporters=[3, 6]'"}) {
     EXPECT_EQ(here.shell("magpie campaign campaign.yaml --out campaign-half --set " + change), 2) << change;
     EXPECT_TRUE(here.said("another campaign")) << here.output;
   }

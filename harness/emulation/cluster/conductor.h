@@ -39,7 +39,8 @@ class Conductor final : public run::Control, public run::Observer {
   Server* server_;
   WorkerPool* pool_;
   Resumption& resumption_;
-  TrueTime resume_at_;  ///< Until then a resumed run only repeats itself: unpaced, and with its faults settled.
+  TrueTime
+      resume_at_;  ///< Until then a resumed run only repeats itself: unpaced, and with its faults settled.
   Pacer pacer_;
   TrueTime now_;
   TrueTime pause_at_;

@@ -38,7 +38,8 @@ std::string as_json(const v1::DeviceState& device) {
       R"("delivered": {}, "last_delivered_s": {}}})",
       device.id(), device.powered(), device.in_outage(), device.millivolts() / 1e3, device.harvested_joules(),
       device.consumed_joules(), device.root(), device.parent(), device.slot(), device.epoch(),
-      device.time_valid(), device.opportunities(), device.delivered(), device.has_last_delivered() ? last : "null");
+      device.time_valid(), device.opportunities(), device.delivered(),
+      device.has_last_delivered() ? last : "null");
 }
 
 std::string faults_json(const v1::RunStatus& status) {

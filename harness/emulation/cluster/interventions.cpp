@@ -65,7 +65,8 @@ void list_faults(const run::Emulation& emulation, v1::RunStatus& answer) {
 void show_device(std::uint32_t id, run::Emulation& emulation, v1::RunStatus& answer) {
   const std::size_t devices = emulation.manifest().devices.size();
   if (id >= devices) {
-    throw text::InputError({}, fmt::format("there is no device {}", id), fmt::format("IDs are 0 to {}", devices - 1));
+    throw text::InputError({}, fmt::format("there is no device {}", id),
+                           fmt::format("IDs are 0 to {}", devices - 1));
   }
   const NodeId device{static_cast<std::uint16_t>(id)};
   const node::DeviceSnapshot meters = emulation.snapshot()[id];

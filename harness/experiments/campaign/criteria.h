@@ -18,9 +18,10 @@ struct Bound {
   text::Dimension dimension{};
 
   [[nodiscard]] bool is_least() const { return key.starts_with("least_"); }
-  [[nodiscard]] bool needs_period() const { 
- return measure.find("yield") != std::string_view::npos || key == "least_prompt" || key == "least_right_time";
- }
+  [[nodiscard]] bool needs_period() const {
+    return measure.find("yield") != std::string_view::npos || key == "least_prompt" ||
+           key == "least_right_time";
+  }
 };
 inline constexpr auto kBounds = std::to_array<Bound>({
     {"least_heard", "heard_ratio", text::Dimension::fraction},

@@ -12,7 +12,8 @@ namespace {
 using manifest::Position;
 
 double range_m(const manifest::Propagation& model, double sensitivity_dbm) {
-  const double decades = (model.tx_power_dbm - model.reference_loss_db - sensitivity_dbm) / (10 * model.exponent);
+  const double decades =
+      (model.tx_power_dbm - model.reference_loss_db - sensitivity_dbm) / (10 * model.exponent);
   return medium::portable_exp(std::clamp(decades, -3.0, 4.0) * std::numbers::ln10);
 }
 
@@ -46,7 +47,8 @@ Places scattered(std::size_t count, double step_m, Random& random) {
 }  // namespace
 
 Reach::Reach(const manifest::Propagation& model)
-    : wake_m(range_m(model, model.wake_sensitivity_dbm)), main_m(range_m(model, model.main_sensitivity_dbm)) {}
+    : wake_m(range_m(model, model.wake_sensitivity_dbm)),
+      main_m(range_m(model, model.main_sensitivity_dbm)) {}
 
 Places draw_places(Layout layout, std::size_t count, double reach_m, Random& random) {
   // From several neighbours each way, down to one.

@@ -75,7 +75,7 @@ std::vector<Measure> service_measures(const run::Result& result) {
           latency("latency_p50_s", &checker::Quantiles::p50),
           latency("latency_p90_s", &checker::Quantiles::p90),
           if_known("prompt_ratio", service.period ? span.prompt_share() : std::nullopt),
- if_known("right_time_ratio", service.period ? span.right_time_share() : std::nullopt),
+          if_known("right_time_ratio", service.period ? span.right_time_share() : std::nullopt),
           {"worst_readings_per_hour", service.least_per_hour},
           {"median_readings_per_hour", service.median_per_hour}};
 }
@@ -102,7 +102,7 @@ std::vector<Measure> measure(const run::Result& result, const WindowCounter& win
       share_measure("window_delivery_ratio", window.delivered, window.opportunities),
       instant("all_delivering_s", result.continuity.all_delivering),
       {"longest_silence_s", to_seconds(result.continuity.longest_silence),
- result.slots.delivered + readings.delivered == 0},
+       result.slots.delivered + readings.delivered == 0},
       count_measure("opportunities", result.slots.opportunities),
       count_measure("delivered", result.slots.delivered),
       count_measure("readings_taken", readings.taken),

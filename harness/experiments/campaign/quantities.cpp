@@ -34,7 +34,8 @@ std::optional<text::Unit> common_unit(const Axis& axis) {
 std::optional<double> number_in(const text::Unit& unit, const text::Value& value) {
   const std::optional<Written> written = read_written(value);
   if (!written) return {};
-  return text::Decimal{written->base.digits, written->base.exponent - unit.exponent}.to_double() / unit.factor;
+  return text::Decimal{written->base.digits, written->base.exponent - unit.exponent}.to_double() /
+         unit.factor;
 }
 
 }  // namespace magpie::campaign

@@ -32,7 +32,9 @@ Value place_value(const manifest::Position& place) {
 Value hours_value(minutes dawn, minutes dusk, bool daily) {
   constexpr std::array kDays{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"};
   constexpr minutes kWholeDay = std::chrono::days{1};
-  const auto clock = [](minutes time) { return fmt::format("{:02}:{:02}", time.count() / 60, time.count() % 60); };
+  const auto clock = [](minutes time) {
+    return fmt::format("{:02}:{:02}", time.count() / 60, time.count() % 60);
+  };
   Value spans = Value::list();
   for (minutes from = dawn; from < dusk;) {
     const minutes midnight = from - from % kWholeDay;
@@ -91,14 +93,15 @@ class SiteDrawer {
     const Value* given = root_.find("medium");
     if (const Value* path_loss = given == nullptr ? nullptr : given->find("path_loss"))
       medium.put("path_loss", *path_loss);
-    return manifest::load_value(Value::map().put("duration", "1s").put("reporters", "1").put("medium", medium), ".")
+    return manifest::load_value(
+               Value::map().put("duration", "1s").put("reporters", "1").put("medium", medium), ".")
         .medium.propagation;
   }
 
   void append(std::string_view list, const std::string& item) {
     const Value* items = root_.find(list);
     text::set_path(root_, fmt::format("{}.{}", list, items == nullptr ? 0 : items->items().size()),
-text::parse_yaml(item, "random_site"));
+                   text::parse_yaml(item, "random_site"));
   }
 
   /// From one to `most` reporters that `take` accepts, and never all.
@@ -240,7 +243,8 @@ RandomSite read_random_site(const Value& map) {
   for (std::size_t trait = 0; trait < kTraitNames.size(); ++trait) {
     const Value* value = map.find(kTraitNames.at(trait));
     if (value == nullptr) continue;
-    const manifest::Field share = manifest::field("share", site.shares.at(trait), Dimension::fraction, {"0", "1"});
+    const manifest::Field share =
+        manifest::field("share", site.shares.at(trait), Dimension::fraction, {"0", "1"});
     if (value->kind == Value::Kind::scalar) {
       share.read(*value);
       continue;

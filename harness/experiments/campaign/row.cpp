@@ -30,8 +30,9 @@ std::optional<Row> decode_row(std::string_view line) {
     if (const auto& measures = json.at("measures"); !measures.empty()) {
       for (const std::string& key : measure_names()) {
         const auto measure = measures.find(key);
-        row.verdict.measures.push_back(measure == measures.end() ? Measure{.name = key, .known = false}
-                                                                 : Measure{key, measure->at(0), measure->at(1)});
+        row.verdict.measures.push_back(measure == measures.end()
+                                           ? Measure{.name = key, .known = false}
+                                           : Measure{key, measure->at(0), measure->at(1)});
       }
     }
     if (json.contains("worst_reporter")) row.verdict.worst_reporter = NodeId{json["worst_reporter"]};

@@ -135,7 +135,8 @@ std::string csv_line(const Json& record, bool header) {
     }
     for (const auto& part : item.value().items()) {
       // A sweep over `faults` must not repeat a column's name.
-      const bool bare = item.key() == "quantities" || (item.key() == "values" && !record.contains(part.key()));
+      const bool bare =
+          item.key() == "quantities" || (item.key() == "values" && !record.contains(part.key()));
       add(bare ? part.key() : item.key() + "_" + part.key(), part.value());
     }
   }
@@ -153,8 +154,9 @@ void write_runs(const std::filesystem::path& out, const Tables& tables) {
     list += (list.empty() ? "\n" : ",\n") + json_text(json, -1);
   }
   run::replace_file(out / "runs.csv", csv);
-  run::replace_file(out / "runs.json", fmt::format("{{\"format_version\":{},\"program\":{},\"runs\":[{}\n]}}\n",
-                                                   kTablesFormatVersion, program_json().dump(), list));
+  run::replace_file(out / "runs.json",
+                    fmt::format("{{\"format_version\":{},\"program\":{},\"runs\":[{}\n]}}\n",
+                                kTablesFormatVersion, program_json().dump(), list));
 }
 
 Json search_json(const Tables& tables) {
@@ -254,7 +256,7 @@ void write_tables(const std::filesystem::path& out, const Plan& plan, const Rows
                      {"expect", expectations_json(plan.expected_of(std::nullopt))},
                      {"sweep", keys},
                      {"search", search_json(tables)},
-{"measures", measure_names()},
+                     {"measures", measure_names()},
                      {"failures", failures_json(out, plan, rows)},
                      {"points", points}};
   run::replace_file(out / "summary.json", json_text(summary, 2) + "\n");

@@ -107,7 +107,8 @@ std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, c
 
   if (faults_end(manifest) == kEndOfTime) return "the run ended before it could settle";
   const TrueTime since =
-      std::max(std::max({calm, faults_end(manifest), first_dawn(manifest, *settle)}) + *settle, TrueTime{result.simulated - *settle});
+      std::max(std::max({calm, faults_end(manifest), first_dawn(manifest, *settle)}) + *settle,
+               TrueTime{result.simulated - *settle});
   if (since > TrueTime{result.simulated}) return "the run ended before it could settle";
   for (std::size_t id = 1; id <= manifest.reporters; ++id) {
     if (!result.devices[id].truth.in_outage && last_delivery(result, id) < since) {

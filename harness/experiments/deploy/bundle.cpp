@@ -49,7 +49,8 @@ void Bundle::add_image() {
 }
 
 void Bundle::add_libraries(const Workload& workload) {
-  for (const auto& [name, file] : workload.libraries) files.push_back({fs::path(kLibraryFolder) / name, read_bytes(file)});
+  for (const auto& [name, file] : workload.libraries)
+    files.push_back({fs::path(kLibraryFolder) / name, read_bytes(file)});
 }
 
 void Bundle::write(const fs::path& out, bool force) const {

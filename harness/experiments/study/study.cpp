@@ -42,7 +42,8 @@ void write_results(const Request& request, const Lab& lab, const Findings& findi
   run::replace_file(request.out / "summary.json", summary_json(request, lab, findings));
   report::write_study_report(request.out);
   if (const auto& breach = lab.first_breach())
-    run::replace_file(request.out / "violation.yaml", fmt::format("# Found by magpie {}\n{}", text::program_version(), breach->manifest));
+    run::replace_file(request.out / "violation.yaml",
+                      fmt::format("# Found by magpie {}\n{}", text::program_version(), breach->manifest));
 }
 
 Figures run_experiment(const Experiment& experiment, const Request& request, Lab& lab, Findings& findings) {

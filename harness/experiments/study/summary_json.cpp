@@ -37,7 +37,7 @@ std::string summary_json(const Request& request, const Lab& lab, const Findings&
   Json summary{{"format_version", 1},
                {"kind", "study"},
                {"name", request.name},
-{"program", {{"version", text::program_version()}}},
+               {"program", {{"version", text::program_version()}}},
                {"complete", findings.complete},
                {"quick", request.lab.quick},
                {"seed", request.lab.seed},

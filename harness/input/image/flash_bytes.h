@@ -22,8 +22,9 @@ inline void place_in_flash(std::vector<std::uint8_t>& flash, std::uint64_t addre
                            "link it for 256 KiB at 0x10040000");
   }
   if (offset + bytes.size() > stm32wl33::kChipFlashBytes) {
-    throw text::InputError(where, fmt::format("it does not fit: it takes {} bytes, and the STM32WL33CC's flash has {}",
-                                              offset + bytes.size(), stm32wl33::kChipFlashBytes));
+    throw text::InputError(
+        where, fmt::format("it does not fit: it takes {} bytes, and the STM32WL33CC's flash has {}",
+                           offset + bytes.size(), stm32wl33::kChipFlashBytes));
   }
   flash.resize(std::max(flash.size(), offset + bytes.size()), 0xFF);
   std::ranges::copy(bytes, std::span{flash}.subspan(offset).begin());

@@ -16,7 +16,13 @@
 namespace magpie::board {
 namespace {
 
-enum RecordType : std::uint8_t { data = 0, end_of_file = 1, segment_entry = 3, upper_address = 4, entry_point = 5 };
+enum RecordType : std::uint8_t {
+  data = 0,
+  end_of_file = 1,
+  segment_entry = 3,
+  upper_address = 4,
+  entry_point = 5
+};
 /// Length, address and type come before a record's data, and a checksum after.
 constexpr std::size_t kRecordHead = 4;
 
@@ -84,7 +90,8 @@ std::vector<std::uint8_t> from_intel_hex(std::string_view lines, const std::stri
       const std::uint64_t address = base + record[1] * std::uint64_t{256} + record[2];
       place_in_flash(flash, address, payload, where);
     } else if (type != entry_point && type != segment_entry) {
-      throw text::InputError(where, fmt::format("a record of type {} has no place in an image for this chip", type));
+      throw text::InputError(where,
+                             fmt::format("a record of type {} has no place in an image for this chip", type));
     }
   }
   throw text::InputError({name}, "the end-of-file record is missing, so the file is cut short");

@@ -18,7 +18,8 @@ std::optional<CycleSetter> cycle_setter(const manifest::Manifest& manifest, cons
     const Nanos needs = checker::to_nanos(device.truth.status.charge_time);
     if (needs <= Nanos{} || (device.truth.status.slot == 0 && !manifest.is_sink(id))) continue;
     all_needs.push_back(needs);
-    const double ratio = to_seconds(std::max(needs, result.cycle)) / to_seconds(std::min(needs, result.cycle));
+    const double ratio =
+        to_seconds(std::max(needs, result.cycle)) / to_seconds(std::min(needs, result.cycle));
     if (ratio >= nearest) continue;
     nearest = ratio;
     setter = {id, needs};

@@ -131,7 +131,8 @@ TEST_F(FilledQueue, WritesAgainWhatFlashDidNotTake) {
 TEST_F(FilledQueue, CountsWhatABootCannotFindAndAnnouncesTheGap) {
   push(19, true);
   queue = {};
-  EXPECT_EQ(queue.open({.backup = memory.backup, .flash = memory.flash}), (Drop{18, DropCause::storage_failed}));
+  EXPECT_EQ(queue.open({.backup = memory.backup, .flash = memory.flash}),
+            (Drop{18, DropCause::storage_failed}));
   Data data;
   queue.compose(bench.turn({}), data);
   EXPECT_EQ(data.reception.count, 0);

@@ -69,7 +69,8 @@ class Interpreter : public testing::Test {
     own_.context.r[Cortex::kPc] = address;
     std::uint32_t flags = static_cast<std::uint32_t>(random_.next()) & 0xF0000000U;
     own_.set_flags(flags);
-    for (std::size_t index = 0; index < Cortex::kPc; ++index) uc_reg_write(engine_, name(index), &own_.context.r[index]);
+    for (std::size_t index = 0; index < Cortex::kPc; ++index)
+      uc_reg_write(engine_, name(index), &own_.context.r[index]);
     uc_reg_write(engine_, UC_ARM_REG_APSR_NZCV, &flags);
 
     const uc_err error = uc_emu_start(engine_, address | 1U, 0, 0, 1);
@@ -82,7 +83,8 @@ class Interpreter : public testing::Test {
     if (own_.context.r[Cortex::kPc] - kFlashStart >= flash_.size()) return true;
     EXPECT_EQ(error, UC_ERR_OK);
     Cortex::Context theirs = own_.context;
-    for (std::size_t index = 0; index <= Cortex::kPc; ++index) uc_reg_read(engine_, name(index), &theirs.r[index]);
+    for (std::size_t index = 0; index <= Cortex::kPc; ++index)
+      uc_reg_read(engine_, name(index), &theirs.r[index]);
     uc_reg_read(engine_, UC_ARM_REG_APSR, &flags);
     EXPECT_EQ(own_.context.r, theirs.r);
     EXPECT_EQ(own_.status_register() >> 28U, flags >> 28U);
@@ -109,7 +111,8 @@ TEST_F(Interpreter, AgreesOnEachSixteenBitInstructionWithRandomOperands) {
     SCOPED_TRACE(fmt::format("{:#06x}", code));
     const bool uses_memory = (code >= 0x5000 && code < 0x9000) || code >> 12U == 0xC;
     // Arithmetic on two registers has few forms and many edges.
-    for (int turn = 0; turn < (code >> 10U == 0x10 ? 20 : 1); ++turn) ran += compare(kFirstCode + 4 * code, uses_memory) ? 1 : 0;
+    for (int turn = 0; turn < (code >> 10U == 0x10 ? 20 : 1); ++turn)
+      ran += compare(kFirstCode + 4 * code, uses_memory) ? 1 : 0;
   }
   EXPECT_GT(ran, 60'000);
 }

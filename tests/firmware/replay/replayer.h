@@ -5,9 +5,9 @@
 #include <optional>
 #include <string>
 
-#include "image/image.h"
 #include "firmware/replay/recording.h"
 #include "firmware/replay/unicorn_cortex.h"
+#include "image/image.h"
 
 namespace magpie::replay {
 

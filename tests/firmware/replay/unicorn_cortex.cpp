@@ -47,7 +47,8 @@ UnicornCortex::UnicornCortex(std::span<const std::uint8_t> image)
   };
   uc_hook hook = 0;
   check(uc_hook_add(engine_, &hook, UC_HOOK_BLOCK, reinterpret_cast<void*>(on_block), this,
-                    std::uint64_t{stm32wl33::kFlashStart}, std::uint64_t{stm32wl33::kFlashStart + stm32wl33::kFlashBudget - 1}));
+                    std::uint64_t{stm32wl33::kFlashStart},
+                    std::uint64_t{stm32wl33::kFlashStart + stm32wl33::kFlashBudget - 1}));
 }
 
 UnicornCortex::~UnicornCortex() { uc_close(engine_); }

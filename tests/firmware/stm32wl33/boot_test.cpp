@@ -247,9 +247,10 @@ void expect_quiet_failure(Bench& bench, const Device& device, Fault fault) {
 
 TEST(BrokenHardware, WhatTheImageCannotRunWithoutEndsInSleepAndANamedFault) {
   const std::vector<std::pair<Field, Fault>> cases{
-      {PWRC::SR2::SMPSRDY, Fault::regulator}, {RCC::CR::LSERDY, Fault::slow_crystal}, {I2C1::ISR::TXIS, Fault::clock_bus},
-      {I2C1::ISR::TC, Fault::clock_bus},      {I2C1::ISR::RXNE, Fault::clock_bus},
-      {I2C1::ISR::STOPF, Fault::clock_bus},   {ADC::IRQ_STATUS::EODS_IRQ, Fault::adc}};
+      {PWRC::SR2::SMPSRDY, Fault::regulator}, {RCC::CR::LSERDY, Fault::slow_crystal},
+      {I2C1::ISR::TXIS, Fault::clock_bus},    {I2C1::ISR::TC, Fault::clock_bus},
+      {I2C1::ISR::RXNE, Fault::clock_bus},    {I2C1::ISR::STOPF, Fault::clock_bus},
+      {ADC::IRQ_STATUS::EODS_IRQ, Fault::adc}};
   for (const auto& [flag, fault] : cases) {
     SCOPED_TRACE(fmt::format("bit {} at {:#x}", flag.shift, flag.address));
     Bench bench;

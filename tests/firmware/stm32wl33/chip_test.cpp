@@ -53,7 +53,8 @@ TEST_F(Chip, ExceptionsNestByPriorityAndWaitWhileMasked) {
                    "beq 1f; movs r1, #0; 1: mrs r0, control; adds %0, r0, r1; movs r0, #0; msr control, r0"
                    : "=l"(kept) : "l"(0x20001004) : "r0", "r1", "cc");
       print(kept == 9 ? "." : "!"); stop();
-    })"), "m<r>pss.");
+    })"),
+            "m<r>pss.");
 }
 
 TEST_F(Chip, SysTickInterruptsALoopThatIsCountedExactlyWithoutBeingRun) {
@@ -116,8 +117,10 @@ TEST_F(Chip, AllowsWhatStsPowerManagerDoesAroundDeepstop) {
 }
 
 TEST_F(Chip, NamesTheRegisterAndProgramCounterOfWhatItLacks) {
-  EXPECT_THAT(objection("REG(0x40002024)"), testing::ContainsRegex("TIM2 CNT .* not modelled, at pc 0x100400"));
-  EXPECT_THAT(objection("REG(PWRC + 4) = 1"), testing::ContainsRegex("PWRC CR2 .* voltage detector.* at pc 0x100400"));
+  EXPECT_THAT(objection("REG(0x40002024)"),
+              testing::ContainsRegex("TIM2 CNT .* not modelled, at pc 0x100400"));
+  EXPECT_THAT(objection("REG(PWRC + 4) = 1"),
+              testing::ContainsRegex("PWRC CR2 .* voltage detector.* at pc 0x100400"));
 }
 
 // Each of these is what the port of release 0.1.0 did.
@@ -125,7 +128,8 @@ TEST_F(Chip, ObjectsToWhatStsCodeTakesCareNotToDo) {
   for (const auto& [body, phrase] : std::vector<std::pair<std::string, std::string>>{
            {"REG(RCC + 0x58) |= 1 << 10; REG(0x4100400C) = 139", "read back"},
            {"enable(RCC + 0x54, 1 << 14); REG(0x40003000) = 0xCCCC", "watchdog needs the slow clock"},
-           {"slow_clock(); enable(RCC + 0x54, 1 << 14); REG(0x40003000) = 0x5555; REG(0x40003004) = 6; deepstop()",
+           {"slow_clock(); enable(RCC + 0x54, 1 << 14); REG(0x40003000) = 0x5555; REG(0x40003004) = 6; "
+            "deepstop()",
             "settings must arrive"},
            {"enable(RCC + 0x60, 8); REG(WAKE + 0xC) = 7", "receiver needs the slow clock"},
            {"uart(); print(\"x\")", "locked to the crystal"},

@@ -42,7 +42,9 @@ TEST_F(BoardCommands, ProvisionWritesFormsThatBinutilsAgreeWith) {
 }
 
 TEST_F(BoardCommands, ProvisionMakesFurtherSinksAndSetsAPeriod) {
-  folder_.write("site.yaml", "{duration: 1h, reporters: 9, hardware: {profile: silicon}, reporting: {every: 10min}, sinks: [{}, {}]}");
+  folder_.write("site.yaml",
+                "{duration: 1h, reporters: 9, hardware: {profile: silicon}, reporting: {every: 10min}, "
+                "sinks: [{}, {}]}");
   const test::ShellResult result = shell(R"(
     magpie provision $images/magpie-sink.hex --manifest site.yaml --id 10 --out second.hex
     magpie provision $images/magpie-reporter.hex --reporters 9 --set 'protocol.extensions=[reliable]' --out 1.hex
@@ -85,7 +87,8 @@ TEST_F(BoardCommands, CollectTurnsACaptureOrAPipeIntoReceivedCsv) {
   const std::string row = "61.050000,7,3,12,100 101,2048 0\n";
   const std::string expected = header + row + row;
   for (const std::string out : {"file", "pipe", "wide"}) EXPECT_EQ(file(out + "/received.csv"), expected);
-  EXPECT_THAT(file("file/readings.csv"), HasSubstr("\n7,101,0,61.05,,\n")) << "a line without ages states no time";
+  EXPECT_THAT(file("file/readings.csv"), HasSubstr("\n7,101,0,61.05,,\n"))
+      << "a line without ages states no time";
   EXPECT_EQ(file("timed/received.csv"), header);
   EXPECT_THAT(result.err, HasSubstr("capture.txt:3: skipped"));
 

@@ -137,7 +137,8 @@ TEST_F(ImageNetwork, TheSinkConfirmsNothingBeforeItsLineHasLeft) {
   bench_.run_for(1min);
   BoardModel& sink = devices_[0].board;
   const auto packets = [&] {
-    return std::ranges::count(sink.radio.sent, false, [](const AirFrame& frame) { return frame.format.on_off_keyed; });
+    return std::ranges::count(sink.radio.sent, false,
+                              [](const AirFrame& frame) { return frame.format.on_off_keyed; });
   };
   for (int confirmation = 0; confirmation < 3; ++confirmation) {
     const auto before = packets();

@@ -49,9 +49,11 @@ inline std::filesystem::path build_small_image(test::ScratchFolder& folder, cons
   folder.write("small.ld", R"(SECTIONS {
     . = 0x10040000; .text : { *(.vectors) *(.text* .rodata*) }
     . = 0x20000100; .bss (NOLOAD) : { *(.bss* COMMON) } })");
-  const test::ShellResult built =
-      test::shell("arm-none-eabi-gcc -mcpu=cortex-m0plus -mthumb -O1 -g -w -ffreestanding -nostdlib -T small.ld -e start " +
-                      name + ".c -o " + name + ".elf", folder.path());
+  const test::ShellResult built = test::shell(
+      "arm-none-eabi-gcc -mcpu=cortex-m0plus -mthumb -O1 -g -w -ffreestanding -nostdlib -T small.ld -e "
+      "start " +
+          name + ".c -o " + name + ".elf",
+      folder.path());
   EXPECT_EQ(built.status, 0) << built.err;
   return folder.path() / (name + ".elf");
 }

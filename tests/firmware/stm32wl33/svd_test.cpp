@@ -27,7 +27,8 @@ std::uint32_t child_number(const XMLElement& element, const char* name) {
 
 /// The table leaves out two prefixes of the SVD's names, and mends two of its misspellings.
 std::string table_name(std::string name) {
-  if (name.starts_with("I2C_") || name.starts_with("IWDG_") || name.starts_with("RNG_")) name.erase(0, name.find('_') + 1);
+  if (name.starts_with("I2C_") || name.starts_with("IWDG_") || name.starts_with("RNG_"))
+    name.erase(0, name.find('_') + 1);
   if (name == "SNYTH_FREQ") return "SYNTH_FREQ";
   return name == "RX_CRC_FRROR_F" ? "RX_CRC_ERROR_F" : name;
 }
@@ -90,7 +91,8 @@ TEST_F(Svd, TheMapOfTheChipAgrees) {
       const std::uint32_t offset = child_number(*reg, "addressOffset");
       // Past this lie only numbers that identify a block.
       if (offset > 0x200) continue;
-      const auto mapped = std::ranges::find(block.registers, child_number(*known, "baseAddress") + offset, &MappedRegister::address);
+      const auto mapped = std::ranges::find(block.registers, child_number(*known, "baseAddress") + offset,
+                                            &MappedRegister::address);
       ASSERT_NE(mapped, block.registers.end()) << block.name << " " << child_text(*reg, "name");
       EXPECT_EQ(mapped->reset_value, block.modelled ? child_number(*reg, "resetValue") : 0) << mapped->name;
       ++compared;

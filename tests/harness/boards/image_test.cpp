@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "board/footprint.h"
-#include "image/intel_hex.h"
 #include "board/provision.h"
+#include "image/intel_hex.h"
 #include "manifest/load.h"
 #include "stm32wl33/memory_map.h"
 #include "support/refusal.h"
@@ -90,7 +90,8 @@ TEST_F(ImageFile, SettingsAreStoredFieldByFieldAtFixedPlaces) {
   config.extensions.adaptive = config.extensions.building = true;
   std::array<std::uint8_t, stm32wl33::kConfigBytes> bytes{};
   stm32wl33::encode_config(config, bytes);
-  for (const auto& [place, value] : {std::pair{0, 2}, {1, 1}, {102, 4}, {103, 3}, {108, 90}, {115, 1}, {116, 1}, {121, 6}})
+  for (const auto& [place, value] :
+       {std::pair{0, 2}, {1, 1}, {102, 4}, {103, 3}, {108, 90}, {115, 1}, {116, 1}, {121, 6}})
     EXPECT_EQ(bytes.at(place), value) << place;
   for (std::size_t index = 0; index < bytes.size(); ++index) {
     decltype(bytes) one_bit{};
@@ -106,7 +107,8 @@ TEST_F(ImageFile, OneOfTheFirstReleaseTakesWhatItKnowsInItsOwnFormat) {
   provision(image, {.id = 2, .carrier_hz = 915'000'000, .manifest = &known});
   EXPECT_EQ(image.provisioning().version, 1);
   EXPECT_EQ(describe(image.provisioning()), "reporter 2 of 3 reporters, at 915 MHz, reliable");
-  EXPECT_TRUE(refused([&] { provision(image, {.report_every = core::seconds(60)}); }, 0, {"earlier release"}));
+  EXPECT_TRUE(
+      refused([&] { provision(image, {.report_every = core::seconds(60)}); }, 0, {"earlier release"}));
 }
 
 TEST_F(ImageFile, ACutCopyIsKnownByTheLengthInItsRecord) {

@@ -38,7 +38,8 @@ TEST(SinkLog, AgesGoInTheSecondFormatAndGiveEachReadingItsTime) {
   const auto entry = parse_log_line(without_ending(line));
   ASSERT_TRUE(entry && entry->reception);
   EXPECT_EQ(reading_rows(*entry->reception, entry->time, sys_days{2026y / 3 / 2} + 8h),
-            "7,100,2048,61.05,-539.45,2026-03-02T07:49:59Z\n7,101,0,61.05,,\n7,105,9,61.05,61.05,2026-03-02T08:00:00Z\n");
+            "7,100,2048,61.05,-539.45,2026-03-02T07:49:59Z\n7,101,0,61.05,,\n7,105,9,61.05,61.05,2026-03-"
+            "02T08:00:00Z\n");
 }
 
 TEST(SinkLog, EveryNumberOfReadingsReadsBackAtItsLongest) {

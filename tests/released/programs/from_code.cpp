@@ -21,6 +21,7 @@ int main() {
   run::StopWhen formed(1s, [](const run::Emulation& now) { return now.checker().formation().has_value(); });
   const run::Result result = run::emulate(manifest, {.controls = {&formed}});
 
-  std::cout << result.digest << ' ' << to_seconds(result.simulated) << ' ' << result.readings.delivered << '\n';
+  std::cout << result.digest << ' ' << to_seconds(result.simulated) << ' ' << result.readings.delivered
+            << '\n';
   return run::exit_status(result);
 }

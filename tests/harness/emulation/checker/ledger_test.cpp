@@ -88,7 +88,8 @@ TEST_F(Ledger, SilenceIsBlamedOnEnergyOnlyWhileTheStoreIsShort) {
   script.play(2450ms, 1, record::LowStore{});
   script.play(2600ms, 1, record::LowStore{.waiting = true});
   script.play(4600ms, 1, record::LowStore{});
-  EXPECT_EQ(history(6s), "+ reporter_skipped reporter_energy reporter_energy reporter_energy reporter_skipped");
+  EXPECT_EQ(history(6s),
+            "+ reporter_skipped reporter_energy reporter_energy reporter_energy reporter_skipped");
 }
 
 TEST_F(Ledger, ACycleTooShortToPrepareASlotIsNamed) {

@@ -20,8 +20,8 @@ TEST_F(Cluster, EveryLayoutGivesTheSameResults) {
 }
 
 TEST_F(Cluster, ASiteWithTwoSinksStopsOnItsConditionAtTheSameInstantOnEveryLayout) {
-  const std::string run =
-      "magpie run '" MAGPIE_SOURCE_DIR "/tests/fuzz/corpus/manifest_text/site.yaml' --set stop_when=formed --out ";
+  const std::string run = "magpie run '" MAGPIE_SOURCE_DIR
+                          "/tests/fuzz/corpus/manifest_text/site.yaml' --set stop_when=formed --out ";
   const auto end_of = [](const std::string& out) {
     return std::stod(between(contents(out + "/summary.json"), R"("simulated_s": )", ","));
   };

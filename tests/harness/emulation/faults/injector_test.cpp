@@ -7,8 +7,8 @@
 #include <sstream>
 
 #include "manifest/load.h"
-#include "support/refusal.h"
 #include "support/chance.h"
+#include "support/refusal.h"
 
 namespace magpie::faults {
 namespace {
@@ -108,7 +108,8 @@ TEST(Injector, ChannelFaultsGoToTheMediumWithTheirSpans) {
 TEST(Injector, RepeatsPeriodicallyAtRandomOrEachCycle) {
   EXPECT_EQ(Effects("{at: 1s, kind: sink_outage, for: 1s, every: 3s, until: 7s}").inputs,
             (Lines{"1 0 off", "2 0 on", "4 0 off", "5 0 on"}));
-  EXPECT_TRUE(test::likely(Effects("{kind: rtc_loss, nodes: 1, mean_interval: 2s}").strikes.size(), 1800, 1800));
+  EXPECT_TRUE(
+      test::likely(Effects("{kind: rtc_loss, nodes: 1, mean_interval: 2s}").strikes.size(), 1800, 1800));
   EXPECT_EQ(Effects("{kind: rtc_loss, nodes: 1, every: cycle}", 600ms).strikes.size(), 6000U);
   EXPECT_EQ(Effects("{kind: rtc_loss, nodes: 1, every: cycle}").strikes.size(), 0U)
       << "no schedule, no cycle";

@@ -250,7 +250,8 @@ TEST(Medium, BurstyLossHasItsShareAndComesInBursts) {
   // Over T = 200 s, the share of a two-state process has the variance 2 b^2 g^2 / ((b + g)^3 T).
   EXPECT_TRUE(test::likely(share_lost(arrivals), 0.25, 2 * 0.01 * 0.09 / (0.064 * 200)));
   // 500 bursts, with a variance of 500 (b^2 + g^2) / (b + g)^2, have two ends each. Frames 10 ms apart see a
-  // share (1 - e^-x) / x of those, for x = 10 ms (1/b + 1/g). Independent losses would change state 7500 times.
+  // share (1 - e^-x) / x of those, for x = 10 ms (1/b + 1/g). Independent losses would change state 7500
+  // times.
   const double x = 0.01 * (1 / 0.1 + 1 / 0.3);
   EXPECT_TRUE(test::likely(std::unique(arrivals.begin(), arrivals.end()) - arrivals.begin(),
                            1000 * (1 - std::exp(-x)) / x, 4 * 500 * 0.625));
@@ -285,7 +286,8 @@ TEST(Medium, FalseWakesStrikeListenersAtTheirRateWhereverWindowsBreak) {
     }
     return times;
   };
-  // Each leaves the receiver deaf for 113 ms: a renewal process, with gaps of mean 2.113 s and variance 4 s^2.
+  // Each leaves the receiver deaf for 113 ms: a renewal process, with gaps of mean 2.113 s and variance 4
+  // s^2.
   EXPECT_TRUE(test::likely(wakes(1h).size(), 3600 / 2.113, 3600 * 4 / std::pow(2.113, 3)));
   EXPECT_EQ(wakes(1h), wakes(250ms));
 }

@@ -70,7 +70,8 @@ TEST(RandomSite, HasEachTraitAtItsShareAndCanAlwaysBeServed) {
     fading += site.medium.fading.sigma_db > 0 ? 1 : 0;
     nights += site.exposure.hours.always() ? 0 : 1;
     silicon += site.profile == "silicon" ? 1 : 0;
-    weak += std::ranges::any_of(site.devices, [](const auto& each) { return each.exposure.scale < 1; }) ? 1 : 0;
+    weak +=
+        std::ranges::any_of(site.devices, [](const auto& each) { return each.exposure.scale < 1; }) ? 1 : 0;
     far_from_the_next_id += topology.reaches({1}, {2}, node::Radio::wake) ? 0 : 1;
   }
   for (const auto& [count, share] :
