@@ -213,7 +213,9 @@ void Reporter::probe(Turn& turn) {
   if (!(unanswered_ < kFreeProbes ? turn.charged_to(config_.spending.spare) : allowance_.permits(turn)))
     return;
   const Duration gap = plan_.probe_gap * (unanswered_ < kEagerProbes ? 1 : 4);
-  allowance_.spend(turn, std::max(gap, plan_.pace) * 2);
+  // Whole rounds would bring each probe to the same deaf moment of the sink's round.
+  const Duration round = std::max(gap, plan_.pace);
+  allowance_.spend(turn, round * 3 / 2 + turn.random_within(round));
   next_probe_ = turn.now() + gap / 2 + turn.random_within(gap);
   send(turn, Occasion::probe);
 }

@@ -1,6 +1,7 @@
 // The `building` extensions on the chip's numbers, in small sites. deploy/campaigns/office-*.yaml has the
 // large.
 #include <map>
+#include <set>
 
 #include "firmware/network/network.h"
 
@@ -32,12 +33,15 @@ class Air final : public run::Observer {
   void on_frame(const medium::FrameOutcome& frame) override {
     if (!first) first = frame.transmit.radio;
     if (frame.transmit.radio == node::Radio::wake) last_wake = frame.transmit.start;
+    if (frame.transmit.start > TrueTime{1h})
+      late_minutes.insert((frame.transmit.start - TrueTime{}) % kRound / 1min);
     if (frame.transmit.slot_data) last_slot[frame.sender.value] = frame.transmit.start;
   }
 
   std::optional<node::Radio> first;
   TrueTime last_wake;
   std::map<int, TrueTime> last_slot;
+  std::set<std::int64_t> late_minutes;  ///< Of the round, in which a frame began after the first hour.
 };
 
 TEST(Building, MakesFirstContactByWakeUpRadioAndThenDoesWithoutItOn60Microwatts) {
@@ -66,18 +70,25 @@ TEST(Building, ComesBackAfterANightAndAWeekendWithASinkBeyondWakeUpRange) {
 
 TEST(Building, SpendsALargeStoreDownToItsReserve) {
   const run::Result result =
-      in_building("duration: 36h, reporters: 3, harvest: {power: 0W}, sink: {always_ready: true}", {}, "0s",
+      in_building("duration: 60h, reporters: 3, harvest: {power: 0W}, sink: {always_ready: true}", {}, "0s",
                   "capacitance: 1F, v_initial: 3.6V");
-  // 4.86 J, less 0.1 J below the gate and for first contact, at 36 uW asleep and 1.7 mJ for each reading.
-  constexpr double kSeconds = (4.86 - 0.1) / (36e-6 + 1.7e-3 / 300);
+  // 4.86 J, less 0.1 J below the gate and for first contact, at 19.3 uW asleep and 1.7 mJ for each reading.
+  constexpr double kSeconds = (4.86 - 0.1) / (19.3e-6 + 1.7e-3 / 300);
   for (const checker::ReporterService& reporter : result.service.reporters) {
     EXPECT_GE(to_seconds(reporter.readings.last_heard.value()), kSeconds - 300);
   }
 }
 
+TEST(Building, RationedProbesTryEveryPartOfTheRound) {
+  Air air;
+  in_building("duration: 12h, reporters: 1, harvest: {power: 0W}, faults: [{at: 0s, kind: sink_outage}]",
+              {.observers = {&air}}, "0s", "capacitance: 1F, v_initial: 3.5V");
+  EXPECT_EQ(air.late_minutes.size(), static_cast<std::size_t>(kRound / 1min));
+}
+
 TEST(Building, AWeakOrAbsentReporterCostsOnlyItself) {
   const run::Result result = in_building(R"(duration: 6h, reporters: 10, harvest: {power: 133uW},
-      nodes: [{ids: 1, harvest: {power: 0W}}, {ids: 2, harvest: {power: 25uW}}])",
+      nodes: [{ids: 1, harvest: {power: 0W}}, {ids: 2, harvest: {power: 18uW}}])",
                                          {}, "15min");
   EXPECT_EQ(result.service.reporters_heard, 9U);
   expect_all_but_the_last(result, 3, 10);
