@@ -37,8 +37,8 @@ class ManualTest(unittest.TestCase):
                 screen += self.type_in(block)
             else:
                 (self.folder / block.split()[1]).write_text(block)
-        quoted = ["the daily energy budget cannot balance", "8 of 8 reporters", "on every seed is 20cm2",
-                  "on every seed is 2F", "0 failed, 0 broke", "reporter 8 of 8 reporters"]
+        quoted = ["the daily energy budget cannot balance", "8 of 8 reporters", "on every seed is 10cm2",
+                  "on every seed is 1.5F", "0 failed, 0 broke", "reporter 8 of 8 reporters"]
         for phrase in quoted:
             self.assertIn(f"`{phrase}`", page)
         self.assertRegex(screen, "(?s)" + ".*".join(quoted))

@@ -22,8 +22,10 @@ Profile silicon_profile() {
   node::Hardware& hardware = profile.hardware;
   hardware.capacitance = {6.8e-3};
   hardware.leakage = {5e-6};
-  hardware.sleep_power = {20'000};
+  hardware.sleep_power = {4'800};
+  hardware.watch_power = {12'600};
   hardware.cpu_power = {7'500'000};
+  hardware.work_power = {4'100'000};
   hardware.boot_time = milliseconds{20};
   hardware.event_time = milliseconds{5};
   hardware.wur_tx_power = {46'000'000};

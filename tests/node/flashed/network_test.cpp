@@ -76,6 +76,27 @@ TEST_F(MixedSite, FormsUnderThePapersProtocolOnEveryLayout) {
   EXPECT_EQ(digest_with("--threads 2"), summary["digest"]);
 }
 
+TEST_F(MixedSite, ImagesSpendWhatLinkedCoresDoWithinATenth) {
+  const std::string room = R"(
+duration: 6h
+reporters: 8
+reporting: {every: 5min}
+hardware: {profile: silicon}
+harvest: {power: 90uW}
+sink: {always_ready: true}
+protocol: {extensions: all}
+)";
+  const auto linked = run(room);
+  const auto images = run(room + "nodes: [{ids: [1-8], image: magpie-reporter.elf}]");
+  EXPECT_NEAR(images["service"]["yield"], linked["service"]["yield"], 0.02);
+  const double total = linked["energy"]["consumed_j"];
+  for (const auto& [use, joules] : linked["energy"]["by_use_j"].items()) {
+    // A use too small to matter is held to a share of the whole instead.
+    const double allowance = std::max(joules.get<double>() / 10, total / 200);
+    EXPECT_NEAR(images["energy"]["by_use_j"][use], joules, allowance) << use;
+  }
+}
+
 TEST_F(MixedSite, IsResumedToTheSameDigest) {
   const auto summary = run(kMixed);
   ASSERT_EQ(shell("timeout --preserve-status -s INT 3 magpie run net.yaml --out other --speed 100"), 130)

@@ -133,18 +133,19 @@ TEST(Forewarnings, NameWhoRunsShortOfEnergyOrTime) {
   const auto lit = [](const std::string& harvest, const std::string& store = "6.8mF") {
     return "hardware: {profile: silicon, capacitance: " + store + "}\nharvest: {" + harvest + "}\n";
   };
-  // (20 uW asleep + 12 uW listening + 0.418 uW for the clock) / 0.9 + 13.5 uW of leakage is 49.52 uW.
-  EXPECT_TRUE(warns(lit("power: 49.6uW"), {}));
-  EXPECT_TRUE(warns(lit("power: 49.5uW"), {"balance for devices 1-4: device 1 harvests 4.277 J"}));
-  // Without the listening it is 36.19 uW.
-  EXPECT_TRUE(warns(lit("power: 36.2uW") + "protocol: {extensions: all}", {}));
-  EXPECT_TRUE(warns(lit("power: 36.1uW") + "protocol: {extensions: all}", {"cannot balance"}));
-  EXPECT_TRUE(warns(lit("power: 49.6uW") + "reporting: {every: 5min}", {"cannot balance"}));
+  // (4.8 uW asleep + 12 uW listening + 0.418 uW for the clock) / 0.9 + 13.5 uW of leakage is 32.63 uW.
+  EXPECT_TRUE(warns(lit("power: 32.7uW"), {}));
+  EXPECT_TRUE(warns(lit("power: 32.6uW"), {"balance for devices 1-4: device 1 harvests 2.817 J"}));
+  // Without the listening it is 19.298 uW.
+  EXPECT_TRUE(warns(lit("power: 19.3uW") + "protocol: {extensions: all}", {}));
+  EXPECT_TRUE(warns(lit("power: 19.2uW") + "protocol: {extensions: all}", {"cannot balance"}));
+  EXPECT_TRUE(warns(lit("power: 32.7uW") + "reporting: {every: 5min}", {"cannot balance"}));
   EXPECT_TRUE(warns(lit("power: 1mW, hours: 06:00-22:00"), {"store is too small"}));
   EXPECT_TRUE(
       warns(lit("power: 1mW, hours: Mon-Fri 08:00-18:00"), {"store is too small", "clock will not outlast"}));
-  EXPECT_TRUE(warns(lit("power: 1mW, hours: Mon-Fri 08:00-18:00", "2F"), {"store is too small"}));
-  EXPECT_TRUE(warns(lit("power: 1mW, hours: Mon-Fri 08:00-18:00", "2.5F"), {}));
+  // A weekend of 62 h takes 7.28 J, and each farad holds 4.86 J.
+  EXPECT_TRUE(warns(lit("power: 1mW, hours: Mon-Fri 08:00-18:00", "1.4F"), {"store is too small"}));
+  EXPECT_TRUE(warns(lit("power: 1mW, hours: Mon-Fri 08:00-18:00", "1.5F"), {}));
 }
 
 }  // namespace
