@@ -94,7 +94,7 @@ class PartActor final : public caf::event_based_actor {
 
   /// An actor without a behaviour would end at once.
   caf::behavior make_behavior() override {
-    return {[](caf::unit_t) {}};
+    return {[](const caf::unit_t&) {}};
   }
 
   using caf::event_based_actor::enqueue;

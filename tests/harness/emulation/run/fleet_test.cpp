@@ -120,7 +120,7 @@ Result run_in_pieces(const manifest::Manifest& manifest) {
   for (Nanos reached{};;) {
     Breaker breaker(TrueTime{reached + Nanos{random.between(1, manifest.duration.count() / 10)}});
     const Hooks hooks{.controls = {&breaker}, .from = saved ? &*saved : nullptr};
-    const Result result = emulate(manifest, hooks, random.chance(0.5) ? 2 : 1);
+    Result result = emulate(manifest, hooks, random.chance(0.5) ? 2 : 1);
     if (!breaker.saved) return result;
     saved = breaker.saved;
     reached = result.simulated;

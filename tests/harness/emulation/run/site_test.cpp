@@ -66,7 +66,7 @@ TEST(Site, EachSinkListensAndFailsOnItsOwn) {
 TEST(Site, ARunEndsOneWakeUpDelayAfterItsCondition) {
   constexpr Nanos kDelay = 113ms - 100us;
   const auto run_until = [](const std::string& condition, Diary& diary) {
-    const Result result =
+    Result result =
         emulate(manifest::load_text(
                     "{duration: 1d, reporters: 4, harvest: {power: 2mW, hours: 00:00-00:02, spread: 0.5}, "
                     "stop_when: " +

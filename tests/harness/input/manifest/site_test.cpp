@@ -142,12 +142,13 @@ TEST(Site, APositionsFileReadsTheSameHoweverItIsSaved) {
       "\xEF\xBB\xBFsep=;\r\nFloor plan;2026;;\r\n;;;\r\nID;X (m);Y (m);Z "
       "(m)\r\n0;1,5;2;0\r\n1;-3;4,25;1\r\n2;5;6;1\r\n"
       "3;7;8;4,5\r\n;;;\r\n";
+  const std::string_view with_total =
+      "id,x,y,z,room\n0,1.5,2,0,\"two\nlines\"\n1,-3,4.25,1,\n2,5,6,1,\n3,7,8,4.5,\nTotal,10.5,20.25,6.5,\n";
+  const std::string_view reordered =
+      "room,y,x,Node ID,height\n\"Hall, east\",2,\"1,5\",0,0\nLab,4.25,-3,1,1\n7,6,5,2.0,1\nLab,8,7,3,4.5\n";
   for (const std::string_view table : std::initializer_list<std::string_view>{
-           clean, utf16, "3 7 8 4.5\n# remark\n0  1.5 2 0\n1\t-3 4.25 1\n2 5 6 1", spreadsheet,
-           "id,x,y,z,room\n0,1.5,2,0,\"two\nlines\"\n1,-3,4.25,1,\n2,5,6,1,\n3,7,8,4.5,\nTotal,10.5,20.25,6."
-           "5,\n",
-           "room,y,x,Node ID,height\n\"Hall, "
-           "east\",2,\"1,5\",0,0\nLab,4.25,-3,1,1\n7,6,5,2.0,1\nLab,8,7,3,4.5\n"}) {
+           clean, utf16, "3 7 8 4.5\n# remark\n0  1.5 2 0\n1\t-3 4.25 1\n2 5 6 1", spreadsheet, with_total,
+           reordered}) {
     EXPECT_EQ(with_table(table).medium.positions,
               (Places{{1.5, 2, 0}, {-3, 4.25, 1}, {5, 6, 1}, {7, 8, 4.5}}))
         << table;
