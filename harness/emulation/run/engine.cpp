@@ -27,12 +27,13 @@ Engine::Engine(manifest::Manifest manifest, checker::Promises promises, std::spa
       hooks_(std::move(hooks)),
       shards_(shards),
       medium_(manifest_, *this),
-      checker_(manifest_, promises, *this),
+      books_(std::make_unique<Books>(manifest_, promises, hooks_.observers)),
       injector_(manifest_, *this),
-      recovery_(manifest_.devices.size(), manifest_.sink_count()),
       end_(manifest_.duration),
       next_audit_(audit_period(manifest_.devices.size())) {
-  for (const manifest::Fault& fault : manifest_.faults) recovery_.add(fault);
+  // Only the checker can tell when a network has formed, and the run must end at once.
+  if (hooks_.books_aside && manifest_.stop_when != manifest::StopCondition::formed)
+    clerk_ = std::make_unique<Clerk>(*books_);
   for (const manifest::Device& device : manifest_.devices) meters_.push_back({.device = device.config.id});
 }
 
@@ -56,7 +57,7 @@ Result Engine::run() {
     while (now_ < shards_.promised()) run_window(std::min(safe_horizon(), shards_.promised()), {});
   });
   // Shards that broke off in mid-window have no one time at which their meters could be read.
-  if (!in_window_) guarded([this] { audit(); });
+  guarded([this] { in_window_ ? check_books() : audit(); });
 
   Result final = result();
   for (Observer* observer : hooks_.observers) {
@@ -91,6 +92,7 @@ void Engine::start() {
 
 std::optional<SavedRun> Engine::save() {
   if (!shards_.can_save()) return {};
+  check_books();
   in_window_ = true;
   SavedRun saved{.devices = shards_.save(now_)};
   in_window_ = false;
@@ -108,7 +110,7 @@ std::optional<SavedRun> Engine::save() {
 void Engine::archive(node::Archive& archive) {
   const auto wall = std::chrono::steady_clock::now();
   auto wall_so_far = wall - wall_start_;
-  archive(shards_, medium_, checker_, injector_, recovery_, stop_rule_, digest_, frames_, now_, end_,
+  archive(shards_, medium_, *books_, injector_, stop_rule_, now_, end_,
           windows_, meters_, metered_, next_audit_, wall_so_far);
   wall_start_ = wall - wall_so_far;
 }
@@ -123,7 +125,7 @@ TrueTime Engine::safe_horizon() const {
 }
 
 void Engine::step() {
-  injector_.act(now_, checker_.slots().cycle());
+  if (injector_.next() <= now_) injector_.act(now_, checker().slots().cycle());
   const std::uint64_t changes = fault_changes_;
   TrueTime horizon = safe_horizon();
   for (Control* control : hooks_.controls) {
@@ -146,7 +148,7 @@ void Engine::run_window(TrueTime horizon, TrueTime quiet_until) {
     take(record);
   });
   medium_.advance(horizon);
-  checker_.advance(horizon);
+  clerk_ ? clerk_->pass_on() : books_->advance(horizon);
   if (shards_.next_event() < horizon) {
     throw std::logic_error(
         fmt::format("an input or event at {:.9f} s fell inside a window that had already run",
@@ -160,44 +162,27 @@ void Engine::run_window(TrueTime horizon, TrueTime quiet_until) {
 void Engine::take(const node::Record& record) {
   medium_.advance(record.time);
   medium_.apply(record);
-  checker_.observe(record);
-  if (stop_rule_.met_by(record, checker_.formation().has_value())) {
+  enter(record);
+  if (stop_rule_.met_by(record, !clerk_ && books_->checker().formation())) {
     // No shard can have run further than this, so the run ends at the same time on every layout.
     end_ = std::min(end_, record.time + std::max(medium_.lookahead(), medium_.shortest_wake_delay()));
   }
-  digest_.add(record);
-  for (Observer* observer : hooks_.observers) observer->on_record(record);
 }
 
 void Engine::give(const node::Input& input) {
   shards_.give(input);
-  checker_.observe(input);
-  if (const auto* supply = std::get_if<node::input::Supply>(&input.what)) {
-    recovery_.on_supply(input.device, supply->connected, input.time);
-  }
+  enter(input);
 }
 
-void Engine::on_frame(const medium::FrameOutcome& frame) {
-  ++frames_(frame.transmit.radio, frame.fate);
-  checker_.observe(frame);
-  digest_.add(frame);
-  for (Observer* observer : hooks_.observers) observer->on_frame(frame);
+Books& Engine::books() const {
+  if (clerk_ && !Clerk::is_calling()) clerk_->catch_up(now_);
+  return *books_;
 }
 
-void Engine::on_fault(const faults::Event& event) {
-  event.phase == faults::Event::Phase::begins ? checker_.fault_begins() : checker_.fault_ends();
-  recovery_.on_fault(event);
-  for (Observer* observer : hooks_.observers) observer->on_fault(event);
-}
-
-void Engine::on_slot(const checker::SlotOutcome& slot) {
-  recovery_.on_slot(slot);
-  for (Observer* observer : hooks_.observers) observer->on_slot(slot);
-}
-
-void Engine::on_unslotted(const checker::SlotOutcome& packet) {
-  recovery_.on_slot(packet);
-  for (Observer* observer : hooks_.observers) observer->on_unslotted(packet);
+void Engine::check_books() {
+  if (!clerk_) return;
+  clerk_->catch_up(now_);
+  clerk_->pass_on();
 }
 
 std::span<const node::DeviceSnapshot> Engine::snapshot() {
@@ -209,8 +194,9 @@ std::span<const node::DeviceSnapshot> Engine::snapshot() {
 }
 
 void Engine::audit() {
-  checker_.audit(now_, snapshot());
-  recovery_.on_audit(snapshot());
+  const std::span<const node::DeviceSnapshot> meters = snapshot();
+  check_books();
+  books_->audit(now_, meters);
 }
 
 void Engine::take_due_snapshots() {
@@ -221,7 +207,9 @@ void Engine::take_due_snapshots() {
   next_snapshot_ = next_audit_;
   for (std::size_t i = 0; i < snapshots_due_.size(); ++i) {
     if (snapshots_due_[i] <= now_) {
-      hooks_.observers[i]->on_snapshot(now_, snapshot());
+      const std::span<const node::DeviceSnapshot> meters = snapshot();
+      check_books();
+      hooks_.observers[i]->on_snapshot(now_, meters);
       snapshots_due_[i] = std::max(hooks_.observers[i]->next_snapshot(now_), now_ + Nanos{1});
     }
     next_snapshot_ = std::min(next_snapshot_, snapshots_due_[i]);
@@ -249,8 +237,8 @@ bool Engine::inject(manifest::Fault fault) {
   fault.at = std::max(fault.at, std::max(now_, shards_.promised()).time_since_epoch());
   const bool too_late = fault.at > manifest_.duration || (fault.until && *fault.until <= fault.at);
   if (too_late || manifest_.faults.size() >= manifest::kMaxFaults) return false;
+  books().recovery().add(fault);
   manifest_.faults.push_back(fault);
-  recovery_.add(fault);
   injector_.add(std::move(fault));
   ++fault_changes_;
   return true;
@@ -259,12 +247,13 @@ bool Engine::inject(manifest::Fault fault) {
 std::optional<TrueTime> Engine::lift(std::size_t index) {
   // What was due now has already struck.
   const TrueTime time = std::max(now_, shards_.promised()) + std::chrono::microseconds{1};
+  faults::RecoveryTracker& recovery = books().recovery();
   manifest::Fault& fault = manifest_.faults.at(index);
   if (time >= end_ || !faults::cut_short(fault, time)) return {};
   injector_.lift(index, fault, time);
   if (fault.repeat == manifest::Fault::Repeat::once) {
     medium_.lift(index, time);
-    recovery_.lift(index);
+    recovery.lift(index);
   }
   ++fault_changes_;
   return time;
@@ -275,39 +264,12 @@ void Engine::stop(Ending ending) {
 }
 
 Result Engine::result() const {
-  Result result{
-      .ending = ending_.value_or(Ending::finished),
-      .error = error_,
-      .digest = digest_.text(),
-      .simulated = now_.time_since_epoch(),
-      .wall_s = std::chrono::duration<double>(std::chrono::steady_clock::now() - wall_start_).count(),
-      .windows = windows_,
-      .formation = checker_.formation(),
-      .forest = checker::forest_shape(checker_.truth()),
-      .cycle = checker_.slots().cycle(),
-      .slots = checker_.slots().totals(),
-      .readings = checker_.readings(),
-      .events = checker_.events(),
-      .violations = checker_.violations(),
-      .frames = frames_,
-      .metered = metered_.value_or(TrueTime{}),
-      .faults = recovery_.outcomes(checker_.liveness().someone_has_stopped(now_, checker_.slots().cycle())),
-      .continuity = recovery_.continuity(now_),
-      .promises = checker_.promises(),
-      .service = checker_.service().service(now_),
-      .airtime = checker_.airtime().airtime(manifest_.medium.duty_cycle),
-      .clock_errors = checker_.clock_errors(),
-      .warnings = checker_.warnings(),
-      .heard_within = checker_.liveness().limit(checker_.slots().cycle()),
-      .drops = checker_.losses().dropped(),
-      .queued = checker_.losses().queued(),
-  };
-  for (const node::DeviceSnapshot& meters : meters_) {
-    const NodeId id = meters.device;
-    result.devices.push_back({checker_.truth()[id], checker_.slots().account(id), meters});
-    if (!std::holds_alternative<node::AlwaysReady>(manifest_.devices[id.value].harvest))
-      result.energy.add(meters);
-  }
+  Result result = books().result(now_, meters_);
+  result.ending = ending_.value_or(Ending::finished);
+  result.error = error_;
+  result.wall_s = std::chrono::duration<double>(std::chrono::steady_clock::now() - wall_start_).count();
+  result.windows = windows_;
+  result.metered = metered_.value_or(TrueTime{});
   for (const Control* control : hooks_.controls) control->annotate(result);
   return result;
 }

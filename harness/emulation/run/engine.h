@@ -4,6 +4,7 @@
 #pragma once
 
 #include <chrono>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -11,14 +12,15 @@
 
 #include "faults/injector.h"
 #include "medium/medium.h"
-#include "run/digest.h"
+#include "run/books.h"
+#include "run/clerk.h"
 #include "run/hooks.h"
 #include "run/shard_set.h"
 #include "run/stop_rule.h"
 
 namespace magpie::run {
 
-class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target, checker::SlotListener {
+class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target {
  public:
   Engine(manifest::Manifest manifest, checker::Promises promises, std::span<node::Shard* const> shards,
          Hooks hooks);
@@ -28,8 +30,8 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
  private:
   [[nodiscard]] const manifest::Manifest& manifest() const override { return manifest_; }
   [[nodiscard]] TrueTime now() const override { return now_; }
-  [[nodiscard]] const checker::Checker& checker() const override { return checker_; }
-  [[nodiscard]] const FrameCounts& frames() const override { return frames_; }
+  [[nodiscard]] const checker::Checker& checker() const override { return books().checker(); }
+  [[nodiscard]] const FrameCounts& frames() const override { return books().frames(); }
   [[nodiscard]] Result result() const override;
   std::span<const node::DeviceSnapshot> snapshot() override;
   bool inject(manifest::Fault fault) override;
@@ -38,12 +40,16 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   std::optional<SavedRun> save() override;
 
   void give(const node::Input& input) override;
-  void on_frame(const medium::FrameOutcome& frame) override;
+  void on_frame(const medium::FrameOutcome& frame) override { enter(frame); }
   void impair(medium::Impairment impairment) override { medium_.add(std::move(impairment)); }
   void disturb(medium::FalseWakeSource source) override { medium_.add(std::move(source)); }
-  void on_fault(const faults::Event& event) override;
-  void on_slot(const checker::SlotOutcome& slot) override;
-  void on_unslotted(const checker::SlotOutcome& packet) override;
+  void on_fault(const faults::Event& event) override { books().enter(event); }
+
+  void enter(const auto& entry) { clerk_ ? clerk_->enter(entry) : books_->enter(entry); }
+  /// With all that has happened in them.
+  [[nodiscard]] Books& books() const;
+  /// Throws if a clerk could not get them there.
+  void check_books();
 
   void start();
   void archive(node::Archive& archive);
@@ -63,12 +69,10 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   Hooks hooks_;
   ShardSet shards_;
   medium::Medium medium_;
-  checker::Checker checker_;
+  std::unique_ptr<Books> books_;
+  std::unique_ptr<Clerk> clerk_;  ///< Null if this thread keeps the books.
   faults::Injector injector_;
-  faults::RecoveryTracker recovery_;
   StopRule stop_rule_{manifest_};
-  Digest digest_;
-  FrameCounts frames_;
 
   TrueTime now_;
   TrueTime end_;

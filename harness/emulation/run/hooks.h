@@ -1,5 +1,5 @@
-// How to watch an emulation, and how to steer it. Everything is called on the engine's thread.
-// An exception from a hook ends the run as broken.
+// How to watch an emulation, and how to steer it. Everything is called on the engine's thread, unless
+// Hooks::books_aside is set. An exception from a hook ends the run as broken.
 #pragma once
 
 #include <optional>
@@ -88,6 +88,9 @@ struct Hooks {
   std::vector<Observer*> observers;
   std::vector<Control*> controls;
   const SavedRun* from = nullptr;  ///< Where to go on from, in place of time zero.
+  /// Another thread runs the checker, and shows observers the records, frames and slots. A control may then
+  /// use what those calls change only just after the emulation's checker(), frames() or result().
+  bool books_aside = false;
 };
 
 }  // namespace magpie::run

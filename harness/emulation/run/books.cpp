@@ -1,0 +1,88 @@
+#include "run/books.h"
+
+#include <utility>
+
+namespace magpie::run {
+
+Books::Books(const manifest::Manifest& manifest, checker::Promises promises, std::vector<Observer*> observers)
+    : manifest_(manifest),
+      observers_(std::move(observers)),
+      checker_(manifest, promises, *this),
+      recovery_(manifest.devices.size(), manifest.sink_count()) {
+  for (const manifest::Fault& fault : manifest.faults) recovery_.add(fault);
+}
+
+void Books::enter(const node::Record& record) {
+  checker_.observe(record);
+  digest_.add(record);
+  for (Observer* observer : observers_) observer->on_record(record);
+}
+
+void Books::enter(const medium::FrameOutcome& frame) {
+  ++frames_(frame.transmit.radio, frame.fate);
+  checker_.observe(frame);
+  digest_.add(frame);
+  for (Observer* observer : observers_) observer->on_frame(frame);
+}
+
+void Books::enter(const node::Input& input) {
+  checker_.observe(input);
+  if (const auto* supply = std::get_if<node::input::Supply>(&input.what)) {
+    recovery_.on_supply(input.device, supply->connected, input.time);
+  }
+}
+
+void Books::enter(const faults::Event& event) {
+  event.phase == faults::Event::Phase::begins ? checker_.fault_begins() : checker_.fault_ends();
+  recovery_.on_fault(event);
+  for (Observer* observer : observers_) observer->on_fault(event);
+}
+
+void Books::on_slot(const checker::SlotOutcome& slot) {
+  recovery_.on_slot(slot);
+  for (Observer* observer : observers_) observer->on_slot(slot);
+}
+
+void Books::on_unslotted(const checker::SlotOutcome& packet) {
+  recovery_.on_slot(packet);
+  for (Observer* observer : observers_) observer->on_unslotted(packet);
+}
+
+void Books::audit(TrueTime time, std::span<const node::DeviceSnapshot> meters) {
+  checker_.audit(time, meters);
+  recovery_.on_audit(meters);
+}
+
+Result Books::result(TrueTime now, std::span<const node::DeviceSnapshot> meters) const {
+  Result result{
+      .digest = digest_.text(),
+      .simulated = now.time_since_epoch(),
+      .formation = checker_.formation(),
+      .forest = checker::forest_shape(checker_.truth()),
+      .cycle = checker_.slots().cycle(),
+      .slots = checker_.slots().totals(),
+      .readings = checker_.readings(),
+      .events = checker_.events(),
+      .violations = checker_.violations(),
+      .frames = frames_,
+      .faults = recovery_.outcomes(checker_.liveness().someone_has_stopped(now, checker_.slots().cycle())),
+      .continuity = recovery_.continuity(now),
+      .promises = checker_.promises(),
+      .service = checker_.service().service(now),
+      .airtime = checker_.airtime().airtime(manifest_.medium.duty_cycle),
+      .clock_errors = checker_.clock_errors(),
+      .warnings = checker_.warnings(),
+      .heard_within = checker_.liveness().limit(checker_.slots().cycle()),
+      .drops = checker_.losses().dropped(),
+      .queued = checker_.losses().queued(),
+  };
+  for (const node::DeviceSnapshot& device : meters) {
+    const NodeId id = device.device;
+    result.devices.push_back({checker_.truth()[id], checker_.slots().account(id), device});
+    if (!std::holds_alternative<node::AlwaysReady>(manifest_.devices[id.value].harvest))
+      result.energy.add(device);
+  }
+  return result;
+}
+
+}  // namespace magpie::run

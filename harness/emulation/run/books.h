@@ -1,0 +1,44 @@
+// All that is checked, counted and shown to observers as a run goes. Nothing here reaches a device.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "run/digest.h"
+#include "run/hooks.h"
+
+namespace magpie::run {
+
+class Books final : checker::SlotListener {
+ public:
+  Books(const manifest::Manifest& manifest, checker::Promises promises, std::vector<Observer*> observers);
+
+  void enter(const node::Record& record);
+  void enter(const medium::FrameOutcome& frame);
+  void enter(const node::Input& input);
+  void enter(const faults::Event& event);
+  /// Everything before `time` has been entered.
+  void advance(TrueTime time) { checker_.advance(time); }
+  void audit(TrueTime time, std::span<const node::DeviceSnapshot> meters);
+
+  [[nodiscard]] const checker::Checker& checker() const { return checker_; }
+  [[nodiscard]] const FrameCounts& frames() const { return frames_; }
+  faults::RecoveryTracker& recovery() { return recovery_; }
+  /// Without what only the engine knows: the ending, the windows and the times of the wall and the meters.
+  [[nodiscard]] Result result(TrueTime now, std::span<const node::DeviceSnapshot> meters) const;
+
+  void archive(auto& archive) { archive(checker_, recovery_, digest_, frames_); }
+
+ private:
+  void on_slot(const checker::SlotOutcome& slot) override;
+  void on_unslotted(const checker::SlotOutcome& packet) override;
+
+  const manifest::Manifest& manifest_;
+  std::vector<Observer*> observers_;
+  checker::Checker checker_;
+  faults::RecoveryTracker recovery_;
+  Digest digest_;
+  FrameCounts frames_;
+};
+
+}  // namespace magpie::run

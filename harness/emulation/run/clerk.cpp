@@ -1,0 +1,109 @@
+#include "run/clerk.h"
+
+#include <span>
+#include <utility>
+
+namespace magpie::run {
+namespace {
+
+/// About a millisecond of the engine's work, against the tens of microseconds that waking a thread takes.
+constexpr std::size_t kEntriesPerBatch = 2048;
+
+thread_local bool copying = false;
+
+}  // namespace
+
+Clerk::Clerk(Books& books) : books_(books), thread_([this] { serve(); }) {}
+
+Clerk::~Clerk() {
+  {
+    const std::lock_guard lock(mutex_);
+    closing_ = true;
+  }
+  changed_.notify_all();
+  thread_.join();
+}
+
+bool Clerk::is_calling() { return copying; }
+
+void Clerk::enter(const medium::FrameOutcome& frame) {
+  filling_.frames.push_back({frame, frame.hearings.size()});
+  filling_.hearings.insert(filling_.hearings.end(), frame.hearings.begin(), frame.hearings.end());
+  filling_.order.push_back(Kind::frame);
+}
+
+void Clerk::pass_on() {
+  if (!failed_ && filling_.order.size() >= kEntriesPerBatch) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [this] { return waiting_.order.empty(); });
+    failed_ = closing_;
+    std::swap(filling_, waiting_);
+    lock.unlock();
+    changed_.notify_all();
+  }
+  if (failed_) std::rethrow_exception(failure_);
+}
+
+void Clerk::catch_up(TrueTime time) noexcept {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [this] { return !busy_; });
+  // A thread that has not woken by now is not waited for.
+  copy_into_books(waiting_);
+  filling_.until = time;
+  copy_into_books(filling_);
+  failed_ = failure_ != nullptr;
+}
+
+void Clerk::serve() {
+  std::unique_lock lock(mutex_);
+  for (;;) {
+    changed_.wait(lock, [this] { return closing_ || !waiting_.order.empty(); });
+    if (closing_) return;
+    std::swap(in_hand_, waiting_);
+    busy_ = true;
+    lock.unlock();
+    changed_.notify_all();
+    copy_into_books(in_hand_);
+    lock.lock();
+    busy_ = false;
+    if (failure_) {
+      closing_ = true;
+      waiting_.order.clear();
+    }
+    changed_.notify_all();
+  }
+}
+
+void Clerk::copy_into_books(Batch& batch) noexcept {
+  copying = true;
+  try {
+    if (failure_) batch.order.clear();
+    auto record = batch.records.begin();
+    auto input = batch.inputs.begin();
+    auto frame = batch.frames.begin();
+    std::span<const medium::Hearing> hearings = batch.hearings;
+    for (const Kind kind : batch.order) {
+      if (kind == Kind::record) {
+        books_.enter(*record++);
+      } else if (kind == Kind::input) {
+        books_.enter(*input++);
+      } else {
+        medium::FrameOutcome outcome = frame->outcome;
+        outcome.hearings = hearings.first(frame->hearings);
+        hearings = hearings.subspan(frame++->hearings);
+        books_.enter(outcome);
+      }
+    }
+    if (!failure_) books_.advance(std::exchange(batch.until, {}));
+  } catch (...) {
+    failure_ = std::current_exception();
+  }
+  copying = false;
+  batch.order.clear();
+  batch.records.clear();
+  batch.inputs.clear();
+  batch.frames.clear();
+  batch.hearings.clear();
+}
+
+}  // namespace magpie::run

@@ -1,0 +1,71 @@
+// Keeps the books on a thread of its own, a little behind the engine and in the same order.
+#pragma once
+
+#include <condition_variable>
+#include <cstdint>
+#include <exception>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "run/books.h"
+
+namespace magpie::run {
+
+/// Only the engine's thread calls it.
+class Clerk {
+ public:
+  explicit Clerk(Books& books);
+  ~Clerk();
+  Clerk(const Clerk&) = delete;
+  Clerk& operator=(const Clerk&) = delete;
+
+  void enter(const node::Record& record) {
+    filling_.records.push_back(record);
+    filling_.order.push_back(Kind::record);
+  }
+  void enter(const node::Input& input) {
+    filling_.inputs.push_back(input);
+    filling_.order.push_back(Kind::input);
+  }
+  void enter(const medium::FrameOutcome& frame);
+  /// Between windows. Throws what an entry has thrown; those after it are dropped.
+  void pass_on();
+
+  /// Returns once the books stand at `time`, or an entry has thrown. The caller may then use them until it
+  /// enters more.
+  void catch_up(TrueTime time) noexcept;
+  /// Whether the caller is an observer that is being shown an entry.
+  [[nodiscard]] static bool is_calling();
+
+ private:
+  enum class Kind : std::uint8_t { record, input, frame };
+  struct Frame {
+    medium::FrameOutcome outcome;
+    std::size_t hearings = 0;
+  };
+  /// Aligned, so that the two threads share no cache line.
+  struct alignas(64) Batch {
+    std::vector<Kind> order;
+    std::vector<node::Record> records;
+    std::vector<node::Input> inputs;
+    std::vector<Frame> frames;
+    std::vector<medium::Hearing> hearings;
+    TrueTime until;
+  };
+
+  void serve();
+  void copy_into_books(Batch& batch) noexcept;
+
+  Books& books_;
+  bool failed_ = false;
+  Batch filling_, waiting_, in_hand_;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  bool busy_ = false, closing_ = false;
+  std::exception_ptr failure_;  ///< Belongs to whoever has the books.
+  std::thread thread_;
+};
+
+}  // namespace magpie::run
