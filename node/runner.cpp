@@ -175,7 +175,7 @@ TrueTime Runner::worthwhile_from(TrueTime time) const {
 }
 
 void Runner::run(const Course& course, Actors& actors) {
-  lead_ = step_ == kInstant ? course.lead : std::min(course.lead, kMachineLead);
+  lead_ = course.lead;
   if (!can_go_back_) return run_safely(course, actors);
   try {
     run_ahead(course, actors);

@@ -14,9 +14,6 @@
 
 namespace magpie::node {
 
-/// Short, or one worker would make up a long lead after each receive window while the others wait.
-inline constexpr Nanos kMachineLead = std::chrono::seconds{5};
-
 class Runner {
  public:
   /// How far the medium has come, and what it wants.

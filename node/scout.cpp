@@ -38,13 +38,14 @@ class Scout::Party {
   void run(const Leg& leg, LegReport& report) {
     course_.horizon = std::max(course_.horizon, leg.grant.horizon);
     course_.quiet_until = std::max({course_.quiet_until, course_.horizon, leg.grant.quiet_until});
-    course_.lead = leg.lead;
+    // Each was filed by the lead that it last ran with.
+    const bool leads_further = leg.lead > std::exchange(course_.lead, leg.lead);
     for (const Input& guess : leg.withdrawn) tell(&Runner::withdraw, guess);
     for (const Input& input : leg.grant.inputs) tell(&Runner::accept, input);
     if (leg.saves || !leg.states.empty()) return begin_afresh(leg, report);
     plan_meters(leg.meter_times);
 
-    agenda_.list_before(course_.quiet_until, active_);
+    agenda_.list_before(leads_further ? kEndOfTime : course_.quiet_until, active_);
     crew_.run(active_.size());
     report.clear();
     for (const std::size_t index : active_) {

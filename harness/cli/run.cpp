@@ -41,7 +41,8 @@ Exit host_run(RunArguments& arguments) {
   const run::OutputDirectory out(arguments.out, in_the_way, arguments.force);
   run::Hooks hooks = arguments.observation.hooks(out.path());
   if (loaded.expect.kind != text::Value::Kind::null) hooks.observers.push_back(&examiner);
-  // A linked core costs too little to be worth running ahead, so a second thread is better spent on the books.
+  // A linked core costs too little to be worth running ahead, so a second thread is better spent on the
+  // books.
   hooks.books_aside = arguments.host.threads > 1 && loaded.libraries.empty() && loaded.images.empty();
   const auto status = static_cast<Exit>(host.run(out, loaded, hooks));
   if (status != Exit::done || !examiner.failure()) return status;

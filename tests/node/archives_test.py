@@ -7,6 +7,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 # By header: the members that the constructor sets for good, or that hold nothing between two calls.
 FIXED = {
+    "books": "observers_",
     "capacitor": "always_ready_ clamp_ efficiency_ exposure_ half_picofarads_ initial_ leakage_ trace_",
     "checker": "highest_gates_ promises_ reach_",
     "columns": "capacity_ rows_ used_",

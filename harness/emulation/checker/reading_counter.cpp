@@ -88,7 +88,7 @@ void ReadingCounter::hand_over(const node::Record& record, NodeId from, core::Re
   const std::optional<Match> match = trace(source, reading, stated);
   const auto came_before = [&](std::uint32_t mask) {
     const std::uint32_t key = reading_key(reading.sequence, reading.value);
-    return std::any_of(source.delivered.rbegin(), source.delivered.rend(),
+    return std::any_of(source.delivered.begin(), source.delivered.end(),
                        [&](std::uint32_t each) { return ((each ^ key) & mask) == 0; });
   };
   // Sequences may start again, and one reading may come under two. So only both together prove a repeat
@@ -105,12 +105,21 @@ void ReadingCounter::hand_over(const node::Record& record, NodeId from, core::Re
   }
 }
 
+void ReadingCounter::Source::remember(std::uint32_t key) {
+  const std::size_t size = std::max<std::size_t>(1, remembered / 2);
+  if (delivered.size() < size) {
+    delivered.insert(delivered.begin() + static_cast<std::ptrdiff_t>(oldest_delivered),
+                     size - delivered.size(), key);
+  }
+  delivered[oldest_delivered] = key;
+  if (++oldest_delivered == size) oldest_delivered = 0;
+}
+
 void ReadingCounter::arrive(NodeId from, const Match& match, const ReadingOutcome::Arrival& arrival) {
   Source& source = sources_[from.value];
   const Sensed sensed = *match.sensed;
   match.shelf->erase(match.sensed);
-  source.delivered.push_back(reading_key(arrival.sequence, sensed.value));
-  if (source.delivered.size() > source.remembered / 2) source.delivered.pop_front();
+  source.remember(reading_key(arrival.sequence, sensed.value));
   source.highest_sequence = std::max(source.highest_sequence, arrival.sequence);
   source.last_sequence = arrival.sequence;
   source.last_ordinal = sensed.ordinal;

@@ -89,13 +89,16 @@ class ReadingCounter {
     Shelf waiting;
     /// The newest at each drop. A queue may as well have dropped its oldest, so these may still arrive.
     Shelf set_aside;
-    std::deque<std::uint32_t> delivered;  ///< The low half of each one's sequence, and its value.
+    /// A ring, of the low half of each one's sequence and its value. The first fills it.
+    std::vector<std::uint32_t> delivered;
+    std::size_t oldest_delivered = 0;
     std::uint32_t highest_sequence = 0;
     std::uint32_t last_sequence = 0, last_ordinal = 0;  ///< Of the latest to arrive.
 
+    void remember(std::uint32_t key);
     void archive(auto& archive) {
-      archive(remembered, account, waiting, set_aside, delivered, highest_sequence, last_sequence,
-              last_ordinal);
+      archive(remembered, account, waiting, set_aside, delivered, oldest_delivered, highest_sequence,
+              last_sequence, last_ordinal);
     }
   };
   struct Match {

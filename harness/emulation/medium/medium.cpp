@@ -168,10 +168,18 @@ void Medium::find_hearings(const Flight& flight) {
   }
 
   hearings_.clear();
+  const auto hear = [&](NodeId listener) __attribute__((always_inline)) {
+    const bool far = topology_.far_apart(flight.sender, listener, frame.radio);
+    const Fate fate = far ? Fate::out_of_range : fate_at(flight, listener);
+    // Field by field: copying it whole would stall on the two stores that have just made it.
+    Hearing& hearing = hearings_.emplace_back();
+    hearing.listener = listener;
+    hearing.fate = fate;
+  };
   if (frame.radio == node::Radio::wake) {
     by_pattern_.for_each(frame.pattern.value, [&](NodeId listener) {
       if (listener != flight.sender && receivers_[listener.value].listening_since <= frame.start) {
-        hearings_.push_back({listener, fate_at(flight, listener)});
+        hear(listener);
       }
     });
     return;
@@ -182,7 +190,7 @@ void Medium::find_hearings(const Flight& flight) {
       open_windows_.remove(listener);
     } else if (listener != flight.sender && receivers.window_start <= frame.start &&
                receivers.format == frame.pattern.value) {
-      hearings_.push_back({listener, fate_at(flight, listener)});
+      hear(listener);
     }
   });
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <numbers>
 #include <utility>
 
@@ -40,6 +41,25 @@ Topology::Topology(manifest::MediumSettings settings, std::uint64_t seed, std::u
                         own.main_sensitivity_dbm.value_or(model.main_sensitivity_dbm)}});
   }
   if (!settings_.walls.empty()) wall_losses_.resize(std::size_t{1} << kWallCacheBits);
+  find_ranges();
+}
+
+void Topology::find_ranges() {
+  using Kind = manifest::MediumSettings::Topology;
+  const bool placed =
+      settings_.topology != Kind::clique && settings_.topology != Kind::links && !levels_.empty();
+  const bool fixed =
+      settings_.routes.empty() && settings_.shadowing_db == 0 && settings_.fading.sigma_db == 0;
+  if (!placed || !fixed || !link_losses_.empty()) return;
+  const manifest::Propagation& model = settings_.propagation;
+  const double loudest = std::ranges::max(levels_, {}, &Levels::tx_power_dbm).tx_power_dbm;
+  for (std::size_t radio = 0; radio < range_squared_.size(); ++radio) {
+    const auto sensitivity = [radio](const Levels& levels) { return levels.sensitivity_dbm[radio]; };
+    const double keenest = sensitivity(std::ranges::min(levels_, {}, sensitivity));
+    // The margin is far more than any library's rounding, which so changes no result.
+    range_squared_[radio] =
+        1.001 * std::pow(10.0, (loudest - model.reference_loss_db - keenest) / (5 * model.exponent));
+  }
 }
 
 std::optional<double> Topology::level_db(NodeId sender, NodeId listener, node::Radio receiver,
@@ -70,14 +90,11 @@ std::optional<double> Topology::faded_level_db(NodeId sender, NodeId listener, n
       still ? settings_.positions[sender.value] : position_at(settings_, sender, time);
   const manifest::Position to =
       still ? settings_.positions[listener.value] : position_at(settings_, listener, time);
-  const double dx = from.x_m - to.x_m;
-  const double dy = from.y_m - to.y_m;
-  const double dz = from.z_m - to.z_m;
   // The model holds from its reference distance, 1 m, outwards.
-  const double square = std::max(1.0, dx * dx + dy * dy + dz * dz);
+  const double square = std::max(1.0, squared_distance(from, to));
   const manifest::Propagation& model = settings_.propagation;
   const double sensitivity = levels_[listener.value].sensitivity_dbm[static_cast<std::size_t>(receiver)];
-  // On a campus most listeners are far out of range, and the exact logarithm would be most of a run's cost.
+  // Where `far_apart` cannot tell, the exact logarithm would be most of a campus's cost.
   if (settings_.shadowing_db == 0 && link_losses_.empty() &&
       levels_[sender.value].tx_power_dbm - model.reference_loss_db -
               5 * model.exponent * log10_at_least(square) - fade_db <

@@ -29,6 +29,12 @@ class Topology {
   /// `receiver` cannot hear it.
   [[nodiscard]] std::optional<double> level_db(NodeId sender, NodeId listener, node::Radio receiver,
                                                TrueTime time = {}) const;
+  /// A quick test that proves `level_db` to be nothing. On a campus it holds for most listeners.
+  [[nodiscard]] bool far_apart(NodeId sender, NodeId listener, node::Radio receiver) const {
+    const std::optional<double>& range = range_squared_[static_cast<std::size_t>(receiver)];
+    return range &&
+           squared_distance(settings_.positions[sender.value], settings_.positions[listener.value]) > *range;
+  }
   /// Whether frames can get through at the link's mean level: with shadowing, but without fading.
   [[nodiscard]] bool reaches(NodeId sender, NodeId listener, node::Radio receiver, TrueTime time = {}) const;
   /// The chance that a frame which can be heard is lost.
@@ -44,6 +50,13 @@ class Topology {
     double db = 0;
   };
 
+  static double squared_distance(const manifest::Position& a, const manifest::Position& b) {
+    const double dx = a.x_m - b.x_m;
+    const double dy = a.y_m - b.y_m;
+    const double dz = a.z_m - b.z_m;
+    return dx * dx + dy * dy + dz * dz;
+  }
+  void find_ranges();
   [[nodiscard]] std::optional<double> faded_level_db(NodeId sender, NodeId listener, node::Radio receiver,
                                                      TrueTime time, double fade_db) const;
   [[nodiscard]] bool hidden(NodeId a, NodeId b) const;
@@ -58,6 +71,8 @@ class Topology {
   std::unordered_set<std::uint32_t> hidden_;
   std::unordered_map<std::uint32_t, manifest::LinkLoss> link_losses_;
   std::vector<Levels> levels_;  ///< By ID.
+  /// By radio, of the best sender and listener in the open. Nothing where chance or movement may lengthen it.
+  std::array<std::optional<double>, 2> range_squared_;
   /// Of the pairs last asked about, by hash, so that a frame's cost does not grow with the walls.
   mutable std::vector<WallLoss> wall_losses_;
 };

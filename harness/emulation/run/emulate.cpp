@@ -43,7 +43,9 @@ std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, 
   std::copy_if(devices.begin(), devices.end(), std::back_inserter(ahead), runs_ahead);
   if (ahead.empty()) return std::make_unique<node::Worker>(std::move(devices), threads);
   std::vector<std::unique_ptr<node::ScoutLink>> links;
-  links.push_back(std::make_unique<node::ScoutThread>(std::move(ahead), threads - 1));
+  // With machines this thread mostly waits for their legs, and so helps to run them.
+  const unsigned scouts = manifest.images.empty() ? threads - 1 : threads;
+  links.push_back(std::make_unique<node::ScoutThread>(std::move(ahead), scouts));
   const auto placement = [&](const node::DeviceSpec& spec) {
     return runs_ahead(spec) ? std::optional<std::size_t>{0} : std::nullopt;
   };

@@ -110,8 +110,8 @@ std::optional<SavedRun> Engine::save() {
 void Engine::archive(node::Archive& archive) {
   const auto wall = std::chrono::steady_clock::now();
   auto wall_so_far = wall - wall_start_;
-  archive(shards_, medium_, *books_, injector_, stop_rule_, now_, end_,
-          windows_, meters_, metered_, next_audit_, wall_so_far);
+  archive(shards_, medium_, *books_, injector_, stop_rule_, now_, end_, windows_, meters_, metered_,
+          next_audit_, wall_so_far);
   wall_start_ = wall - wall_so_far;
 }
 

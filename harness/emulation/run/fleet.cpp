@@ -6,20 +6,23 @@
 #include <utility>
 
 #include "node/plain_firmware.h"
-#include "node/runner.h"
 
 namespace magpie::run {
 namespace {
 
-/// Between two legs. A short one throws away less when a device goes back.
-constexpr Nanos kShortestPeriod = std::chrono::seconds{10};
+/// Between two legs. A short one throws away less when a device goes back, but must outlast a round trip.
+/// Tuned on `./dev benchmark workers slow_link`.
+constexpr Nanos kShortestPeriod = std::chrono::seconds{40};
 constexpr Nanos kLongestPeriod = std::chrono::seconds{80};
-constexpr std::size_t kFewestRecordsPerPeriod = 400;
+constexpr std::size_t kFewestRecordsPerPeriod = 1600;
 /// One period for the medium to work through, one that is under way, one in which a vigil can be answered
 /// with a guess, and a margin.
 constexpr Nanos lead_for(Nanos period) { return period * 7 / 2; }
 static_assert(lead_for(kLongestPeriod) <= node::kLongestLead);
 
+/// A machine makes up the rest of the period after each receive window, while the medium waits.
+constexpr Nanos kMachinePeriod = std::chrono::seconds{15};
+constexpr Nanos kMachineMargin = std::chrono::seconds{2};
 constexpr Nanos kSoon = std::chrono::milliseconds{40};
 constexpr std::size_t kRecordsPerNudge = 512;
 
@@ -167,9 +170,7 @@ void Fleet::wait_for_scouts() {
     if (post.sent && is_behind(post)) receive(post);
   }
   // Scouts that would soon need a round trip of their own share this one.
-  const TrueTime soon = posts_.size() > 1
-                            ? std::max(quiet_until_, horizon_ + (has_machines_ ? node::kMachineLead : kSoon))
-                            : horizon_;
+  const TrueTime soon = posts_.size() > 1 ? std::max(quiet_until_, horizon_ + kSoon) : horizon_;
   for (Post& post : posts_) {
     if (post.sent && post.frontiers.earliest() < soon && *post.sent < horizon_) receive(post);
     if (!post.sent && post.frontiers.earliest() < soon) send(post, is_behind(post));
@@ -183,7 +184,11 @@ void Fleet::wait_for_scouts() {
 }
 
 void Fleet::relieve() {
-  if (next_relief_ > TrueTime{}) fit_period();
+  if (has_machines_) {
+    period_ = kMachinePeriod;
+  } else if (next_relief_ > TrueTime{}) {
+    fit_period();
+  }
   next_relief_ = horizon_ + period_;
   for (Post& post : posts_) {
     if (post.sent) receive(post);
@@ -209,7 +214,9 @@ void Fleet::send(Post& post, bool urgent) {
   node::Leg& leg = post.leg;
   leg.grant.horizon = horizon_;
   leg.grant.quiet_until = quiet_until_;
-  leg.lead = lead_for(period_);
+  // A machine's receive window soon makes the medium wait for the leg anyway. So all scouts do a period's
+  // work at once, side by side, and the legs in between add nothing to it.
+  leg.lead = has_machines_ ? std::max(Nanos{}, next_relief_ - horizon_) + kMachineMargin : lead_for(period_);
   post.link->send(leg, urgent);
   post.sent = horizon_;
   for (auto* changes : {&leg.grant.inputs, &leg.withdrawn}) {

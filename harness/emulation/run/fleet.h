@@ -103,8 +103,8 @@ class Fleet final : public node::Shard {
   TrueTime near_next_;
 
   bool needs_quiet_ = false, all_portable_ = true;
-  bool has_machines_ = false;  ///< Their work outweighs a round trip, so every scout shares each one.
-  TrueTime settled_;           ///< All before this has been handed over.
+  bool has_machines_ = false;
+  TrueTime settled_;  ///< All before this has been handed over.
   TrueTime horizon_, quiet_until_;
   TrueTime frontier_;  ///< The earliest of all.
   TrueTime next_relief_;

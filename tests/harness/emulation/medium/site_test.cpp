@@ -113,6 +113,31 @@ TEST(Building, ADeviceFollowsItsWaypointsThroughWalls) {
   EXPECT_NEAR(extra_loss(topology, 1, 0, 30s), 0, kRounding);
 }
 
+TEST(Building, TheQuickTestOfRangeNeverDeniesALinkThatExists) {
+  const auto pairs_denied = [](const std::string& medium, const std::string& nodes) {
+    const Topology topology(
+        manifest::load_text("{duration: 1s, reporters: 60, medium: {positions: {line: {spacing: 1m}}, "
+                            "path_loss: {exponent: 3}, " +
+                            medium + "}, nodes: [" + nodes + "]}"));
+    int denied = 0;
+    for (NodeId from; from.value <= 60; ++from.value) {
+      for (NodeId to; to.value <= 60; ++to.value) {
+        if (!topology.far_apart(from, to, node::Radio::wake)) continue;
+        ++denied;
+        EXPECT_FALSE(topology.level_db(from, to, node::Radio::wake)) << medium << nodes;
+      }
+    }
+    return denied;
+  };
+  // A wake-up frame reaches 16 m.
+  EXPECT_EQ(pairs_denied("", ""), 44 * 45);
+  EXPECT_GT(
+      pairs_denied("", "{ids: 3, radio: {tx_power: 20dBm}}, {ids: 40, radio: {wake_sensitivity: -57dBm}}"),
+      0);
+  EXPECT_EQ(pairs_denied("shadowing: 6dB", ""), 0);
+  EXPECT_EQ(pairs_denied("fading: {sigma: 4dB, coherence: 10s}", ""), 0);
+}
+
 TEST(Building, NoSinkIsAmongTheHiddenFraction) {
   const Topology topology(
       manifest::load_text("{duration: 1s, reporters: 2, sinks: [{}, {}], medium: {hidden_fraction: 1}}"));

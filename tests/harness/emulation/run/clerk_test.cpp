@@ -1,0 +1,98 @@
+// Keeping the books on another thread changes nothing that anyone is shown.
+#include <gtest/gtest.h>
+
+#include <set>
+#include <thread>
+
+#include "findings.h"
+#include "run/emulate.h"
+
+namespace magpie::run {
+namespace {
+
+/// Notes each call, with what the checker knows at it.
+class Stenographer final : public Observer {
+ public:
+  void on_start(const Emulation& emulation) override { emulation_ = &emulation; }
+  void on_record(const node::Record& record) override { note('r', record.time, record.device.value); }
+  void on_frame(const medium::FrameOutcome& frame) override {
+    for (const medium::Hearing& hearing : frame.hearings) note('h', frame.air_end, hearing.listener.value);
+  }
+  void on_slot(const checker::SlotOutcome& slot) override {
+    note('s', slot.handed_over, slot.reporter.value);
+  }
+  void on_fault(const faults::Event& event) override { note('f', event.time, 0); }
+  [[nodiscard]] TrueTime next_snapshot(TrueTime now) const override { return now + std::chrono::seconds{47}; }
+  void on_snapshot(TrueTime time, std::span<const node::DeviceSnapshot> /*devices*/) override {
+    note('m', time, 0);
+  }
+
+  std::vector<std::tuple<char, TrueTime, int, std::uint64_t>> notes;
+  std::set<std::thread::id> threads;
+  std::size_t room = SIZE_MAX;
+
+ private:
+  void note(char kind, TrueTime time, int device) {
+    if (notes.size() == room) throw std::runtime_error("no room");
+    notes.emplace_back(kind, time, device, emulation_->checker().readings().delivered);
+    threads.insert(std::this_thread::get_id());
+  }
+
+  const Emulation* emulation_ = nullptr;
+};
+
+TEST(Clerk, ShowsObserversTheSameInTheSameOrder) {
+  for (const char* seed : {"1", "2", "3"}) {
+    const manifest::Manifest manifest = stormy(seed);
+    Stenographer in_step;
+    Stenographer aside;
+    const std::string expected = findings(manifest, emulate(manifest, {.observers = {&in_step}}));
+    EXPECT_EQ(findings(manifest, emulate(manifest, {.observers = {&aside}, .books_aside = true})), expected);
+    EXPECT_TRUE(aside.notes == in_step.notes) << seed;
+    EXPECT_EQ(in_step.threads, std::set{std::this_thread::get_id()});
+  }
+}
+
+manifest::Manifest steady(const std::string& more = "") {
+  return manifest::load_text(
+      "{duration: 20min, reporters: 20, harvest: {power: 2mW}, sink: {always_ready: true}, " + more + "}");
+}
+
+TEST(Clerk, AControlFindsTheBooksUpToDate) {
+  const auto readings_seen = [](bool aside) {
+    std::vector<std::uint64_t> seen;
+    StopWhen watch(std::chrono::seconds{31}, [&](const Emulation& emulation) {
+      seen.push_back(emulation.checker().readings().delivered);
+      return false;
+    });
+    emulate(steady(), {.controls = {&watch}, .books_aside = aside});
+    return seen;
+  };
+  const std::vector<std::uint64_t> expected = readings_seen(false);
+  ASSERT_GT(expected.back(), 0U);
+  EXPECT_EQ(readings_seen(true), expected);
+}
+
+TEST(Clerk, ARunThatStopsWhenFormedStopsAtTheSameTime) {
+  const manifest::Manifest manifest = steady("stop_when: formed");
+  const Result expected = emulate(manifest);
+  ASSERT_LT(expected.simulated, manifest.duration);
+  EXPECT_EQ(findings(manifest, emulate(manifest, {.books_aside = true})), findings(manifest, expected));
+}
+
+TEST(Clerk, AnObserverThatThrowsBreaksTheRunAndIsShownNoMore) {
+  Stenographer whole;
+  emulate(steady(), {.observers = {&whole}});
+  for (const std::size_t room : {std::size_t{1}, whole.notes.size() / 3, whole.notes.size() - 1}) {
+    Stenographer cramped;
+    cramped.room = room;
+    const Result result = emulate(steady(), {.observers = {&cramped}, .books_aside = true});
+    EXPECT_EQ(result.ending, Ending::broken);
+    EXPECT_EQ(result.error, "no room");
+    EXPECT_TRUE(std::equal(cramped.notes.begin(), cramped.notes.end(), whole.notes.begin()));
+    EXPECT_EQ(cramped.notes.size(), room);
+  }
+}
+
+}  // namespace
+}  // namespace magpie::run
