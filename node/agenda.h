@@ -54,7 +54,9 @@ class Agenda {
       put(place, heap_[(place - 1) / 2]);
     }
     for (std::size_t child = 2 * place + 1; child < heap_.size(); child = 2 * place + 1) {
-      if (child + 1 < heap_.size() && heap_[child + 1].time < heap_[child].time) ++child;
+      // Added, as a branch on it would be mispredicted half the time.
+      if (child + 1 < heap_.size())
+        child += static_cast<std::size_t>(heap_[child + 1].time < heap_[child].time);
       if (time <= heap_[child].time) break;
       put(place, heap_[child]);
       place = child;

@@ -31,6 +31,11 @@ class AirtimeMeter {
  public:
   explicit AirtimeMeter(std::size_t devices) : devices_(devices) {}
 
+  /// A hint, as the sender's ring has left the cache since its last frame.
+  void expect(NodeId sender, TrueTime start) const {
+    const std::vector<Nanos>& steps = devices_[sender.value].steps;
+    if (!steps.empty()) __builtin_prefetch(&steps[start.time_since_epoch() / kStep % kSteps]);
+  }
   void observe(const medium::FrameOutcome& frame);
   [[nodiscard]] Airtime airtime(std::optional<double> limit) const;
 

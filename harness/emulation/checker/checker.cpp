@@ -26,6 +26,8 @@ Checker::Checker(const manifest::Manifest& manifest, Promises promises, SlotList
 }
 
 void Checker::observe(const node::Record& record) {
+  if (const auto* frame = std::get_if<node::record::Transmit>(&record.what))
+    airtime_.expect(record.device, frame->start);
   advance(record.time);
   check_powered(record, truth_[record.device], violations_);
   if (promises_.energy_gate) gate_rule_.check(record, violations_);

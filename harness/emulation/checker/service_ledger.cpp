@@ -76,7 +76,7 @@ void ServiceLedger::book(ReporterService& account, TrueTime start, auto change) 
 
 void ServiceLedger::observe(const node::Record& record) {
   newly_met_.clear();
-  if (!truth_.is_sink(record.device)) {
+  if (period_ > Nanos{} && !truth_.is_sink(record.device)) {
     Reporter& reporter = reporters_[record.device.value - 1];
     const DeviceTruth& device = truth_[record.device];
     if (std::holds_alternative<node::record::SensorRead>(record.what)) {
