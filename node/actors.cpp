@@ -220,8 +220,8 @@ void Actors::fetch(std::size_t device, Trickle& trickle) const {
   for (std::size_t part = 0; part < kParts; ++part) {
     const auto* start = caf::actor_cast<caf::abstract_actor*>(system_->groups[device][part]);
     const auto* actor = static_cast<const caf::event_based_actor*>(start);
-    __builtin_prefetch(start);
-    __builtin_prefetch(static_cast<const caf::resumable*>(actor));
+    prefetch_line(start);
+    prefetch_line(static_cast<const caf::resumable*>(actor));
     trickle.add(reinterpret_cast<const std::byte*>(actor) + kUntouched, kSizes[part] - kUntouched);
   }
 }

@@ -14,6 +14,22 @@ namespace magpie::node {
 template <typename Element, std::size_t kUsualMost>
 using SmallVector = absl::InlinedVector<Element, kUsualMost>;
 
+inline constexpr std::size_t kCacheLine = 64;
+
+/// Only a hint, so the address need not be valid.
+inline void prefetch_line(const void* address) {
+  __builtin_prefetch(address);
+  // GCC drops every call to a function that does nothing but prefetch.
+  asm volatile("");
+}
+
+template <typename Object>
+void prefetch(const Object& object) {
+  const auto* const start = reinterpret_cast<const char*>(&object);
+  for (std::size_t offset = 0; offset < sizeof(Object); offset += kCacheLine) prefetch_line(start + offset);
+  prefetch_line(start + sizeof(Object) - 1);
+}
+
 /// Ranges to fetch a few lines at a time, since asking for all at once stalls the processor. Fetching is
 /// only a hint, so they need not be valid.
 class Trickle {
@@ -26,13 +42,12 @@ class Trickle {
 
   /// Starts on the range that was added last.
   void step() {
-    constexpr std::size_t kCacheLine = 64;
     constexpr std::size_t kLinesPerStep = 24;
     if (empty()) return;
     Range& range = ranges_.back();
     const std::uintptr_t end = std::min(range.end, range.next + kLinesPerStep * kCacheLine);
     for (std::uintptr_t line = range.next; line < end; line += kCacheLine) {
-      __builtin_prefetch(reinterpret_cast<const void*>(line));
+      prefetch_line(reinterpret_cast<const void*>(line));
     }
     range.next = end;
     if (end == range.end) ranges_.pop_back();

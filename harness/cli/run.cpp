@@ -3,6 +3,7 @@
 
 #include "campaign/examiner.h"
 #include "cli/access_arguments.h"
+#include "cli/huge_pages.h"
 #include "cli/manifest_arguments.h"
 #include "cli/observation.h"
 #include "cluster/checkpoint.h"
@@ -30,6 +31,7 @@ Exit host_run(RunArguments& arguments) {
     throw text::InputError({}, "--resume and --force exclude each other", "give one of them");
   }
   const manifest::Manifest loaded = arguments.manifest.load();
+  use_huge_pages_for(loaded.devices.size());
   campaign::Examiner examiner(loaded);
   warn(run::forewarnings(loaded));
   arguments.host.access = arguments.server.load();
@@ -43,7 +45,9 @@ Exit host_run(RunArguments& arguments) {
   if (loaded.expect.kind != text::Value::Kind::null) hooks.observers.push_back(&examiner);
   // A linked core costs too little to be worth running ahead, so a second thread is better spent on the
   // books.
-  hooks.books_aside = arguments.host.threads > 1 && loaded.libraries.empty() && loaded.images.empty();
+  const bool linked = loaded.libraries.empty() && loaded.images.empty();
+  hooks.bookkeeping =
+      linked && arguments.host.threads > 1 ? run::Bookkeeping::aside : run::Bookkeeping::in_batches;
   const auto status = static_cast<Exit>(host.run(out, loaded, hooks));
   if (status != Exit::done || !examiner.failure()) return status;
   fmt::print("  {:<11}{}\n", "Failed", examiner.failure()->what);

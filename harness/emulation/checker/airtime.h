@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "medium/fate.h"
+#include "node/cache.h"
 
 namespace magpie::checker {
 
@@ -34,11 +35,16 @@ class AirtimeMeter {
   /// A hint, as the sender's ring has left the cache since its last frame.
   void expect(NodeId sender, TrueTime start) const {
     const std::vector<Nanos>& steps = devices_[sender.value].steps;
-    if (!steps.empty()) __builtin_prefetch(&steps[start.time_since_epoch() / kStep % kSteps]);
+    if (!steps.empty()) {
+      const std::int64_t from = devices_[sender.value].latest;
+      node::prefetch_line(&steps[from % kSteps]);
+      node::prefetch_line(&steps[start.time_since_epoch() / kStep % kSteps]);
+    }
   }
   void observe(const medium::FrameOutcome& frame);
   [[nodiscard]] Airtime airtime(std::optional<double> limit) const;
 
+  void prefetch(NodeId device) const { node::prefetch(devices_[device.value]); }
   void archive(auto& archive) { archive(devices_); }
 
  private:

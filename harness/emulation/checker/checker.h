@@ -18,6 +18,7 @@
 #include "checker/time_rule.h"
 #include "checker/truth.h"
 #include "checker/violation.h"
+#include "node/cache.h"
 
 namespace magpie::checker {
 
@@ -71,6 +72,16 @@ class Checker {
   [[nodiscard]] const AirtimeMeter& airtime() const { return airtime_; }
   [[nodiscard]] ClockErrors clock_errors() const { return clock_errors_.errors(); }
 
+  /// A hint that a record of this device is coming.
+  void prefetch(NodeId device) const {
+    truth_.prefetch(device);
+    gate_rule_.prefetch(device);
+    time_rule_.prefetch(device);
+    arrivals_.prefetch(device);
+    slots_.prefetch(device);
+    readings_.prefetch(device);
+    airtime_.prefetch(device);
+  }
   void archive(auto& archive) {
     archive(truth_, violations_, warnings_, gate_rule_, membership_rules_, time_rule_, shared_slot_rule_,
             arrivals_, slots_, readings_, losses_, service_, liveness_, airtime_, clock_errors_, formation_,

@@ -7,6 +7,7 @@
 #include "checker/truth.h"
 #include "checker/violation.h"
 #include "medium/fate.h"
+#include "node/cache.h"
 
 namespace magpie::checker {
 
@@ -23,6 +24,7 @@ class PacketArrivals {
   std::optional<TrueTime> hand_over(TrueTime time, NodeId sink, const core::Reception& reception,
                                     Violations& violations);
 
+  void prefetch(NodeId device) const { node::prefetch(devices_[device.value]); }
   void archive(auto& archive) { archive(devices_, held_); }
 
  private:

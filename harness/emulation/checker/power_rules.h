@@ -7,6 +7,7 @@
 #include "checker/truth.h"
 #include "checker/violation.h"
 #include "manifest/manifest.h"
+#include "node/cache.h"
 
 namespace magpie::checker {
 
@@ -22,6 +23,7 @@ class GateRule {
   explicit GateRule(const manifest::Manifest& manifest);
   void check(const node::Record& record, Violations& violations);
 
+  void prefetch(NodeId device) const { node::prefetch(gates_[device.value]); }
   void archive(auto& archive) { archive(gates_); }
 
  private:

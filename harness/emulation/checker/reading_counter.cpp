@@ -24,6 +24,7 @@ void ReadingCounter::observe(const node::Record& record, Violations& violations)
   Source& own = sources_[record.device.value];
   if (const auto* read = std::get_if<node::record::SensorRead>(&record.what)) {
     ++totals_.taken;
+    node::prefetch_line(own.delivered.data() + own.oldest_delivered);
     const auto ordinal = static_cast<std::uint32_t>(++own.account.taken);
     shelve(record.device, own.waiting, {record.time, ordinal, read->value});
   } else if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "checker/violation.h"
+#include "node/cache.h"
 #include "node/messages.h"
 
 namespace magpie::checker {
@@ -74,6 +75,7 @@ class ReadingCounter {
   /// Visits those that may yet arrive.
   void for_each_unsettled(const std::function<void(const ReadingOutcome&)>& visit) const;
 
+  void prefetch(NodeId device) const { node::prefetch(sources_[device.value]); }
   void archive(auto& archive) { archive(sources_, totals_, settled_, latencies_); }
 
  private:

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "checker/slot_outcome.h"
+#include "node/cache.h"
 
 namespace magpie::checker {
 
@@ -40,6 +41,7 @@ class RoundClock {
     while (!timers_.empty() && timers_.top().first <= time) fire();
   }
 
+  void prefetch(NodeId device) const { node::prefetch(rounds_[device.value]); }
   void archive(auto& archive) { archive(rounds_, timers_); }
 
  private:

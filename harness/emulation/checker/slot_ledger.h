@@ -11,6 +11,7 @@
 #include "checker/truth.h"
 #include "manifest/manifest.h"
 #include "medium/fate.h"
+#include "node/cache.h"
 
 namespace magpie::checker {
 
@@ -46,6 +47,11 @@ class SlotLedger final : RoundClock::Client {
   [[nodiscard]] const SlotTotals& totals() const { return totals_; }
   [[nodiscard]] const SlotAccount& account(NodeId reporter) const { return accounts_[reporter.value]; }
 
+  void prefetch(NodeId device) const {
+    node::prefetch(activity_[device.value]);
+    node::prefetch(accounts_[device.value]);
+    rounds_.prefetch(device);
+  }
   void archive(auto& archive) { archive(formed_, cycle_, rounds_, activity_, pending_, totals_, accounts_); }
 
  private:

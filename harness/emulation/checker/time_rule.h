@@ -8,6 +8,7 @@
 #include "checker/truth.h"
 #include "checker/violation.h"
 #include "manifest/manifest.h"
+#include "node/cache.h"
 
 namespace magpie::checker {
 
@@ -19,6 +20,7 @@ class TimeRule {
   void observe(const node::Input& input);
   void check(const node::Record& record, const DeviceTruth& device, Violations& violations);
 
+  void prefetch(NodeId device) const { node::prefetch(clocks_[device.value]); }
   void archive(auto& archive) { archive(clocks_); }
 
  private:

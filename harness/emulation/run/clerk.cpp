@@ -9,13 +9,19 @@ namespace {
 /// About a millisecond of the engine's work, against the tens of microseconds that waking a thread takes.
 constexpr std::size_t kEntriesPerBatch = 2048;
 
+/// As long as a fetch from memory takes.
+constexpr std::ptrdiff_t kRecordsAhead = 8;
+
 thread_local bool copying = false;
 
 }  // namespace
 
-Clerk::Clerk(Books& books) : books_(books), thread_([this] { serve(); }) {}
+Clerk::Clerk(Books& books, bool own_thread) : books_(books) {
+  if (own_thread) thread_ = std::thread([this] { serve(); });
+}
 
 Clerk::~Clerk() {
+  if (!thread_.joinable()) return;
   {
     const std::lock_guard lock(mutex_);
     closing_ = true;
@@ -33,15 +39,18 @@ void Clerk::enter(const medium::FrameOutcome& frame) {
 }
 
 void Clerk::pass_on() {
-  if (!failed_ && filling_.order.size() >= kEntriesPerBatch) {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [this] { return waiting_.order.empty(); });
-    failed_ = closing_;
-    std::swap(filling_, waiting_);
-    lock.unlock();
-    changed_.notify_all();
-  }
+  if (!failed_ && filling_.order.size() >= kEntriesPerBatch)
+    thread_.joinable() ? hand_to_thread() : catch_up({});
   if (failed_) std::rethrow_exception(failure_);
+}
+
+void Clerk::hand_to_thread() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [this] { return waiting_.order.empty(); });
+  failed_ = closing_;
+  std::swap(filling_, waiting_);
+  lock.unlock();
+  changed_.notify_all();
 }
 
 void Clerk::catch_up(TrueTime time) noexcept {
@@ -84,6 +93,10 @@ void Clerk::copy_into_books(Batch& batch) noexcept {
     std::span<const medium::Hearing> hearings = batch.hearings;
     for (const Kind kind : batch.order) {
       if (kind == Kind::record) {
+        if (batch.records.end() - record > kRecordsAhead) {
+          const NodeId coming = record[kRecordsAhead].device;
+          if (coming != record[kRecordsAhead - 1].device) books_.checker().prefetch(coming);
+        }
         books_.enter(*record++);
       } else if (kind == Kind::input) {
         books_.enter(*input++);

@@ -1,4 +1,4 @@
-// Keeps the books on a thread of its own, a little behind the engine and in the same order.
+// Keeps the books in batches, a little behind the engine and in the same order.
 #pragma once
 
 #include <condition_variable>
@@ -15,7 +15,7 @@ namespace magpie::run {
 /// Only the engine's thread calls it.
 class Clerk {
  public:
-  explicit Clerk(Books& books);
+  Clerk(Books& books, bool own_thread);
   ~Clerk();
   Clerk(const Clerk&) = delete;
   Clerk& operator=(const Clerk&) = delete;
@@ -54,6 +54,7 @@ class Clerk {
     TrueTime until;
   };
 
+  void hand_to_thread();
   void serve();
   void copy_into_books(Batch& batch) noexcept;
 

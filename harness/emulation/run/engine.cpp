@@ -32,8 +32,8 @@ Engine::Engine(manifest::Manifest manifest, checker::Promises promises, std::spa
       end_(manifest_.duration),
       next_audit_(audit_period(manifest_.devices.size())) {
   // Only the checker can tell when a network has formed, and the run must end at once.
-  if (hooks_.books_aside && manifest_.stop_when != manifest::StopCondition::formed)
-    clerk_ = std::make_unique<Clerk>(*books_);
+  if (hooks_.bookkeeping != Bookkeeping::in_step && manifest_.stop_when != manifest::StopCondition::formed)
+    clerk_ = std::make_unique<Clerk>(*books_, hooks_.bookkeeping == Bookkeeping::aside);
   for (const manifest::Device& device : manifest_.devices) meters_.push_back({.device = device.config.id});
 }
 

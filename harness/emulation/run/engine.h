@@ -70,7 +70,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   ShardSet shards_;
   medium::Medium medium_;
   std::unique_ptr<Books> books_;
-  std::unique_ptr<Clerk> clerk_;  ///< Null if this thread keeps the books.
+  std::unique_ptr<Clerk> clerk_;  ///< Null if they are kept in step.
   faults::Injector injector_;
   StopRule stop_rule_{manifest_};
 

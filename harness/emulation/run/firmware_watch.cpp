@@ -18,7 +18,7 @@ Hooks FirmwareWatch::added_to(Hooks hooks) {
   hooks.observers.insert(hooks.observers.begin(), this);
   hooks.controls.insert(hooks.controls.begin(), this);
   // A failure must stop the run at the same window on every layout.
-  hooks.books_aside = false;
+  hooks.bookkeeping = Bookkeeping::in_step;
   return hooks;
 }
 

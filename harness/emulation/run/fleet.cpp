@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "node/cache.h"
 #include "node/plain_firmware.h"
 
 namespace magpie::run {
@@ -281,7 +282,7 @@ void Fleet::hand_over(node::Report& report) {
   // They came long ago, and have left the cache.
   const Far& next = far_[held_.first()];
   for (std::size_t i = next.taken; i < std::min(next.taken + 3, next.records.size()); ++i) {
-    __builtin_prefetch(&next.records[i]);
+    node::prefetch(next.records[i]);
   }
   if (records_unnudged_ < kRecordsPerNudge) return;
   records_unnudged_ = 0;

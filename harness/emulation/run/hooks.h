@@ -1,7 +1,8 @@
 // How to watch an emulation, and how to steer it. Everything is called on the engine's thread, unless
-// Hooks::books_aside is set. An exception from a hook ends the run as broken.
+// Bookkeeping says otherwise. An exception from a hook ends the run as broken.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
@@ -83,14 +84,21 @@ class Control {
   virtual void annotate(Result& /*result*/) const {}
 };
 
+/// When the checker and the observers get the records, frames and slots; the order is always the same. Unless
+/// it is in step, a control may use what those calls change only just after Emulation's checker, frames or
+/// result.
+enum class Bookkeeping : std::uint8_t {
+  in_step,
+  in_batches,  ///< A little later, which suits the processor's caches.
+  aside,       ///< Likewise, on another thread.
+};
+
 /// Not owned. Controls are asked in order, each with the horizon that the last one left.
 struct Hooks {
   std::vector<Observer*> observers;
   std::vector<Control*> controls;
   const SavedRun* from = nullptr;  ///< Where to go on from, in place of time zero.
-  /// Another thread runs the checker, and shows observers the records, frames and slots. A control may then
-  /// use what those calls change only just after the emulation's checker(), frames() or result().
-  bool books_aside = false;
+  Bookkeeping bookkeeping = Bookkeeping::in_step;
 };
 
 }  // namespace magpie::run

@@ -1,4 +1,4 @@
-// Keeping the books on another thread changes nothing that anyone is shown.
+// Keeping the books in batches, or on another thread, changes nothing that anyone is shown.
 #include <gtest/gtest.h>
 
 #include <set>
@@ -41,14 +41,21 @@ class Stenographer final : public Observer {
   const Emulation* emulation_ = nullptr;
 };
 
-TEST(Clerk, ShowsObserversTheSameInTheSameOrder) {
+class LateBooks : public testing::TestWithParam<Bookkeeping> {};
+INSTANTIATE_TEST_SUITE_P(Clerk, LateBooks, testing::Values(Bookkeeping::in_batches, Bookkeeping::aside),
+                         [](const auto& way) {
+                           return way.param == Bookkeeping::aside ? "aside" : "in_batches";
+                         });
+
+TEST_P(LateBooks, ShowsObserversTheSameInTheSameOrder) {
   for (const char* seed : {"1", "2", "3"}) {
     const manifest::Manifest manifest = stormy(seed);
     Stenographer in_step;
-    Stenographer aside;
+    Stenographer late;
     const std::string expected = findings(manifest, emulate(manifest, {.observers = {&in_step}}));
-    EXPECT_EQ(findings(manifest, emulate(manifest, {.observers = {&aside}, .books_aside = true})), expected);
-    EXPECT_TRUE(aside.notes == in_step.notes) << seed;
+    EXPECT_EQ(findings(manifest, emulate(manifest, {.observers = {&late}, .bookkeeping = GetParam()})),
+              expected);
+    EXPECT_TRUE(late.notes == in_step.notes) << seed;
     EXPECT_EQ(in_step.threads, std::set{std::this_thread::get_id()});
   }
 }
@@ -58,35 +65,35 @@ manifest::Manifest steady(const std::string& more = "") {
       "{duration: 20min, reporters: 20, harvest: {power: 2mW}, sink: {always_ready: true}, " + more + "}");
 }
 
-TEST(Clerk, AControlFindsTheBooksUpToDate) {
-  const auto readings_seen = [](bool aside) {
+TEST_P(LateBooks, AControlFindsTheBooksUpToDate) {
+  const auto readings_seen = [](Bookkeeping chosen) {
     std::vector<std::uint64_t> seen;
     StopWhen watch(std::chrono::seconds{31}, [&](const Emulation& emulation) {
       seen.push_back(emulation.checker().readings().delivered);
       return false;
     });
-    emulate(steady(), {.controls = {&watch}, .books_aside = aside});
+    emulate(steady(), {.controls = {&watch}, .bookkeeping = chosen});
     return seen;
   };
-  const std::vector<std::uint64_t> expected = readings_seen(false);
+  const std::vector<std::uint64_t> expected = readings_seen(Bookkeeping::in_step);
   ASSERT_GT(expected.back(), 0U);
-  EXPECT_EQ(readings_seen(true), expected);
+  EXPECT_EQ(readings_seen(GetParam()), expected);
 }
 
-TEST(Clerk, ARunThatStopsWhenFormedStopsAtTheSameTime) {
+TEST_P(LateBooks, ARunThatStopsWhenFormedStopsAtTheSameTime) {
   const manifest::Manifest manifest = steady("stop_when: formed");
   const Result expected = emulate(manifest);
   ASSERT_LT(expected.simulated, manifest.duration);
-  EXPECT_EQ(findings(manifest, emulate(manifest, {.books_aside = true})), findings(manifest, expected));
+  EXPECT_EQ(findings(manifest, emulate(manifest, {.bookkeeping = GetParam()})), findings(manifest, expected));
 }
 
-TEST(Clerk, AnObserverThatThrowsBreaksTheRunAndIsShownNoMore) {
+TEST_P(LateBooks, AnObserverThatThrowsBreaksTheRunAndIsShownNoMore) {
   Stenographer whole;
   emulate(steady(), {.observers = {&whole}});
   for (const std::size_t room : {std::size_t{1}, whole.notes.size() / 3, whole.notes.size() - 1}) {
     Stenographer cramped;
     cramped.room = room;
-    const Result result = emulate(steady(), {.observers = {&cramped}, .books_aside = true});
+    const Result result = emulate(steady(), {.observers = {&cramped}, .bookkeeping = GetParam()});
     EXPECT_EQ(result.ending, Ending::broken);
     EXPECT_EQ(result.error, "no room");
     EXPECT_TRUE(std::equal(cramped.notes.begin(), cramped.notes.end(), whole.notes.begin()));

@@ -119,8 +119,9 @@ Result run_in_pieces(const manifest::Manifest& manifest) {
   std::optional<SavedRun> saved;
   for (Nanos reached{};;) {
     Breaker breaker(TrueTime{reached + Nanos{random.between(1, manifest.duration.count() / 10)}});
-    const Hooks hooks{
-        .controls = {&breaker}, .from = saved ? &*saved : nullptr, .books_aside = random.chance(0.5)};
+    const Hooks hooks{.controls = {&breaker},
+                      .from = saved ? &*saved : nullptr,
+                      .bookkeeping = static_cast<Bookkeeping>(random.below(3))};
     Result result = emulate(manifest, hooks, random.chance(0.5) ? 2 : 1);
     if (!breaker.saved) return result;
     saved = breaker.saved;
