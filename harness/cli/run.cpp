@@ -90,7 +90,7 @@ void define_run(Command& command) {
   command.option("--workers", arguments.host.workers, 0, kMaxWorkers,
                  "Local processes that host the devices, over gRPC; changes no result");
   command.option("--threads", arguments.host.threads, 1, 256,
-                 "Threads that run the devices; changes no result");
+                 "Threads that share the work; changes no result");
   arguments.server.declare(command);
 }
 

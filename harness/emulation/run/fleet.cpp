@@ -14,6 +14,8 @@ namespace {
 /// Between two legs. A short one throws away less when a device goes back, but must outlast a round trip.
 /// Tuned on `./dev benchmark workers slow_link`.
 constexpr Nanos kShortestPeriod = std::chrono::seconds{40};
+/// Until the first reports come, the understudies play every part.
+constexpr Nanos kFirstPeriod = kShortestPeriod / 4;
 constexpr Nanos kLongestPeriod = std::chrono::seconds{80};
 constexpr std::size_t kFewestRecordsPerPeriod = 1600;
 /// One period for the medium to work through, one that is under way, one in which a vigil can be answered
@@ -52,7 +54,7 @@ Fleet::Fleet(const std::vector<node::DeviceSpec>& devices, const Placement& plac
       forecast_(wake_delays(devices)),
       near_(make_stage(devices, placement, threads)),
       understudies_(*near_, devices.size()),
-      period_(kShortestPeriod) {
+      period_(kFirstPeriod) {
   for (const node::DeviceSpec& spec : devices) {
     const NodeId id = spec.config.id;
     held_.move(id.value, kEndOfTime);
@@ -207,8 +209,11 @@ void Fleet::relieve() {
 
 void Fleet::fit_period() {
   const std::size_t records = std::exchange(records_in_period_, 0);
-  if (records < kFewestRecordsPerPeriod) period_ = std::min(2 * period_, kLongestPeriod);
-  if (records > 3 * kFewestRecordsPerPeriod) period_ = std::max(period_ / 2, kShortestPeriod);
+  if (period_ < kShortestPeriod || records < kFewestRecordsPerPeriod) {
+    period_ = std::min(2 * period_, kLongestPeriod);
+  } else if (records > 3 * kFewestRecordsPerPeriod) {
+    period_ = std::max(period_ / 2, kShortestPeriod);
+  }
 }
 
 void Fleet::send(Post& post, bool urgent) {
