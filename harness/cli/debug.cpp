@@ -56,8 +56,7 @@ Exit debug_firmware(DebugArguments& arguments) {
   std::filesystem::path& file = arguments.manifest.file;
   if (std::filesystem::is_directory(file)) file /= "manifest.yaml";
   const manifest::Manifest loaded = arguments.manifest.load();
-  if (loaded.libraries.empty() && loaded.images.empty())
-    throw text::InputError({file}, "no device runs a library or an image");
+  if (run::all_linked(loaded)) throw text::InputError({file}, "no device runs a library or an image");
   if (!arguments.device) {
     if (arguments.trap || arguments.at != Nanos{})
       throw text::InputError({}, "--at and --trap need --device");

@@ -10,6 +10,7 @@
 #include "cluster/control_client.h"
 #include "cluster/host.h"
 #include "results/result_files.h"
+#include "run/emulate.h"
 #include "run/forewarnings.h"
 
 namespace magpie::cli {
@@ -45,9 +46,8 @@ Exit host_run(RunArguments& arguments) {
   if (loaded.expect.kind != text::Value::Kind::null) hooks.observers.push_back(&examiner);
   // A linked core costs too little to be worth running ahead, so a second thread is better spent on the
   // books.
-  const bool linked = loaded.libraries.empty() && loaded.images.empty();
-  hooks.bookkeeping =
-      linked && arguments.host.threads > 1 ? run::Bookkeeping::aside : run::Bookkeeping::in_batches;
+  const bool aside = run::all_linked(loaded) && arguments.host.threads > 1;
+  hooks.bookkeeping = aside ? run::Bookkeeping::aside : run::Bookkeeping::in_batches;
   const auto status = static_cast<Exit>(host.run(out, loaded, hooks));
   if (status != Exit::done || !examiner.failure()) return status;
   fmt::print("  {:<11}{}\n", "Failed", examiner.failure()->what);

@@ -85,11 +85,8 @@ std::optional<double> Topology::faded_level_db(NodeId sender, NodeId listener, n
     const auto link = link_gains_.find(pair_key(sender, listener));
     return link == link_gains_.end() ? std::nullopt : std::optional{link->second};
   }
-  const bool still = settings_.routes.empty();
-  const manifest::Position from =
-      still ? settings_.positions[sender.value] : position_at(settings_, sender, time);
-  const manifest::Position to =
-      still ? settings_.positions[listener.value] : position_at(settings_, listener, time);
+  const manifest::Position from = position_at(settings_, sender, time);
+  const manifest::Position to = position_at(settings_, listener, time);
   // The model holds from its reference distance, 1 m, outwards.
   const double square = std::max(1.0, squared_distance(from, to));
   const manifest::Propagation& model = settings_.propagation;

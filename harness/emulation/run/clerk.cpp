@@ -33,7 +33,7 @@ Clerk::~Clerk() {
 bool Clerk::is_calling() { return copying; }
 
 void Clerk::enter(const medium::FrameOutcome& frame) {
-  filling_.frames.push_back({frame, frame.hearings.size()});
+  filling_.frames.push_back(frame);
   filling_.hearings.insert(filling_.hearings.end(), frame.hearings.begin(), frame.hearings.end());
   filling_.order.push_back(Kind::frame);
 }
@@ -58,8 +58,7 @@ void Clerk::catch_up(TrueTime time) noexcept {
   changed_.wait(lock, [this] { return !busy_; });
   // A thread that has not woken by now is not waited for.
   copy_into_books(waiting_);
-  filling_.until = time;
-  copy_into_books(filling_);
+  copy_into_books(filling_, time);
   failed_ = failure_ != nullptr;
 }
 
@@ -83,7 +82,7 @@ void Clerk::serve() {
   }
 }
 
-void Clerk::copy_into_books(Batch& batch) noexcept {
+void Clerk::copy_into_books(Batch& batch, TrueTime until) noexcept {
   copying = true;
   try {
     if (failure_) batch.order.clear();
@@ -101,13 +100,13 @@ void Clerk::copy_into_books(Batch& batch) noexcept {
       } else if (kind == Kind::input) {
         books_.enter(*input++);
       } else {
-        medium::FrameOutcome outcome = frame->outcome;
-        outcome.hearings = hearings.first(frame->hearings);
-        hearings = hearings.subspan(frame++->hearings);
+        medium::FrameOutcome outcome = *frame++;
+        outcome.hearings = hearings.first(outcome.hearings.size());
+        hearings = hearings.subspan(outcome.hearings.size());
         books_.enter(outcome);
       }
     }
-    if (!failure_) books_.advance(std::exchange(batch.until, {}));
+    if (!failure_) books_.advance(until);
   } catch (...) {
     failure_ = std::current_exception();
   }

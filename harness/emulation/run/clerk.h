@@ -8,6 +8,7 @@
 #include <thread>
 #include <vector>
 
+#include "node/cache.h"
 #include "run/books.h"
 
 namespace magpie::run {
@@ -40,23 +41,18 @@ class Clerk {
 
  private:
   enum class Kind : std::uint8_t { record, input, frame };
-  struct Frame {
-    medium::FrameOutcome outcome;
-    std::size_t hearings = 0;
-  };
   /// Aligned, so that the two threads share no cache line.
-  struct alignas(64) Batch {
+  struct alignas(node::kCacheLine) Batch {
     std::vector<Kind> order;
     std::vector<node::Record> records;
     std::vector<node::Input> inputs;
-    std::vector<Frame> frames;
+    std::vector<medium::FrameOutcome> frames;  ///< Of their `hearings`, only the size still holds.
     std::vector<medium::Hearing> hearings;
-    TrueTime until;
   };
 
   void hand_to_thread();
   void serve();
-  void copy_into_books(Batch& batch) noexcept;
+  void copy_into_books(Batch& batch, TrueTime until = {}) noexcept;
 
   Books& books_;
   bool failed_ = false;

@@ -34,6 +34,10 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
   return specs;
 }
 
+bool all_linked(const manifest::Manifest& manifest) {
+  return manifest.libraries.empty() && manifest.images.empty();
+}
+
 std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, unsigned threads) {
   std::vector<node::DeviceSpec> devices = device_specs(manifest);
   const auto runs_ahead = [&](const node::DeviceSpec& spec) {
@@ -54,7 +58,7 @@ std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, 
 
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards, const Hooks& hooks) {
   FirmwareWatch watch(manifest.devices.size());
-  const Hooks all = manifest.libraries.empty() && manifest.images.empty() ? hooks : watch.added_to(hooks);
+  const Hooks all = all_linked(manifest) ? hooks : watch.added_to(hooks);
   return Engine(manifest, protocols::find(manifest).promises, shards, all).run();
 }
 

@@ -21,6 +21,9 @@ namespace magpie::run {
 std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, std::size_t shard = 0,
                                            std::size_t shards = 1);
 
+/// Whether no device runs a library or an image.
+bool all_linked(const manifest::Manifest& manifest);
+
 /// All the devices, in this process. With several threads, the reporters that can go back run ahead on the
 /// others, while this one runs the sinks and the medium.
 std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, unsigned threads);

@@ -193,11 +193,13 @@ std::span<const node::DeviceSnapshot> Engine::snapshot() {
   return meters_;
 }
 
-void Engine::audit() {
+std::span<const node::DeviceSnapshot> Engine::snapshot_with_books() {
   const std::span<const node::DeviceSnapshot> meters = snapshot();
   check_books();
-  books_->audit(now_, meters);
+  return meters;
 }
+
+void Engine::audit() { books_->audit(now_, snapshot_with_books()); }
 
 void Engine::take_due_snapshots() {
   if (now_ >= next_audit_) {
@@ -207,9 +209,7 @@ void Engine::take_due_snapshots() {
   next_snapshot_ = next_audit_;
   for (std::size_t i = 0; i < snapshots_due_.size(); ++i) {
     if (snapshots_due_[i] <= now_) {
-      const std::span<const node::DeviceSnapshot> meters = snapshot();
-      check_books();
-      hooks_.observers[i]->on_snapshot(now_, meters);
+      hooks_.observers[i]->on_snapshot(now_, snapshot_with_books());
       snapshots_due_[i] = std::max(hooks_.observers[i]->next_snapshot(now_), now_ + Nanos{1});
     }
     next_snapshot_ = std::min(next_snapshot_, snapshots_due_[i]);

@@ -50,6 +50,8 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   [[nodiscard]] Books& books() const;
   /// Throws if a clerk could not get them there.
   void check_books();
+  /// The meters, with the books at the same instant.
+  std::span<const node::DeviceSnapshot> snapshot_with_books();
 
   void start();
   void archive(node::Archive& archive);
