@@ -76,11 +76,6 @@ caf::mailbox_element_ptr& spare_envelope() {
   group[static_cast<std::size_t>(next)]->enqueue(std::move(envelope), unit);
 }
 
-template <typename Model>
-[[gnu::noinline, gnu::cold]] void archive_model(Model& model, Archive& archive) {
-  archive(model);
-}
-
 /// The only owner of one model. It serves each baton that it is sent, and passes it on.
 ///
 /// A device has one baton, so an actor needs room for one and no two threads ever send to it at once. The
@@ -124,7 +119,7 @@ class PartActor final : public caf::event_based_actor {
       } else if (token.restore_from != nullptr) {
         restore_model(model_, *token.restore_from);
       } else if (token.archive != nullptr) {
-        if constexpr (Saveable<Model>) archive_model(model_, *token.archive);
+        archive_model(model_, *token.archive);
       } else {
         serve(model_, baton);
       }

@@ -49,4 +49,7 @@ inline bool is_portable(const DeviceSpec& spec) {
   return !spec.machine && can_go_back(spec) && spec.firmware.target<PlainFirmware>()->portable;
 }
 
+/// Whether a checkpoint can hold a device.
+inline bool can_be_saved(const DeviceSpec& spec) { return is_portable(spec); }
+
 }  // namespace magpie::node

@@ -10,6 +10,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "node/archive.h"
 #include "node/capacitor.h"
 #include "node/clock.h"
 #include "node/controller.h"
@@ -55,6 +56,11 @@ void restore_model(Model& model, const SavedParts& parts) {
   if constexpr (std::is_same_v<Model, Controller>) {
     std::copy(parts.firmware.begin(), parts.firmware.end(), model.firmware_memory().begin());
   }
+}
+
+template <typename Model>
+[[gnu::noinline, gnu::cold]] void archive_model(Model& model, Archive& archive) {
+  if constexpr (Saveable<Model>) archive(model);
 }
 
 }  // namespace magpie::node

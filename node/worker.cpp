@@ -193,7 +193,7 @@ class Worker::Host {
 };
 
 Worker::Worker(std::vector<DeviceSpec> devices, unsigned threads)
-    : can_save_(std::all_of(devices.begin(), devices.end(), is_portable)),
+    : can_save_(std::all_of(devices.begin(), devices.end(), can_be_saved)),
       host_(std::make_unique<Host>(std::move(devices), threads)) {}
 Worker::~Worker() = default;
 
