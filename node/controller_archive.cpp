@@ -6,6 +6,7 @@
 
 #include "node/archive.h"
 #include "node/controller.h"
+#include "node/plain_firmware.h"
 
 // The linker's names for the two ends of the program.
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
@@ -32,6 +33,18 @@ std::uintptr_t relocated(std::uintptr_t word, const Regions& from, const Regions
   return word;
 }
 
+void restore_plain(std::span<std::byte> memory, const Regions& there, const Regions& here, Archive& archive) {
+  std::vector<std::uintptr_t> words(memory.size() / sizeof(std::uintptr_t));
+  archive.pass_bytes(std::as_writable_bytes(std::span(words)));
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    std::uintptr_t fresh = 0;
+    std::memcpy(&fresh, &memory[i * sizeof fresh], sizeof fresh);
+    // A pointer is known by pointing where the new object's does.
+    if (words[i] == fresh || relocated(words[i], there, here) == fresh) continue;
+    std::memcpy(&memory[i * sizeof fresh], &words[i], sizeof fresh);
+  }
+}
+
 }  // namespace
 
 void Controller::archive(Archive& archive) {
@@ -45,22 +58,16 @@ void Controller::archive(Archive& archive) {
   archive(booted);
   if (archive.restoring()) session_.firmware = booted ? spec_.firmware(spec_.config) : nullptr;
 
-  const std::span<std::byte> memory = firmware_memory();
+  const auto* archived = spec_.firmware.target<ArchivedFirmware>();
+  const std::span<std::byte> memory =
+      archived != nullptr ? archived->archive(session_.firmware.get(), archive) : firmware_memory();
   const Regions here{region_of(memory.data(), memory.data() + memory.size()),
                      region_of(&spec_.config, &spec_.config + 1), region_of(&__executable_start, &_end)};
   Regions there = here;
   archive(there);
-  if (!archive.restoring()) return archive.pass_bytes(memory);
+  if (!archive.restoring()) return archive.pass_bytes(firmware_memory());
 
-  std::vector<std::uintptr_t> words(memory.size() / sizeof(std::uintptr_t));
-  archive.pass_bytes(std::as_writable_bytes(std::span(words)));
-  for (std::size_t i = 0; i < words.size(); ++i) {
-    std::uintptr_t fresh = 0;
-    std::memcpy(&fresh, &memory[i * sizeof fresh], sizeof fresh);
-    // A pointer is known by pointing where the new object's does.
-    if (words[i] == fresh || relocated(words[i], there, here) == fresh) continue;
-    std::memcpy(&memory[i * sizeof fresh], &words[i], sizeof fresh);
-  }
+  restore_plain(firmware_memory(), there, here, archive);
   for (Job& job : session_.jobs) {
     const auto start = relocated(reinterpret_cast<std::uintptr_t>(job.command.bytes.data()), there, here);
     job.command.bytes = {reinterpret_cast<const std::uint8_t*>(start), job.command.bytes.size()};

@@ -6,6 +6,7 @@
 
 namespace magpie::node {
 
+class Archive;
 struct Baton;
 
 class Machine {
@@ -19,6 +20,8 @@ class Machine {
   /// `copy` is null or an earlier copy. It is never run, only given back to `restore`.
   virtual void save(std::shared_ptr<Machine>& copy) const = 0;
   virtual void restore(const Machine& copy) = 0;
+  /// Between two rounds of its baton. It is read back only into a machine that has not run.
+  virtual void archive(Archive& archive) = 0;
 };
 
 inline void serve(const std::shared_ptr<Machine>& machine, Baton& baton) { machine->run(baton); }

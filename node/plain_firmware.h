@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <span>
 #include <type_traits>
@@ -39,17 +40,29 @@ FirmwareFactory firmware_factory(bool portable = false, auto... extras) {
   }
 }
 
+/// A FirmwareFactory for firmware that cannot be copied, but lists its own state.
+struct ArchivedFirmware {
+  FirmwareFactory make;
+  /// Is given null while the device has not booted. Returns the memory in which the bytes of the firmware's
+  /// storage commands lie.
+  std::function<std::span<std::byte>(core::Firmware*, Archive&)> archive;
+
+  std::shared_ptr<core::Firmware> operator()(const core::Config& config) const { return make(config); }
+};
+
 /// Whether a device can go back in time. Whoever watches its firmware must see each event just once.
 inline bool can_go_back(const DeviceSpec& spec) {
   return spec.machine || (spec.firmware.target<PlainFirmware>() != nullptr && !spec.tap && !spec.probe);
 }
 
-/// Whether a device can be archived.
+/// Whether a device has an understudy, to which its states are shipped.
 inline bool is_portable(const DeviceSpec& spec) {
   return !spec.machine && can_go_back(spec) && spec.firmware.target<PlainFirmware>()->portable;
 }
 
 /// Whether a checkpoint can hold a device.
-inline bool can_be_saved(const DeviceSpec& spec) { return is_portable(spec); }
+inline bool can_be_saved(const DeviceSpec& spec) {
+  return spec.machine || is_portable(spec) || spec.firmware.target<ArchivedFirmware>() != nullptr;
+}
 
 }  // namespace magpie::node

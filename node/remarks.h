@@ -31,6 +31,7 @@ class RemarkJoiner {
     if (piece.continues) return {};
     return std::exchange(text_, {});
   }
+  void archive(auto& archive) { archive(text_); }
 
  private:
   std::string text_;

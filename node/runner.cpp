@@ -40,6 +40,7 @@ Runner::Runner(const DeviceSpec& spec, std::size_t index)
     : index_(index),
       can_go_back_(can_go_back(spec)),
       portable_(is_portable(spec)),
+      can_be_saved_(can_be_saved(spec)),
       step_(spec.machine ? Machine::kStep : kInstant) {
   baton_.device = spec.config.id;
 }
@@ -126,7 +127,7 @@ void Runner::save(TrueTime horizon, Actors& actors) {
 }
 
 DeviceState Runner::save_at(TrueTime time, Actors& actors) {
-  if (!portable_) throw std::invalid_argument("this device cannot be saved");
+  if (!can_be_saved_) throw std::invalid_argument("this device cannot be saved");
   if (time < done_before_) go_back(time, actors);
   while (!baton_.failure && next_event() < time) step(next_event(), time, time, actors);
   Archive archive;
@@ -136,7 +137,7 @@ DeviceState Runner::save_at(TrueTime time, Actors& actors) {
 }
 
 void Runner::restore(TrueTime time, const DeviceState& state, Actors& actors) {
-  if (!portable_) throw std::invalid_argument("this device cannot be restored");
+  if (!can_be_saved_) throw std::invalid_argument("this device cannot be restored");
   Archive archive(state.bytes);
   actors.archive(index_, baton_, archive);
   begin_at(time);

@@ -32,7 +32,8 @@ class Runner {
   /// A new meter time, which may lie behind the device.
   void meter_from(TrueTime time, Actors& actors);
 
-  /// Goes back to `time`, and from there on acts as after `restore`.
+  /// Goes back to `time`, which a device that cannot must not have passed, and from there on acts as after
+  /// `restore`.
   DeviceState save_at(TrueTime time, Actors& actors);
   void restore(TrueTime time, const DeviceState& state, Actors& actors);
 
@@ -79,7 +80,7 @@ class Runner {
   [[nodiscard]] TrueTime worthwhile_from(TrueTime time) const;
 
   std::size_t index_;
-  bool can_go_back_, portable_;
+  bool can_go_back_, portable_, can_be_saved_;
   Nanos step_;
   Baton baton_;
   Ear ear_;

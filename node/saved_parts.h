@@ -60,7 +60,11 @@ void restore_model(Model& model, const SavedParts& parts) {
 
 template <typename Model>
 [[gnu::noinline, gnu::cold]] void archive_model(Model& model, Archive& archive) {
-  if constexpr (Saveable<Model>) archive(model);
+  if constexpr (Saveable<Model>) {
+    archive(model);
+  } else {
+    archive(*model);
+  }
 }
 
 }  // namespace magpie::node

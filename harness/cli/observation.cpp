@@ -20,6 +20,16 @@ std::vector<NodeId> read_shown_devices(const text::Value& given, manifest::Roste
   return ids;
 }
 
+/// A checkpoint notes the size of log.txt, which must by then have every line so far.
+class LogFlusher final : public run::Observer {
+ public:
+  explicit LogFlusher(run::FirmwareLog& log) : log_(log) {}
+  void archive(node::Archive& /*archive*/) override { log_.on_finish({}); }
+
+ private:
+  run::FirmwareLog& log_;
+};
+
 }  // namespace
 
 std::vector<NodeId> read_devices(const text::Value& given, manifest::Roster roster) {
@@ -62,7 +72,9 @@ void Observation::open(const manifest::Manifest& manifest) {
 run::Hooks Observation::hooks(const std::filesystem::path& out) {
   // The metrics come last, so that a run that they show as ended has all of its files.
   observers_.insert(observers_.begin(), std::make_unique<report::Recorder>(out));
-  observers_.insert(observers_.begin(), std::make_unique<run::FirmwareLog>(out, logged_));
+  auto log = std::make_unique<run::FirmwareLog>(out, logged_);
+  observers_.insert(observers_.begin(), std::make_unique<LogFlusher>(*log));
+  observers_.insert(observers_.begin(), std::move(log));
   // A run that is resumed goes on with its capture.
   if (pcap_ || std::filesystem::exists(out / "frames.pcapng"))
     observers_.insert(observers_.begin(), std::make_unique<capture::Capture>(out));

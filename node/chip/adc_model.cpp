@@ -16,7 +16,8 @@ constexpr std::uint32_t kSupplyInput = 12, kSensorInput = 5;
 
 }  // namespace
 
-AdcModel::AdcModel(Bus& bus, Cortex& cortex) : bus_(&bus), conversion_(bus) {
+AdcModel::AdcModel(Bus& bus, Cortex& cortex)
+    : bus_(&bus), conversion_(bus, [this] { finish(converts_supply_); }) {
   std::memcpy(cortex.memory(kAdcNegativeTrim, 4).data(), &kNegativeInputGain, 4);
   std::memcpy(cortex.memory(kAdcPositiveTrim, 4).data(), &kPositiveInputGain, 4);
   bus.gate("ADC", RCC::APB1ENR::ADCDIGEN);
@@ -60,7 +61,8 @@ void AdcModel::start() {
                      "PB1 must be an analog pin without a pull-up");
   }
   bus.put(ADC::CTRL::START_CONV, 0);
-  conversion_.start(Nanos{cycles * samples * 1000 / 16}, [this, supply] { finish(supply); });
+  converts_supply_ = supply;
+  conversion_.start(Nanos{cycles * samples * 1000 / 16});
 }
 
 void AdcModel::finish(bool supply) {

@@ -24,6 +24,10 @@ class AdcModel {
   /// What the latest measurement of the supply found, or zero.
   std::uint32_t measured_millivolts = 0;
 
+  void archive(auto& archive) {
+    archive(supply_millivolts, sensor_millivolts, measured_millivolts, settled_at_, on_, converts_supply_);
+  }
+
  private:
   void start();
   void finish(bool supply);
@@ -31,7 +35,7 @@ class AdcModel {
   Bus* bus_;
   Timer conversion_;
   Nanos settled_at_{};
-  bool on_ = false;
+  bool on_ = false, converts_supply_ = false;
 };
 
 }  // namespace magpie::chip

@@ -39,7 +39,10 @@ int unpacked(std::uint8_t digits) { return digits / 16 * 10 + digits % 16; }
 }  // namespace
 
 Am1805Model::Am1805Model(Bus& bus, std::function<void()> on_line)
-    : bus_(&bus), alarm_(bus), starting_(bus), on_line_(std::move(on_line)) {
+    : bus_(&bus),
+      alarm_(bus, [this] { ring(); }),
+      starting_(bus, [this] { on_line_(); }),
+      on_line_(std::move(on_line)) {
   reset_registers();
   for (std::size_t index = 0; index < ram.size(); ++index)
     ram[index] = static_cast<std::uint8_t>(index * 167 + 13);
@@ -60,7 +63,7 @@ void Am1805Model::reset_registers() {
 void Am1805Model::start_cold() {
   reset_registers();
   set_time({});
-  starting_.start(kColdStart, [this] { on_line_(); });
+  starting_.start(kColdStart);
   on_line_();
 }
 
@@ -144,11 +147,13 @@ void Am1805Model::time_alarm() {
   const __int128 counted = (now + period - (now + period - match % period) % period - time_when_set_).count();
   const std::int64_t rate = kBillion + drift_ppb_;
   const Nanos due = set_at_ + Nanos{static_cast<std::int64_t>((counted * kBillion + rate - 1) / rate)};
-  alarm_.start(due - bus_->now(), [this] {
-    registers_[status] |= kAlarmBit;
-    on_line_();
-    time_alarm();
-  });
+  alarm_.start(due - bus_->now());
+}
+
+void Am1805Model::ring() {
+  registers_[status] |= kAlarmBit;
+  on_line_();
+  time_alarm();
 }
 
 std::size_t Am1805Model::ram_offset(std::uint8_t address) const {

@@ -47,6 +47,11 @@ class Am1805Model {
   bool present = true;
   int time_reads = 0;
 
+  void archive(auto& archive) {
+    archive(ram, ram_written, present, time_reads, registers_, time_when_set_, set_at_, drift_ppb_, pointer_,
+            first_, stored_, pointer_expected_, writing_, crystal_running_);
+  }
+
  private:
   void reset_registers();
   [[nodiscard]] std::size_t ram_offset(std::uint8_t address) const;
@@ -54,6 +59,7 @@ class Am1805Model {
   void latch_time();
   void load_time();
   void time_alarm();
+  void ring();
 
   Bus* bus_;
   Timer alarm_, starting_;

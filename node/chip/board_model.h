@@ -78,6 +78,13 @@ class BoardModel final : private Registers {
   Nanos running_time{};
   Nanos longest_run{};  ///< Without a sleep of either kind.
 
+  void archive(auto& archive) {
+    archive(bus, cortex, oscillators, system, watchdog, radio_timer, pins, clock, i2c, adc, flash, uart,
+            radio, wake_receiver, resets, watchdog_resets, wake_ups, running_time, longest_run, state_,
+            next_instruction_, instruction_length_, next_instruction_rest_, first_instruction_, this_run_,
+            entropy_);
+  }
+
  private:
   std::uint32_t read(std::uint32_t address) override;
   void write(std::uint32_t address, std::uint32_t value, std::uint32_t lanes) override;

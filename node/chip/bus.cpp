@@ -15,15 +15,12 @@ constexpr Nanos kClockArrival{500};
 
 }  // namespace
 
-Timer::Timer(Bus& bus) : bus_(&bus), index_(bus.timer_actions_.size()) {
+Timer::Timer(Bus& bus, std::function<void()> action) : bus_(&bus), index_(bus.timer_actions_.size()) {
   if (index_ == Bus::kTimers) throw std::logic_error("the bus has too few timers");
-  bus.timer_actions_.emplace_back();
+  bus.timer_actions_.push_back(std::move(action));
 }
 
-void Timer::start(Nanos delay, std::function<void()> action) {
-  bus_->timer_actions_[index_] = std::move(action);
-  bus_->set_due(index_, bus_->now() + delay);
-}
+void Timer::start(Nanos delay) { bus_->set_due(index_, bus_->now() + delay); }
 
 void Timer::cancel() {
   if (running()) bus_->set_due(index_, kForever);
@@ -191,8 +188,7 @@ void Bus::set_due(std::size_t timer, Nanos due) {
 
 void Bus::fire_next_timer() {
   now_ = next_timer();
-  // The action may start its own timer again.
-  const Action action = std::move(timer_actions_[first_]);
+  const Action& action = timer_actions_[first_];
   set_due(first_, kForever);
   action();
 }

@@ -18,12 +18,13 @@ using namespace stm32wl33;  // The models speak of registers as the port does.
 
 class Bus;
 
-/// Calls back once, unless it is started anew or cancelled first.
+/// Calls back once for each start, unless it is started anew or cancelled first. Its action is set for good,
+/// so that all there is to save of it is a time.
 class Timer {
  public:
-  explicit Timer(Bus& bus);
+  Timer(Bus& bus, std::function<void()> action);
 
-  void start(Nanos delay, std::function<void()> action);
+  void start(Nanos delay);
   void cancel();
   [[nodiscard]] bool running() const { return due() != kForever; }
   [[nodiscard]] Nanos due() const;
@@ -96,6 +97,11 @@ class Bus {
   void move_to(Nanos time) { now_ = time; }
   [[nodiscard]] Nanos next_timer() const { return dues_[first_]; }
   void fire_next_timer();
+
+  /// Once its notices have been taken.
+  void archive(auto& archive) {
+    archive(slots_, touched_, stalls_, raised_, raised_at_, dues_, first_, now_);
+  }
 
   std::vector<Notice> notices;
   /// Whether the image may use only the registers and fields of the port's table. Then the check of that

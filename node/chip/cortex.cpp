@@ -34,6 +34,7 @@ Cortex::Cortex(std::span<const std::uint8_t> image, Registers* registers)
       factory_(kFactoryBytes, 0xFF) {
   flash_->fill(0xFF);
   std::ranges::copy(image, memory(stm32wl33::kFlashStart, image.size()).begin());
+  pages_changed_.reset();
 }
 
 void Cortex::reset() {
@@ -211,8 +212,11 @@ std::span<const std::uint8_t> Cortex::view(std::uint32_t address, std::size_t si
 }
 
 std::span<std::uint8_t> Cortex::find_memory(std::uint32_t address, std::size_t size) {
-  if (address - stm32wl33::kFlashStart < flash_->size() && flash_.use_count() > 1)
-    flash_ = std::make_shared<decltype(flash_)::element_type>(*flash_);
+  if (const std::size_t offset = address - stm32wl33::kFlashStart; offset < flash_->size()) {
+    if (flash_.use_count() > 1) flash_ = std::make_shared<decltype(flash_)::element_type>(*flash_);
+    const std::size_t end = std::min(offset + size, flash_->size());
+    for (std::size_t page = offset / kPageBytes; page * kPageBytes < end; ++page) pages_changed_.set(page);
+  }
   const std::span<const std::uint8_t> bytes = view(address, size);
   return {const_cast<std::uint8_t*>(bytes.data()), bytes.size()};
 }

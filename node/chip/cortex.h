@@ -5,6 +5,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -85,11 +86,24 @@ class Cortex {
   void paint(std::uint32_t from, std::uint32_t to);
   [[nodiscard]] std::uint32_t end_of_paint(std::uint32_t from);
 
+  void archive(auto& archive) {
+    archive(context, nvic, sleeps_on_exit, ram_, factory_, instructions_, limit_, address_, other_stack_,
+            exception_, on_process_stack_, masked_, thumb_, event_, stop_, fault_, loop_, loop_start_,
+            changed_, pages_changed_);
+    for (std::uint32_t page = 0; page < pages_changed_.size(); ++page) {
+      if (!pages_changed_[page]) continue;
+      archive.pass_bytes(
+          std::as_writable_bytes(memory(stm32wl33::kFlashStart + page * kPageBytes, kPageBytes)));
+    }
+  }
+
   Context context;  ///< Its program counter is that of the next instruction.
   Nvic nvic;
   bool sleeps_on_exit = false;
 
  private:
+  static constexpr std::uint32_t kPageBytes = 2048;
+
   /// Thrown by whatever raises a hard fault.
   struct Fault {
     const char* cause;
@@ -129,6 +143,8 @@ class Cortex {
   Registers* registers_;
   /// Shared with copies of the processor, until one of them changes it.
   std::shared_ptr<std::array<std::uint8_t, stm32wl33::kChipFlashBytes>> flash_;
+  /// Those that may differ from the image.
+  std::bitset<stm32wl33::kChipFlashBytes / kPageBytes> pages_changed_;
   std::vector<std::uint8_t> ram_, factory_;
   std::uint64_t instructions_ = 0, limit_ = 0;
   std::uint32_t address_ = 0;

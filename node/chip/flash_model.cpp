@@ -10,7 +10,8 @@ enum FlashCommand : std::uint8_t { erase_page = 0x11, write_word = 0x33, write_b
 
 }  // namespace
 
-FlashModel::FlashModel(Bus& bus, Cortex& cortex) : bus_(&bus), cortex_(&cortex), busy_(bus) {
+FlashModel::FlashModel(Bus& bus, Cortex& cortex)
+    : bus_(&bus), cortex_(&cortex), busy_(bus, [this] { finish(); }) {
   bus.ones_clear(FLASH_CTRL::IRQRAW::kRegister);
   bus.on_write(FLASH_CTRL::IRQMASK::kRegister, [] {});
   bus.derive(FLASH_CTRL::IRQSTAT::kRegister,
@@ -49,10 +50,12 @@ void FlashModel::execute() {
   length_ = std::max(Nanos{1}, command == erase_page ? erase_time : word_time * words);
   bus_->put(FLASH_CTRL::IRQRAW::CMDSTART_RIS, 1);
   bus_->notices.emplace_back(notice::WriteBegan{length_});
-  busy_.start(length_, [this] {
-    apply();
-    bus_->put(FLASH_CTRL::IRQRAW::CMDDONE_RIS, 1);
-  });
+  busy_.start(length_);
+}
+
+void FlashModel::finish() {
+  apply();
+  bus_->put(FLASH_CTRL::IRQRAW::CMDDONE_RIS, 1);
 }
 
 void FlashModel::apply() {

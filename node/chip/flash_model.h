@@ -28,8 +28,13 @@ class FlashModel {
   int pages_erased = 0;
   std::array<std::uint32_t, kChipFlashBytes / core::kFlashPageBytes> erases{};
 
+  void archive(auto& archive) {
+    archive(words_programmed, pages_erased, erases, address_, size_, data_, start_, length_);
+  }
+
  private:
   void execute();
+  void finish();
   /// Changes as many bytes as there was time for.
   void apply();
   [[nodiscard]] std::uint32_t requests() const {

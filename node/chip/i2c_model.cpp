@@ -5,7 +5,7 @@
 namespace magpie::chip {
 
 I2cModel::I2cModel(Bus& bus, Am1805Model& clock, PinModel& pins)
-    : bus_(&bus), clock_(&clock), pins_(&pins), byte_(bus) {
+    : bus_(&bus), clock_(&clock), pins_(&pins), byte_(bus, [this] { finish_byte(); }) {
   bus.gate("I2C1", RCC::APB1ENR::I2C1EN);
   bus.read_only(I2C1::ISR::kRegister);
   bus.leave_out(I2C1::CR1::kRegister, I2C1::CR1::TXDMAEN(1) | I2C1::CR1::RXDMAEN(1), "DMA");
@@ -22,13 +22,7 @@ I2cModel::I2cModel(Bus& bus, Am1805Model& clock, PinModel& pins)
     bus_->doubt_unless(bus_->is_set(I2C1::ISR::TXIS), "an I2C byte must wait for TXIS");
     if (!bus_->is_set(I2C1::ISR::TXIS)) return;
     bus_->put(I2C1::ISR::TXIS, 0);
-    byte_.start(byte_time(), [this] {
-      const bool was_storing = clock_->writing_ram();
-      clock_->write(static_cast<std::uint8_t>(bus_->get(I2C1::TXDR::TXDATA)));
-      if (!was_storing && clock_->writing_ram() && remaining_ > 0)
-        bus_->notices.emplace_back(notice::WriteBegan{byte_time() * remaining_});
-      next_byte();
-    });
+    shift(Byte::sent);
   });
   bus.on_read(I2C1::RXDR::kRegister, [this] {
     // ST's code reads it with no byte there, as it saves the block for DEEPSTOP.
@@ -45,6 +39,27 @@ I2cModel::I2cModel(Bus& bus, Am1805Model& clock, PinModel& pins)
     const bool high = bus_->get(GPIOB::MODER::MODE6) != 1 || bus_->is_set(GPIOB::ODR::OD6);
     if (!std::exchange(scl_high_, high) && high && stuck_bits_ > 0) hold_data_line(stuck_bits_ - 1);
   });
+}
+
+void I2cModel::shift(Byte byte) {
+  shifting_ = byte;
+  byte_.start(byte_time());
+}
+
+void I2cModel::finish_byte() {
+  switch (shifting_) {
+    case Byte::address: send_address(); break;
+    case Byte::sent: send_byte(); break;
+    case Byte::received: receive_byte(); break;
+  }
+}
+
+void I2cModel::send_byte() {
+  const bool was_storing = clock_->writing_ram();
+  clock_->write(static_cast<std::uint8_t>(bus_->get(I2C1::TXDR::TXDATA)));
+  if (!was_storing && clock_->writing_ram() && remaining_ > 0)
+    bus_->notices.emplace_back(notice::WriteBegan{byte_time() * remaining_});
+  next_byte();
 }
 
 void I2cModel::hold_data_line(int bits) {
@@ -83,16 +98,18 @@ void I2cModel::start() {
   bus_->put(I2C1::ISR::BUSY, 1);
   if (stuck_bits_ > 0) return;
   remaining_ = bus_->get(I2C1::CR2::NBYTES);
-  byte_.start(byte_time(), [this] {
-    if (!clock_->answers() || bus_->get(I2C1::CR2::SADD) / 2 != Am1805Model::kAddress) {
-      bus_->put(I2C1::ISR::NACKF, 1);
-      end_transfer(true);
-      return;
-    }
-    target_driving_ = bus_->is_set(I2C1::CR2::RD_WRN);
-    clock_->start_transfer(target_driving_);
-    next_byte();
-  });
+  shift(Byte::address);
+}
+
+void I2cModel::send_address() {
+  if (!clock_->answers() || bus_->get(I2C1::CR2::SADD) / 2 != Am1805Model::kAddress) {
+    bus_->put(I2C1::ISR::NACKF, 1);
+    end_transfer(true);
+    return;
+  }
+  target_driving_ = bus_->is_set(I2C1::CR2::RD_WRN);
+  clock_->start_transfer(target_driving_);
+  next_byte();
 }
 
 void I2cModel::next_byte() {
@@ -105,10 +122,12 @@ void I2cModel::next_byte() {
     bus_->put(I2C1::ISR::TXIS, 1);
     return;
   }
-  byte_.start(byte_time(), [this] {
-    bus_->put(I2C1::RXDR::RXDATA, clock_->read());
-    bus_->put(I2C1::ISR::RXNE, 1);
-  });
+  shift(Byte::received);
+}
+
+void I2cModel::receive_byte() {
+  bus_->put(I2C1::RXDR::RXDATA, clock_->read());
+  bus_->put(I2C1::ISR::RXNE, 1);
 }
 
 void I2cModel::end_transfer(bool stop) {

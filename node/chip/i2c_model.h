@@ -21,8 +21,17 @@ class I2cModel {
     return (bus_->get(I2C1::CR1::kRegister) & bus_->get(flags::kRegister) & kSources) != 0;
   }
 
+  void archive(auto& archive) { archive(shifting_, remaining_, target_driving_, stuck_bits_, scl_high_); }
+
  private:
+  enum class Byte : std::uint8_t { address, sent, received };
+
   void start();
+  void shift(Byte byte);
+  void finish_byte();
+  void send_address();
+  void send_byte();
+  void receive_byte();
   void next_byte();
   void end_transfer(bool stop);
   void abandon();
@@ -33,6 +42,7 @@ class I2cModel {
   Am1805Model* clock_;
   PinModel* pins_;
   Timer byte_;
+  Byte shifting_ = Byte::address;
   std::uint32_t remaining_ = 0;
   bool target_driving_ = false;
   /// SCL pulses still needed before the clock chip lets go of SDA.

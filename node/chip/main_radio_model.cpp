@@ -15,7 +15,9 @@ enum RadioCommand : std::uint8_t { no_command = 0, transmit = 1, listen = 2, abo
 }  // namespace
 
 MainRadioModel::MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& oscillators)
-    : bus_(&bus), cortex_(&cortex), oscillators_(&oscillators), end_(bus) {
+    : bus_(&bus), cortex_(&cortex), oscillators_(&oscillators), end_(bus, [this] {
+        finish(state_ == State::receiving ? radio_flags::RX_TIMEOUT_F : radio_flags::TX_DONE_F);
+      }) {
   for (const char* block : {"MR_SUBG", "STATIC", "DYNAMIC_REG", "STATUS", "MISC", "RETAINED"})
     bus.gate(block, RCC::APB2ENR::MRSUBGEN);
   namespace control = STATIC::PCKT_CTRL;
@@ -103,14 +105,13 @@ void MainRadioModel::send() {
   bus_->notices.emplace_back(
       notice::Sending{{bus_->now(), bus_->now() + airtime, air, {bytes.begin(), bytes.end()}}});
   enter(air.on_off_keyed ? State::keying : State::sending);
-  end_.start(airtime, [this] { finish(radio_flags::TX_DONE_F); });
+  end_.start(airtime);
 }
 
 void MainRadioModel::receive() {
   enter(State::receiving);
   const std::uint32_t timeout = bus_->get(DYNAMIC_REG::RX_TIMER::RX_TIMEOUT);
-  if (timeout != 0 && oscillators_->slow_clock_runs())
-    end_.start(slow_periods(timeout) / 16, [this] { finish(radio_flags::RX_TIMEOUT_F); });
+  if (timeout != 0 && oscillators_->slow_clock_runs()) end_.start(slow_periods(timeout) / 16);
   bus_->notices.emplace_back(notice::WindowOpened{end_.due(), format()});
 }
 

@@ -33,6 +33,8 @@ class MainRadioModel {
 
   std::vector<AirFrame> sent;  ///< On a bench, each from the moment that it starts.
 
+  void archive(auto& archive) { archive(state_, since_); }
+
  private:
   void execute();
   void send();

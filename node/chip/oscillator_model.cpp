@@ -7,10 +7,10 @@ namespace magpie::chip {
 
 OscillatorModel::OscillatorModel(Bus& bus, std::function<void()> on_slow_clock_change)
     : bus_(&bus),
-      crystal_(bus),
-      lock_(bus),
-      slow_crystal_(bus),
-      slow_rc_(bus),
+      crystal_(bus, [this] { become_ready(RCC::CR::HSERDY); }),
+      lock_(bus, [this] { become_ready(RCC::CR::HSIPLLRDY); }),
+      slow_crystal_(bus, [this] { become_ready(RCC::CR::LSERDY); }),
+      slow_rc_(bus, [this] { become_ready(RCC::CR::LSIRDY); }),
       on_slow_clock_change_(std::move(on_slow_clock_change)) {
   namespace control = RCC::CR;
   bus.read_only(control::kRegister, control::LSIRDY(1) | control::LSERDY(1) | control::HSIRDY(1) |
@@ -46,12 +46,14 @@ void OscillatorModel::switch_oscillator(bool on, Field ready, Timer& timer, Nano
     timer.cancel();
     bus_->put(ready, 0);
   } else if (!bus_->is_set(ready) && !timer.running()) {
-    timer.start(start_up, [this, ready] {
-      bus_->put(ready, 1);
-      // A stalled flag would have this start over for ever.
-      if (bus_->is_set(ready)) follow_control_bits();
-    });
+    timer.start(start_up);
   }
+}
+
+void OscillatorModel::become_ready(Field ready) {
+  bus_->put(ready, 1);
+  // A stalled flag would have this start over for ever.
+  if (bus_->is_set(ready)) follow_control_bits();
 }
 
 void OscillatorModel::follow_control_bits() {

@@ -24,9 +24,14 @@ class OscillatorModel {
   [[nodiscard]] bool crystal_on() const { return !deepstop_ && bus_->is_set(RCC::CR::HSEON); }
   [[nodiscard]] bool slow_clock_runs() const { return slow_clock_runs_; }
 
+  void archive(auto& archive) {
+    archive(clock_mhz_, kept_control_, kept_choice_, deepstop_, slow_clock_runs_);
+  }
+
  private:
   void follow_control_bits();
   void switch_oscillator(bool on, Field ready, Timer& timer, Nanos start_up);
+  void become_ready(Field ready);
 
   Bus* bus_;
   Timer crystal_, lock_, slow_crystal_, slow_rc_;

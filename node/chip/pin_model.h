@@ -21,6 +21,8 @@ class PinModel {
     return bus_->get(SYSTEM_CTRL::IO_ISCR::kRegister) & bus_->get(SYSTEM_CTRL::IO_IER::kRegister);
   }
 
+  void archive(auto& archive) { archive(held_, deepstop_); }
+
  private:
   void model_port(std::uint32_t base, unsigned first_pin, Register pull_downs);
   void flag_levels();

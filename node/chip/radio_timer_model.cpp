@@ -5,7 +5,7 @@
 namespace magpie::chip {
 
 RadioTimerModel::RadioTimerModel(Bus& bus, const OscillatorModel& oscillators)
-    : bus_(&bus), oscillators_(&oscillators), wake_up_(bus) {
+    : bus_(&bus), oscillators_(&oscillators), wake_up_(bus, [this] { wake(); }) {
   namespace status = MISC::WAKEUP_IRQ_STATUS;
   bus.leave_out(RETAINED::WAKEUP_CTRL::kRegister, RETAINED::WAKEUP_CTRL::RFIP_WAKEUP_EN(1),
                 "the radio's sequencer");
@@ -41,10 +41,12 @@ void RadioTimerModel::time_wake_up() {
   if (running_since_ == kForever || !bus_->is_set(RETAINED::WAKEUP_CTRL::CPU_WAKEUP_EN)) return;
   const std::uint32_t ahead =
       bus_->get(RETAINED::CPU_WAKEUPTIME::kRegister) - static_cast<std::uint32_t>(count());
-  wake_up_.start(slow_periods(ahead) / 16, [this] {
-    flagged_ = true;
-    if (bus_->is_set(PWRC::IEWU::EWMRSUBGHCPU)) bus_->put(PWRC::IWUF::WMRSUBGHCPUF, 1);
-  });
+  wake_up_.start(slow_periods(ahead) / 16);
+}
+
+void RadioTimerModel::wake() {
+  flagged_ = true;
+  if (bus_->is_set(PWRC::IEWU::EWMRSUBGHCPU)) bus_->put(PWRC::IWUF::WMRSUBGHCPUF, 1);
 }
 
 }  // namespace magpie::chip

@@ -13,9 +13,12 @@ class RadioTimerModel {
   void follow_slow_clock();
   [[nodiscard]] bool interrupt_asserted() const { return flagged_; }
 
+  void archive(auto& archive) { archive(count_before_, running_since_, flagged_); }
+
  private:
   [[nodiscard]] std::int64_t count() const;
   void time_wake_up();
+  void wake();
 
   Bus* bus_;
   const OscillatorModel* oscillators_;

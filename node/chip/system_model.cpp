@@ -4,7 +4,8 @@
 
 namespace magpie::chip {
 
-SystemModel::SystemModel(Bus& bus, Cortex& cortex) : bus_(&bus), cortex_(&cortex), wrap_(bus) {
+SystemModel::SystemModel(Bus& bus, Cortex& cortex)
+    : bus_(&bus), cortex_(&cortex), wrap_(bus, [this] { wrap(); }) {
   model_systick();
   model_interrupt_lines();
   model_exceptions();
@@ -43,12 +44,14 @@ void SystemModel::count_from(std::uint32_t count) {
 }
 
 void SystemModel::time_wrap() {
-  wrap_.start(since_ + Nanos{(cycles_to_wrap_ * 1000 + clock_mhz_ - 1) / clock_mhz_} - bus_->now(), [this] {
-    wrapped_ = true;
-    if (bus_->is_set(CORTEX::SYST_CSR::TICKINT)) cortex_->nvic.pending |= Nvic::bit(Nvic::kSysTick);
-    cycles_to_wrap_ += period_;
-    if (period_ > 1) time_wrap();
-  });
+  wrap_.start(since_ + Nanos{(cycles_to_wrap_ * 1000 + clock_mhz_ - 1) / clock_mhz_} - bus_->now());
+}
+
+void SystemModel::wrap() {
+  wrapped_ = true;
+  if (bus_->is_set(CORTEX::SYST_CSR::TICKINT)) cortex_->nvic.pending |= Nvic::bit(Nvic::kSysTick);
+  cycles_to_wrap_ += period_;
+  if (period_ > 1) time_wrap();
 }
 
 void SystemModel::model_systick() {

@@ -14,6 +14,10 @@ class SystemModel {
   [[nodiscard]] std::uint32_t clock_mhz() const { return clock_mhz_; }
   [[nodiscard]] bool reset_requested() const { return reset_requested_; }
 
+  void archive(auto& archive) {
+    archive(clock_mhz_, since_, count_, period_, cycles_to_wrap_, counting_, wrapped_, reset_requested_);
+  }
+
  private:
   void model_systick();
   void model_interrupt_lines();
@@ -22,6 +26,7 @@ class SystemModel {
   /// Goes on from `count` now, with the registers as they are.
   void count_from(std::uint32_t count);
   void time_wrap();
+  void wrap();
 
   Bus* bus_;
   Cortex* cortex_;

@@ -6,7 +6,7 @@
 
 namespace magpie::chip {
 
-UartModel::UartModel(Bus& bus) : bus_(&bus), character_(bus) {
+UartModel::UartModel(Bus& bus) : bus_(&bus), character_(bus, [this] { finish_character(); }) {
   bus.gate("USART", RCC::APB1ENR::USARTEN);
   bus.read_only(USART::ISR::kRegister);
   bus.leave_out(USART::CR3::kRegister, USART::CR3::DMAT(1), "DMA");
@@ -51,20 +51,22 @@ Nanos UartModel::character_time() const {
 }
 
 void UartModel::shift_out() {
-  character_.start(character_time(), [this, character = waiting_.value_or('\0')] {
-    bus_->doubt_unless(bus_->get(GPIOA::MODER::MODE1) == 2 && bus_->get(GPIOA::AFRL::AFSEL1) == 1,
-                       "the UART must be on PA1 to reach the terminal");
-    bus_->doubt_unless(runs_on_crystal(*bus_),
-                       "the UART's rate needs the system clock locked to the crystal");
-    bus_->notices.emplace_back(notice::Printed{character});
-    if (waiting_) {
-      shift_out();
-    } else {
-      bus_->put(USART::ISR::TC, 1);
-    }
-  });
+  shifting_ = waiting_.value_or('\0');
+  character_.start(character_time());
   waiting_.reset();
   bus_->put(USART::ISR::TXE_TXFNF, 1);
+}
+
+void UartModel::finish_character() {
+  bus_->doubt_unless(bus_->get(GPIOA::MODER::MODE1) == 2 && bus_->get(GPIOA::AFRL::AFSEL1) == 1,
+                     "the UART must be on PA1 to reach the terminal");
+  bus_->doubt_unless(runs_on_crystal(*bus_), "the UART's rate needs the system clock locked to the crystal");
+  bus_->notices.emplace_back(notice::Printed{shifting_});
+  if (waiting_) {
+    shift_out();
+  } else {
+    bus_->put(USART::ISR::TC, 1);
+  }
 }
 
 }  // namespace magpie::chip

@@ -19,13 +19,17 @@ class UartModel {
 
   std::string output;  ///< On a bench.
 
+  void archive(auto& archive) { archive(shifting_, waiting_); }
+
  private:
   void follow_control();
   void shift_out();
+  void finish_character();
   [[nodiscard]] bool enabled() const;
 
   Bus* bus_;
   Timer character_;
+  char shifting_ = 0;
   std::optional<char> waiting_;
 };
 

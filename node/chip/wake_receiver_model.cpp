@@ -42,7 +42,11 @@ std::optional<std::size_t> find_sync(const Bus& bus, const Chips& chips) {
 
 WakeReceiverModel::WakeReceiverModel(Bus& bus, const OscillatorModel& oscillators,
                                      std::function<void()> on_frame)
-    : bus_(&bus), oscillators_(&oscillators), wake_up_(bus), enabling_(bus), on_frame_(std::move(on_frame)) {
+    : bus_(&bus),
+      oscillators_(&oscillators),
+      wake_up_(bus, [this] { latch(heard_); }),
+      enabling_(bus, [this] { set_enabled(enable_wanted_); }),
+      on_frame_(std::move(on_frame)) {
   bus.gate("LPAWUR", RCC::APB2ENR::LPAWUREN);
   bus.gate("SWITCHABLE", RCC::APB2ENR::LPAWUREN);
   bus.ones_clear(SWITCHABLE::STATUS::kRegister);
@@ -66,7 +70,8 @@ void WakeReceiverModel::follow_enable_bit() {
   bus_->put(LPAWUR::RFIP_CONFIG::LPAWUR_ENABLE, enabled ? 1 : 0);
   bus_->doubt_unless(oscillators_->slow_clock_runs(), "the wake-up receiver needs the slow clock running");
   if (wanted == enabled || enabling_.running() || !oscillators_->slow_clock_runs()) return;
-  enabling_.start(kEnableDelay, [this, wanted] { set_enabled(wanted); });
+  enable_wanted_ = wanted;
+  enabling_.start(kEnableDelay);
 }
 
 void WakeReceiverModel::set_enabled(bool enabled) {
@@ -107,7 +112,10 @@ std::optional<WakeReceiverModel::Payload> WakeReceiverModel::decode(const AirFra
 
 void WakeReceiverModel::hear(const AirFrame& frame) {
   if (!listening() || listening_since_ > frame.start) return;
-  if (const auto payload = decode(frame)) wake_up_.start(latency, [this, bytes = *payload] { latch(bytes); });
+  if (const auto payload = decode(frame)) {
+    heard_ = *payload;
+    wake_up_.start(latency);
+  }
 }
 
 void WakeReceiverModel::latch(const Payload& payload) {

@@ -40,6 +40,8 @@ class WakeReceiverModel {
   /// From a frame's end to the wake-up. Nothing is published, so tests take it from the profile.
   Nanos latency{};
 
+  void archive(auto& archive) { archive(listening_since_, heard_, enable_wanted_); }
+
  private:
   void follow_enable_bit();
   void set_enabled(bool enabled);
@@ -49,6 +51,8 @@ class WakeReceiverModel {
   Timer wake_up_, enabling_;
   std::function<void()> on_frame_;
   Nanos listening_since_ = kForever;
+  Payload heard_{};
+  bool enable_wanted_ = false;
 };
 
 }  // namespace magpie::chip

@@ -5,7 +5,10 @@
 namespace magpie::chip {
 
 WatchdogModel::WatchdogModel(Bus& bus, const OscillatorModel& oscillators)
-    : bus_(&bus), oscillators_(&oscillators), count_(bus), update_(bus) {
+    : bus_(&bus),
+      oscillators_(&oscillators),
+      count_(bus, [this] { expired_ = true; }),
+      update_(bus, [this] { bus_->put(IWDG::SR::kRegister, 0); }) {
   bus.gate("IWDG", RCC::APB0ENR::WDGEN);
   bus.read_only(IWDG::SR::kRegister);
   bus.leave_out(IWDG::WINR::kRegister, IWDG::WINR::WIN.mask(), "the watchdog's window");
@@ -44,8 +47,7 @@ void WatchdogModel::take_setting(Register reg, Field busy, std::uint32_t& settin
 
 void WatchdogModel::follow_slow_clock() {
   update_.cancel();
-  if (updating() && oscillators_->slow_clock_runs())
-    update_.start(slow_periods(5), [this] { bus_->put(IWDG::SR::kRegister, 0); });
+  if (updating() && oscillators_->slow_clock_runs()) update_.start(slow_periods(5));
   reload();
 }
 
@@ -55,8 +57,7 @@ void WatchdogModel::reload() {
     return;
   }
   const std::int64_t steps = IWDG::RLR::RL(reload_) + 1;
-  count_.start(slow_periods(steps * (4 << std::min(IWDG::PR::PR(prescaler_), 6U))),
-               [this] { expired_ = true; });
+  count_.start(slow_periods(steps * (4 << std::min(IWDG::PR::PR(prescaler_), 6U))));
 }
 
 }  // namespace magpie::chip

@@ -15,6 +15,8 @@ class WatchdogModel {
   /// Whether a new setting is still on its way to the slow clock's side.
   [[nodiscard]] bool updating() const { return bus_->get(IWDG::SR::kRegister) != 0; }
 
+  void archive(auto& archive) { archive(prescaler_, reload_, started_, unlocked_, expired_); }
+
  private:
   void take_key();
   void take_setting(Register reg, Field busy, std::uint32_t& setting);

@@ -8,6 +8,7 @@
 
 #include "flashed/air.h"
 #include "flashed/gdb_server.h"
+#include "node/archive.h"
 #include "stm32wl33/memory_map.h"
 
 namespace magpie::flashed {
@@ -44,6 +45,11 @@ void Controller::save(std::shared_ptr<Machine>& copy) const {
 }
 
 void Controller::restore(const Machine& copy) { *this = static_cast<const Controller&>(copy); }
+
+void Controller::archive(node::Archive& archive) {
+  archive(board_, sensor_, damage_, connected_, resetting_, plan_stale_, failed_, planned_, cut_fraction_,
+          cut_at_, next_button_change_, published_, session_, doubts_, records_written_);
+}
 
 void Controller::run(Baton& baton) {
   if (baton.snapshot != nullptr) {

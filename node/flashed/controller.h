@@ -25,6 +25,7 @@ class Controller final : public node::Machine {
   void run(node::Baton& baton) override;
   void save(std::shared_ptr<Machine>& copy) const override;
   void restore(const Machine& copy) override;
+  void archive(node::Archive& archive) override;
 
  private:
   using Baton = node::Baton;
@@ -42,6 +43,8 @@ class Controller final : public node::Machine {
     bool observed = false;
     bool awaits_charge = false;
     int wake_ups = 0;  ///< The board's count at the latest event.
+
+    void archive(auto& archive) { archive(line, slot_data, observed, awaits_charge, wake_ups); }
   };
 
   // controller.cpp. Each step returns whether it had anything to do at this instant.

@@ -242,11 +242,13 @@ void Resumption::save(run::Emulation& emulation) {
     archive(*saved);
     checkpoint_.state = archive.packed();
     checkpoint_.file_sizes.clear();
-    for (const std::string_view name : run::kGrowingFiles) {
-      if (!std::filesystem::exists(folder_ / name)) continue;
+    const auto note_size = [this](std::string_view name) {
+      if (!std::filesystem::exists(folder_ / name)) return;
       sync_to_disk(folder_ / name);
       checkpoint_.file_sizes[std::string(name)] = std::filesystem::file_size(folder_ / name);
-    }
+    };
+    std::ranges::for_each(run::kGrowingFiles, note_size);
+    note_size("log.txt");
   }
   saved_at_ = emulation.now();
   advance_to(emulation.result());

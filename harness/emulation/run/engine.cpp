@@ -90,8 +90,14 @@ void Engine::start() {
   take_due_snapshots();
 }
 
+bool Engine::rein_in() {
+  reining_in_ = true;
+  return shards_.promised() <= now_;
+}
+
 std::optional<SavedRun> Engine::save() {
-  if (!shards_.can_save()) return {};
+  reining_in_ = false;
+  if (!shards_.can_save() || shards_.promised() > now_) return {};
   check_books();
   in_window_ = true;
   SavedRun saved{.devices = shards_.save(now_)};
@@ -133,8 +139,8 @@ void Engine::step() {
     if (ending_ || fault_changes_ != changes) return;
   }
   if (horizon == now_) return;
-  run_window(horizon,
-             std::min({now_ + medium_.shortest_wake_delay(), injector_.next(), next_snapshot_, end_}));
+  const Nanos quiet = reining_in_ ? Nanos{} : medium_.shortest_wake_delay();
+  run_window(horizon, std::min({now_ + quiet, injector_.next(), next_snapshot_, end_}));
 }
 
 void Engine::run_window(TrueTime horizon, TrueTime quiet_until) {

@@ -37,6 +37,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   bool inject(manifest::Fault fault) override;
   void stop(Ending ending) override;
   std::optional<TrueTime> lift(std::size_t index) override;
+  bool rein_in() override;
   std::optional<SavedRun> save() override;
 
   void give(const node::Input& input) override;
@@ -81,6 +82,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   std::optional<Ending> ending_;
   std::string error_;
   bool in_window_ = false;
+  bool reining_in_ = false;
   std::uint64_t windows_ = 0;
   std::uint64_t fault_changes_ = 0;
   std::chrono::steady_clock::time_point wall_start_ = std::chrono::steady_clock::now();

@@ -18,6 +18,8 @@ struct FirmwareTotals {
   struct Counter {
     std::uint64_t total = 0;
     std::map<NodeId, std::uint64_t> by_device;
+
+    void archive(auto& archive) { archive(total, by_device); }
   };
   struct State {
     double seconds = 0;  ///< Summed over the devices.
@@ -33,6 +35,8 @@ struct FirmwareTotals {
   std::map<std::string, State> states;
   std::uint64_t log_lines = 0;
   std::optional<Failure> failure;  ///< Result::error tells of it.
+
+  void archive(auto& archive) { archive(counters, states, log_lines, failure); }
 };
 
 }  // namespace magpie::run

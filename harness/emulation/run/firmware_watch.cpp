@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "node/archive.h"
+
 namespace magpie::run {
 namespace {
 
@@ -71,6 +73,18 @@ void FirmwareWatch::annotate(Result& result) const {
     }
     state.seconds = static_cast<double>(nanoseconds) / 1e9;
     state.entered = sums.entered;
+  }
+}
+
+void FirmwareWatch::archive(node::Archive& archive) {
+  archive(joiner_, totals_, states_, story_);
+  for (Stay& stay : stays_) {
+    std::optional<std::string> name;
+    for (const auto& [each, sums] : states_) {
+      if (!archive.restoring() && &sums == stay.state) name = each;
+    }
+    archive(name, stay.since);
+    stay.state = name ? &states_.at(*name) : nullptr;
   }
 }
 

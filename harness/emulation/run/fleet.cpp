@@ -58,7 +58,7 @@ Fleet::Fleet(const std::vector<node::DeviceSpec>& devices, const Placement& plac
   for (const node::DeviceSpec& spec : devices) {
     const NodeId id = spec.config.id;
     held_.move(id.value, kEndOfTime);
-    all_portable_ = all_portable_ && node::is_portable(spec);
+    can_save_ = can_save_ && node::can_be_saved(spec);
     const std::optional<std::size_t> place = placement(spec);
     if (!place) continue;
     Post& post = posts_.at(*place);
@@ -358,13 +358,17 @@ std::vector<node::DeviceState> Fleet::save(TrueTime time) {
 
 void Fleet::restore(TrueTime time, const std::vector<node::DeviceState>& states) {
   grant({.horizon = time});
-  near_->restore(time, states);
+  std::vector<node::DeviceState> staged;
+  std::ranges::copy_if(states, std::back_inserter(staged), [this](const node::DeviceState& state) {
+    const Far& far = far_.at(state.device.value);
+    return far.post == nullptr || far.has_understudy;
+  });
+  near_->restore(time, staged);
   settled_ = near_next_ = time;
   for (const node::DeviceState& state : states) {
-    Post* const post = far_.at(state.device.value).post;
-    if (post == nullptr) continue;
-    post->leg.states.push_back(state);
-    understudies_.begin_at(state.device, time);
+    const Far& far = far_[state.device.value];
+    if (far.post != nullptr) far.post->leg.states.push_back(state);
+    if (far.has_understudy) understudies_.begin_at(state.device, time);
   }
   begin_afresh();
 }

@@ -38,7 +38,7 @@ class Fleet final : public node::Shard {
   /// Only devices that cannot go back need the promise of quiet.
   [[nodiscard]] bool is_remote() const override { return needs_quiet_; }
   [[nodiscard]] bool runs_ahead() const override { return true; }
-  [[nodiscard]] bool can_save() const override { return all_portable_; }
+  [[nodiscard]] bool can_save() const override { return can_save_; }
   std::vector<node::DeviceState> save(TrueTime time) override;
   void restore(TrueTime time, const std::vector<node::DeviceState>& states) override;
 
@@ -102,7 +102,7 @@ class Fleet final : public node::Shard {
   node::Grant near_grant_;
   TrueTime near_next_;
 
-  bool needs_quiet_ = false, all_portable_ = true;
+  bool needs_quiet_ = false, can_save_ = true;
   bool has_machines_ = false;
   TrueTime settled_;  ///< All before this has been handed over.
   TrueTime horizon_, quiet_until_;

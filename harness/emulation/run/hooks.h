@@ -40,7 +40,11 @@ class Emulation {
   /// Cuts short the manifest's fault at `index`, in the run and in the manifest, as faults::cut_short does.
   /// Returns when it ends, which is as soon as it can, or nothing if there was nothing to cut.
   [[nodiscard]] virtual std::optional<TrueTime> lift(std::size_t /*index*/) { return {}; }
-  /// Nothing if some device cannot be saved. It costs O(devices), and changes no result.
+  /// Until the next `save`, lets no device that cannot go back run further ahead. Returns whether the run has
+  /// caught up with them all, which takes at most T_resp.
+  [[nodiscard]] virtual bool rein_in() { return true; }
+  /// Nothing if some device cannot be saved, or is still to be reined in. It costs O(devices), and changes no
+  /// result.
   [[nodiscard]] virtual std::optional<SavedRun> save() { return {}; }
 };
 

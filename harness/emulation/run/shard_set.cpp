@@ -79,7 +79,7 @@ std::vector<node::DeviceSnapshot> ShardSet::snapshot(TrueTime time, std::size_t 
 
 bool ShardSet::can_save() const {
   return std::all_of(members_.begin(), members_.end(),
-                     [](const Member& member) { return !member.remote && member.shard->can_save(); });
+                     [](const Member& member) { return member.shard->can_save(); });
 }
 
 std::vector<node::DeviceState> ShardSet::save(TrueTime time) {

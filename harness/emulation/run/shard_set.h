@@ -37,6 +37,7 @@ class ShardSet {
   [[nodiscard]] std::vector<node::DeviceSnapshot> snapshot(TrueTime time, std::size_t devices) const;
 
   [[nodiscard]] bool can_save() const;
+  /// Not before the time that is `promised`.
   [[nodiscard]] std::vector<node::DeviceState> save(TrueTime time);
   void restore(TrueTime time, const std::vector<node::DeviceState>& states);
   /// After `save`, nothing is left here but the time of the next event.
