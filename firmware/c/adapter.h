@@ -34,6 +34,12 @@ class Adapter : public core::Firmware {
   /// Copies the command's bytes, which the firmware may change before they are written.
   void store_copy(core::StorageCommand command);
 
+  /// For an emulator's checkpoints.
+  void archive(auto& archive) {
+    archive(alarm_, watch_above_, watch_below_, listen_, sense_flicker_, staged_size_, status_, time_offset_,
+            backup_, flash_, staged_);
+  }
+
  private:
   void boot(const core::Event& event);
   void renew_requests(const core::Event& event);

@@ -13,12 +13,17 @@
 
 namespace magpie::library {
 
-/// A copy has all its state, and goes on as the original would. It holds addresses, so it is good in this
-/// process only.
+/// A copy has all its state, and goes on as the original would. It holds addresses, so only its
+/// archive is good in another process.
 class Device final : public c::Adapter {
  public:
   Device(Loaded& library, const core::Config& config, std::span<const std::int64_t> settings)
       : Adapter(library.program(), config, settings), variables(library) {}
+
+  void archive(auto& archive) {
+    Adapter::archive(archive);
+    archive(variables, random, rand_state, halted, state);
+  }
 
   Loaded::Variables variables;
   Random random{0, 0, ""};  ///< Keyed at the boot event.

@@ -98,6 +98,7 @@ File::File(std::filesystem::path file)
     : path(std::move(file)), object(read_whole(path)), hash(sha256_of(object.bytes())) {
   check_interface(object);
   warnings = check_imports(object);
+  why_unsaved = obstacle_to_saving(object);
   read_declarations(*this);
   if (object.has_thread_locals()) {
     throw Unusable("it has thread-local variables, which would not belong to one device", "make them static");

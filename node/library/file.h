@@ -41,6 +41,8 @@ struct File {
   std::size_t declarations = 0;
   std::size_t variable_bytes = 0, backup_bytes = 0, flash_bytes = 0;
   std::vector<std::string> warnings;
+  /// Empty if its devices' state is all in its variables, and can go to another process.
+  std::string why_unsaved;
 };
 
 }  // namespace magpie::library

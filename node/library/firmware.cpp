@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "library/device.h"
+#include "node/plain_firmware.h"
 #include "node/remarks.h"
 
 namespace magpie::library {
@@ -91,6 +92,14 @@ class Probe {
 
   [[nodiscard]] std::shared_ptr<core::Firmware> boot(const core::Config& config) const {
     return std::make_shared<Device>(library_, config, settings_);
+  }
+
+  [[nodiscard]] bool can_be_saved() const { return library_.can_be_saved(); }
+  std::span<std::byte> archive(Device* device, node::Archive& archive) {
+    archive(history_);
+    if (device == nullptr) return {};
+    archive(*device);
+    return std::as_writable_bytes(std::span(device, 1));
   }
 
   std::span<const node::record::Remark> call(Device& device, TrueTime now, const core::Event& event,
@@ -179,6 +188,12 @@ void Installer::install(const std::shared_ptr<const File>& file, std::vector<std
                         node::DeviceSpec& device) const {
   const auto probe = std::make_shared<Probe>(file, std::move(settings), device, wreck_);
   device.firmware = [probe](const core::Config& config) { return probe->boot(config); };
+  if (probe->can_be_saved()) {
+    device.firmware =
+        node::ArchivedFirmware{device.firmware, [probe](core::Firmware* firmware, node::Archive& archive) {
+                                 return probe->archive(static_cast<Device*>(firmware), archive);
+                               }};
+  }
   device.probe = [probe](core::Firmware& firmware, TrueTime now, const core::Event& event,
                          core::Commands& commands) {
     return probe->call(static_cast<Device&>(firmware), now, event, commands);

@@ -17,6 +17,9 @@ const std::map<std::string_view, const void*>& port_functions();
 /// kind of call that would let devices share something, or results differ.
 std::vector<std::string> check_imports(const SharedObject& object);
 
+/// Why a checkpoint cannot hold its devices, or nothing.
+std::string obstacle_to_saving(const SharedObject& object);
+
 /// Whether it is the soname of one of GCC's runtimes for sanitizers.
 bool is_sanitizer(std::string_view needed);
 

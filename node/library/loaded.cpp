@@ -6,6 +6,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <cstdio>
 #include <cstring>
 #include <map>
 #include <system_error>
@@ -50,6 +52,34 @@ void catch_reports_of(const std::string& runtime) {
   for (std::size_t i = 0; i < count; ++i) static_cast<volatile std::uint64_t*>(to)[i] = from[i];
 }
 
+/// By its hash, in a stretch that Linux and the sanitizers leave empty.
+std::uintptr_t home_of(const File& file, bool for_sinks) {
+  constexpr std::uintptr_t kFirstHome = std::uintptr_t{1} << 45U, kRoom = std::uintptr_t{1} << 27U;
+  if (!file.why_unsaved.empty()) return 0;
+  const std::uintptr_t number = std::stoul(file.hash.substr(file.hash.size() - 4), nullptr, 16);
+  return kFirstHome + (2 * number + (for_sinks ? 1 : 0)) * kRoom;
+}
+
+std::uint64_t word_at(const char* place) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, place, sizeof(word));
+  return word;
+}
+
+/// At any offset, as a structure may be packed. Data is mistaken for one only if all its 64 bits agree, of
+/// which the system draws at least 28 at random.
+void exchange_addresses(std::span<std::uint64_t> words, std::span<const std::uint64_t> from,
+                        std::span<const std::uint64_t> to) {
+  const std::span bytes(reinterpret_cast<char*>(words.data()), words.size_bytes());
+  for (std::size_t at = 0; at + sizeof(std::uint64_t) <= bytes.size(); ++at) {
+    const std::uint64_t word = word_at(&bytes[at]);
+    const auto found = word == 0 ? from.end() : std::ranges::find(from, word);
+    if (found == from.end()) continue;
+    std::memcpy(&bytes[at], &to[found - from.begin()], sizeof(word));
+    at += sizeof(word) - 1;
+  }
+}
+
 }  // namespace
 
 Loaded& Loaded::of(const std::shared_ptr<const File>& file, bool for_sinks) {
@@ -58,13 +88,21 @@ Loaded& Loaded::of(const std::shared_ptr<const File>& file, bool for_sinks) {
   static auto& by_hash = *new std::map<std::pair<std::string, bool>, std::unique_ptr<Loaded>>;
   const std::lock_guard lock(mutex);
   std::unique_ptr<Loaded>& loaded = by_hash[{file->hash, for_sinks}];
-  if (!loaded) loaded.reset(new Loaded(file));  // NOLINT(modernize-make-unique): the constructor is private.
+  // NOLINTNEXTLINE(modernize-make-unique): the constructor is private.
+  if (!loaded) loaded.reset(new Loaded(file, for_sinks));
   return *loaded;
 }
 
-Loaded::Loaded(std::shared_ptr<const File> file)
-    : file_(std::move(file)), poisons_memory_(!file_->address_sanitizer().empty()) {
+Loaded::Loaded(std::shared_ptr<const File> file, bool for_sinks)
+    : file_(std::move(file)),
+      home_(home_of(*file_, for_sinks)),
+      poisons_memory_(!file_->address_sanitizer().empty()) {
   map();
+  imports_ = {reinterpret_cast<std::uintptr_t>(stdout), reinterpret_cast<std::uintptr_t>(stderr)};
+  for (const SharedObject::Link link : file_->object.links()) {
+    const std::uint64_t address = word_at(reinterpret_cast<const char*>(code_.begin + link.address));
+    if (!link.only_called) imports_.push_back(address);
+  }
   construct();
   const SharedObject& object = file_->object;
   const auto address_of = [&](const char* symbol) { return code_.begin + object.exported(symbol)->address; };
@@ -97,7 +135,7 @@ void Loaded::map() {
   struct Opening {
     std::string path;
     void* handle = nullptr;
-  } opening{as_memory_file(file_->path.filename(), file_->object.bound_copy(port_functions()))};
+  } opening{as_memory_file(file_->path.filename(), file_->object.bound_copy(port_functions(), home_))};
   const auto open = [](void* argument) {
     auto& asked = *static_cast<Opening*>(argument);
     asked.handle = dlopen(asked.path.c_str(), RTLD_NOW | RTLD_LOCAL);
@@ -110,7 +148,7 @@ void Loaded::map() {
     if (why.starts_with(opening.path + ": ")) why.remove_prefix(opening.path.size() + 2);
     throw Unusable(fmt::format("it cannot be loaded: {}", why));
   }
-  code_ = {mapped->l_addr, file_->object.extent()};
+  code_ = {home_ + mapped->l_addr, file_->object.extent()};
   for (const std::string& needed : file_->object.needed()) {
     if (is_sanitizer(needed)) catch_reports_of(needed);
   }
@@ -161,6 +199,42 @@ void Loaded::copy_in(const Blocks& blocks) const {
     const Block& block = blocks[i].empty() ? initial_[i] : blocks[i];
     copy_words(places_[i].data(), block.data(), block.size(), poisons_memory_);
   }
+}
+
+void Loaded::adopt(Blocks& blocks, const Block& theirs) const {
+  const auto fits = [](const Block& block, const Block& initial) {
+    return block.empty() || block.size() == initial.size();
+  };
+  if (theirs.size() != imports_.size() || !std::ranges::equal(blocks, initial_, fits))
+    throw std::runtime_error("a saved state does not fit " + file_->path.filename().string());
+
+  // End to end, since an address may lie across two blocks.
+  Block all;
+  for (const Block& block : initial_) all.insert(all.end(), block.begin(), block.end());
+  exchange_addresses(all, imports_, theirs);
+  auto next = all.begin();
+  for (std::size_t i = 0; i < blocks.size(); next += std::ssize(initial_[i++]))
+    std::ranges::copy(blocks[i], next);
+  exchange_addresses(all, theirs, imports_);
+
+  next = all.begin();
+  for (std::size_t i = 0; i < blocks.size(); next += std::ssize(initial_[i++])) {
+    blocks[i].assign(next, next + std::ssize(initial_[i]));
+    for (const SharedObject::Link link : file_->object.links()) {
+      const std::size_t word =
+          (code_.begin + link.address - reinterpret_cast<std::uintptr_t>(places_[i].data())) / sizeof(*next);
+      if (link.only_called && word < blocks[i].size()) blocks[i][word] = initial_[i][word];
+    }
+    if (blocks[i] == initial_[i]) blocks[i] = Block();
+  }
+}
+
+void Loaded::Variables::archive(node::Archive& archive) {
+  const std::lock_guard lock(library_.mutex_);
+  if (library_.resident_ == this) library_.copy_out(blocks_);
+  Block imports = library_.imports_;
+  archive(imports, blocks_);
+  if (archive.restoring()) library_.adopt(blocks_, imports);
 }
 
 Loaded::Variables::Variables(const Variables& other) : library_(other.library_) {

@@ -12,6 +12,7 @@
 #include "c/program.h"
 #include "library/file.h"
 #include "library/guard.h"
+#include "node/archive.h"
 
 namespace magpie::library {
 
@@ -38,6 +39,8 @@ class Loaded {
 
     /// The library's code sees these values, and no other device runs it, until the lock is released.
     [[nodiscard]] std::unique_lock<std::mutex> enter();
+    /// Only if the library `can_be_saved`, and back only into those that have never been entered.
+    void archive(node::Archive& archive);
 
    private:
     friend Loaded;
@@ -48,19 +51,26 @@ class Loaded {
 
   [[nodiscard]] const c::Program& program() const { return *program_; }
   [[nodiscard]] CodeRange code() const { return code_; }
+  /// Then it lies at the same address in every process, so its pointers to itself are mere data.
+  [[nodiscard]] bool can_be_saved() const { return home_ != 0 && code_.begin == home_; }
   /// Its cause, and the library's functions that were running.
   [[nodiscard]] std::string explain(const Mishap& mishap) const;
 
  private:
-  explicit Loaded(std::shared_ptr<const File> file);
+  Loaded(std::shared_ptr<const File> file, bool for_sinks);
   void map();
   void construct();
   void copy_out(Blocks& blocks) const;
   /// In place of those of `resident_`, which are saved already.
   void copy_in(const Blocks& blocks) const;
+  /// Makes good here the values that were saved where `imports_` was `theirs`.
+  void adopt(Blocks& blocks, const Block& theirs) const;
 
   std::shared_ptr<const File> file_;
+  std::uintptr_t home_;  ///< Where it asks to be loaded; zero for anywhere.
   CodeRange code_;
+  /// The only addresses outside itself that it can keep.
+  Block imports_;
   std::optional<c::Program> program_;
   std::vector<std::span<std::uint64_t>> places_;
   bool poisons_memory_ = false;

@@ -46,6 +46,14 @@ class SharedObject {
   [[nodiscard]] bool has_thread_locals() const { return has_thread_locals_; }
   /// The end of its highest segment.
   [[nodiscard]] std::uint64_t extent() const { return extent_; }
+  /// A word that the loader sets to the address of an import.
+  struct Link {
+    std::uint64_t address = 0;
+    bool only_called = false;  ///< The library's code cannot get at it.
+  };
+  [[nodiscard]] const std::vector<Link>& links() const { return links_; }
+  /// Whether every address in it is known, so that `bound_copy` can give it a base.
+  [[nodiscard]] bool can_be_placed() const { return can_be_placed_; }
   /// Empty if the file does not say.
   [[nodiscard]] std::string function_at(std::uint64_t address) const;
   /// What the file has for those addresses.
@@ -53,8 +61,10 @@ class SharedObject {
 
   /// A copy for the system's loader, in which no name that it defines can be taken over by the program's
   /// (firmware likes to call things `send` or `time`), and these imports are bound already. Its constructors
-  /// are left for the caller to run, and its destructors never run.
-  [[nodiscard]] std::string bound_copy(const std::map<std::string_view, const void*>& bindings) const;
+  /// are left for the caller to run, and its destructors never run. It is linked for `base`, where the loader
+  /// then puts it if there is room.
+  [[nodiscard]] std::string bound_copy(const std::map<std::string_view, const void*>& bindings,
+                                       std::uint64_t base = 0) const;
 
  private:
   struct Segment {
@@ -62,7 +72,8 @@ class SharedObject {
     std::uint64_t offset = 0;
   };
 
-  void read_segments(Elf* file, int count);
+  void read_segments(Elf* file, int count, std::uint64_t table);
+  void read_relocations(Elf* file, std::size_t index);
   void read_section(Elf* file, std::size_t index, std::size_t section_names);
 
   std::string bytes_;
@@ -74,9 +85,12 @@ class SharedObject {
   std::map<std::uint64_t, std::pair<std::uint64_t, std::string>> functions_;  ///< Start and name, by end.
   std::vector<Import> imports_;
   std::vector<std::string> needed_;
+  std::vector<Link> links_;
+  bool can_be_placed_ = true;
   // Places in the file, for `bound_copy`.
   std::vector<std::pair<std::uint64_t, std::string>> dynamic_symbols_;
   std::vector<std::uint64_t> array_sizes_;
+  std::vector<std::uint64_t> own_addresses_;  ///< In the tables that the loader reads.
 };
 
 }  // namespace magpie::library

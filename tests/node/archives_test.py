@@ -2,43 +2,65 @@
 
 import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 # By header: the members that the constructor sets for good, or that hold nothing between two calls.
+# The chip's `sent` and `output` are filled only on a bench, and its `flash_` is saved page by page.
 FIXED = {
+    "adapter": "commands_ config_ program_ settings_",
+    "am1805_model": "on_line_",
     "books": "observers_",
+    "bus": "actions_ gates_ notices omissions_ port_only reset_actions_ timer_actions_",
     "capacitor": "always_ready_ clamp_ efficiency_ exposure_ half_picofarads_ initial_ leakage_ trace_",
     "checker": "highest_gates_ promises_ reach_",
     "columns": "capacity_ rows_ used_",
+    "controller": "constants_",
+    "cortex": "flash_ registers_",
     "fault_spans": "resolution_",
+    "flash_model": "endurance erase_time word_time",
     "harvester": "constant_ hours_ own_factor_ store_ trace_ trace_start_",
     "histogram": "bounds_",
     "injector": "seed_ sinks_ twins_",
     "liveness": "period_ stated_limit_",
     "loss_rule": "promised_",
+    "main_radio_model": "sent",
     "medium": "capture_db_ hearings_ lookahead_ overlapping_ seed_ shared_band_ shortest_wake_delay_ topology_",
     "membership_rules": "promises_",
+    "oscillator_model": "on_slow_clock_change_",
     "round_clock": "lead_ tick_",
+    "service_ledger": "period_",
     "slot_ledger": "lead_ period_ tick_",
     "slot_timing": "age_limit_ drift_bound_ nearness_ tick_",
     "truth": "reporters_",
+    "uart_model": "output",
     "wake_receiver": "jitter_ listen_power_",
+    "wake_receiver_model": "latency on_frame_",
     "yield_series": "period_",
 }
 
 
-def unsaved_members(header):
-    """Of each class that has an inline `archive`: its members, but for references, that it does not name."""
-    for body in re.findall(r"^class .*?^};", header.read_text(), re.M | re.S):
-        saved = re.search(r"^  void archive\(auto& archive\) \{(.*?)\}", body, re.M | re.S)
+def members_of(body: str) -> Iterator[str]:
+    """But for references, the wiring between a board's models, and their timers, whose state the bus has."""
+    for line in re.findall(r"^  (?!static|using|friend|struct|class|enum|template|Timer )(\w.*)", body, re.M):
+        declared = re.sub(r"//.*|<.*>|\{[^{}]*\}|\{.*|=[^,;]*", "", line)
+        if not re.search(r"[(&]|(Bus|Cortex|Model)\* ", declared):
+            yield from re.findall(r"(\w+) *(?:[,;]|$)", declared)
+
+
+def unsaved_members(header: Path) -> Iterator[str]:
+    """Of each class whose `archive` is in this header or, for a machine, the source beside it: the members that it does not name."""
+    source = header.with_suffix(".cpp")
+    for body in re.findall(r"^class [^;]*?\{.*?^};", header.read_text(), re.M | re.S):
+        saved = re.search(r"^  void archive\(auto& archive\) \{(.*?)\}$", body, re.M | re.S)
+        if not saved and "public node::Machine" in body:
+            saved = re.search(r"::archive\(.*?\{(.*?)^\}", source.read_text(), re.M | re.S)
         if saved:
-            declarations = re.findall(r"^  (?![ /]|static|using|void|explicit)([^(;\n]*)[^;\n]*;", body.split(" private:")[-1], re.M)
-            members = re.findall(r"(?<!& )\b([a-z]\w*_)\b", " ".join(declarations))
-            yield from (member for member in members if not re.search(rf"\b{member}", saved[1]))
+            yield from (member for member in members_of(body) if not re.search(rf"\b{member}\b", saved[1]))
 
 
-headers = [*ROOT.glob("node/*.h"), *ROOT.glob("harness/**/*.h")]
+headers = [*ROOT.glob("node/**/*.h"), *ROOT.glob("harness/**/*.h"), ROOT / "firmware/c/adapter.h"]
 found = {header.stem: " ".join(members) for header in headers if (members := sorted(unsaved_members(header)))}
 for stem in sorted(found.keys() | FIXED.keys()):
     if found.get(stem) != FIXED.get(stem):

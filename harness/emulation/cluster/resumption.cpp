@@ -9,10 +9,13 @@
 #include <sstream>
 #include <utility>
 
+#include "library/file.h"
 #include "manifest/fault_yaml.h"
 #include "manifest/load.h"
 #include "node/archive.h"
+#include "node/plain_firmware.h"
 #include "results/result_files.h"
+#include "run/emulate.h"
 #include "text/yaml.h"
 
 namespace magpie::cluster {
@@ -48,6 +51,14 @@ void sync_to_disk(const std::filesystem::path& file) {
   if (descriptor < 0) return;
   ::fdatasync(descriptor);
   ::close(descriptor);
+}
+
+std::optional<std::string> why_unsaved(const manifest::Manifest& manifest) {
+  for (const auto& [path, file] : manifest.libraries) {
+    if (!file->why_unsaved.empty())
+      return fmt::format("{} cannot be saved, as {}", path.filename().string(), file->why_unsaved);
+  }
+  return {};
 }
 
 }  // namespace
@@ -172,7 +183,9 @@ void Resumption::adopt_faults(const std::vector<std::string>& faults, const std:
 }
 
 std::optional<std::string> Resumption::misfit(const run::Hooks& hooks) const {
-  if (!saved_) return "no state had been saved";
+  if (!saved_) return why_unsaved(given_).value_or("no state had been saved");
+  if (!given_.libraries.empty() && !std::ranges::all_of(run::device_specs(given_), node::can_be_saved))
+    return "a library cannot have the address that it had";
   for (const auto& [name, size] : checkpoint_.file_sizes) {
     std::error_code missing;
     if (std::filesystem::file_size(folder_ / name, missing) < size || missing) return name + " has lost rows";
@@ -228,20 +241,25 @@ TrueTime Resumption::before_window(run::Emulation& emulation, TrueTime horizon) 
   }
   if (++windows_ % kWindowsPerLookAtClock == 0 && emulation.now() > saved_at_ &&
       WallClock::now() >= next_save_) {
-    save(emulation);
+    state_is_due_ = true;
   }
+  if (state_is_due_ && emulation.rein_in()) save(emulation);
   return horizon;
 }
 
 void Resumption::save(run::Emulation& emulation) {
   // At time zero the manifest says all.
-  std::optional<run::SavedRun> saved = emulation.now() > TrueTime{} ? emulation.save() : std::nullopt;
+  const bool has_begun = emulation.now() > TrueTime{};
+  state_is_due_ = has_begun && !emulation.rein_in();
+  std::optional<run::SavedRun> saved = has_begun && !state_is_due_ ? emulation.save() : std::nullopt;
   checkpoint_.faults = fault_lines(emulation.manifest());
+  // The last state may not know of these faults.
+  checkpoint_.state.clear();
+  checkpoint_.file_sizes.clear();
   if (saved) {
     node::Archive archive;
     archive(*saved);
     checkpoint_.state = archive.packed();
-    checkpoint_.file_sizes.clear();
     const auto note_size = [this](std::string_view name) {
       if (!std::filesystem::exists(folder_ / name)) return;
       sync_to_disk(folder_ / name);
@@ -249,6 +267,9 @@ void Resumption::save(run::Emulation& emulation) {
     };
     std::ranges::for_each(run::kGrowingFiles, note_size);
     note_size("log.txt");
+  } else if (has_begun && !state_is_due_ && !std::exchange(told_of_replay_, true)) {
+    fmt::print(stderr, "warning: {}, so --resume or a new worker would replay the run from time zero\n",
+               why_unsaved(given_).value_or("some firmware cannot be saved"));
   }
   saved_at_ = emulation.now();
   advance_to(emulation.result());

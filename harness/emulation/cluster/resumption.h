@@ -33,7 +33,8 @@ class Resumption final : public run::Control, public run::Observer {
   void join(run::Hooks& hooks);
   /// Just before the run: writes the checkpoint, and clears away the results that are to be written again.
   void begin();
-  /// Also to be called after a fault was injected or lifted.
+  /// Also to be called after a fault was injected or lifted. If devices are still ahead, their state follows
+  /// as soon as the run has caught up with them.
   void save(run::Emulation& emulation);
 
   TrueTime before_window(run::Emulation& emulation, TrueTime horizon) override;
@@ -57,6 +58,8 @@ class Resumption final : public run::Control, public run::Observer {
   Nanos period_;
   bool warned_ = false;
   bool catching_up_ = false;
+  bool state_is_due_ = false;
+  bool told_of_replay_ = false;
   std::uint32_t windows_ = 0;
   TrueTime saved_at_;
   WallClock::time_point next_save_;

@@ -99,7 +99,9 @@ protocol: {extensions: all}
 
 TEST_F(MixedSite, IsResumedToTheSameDigest) {
   const auto summary = run(kMixed);
-  ASSERT_EQ(shell("timeout --preserve-status -s INT 3 magpie run net.yaml --out other --speed 100"), 130)
+  ASSERT_EQ(shell("timeout --preserve-status -s INT 3 magpie run net.yaml --out other --speed 100 "
+                  "--checkpoint-every 100ms"),
+            130)
       << output;
   ASSERT_EQ(shell("magpie run net.yaml --out other --resume --workers 1"), 0) << output;
   EXPECT_EQ(json("other/summary.json")["digest"], summary["digest"]);

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Breaks runs at seeded random moments, and checks that each ends with the files of an unbroken one.
 
-Usage: kills.py MAGPIE [TRIALS [FIRST_SEED]]; by default 200 trials from seed 0.
+Usage: kills.py MAGPIE [TRIALS [FIRST_SEED]]; by default 200 trials from seed 0. It needs `cc`, and the flash
+images of the build that MAGPIE is in.
 """
 
 import collections
@@ -22,7 +23,6 @@ from pathlib import Path
 MANIFEST = """
 duration: 8min
 reporters: 12
-reporting: {every: 2s}
 harvest: {power: 2mW}
 nodes:
   - {ids: [5, 6], harvest: {scenario: stairs}}
@@ -33,7 +33,17 @@ faults:
   - {at: 4min, kind: sink_outage, for: 3s}
   - {at: 6min, kind: blackout, nodes: [4, 8], for: 20s}
 """
-PROTOCOLS = ["{}", "{extensions: all}"]
+SILICON = "reporting: {every: 10s}\nhardware: {profile: silicon, v_initial: 3.6V}\n"
+FIRMWARES = {
+    "no extensions": "reporting: {every: 2s}",
+    "all extensions": "reporting: {every: 2s}\nprotocol: {extensions: all}",
+    "images": SILICON
+    + """protocol: {extensions: all}
+sink: {always_ready: true, image: ../magpie-sink.elf}""",
+    "a library": SILICON + "protocol: {library: ../pointing.so}\nsink: {always_ready: true}",
+}
+IMAGE_NODES = "  - {ids: [2, 3, 4, 11], image: ../magpie-reporter.elf}\n"
+SOURCE = Path(__file__).resolve().parents[4]
 # A frozen worker takes 8 s to notice, so that kind comes seldom.
 KINDS = ["worker killed", "interrupted", "medium killed", "disk full", "worker killed"] * 4 + ["worker frozen"]
 LAYOUTS = [[], ["--threads", "2"], ["--workers", "1"], ["--workers", "2"], ["--workers", "3"]]
@@ -143,15 +153,25 @@ class Trial:
         found, expected = findings(self.out), findings(self.folder / "unbroken")
         differing = [name for name in found | expected if found.get(name) != expected.get(name)]
         assert not differing, f"{differing} differ"
+        assert "cannot be saved" not in (self.folder / "log").read_text()
+
+
+def gather_firmware(magpie: str, folder: Path) -> None:
+    for role in ("sink", "reporter"):
+        shutil.copy(Path(magpie).resolve().parents[1] / f"firmware/magpie-{role}.elf", folder)
+    library = [SOURCE / "tests/node/library/pointing.c", "-o", folder / "pointing.so"]
+    subprocess.run(["cc", "-shared", "-fPIC", "-I", SOURCE / "firmware/c", *library], check=True, timeout=LIMIT_S)
 
 
 def main(magpie, trials="200", first_seed="0"):
-    blows, from_states = collections.Counter(), 0
+    blows, from_states = collections.Counter(), collections.Counter()
     with tempfile.TemporaryDirectory() as name:
-        folders = [Path(name) / str(index) for index in range(len(PROTOCOLS))]
-        for folder, protocol in zip(folders, PROTOCOLS):
+        gather_firmware(magpie, Path(name))
+        folders = [Path(name) / firmware for firmware in FIRMWARES]
+        for folder in folders:
             folder.mkdir()
-            (folder / "run.yaml").write_text(f"{MANIFEST}protocol: {protocol}\n")
+            manifest = MANIFEST.replace("nodes:\n", "nodes:\n" + IMAGE_NODES) if folder.name == "images" else MANIFEST
+            (folder / "run.yaml").write_text(f"{manifest}{FIRMWARES[folder.name]}\n")
             unbroken = [magpie, "run", folder / "run.yaml", "--out", folder / "unbroken", "--pcap"]
             subprocess.run(unbroken, check=True, capture_output=True, timeout=LIMIT_S)
         for seed in range(int(first_seed), int(first_seed) + int(trials)):
@@ -160,13 +180,13 @@ def main(magpie, trials="200", first_seed="0"):
             try:
                 trial.run(kind)
             except (AssertionError, subprocess.TimeoutExpired) as error:
-                sys.exit(f"seed {seed}, {kind}: {error}\n{(folder / 'log').read_text()}")
+                sys.exit(f"seed {seed}, {folder.name}, {kind}: {error}\n{(folder / 'log').read_text()}")
             blows[kind] += trial.blows
-            from_states += (folder / "log").read_text().count("from its saved state")
+            from_states[folder.name] += (folder / "log").read_text().count("from its saved state")
     if blows.total() == 0:
         sys.exit("every run ended before it could be broken")
     print(f"{trials} runs ended as an unbroken one does, after these blows: {dict(blows)}")
-    print(f"{from_states} attempts went on from a saved state")
+    print(f"These attempts went on from a saved state: {dict(from_states)}")
 
 
 if __name__ == "__main__":

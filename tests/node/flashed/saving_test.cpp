@@ -1,0 +1,151 @@
+// Images and libraries go on from a checkpoint.
+#include <array>
+
+#include "harness/emulation/run/findings.h"
+#include "node/archive.h"
+#include "node/baton.h"
+#include "node/worker.h"
+#include "run/emulate.h"
+#include "site.h"
+
+namespace magpie::flashed {
+namespace {
+
+/// Breaks its machine off at random moments, and each time goes on with a new one that is given its archive.
+class Reborn final : public node::Machine {
+ public:
+  Reborn(node::DeviceSpec spec, int& births)
+      : spec_(std::move(spec)), machine_(spec_.machine(spec_)), births_(births) {}
+
+  void run(node::Baton& baton) override {
+    const TrueTime horizon = baton.horizon;
+    for (bool goes_on = true; goes_on;) {
+      const Nanos leash{random_.between(1, Nanos{std::chrono::microseconds{600}}.count())};
+      baton.horizon = baton.quiet_until = std::min(horizon, std::max(baton.now, baton.next_event) + leash);
+      machine_->run(baton);
+      const bool pauses = baton.snapshot == nullptr && baton.route.empty();
+      if (pauses) be_reborn();
+      goes_on = pauses && baton.next_event < horizon;
+    }
+    baton.horizon = baton.quiet_until = horizon;
+  }
+  void save(std::shared_ptr<Machine>& copy) const override { machine_->save(copy); }
+  void restore(const Machine& copy) override { machine_->restore(copy); }
+  void archive(node::Archive& archive) override { machine_->archive(archive); }
+
+ private:
+  void be_reborn() {
+    node::Archive saved;
+    machine_->archive(saved);
+    // Made while the old one lives, so at another address.
+    machine_ = spec_.machine(spec_);
+    node::Archive restored(saved.packed());
+    machine_->archive(restored);
+    ++births_;
+  }
+
+  node::DeviceSpec spec_;
+  std::shared_ptr<Machine> machine_;
+  Random random_{spec_.seed, spec_.config.id.value, "rebirths"};
+  int& births_;
+};
+
+class Saving : public Site {
+ protected:
+  /// Runs net.yaml into `other`, until its checkpoint has moved on.
+  void kill_after_a_checkpoint(const std::string& options) {
+    ASSERT_EQ(shell("options='" + options + R"sh('
+        reached() { grep -sa '^reached_ns [1-9]' other/resume.checkpoint || true; }
+        last=$(reached)
+        magpie run net.yaml --out other --resume --speed 20 --checkpoint-every 300ms $options &
+        for try in $(seq 3000); do [ "$(reached)" = "$last" ] || break; sleep 0.02; done
+        kill -9 $!; wait $!)sh"),
+              137)
+        << output;
+  }
+
+  void build_library(const std::string& flags = "") {
+    ASSERT_EQ(shell("cc -O2 -shared -fPIC -I" MAGPIE_SOURCE_DIR "/firmware/c " MAGPIE_SOURCE_DIR
+                    "/tests/node/library/pointing.c -o pointing.so " +
+                    flags),
+              0)
+        << output;
+  }
+
+  void expect_the_files_of_an_unbroken_run() {
+    for (const char* key : {"digest", "energy", "firmware"})
+      EXPECT_EQ(json("other/summary.json")[key], json("out/summary.json")[key]) << key;
+    for (const std::string name : {"log.txt", "received.csv", "readings.csv", "series.json"})
+      EXPECT_EQ(read("other/" + name), read("out/" + name)) << name;
+  }
+};
+
+TEST_F(Saving, ABoardGoesOnFromItsArchiveAtAnyMoment) {
+  write("net.yaml", R"(
+duration: 40s
+reporters: 1
+reporting: {every: 10s}
+hardware: {profile: silicon, v_initial: 3.6V}
+harvest: {power: 5mW}
+sink: {always_ready: true, image: magpie-sink.elf}
+nodes: [{ids: 1, image: magpie-reporter.elf}]
+protocol: {extensions: all}
+faults:
+  - {at: 1ms, kind: write_cut, nodes: [1]}
+  - {at: 20s, kind: storage_corruption, nodes: [1], bytes: 3}
+  - {at: 21s, for: 1s, kind: node_outage, nodes: [1]}
+  - {at: 24s, kind: drift_step, nodes: [1], by: 10ppm}
+  - {at: 30s, kind: rtc_loss, nodes: [1]}
+)");
+  const manifest::Manifest manifest = manifest::load_file(path() / "net.yaml");
+  std::vector<node::DeviceSpec> devices = run::device_specs(manifest);
+  int births = 0;
+  for (node::DeviceSpec& spec : devices)
+    spec.machine = [&births, plain = spec](const auto&) { return std::make_shared<Reborn>(plain, births); };
+  node::Worker worker(devices, 1);
+  const run::Result result = run::emulate(manifest, std::array<node::Shard*, 1>{&worker});
+  EXPECT_EQ(run::findings(manifest, result), run::findings(manifest, run::emulate(manifest)));
+  EXPECT_TRUE(result.complete()) << result.error;
+  EXPECT_GT(result.firmware.log_lines, 2U);
+  EXPECT_GT(births, 1000);
+}
+
+constexpr const char* kPointing = R"(
+duration: 3min
+reporters: 6
+reporting: {every: 5s}
+hardware: {profile: silicon, v_initial: 3.6V}
+harvest: {power: 2mW}
+sink: {always_ready: true}
+medium: {loss: 0.1}
+protocol: {library: pointing.so}
+nodes: [{ids: 6, image: magpie-reporter.elf}]
+)";
+
+TEST_F(Saving, ALibrarysPointersHoldInOtherProcessesOnEveryLayout) {
+  build_library();
+  EXPECT_GT(run(kPointing)["firmware"]["counters"]["confirmed"]["total"], 100);
+  kill_after_a_checkpoint("--workers 2");
+  for (const char* layout : {"", "--threads 2", "--workers 1"}) {
+    kill_after_a_checkpoint(layout);
+    EXPECT_THAT(output, HasSubstr("from its saved state")) << layout;
+  }
+  ASSERT_EQ(shell("magpie run net.yaml --out other --resume --workers 3 --checkpoint-every 10ms"), 0)
+      << output;
+  EXPECT_THAT(output, HasSubstr("from its saved state"));
+  expect_the_files_of_an_unbroken_run();
+}
+
+TEST_F(Saving, ALibraryWithAHeapIsReplayedAndSaysWhy) {
+  write("heap.c", "#include <stdlib.h>\nvoid* grow(void) { return malloc(1); }\n");
+  build_library("heap.c");
+  run(kPointing);
+  kill_after_a_checkpoint("");
+  EXPECT_THAT(output, HasSubstr("warning: pointing.so cannot be saved, as it uses malloc"));
+  ASSERT_EQ(shell("magpie run net.yaml --out other --resume"), 0) << output;
+  EXPECT_THAT(output, ContainsRegex("it uses malloc.* so replaying"));
+  expect_the_files_of_an_unbroken_run();
+}
+
+}  // namespace
+}  // namespace magpie::flashed
