@@ -20,11 +20,15 @@
 namespace magpie::node {
 /// Sending it gives up the baton. It never leaves the process, so it needs no serialisation.
 struct BatonToken {
+  /// One of these.
+  struct Chore {
+    SavedParts* save_to = nullptr;
+    const SavedParts* restore_from = nullptr;
+    Archive* archive = nullptr;
+  };
+
   Baton* baton = nullptr;
-  // With any of these, the actors do nothing else.
-  SavedParts* save_to = nullptr;
-  const SavedParts* restore_from = nullptr;
-  Archive* archive = nullptr;
+  const Chore* chore = nullptr;  ///< With one, the actors do nothing else.
 };
 }  // namespace magpie::node
 
@@ -46,10 +50,13 @@ BatonToken& token_in(caf::mailbox_element& envelope) {
 }
 
 /// Runs the actors of one device, of which only the baton's holder is ever awake. Its group keeps it alive.
+/// Each thread has one.
 class Relay final : public caf::execution_unit {
  public:
-  explicit Relay(caf::actor_system& system) : caf::execution_unit(&system) {}
+  /// Every message uses it again.
+  caf::mailbox_element_ptr spare = caf::make_mailbox_element(nullptr, kBatonMail, {}, BatonToken{});
 
+  void work_for(caf::actor_system& system) { system_ = &system; }
   void exec_later(caf::resumable* holder) override { holder_ = holder; }
   void drain(Trickle& meanwhile) {
     while (holder_ != nullptr) {
@@ -62,18 +69,22 @@ class Relay final : public caf::execution_unit {
   caf::resumable* holder_ = nullptr;
 };
 
-/// One for each thread, which every message uses again.
-caf::mailbox_element_ptr& spare_envelope() {
-  thread_local caf::mailbox_element_ptr envelope =
-      caf::make_mailbox_element(nullptr, kBatonMail, {}, BatonToken{});
-  return envelope;
-}
-
 /// Inlined, so that the processor predicts each actor's successor apart from the others'.
 [[gnu::always_inline]] inline void pass_on(const Group& group, caf::mailbox_element_ptr envelope,
                                            caf::execution_unit* unit) {
   const Part next = token_in(*envelope).baton->route.take_next();
   group[static_cast<std::size_t>(next)]->enqueue(std::move(envelope), unit);
+}
+
+[[gnu::noinline, gnu::cold]] void note_failure(Baton& baton) noexcept {
+  baton.failure = std::current_exception();
+}
+
+template <typename Model>
+[[gnu::noinline]] void do_chore(const BatonToken::Chore& chore, Model& model) {
+  if (chore.save_to != nullptr) save_model(model, *chore.save_to);
+  if (chore.restore_from != nullptr) restore_model(model, *chore.restore_from);
+  if (chore.archive != nullptr) archive_model(model, *chore.archive);
 }
 
 /// The only owner of one model. It serves each baton that it is sent, and passes it on.
@@ -94,37 +105,35 @@ class PartActor final : public caf::event_based_actor {
 
   using caf::event_based_actor::enqueue;
   void enqueue(caf::mailbox_element_ptr mail, caf::execution_unit* unit) override {
-    if (mail->mid != kBatonMail) return caf::event_based_actor::enqueue(std::move(mail), unit);
-    envelope_ = std::move(mail);
+    if (mail->mid != kBatonMail) return enqueue_other(mail, unit);
+    envelope_ = mail.release();
     static_cast<Relay*>(unit)->exec_later(this);
   }
 
   resume_result resume(caf::execution_unit* unit, std::size_t most) override {
-    if (!envelope_) return caf::event_based_actor::resume(unit, most);
-    if (take(token_in(*envelope_))) {
-      pass_on(*group_, std::move(envelope_), unit);
+    if (envelope_ == nullptr) return caf::event_based_actor::resume(unit, most);
+    const bool goes_on = take(token_in(*envelope_));
+    caf::mailbox_element_ptr envelope(std::exchange(envelope_, nullptr));
+    if (goes_on) {
+      pass_on(*group_, std::move(envelope), unit);
     } else {
-      spare_envelope() = std::move(envelope_);
+      static_cast<Relay*>(unit)->spare.swap(envelope);
     }
     return awaiting_message;
   }
 
  private:
+  [[gnu::noinline]] void enqueue_other(caf::mailbox_element_ptr& mail, caf::execution_unit* unit) {
+    caf::event_based_actor::enqueue(std::move(mail), unit);
+  }
+
   /// Returns whether the baton goes on.
-  bool take(const BatonToken& token) {
+  [[gnu::always_inline]] bool take(const BatonToken& token) {
     Baton& baton = *token.baton;
     try {
-      if (token.save_to != nullptr) {
-        save_model(model_, *token.save_to);
-      } else if (token.restore_from != nullptr) {
-        restore_model(model_, *token.restore_from);
-      } else if (token.archive != nullptr) {
-        archive_model(model_, *token.archive);
-      } else {
-        serve(model_, baton);
-      }
+      token.chore == nullptr ? serve(model_, baton) : do_chore(*token.chore, model_);
     } catch (...) {
-      baton.failure = std::current_exception();
+      note_failure(baton);
       return false;
     }
     constexpr bool kEndsRounds =
@@ -132,7 +141,8 @@ class PartActor final : public caf::event_based_actor {
     return !kEndsRounds || !baton.route.empty();
   }
 
-  caf::mailbox_element_ptr envelope_;
+  caf::mailbox_element* envelope_ =
+      nullptr;  ///< Its own, from `enqueue` to the `resume` that follows at once.
   const Group* group_;
   Model model_;
 };
@@ -159,18 +169,18 @@ struct Actors::System {
     static_cast<CallerScheduler&>(system.scheduler()).drain();
   }
 
-  void send(std::size_t device, const BatonToken& token, Trickle& meanwhile) {
-    caf::mailbox_element_ptr envelope = std::move(spare_envelope());
-    token_in(*envelope) = token;
-    Relay relay(system);
-    pass_on(groups[device], std::move(envelope), &relay);
+  void send(std::size_t device, BatonToken token, Trickle& meanwhile) {
+    thread_local Relay relay;
+    relay.work_for(system);
+    token_in(*relay.spare) = token;
+    pass_on(groups[device], std::move(relay.spare), &relay);
     relay.drain(meanwhile);
   }
 
-  void send_to_all_parts(std::size_t device, const BatonToken& token) {
-    for (const Part part : {Part::clock, Part::wake_receiver, Part::energy}) token.baton->route.add(part);
+  void send_to_all_parts(std::size_t device, Baton& baton, const BatonToken::Chore& chore) {
+    for (const Part part : {Part::clock, Part::wake_receiver, Part::energy}) baton.route.add(part);
     Trickle nothing;
-    send(device, token, nothing);
+    send(device, {&baton, &chore}, nothing);
   }
 
   System() = default;
@@ -222,20 +232,21 @@ void Actors::fetch(std::size_t device, Trickle& trickle) const {
 }
 
 void Actors::run(std::size_t device, Baton& baton, Trickle& meanwhile) {
+  if (baton.snapshot == nullptr) baton.skip_to_alarm();
   system_->send(device, {&baton}, meanwhile);
 }
 
 void Actors::save(std::size_t device, Baton& baton, SavedParts& parts) {
-  system_->send_to_all_parts(device, {.baton = &baton, .save_to = &parts});
+  system_->send_to_all_parts(device, baton, {.save_to = &parts});
 }
 
 void Actors::restore(std::size_t device, Baton& baton, const SavedParts& parts) {
-  system_->send_to_all_parts(device, {.baton = &baton, .restore_from = &parts});
+  system_->send_to_all_parts(device, baton, {.restore_from = &parts});
 }
 
 void Actors::archive(std::size_t device, Baton& baton, Archive& archive) {
   archive(baton);
-  system_->send_to_all_parts(device, {.baton = &baton, .archive = &archive});
+  system_->send_to_all_parts(device, baton, {.archive = &archive});
   rethrow_failure(baton);
 }
 

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <exception>
 #include <optional>
+#include <utility>
 
 #include "node/cache.h"
 #include "node/capacitor.h"
@@ -71,17 +72,18 @@ struct WakeExchange {
 
 struct EnergyExchange {
   struct Request {
-    bool replan = false;  ///< With `loads` and `watch`.
+    bool replan = false;  ///< With `baseload`, `loads` and `watch`.
     std::optional<double> harvest_factor;
   } request;
-  SmallVector<Load, 8> loads;
+  Baseload baseload;
+  SmallVector<Load, 5> loads;
   Watch watch;
 
   TrueTime read_at = kEndOfTime;
   core::Millivolts voltage;
   TrueTime next_crossing;
 
-  void archive(auto& archive) { archive(request, loads, watch, read_at, voltage, next_crossing); }
+  void archive(auto& archive) { archive(request, baseload, loads, watch, read_at, voltage, next_crossing); }
 };
 
 /// Each device has one baton, and only its holder may touch it. The worker hands it to the controller to
@@ -91,6 +93,8 @@ struct Baton {
   TrueTime now;
   TrueTime horizon, quiet_until;  ///< As in Grant, but the second is never the earlier.
   TrueTime next_event;
+  TrueTime sure_alarm =
+      kEndOfTime;                  ///< If set, the firmware is called next, and then, unless an input comes.
   const void* firmware = nullptr;  ///< Only to be prefetched.
   Route route;
 
@@ -114,6 +118,13 @@ struct Baton {
     route.add(Part::energy);
   }
 
+  /// Before a run: spares the round in which the controller would only ask for those.
+  void skip_to_alarm() {
+    if (sure_alarm >= quiet_until || (!inputs.empty() && inputs.back().time <= sure_alarm)) return;
+    now = std::exchange(sure_alarm, kEndOfTime);
+    ask_for_readings();
+  }
+
   /// Whether it holds this instant's voltage. If not, asks for it.
   bool has_voltage() {
     if (energy.read_at == now) return true;
@@ -133,7 +144,7 @@ struct Baton {
     records.push_back({now, device, what});
   }
 
-  void archive(auto& archive) { archive(now, next_event, clock, wake, energy, inputs); }
+  void archive(auto& archive) { archive(now, next_event, sure_alarm, clock, wake, energy, inputs); }
 };
 
 }  // namespace magpie::node

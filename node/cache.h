@@ -5,6 +5,7 @@
 #include <absl/container/inlined_vector.h>
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -34,23 +35,26 @@ void prefetch(const Object& object) {
 /// only a hint, so they need not be valid.
 class Trickle {
  public:
+  /// Ranges past its room are left out.
   void add(const void* start, std::size_t bytes) {
     const auto address = reinterpret_cast<std::uintptr_t>(start);
-    ranges_.push_back({address, address + bytes});
+    if (count_ < ranges_.size()) ranges_[count_++] = {address, address + bytes};
   }
-  [[nodiscard]] bool empty() const { return ranges_.empty(); }
+  [[nodiscard]] bool empty() const { return count_ == 0; }
 
   /// Starts on the range that was added last.
   void step() {
     constexpr std::size_t kLinesPerStep = 24;
     if (empty()) return;
-    Range& range = ranges_.back();
+    Range& range = ranges_[count_ - 1];
     const std::uintptr_t end = std::min(range.end, range.next + kLinesPerStep * kCacheLine);
-    for (std::uintptr_t line = range.next; line < end; line += kCacheLine) {
+    for (std::uintptr_t line = range.next; line < end; line += 3 * kCacheLine) {
       prefetch_line(reinterpret_cast<const void*>(line));
+      prefetch_line(reinterpret_cast<const void*>(line + kCacheLine));
+      prefetch_line(reinterpret_cast<const void*>(line + 2 * kCacheLine));
     }
     range.next = end;
-    if (end == range.end) ranges_.pop_back();
+    if (end == range.end) --count_;
   }
   void finish() {
     while (!empty()) step();
@@ -60,7 +64,8 @@ class Trickle {
   struct Range {
     std::uintptr_t next, end;
   };
-  SmallVector<Range, 6> ranges_;
+  std::array<Range, 12> ranges_;  // NOLINT(*-member-init): one is made for many an event, and left empty.
+  std::size_t count_ = 0;
 };
 
 }  // namespace magpie::node

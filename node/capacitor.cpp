@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace magpie::node {
 namespace {
@@ -20,7 +21,19 @@ std::shared_ptr<const PowerTrace> trace_of(const HarvestSpec& spec) {
 
 /// When more than `spare` will have gone, at a positive rate.
 TrueTime time_to_exceed(TrueTime time, Energy spare, Power rate) {
-  return saturating_add(time, spare.attojoules / rate.nanowatts + 1);
+  return saturating_add(time, quotient(spare.attojoules, rate.nanowatts) + 1);
+}
+
+std::array<std::pair<EnergyUse, Power>, 4> uses_of(const Baseload& baseload) {
+  return {{{EnergyUse::sleep, baseload.sleep},
+           {EnergyUse::clock, baseload.clock},
+           {EnergyUse::sensor, baseload.sensor},
+           {EnergyUse::wur_listen, baseload.wur_listen}}};
+}
+
+void meter(EnergyUse use, Power load, Power from_store, Nanos time, std::array<Energy, kEnergyUses>& meters) {
+  meters[static_cast<std::size_t>(use)] += load * time;
+  meters[static_cast<std::size_t>(EnergyUse::conversion)] += (from_store - load) * time;
 }
 
 }  // namespace
@@ -40,30 +53,41 @@ Capacitor::Capacitor(const DeviceSpec& spec)
       leakage_(at_mean_rail(spec.hardware, spec.hardware.leakage)),
       initial_(held_full(harvester_) ? clamp_
                                      : std::min(clamp_, energy_at(to_millivolts(spec.hardware.v_initial)))),
-      stored_(initial_) {}
+      stored_(initial_),
+      lasting_(leakage_) {}
 
 Energy Capacitor::energy_at(core::Millivolts level) const {
-  return {static_cast<__int128>(half_picofarads_) * level.value * level.value};
+  return {static_cast<__int128>(half_picofarads_) * (std::int64_t{level.value} * level.value)};
 }
 
 core::Millivolts Capacitor::voltage() const {
   // The square is below 2^32, where a double's square root never rounds up to a whole number.
-  const auto square = static_cast<std::int64_t>(stored_.attojoules / half_picofarads_);
+  const auto square = static_cast<std::int64_t>(quotient(stored_.attojoules, half_picofarads_));
   return {static_cast<std::uint16_t>(std::sqrt(static_cast<double>(square)))};
+}
+
+Power Capacitor::from_store(Power load) const {
+  return {static_cast<std::int64_t>(static_cast<double>(load.nanowatts) / efficiency_)};
 }
 
 void Capacitor::plan(std::span<const Load> loads) {
   draws_.clear();
   for (const Load& load : loads) {
-    if (load.end <= now_) continue;
-    const auto from_store =
-        static_cast<std::int64_t>(static_cast<double>(load.power.nanowatts) / efficiency_);
-    draws_.push_back({load, {from_store}});
+    if (load.end > now_) draws_.push_back({load, from_store(load.power)});
   }
 }
 
+void Capacitor::plan(const Baseload& baseload) {
+  if (baseload == baseload_) return;
+  meter_baseload(consumed_);
+  baseload_ = baseload;
+  baseload_since_ = now_;
+  lasting_ = leakage_;
+  for (const auto& [use, load] : uses_of(baseload_)) lasting_ = lasting_ + from_store(load);
+}
+
 Capacitor::Outflow Capacitor::outflow_at(TrueTime time) const {
-  Outflow outflow{leakage_, kEndOfTime};
+  Outflow outflow{lasting_, kEndOfTime};
   for (const Draw& draw : draws_) {
     if (time < draw.load.start) {
       outflow.end = std::min(outflow.end, draw.load.start);
@@ -76,13 +100,15 @@ Capacitor::Outflow Capacitor::outflow_at(TrueTime time) const {
 }
 
 void Capacitor::meter_loads(TrueTime time) {
-  for (const auto& [load, from_store] : draws_) {
+  for (const auto& [load, drawn] : draws_) {
     const Nanos overlap = std::min(time, load.end) - std::max(now_, load.start);
-    if (overlap <= Nanos{}) continue;
-    consumed_[static_cast<std::size_t>(load.use)] += load.power * overlap;
-    consumed_[static_cast<std::size_t>(EnergyUse::conversion)] += (from_store - load.power) * overlap;
+    if (overlap > Nanos{}) meter(load.use, load.power, drawn, overlap, consumed_);
   }
-  leaked_ += leakage_ * (time - now_);
+}
+
+void Capacitor::meter_baseload(Meters& meters) const {
+  for (const auto& [use, load] : uses_of(baseload_))
+    meter(use, load, from_store(load), now_ - baseload_since_, meters);
 }
 
 void Capacitor::advance(TrueTime time) {
@@ -99,7 +125,7 @@ void Capacitor::advance(TrueTime time) {
       spilled_ += stored_ - clamp_;
       stored_ = clamp_;
     } else if (stored_ < Energy{}) {
-      leaked_ += stored_;  // An empty store has nothing to leak.
+      unleaked_ = unleaked_ - stored_;
       stored_ = {};
     }
     now_ = end;
@@ -127,12 +153,12 @@ TrueTime Capacitor::lasts_unaided(TrueTime time, Energy spare) const {
 bool Capacitor::never_spends(Energy spare) const {
   if (harvester_.segment_end() < kEndOfTime || spare < Energy{}) return false;
   if (held_full(harvester_)) return true;
-  Power lasting = leakage_;
-  for (const auto& [load, from_store] : draws_) {
+  Power lasting = lasting_;
+  for (const auto& [load, drawn] : draws_) {
     if (load.end == kEndOfTime) {
-      lasting = lasting + from_store;
+      lasting = lasting + drawn;
     } else if (load.end > now_) {
-      spare = spare - from_store * (load.end - load.start);
+      spare = spare - drawn * (load.end - load.start);
     }
   }
   return spare >= Energy{} && lasting <= harvester_.power();
@@ -186,10 +212,11 @@ TrueTime Capacitor::next_crossing(const Watch& watch) const {
 void Capacitor::read_meters(DeviceSnapshot& snapshot) const {
   snapshot.voltage = voltage();
   snapshot.harvested = harvested_;
-  snapshot.leaked = leaked_;
+  snapshot.leaked = leakage_ * now_.time_since_epoch() - unleaked_;
   snapshot.spilled = spilled_;
   snapshot.stored_delta = stored_ - initial_;
   snapshot.consumed = consumed_;
+  meter_baseload(snapshot.consumed);
 }
 
 }  // namespace magpie::node

@@ -17,6 +17,12 @@ struct Load {
   TrueTime start, end;
 };
 
+/// Loads that last until further notice. They seldom change, so they cost an event nothing.
+struct Baseload {
+  Power sleep, clock, sensor, wur_listen;
+  friend bool operator==(const Baseload&, const Baseload&) = default;
+};
+
 /// Voltages to look out for. "Above" includes the level and "below" does not.
 struct Watch {
   std::optional<core::Millivolts> floor;  ///< Below it, at any time.
@@ -33,8 +39,9 @@ class Capacitor {
 
   /// Loads must have been removed by the time that they would empty the store.
   void advance(TrueTime time);
-  /// Replaces every load from now on.
+  /// Replaces every load from now on, but for the baseload.
   void plan(std::span<const Load> loads);
+  void plan(const Baseload& baseload);
   void scale_harvest(double factor) { harvester_.scale(factor); }
 
   /// Rounded down, so comparing it with a level is the same as comparing energies.
@@ -44,10 +51,12 @@ class Capacitor {
   void read_meters(DeviceSnapshot& snapshot) const;
 
   void archive(auto& archive) {
-    archive(harvester_, now_, stored_, draws_, harvested_, leaked_, spilled_, consumed_);
+    archive(harvester_, now_, stored_, draws_, baseload_, baseload_since_, lasting_, harvested_, unleaked_,
+            spilled_, consumed_);
   }
 
  private:
+  using Meters = std::array<Energy, kEnergyUses>;
   struct Draw {
     Load load;
     Power from_store;
@@ -65,7 +74,10 @@ class Capacitor {
   [[nodiscard]] bool held_full(const Harvester& harvester) const { return always_ready_ && harvester.lit(); }
   /// Whether, for good, the harvest covers the lasting loads and `spare` covers the rest.
   [[nodiscard]] bool never_spends(Energy spare) const;
+  [[nodiscard]] Power from_store(Power load) const;
   void meter_loads(TrueTime time);
+  /// Adds what it has taken since it last changed.
+  void meter_baseload(Meters& meters) const;
 
   std::shared_ptr<const PowerTrace> trace_;   ///< Keeps the harvester's samples alive.
   std::shared_ptr<const Exposure> exposure_;  ///< Likewise.
@@ -79,10 +91,14 @@ class Capacitor {
 
   TrueTime now_;
   Energy stored_;
-  SmallVector<Draw, 7> draws_;
+  SmallVector<Draw, 4> draws_;
+  Baseload baseload_;
+  TrueTime baseload_since_;
+  Power lasting_;  ///< What the baseload and the leakage take from the store.
 
-  Energy harvested_, leaked_, spilled_;
-  std::array<Energy, kEnergyUses> consumed_{};
+  Energy harvested_, spilled_;
+  Energy unleaked_;  ///< While the store was empty.
+  Meters consumed_{};
 };
 
 /// A current as a power, at the mean rail voltage of Eq. (4).

@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::int64_t kBillion = 1'000'000'000;
 
-__int128 divide_up(__int128 amount, __int128 unit) { return (amount + unit - 1) / unit; }
+__int128 divide_up(__int128 amount, std::int64_t unit) { return quotient(amount + unit - 1, unit); }
 
 }  // namespace
 

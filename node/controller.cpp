@@ -44,6 +44,9 @@ Controller::Controller(DeviceSpec spec)
     }
     baton.next_event = next_event(baton);
     if (baton.next_event >= limit(baton)) {
+      const bool sleeps =
+          session_.firmware && !session_.receiving && baton.next_event == baton.clock.alarm_time;
+      baton.sure_alarm = sleeps && baton.next_event >= session_.free_at ? baton.next_event : kEndOfTime;
       baton.firmware = session_.firmware.get();
       return;
     }
@@ -238,20 +241,20 @@ bool Controller::step_plan(Baton& baton) {
   EnergyExchange& energy = baton.energy;
   energy.request.replan = true;
   baton.route.add(Part::energy);
-  energy.loads.assign(session_.work.begin(), session_.work.end());
+  energy.loads.clear();
+  for (const Load& load : session_.work) energy.loads.push_back(load);
   if (!powered_) {
+    energy.baseload = {};
     energy.watch = {};
     if (connected_) energy.watch.above = spec_.config.levels.wur_2x;
     return true;
   }
-  const Power sleep_power =
-      spec_.hardware.sleep_power + (session_.watch_above ? spec_.hardware.watch_power : Power{});
-  energy.loads.push_back({EnergyUse::sleep, sleep_power, baton.now, kEndOfTime});
-  energy.loads.push_back({EnergyUse::clock, clock_power_, baton.now, kEndOfTime});
-  energy.loads.push_back({EnergyUse::clock, refill_power_, baton.now, baton.clock.refilled_at});
-  if (session_.flicker_on_since <= baton.now) {
-    energy.loads.push_back({EnergyUse::sensor, spec_.hardware.flicker_power, baton.now, kEndOfTime});
-  }
+  const Hardware& hardware = spec_.hardware;
+  energy.baseload = {.sleep = hardware.sleep_power + (session_.watch_above ? hardware.watch_power : Power{}),
+                     .clock = clock_power_,
+                     .sensor = session_.flicker_on_since <= baton.now ? hardware.flicker_power : Power{}};
+  if (baton.clock.refilled_at > baton.now)
+    energy.loads.push_back({EnergyUse::clock, refill_power_, baton.now, baton.clock.refilled_at});
   if (session_.receiving) energy.loads.push_back(*session_.receiving);
   energy.watch = {.floor = spec_.config.levels.off,
                   .below = session_.watch_below,

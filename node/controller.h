@@ -105,7 +105,7 @@ class Controller {
   std::optional<Cut> cut_;
   core::Status published_;
   Session session_;
-  /// Large and seldom changed, so kept out of the way, and shared with copies of the controller until then.
+  /// Seldom changed, so kept out of the way, and shared with copies of the controller until then.
   std::shared_ptr<Storage> storage_;
 };
 

@@ -11,7 +11,7 @@ namespace magpie::node {
     return;
   }
   ClockExchange& exchange = baton.clock;
-  const auto request = std::exchange(exchange.request, {});
+  const ClockExchange::Request& request = exchange.request;
   if (clock.dry_at() <= baton.now) {
     clock.run_dry();
     baton.record(record::ClockLost{});
@@ -31,6 +31,7 @@ namespace magpie::node {
     exchange.now = clock.read(baton.now);
     exchange.stamp = exchange.stamp_at == baton.now ? exchange.now : clock.read(exchange.stamp_at);
   }
+  exchange.request = {};
   exchange.failed = clock.failed();
   exchange.alarm_time = clock.alarm_time();
   exchange.dry_at = clock.dry_at();
@@ -71,9 +72,8 @@ namespace magpie::node {
   }
   if (request.harvest_factor) capacitor.scale_harvest(*request.harvest_factor);
   if (request.replan) {
-    if (baton.wake.load > Power{}) {
-      exchange.loads.push_back({EnergyUse::wur_listen, baton.wake.load, baton.now, kEndOfTime});
-    }
+    exchange.baseload.wur_listen = baton.wake.load;
+    capacitor.plan(exchange.baseload);
     capacitor.plan(exchange.loads);
     // The controller plans again at its next alarm.
     Watch watch = exchange.watch;

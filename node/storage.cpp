@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <vector>
 
+#include "node/archive.h"
+
 namespace magpie::node {
 namespace {
 
@@ -15,6 +17,14 @@ constexpr std::uint8_t kErased = 0xFF;
 constexpr std::uint64_t kHashStart = 0xCBF29CE484222325;
 constexpr std::uint64_t kHashPrime = 0x100000001B3;
 
+void count(std::span<const std::uint8_t> landed, record::Commit& commit) {
+  std::uint64_t hash = commit.hash;
+#pragma GCC unroll 4
+  for (const std::uint8_t byte : landed) hash = (hash ^ byte) * kHashPrime;
+  commit.hash = hash;
+  commit.bytes += static_cast<std::uint16_t>(landed.size());
+}
+
 }  // namespace
 
 Storage::Storage(const Hardware& hardware, std::uint64_t seed, NodeId device)
@@ -23,7 +33,8 @@ Storage::Storage(const Hardware& hardware, std::uint64_t seed, NodeId device)
       flash_erase_time_(hardware.flash_erase_time),
       endurance_(hardware.flash_endurance),
       random_(seed, device.value, "storage") {
-  cells_.fill(kErased);
+  backup_.fill(kErased);
+  flash_->cells.fill(kErased);
 }
 
 Nanos Storage::duration(const core::StorageCommand& command) const {
@@ -47,21 +58,30 @@ Nanos Storage::duration(const core::StorageCommand& command) const {
   return {};
 }
 
-void Storage::put(std::size_t cell, std::uint8_t value, record::Commit& commit) {
-  cells_[cell] = value;
-  commit.hash = (commit.hash ^ value) * kHashPrime;
-  ++commit.bytes;
+Storage::Flash& Storage::flash_to_change() {
+  if (flash_.use_count() > 1) flash_ = std::make_shared<Flash>(*flash_);
+  flash_->packed.clear();
+  return *flash_;
+}
+
+void Storage::write_backup(std::size_t offset, std::span<const std::uint8_t> bytes, record::Commit& commit) {
+  std::ranges::copy(bytes, backup_.begin() + offset);
+  backup_written_ |= ~decltype(backup_written_){} >> (core::kBackupBytes - bytes.size()) << offset;
+  count(bytes, commit);
 }
 
 void Storage::program(std::size_t offset, std::span<const std::uint8_t> bytes, record::Commit& commit) {
+  Flash& changed = flash_to_change();
   for (std::size_t word = 0; word < bytes.size(); word += core::kFlashWordBytes) {
     const auto target = flash().subspan(offset + word, core::kFlashWordBytes);
     if (erases_[(offset + word) / core::kFlashPageBytes] > endurance_) continue;
     if (!std::all_of(target.begin(), target.end(), [](auto byte) { return byte == kErased; })) continue;
-    for (std::size_t i = word; i < std::min(word + core::kFlashWordBytes, bytes.size()); ++i) {
-      put(core::kBackupBytes + offset + i, bytes[i], commit);
-      written_.set(core::kBackupBytes + offset + i);
+    const auto landing = bytes.subspan(word, std::min(core::kFlashWordBytes, bytes.size() - word));
+    for (std::size_t i = 0; i < landing.size(); ++i) {
+      changed.cells[offset + word + i] = landing[i];
+      changed.written.set(offset + word + i);
     }
+    count(landing, commit);
   }
   programmed_bytes_ += commit.bytes;
   commit.failed = !std::ranges::equal(bytes, flash().subspan(offset, bytes.size()));
@@ -75,37 +95,39 @@ record::Commit Storage::apply(const core::StorageCommand& command, Nanos elapsed
       elapsed >= whole ? size : static_cast<std::size_t>(elapsed * static_cast<std::int64_t>(size) / whole);
   record::Commit commit{.kind = command.kind, .offset = command.offset, .hash = kHashStart};
   if (command.kind == StorageKind::write_backup) {
-    for (std::size_t i = 0; i < done; ++i) {
-      put(command.offset + i, command.bytes[i], commit);
-      written_.set(command.offset + i);
-    }
+    write_backup(command.offset, command.bytes.first(done), commit);
   } else if (command.kind == StorageKind::program_flash) {
     program(command.offset, command.bytes.first(done), commit);
   } else if (command.kind == StorageKind::erase_flash) {
     const std::size_t page = command.offset / core::kFlashPageBytes;
     ++erases_[page];
-    for (std::size_t i = 0; i < done; ++i) {
-      put(core::kBackupBytes + page * core::kFlashPageBytes + i, kErased, commit);
-    }
+    const auto erased = std::span(flash_to_change().cells).subspan(page * core::kFlashPageBytes, done);
+    std::ranges::fill(erased, kErased);
+    count(erased, commit);
   }
   commit.torn = elapsed < whole;
   return commit;
 }
 
 void Storage::lose_backup() {
-  std::generate_n(cells_.begin(), core::kBackupBytes,
-                  [&] { return static_cast<std::uint8_t>(random_.next()); });
+  std::ranges::generate(backup_, [&] { return static_cast<std::uint8_t>(random_.next()); });
 }
 
 void Storage::corrupt(const input::CorruptStorage& fault) {
-  std::vector<std::size_t> candidates;
-  for (std::size_t cell = 0; cell < kCells; ++cell) {
-    if (written_[cell] && (cell < core::kBackupBytes ? fault.backup : fault.flash))
-      candidates.push_back(cell);
+  std::vector<std::uint8_t*> candidates;
+  const auto offer = [&](auto& cells, const auto& written) {
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (written[i]) candidates.push_back(&cells[i]);
+    }
+  };
+  if (fault.backup) offer(backup_, backup_written_);
+  if (fault.flash) {
+    Flash& changed = flash_to_change();
+    offer(changed.cells, changed.written);
   }
   for (std::uint32_t i = 0; i < fault.bytes && !candidates.empty(); ++i) {
     std::swap(candidates[random_.below(candidates.size())], candidates.back());
-    cells_[candidates.back()] ^= static_cast<std::uint8_t>(random_.between(1, 255));
+    *candidates.back() ^= static_cast<std::uint8_t>(random_.between(1, 255));
     candidates.pop_back();
   }
 }
@@ -113,6 +135,25 @@ void Storage::corrupt(const input::CorruptStorage& fault) {
 void Storage::read_meters(DeviceSnapshot& snapshot) const {
   snapshot.flash_bytes = programmed_bytes_;
   snapshot.flash_erases = std::accumulate(erases_.begin(), erases_.end(), std::uint64_t{0});
+}
+
+void Storage::archive(Archive& archive) {
+  archive(random_, backup_, backup_written_, erases_, programmed_bytes_);
+  if (!archive.restoring()) {
+    if (flash_->packed.empty()) {
+      Archive contents;
+      contents(flash_->cells, flash_->written);
+      flash_->packed = contents.packed();
+    }
+    return archive(flash_->packed);
+  }
+  std::string packed;
+  archive(packed);
+  if (packed == flash_->packed) return;
+  Flash& changed = flash_to_change();
+  Archive contents(packed);
+  contents(changed.cells, changed.written);
+  changed.packed = std::move(packed);
 }
 
 }  // namespace magpie::node

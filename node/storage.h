@@ -3,7 +3,9 @@
 
 #include <array>
 #include <bitset>
+#include <memory>
 #include <span>
+#include <string>
 
 #include "node/hardware.h"
 #include "node/messages.h"
@@ -15,10 +17,8 @@ class Storage {
  public:
   Storage(const Hardware& hardware, std::uint64_t seed, NodeId device);
 
-  [[nodiscard]] std::span<const std::uint8_t> backup() const { return {cells_.data(), core::kBackupBytes}; }
-  [[nodiscard]] std::span<const std::uint8_t> flash() const {
-    return {cells_.data() + core::kBackupBytes, core::kFlashBytes};
-  }
+  [[nodiscard]] std::span<const std::uint8_t> backup() const { return backup_; }
+  [[nodiscard]] std::span<const std::uint8_t> flash() const { return flash_->cells; }
 
   /// Throws std::logic_error for a command that is out of range or misaligned: a bug in the firmware.
   [[nodiscard]] Nanos duration(const core::StorageCommand& command) const;
@@ -30,18 +30,26 @@ class Storage {
   void lose_backup();
   void corrupt(const input::CorruptStorage& fault);
   void read_meters(DeviceSnapshot& snapshot) const;
+  void archive(Archive& archive);
 
  private:
-  static constexpr std::size_t kCells = core::kBackupBytes + core::kFlashBytes;
+  struct Flash {
+    std::array<std::uint8_t, core::kFlashBytes> cells{};
+    std::bitset<core::kFlashBytes> written;
+    std::string packed;  ///< Both of those as they were last archived. Empty once they have changed.
+  };
 
-  void put(std::size_t cell, std::uint8_t value, record::Commit& commit);
+  Flash& flash_to_change();
+  void write_backup(std::size_t offset, std::span<const std::uint8_t> bytes, record::Commit& commit);
   void program(std::size_t offset, std::span<const std::uint8_t> bytes, record::Commit& commit);
 
   Nanos backup_byte_time_, flash_word_time_, flash_erase_time_;
   std::uint32_t endurance_;
   Random random_;
-  std::array<std::uint8_t, kCells> cells_{};  ///< Backup RAM, then flash.
-  std::bitset<kCells> written_;
+  std::array<std::uint8_t, core::kBackupBytes> backup_{};
+  std::bitset<core::kBackupBytes> backup_written_;
+  /// Large and seldom changed, so shared with copies until then.
+  std::shared_ptr<Flash> flash_ = std::make_shared<Flash>();
   std::array<std::uint64_t, core::kFlashPages> erases_{};
   std::uint64_t programmed_bytes_ = 0;
 };

@@ -26,6 +26,12 @@ constexpr TrueTime saturating_add(TrueTime time, __int128 nanoseconds) {
                                                     : time + Nanos{static_cast<std::int64_t>(nanoseconds)};
 }
 
+/// Most amounts fit a word, and then need no call to the long division.
+constexpr __int128 quotient(__int128 amount, std::int64_t unit) {
+  const auto word = static_cast<std::int64_t>(amount);
+  return word == amount && unit > 0 ? word / unit : amount / unit;
+}
+
 struct Power {
   std::int64_t nanowatts = 0;
   friend constexpr auto operator<=>(Power, Power) = default;

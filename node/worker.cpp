@@ -155,8 +155,9 @@ class Worker::Host {
     if (batons_.size() < kFewestUncachedDevices) return;
     const auto cold = [this](std::size_t index) { return fetches_ >= hints_[index].cached_until; };
     if (cold(active_[job])) fetch(active_[job]);
-    if (fetching_ == active_[job]) trickle_.finish();
-    if (!trickle_.empty()) return;
+    // One that waits for its turn is enough.
+    if (fetching_ != active_[job] && job + 1 == active_.size()) return;
+    trickle_.finish();
     const std::optional<std::size_t> next =
         job + 1 < active_.size() ? active_[job + 1] : agenda_.soonest(cold);
     if (next && cold(*next)) fetch(*next);

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 #include "core/units.h"
 
@@ -12,6 +13,12 @@ namespace magpie::core {
 inline constexpr std::size_t kMaxNeighbours = 12;
 
 enum class EdgeState : std::uint8_t { none, valid, suspect };
+
+/// An observer compares them after every event, and the library's operator goes one by one.
+inline bool operator==(const std::array<NodeId, kMaxNeighbours>& a,
+                       const std::array<NodeId, kMaxNeighbours>& b) {
+  return std::memcmp(a.data(), b.data(), sizeof a) == 0;
+}
 
 /// Zero stands for "none" in every ID, epoch and slot.
 struct Status {
