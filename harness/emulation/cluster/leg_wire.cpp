@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "cluster/brief_wire.h"
+
 namespace magpie::cluster {
 
 namespace {
@@ -51,7 +53,7 @@ void decode_leg(const v1::Leg& message, node::Leg& leg) {
 void encode_leg_report(const node::LegReport& report, v1::LegReport& message) {
   message.Clear();
   encode_states(report.states, message);
-  encode(report, *message.mutable_report());
+  encode_briefly(report, message);
   for (const node::Progress& from : report.progress) {
     v1::Progress& to = *message.add_progress();
     to.set_device(from.device.value);
@@ -71,7 +73,7 @@ void encode_leg_report(const node::LegReport& report, v1::LegReport& message) {
 
 void decode_leg_report(const v1::LegReport& message, node::LegReport& report) {
   report.clear();
-  decode(message.report(), report);
+  decode_brief(message, report);
   decode_states(message, report.states);
   for (const v1::Progress& from : message.progress()) {
     if (std::max(from.device(), from.vigil_pattern()) > UINT16_MAX) throw Malformed("a value out of range");

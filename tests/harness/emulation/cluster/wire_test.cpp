@@ -1,6 +1,7 @@
 // The wire format, running ahead, and bad messages: all without sockets.
 #include "cluster/wire.h"
 
+#include "cluster/brief_wire.h"
 #include "cluster/report_rules.h"
 #include "manifest/load.h"
 #include "node/random.h"
@@ -115,6 +116,55 @@ TEST(Wire, GarbledRecordsBreakARunButNeverCrashIt) {
         run::emulate(manifest, std::array<node::Shard*, 1>{&shard}).ending == run::Ending::broken ? 1 : 0;
   }
   EXPECT_GT(refused, 50);
+}
+
+node::Report eventful_records() {
+  class Keeper final : public run::Observer {
+   public:
+    void on_record(const node::Record& record) override { report.records.push_back(record); }
+    node::Report report;
+  } keeper;
+  run::emulate(manifest::load_text(kEventfulManifest), {.observers = {&keeper}});
+  return keeper.report;
+}
+
+std::string in_full(const node::Report& report) {
+  v1::Report message;
+  encode(report, message);
+  return message.SerializeAsString();
+}
+
+TEST(BriefWire, KeepsEveryRecordAndTheirOrder) {
+  const node::Report sent = eventful_records();
+  v1::LegReport message;
+  encode_briefly(sent, message);
+  EXPECT_GT(message.report().records_size(), 0);
+  EXPECT_LT(message.report().records_size(), sent.records.size());
+  node::Report received;
+  decode_brief(message, received);
+  EXPECT_TRUE(in_full(received) == in_full(sent));
+}
+
+TEST(BriefWire, RefusesWordsThatAreCutShortOrMeanNothing) {
+  const node::record::Transmit frame{.frame = {.size = core::kPacketBytes}};
+  v1::LegReport whole;
+  encode_briefly({.records = {{{}, {1}, frame}, {{}, {1}, node::record::ClockLost{}}}}, whole);
+  const auto decode_changed = [&](auto change) {
+    v1::LegReport message = whole;
+    change(*message.mutable_brief_records());
+    node::Report report;
+    decode_brief(message, report);
+  };
+  EXPECT_NO_THROW(decode_changed([](auto&) {}));
+  for (int size = 0; size < whole.brief_records_size(); ++size) {
+    EXPECT_THROW(decode_changed([size](auto& words) { words.Truncate(size); }), Malformed) << size;
+  }
+  constexpr std::uint64_t kKind = 0xFF;
+  constexpr std::uint64_t kFrameSize = 0xFF00;
+  EXPECT_THROW(decode_changed([](auto& words) { words[0] |= kKind; }), Malformed);
+  EXPECT_THROW(decode_changed([](auto& words) { words[0] |= kFrameSize; }), Malformed);
+  EXPECT_THROW(decode_changed([](auto& words) { words[1] = UINT64_MAX; }), Malformed);
+  EXPECT_THROW(decode_changed([](auto& words) { words.Add(0); }), Malformed);
 }
 
 TEST(ReportRules, RefuseWhatAWorkerCouldNotHaveSeen) {
