@@ -16,10 +16,13 @@ Roll::Roll(std::vector<DeviceSpec>& devices) {
   for (std::size_t i = 0; i < devices.size(); ++i) indices_[devices[i].config.id.value] = i;
 }
 
+bool Roll::has(NodeId device) const {
+  return device.value < indices_.size() && indices_[device.value] != kNotHosted;
+}
+
 std::size_t Roll::index_of(NodeId device) const {
-  const std::size_t index = device.value < indices_.size() ? indices_[device.value] : kNotHosted;
-  if (index == kNotHosted) throw std::invalid_argument("input for a device that is hosted elsewhere");
-  return index;
+  if (!has(device)) throw std::invalid_argument("input for a device that is hosted elsewhere");
+  return indices_[device.value];
 }
 
 void hold(const Input& input, Baton& baton) {

@@ -14,6 +14,7 @@ class Roll {
  public:
   /// Also sorts `devices`, so that indices and IDs have the same order.
   explicit Roll(std::vector<DeviceSpec>& devices);
+  [[nodiscard]] bool has(NodeId device) const;
   /// Throws std::invalid_argument for a device that is not here.
   [[nodiscard]] std::size_t index_of(NodeId device) const;
 

@@ -1,6 +1,7 @@
 // What passes between the medium and devices that run ahead of it.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <optional>
 #include <vector>
@@ -11,14 +12,24 @@ namespace magpie::node {
 
 /// How far past the medium a device may ever run.
 inline constexpr Nanos kLongestLead = std::chrono::minutes{5};
-/// A frame that is sooner than this is settled before a guess at it could save a round trip.
-inline constexpr Nanos kNearestGuess = std::chrono::milliseconds{250};
+
+/// Where `inputs` has that very wake-up; their end if it is none, or not there.
+auto find_wake(auto& inputs, const Input& sought) {
+  const auto* wake = std::get_if<input::Wake>(&sought.what);
+  return std::find_if(inputs.begin(), inputs.end(), [&](const Input& each) {
+    const auto* other = std::get_if<input::Wake>(&each.what);
+    return each.time == sought.time && each.device == sought.device && wake != nullptr && other != nullptr &&
+           *wake == *other;
+  });
+}
 
 struct Leg {
-  /// Its inputs may lie behind a device, which then goes back. Some may be guesses.
+  /// Its inputs may lie behind a device, which then goes back. Those that the scout guessed are left out.
   Grant grant;
-  /// Earlier guesses that proved wrong. They go before the grant's inputs come.
+  /// Guesses that proved wrong, or that a change before them has put in doubt.
   std::vector<Input> withdrawn;
+  /// Frames that any scout has lately reported, on patterns that a device keeps vigil on.
+  std::vector<Record> foreseen;
   /// Further times at which to read every device's meters.
   std::vector<TrueTime> meter_times;
   /// With either of these, the devices stop at the horizon and report nothing else. They then forget all that
@@ -28,16 +39,11 @@ struct Leg {
   Nanos lead{};  ///< How far past the horizon it is worth running.
 };
 
-/// A device has stopped where it begins to listen for a frame that usually comes at once.
-struct Vigil {
-  core::WakePattern pattern;
-  TrueTime since;
-};
-
 struct Progress {
   NodeId device;
   TrueTime frontier;  ///< Unless a new input comes, it has reported all that it does before this.
-  std::optional<Vigil> vigil;
+  /// In this leg it has tuned to this pattern, for a frame that usually comes at once.
+  std::optional<core::WakePattern> vigil;
 };
 
 struct Metering {
@@ -50,6 +56,8 @@ struct Metering {
 struct LegReport : Report {
   std::vector<Progress> progress;  ///< No device of the scout is left short of the grant's horizon.
   std::vector<Metering> meterings;
+  /// Wake-ups that the scout has given its devices, from foreseen frames. Each device's are in order.
+  std::vector<Input> guesses;
   /// Of every device if the leg saves, and otherwise of a portable one now and then. Voided like meter
   /// readings.
   std::vector<DeviceState> states;
@@ -59,6 +67,7 @@ struct LegReport : Report {
     next_event = kEndOfTime;
     progress.clear();
     meterings.clear();
+    guesses.clear();
     states.clear();
   }
 };

@@ -22,17 +22,11 @@ constexpr std::int64_t kTrust = 4;
 constexpr Nanos kShortestCalm = std::chrono::seconds{1};
 /// A save costs about as much as four events, and a state for the medium as twelve.
 constexpr std::size_t kFewestEventsPerSave = 12;
-constexpr std::size_t kMostEventsPerSave = 24;
-constexpr std::size_t kEventsPerShipment = 36;
+constexpr std::size_t kMostEventsPerSave = 32;
+constexpr std::size_t kEventsPerShipment = 64;
 /// A frame that ends this soon after a device tuned in was expected.
 constexpr Nanos kPrompt = std::chrono::milliseconds{200};
 constexpr int kMostVainVigils = 3;
-
-bool same_wake(const Input& a, const Input& b) {
-  const auto* first = std::get_if<input::Wake>(&a.what);
-  const auto* second = std::get_if<input::Wake>(&b.what);
-  return first != nullptr && second != nullptr && a.time == b.time && *first == *second;
-}
 
 }  // namespace
 
@@ -41,7 +35,8 @@ Runner::Runner(const DeviceSpec& spec, std::size_t index)
       can_go_back_(can_go_back(spec)),
       portable_(is_portable(spec)),
       can_be_saved_(can_be_saved(spec)),
-      step_(spec.machine ? Machine::kStep : kInstant) {
+      step_(spec.machine ? Machine::kStep : kInstant),
+      wake_delay_(spec.hardware.wur_response - spec.hardware.wur_jitter) {
   baton_.device = spec.config.id;
 }
 
@@ -54,8 +49,7 @@ void Runner::accept(const Input& input, Actors& actors) {
 void Runner::withdraw(const Input& guess, Actors& actors) {
   change_course(guess.time, actors);
   const auto remove_from = [&](auto& inputs) {
-    const auto found =
-        std::find_if(inputs.begin(), inputs.end(), [&](const Input& each) { return same_wake(each, guess); });
+    const auto found = find_wake(inputs, guess);
     if (found == inputs.end()) throw std::invalid_argument("withdrawal of an input that was not given");
     inputs.erase(found);
   };
@@ -72,6 +66,11 @@ void Runner::change_course(TrueTime time, Actors& actors) {
   }
   reported_until_ = std::min(reported_until_, time);
   metered_until_ = std::min(metered_until_, time);
+  due_ = TrueTime::min();
+}
+
+void Runner::herald_until(TrueTime time) {
+  herald_until_ = std::max(herald_until_, time);
   due_ = TrueTime::min();
 }
 
@@ -145,7 +144,7 @@ void Runner::restore(TrueTime time, const DeviceState& state, Actors& actors) {
 
 void Runner::begin_at(TrueTime time) {
   ear_ = {};
-  done_before_ = reported_until_ = surprised_at_ = time;
+  done_before_ = reported_until_ = surprised_at_ = herald_until_ = time;
   metered_until_ = time - kInstant;
   last_calm_ = kLongestLead;
   due_ = TrueTime::min();
@@ -171,12 +170,15 @@ bool Runner::keeps_vigil() const {
 
 TrueTime Runner::worthwhile_from(TrueTime time) const {
   if (!can_go_back_) return time;
+  // Its frames take a leg to reach the others.
+  if (is_herald_) return time - std::min(lead_ * 3 / 2, kLongestLead);
   const TrueTime trusted = std::min(time - last_calm_, surprised_at_ + (time - surprised_at_) / (kTrust + 1));
   return std::min(time - kShortestLead, std::max(time - lead_, trusted));
 }
 
 void Runner::run(const Course& course, Actors& actors) {
   lead_ = course.lead;
+  is_herald_ = herald_until_ > course.horizon;
   if (!can_go_back_) return run_safely(course, actors);
   try {
     run_ahead(course, actors);
@@ -216,13 +218,13 @@ void Runner::run_ahead(const Course& course, Actors& actors) {
     const TrueTime next = meters_first ? *meter_time - kInstant : time;
     due_ = baton_.failure ? time : worthwhile_from(next);
     if (baton_.failure || due_ >= course.quiet_until) return;
+    if (next >= course.horizon && keeps_vigil()) {
+      if (make_guess(course)) continue;
+      return;
+    }
     if (meters_first) {
       read_meters(*meter_time++, course.horizon, actors);
       continue;
-    }
-    if (time >= course.horizon && keeps_vigil()) {
-      due_ = time;
-      return;
     }
     if (time >= course.horizon && ++events > course.most_events) return;
     if (events_unsaved_ >= events_per_save_) save(course.horizon, actors);
@@ -250,6 +252,22 @@ bool Runner::step(TrueTime time, TrueTime end, TrueTime horizon, Actors& actors)
   if (baton_.wake.pattern != pattern) note_tuning(pattern, time);
   done_before_ = std::max(time, baton_.now) + kInstant;
   ++events_unsaved_;
+  return true;
+}
+
+bool Runner::make_guess(const Course& course) {
+  const input::Wake* wake =
+      course.almanac.first(baton_.wake.pattern.value_or(core::WakePattern{}), ear_.tuned_at);
+  if (wake == nullptr || wake->frame_end >= ear_.tuned_at + kPrompt) return false;
+  const Input guess{wake->frame_end + wake_delay_, baton_.device, *wake};
+  // The medium may use what has been reported before it learns of the guess, so that has to stay true.
+  const bool undoes = guess.time < std::max(done_before_, metered_until_) ||
+                      reported_until_ > std::max(guess.time, next_event());
+  if (undoes || ear_.tuned_at < course.horizon) return false;
+  reported_until_ = std::min(reported_until_, guess.time);
+  hold(guess, baton_);
+  inputs_.push_back(guess);
+  guesses_.push_back(guess);
   return true;
 }
 
@@ -294,10 +312,10 @@ void Runner::report(const Course& course, LegReport& report) {
   meterings_.clear();
   std::ranges::move(states_, std::back_inserter(report.states));
   states_.clear();
-  Progress& progress = report.progress.emplace_back(Progress{baton_.device, reported_until_});
-  if (keeps_vigil() && ear_.tuned_at > course.horizon + kNearestGuess) {
-    progress.vigil = {baton_.wake.pattern.value_or(core::WakePattern{}), ear_.tuned_at};
-  }
+  const bool awaits = !guesses_.empty() || keeps_vigil();
+  report.progress.push_back({baton_.device, reported_until_, awaits ? ear_.eager_on : std::nullopt});
+  report.guesses.insert(report.guesses.end(), guesses_.begin(), guesses_.end());
+  guesses_.clear();
 }
 
 }  // namespace magpie::node

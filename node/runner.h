@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "node/actors.h"
+#include "node/almanac.h"
 #include "node/leg.h"
 #include "node/saved_parts.h"
 
@@ -22,6 +23,7 @@ class Runner {
     std::span<const TrueTime> meter_times;  ///< Sorted, and none before the horizon.
     std::size_t most_events = 0;            ///< Past the horizon, in one leg.
     Nanos lead{};
+    Almanac almanac;
   };
 
   /// `index` is the device's among the actors that every call is given.
@@ -29,6 +31,8 @@ class Runner {
 
   void accept(const Input& input, Actors& actors);
   void withdraw(const Input& guess, Actors& actors);
+  /// Others guess by its frames, up to one at `time`, so it has to stay ahead of them.
+  void herald_until(TrueTime time);
   /// A new meter time, which may lie behind the device.
   void meter_from(TrueTime time, Actors& actors);
 
@@ -65,6 +69,8 @@ class Runner {
   void run_ahead(const Course& course, Actors& actors);
   /// Runs from `time` until before `end`, unless a receive window holds the device back.
   bool step(TrueTime time, TrueTime end, TrueTime horizon, Actors& actors);
+  /// Of the frame that it keeps vigil for. Returns whether one could be made.
+  bool make_guess(const Course& course);
   void take_records(TrueTime from);
   void note_wake(const input::Wake& wake);
   void note_tuning(std::optional<core::WakePattern> from, TrueTime time);
@@ -82,6 +88,7 @@ class Runner {
   std::size_t index_;
   bool can_go_back_, portable_, can_be_saved_;
   Nanos step_;
+  Nanos wake_delay_;  ///< From the end of a frame to its input.
   Baton baton_;
   Ear ear_;
 
@@ -91,6 +98,8 @@ class Runner {
   TrueTime surprised_at_;
   Nanos last_calm_{};  ///< How long it went unsurprised before that.
   Nanos lead_{};
+  TrueTime herald_until_;
+  bool is_herald_ = false;
   TrueTime due_ = TrueTime::min();
 
   std::vector<Input> inputs_;                 ///< All since the oldest save, in order of arrival.
@@ -101,6 +110,7 @@ class Runner {
   std::vector<DeviceState> states_;
   std::vector<Record> records_;
   std::vector<Metering> meterings_;
+  std::vector<Input> guesses_;
 };
 
 }  // namespace magpie::node

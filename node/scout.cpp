@@ -40,10 +40,11 @@ class Scout::Party {
     course_.quiet_until = std::max({course_.quiet_until, course_.horizon, leg.grant.quiet_until});
     // Each was filed by the lead that it last ran with.
     const bool leads_further = leg.lead > std::exchange(course_.lead, leg.lead);
-    for (const Input& guess : leg.withdrawn) tell(&Runner::withdraw, guess);
     for (const Input& input : leg.grant.inputs) tell(&Runner::accept, input);
+    for (const Input& guess : leg.withdrawn) tell(&Runner::withdraw, guess);
     if (leg.saves || !leg.states.empty()) return begin_afresh(leg, report);
     plan_meters(leg.meter_times);
+    foresee(leg.foreseen);
 
     agenda_.list_before(leads_further ? kEndOfTime : course_.quiet_until, active_);
     crew_.run(active_.size());
@@ -63,10 +64,21 @@ class Scout::Party {
     refile(index);
   }
 
+  void foresee(const std::vector<Record>& frames) {
+    course_.almanac.forget_before(course_.horizon);
+    for (const Record& frame : frames) {
+      course_.almanac.note(std::get<record::Transmit>(frame.what));
+      if (!roll_.has(frame.device)) continue;
+      runners_[roll_.index_of(frame.device)].herald_until(frame.time);
+      refile(roll_.index_of(frame.device));
+    }
+  }
+
   void begin_afresh(const Leg& leg, LegReport& report) {
     report.clear();
     report.next_event = course_.horizon;
     meter_times_.clear();
+    course_.almanac = {};
     for (const DeviceState& state : leg.states) {
       runners_[roll_.index_of(state.device)].restore(course_.horizon, state, actors_);
     }

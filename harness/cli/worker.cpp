@@ -3,6 +3,7 @@
 #include <csignal>
 
 #include "cli/access_arguments.h"
+#include "cli/huge_pages.h"
 #include "cli/metrics_arguments.h"
 #include "cluster/worker_client.h"
 #include "metrics/worker_metrics.h"
@@ -37,6 +38,7 @@ void define_worker(Command& command) {
     options.access = client.load();
     std::optional<metrics::WorkerMetrics> tallies;
     if (metrics::Exporter* exporter = served.open()) options.observer = &tallies.emplace(*exporter);
+    options.before_hosting = use_huge_pages_for;
     cluster::work(options);
     served.hold();
     return Exit::done;

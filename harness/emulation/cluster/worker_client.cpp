@@ -83,6 +83,7 @@ std::unique_ptr<node::Scout> take_up(const v1::Assignment& assignment, const Wor
     fmt::print(stderr, "hosting {} devices of {}, as worker {} of {}\n", devices.size(), manifest.name,
                assignment.shard() + 1, assignment.shards());
   }
+  if (options.before_hosting) options.before_hosting(devices.size());
   if (options.observer != nullptr)
     options.observer->on_assigned(manifest.name, assignment.shard(), devices.size());
   return std::make_unique<node::Scout>(std::move(devices), options.threads);

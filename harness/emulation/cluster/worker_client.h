@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,7 @@ struct WorkerOptions {
   bool quiet = false;
   WorkerObserver* observer = nullptr;
   std::vector<std::filesystem::path> library_folders;  ///< The only places from which it loads native code.
+  std::function<void(std::size_t devices)> before_hosting;
 };
 
 /// Hosts a share of the devices until the run is over. Throws text::InputError if this worker is refused or

@@ -18,9 +18,8 @@ constexpr Nanos kShortestPeriod = std::chrono::seconds{40};
 constexpr Nanos kFirstPeriod = kShortestPeriod / 4;
 constexpr Nanos kLongestPeriod = std::chrono::seconds{80};
 constexpr std::size_t kFewestRecordsPerPeriod = 1600;
-/// One period for the medium to work through, one that is under way, one in which a vigil can be answered
-/// with a guess, and a margin.
-constexpr Nanos lead_for(Nanos period) { return period * 7 / 2; }
+/// One period in which the leg is under way, one for the medium to work through, and a margin.
+constexpr Nanos lead_for(Nanos period) { return period * 17 / 8; }
 static_assert(lead_for(kLongestPeriod) <= node::kLongestLead);
 
 /// A machine makes up the rest of the period after each receive window, while the medium waits.
@@ -28,14 +27,6 @@ constexpr Nanos kMachinePeriod = std::chrono::seconds{15};
 constexpr Nanos kMachineMargin = std::chrono::seconds{2};
 constexpr Nanos kSoon = std::chrono::milliseconds{40};
 constexpr std::size_t kRecordsPerNudge = 512;
-
-std::vector<Nanos> wake_delays(const std::vector<node::DeviceSpec>& devices) {
-  std::vector<Nanos> delays(devices.size());
-  std::transform(devices.begin(), devices.end(), delays.begin(), [](const node::DeviceSpec& spec) {
-    return spec.hardware.wur_response - spec.hardware.wur_jitter;
-  });
-  return delays;
-}
 
 std::unique_ptr<node::Worker> make_stage(std::vector<node::DeviceSpec> devices,
                                          const Fleet::Placement& placement, unsigned threads) {
@@ -51,7 +42,7 @@ Fleet::Fleet(const std::vector<node::DeviceSpec>& devices, const Placement& plac
     : posts_(links.size()),
       far_(devices.size()),
       held_(devices.size()),
-      forecast_(wake_delays(devices)),
+      guesses_(devices.size()),
       near_(make_stage(devices, placement, threads)),
       understudies_(*near_, devices.size()),
       period_(kFirstPeriod) {
@@ -85,7 +76,7 @@ void Fleet::grant(const node::Grant& grant) {
       near_next_ = std::min(near_next_, input.time);
     }
     if (far.has_understudy) understudies_.note(input);
-    if (far.post != nullptr && !forecast_.confirm(input))
+    if (far.post != nullptr && !guesses_.confirm(input))
       revise(input.device, input.time).grant.inputs.push_back(input);
   }
   near_grant_.horizon = horizon_;
@@ -105,14 +96,11 @@ void Fleet::collect(node::Report& report) {
   }
   settled_ = horizon_;
   records_in_period_ += report.records.size();
-  report.next_event = std::min({others_next, near_next_, held_.earliest(), frontier_, forecast_.next()});
+  report.next_event = std::min({others_next, near_next_, held_.earliest(), frontier_, guesses_.next()});
 }
 
 void Fleet::withdraw_guesses(TrueTime before) {
-  while (forecast_.next() < before) {
-    const node::Input guess = forecast_.withdraw_next();
-    revise(guess.device, guess.time).withdrawn.push_back(guess);
-  }
+  while (guesses_.next() < before) revise(guesses_.next_device(), guesses_.next());
 }
 
 node::Leg& Fleet::revise(NodeId device, TrueTime time) {
@@ -125,6 +113,7 @@ node::Leg& Fleet::revise(NodeId device, TrueTime time) {
     if (!later->second.empty()) later->second[device.value].reset();
   }
   far.void_from = std::min(far.void_from, time);
+  guesses_.withdraw(device, time, far.post->leg.withdrawn);
   if (far.has_understudy) understudies_.revise(device, time);
   if (time < far.frontier) move_frontier(far, time);
   return far.post->leg;
@@ -196,10 +185,8 @@ void Fleet::relieve() {
   for (Post& post : posts_) {
     if (post.sent) receive(post);
   }
-  for (const node::Input& guess : forecast_.guess(horizon_)) {
-    revise(guess.device, guess.time).grant.inputs.push_back(guess);
-  }
-  uncover(horizon_ + node::kNearestGuess);
+  uncover(horizon_ + period_);
+  std::erase_if(awaited_, [this](const auto& vigil) { return vigil.second + node::kLongestLead < horizon_; });
   for (Post& post : posts_) {
     const bool has_work = !covered_.empty() || post.frontiers.earliest() < horizon_ + lead_for(period_);
     if (post.has_news() || has_work) send(post, false);
@@ -230,6 +217,7 @@ void Fleet::send(Post& post, bool urgent) {
     changes->clear();
   }
   leg.meter_times.clear();
+  leg.foreseen.clear();
 }
 
 Fleet::Far& Fleet::far_of(NodeId device, const Post& post) {
@@ -240,23 +228,17 @@ Fleet::Far& Fleet::far_of(NodeId device, const Post& post) {
 
 void Fleet::receive(Post& post) {
   post.link->receive(report_);
+  for (const node::Input& guess : report_.guesses) take_guess(guess, post);
   post.sent.reset();
   for (const node::Progress& progress : report_.progress) {
     Far& far = far_of(progress.device, post);
     move_frontier(far, std::min(progress.frontier, far.void_from));
-    if (far.void_from == kEndOfTime) forecast_.note(progress);
+    if (progress.vigil) awaited_[*progress.vigil] = horizon_;
     if (2 * far.taken < far.records.size()) continue;
     far.records.erase(far.records.begin(), far.records.begin() + static_cast<std::ptrdiff_t>(far.taken));
     far.taken = 0;
   }
-  for (const node::Record& record : report_.records) {
-    Far& far = far_of(record.device, post);
-    if (far.goes_back && record.time >= far.void_from) continue;
-    if (far.covered_from != kEndOfTime && record.time < settled_) continue;
-    if (far.records.size() == far.taken) held_.move(record.device.value, record.time);
-    far.records.push_back(record);
-    if (const auto* transmit = std::get_if<node::record::Transmit>(&record.what)) forecast_.note(*transmit);
-  }
+  take_records(post);
   for (const auto& [time, meters] : report_.meterings) {
     const auto wanted = meters_.find(time);
     if (time > far_of(meters.device, post).void_from || wanted == meters_.end()) continue;
@@ -266,6 +248,40 @@ void Fleet::receive(Post& post) {
   for (const node::DeviceState& state : report_.states) {
     const Far& far = far_of(state.device, post);
     if (far.has_understudy && state.time <= far.void_from) understudies_.note(state, settled_);
+  }
+}
+
+void Fleet::take_guess(const node::Input& guess, Post& post) {
+  Far& far = far_of(guess.device, post);
+  if (guess.time < post.sent) throw std::runtime_error("a worker guessed at a time that had passed");
+  std::vector<node::Input>& unsent = post.leg.grant.inputs;
+  const auto given = guess.time < far.void_from ? unsent.end() : node::find_wake(unsent, guess);
+  if (given == unsent.end()) {
+    guesses_.add(guess);
+    if (guess.time < horizon_ || guess.time >= far.void_from) revise(guess.device, guess.time);
+    return;
+  }
+  unsent.erase(given);
+  far.void_from = kEndOfTime;
+  for (const auto* changes : {&unsent, &post.leg.withdrawn}) {
+    for (const node::Input& change : *changes) {
+      if (change.device == guess.device) far.void_from = std::min(far.void_from, change.time);
+    }
+  }
+}
+
+void Fleet::take_records(Post& post) {
+  for (const node::Record& record : report_.records) {
+    Far& far = far_of(record.device, post);
+    const auto* sent = std::get_if<node::record::Transmit>(&record.what);
+    // Even one that is void is likely to be sent again.
+    if (sent != nullptr && sent->radio == node::Radio::wake && awaited_.contains(sent->pattern)) {
+      for (Post& each : posts_) each.leg.foreseen.push_back(record);
+    }
+    if (far.goes_back && record.time >= far.void_from) continue;
+    if (far.covered_from != kEndOfTime && record.time < settled_) continue;
+    if (far.records.size() == far.taken) held_.move(record.device.value, record.time);
+    far.records.push_back(record);
   }
 }
 
@@ -393,7 +409,6 @@ std::vector<node::DeviceState> Fleet::begin_afresh() {
     held_.move(id, kEndOfTime);
   }
   uncover(horizon_);
-  forecast_.forget();
   for (const auto& [time, meters] : std::exchange(meters_, {})) {
     if (time > horizon_) expect_snapshot(time);
   }

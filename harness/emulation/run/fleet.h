@@ -16,7 +16,7 @@
 #include "node/agenda.h"
 #include "node/leg.h"
 #include "node/worker.h"
-#include "run/forecast.h"
+#include "run/guesses.h"
 #include "run/understudies.h"
 
 namespace magpie::run {
@@ -83,6 +83,9 @@ class Fleet final : public node::Shard {
   void relieve();
   void send(Post& post, bool urgent);
   void receive(Post& post);
+  /// Before the report that it came with. The medium may have got there while that was under way.
+  void take_guess(const node::Input& guess, Post& post);
+  void take_records(Post& post);
   Far& far_of(NodeId device, const Post& post);
   void hand_over(node::Report& report);
   void find_frontier();
@@ -92,7 +95,8 @@ class Fleet final : public node::Shard {
   std::vector<Post> posts_;
   std::vector<Far> far_;  ///< By ID.
   node::Agenda held_;     ///< By ID: each device's first record that is not yet handed over.
-  Forecast forecast_;
+  Guesses guesses_;
+  std::map<core::WakePattern, TrueTime> awaited_;  ///< When a vigil on each was last reported.
   std::map<TrueTime, Meters> meters_;
   node::LegReport report_;
 

@@ -15,7 +15,7 @@ namespace magpie::run {
 namespace {
 
 struct LegCounts {
-  std::size_t urgent = 0, withdrawn = 0;
+  std::size_t urgent = 0, withdrawn = 0, guessed = 0;
 };
 
 class CountingLink final : public node::ScoutLink {
@@ -27,7 +27,10 @@ class CountingLink final : public node::ScoutLink {
     counts_.withdrawn += leg.withdrawn.size();
     scout_.send(leg, urgent);
   }
-  void receive(node::LegReport& report) override { scout_.receive(report); }
+  void receive(node::LegReport& report) override {
+    scout_.receive(report);
+    counts_.guessed += report.guesses.size();
+  }
 
  private:
   node::ScoutThread scout_;
@@ -95,6 +98,17 @@ TEST(Fleet, AScoutIsWaitedForOnlyIfItsDevicesHaveNoUnderstudies) {
     spec.firmware.target<node::PlainFirmware>()->portable = spec.config.id.value % 2 == 0;
   EXPECT_EQ(findings(manifest, run_ahead(manifest, devices, counts)), expected);
   EXPECT_GT(counts.urgent, 0U);
+}
+
+TEST(Fleet, ScoutsGuessMostTimeBeaconsRightly) {
+  const manifest::Manifest manifest = manifest::load_text(
+      "{duration: 30min, reporters: 12, harvest: {power: 2mW}, sink: {always_ready: true}}");
+  LegCounts counts;
+  EXPECT_EQ(findings(manifest, run_ahead(manifest, device_specs(manifest), counts)),
+            findings(manifest, emulate(manifest)));
+  // All but the root take one at most once in two fifths of the age limit of 117 s.
+  constexpr std::size_t kMostBeaconsTaken = 11 * 1800 / 46;
+  EXPECT_GT(counts.guessed - counts.withdrawn, kMostBeaconsTaken / 2);
 }
 
 /// Saves the run and stops it, a random time after it began.
