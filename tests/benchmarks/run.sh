@@ -9,6 +9,7 @@ HERE=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 BIN=${BIN:-$HERE/../../build/bin}
 CASES=(embedded workers slow_link threads office campus paced cold_start scale memory dense_trace library images schedulers)
 SLOT_S=0.03
+TURNS=15 # Of each side of a ratio. A shared machine's speed can halve within seconds.
 WORK=$(mktemp -d)
 MISSED=0
 STARTED=0
@@ -118,8 +119,8 @@ time_run() {
 # speed fall on both alike. Sets RATE and COST for OTHER, RATIO to its rate over BASE's, and
 # SERIAL and SHARE to its medium's cost of a slot: in microseconds, and over BASE's.
 compare() {
-  local base base_cost rates=() costs=() ratios=() serials=() shares=()
-  for _ in 1 2 3 4 5; do
+  local turn base base_cost rates=() costs=() ratios=() serials=() shares=()
+  for ((turn = 0; turn < TURNS; turn++)); do
     turn_to "$2" "$3"
     collect "$1"
     base=$(calc "$DELIVERED / $WALL") base_cost=$(calc "$MEDIUM * 1e6 / $DELIVERED")
@@ -148,12 +149,12 @@ against_embedded() {
 }
 
 case_embedded() {
-  local count packets seconds rates baselines ratios
+  local count turn packets seconds rates baselines ratios
   for count in 120 500 1000; do
     rates=() baselines=() ratios=()
     start run "$count"
     form
-    for _ in 1 2 3 4 5; do
+    for ((turn = 0; turn < TURNS; turn++)); do
       collect 60000
       rates+=("$(calc "$DELIVERED / $WALL")")
       read -r packets seconds _ < <("$BIN/ns3_baseline" "$count" 60000)
@@ -217,11 +218,14 @@ case_office() {
 }
 
 case_campus() {
-  local one all options=(--set reporting.every=1h --set "duration=${CAMPUS_DURATION:-2d}")
-  site 1 "${options[@]}"
-  one=$(calc "$CPU * 1e6 / $READINGS")
-  site 27 "${options[@]}"
-  all=$(calc "$CPU * 1e6 / $READINGS")
+  local one all ones=() alls=() options=(--set reporting.every=1h --set "duration=${CAMPUS_DURATION:-2d}")
+  for _ in 1 2 3; do
+    site 1 "${options[@]}"
+    ones+=("$(calc "$CPU * 1e6 / $READINGS")")
+    site 27 "${options[@]}"
+    alls+=("$(calc "$CPU * 1e6 / $READINGS")")
+  done
+  one=$(median "${ones[@]}") all=$(median "${alls[@]}")
   row "27 offices, cost of a reading" "at most 2 x" "$all <= 2 * $one" \
     "%.0f us of CPU against %.0f in one: %.2f x; %d readings" "$all" "$one" "$(calc "$all / $one")" "$READINGS"
   row "27 offices, memory" "at most 1 GiB" "$MEMORY <= 1024" "%.0f MiB" "$MEMORY"
@@ -305,7 +309,7 @@ case_library() {
     read -r bytes written target <<<"$size"
     cc -O2 -shared -fPIC -I "$BIN/../include" -DBALLAST="$bytes" -DWRITTEN="$written" "$HERE/aloha.c" -o "$WORK/aloha.so"
     ratios=()
-    for turn in 1 2 3 4 5; do
+    for ((turn = 0; turn < TURNS; turn++)); do
       built_in=$(time_run "${options[@]}" --set protocol.name=aloha)
       digest=$(jq -r .digest "$WORK/out/summary.json")
       own=$(time_run "${options[@]}" --set "protocol.library=$WORK/aloha.so")
