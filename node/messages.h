@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -209,8 +210,11 @@ class Shard {
   virtual void collect(Report& report) = 0;
   /// Between windows, at a time from the last horizon up to the next event.
   virtual std::vector<DeviceSnapshot> snapshot(TrueTime time) = 0;
-  /// Whether a window costs a round trip, which makes it worth letting the devices run ahead.
+  /// Whether a window costs a round trip to another host or thread, which makes it worth letting the devices
+  /// run ahead.
   [[nodiscard]] virtual bool is_remote() const { return false; }
+  /// Gives it `work` to do instead of spinning, inside `collect`. That returns whether there was any.
+  virtual void while_waiting(std::function<bool()> /*work*/) {}
   /// Whether its devices run past snapshots, which then cost less if they are expected.
   [[nodiscard]] virtual bool runs_ahead() const { return false; }
   /// A hint: the snapshot need not be taken, and others may be.

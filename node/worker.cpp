@@ -20,6 +20,7 @@ constexpr std::size_t kFewestUncachedDevices = 64;
 /// A device is taken to stay in the cache while this many others are fetched.
 constexpr std::uint64_t kCachedDevices = 32;
 constexpr std::size_t kTypicalFirmwareBytes = 3000;
+constexpr std::size_t kJobsTogether = 4;
 
 std::vector<Baton> make_batons(const std::vector<DeviceSpec>& devices) {
   std::vector<Baton> batons(devices.size());
@@ -37,10 +38,10 @@ class Worker::Host {
         agenda_(batons_.size()),
         hints_(batons_.size()),
         actors_(std::move(devices)),
-        crew_(threads, [this](std::size_t job) {
-          Trickle nothing;
-          run_job(job, nothing);
-        }) {}
+        crew_(threads, kJobsTogether,
+              [this](std::size_t first, std::size_t end) { run_shared(first, end); }) {}
+
+  Crew& crew() { return crew_; }
 
   void grant(const Grant& grant) {
     for (const Input& input : grant.inputs) accept(input);
@@ -150,6 +151,17 @@ class Worker::Host {
     actors_.run(active_[job], baton, meanwhile);
   }
 
+  /// A few jobs in a row, so that a thread can fetch the device that it runs next.
+  void run_shared(std::size_t first, std::size_t end) {
+    Trickle trickle;
+    add_to(trickle, active_[first]);
+    for (std::size_t job = first; job < end; ++job) {
+      trickle.finish();
+      if (job + 1 < end) add_to(trickle, active_[job + 1]);
+      run_job(job, trickle);
+    }
+  }
+
   /// Makes sure that this job's device has been fetched, and lets the next arrive while it runs.
   void look_ahead(std::size_t job) {
     if (batons_.size() < kFewestUncachedDevices) return;
@@ -166,9 +178,13 @@ class Worker::Host {
   void fetch(std::size_t index) {
     hints_[index].cached_until = ++fetches_ + kCachedDevices;
     fetching_ = index;
-    trickle_.add(hints_[index].firmware, kTypicalFirmwareBytes);
-    actors_.fetch(index, trickle_);
-    trickle_.add(&batons_[index], sizeof(Baton));
+    add_to(trickle_, index);
+  }
+
+  void add_to(Trickle& trickle, std::size_t index) const {
+    trickle.add(hints_[index].firmware, kTypicalFirmwareBytes);
+    actors_.fetch(index, trickle);
+    trickle.add(&batons_[index], sizeof(Baton));
   }
 
   void accept(const Input& input) {
@@ -202,6 +218,8 @@ void Worker::grant(const Grant& grant) { host_->grant(grant); }
 void Worker::collect(Report& report) { host_->collect(report); }
 std::vector<DeviceSnapshot> Worker::snapshot(TrueTime time) { return host_->snapshot(time); }
 std::vector<DeviceState> Worker::save(TrueTime time) { return host_->save(time); }
+void Worker::expect_guests() { host_->crew().expect_guests(); }
+bool Worker::lend_a_hand() { return host_->crew().lend_a_hand(); }
 void Worker::rest(NodeId device) { host_->rest(device); }
 TrueTime Worker::stand_in(NodeId device, const DeviceState* state, std::span<const Input> inputs,
                           TrueTime from) {

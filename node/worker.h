@@ -28,6 +28,11 @@ class Worker final : public Shard {
   std::vector<DeviceState> save(TrueTime time) override;
   void restore(TrueTime time, const std::vector<DeviceState>& states) override;
 
+  /// Lets other threads call `lend_a_hand`.
+  void expect_guests();
+  /// At any time: helps to run a window in which many devices are due. Returns whether there was one.
+  bool lend_a_hand();
+
   /// Leaves a device as it is, out of all the above, while it runs elsewhere.
   void rest(NodeId device);
   /// Takes it up again, from where it was left or else from `state`, with all its inputs since then. What it

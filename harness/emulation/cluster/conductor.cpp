@@ -43,12 +43,15 @@ TrueTime Conductor::before_window(run::Emulation& emulation, TrueTime horizon) {
   const bool was_replaying = now_ < resume_at_;
   now_ = emulation.now();
   if (was_replaying && now_ >= resume_at_) run_until(pause_at_, pacer_.speed());
-  const bool flat_out = going_since_ && pacer_.speed() == 0 && horizon <= pause_at_ && now_ < pause_at_ &&
-                        (server_ == nullptr || !server_->has_commands());
+  const bool has_commands = server_ != nullptr && server_->has_commands();
+  const bool unpaced = pacer_.speed() == 0 && now_ < pause_at_;
+  commands_wait_ = has_commands && unpaced && !emulation.caught_up();
+  if (commands_wait_) return std::min(horizon, pause_at_);
+  const bool flat_out = going_since_ && unpaced && horizon <= pause_at_ && !has_commands;
   if (flat_out && ++windows_ % kWindowsPerReading != 0) return horizon;
   const auto wall = WallClock::now();
   if (going_since_) wall_ += wall - *going_since_;
-  answer_commands(&emulation);
+  if (has_commands) answer_commands(&emulation);
   going_since_ = now_ < pause_at_ ? std::optional(wall) : std::nullopt;
   if (stop_requested_) {
     emulation.stop(run::Ending::stopped);
@@ -68,6 +71,12 @@ TrueTime Conductor::before_window(run::Emulation& emulation, TrueTime horizon) {
   if (horizon <= pacer_.allowed(wall)) return horizon;
   wait(std::clamp(pacer_.wait_for(horizon, wall), kShortestWait, kLongestWait));
   return std::min(horizon, pacer_.allowed(WallClock::now()));
+}
+
+TrueTime Conductor::next_halt() const {
+  // Only round trips to workers make it worth running ahead of a paced run.
+  const bool holds_back = commands_wait_ || (pacer_.speed() != 0 && pool_ == nullptr);
+  return holds_back ? TrueTime{} : pause_at_;
 }
 
 void Conductor::annotate(run::Result& result) const {

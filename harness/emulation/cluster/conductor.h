@@ -23,6 +23,7 @@ class Conductor final : public run::Control, public run::Observer {
 
   void on_start(const run::Emulation& emulation) override;
   TrueTime before_window(run::Emulation& emulation, TrueTime horizon) override;
+  [[nodiscard]] TrueTime next_halt() const override;
   void annotate(run::Result& result) const override;
   void on_finish(const run::Result& result) override { error_ = result.error; }
 
@@ -39,8 +40,8 @@ class Conductor final : public run::Control, public run::Observer {
   Server* server_;
   WorkerPool* pool_;
   Resumption& resumption_;
-  TrueTime
-      resume_at_;  ///< Until then a resumed run only repeats itself: unpaced, and with its faults settled.
+  /// Until then a resumed run only repeats itself: unpaced, and with its faults settled.
+  TrueTime resume_at_;
   Pacer pacer_;
   TrueTime now_;
   TrueTime pause_at_;
@@ -48,6 +49,7 @@ class Conductor final : public run::Control, public run::Observer {
   Nanos wall_{};
   std::optional<WallClock::time_point> going_since_;
   bool stop_requested_ = false;
+  bool commands_wait_ = false;  ///< Until no device is ahead.
   unsigned windows_ = 0;
   WallClock::time_point next_check_, next_warning_;
   std::string error_;

@@ -79,8 +79,9 @@ int Host::run_embedded(const run::OutputDirectory& out, Resumption& resumption, 
   }
   Conductor conductor(server_.get(), nullptr, resumption, options_.speed, options_.paused);
   if (server_ || options_.speed != 0) hooks = steered_by(conductor, std::move(hooks));
-  const std::unique_ptr<node::Shard> shard =
-      run::embedded_shard(manifest, hooks.bookkeeping == run::Bookkeeping::aside ? 1 : options_.threads);
+  const std::unique_ptr<node::Shard> shard = options_.threads > 1 && run::all_linked(manifest)
+                                                 ? run::tandem_shard(manifest, options_.threads)
+                                                 : run::embedded_shard(manifest, options_.threads);
   resumption.begin();
   return run::run_into(out, manifest, std::array{shard.get()}, std::move(hooks));
 }

@@ -243,14 +243,14 @@ TrueTime Resumption::before_window(run::Emulation& emulation, TrueTime horizon) 
       WallClock::now() >= next_save_) {
     state_is_due_ = true;
   }
-  if (state_is_due_ && emulation.rein_in()) save(emulation);
+  if (state_is_due_ && emulation.caught_up()) save(emulation);
   return horizon;
 }
 
 void Resumption::save(run::Emulation& emulation) {
   // At time zero the manifest says all.
   const bool has_begun = emulation.now() > TrueTime{};
-  state_is_due_ = has_begun && !emulation.rein_in();
+  state_is_due_ = has_begun && !emulation.caught_up();
   std::optional<run::SavedRun> saved = has_begun && !state_is_due_ ? emulation.save() : std::nullopt;
   checkpoint_.faults = fault_lines(emulation.manifest());
   // The last state may not know of these faults.

@@ -38,6 +38,7 @@ class Resumption final : public run::Control, public run::Observer {
   void save(run::Emulation& emulation);
 
   TrueTime before_window(run::Emulation& emulation, TrueTime horizon) override;
+  [[nodiscard]] TrueTime next_halt() const override { return state_is_due_ ? TrueTime{} : kEndOfTime; }
   void on_finish(const run::Result& result) override;
 
  private:

@@ -9,6 +9,9 @@ namespace {
 /// About a millisecond of the engine's work, against the tens of microseconds that waking a thread takes.
 constexpr std::size_t kEntriesPerBatch = 2048;
 
+/// A few microseconds of work. In fewer, too few are fetched ahead.
+constexpr std::size_t kFewestSpareEntries = 32;
+
 /// As long as a fetch from memory takes.
 constexpr std::ptrdiff_t kRecordsAhead = 8;
 
@@ -39,8 +42,11 @@ void Clerk::enter(const medium::FrameOutcome& frame) {
 }
 
 void Clerk::pass_on() {
-  if (!failed_ && filling_.order.size() >= kEntriesPerBatch)
-    thread_.joinable() ? hand_to_thread() : catch_up({});
+  if (!failed_ && filling_.order.size() >= kEntriesPerBatch) {
+    // An engine that waits for devices has its second thread busy with those.
+    const bool has_waited = std::exchange(had_spare_time_, false);
+    thread_.joinable() && !has_waited ? hand_to_thread() : catch_up({});
+  }
   if (failed_) std::rethrow_exception(failure_);
 }
 
@@ -60,6 +66,13 @@ void Clerk::catch_up(TrueTime time) noexcept {
   copy_into_books(waiting_);
   copy_into_books(filling_, time);
   failed_ = failure_ != nullptr;
+}
+
+bool Clerk::use_spare_time() noexcept {
+  had_spare_time_ = true;
+  if (filling_.order.size() < kFewestSpareEntries) return false;
+  catch_up({});
+  return true;
 }
 
 void Clerk::serve() {

@@ -33,6 +33,8 @@ class Clerk {
   /// Between windows. Throws what an entry has thrown; those after it are dropped.
   void pass_on();
 
+  /// While the engine has to wait anyway: does some of what is entered. Returns whether there was enough.
+  bool use_spare_time() noexcept;
   /// Returns once the books stand at `time`, or an entry has thrown. The caller may then use them until it
   /// enters more.
   void catch_up(TrueTime time) noexcept;
@@ -55,7 +57,7 @@ class Clerk {
   void copy_into_books(Batch& batch, TrueTime until = {}) noexcept;
 
   Books& books_;
-  bool failed_ = false;
+  bool failed_ = false, had_spare_time_ = false;
   Batch filling_, waiting_, in_hand_;
 
   std::mutex mutex_;

@@ -7,6 +7,7 @@
 #include "manifest/baseline_keys.h"
 #include "node/plain_firmware.h"
 #include "node/scout_thread.h"
+#include "node/tandem.h"
 #include "node/worker.h"
 #include "protocols/images.h"
 #include "protocols/library.h"
@@ -54,6 +55,15 @@ std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, 
     return runs_ahead(spec) ? std::optional<std::size_t>{0} : std::nullopt;
   };
   return std::make_unique<Fleet>(devices, placement, std::move(links), threads);
+}
+
+std::unique_ptr<node::Shard> tandem_shard(const manifest::Manifest& manifest, unsigned threads) {
+  const auto is_sink = [&](const node::DeviceSpec& spec) { return manifest.is_sink(spec.config.id); };
+  std::vector<node::DeviceSpec> reporters = device_specs(manifest);
+  std::vector<node::DeviceSpec> sinks;
+  std::ranges::copy_if(reporters, std::back_inserter(sinks), is_sink);
+  std::erase_if(reporters, is_sink);
+  return std::make_unique<node::Tandem>(std::move(sinks), std::move(reporters), threads);
 }
 
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards, const Hooks& hooks) {

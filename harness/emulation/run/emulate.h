@@ -28,6 +28,10 @@ bool all_linked(const manifest::Manifest& manifest);
 /// others, while this one runs the sinks and the medium.
 std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, unsigned threads);
 
+/// Likewise on two threads or more, and faster for linked cores, as none goes back. But a control must use
+/// `next_halt` to find the devices at the run's own time.
+std::unique_ptr<node::Shard> tandem_shard(const manifest::Manifest& manifest, unsigned threads);
+
 /// Over fresh shards, each of which holds its device_specs. If one throws, the result is `broken`.
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards,
                const Hooks& hooks = {});

@@ -50,6 +50,7 @@ void Engine::guarded(Work work) {
 }
 
 Result Engine::run() {
+  if (clerk_) shards_.while_waiting([this] { return clerk_->use_spare_time(); });
   guarded([this] {
     start();
     while (!ending_ && now_ < end_) step();
@@ -65,6 +66,7 @@ Result Engine::run() {
     final.ending = ending_.value_or(Ending::finished);
     final.error = error_;
   }
+  shards_.while_waiting({});
   return final;
 }
 
@@ -90,14 +92,8 @@ void Engine::start() {
   take_due_snapshots();
 }
 
-bool Engine::rein_in() {
-  reining_in_ = true;
-  return shards_.promised() <= now_;
-}
-
 std::optional<SavedRun> Engine::save() {
-  reining_in_ = false;
-  if (!shards_.can_save() || shards_.promised() > now_) return {};
+  if (!shards_.can_save() || !caught_up()) return {};
   check_books();
   in_window_ = true;
   SavedRun saved{.devices = shards_.save(now_)};
@@ -130,6 +126,12 @@ TrueTime Engine::safe_horizon() const {
                    next_snapshot_, end_});
 }
 
+TrueTime Engine::quiet_until() const {
+  TrueTime until = std::min({now_ + medium_.shortest_wake_delay(), injector_.next(), next_snapshot_, end_});
+  for (const Control* control : hooks_.controls) until = std::min(until, control->next_halt());
+  return until;
+}
+
 void Engine::step() {
   if (injector_.next() <= now_) injector_.act(now_, checker().slots().cycle());
   const std::uint64_t changes = fault_changes_;
@@ -139,8 +141,7 @@ void Engine::step() {
     if (ending_ || fault_changes_ != changes) return;
   }
   if (horizon == now_) return;
-  const Nanos quiet = reining_in_ ? Nanos{} : medium_.shortest_wake_delay();
-  run_window(horizon, std::min({now_ + quiet, injector_.next(), next_snapshot_, end_}));
+  run_window(horizon, shards_.has_remote() ? quiet_until() : TrueTime{});
 }
 
 void Engine::run_window(TrueTime horizon, TrueTime quiet_until) {

@@ -37,7 +37,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   bool inject(manifest::Fault fault) override;
   void stop(Ending ending) override;
   std::optional<TrueTime> lift(std::size_t index) override;
-  bool rein_in() override;
+  [[nodiscard]] bool caught_up() const override { return shards_.promised() <= now_; }
   std::optional<SavedRun> save() override;
 
   void give(const node::Input& input) override;
@@ -60,6 +60,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   void step();
   void run_window(TrueTime horizon, TrueTime quiet_until);
   [[nodiscard]] TrueTime safe_horizon() const;
+  [[nodiscard]] TrueTime quiet_until() const;
   void take(const node::Record& record);
   void take_due_snapshots();
   void announce_snapshots();
@@ -82,7 +83,6 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   std::optional<Ending> ending_;
   std::string error_;
   bool in_window_ = false;
-  bool reining_in_ = false;
   std::uint64_t windows_ = 0;
   std::uint64_t fault_changes_ = 0;
   std::chrono::steady_clock::time_point wall_start_ = std::chrono::steady_clock::now();

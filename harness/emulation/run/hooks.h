@@ -40,11 +40,11 @@ class Emulation {
   /// Cuts short the manifest's fault at `index`, in the run and in the manifest, as faults::cut_short does.
   /// Returns when it ends, which is as soon as it can, or nothing if there was nothing to cut.
   [[nodiscard]] virtual std::optional<TrueTime> lift(std::size_t /*index*/) { return {}; }
-  /// Until the next `save`, lets no device that cannot go back run further ahead. Returns whether the run has
-  /// caught up with them all, which takes at most T_resp.
-  [[nodiscard]] virtual bool rein_in() { return true; }
-  /// Nothing if some device cannot be saved, or is still to be reined in. It costs O(devices), and changes no
-  /// result.
+  /// Whether no device that cannot go back is ahead of `now`. Control::next_halt brings that about, within
+  /// T_resp.
+  [[nodiscard]] virtual bool caught_up() const { return true; }
+  /// Nothing if some device cannot be saved, or the run has not caught up. It costs O(devices), and changes
+  /// no result.
   [[nodiscard]] virtual std::optional<SavedRun> save() { return {}; }
 };
 
@@ -84,6 +84,8 @@ class Control {
   /// inject or stop. Returns how far the engine may go: a shorter window changes no result, and `now()`
   /// just makes it ask again.
   virtual TrueTime before_window(Emulation& emulation, TrueTime horizon) = 0;
+  /// Asked after `before_window`. A device that cannot go back is not sent ahead past this.
+  [[nodiscard]] virtual TrueTime next_halt() const { return kEndOfTime; }
   /// Adds what only the control knows.
   virtual void annotate(Result& /*result*/) const {}
 };

@@ -9,6 +9,7 @@ namespace magpie::run {
 
 ShardSet::ShardSet(std::span<node::Shard* const> shards) {
   for (node::Shard* shard : shards) members_.push_back({.shard = shard, .remote = shard->is_remote()});
+  has_remote_ = std::ranges::any_of(members_, &Member::remote);
 }
 
 void ShardSet::give(const node::Input& input) {
@@ -18,16 +19,17 @@ void ShardSet::give(const node::Input& input) {
 }
 
 TrueTime ShardSet::next_event() const {
-  TrueTime next = visited_ < order_.size() ? order_[visited_].time : kEndOfTime;
+  TrueTime next = visited_ < order_.places.size() ? order_.places[visited_].time : kEndOfTime;
   for (const Member& member : members_) next = std::min(next, member.next_event);
   return next;
 }
 
 void ShardSet::drop_visited() {
   spare_.clear();
-  for (; visited_ < order_.size(); ++visited_) spare_.push_back(report_.records[order_[visited_].index]);
+  for (; visited_ < order_.places.size(); ++visited_)
+    spare_.push_back(report_.records[order_.places[visited_].index]);
   report_.records.swap(spare_);
-  order_.clear();
+  order_.places.clear();
   visited_ = 0;
 }
 
@@ -51,12 +53,11 @@ void ShardSet::gather(TrueTime horizon, TrueTime quiet_until) {
     member.next_event = report_.next_event;
     member.grant.inputs.clear();
   }
+  order_.sort(report_.records);
+}
 
-  // Sorting small keys that end in the index is stable, and unlike std::stable_sort allocates nothing.
-  for (const node::Record& record : report_.records) {
-    order_.push_back({record.time, record.device, static_cast<std::uint32_t>(order_.size())});
-  }
-  if (!std::is_sorted(order_.begin(), order_.end())) std::sort(order_.begin(), order_.end());
+void ShardSet::while_waiting(const std::function<bool()>& work) const {
+  for (const Member& member : members_) member.shard->while_waiting(work);
 }
 
 bool ShardSet::runs_ahead() const {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "node/messages.h"
+#include "node/record_order.h"
 
 namespace magpie::run {
 
@@ -26,11 +27,13 @@ class ShardSet {
   template <typename Visit>
   void run_until(TrueTime horizon, TrueTime quiet_until, Visit visit) {
     gather(horizon, quiet_until);
-    while (visited_ < order_.size() && order_[visited_].time < horizon) {
-      visit(report_.records[order_[visited_++].index]);
+    while (visited_ < order_.places.size() && order_.places[visited_].time < horizon) {
+      visit(report_.records[order_.places[visited_++].index]);
     }
   }
 
+  void while_waiting(const std::function<bool()>& work) const;
+  [[nodiscard]] bool has_remote() const { return has_remote_; }
   [[nodiscard]] bool runs_ahead() const;
   void expect_snapshot(TrueTime time) const;
   /// By ID.
@@ -51,22 +54,17 @@ class ShardSet {
     bool remote = false;
     bool granted = false;
   };
-  struct Place {
-    TrueTime time;
-    NodeId device;
-    std::uint32_t index = 0;
-    friend auto operator<=>(const Place&, const Place&) = default;
-  };
 
   void gather(TrueTime horizon, TrueTime quiet_until);
   void drop_visited();
 
   std::vector<Member> members_;
   node::Report report_;
-  std::vector<Place> order_;
+  node::RecordOrder order_;
   std::size_t visited_ = 0;
   std::vector<node::Record> spare_;
   TrueTime promised_;
+  bool has_remote_ = false;
 };
 
 }  // namespace magpie::run

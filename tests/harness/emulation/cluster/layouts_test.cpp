@@ -88,8 +88,10 @@ TEST_P(Steering, StoppedRunIsTheStartOfAWholeOne) {
   EXPECT_EQ(digest("whole"), digest("out"));
 }
 
-INSTANTIATE_TEST_SUITE_P(Layouts, Steering, testing::Values("", " --workers 2"),
-                         [](const auto& layout) { return layout.param.empty() ? "embedded" : "workers"; });
+INSTANTIATE_TEST_SUITE_P(Layouts, Steering, testing::Values("", " --workers 2", " --threads 2"),
+                         [](const auto& layout) {
+                           return layout.param.empty() ? "embedded" : between(layout.param, "--", " ");
+                         });
 
 TEST_F(Cluster, PacedRunIsNeverAheadAndReportsLag) {
   expect_exit(0, "magpie run short.yaml --out out --speed 40");

@@ -1,12 +1,14 @@
 // For tests that a run's findings do not depend on how it was made.
 #pragma once
 
+#include <array>
+#include <stdexcept>
 #include <string>
 
 #include "manifest/load.h"
 #include "node/random.h"
 #include "results/summary.h"
-#include "run/hooks.h"
+#include "run/emulate.h"
 
 namespace magpie::run {
 
@@ -23,6 +25,23 @@ inline std::string findings(const manifest::Manifest& manifest, Result result) {
   result.windows = 0;
   return summary_json(manifest, result);
 }
+
+inline Result emulate_in_tandem(const manifest::Manifest& manifest, const Hooks& hooks,
+                                unsigned threads = 2) {
+  const std::unique_ptr<node::Shard> shard = tandem_shard(manifest, threads);
+  return emulate(manifest, std::array{shard.get()}, hooks);
+}
+
+/// Fails at its alarm, a minute after its boot, unless it was reset before.
+class Doomed final : public core::Firmware {
+ public:
+  explicit Doomed(const core::Config& /*config*/) {}
+  void handle(const core::Event& event, core::Commands& commands) override {
+    if (event.kind == core::EventKind::alarm) throw std::runtime_error("doomed");
+    commands.alarm = event.now + core::seconds(60);
+  }
+  [[nodiscard]] core::Status status() const override { return {}; }
+};
 
 class RandomBreaks final : public Control {
   TrueTime before_window(Emulation& emulation, TrueTime horizon) override {

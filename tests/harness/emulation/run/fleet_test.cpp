@@ -121,13 +121,14 @@ class Breaker final : public Control {
     emulation.stop(Ending::stopped);
     return horizon;
   }
+  [[nodiscard]] TrueTime next_halt() const override { return time_; }
   std::optional<SavedRun> saved;
 
  private:
   TrueTime time_;
 };
 
-/// In a score of pieces, each in a new engine and on the other layout.
+/// In a score of pieces, each in a new engine and on any layout.
 Result run_in_pieces(const manifest::Manifest& manifest) {
   Random random(manifest.seed, 0, "pieces");
   std::optional<SavedRun> saved;
@@ -136,7 +137,8 @@ Result run_in_pieces(const manifest::Manifest& manifest) {
     const Hooks hooks{.controls = {&breaker},
                       .from = saved ? &*saved : nullptr,
                       .bookkeeping = static_cast<Bookkeeping>(random.below(3))};
-    Result result = emulate(manifest, hooks, random.chance(0.5) ? 2 : 1);
+    const auto layout = static_cast<unsigned>(random.below(3));
+    Result result = layout == 0 ? emulate_in_tandem(manifest, hooks) : emulate(manifest, hooks, layout);
     if (!breaker.saved) return result;
     saved = breaker.saved;
     reached = result.simulated;
@@ -157,17 +159,6 @@ TEST(SavedRun, GoesOnAsIfNothingHadHappened) {
     EXPECT_EQ(findings(manifest, run_in_pieces(manifest)), findings(manifest, emulate(manifest)));
   }
 }
-
-/// Fails at its alarm, a minute after its boot, unless it was reset before.
-class Doomed final : public core::Firmware {
- public:
-  explicit Doomed(const core::Config& /*config*/) {}
-  void handle(const core::Event& event, core::Commands& commands) override {
-    if (event.kind == core::EventKind::alarm) throw std::runtime_error("doomed");
-    commands.alarm = event.now + core::seconds(60);
-  }
-  [[nodiscard]] core::Status status() const override { return {}; }
-};
 
 TEST(Fleet, AFailureThatLiesAheadCountsOnlyIfTheRunGetsThere) {
   const auto run = [](const std::string& faults) {
