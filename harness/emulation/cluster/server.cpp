@@ -104,9 +104,12 @@ void Server::stand_in() {
 }
 
 bool Server::serve_one(WallClock::duration most) {
+  // gRPC rounds a deadline up to a millisecond, so one of now would still sleep.
   const gpr_timespec deadline =
-      gpr_time_add(gpr_now(GPR_CLOCK_MONOTONIC),
-                   gpr_time_from_nanos(std::chrono::nanoseconds(most).count(), GPR_TIMESPAN));
+      most <= WallClock::duration{}
+          ? gpr_time_0(GPR_CLOCK_MONOTONIC)
+          : gpr_time_add(gpr_now(GPR_CLOCK_MONOTONIC),
+                         gpr_time_from_nanos(std::chrono::nanoseconds(most).count(), GPR_TIMESPAN));
   void* tag = nullptr;
   bool ok = false;
   const bool ended = queue_->AsyncNext(&tag, &ok, deadline) == grpc::CompletionQueue::GOT_EVENT;
