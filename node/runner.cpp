@@ -170,8 +170,8 @@ bool Runner::keeps_vigil() const {
 
 TrueTime Runner::worthwhile_from(TrueTime time) const {
   if (!can_go_back_) return time;
-  // Its frames take a leg to reach the others.
-  if (is_herald_) return time - std::min(lead_ * 3 / 2, kLongestLead);
+  // Its frames take a leg and a half to reach the others.
+  if (is_herald_) return time - std::min(lead_ * 7 / 4, kLongestLead);
   const TrueTime trusted = std::min(time - last_calm_, surprised_at_ + (time - surprised_at_) / (kTrust + 1));
   return std::min(time - kShortestLead, std::max(time - lead_, trusted));
 }

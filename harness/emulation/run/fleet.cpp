@@ -13,7 +13,7 @@ namespace {
 
 /// Between two legs. A short one throws away less when a device goes back, but must outlast a round trip.
 /// Tuned on `./dev benchmark workers slow_link`.
-constexpr Nanos kShortestPeriod = std::chrono::seconds{40};
+constexpr Nanos kShortestPeriod = std::chrono::seconds{56};
 /// Until the first reports come, the understudies play every part.
 constexpr Nanos kFirstPeriod = kShortestPeriod / 4;
 constexpr Nanos kLongestPeriod = std::chrono::seconds{80};
@@ -175,19 +175,28 @@ void Fleet::wait_for_scouts() {
   find_frontier();
 }
 
-void Fleet::relieve() {
+std::span<Fleet::Post> Fleet::change_shift() {
   if (has_machines_) {
     period_ = kMachinePeriod;
-  } else if (next_relief_ > TrueTime{}) {
+  } else if (next_relief_ > TrueTime{} && !second_shift_is_next_) {
     fit_period();
   }
-  next_relief_ = horizon_ + period_;
-  for (Post& post : posts_) {
+  const bool in_two = !has_machines_ && posts_.size() > 1;
+  next_relief_ = horizon_ + (in_two ? period_ / 2 : period_);
+  const std::span<Post> all = posts_;
+  if (!in_two) return all;
+  second_shift_is_next_ = !second_shift_is_next_;
+  return second_shift_is_next_ ? all.first(all.size() / 2) : all.subspan(all.size() / 2);
+}
+
+void Fleet::relieve() {
+  const std::span<Post> shift = change_shift();
+  for (Post& post : shift) {
     if (post.sent) receive(post);
   }
   uncover(horizon_ + period_);
   std::erase_if(awaited_, [this](const auto& vigil) { return vigil.second + node::kLongestLead < horizon_; });
-  for (Post& post : posts_) {
+  for (Post& post : shift) {
     const bool has_work = !covered_.empty() || post.frontiers.earliest() < horizon_ + lead_for(period_);
     if (post.has_news() || has_work) send(post, false);
   }

@@ -79,6 +79,8 @@ class Fleet final : public node::Shard {
   void move_frontier(Far& far, TrueTime frontier);
   /// Keeps legs long enough to be worth their messages, however little happens.
   void fit_period();
+  /// The posts to relieve now. Two halves take turns, which evens out the load on processors that they share.
+  std::span<Post> change_shift();
   /// Takes the reports of the last legs and sends the next, for the scouts to run while the medium does.
   void relieve();
   void send(Post& post, bool urgent);
@@ -107,7 +109,7 @@ class Fleet final : public node::Shard {
   TrueTime near_next_;
 
   bool needs_quiet_ = false, can_save_ = true;
-  bool has_machines_ = false;
+  bool has_machines_ = false, second_shift_is_next_ = false;
   TrueTime settled_;  ///< All before this has been handed over.
   TrueTime horizon_, quiet_until_;
   TrueTime frontier_;  ///< The earliest of all.
