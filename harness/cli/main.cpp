@@ -1,3 +1,4 @@
+#include <csignal>
 #include <cstdio>
 #include <exception>
 
@@ -9,6 +10,8 @@ int main(int argc, char** argv) {
     std::fprintf(stderr, "error: %s\n", message);
     return static_cast<int>(status);
   };
+  // A write past the limit on file sizes is then an error like a full disk, also while a library is loaded.
+  std::signal(SIGXFSZ, SIG_IGN);
   try {
     const Exit status = magpie::cli::parse_and_run(magpie::cli::program(), argc, argv);
     if (std::fflush(stdout) != 0) return report("cannot write to standard output", Exit::broke);

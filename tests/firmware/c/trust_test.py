@@ -26,6 +26,10 @@ class TrustTest(Workbench):
         self.magpie("report", "out")
         self.assertFalse(mark.exists())
 
+    def test_a_library_past_the_limit_on_file_sizes_is_an_error_and_no_signal(self):
+        limited = ["prlimit", "--fsize=8000", MAGPIE, "run", "network.yaml", "--out", "out"]
+        self.assertRegex(self.call(*limited, status=3), r"cannot load .*protocol\.so: File too large")
+
     def work(self, *options, status):
         """One worker, in a folder of its own, for a medium of its own. Says whether it ran the library."""
         command = [MAGPIE, "medium", "network.yaml", "--out", "out", "--force", "--workers", "1", "--listen", "127.0.0.1:0"]
