@@ -31,7 +31,9 @@ class Survival : public Cluster {
 };
 
 TEST_F(Survival, AFrozenWorkerIsReplacedByASpareAndItsLateWordsDoNoHarm) {
-  Process host(medium("eventful.yaml --workers 1 --paused --replace-within 2min"));
+  // Long enough that the medium needs two more reports.
+  const std::string manifest = "eventful.yaml --set duration=5min";
+  Process host(medium(manifest + " --workers 1 --paused --replace-within 2min"));
   Process old(worker("--name old"));
   step("62s");
   Process spare(worker("--name spare"));
@@ -43,7 +45,7 @@ TEST_F(Survival, AFrozenWorkerIsReplacedByASpareAndItsLateWordsDoNoHarm) {
   EXPECT_EQ(old.wait(), 3);
   EXPECT_EQ(host.wait(), 0) << host.output();
   EXPECT_EQ(spare.wait(), 0);
-  expect_same_as("eventful.yaml");
+  expect_same_as(manifest);
 }
 
 TEST_F(Survival, TheWaitForAReplacementIsBoundedAndCanBeInterrupted) {
