@@ -231,6 +231,8 @@ void Actors::fetch(std::size_t device, Trickle& trickle) const {
   }
 }
 
+void Actors::prepare_fetch(std::size_t device) const { prefetch(system_->groups[device]); }
+
 void Actors::run(std::size_t device, Baton& baton, Trickle& meanwhile) {
   if (baton.snapshot == nullptr) baton.skip_to_alarm();
   system_->send(device, {&baton}, meanwhile);

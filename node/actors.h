@@ -30,6 +30,8 @@ class Actors {
   void archive(std::size_t device, Baton& baton, Archive& archive);
   /// Adds the memory of a device's actors.
   void fetch(std::size_t device, Trickle& trickle) const;
+  /// Fetches what that has to read.
+  void prepare_fetch(std::size_t device) const;
 
  private:
   struct System;

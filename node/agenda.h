@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "node/cache.h"
 #include "node/units.h"
 
 namespace magpie::node {
@@ -54,6 +55,12 @@ class Agenda {
       put(place, heap_[(place - 1) / 2]);
     }
     for (std::size_t child = 2 * place + 1; child < heap_.size(); child = 2 * place + 1) {
+      // The entries three levels down, which a large heap no longer has in the cache.
+      if (const std::size_t below = 8 * place + 7; below + 7 < heap_.size()) {
+        prefetch_line(&heap_[below]);
+        prefetch_line(&heap_[below + 4]);
+        prefetch_line(&heap_[below + 7]);
+      }
       // Added, as a branch on it would be mispredicted half the time.
       if (child + 1 < heap_.size())
         child += static_cast<std::size_t>(heap_[child + 1].time < heap_[child].time);

@@ -19,7 +19,7 @@ namespace {
 constexpr std::size_t kFewestUncachedDevices = 64;
 /// A device is taken to stay in the cache while this many others are fetched.
 constexpr std::uint64_t kCachedDevices = 32;
-constexpr std::size_t kTypicalFirmwareBytes = 3000;
+constexpr std::size_t kTypicalFirmwareBytes = 3600;
 constexpr std::size_t kJobsTogether = 4;
 
 std::vector<Baton> make_batons(const std::vector<DeviceSpec>& devices) {
@@ -169,9 +169,14 @@ class Worker::Host {
     if (cold(active_[job])) fetch(active_[job]);
     // One that waits for its turn is enough.
     if (fetching_ != active_[job] && job + 1 == active_.size()) return;
-    trickle_.finish();
     const std::optional<std::size_t> next =
         job + 1 < active_.size() ? active_[job + 1] : agenda_.soonest(cold);
+    if (next) actors_.prepare_fetch(*next);
+    if (job + 2 < active_.size()) {
+      actors_.prepare_fetch(active_[job + 2]);
+      prefetch(hints_[active_[job + 2]]);
+    }
+    trickle_.finish();
     if (next && cold(*next)) fetch(*next);
   }
 

@@ -77,6 +77,7 @@ class Checker {
     truth_.prefetch(device);
     gate_rule_.prefetch(device);
     time_rule_.prefetch(device);
+    shared_slot_rule_.prefetch(device);
     arrivals_.prefetch(device);
     slots_.prefetch(device);
     readings_.prefetch(device);

@@ -25,12 +25,11 @@ void RoundClock::arm(NodeId reporter) {
   Round& round = rounds_[reporter.value];
   round.timer = round.due;
   if (round.cause) round.timer += round.cycle / 2 + (round.anchored ? Nanos{} : lead_);
-  timers_.emplace(round.timer, reporter);
+  timers_.push({round.timer, reporter});
 }
 
 void RoundClock::fire() {
-  const auto [time, reporter] = timers_.top();
-  timers_.pop();
+  const auto [time, reporter] = timers_.pop();
   Round& round = rounds_[reporter.value];
   if (round.timer != time) return;
   if (round.cause) {

@@ -3,13 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <optional>
-#include <queue>
-#include <utility>
 #include <vector>
 
 #include "checker/slot_outcome.h"
+#include "checker/timer_queue.h"
 #include "node/cache.h"
 
 namespace magpie::checker {
@@ -38,7 +36,7 @@ class RoundClock {
   void take(NodeId reporter, Nanos cycle, TrueTime start);
 
   void advance(TrueTime time) {
-    while (!timers_.empty() && timers_.top().first <= time) fire();
+    while (timers_.next() <= time && timers_.next() != kEndOfTime) fire();
   }
 
   void prefetch(NodeId device) const { node::prefetch(rounds_[device.value]); }
@@ -52,13 +50,12 @@ class RoundClock {
     std::optional<Cause> cause;   ///< Noted when it fell due.
     TrueTime timer = kEndOfTime;  ///< The one entry of `timers_` that still counts.
   };
-  using Timer = std::pair<TrueTime, NodeId>;
 
   void arm(NodeId reporter);
   void fire();
 
   std::vector<Round> rounds_;
-  std::priority_queue<Timer, std::vector<Timer>, std::greater<>> timers_;
+  TimerQueue timers_;
   Nanos tick_;
   Nanos lead_;
   Client& client_;

@@ -56,6 +56,7 @@ class SharedSlotRule {
   void observe(const node::Input& input);
   void check(const node::Record& record, Violations& violations);
 
+  void prefetch(NodeId device) const { node::prefetch(clocks_[device.value]); }
   void archive(auto& archive) { archive(clocks_, wild_clocks_, unsettled_until_, latest_); }
 
  private:

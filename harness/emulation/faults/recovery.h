@@ -9,6 +9,7 @@
 
 #include "checker/slot_outcome.h"
 #include "faults/event.h"
+#include "node/cache.h"
 
 namespace magpie::faults {
 
@@ -50,6 +51,9 @@ class RecoveryTracker {
   [[nodiscard]] std::vector<Outcome> outcomes(bool someone_has_stopped = false) const;
   [[nodiscard]] Continuity continuity(TrueTime now) const;
 
+  void prefetch(NodeId device) const {
+    if (device.value < reporters_.size()) node::prefetch(reporters_[device.value]);
+  }
   void archive(auto& archive) { archive(faults_, reporters_, live_, waits_, continuity_); }
 
  private:

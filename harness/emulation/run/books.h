@@ -19,6 +19,10 @@ class Books final : checker::SlotListener {
   void enter(const faults::Event& event);
   /// Everything before `time` has been entered.
   void advance(TrueTime time) { checker_.advance(time); }
+  void prefetch(NodeId device) const {
+    checker_.prefetch(device);
+    recovery_.prefetch(device);
+  }
   void audit(TrueTime time, std::span<const node::DeviceSnapshot> meters);
 
   [[nodiscard]] const checker::Checker& checker() const { return checker_; }

@@ -107,7 +107,7 @@ void Clerk::copy_into_books(Batch& batch, TrueTime until) noexcept {
       if (kind == Kind::record) {
         if (batch.records.end() - record > kRecordsAhead) {
           const NodeId coming = record[kRecordsAhead].device;
-          if (coming != record[kRecordsAhead - 1].device) books_.checker().prefetch(coming);
+          if (coming != record[kRecordsAhead - 1].device) books_.prefetch(coming);
         }
         books_.enter(*record++);
       } else if (kind == Kind::input) {
