@@ -214,7 +214,7 @@ class Shard {
   /// run ahead.
   [[nodiscard]] virtual bool is_remote() const { return false; }
   /// Gives it `work` to do instead of spinning, inside `collect`. That returns whether there was any.
-  virtual void while_waiting(std::function<bool()> /*work*/) {}
+  virtual void while_waiting(const std::function<bool()>& /*work*/) {}
   /// Whether its devices run past snapshots, which then cost less if they are expected.
   [[nodiscard]] virtual bool runs_ahead() const { return false; }
   /// A hint: the snapshot need not be taken, and others may be.

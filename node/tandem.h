@@ -21,7 +21,7 @@ class Tandem final : public Shard {
   void collect(Report& report) override;
   std::vector<DeviceSnapshot> snapshot(TrueTime time) override;
   [[nodiscard]] bool is_remote() const override { return true; }
-  void while_waiting(std::function<bool()> work) override { meanwhile_ = std::move(work); }
+  void while_waiting(const std::function<bool()>& work) override { meanwhile_ = work; }
   [[nodiscard]] bool can_save() const override { return behind_.can_save() && in_front_.can_save(); }
   std::vector<DeviceState> save(TrueTime time) override;
   void restore(TrueTime time, const std::vector<DeviceState>& states) override;
