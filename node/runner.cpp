@@ -23,10 +23,10 @@ constexpr Nanos kShortestCalm = std::chrono::seconds{1};
 /// A save costs about as much as four events, and a state for the medium as twelve.
 constexpr std::size_t kFewestEventsPerSave = 12;
 constexpr std::size_t kMostEventsPerSave = 32;
-constexpr std::size_t kEventsPerShipment = 64;
-/// A frame that ends this soon after a device tuned in was expected.
-constexpr Nanos kPrompt = std::chrono::milliseconds{200};
-constexpr int kMostVainVigils = 3;
+constexpr std::size_t kFewestEventsPerShipment = 64;
+constexpr std::size_t kMostEventsPerShipment = 256;
+/// A device that has gone unsurprised for this long is unlikely to need its understudy.
+constexpr Nanos kSettledAfter = std::chrono::minutes{15};
 
 }  // namespace
 
@@ -111,18 +111,21 @@ void Runner::save(TrueTime horizon, Actors& actors) {
   save->done_before = done_before_;
   save->baton = baton_;
   save->ear = ear_;
-  events_unshipped_ += events_unsaved_;
-  if (portable_ && events_unshipped_ >= kEventsPerShipment) {
-    Archive archive;
-    actors.archive(index_, baton_, archive);
-    states_.push_back({baton_.device, done_before_, archive.packed()});
-    events_unshipped_ = 0;
-  }
+  const bool is_settled = done_before_ >= surprised_at_ + kSettledAfter;
+  if (portable_ && events_unshipped_ >= (is_settled ? kMostEventsPerShipment : kFewestEventsPerShipment))
+    ship(actors);
   save->events_unshipped = events_unshipped_;
   actors.save(index_, baton_, save->parts);
   saves_.push_back(std::move(save));
   events_unsaved_ = 0;
   events_per_save_ = std::clamp(2 * events_per_save_, kFewestEventsPerSave, kMostEventsPerSave);
+}
+
+void Runner::ship(Actors& actors) {
+  Archive archive;
+  actors.archive(index_, baton_, archive);
+  states_.push_back({baton_.device, done_before_, archive.packed()});
+  events_unshipped_ = 0;
 }
 
 DeviceState Runner::save_at(TrueTime time, Actors& actors) {
@@ -159,13 +162,21 @@ TrueTime Runner::next_event() const {
   return baton_.inputs.empty() ? baton_.next_event : std::min(baton_.next_event, baton_.inputs.back().time);
 }
 
-bool Runner::keeps_vigil() const {
-  const auto is_prompt = [this](const Input& input) {
+bool Runner::holds_wake_before(TrueTime frame_end) const {
+  return std::ranges::any_of(baton_.inputs, [&](const Input& input) {
     const auto* wake = std::get_if<input::Wake>(&input.what);
-    return wake != nullptr && wake->frame_end < ear_.tuned_at + kPrompt;
-  };
-  return ear_.eager_on && baton_.wake.pattern == ear_.eager_on && !ear_.woken &&
-         std::none_of(baton_.inputs.begin(), baton_.inputs.end(), is_prompt);
+    return wake != nullptr && wake->frame_end < frame_end;
+  });
+}
+
+bool Runner::keeps_vigil() const {
+  const std::optional<TrueTime> until = ear_.vigil_until(baton_.wake.pattern);
+  return until && !holds_wake_before(*until);
+}
+
+bool Runner::awaits_answer(TrueTime horizon) const {
+  const std::optional<TrueTime> due = ear_.answer_due();
+  return portable_ && !is_herald_ && due && horizon < *due && !holds_wake_before(*due);
 }
 
 TrueTime Runner::worthwhile_from(TrueTime time) const {
@@ -222,6 +233,11 @@ void Runner::run_ahead(const Course& course, Actors& actors) {
       if (make_guess(course)) continue;
       return;
     }
+    if (next >= course.horizon && awaits_answer(course.horizon)) {
+      // Its understudy takes the answer, and then has nothing to replay.
+      if (events_unshipped_ > 0) ship(actors);
+      return;
+    }
     if (meters_first) {
       read_meters(*meter_time++, course.horizon, actors);
       continue;
@@ -241,47 +257,39 @@ bool Runner::step(TrueTime time, TrueTime end, TrueTime horizon, Actors& actors)
   const std::optional<core::WakePattern> pattern = baton_.wake.pattern;
   if (!baton_.inputs.empty() && baton_.inputs.back().time == time) {
     const auto* wake = std::get_if<input::Wake>(&baton_.inputs.back().what);
-    if (wake != nullptr && wake->frame.size > 0) note_wake(*wake);
+    if (wake != nullptr && wake->frame.size > 0) ear_.note_wake(*wake, pattern);
   }
   Trickle nothing;
   baton_.quiet_until = end;
   baton_.horizon = std::min(horizon, baton_.quiet_until);
   actors.run(index_, baton_, nothing);
   if (!baton_.failure && baton_.next_event <= time) return false;
+  for (const Record& record : baton_.records) {
+    const auto* frame = std::get_if<record::Transmit>(&record.what);
+    if (frame != nullptr && frame->radio == Radio::wake) ear_.note_call(*frame);
+  }
   take_records(baton_.failure ? kEndOfTime : reported_until_);
-  if (baton_.wake.pattern != pattern) note_tuning(pattern, time);
+  if (baton_.wake.pattern != pattern) ear_.note_tuning(pattern, time);
   done_before_ = std::max(time, baton_.now) + kInstant;
   ++events_unsaved_;
+  ++events_unshipped_;
   return true;
 }
 
 bool Runner::make_guess(const Course& course) {
   const input::Wake* wake =
-      course.almanac.first(baton_.wake.pattern.value_or(core::WakePattern{}), ear_.tuned_at);
-  if (wake == nullptr || wake->frame_end >= ear_.tuned_at + kPrompt) return false;
+      course.almanac.first(baton_.wake.pattern.value_or(core::WakePattern{}), ear_.tuned_at());
+  if (wake == nullptr || wake->frame_end >= ear_.tuned_at() + Ear::kPrompt) return false;
   const Input guess{wake->frame_end + wake_delay_, baton_.device, *wake};
   // The medium may use what has been reported before it learns of the guess, so that has to stay true.
   const bool undoes = guess.time < std::max(done_before_, metered_until_) ||
                       reported_until_ > std::max(guess.time, next_event());
-  if (undoes || ear_.tuned_at < course.horizon) return false;
+  if (undoes || ear_.tuned_at() < course.horizon) return false;
   reported_until_ = std::min(reported_until_, guess.time);
   hold(guess, baton_);
   inputs_.push_back(guess);
   guesses_.push_back(guess);
   return true;
-}
-
-void Runner::note_wake(const input::Wake& wake) {
-  ear_.woken = true;
-  const bool prompt = wake.frame_end >= ear_.tuned_at && wake.frame_end < ear_.tuned_at + kPrompt;
-  if (prompt && !ear_.eager_on) ear_.eager_on = baton_.wake.pattern;
-  if (prompt && ear_.eager_on == baton_.wake.pattern) ear_.vain_vigils = -1;
-}
-
-void Runner::note_tuning(std::optional<core::WakePattern> from, TrueTime time) {
-  if (from && from == ear_.eager_on && ++ear_.vain_vigils == kMostVainVigils) ear_ = {};
-  ear_.tuned_at = time;
-  ear_.woken = false;
 }
 
 void Runner::take_records(TrueTime from) {
@@ -313,7 +321,7 @@ void Runner::report(const Course& course, LegReport& report) {
   std::ranges::move(states_, std::back_inserter(report.states));
   states_.clear();
   const bool awaits = !guesses_.empty() || keeps_vigil();
-  report.progress.push_back({baton_.device, reported_until_, awaits ? ear_.eager_on : std::nullopt});
+  report.progress.push_back({baton_.device, reported_until_, awaits ? ear_.eager_on() : std::nullopt});
   report.guesses.insert(report.guesses.end(), guesses_.begin(), guesses_.end());
   guesses_.clear();
 }

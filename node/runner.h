@@ -10,6 +10,7 @@
 
 #include "node/actors.h"
 #include "node/almanac.h"
+#include "node/ear.h"
 #include "node/leg.h"
 #include "node/saved_parts.h"
 
@@ -49,13 +50,6 @@ class Runner {
   [[nodiscard]] TrueTime due() const { return due_; }
 
  private:
-  /// What the guess goes by.
-  struct Ear {
-    std::optional<core::WakePattern> eager_on;  ///< A frame has come just after it tuned to this.
-    int vain_vigils = 0;                        ///< In a row.
-    TrueTime tuned_at;                          ///< When the pattern last changed.
-    bool woken = false;                         ///< Since then.
-  };
   struct Save {
     TrueTime done_before;
     Baton baton;
@@ -72,16 +66,19 @@ class Runner {
   /// Of the frame that it keeps vigil for. Returns whether one could be made.
   bool make_guess(const Course& course);
   void take_records(TrueTime from);
-  void note_wake(const input::Wake& wake);
-  void note_tuning(std::optional<core::WakePattern> from, TrueTime time);
   void read_meters(TrueTime time, TrueTime horizon, Actors& actors);
   void save(TrueTime horizon, Actors& actors);
+  /// Leaves its state for the understudy.
+  void ship(Actors& actors);
   /// Undoes every event from `time` on.
   void go_back(TrueTime time, Actors& actors);
   void change_course(TrueTime time, Actors& actors);
 
   [[nodiscard]] TrueTime next_event() const;
   [[nodiscard]] bool keeps_vigil() const;
+  /// To a call of its own. Running past that would only be undone.
+  [[nodiscard]] bool awaits_answer(TrueTime horizon) const;
+  [[nodiscard]] bool holds_wake_before(TrueTime frame_end) const;
   /// The horizon past which running to `time` is worth the risk.
   [[nodiscard]] TrueTime worthwhile_from(TrueTime time) const;
 
