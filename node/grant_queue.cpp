@@ -9,10 +9,11 @@ namespace {
 constexpr unsigned kGrantsPerSpell = 64;
 /// A run that takes longer over them is paced, or has little to share.
 constexpr std::chrono::milliseconds kLongestBusySpell{4};
-/// After the helper was found without a processor.
-constexpr std::chrono::milliseconds kRest{30};
+/// After the helper was found without a processor. It doubles while that goes on.
+constexpr std::chrono::milliseconds kShortestRest{1};
+constexpr std::chrono::milliseconds kLongestRest{32};
 /// Outlasts the caller's usual pauses, such as a batch of the books.
-constexpr std::chrono::microseconds kLongestSpin{500};
+constexpr std::chrono::milliseconds kLongestSpin{2};
 /// A microsecond or two.
 constexpr unsigned kSpinsPerCheck = 64;
 /// By then, the other thread may be waiting for this processor.
@@ -52,8 +53,14 @@ void GrantQueue::post(Grant& grant) {
 void GrantQueue::end_spell() {
   const auto now = WallClock::now();
   const Spell spell = std::exchange(mine_.spell, {.began = now});
-  if (spell.taken_over > kGrantsPerSpell * 3 / 4) mine_.rest_until = now + kRest;
-  const bool pays = spell.overlapping > kGrantsPerSpell / 2 && now - spell.began < kLongestBusySpell;
+  if (spell.taken_over > kGrantsPerSpell * 3 / 4) {
+    const bool goes_on = now < mine_.rest_until + kLongestRest;
+    mine_.rest = goes_on ? std::clamp(2 * mine_.rest, kShortestRest, kLongestRest) : kShortestRest;
+    mine_.rest_until = now + mine_.rest;
+  }
+  // One poor spell may be an audit, or a hiccup of the machine.
+  const bool was_good = spell.overlapping > kGrantsPerSpell / 2 && now - spell.began < kLongestBusySpell;
+  const bool pays = std::exchange(mine_.last_was_good, was_good) || was_good;
   const Helper wanted = pays && now >= mine_.rest_until ? Helper::awake : Helper::asleep;
   if (helper_ == wanted) return;
   helper_ = wanted;
@@ -64,7 +71,7 @@ const Report& GrantQueue::await(const std::function<bool()>& meanwhile) {
   for (unsigned spins = 0; mine_.done <= mine_.awaited;) {
     mine_.done = done_.load(std::memory_order_acquire);
     if (mine_.done > mine_.awaited || (helper_ == Helper::asleep && run_next())) continue;
-    if (worker_.lend_a_hand() || (meanwhile && meanwhile())) continue;
+    if ((meanwhile && meanwhile()) || worker_.lend_a_hand()) continue;
     if (spin(spins) && run_next()) ++mine_.spell.taken_over;
   }
   const Job& job = jobs_[mine_.awaited++ % kRoom];

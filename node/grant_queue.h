@@ -65,6 +65,8 @@ class GrantQueue {
   struct alignas(kCacheLine) {
     std::uint64_t posted = 0, awaited = 0, done = 0;
     Spell spell;
+    bool last_was_good = false;
+    std::chrono::milliseconds rest{};
     WallClock::time_point rest_until;
   } mine_;
   alignas(kCacheLine) std::atomic<std::uint64_t> posted_ = 0;

@@ -1,5 +1,6 @@
 #include "run/clerk.h"
 
+#include <algorithm>
 #include <span>
 #include <utility>
 
@@ -9,11 +10,14 @@ namespace {
 /// About a millisecond of the engine's work, against the tens of microseconds that waking a thread takes.
 constexpr std::size_t kEntriesPerBatch = 2048;
 
-/// A few microseconds of work. In fewer, too few are fetched ahead.
+/// With fewer waiting, too few are fetched ahead.
 constexpr std::size_t kFewestSpareEntries = 32;
+/// Over more, the devices would run out of work before the engine looks at them again.
+constexpr std::size_t kMostSpareEntries = 24;
+constexpr std::size_t kAll = SIZE_MAX;
 
 /// As long as a fetch from memory takes.
-constexpr std::ptrdiff_t kRecordsAhead = 8;
+constexpr std::size_t kRecordsAhead = 8;
 
 thread_local bool copying = false;
 
@@ -59,19 +63,21 @@ void Clerk::hand_to_thread() {
   changed_.notify_all();
 }
 
-void Clerk::catch_up(TrueTime time) noexcept {
+void Clerk::catch_up(TrueTime time) noexcept { keep_books(kAll, time); }
+
+void Clerk::keep_books(std::size_t most, TrueTime until) noexcept {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [this] { return !busy_; });
   // A thread that has not woken by now is not waited for.
-  copy_into_books(waiting_);
-  copy_into_books(filling_, time);
+  if (!waiting_.order.empty()) copy_into_books(waiting_, kAll);
+  copy_into_books(filling_, most, until);
   failed_ = failure_ != nullptr;
 }
 
 bool Clerk::use_spare_time() noexcept {
   had_spare_time_ = true;
   if (filling_.order.size() < kFewestSpareEntries) return false;
-  catch_up({});
+  keep_books(kMostSpareEntries, {});
   return true;
 }
 
@@ -84,51 +90,57 @@ void Clerk::serve() {
     busy_ = true;
     lock.unlock();
     changed_.notify_all();
-    copy_into_books(in_hand_);
+    copy_into_books(in_hand_, kAll);
     lock.lock();
     busy_ = false;
     if (failure_) {
       closing_ = true;
-      waiting_.order.clear();
+      waiting_.clear();
     }
     changed_.notify_all();
   }
 }
 
-void Clerk::copy_into_books(Batch& batch, TrueTime until) noexcept {
+void Clerk::copy_into_books(Batch& batch, std::size_t most, TrueTime until) noexcept {
   copying = true;
   try {
-    if (failure_) batch.order.clear();
-    auto record = batch.records.begin();
-    auto input = batch.inputs.begin();
-    auto frame = batch.frames.begin();
-    std::span<const medium::Hearing> hearings = batch.hearings;
-    for (const Kind kind : batch.order) {
-      if (kind == Kind::record) {
-        if (batch.records.end() - record > kRecordsAhead) {
-          const NodeId coming = record[kRecordsAhead].device;
-          if (coming != record[kRecordsAhead - 1].device) books_.prefetch(coming);
-        }
-        books_.enter(*record++);
-      } else if (kind == Kind::input) {
-        books_.enter(*input++);
-      } else {
-        medium::FrameOutcome outcome = *frame++;
-        outcome.hearings = hearings.first(outcome.hearings.size());
-        hearings = hearings.subspan(outcome.hearings.size());
-        books_.enter(outcome);
-      }
+    if (!failure_) {
+      for (std::size_t count = std::min(most, batch.left()); count > 0; --count) copy_next(batch);
+      books_.advance(until);
     }
-    if (!failure_) books_.advance(until);
   } catch (...) {
     failure_ = std::current_exception();
   }
   copying = false;
-  batch.order.clear();
-  batch.records.clear();
-  batch.inputs.clear();
-  batch.frames.clear();
-  batch.hearings.clear();
+  if (failure_ || batch.left() == 0) batch.clear();
+}
+
+inline void Clerk::copy_next(Batch& batch) {
+  auto& copied = batch.copied;
+  const Kind kind = batch.order[copied.entries++];
+  if (kind == Kind::record) {
+    if (const std::size_t ahead = copied.records + kRecordsAhead; ahead < batch.records.size()) {
+      const NodeId coming = batch.records[ahead].device;
+      if (coming != batch.records[ahead - 1].device) books_.prefetch(coming);
+    }
+    books_.enter(batch.records[copied.records++]);
+  } else if (kind == Kind::input) {
+    books_.enter(batch.inputs[copied.inputs++]);
+  } else {
+    medium::FrameOutcome outcome = batch.frames[copied.frames++];
+    outcome.hearings = std::span(batch.hearings).subspan(copied.hearings, outcome.hearings.size());
+    copied.hearings += outcome.hearings.size();
+    books_.enter(outcome);
+  }
+}
+
+void Clerk::Batch::clear() {
+  order.clear();
+  records.clear();
+  inputs.clear();
+  frames.clear();
+  hearings.clear();
+  copied = {};
 }
 
 }  // namespace magpie::run

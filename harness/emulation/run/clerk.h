@@ -50,11 +50,21 @@ class Clerk {
     std::vector<node::Input> inputs;
     std::vector<medium::FrameOutcome> frames;  ///< Of their `hearings`, only the size still holds.
     std::vector<medium::Hearing> hearings;
+    /// How many of each are in the books already.
+    struct {
+      std::size_t entries = 0, records = 0, inputs = 0, frames = 0, hearings = 0;
+    } copied;
+
+    [[nodiscard]] std::size_t left() const { return order.size() - copied.entries; }
+    void clear();
   };
 
   void hand_to_thread();
   void serve();
-  void copy_into_books(Batch& batch, TrueTime until = {}) noexcept;
+  /// The next `most` entries. Empties the batch after its last.
+  void copy_into_books(Batch& batch, std::size_t most, TrueTime until = {}) noexcept;
+  void copy_next(Batch& batch);
+  void keep_books(std::size_t most, TrueTime until) noexcept;
 
   Books& books_;
   bool failed_ = false, had_spare_time_ = false;

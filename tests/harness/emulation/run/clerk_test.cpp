@@ -1,6 +1,7 @@
 // Keeping the books in batches, or on another thread, changes nothing that anyone is shown.
 #include <gtest/gtest.h>
 
+#include <array>
 #include <set>
 #include <thread>
 
@@ -58,6 +59,40 @@ TEST_P(LateBooks, ShowsObserversTheSameInTheSameOrder) {
     EXPECT_TRUE(late.notes == in_step.notes) << seed;
     EXPECT_EQ(in_step.threads, std::set{std::this_thread::get_id()});
   }
+}
+
+/// Leaves the engine one turn of spare time in every few windows, so that the books mostly stand in
+/// mid-batch.
+class Dawdler final : public node::Shard {
+ public:
+  explicit Dawdler(const manifest::Manifest& manifest) : devices_(embedded_shard(manifest, 1)) {}
+
+  void grant(const node::Grant& grant) override { devices_->grant(grant); }
+  void collect(node::Report& report) override {
+    if (++windows_ % 10 == 0 && work_()) ++turns_used;
+    devices_->collect(report);
+  }
+  std::vector<node::DeviceSnapshot> snapshot(TrueTime time) override { return devices_->snapshot(time); }
+  void while_waiting(const std::function<bool()>& work) override { work_ = work; }
+
+  int turns_used = 0;
+
+ private:
+  std::unique_ptr<node::Shard> devices_;
+  std::function<bool()> work_;
+  int windows_ = 0;
+};
+
+TEST_P(LateBooks, KeptBitByBitInSpareTimeShowTheSame) {
+  const manifest::Manifest manifest = stormy("1");
+  Stenographer in_step;
+  Stenographer late;
+  Dawdler shard(manifest);
+  const std::array<node::Shard*, 1> shards{&shard};
+  EXPECT_EQ(findings(manifest, emulate(manifest, shards, {.observers = {&late}, .bookkeeping = GetParam()})),
+            findings(manifest, emulate(manifest, {.observers = {&in_step}})));
+  EXPECT_TRUE(late.notes == in_step.notes);
+  EXPECT_GT(shard.turns_used, 0);
 }
 
 manifest::Manifest steady(const std::string& more = "") {
