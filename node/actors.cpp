@@ -141,8 +141,8 @@ class PartActor final : public caf::event_based_actor {
     return !kEndsRounds || !baton.route.empty();
   }
 
-  caf::mailbox_element* envelope_ =
-      nullptr;  ///< Its own, from `enqueue` to the `resume` that follows at once.
+  /// Its own, from `enqueue` to the `resume` that follows at once.
+  caf::mailbox_element* envelope_ = nullptr;
   const Group* group_;
   Model model_;
 };

@@ -30,21 +30,16 @@ constexpr auto kHazards = std::to_array<Hazard>({
 
 /// They keep nothing from one event to the next, and hand out no address for firmware to keep.
 constexpr std::string_view kStateless =
-    " memcpy memmove memset memcmp memchr memrchr memmem mempcpy bcmp bzero explicit_bzero strlen strnlen "
-    "strcpy"
-    " stpcpy strncpy strcat strncat strcmp strncmp strcasecmp strncasecmp strchr strrchr strstr strspn "
-    "strcspn"
-    " strpbrk strsep strtok_r strtol strtoul strtoll strtoull strtod strtof atoi atol atoll atof abs labs "
-    "llabs div"
-    " ldiv lldiv ffs qsort bsearch rand_r htons htonl ntohs ntohl ldexp ldexpf frexp frexpf modf modff "
-    "sprintf"
-    " snprintf vsprintf vsnprintf sscanf isoc99_sscanf fprintf vfprintf fputs fputc fwrite fflush stdout "
-    "stderr"
-    " isalnum isalpha isdigit islower isprint isspace isupper isxdigit tolower toupper ctype_b_loc"
-    " ctype_tolower_loc ctype_toupper_loc errno_location stack_chk_guard cxa_atexit cxa_finalize "
-    "cxa_guard_acquire"
-    " cxa_guard_release cxa_guard_abort cxa_pure_virtual gxx_personality_v0 dynamic_cast Unwind_Resume ZdlPv"
-    " ZdlPvm ZSt9terminatev gmon_start__ ITM_registerTMCloneTable ITM_deregisterTMCloneTable ";
+    " memcpy memmove memset memcmp memchr memrchr memmem mempcpy bcmp bzero explicit_bzero strlen"
+    " strnlen strcpy stpcpy strncpy strcat strncat strcmp strncmp strcasecmp strncasecmp strchr strrchr"
+    " strstr strspn strcspn strpbrk strsep strtok_r strtol strtoul strtoll strtoull strtod strtof atoi"
+    " atol atoll atof abs labs llabs div ldiv lldiv ffs qsort bsearch rand_r htons htonl ntohs ntohl"
+    " ldexp ldexpf frexp frexpf modf modff sprintf snprintf vsprintf vsnprintf sscanf isoc99_sscanf"
+    " fprintf vfprintf fputs fputc fwrite fflush stdout stderr isalnum isalpha isdigit islower isprint"
+    " isspace isupper isxdigit tolower toupper ctype_b_loc ctype_tolower_loc ctype_toupper_loc"
+    " errno_location stack_chk_guard cxa_atexit cxa_finalize cxa_guard_acquire cxa_guard_release"
+    " cxa_guard_abort cxa_pure_virtual gxx_personality_v0 dynamic_cast Unwind_Resume ZdlPv ZdlPvm"
+    " ZSt9terminatev gmon_start__ ITM_registerTMCloneTable ITM_deregisterTMCloneTable ";
 /// Type information, a failed assertion in libstdc++, and UndefinedBehaviorSanitizer's reports.
 constexpr std::array kStatelessFamilies{"_ZTVN10__cxxabiv1", "_ZSt21__glibcxx_assert_fail",
                                         "__ubsan_handle_"};
