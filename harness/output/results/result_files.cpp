@@ -49,14 +49,18 @@ void ResultFiles::on_slot(const checker::SlotOutcome& slot) {
   received_.flush_if_due(slot.time);
 }
 
-void ResultFiles::on_fault(const faults::Event& /*event*/) { write_manifest(); }
+void ResultFiles::on_fault(const faults::Event& event) {
+  const std::vector<manifest::Fault>& faults = emulation_->manifest().faults;
+  // It may have been injected or lifted since.
+  if (faults.size() != faults_written_.size() || faults[event.index] != faults_written_[event.index])
+    write_manifest();
+}
 
 void ResultFiles::write_manifest() {
   const manifest::Manifest& manifest = emulation_->manifest();
-  if (faults_written_ == manifest.faults.size()) return;
   replace_file(directory_ / "manifest.yaml",
                manifest::to_yaml(manifest) + "# Written by magpie " + text::program_version() + "\n");
-  faults_written_ = manifest.faults.size();
+  faults_written_ = manifest.faults;
 }
 
 void ResultFiles::on_finish(const Result& result) {
@@ -70,7 +74,7 @@ void ResultFiles::on_finish(const Result& result) {
           [&](const checker::ReadingOutcome& reading) { add_reading(reading, emulation_->now()); });
       readings_.flush();
     }
-    write_manifest();
+    if (emulation_->manifest().faults != faults_written_) write_manifest();
   } catch (const std::exception& error) {
     failure = std::current_exception();
     if (written.ending != Ending::broken) written.error = error.what();

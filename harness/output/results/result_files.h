@@ -3,9 +3,9 @@
 
 #include <array>
 #include <filesystem>
-#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "results/output.h"
 #include "results/row_file.h"
@@ -42,7 +42,7 @@ class ResultFiles final : public Observer {
   std::filesystem::path directory_;
   const Emulation* emulation_ = nullptr;
   RowFile received_, readings_;
-  std::optional<std::size_t> faults_written_;
+  std::vector<manifest::Fault> faults_written_;
 };
 
 }  // namespace magpie::run

@@ -15,7 +15,7 @@ class Survival : public Cluster {
     expect_exit(0, ctl("step " + time));
   }
   static void expect_same_as(const std::string& manifest) {
-    expect_exit(0, "magpie run " + manifest + " --out unbroken");
+    expect_exit(0, "magpie run " + manifest + " --out unbroken --force");
     EXPECT_EQ(digest("out"), digest("unbroken"));
     for (const std::string file : {"/received.csv", "/series.json", "/manifest.yaml"}) {
       EXPECT_TRUE(contents("out" + file) == contents("unbroken" + file)) << file;
@@ -90,6 +90,21 @@ TEST_F(Survival, AResumedRunKeepsWhatWasInjectedAndLifted) {
   expect_same_as("out/manifest.yaml");
   EXPECT_THAT(expect_exit(0, "magpie run eventful.yaml --out out --resume"), HasSubstr("already finished"));
   EXPECT_THAT(expect_exit(2, "magpie run short.yaml --out out --resume"), HasSubstr("another manifest"));
+}
+
+TEST_F(Survival, TheResultsReplayALiftAfterWhichNothingWasInjected) {
+  // One that repeats just stops coming, so no event tells of its end.
+  for (const std::string fault : {"node_outage nodes=3,7", "rtc_loss nodes=3 every=4s"}) {
+    Process run("magpie run eventful.yaml --out out --force --paused --listen " + address);
+    step("30s");
+    expect_exit(0, ctl("inject " + fault));
+    step("5s");
+    expect_exit(0, ctl("lift 7"));
+    expect_exit(0, ctl("resume"));
+    ASSERT_EQ(run.wait(), 0) << run.output();
+    EXPECT_THAT(contents("out/manifest.yaml"), HasSubstr("5.000001s")) << fault;
+    expect_same_as("out/manifest.yaml");
+  }
 }
 
 TEST_F(Survival, ACheckpointThatIsTornOrOfAnotherManifestIsRefusedAndNothingOverwritten) {
