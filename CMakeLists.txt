@@ -78,7 +78,7 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
-magpie_add_folders(firmware/* coordinator-free-sink proto node node/* harness/* harness/*/*)
+magpie_add_folders(firmware/* coordinator-free-sink proto node/* harness/* harness/*/*)
 add_subdirectory(deploy)
 
 if(MAGPIE_TESTS)

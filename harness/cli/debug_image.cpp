@@ -7,8 +7,8 @@
 
 #include "flashed/gdb_server.h"
 #include "manifest/image_keys.h"
-#include "node/worker.h"
 #include "run/emulate.h"
+#include "shard/worker.h"
 
 namespace magpie::cli {
 namespace {

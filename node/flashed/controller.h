@@ -10,7 +10,7 @@
 #include "chip/board_model.h"
 #include "flashed/draw.h"
 #include "flashed/program.h"
-#include "node/baton.h"
+#include "shard/baton.h"
 
 namespace magpie::flashed {
 

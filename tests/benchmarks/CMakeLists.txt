@@ -9,7 +9,7 @@ function(magpie_benchmark name)
 endfunction()
 
 magpie_benchmark(slow_link)
-magpie_benchmark(caf_schedulers magpie_node ${CAF_CORE_LIBRARY})
+magpie_benchmark(caf_schedulers magpie_shard ${CAF_CORE_LIBRARY})
 
 foreach(module core network mobility propagation spectrum lr-wpan)
   find_library(NS3_${module} ns3-${module})

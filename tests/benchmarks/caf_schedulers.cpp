@@ -11,7 +11,7 @@
 #include <ctime>
 #include <mutex>
 
-#include "node/caller_scheduler.h"
+#include "shard/caller_scheduler.h"
 
 namespace {
 

@@ -8,7 +8,7 @@
 #include "core/wire.h"
 #include "fuzz/targets.h"
 #include "manifest/load.h"
-#include "node/storage.h"
+#include "models/storage.h"
 #include "sink/sink.h"
 
 namespace magpie::fuzz {

@@ -1,4 +1,4 @@
-#include "node/agenda.h"
+#include "shard/agenda.h"
 
 #include <gtest/gtest.h>
 

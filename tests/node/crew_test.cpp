@@ -1,4 +1,4 @@
-#include "node/crew.h"
+#include "shard/crew.h"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "node/ear.h"
+#include "shard/ear.h"
 
 #include <gtest/gtest.h>
 

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "node/worker.h"
+#include "node/device_spec.h"
 
 namespace magpie::node {
 
@@ -44,13 +44,6 @@ inline DeviceSpec scripted_device(const HarvestSpec& harvest, const Script& scri
   spec.hardware.clock_resolution = 1us;
   spec.firmware = [script](const core::Config&) { return std::make_shared<ScriptedFirmware>(script); };
   return spec;
-}
-
-inline std::vector<Record> run_until(Worker& worker, Nanos horizon, std::vector<Input> inputs = {}) {
-  Report report;
-  worker.grant({at(horizon), std::move(inputs)});
-  worker.collect(report);
-  return report.records;
 }
 
 template <typename What>

@@ -1,5 +1,5 @@
 // The promises of core/port.h and node/messages.h, checked through real actors with scripted firmware.
-#include "node/worker.h"
+#include "shard/worker.h"
 
 #include <gtest/gtest.h>
 
@@ -10,6 +10,13 @@
 
 namespace magpie::node {
 namespace {
+
+inline std::vector<Record> run_until(Worker& worker, Nanos horizon, std::vector<Input> inputs = {}) {
+  Report report;
+  worker.grant({at(horizon), std::move(inputs)});
+  worker.collect(report);
+  return report.records;
+}
 
 using core::Commands;
 using core::Event;

@@ -3,9 +3,9 @@
 
 #include "firmware/core/bench.h"
 #include "manifest/load.h"
-#include "node/worker.h"
 #include "released/stored.h"
 #include "run/emulate.h"
+#include "shard/worker.h"
 
 namespace magpie::released {
 namespace {

@@ -6,15 +6,15 @@
 
 #include "manifest/baseline_keys.h"
 #include "node/plain_firmware.h"
-#include "node/scout_thread.h"
-#include "node/tandem.h"
-#include "node/worker.h"
 #include "protocols/images.h"
 #include "protocols/library.h"
 #include "protocols/registry.h"
 #include "run/engine.h"
 #include "run/firmware_watch.h"
 #include "run/fleet.h"
+#include "shard/scout_thread.h"
+#include "shard/tandem.h"
+#include "shard/worker.h"
 
 namespace magpie::run {
 

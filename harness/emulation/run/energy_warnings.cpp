@@ -5,7 +5,7 @@
 
 #include "manifest/ids.h"
 #include "manifest/sizing.h"
-#include "node/capacitor.h"
+#include "models/capacitor.h"
 #include "run/forewarnings.h"
 
 namespace magpie::run {

@@ -8,8 +8,8 @@
 
 #include "medium/drift.h"
 #include "node/archive.h"
-#include "node/leg.h"
 #include "run/interrupt.h"
+#include "shard/leg.h"
 
 namespace magpie::run {
 namespace {

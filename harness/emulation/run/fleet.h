@@ -13,11 +13,11 @@
 #include <vector>
 
 #include "manifest/manifest.h"
-#include "node/agenda.h"
-#include "node/leg.h"
-#include "node/worker.h"
 #include "run/guesses.h"
 #include "run/understudies.h"
+#include "shard/agenda.h"
+#include "shard/leg.h"
+#include "shard/worker.h"
 
 namespace magpie::run {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "node/leg.h"
+#include "shard/leg.h"
 
 namespace magpie::run {
 

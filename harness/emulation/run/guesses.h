@@ -4,8 +4,8 @@
 
 #include <vector>
 
-#include "node/agenda.h"
 #include "node/messages.h"
+#include "shard/agenda.h"
 
 namespace magpie::run {
 

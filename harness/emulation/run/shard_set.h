@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "node/messages.h"
-#include "node/record_order.h"
+#include "shard/record_order.h"
 
 namespace magpie::run {
 

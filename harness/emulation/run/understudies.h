@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "node/worker.h"
+#include "shard/worker.h"
 
 namespace magpie::run {
 

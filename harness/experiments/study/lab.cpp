@@ -7,9 +7,9 @@
 #include <future>
 
 #include "manifest/load.h"
-#include "node/worker.h"
 #include "run/emulate.h"
 #include "run/interrupt.h"
+#include "shard/worker.h"
 #include "study/aged_clock.h"
 
 namespace magpie::study {

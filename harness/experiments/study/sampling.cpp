@@ -7,8 +7,8 @@
 
 #include "baselines/find.h"
 #include "core/cycle.h"
+#include "models/scenarios.h"
 #include "node/random.h"
-#include "node/scenarios.h"
 
 namespace magpie::study {
 

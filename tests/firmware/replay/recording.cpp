@@ -4,8 +4,8 @@
 #include <array>
 #include <memory>
 
-#include "node/worker.h"
 #include "run/emulate.h"
+#include "shard/worker.h"
 
 namespace magpie::replay {
 namespace {

@@ -3,9 +3,9 @@
 
 #include "harness/emulation/run/findings.h"
 #include "node/archive.h"
-#include "node/baton.h"
-#include "node/worker.h"
 #include "run/emulate.h"
+#include "shard/baton.h"
+#include "shard/worker.h"
 #include "site.h"
 
 namespace magpie::flashed {

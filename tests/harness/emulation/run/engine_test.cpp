@@ -7,9 +7,9 @@
 #include "manifest/fault_yaml.h"
 #include "manifest/load.h"
 #include "node/random.h"
-#include "node/worker.h"
 #include "results/summary.h"
 #include "run/emulate.h"
+#include "shard/worker.h"
 #include "text/yaml.h"
 
 namespace magpie::run {

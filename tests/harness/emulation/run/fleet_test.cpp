@@ -6,9 +6,9 @@
 #include "findings.h"
 #include "manifest/fault_yaml.h"
 #include "node/plain_firmware.h"
-#include "node/scout_thread.h"
 #include "run/emulate.h"
 #include "run/fleet.h"
+#include "shard/scout_thread.h"
 #include "text/yaml.h"
 
 namespace magpie::run {

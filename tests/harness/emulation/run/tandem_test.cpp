@@ -5,7 +5,7 @@
 
 #include "findings.h"
 #include "node/plain_firmware.h"
-#include "node/tandem.h"
+#include "shard/tandem.h"
 
 namespace magpie::run {
 namespace {

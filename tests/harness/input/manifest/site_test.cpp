@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "manifest/load.h"
-#include "node/harvester.h"
+#include "models/harvester.h"
 #include "support/refusal.h"
 #include "support/scratch_folder.h"
 

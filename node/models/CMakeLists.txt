@@ -1,0 +1,1 @@
+magpie_library(models PUBLIC magpie_node)

@@ -1,0 +1,1 @@
+magpie_test(models LINK magpie_models)
