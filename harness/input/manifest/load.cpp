@@ -13,6 +13,7 @@
 #include "manifest/placement.h"
 #include "manifest/profiles.h"
 #include "manifest/sections.h"
+#include "manifest/sensor_keys.h"
 #include "manifest/sizing.h"
 #include "text/yaml.h"
 
@@ -48,6 +49,7 @@ class Loader {
     const Roster roster(manifest_.reporters, sinks.size());
     manifest_.medium = read_medium(section("medium"), roster, any_own_position(sinks));
     read_faults(roster);
+    manifest_.sensors = read_sensors(section("sensors"), roster);
     Harvest common{node::ScenarioHarvest{node::Scenario::office, store}};
     if (const Value* harvest = root_.find("harvest")) common = harvests.read(*harvest, common);
     manifest_.harvest = common.source;
@@ -85,7 +87,7 @@ class Loader {
     }
     root_.allow_keys({"version", "name", "seed", "duration", "reporters", "hardware", "harvest", "sink",
                       "nodes", "clock", "medium", "protocol", "faults", "start", "reporting", "sinks",
-                      "stop_when", "expect"});
+                      "stop_when", "expect", "sensors"});
     if (const Value* expect = root_.find("expect")) manifest_.expect = *expect;
     manifest_.name = "unnamed";
     if (const Value* name = root_.find("name")) manifest_.name = read_name(*name);

@@ -148,6 +148,13 @@ struct TraceFile {
   std::shared_ptr<const node::PowerTrace> power;
 };
 
+/// What some reporters' readings stand for: `scale` x value + `offset`, in `unit`. Only a gateway reads it.
+struct Sensor {
+  std::vector<NodeId> ids;
+  std::string name, unit;
+  double scale = 1, offset = 0;
+};
+
 // See image_keys.h.
 struct ImageFile;
 struct OwnImage;
@@ -186,6 +193,7 @@ struct Manifest {
   node::Hardware hardware;
   node::HarvestSpec harvest;
   std::vector<TraceFile> traces;
+  std::vector<Sensor> sensors;
   std::vector<std::string> warnings;  ///< For the user; each names its file and line.
 
   node::Exposure exposure;  ///< Goes with `harvest`.

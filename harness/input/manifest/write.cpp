@@ -8,6 +8,7 @@
 #include "manifest/load.h"
 #include "manifest/placement.h"
 #include "manifest/sections.h"
+#include "manifest/sensor_keys.h"
 #include "text/yaml.h"
 
 namespace magpie::manifest {
@@ -129,6 +130,7 @@ std::string to_yaml(const Manifest& manifest) {
            with_library(write_fields(protocol_fields(settings), Value::map().put("name", manifest.protocol)),
                         manifest))
       .put("faults", std::move(faults));
+  if (!manifest.sensors.empty()) root.put("sensors", write_sensors(manifest.sensors));
   if (manifest.expect.kind != Value::Kind::null) root.put("expect", manifest.expect);
   return text::to_yaml(root);
 }

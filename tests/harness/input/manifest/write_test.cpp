@@ -46,6 +46,20 @@ faults: [{at: 1s, kind: node_outage, nodes: all, for: 1.5s}]
   EXPECT_EQ(again.devices[2].config.quantile_percent, 57);
 }
 
+TEST(Write, KeepsTheSensorsOfWhichAReporterHasOne) {
+  const std::string head = "duration: 1h\nreporters: 3\nsensors:\n- {ids: 1-2, name: 'air: 1', unit: '%', ";
+  const Manifest again = reloaded(load_text(head + "scale: 0.1, offset: -50}\n- {ids: 3, name: door}"));
+  ASSERT_EQ(again.sensors.size(), 2U);
+  const Sensor& air = again.sensors[0];
+  EXPECT_EQ(air.ids, (std::vector<NodeId>{{1}, {2}}));
+  EXPECT_EQ(air.name + air.unit + again.sensors[1].unit, "air: 1%");
+  EXPECT_EQ(air.scale, 0.1);
+  EXPECT_EQ(air.offset, -50);
+  EXPECT_EQ(again.sensors[1].scale, 1);
+  EXPECT_TRUE(test::refused([&] { load_text(head + "scale: 2}\n- {ids: all, name: door}"); }, 5,
+                            {"reporter 1 already has a sensor"}));
+}
+
 TEST(Write, EveryExampleRoundTrips) {
   int examples = 0;
   for (const auto& entry : std::filesystem::directory_iterator(MAGPIE_SOURCE_DIR "/deploy/examples")) {
