@@ -5,33 +5,23 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
 #include <system_error>
-#include <utility>
+#include <vector>
+
+#include "text/line_reader.h"
 
 namespace magpie::board {
-namespace {
-
-constexpr int kPollMilliseconds = 100;
-/// At the wrong baud rate, a line may never end. Entries are far shorter.
-constexpr std::size_t kLongestLiveLine = 4096;
-constexpr text::LineReader::Limits kCaptureLimits{.file_bytes = std::uint64_t{1} << 40U,
-                                                  .line_bytes = 1U << 24U};
-
-}  // namespace
 
 LogSource::LogSource(const std::filesystem::path& path) : name_(path.string()) {
   if (path == "-") {
     name_ = "standard input";
     descriptor_ = dup(STDIN_FILENO);
+    if (descriptor_ < 0) throw text::InputError({name_}, "it is closed");
     return;
   }
   std::error_code ignored;
-  if (!std::filesystem::is_character_file(path, ignored) && !std::filesystem::is_fifo(path, ignored)) {
-    saved_ = std::make_unique<text::LineReader>(path, kCaptureLimits);
-    return;
-  }
+  if (!std::filesystem::is_character_file(path, ignored)) text::require_readable(path);
   descriptor_ = open(path.c_str(), O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
   if (descriptor_ < 0) {
     throw text::InputError({name_}, std::generic_category().message(errno),
@@ -59,41 +49,25 @@ void LogSource::configure_serial_port() const {
   }
 }
 
-void LogSource::read_more() {
-  pollfd request{.fd = descriptor_, .events = POLLIN};
-  if (poll(&request, 1, kPollMilliseconds) <= 0) return;
-  std::array<char, 4096> bytes{};
-  const ssize_t count = read(descriptor_, bytes.data(), bytes.size());
-  if (count > 0) {
-    unread_.append(bytes.data(), static_cast<std::size_t>(count));
-  } else if (count == 0 && !serial_) {
-    ended_ = true;
-  } else if (count == 0 || (errno != EAGAIN && errno != EINTR)) {
-    throw std::system_error(count == 0 ? ENODEV : errno, std::generic_category(), "reading " + name_);
-  }
+void LogSource::await_any(std::span<const LogSource* const> sources, std::chrono::milliseconds patience) {
+  std::vector<pollfd> requests;
+  requests.reserve(sources.size());
+  for (const LogSource* source : sources) requests.push_back({.fd = source->descriptor_, .events = POLLIN});
+  poll(requests.data(), requests.size(), static_cast<int>(patience.count()));
 }
 
-std::optional<std::string> LogSource::next_line(const std::function<bool()>& give_up) {
-  if (saved_) {
-    const auto line = give_up() ? std::nullopt : saved_->next();
-    return line ? std::optional<std::string>{*line} : std::nullopt;
-  }
-  for (;;) {
-    if (const std::size_t end = unread_.find('\n'); end != std::string::npos) {
-      std::string line = unread_.substr(0, end);
-      unread_.erase(0, end + 1);
-      while (line.ends_with('\r')) line.pop_back();
-      return line;
-    }
-    if (unread_.size() > 2 * kLongestLiveLine) unread_.erase(0, unread_.size() - kLongestLiveLine);
-    if (ended_ && !unread_.empty()) {
-      unread_ += '\n';
-    } else if (ended_ || give_up()) {
-      return {};
-    } else {
-      read_more();
-    }
-  }
+std::string LogSource::read(std::size_t most) {
+  // Standard input may block, and a named pipe reads as ended until its first writer has come.
+  pollfd request{.fd = descriptor_, .events = POLLIN};
+  if (ended_ || poll(&request, 1, 0) <= 0) return {};
+  std::string bytes(most, '\0');
+  const ssize_t count = ::read(descriptor_, bytes.data(), bytes.size());
+  if (count < 0 && (errno == EAGAIN || errno == EINTR)) return {};
+  if (count < 0 || (count == 0 && serial_))
+    throw std::system_error(count == 0 ? ENODEV : errno, std::generic_category(), "reading " + name_);
+  ended_ = count == 0;
+  bytes.resize(static_cast<std::size_t>(count));
+  return bytes;
 }
 
 }  // namespace magpie::board

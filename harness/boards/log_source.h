@@ -1,13 +1,11 @@
-// Lines from a serial port, a pipe or a saved capture.
+// Bytes from a serial port, a pipe or a saved capture.
 #pragma once
 
+#include <chrono>
+#include <cstddef>
 #include <filesystem>
-#include <functional>
-#include <memory>
-#include <optional>
+#include <span>
 #include <string>
-
-#include "text/line_reader.h"
 
 namespace magpie::board {
 
@@ -19,23 +17,23 @@ class LogSource {
   LogSource(const LogSource&) = delete;
   LogSource& operator=(const LogSource&) = delete;
 
-  /// Nothing at the end, or once `give_up` says so; it is asked several times a second.
-  /// Throws std::system_error if a serial port is unplugged.
-  std::optional<std::string> next_line(const std::function<bool()>& give_up);
+  /// Returns once one of them has something to read, a signal has come, or that time has passed.
+  static void await_any(std::span<const LogSource* const> sources, std::chrono::milliseconds patience);
+
+  /// What has come, without waiting. Throws std::system_error if a serial port is unplugged.
+  std::string read(std::size_t most);
+  [[nodiscard]] bool ended() const { return ended_; }
   [[nodiscard]] const std::string& name() const { return name_; }
-  /// Whether lines come as the sink prints them.
-  [[nodiscard]] bool live() const { return serial_; }
+  /// Whether bytes come as the sink prints them.
+  [[nodiscard]] bool is_serial() const { return serial_; }
 
  private:
   void configure_serial_port() const;
-  void read_more();
 
   std::string name_;
-  std::unique_ptr<text::LineReader> saved_;
   int descriptor_ = -1;
   bool serial_ = false;
   bool ended_ = false;
-  std::string unread_;
 };
 
 }  // namespace magpie::board

@@ -16,21 +16,6 @@ bool read_number(std::string_view digits, Integer& value, int base = 10) {
   return error == std::errc{} && end == digits.data() + digits.size();
 }
 
-/// The entry without its CRC, or nothing.
-std::string_view checked_entry(std::string_view line) {
-  line = text::trim(line.substr(0, line.find_last_not_of('\r') + 1));
-  const std::size_t star = line.rfind('*');
-  std::uint16_t crc = 0;
-  if (star == std::string_view::npos || line.size() - star != 5 ||
-      !read_number(line.substr(star + 1), crc, 16))
-    return {};
-  const std::size_t start = line.find_last_of("BR", star);
-  if (start == std::string_view::npos) return {};
-  const std::string_view entry = line.substr(start, star - start);
-  const std::span bytes{reinterpret_cast<const std::uint8_t*>(entry.data()), entry.size()};
-  return stm32wl33::crc16(bytes) == crc ? entry : std::string_view{};
-}
-
 std::optional<core::Reception> read_reception(std::span<const std::string_view> fields, bool aged) {
   constexpr std::size_t kHeadFields = 3;
   const std::size_t each = aged ? 3 : 2;
@@ -53,6 +38,20 @@ std::optional<core::Reception> read_reception(std::span<const std::string_view> 
 }
 
 }  // namespace
+
+std::string_view checked_entry(std::string_view line) {
+  line = text::trim(line.substr(0, line.find_last_not_of('\r') + 1));
+  const std::size_t star = line.rfind('*');
+  std::uint16_t crc = 0;
+  if (star == std::string_view::npos || line.size() - star != kCrcCharacters ||
+      !read_number(line.substr(star + 1), crc, 16))
+    return {};
+  const std::size_t start = line.find_last_of("BR", star);
+  if (start == std::string_view::npos) return {};
+  const std::string_view entry = line.substr(start, star - start);
+  const std::span bytes{reinterpret_cast<const std::uint8_t*>(entry.data()), entry.size()};
+  return stm32wl33::crc16(bytes) == crc ? entry : std::string_view{};
+}
 
 std::optional<LogEntry> parse_log_line(std::string_view line) {
   const std::vector<std::string_view> fields = text::split(checked_entry(line), ',');

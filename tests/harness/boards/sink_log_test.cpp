@@ -5,6 +5,7 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include <array>
 #include <cstdlib>
 #include <string>
 #include <system_error>
@@ -77,7 +78,7 @@ TEST(SinkLog, AnEntryIsFoundAfterNoiseATimestampOrACutLine) {
   }
 }
 
-TEST(LogSource, SetsUpASerialPortJoinsItsPiecesAndNoticesItGo) {
+TEST(LogSource, SetsUpASerialPortThatChangesNoByteAndNoticesItGo) {
   const int board_side = posix_openpt(O_RDWR | O_NOCTTY);
   ASSERT_TRUE(board_side >= 0 && grantpt(board_side) == 0 && unlockpt(board_side) == 0);
   LogSource source(ptsname(board_side));
@@ -85,14 +86,16 @@ TEST(LogSource, SetsUpASerialPortJoinsItsPiecesAndNoticesItGo) {
   tcgetattr(board_side, &settings);
   EXPECT_EQ(cfgetispeed(&settings), B115200);
 
-  const auto within = [](int polls) { return [polls]() mutable { return polls-- == 0; }; };
-  ASSERT_EQ(write(board_side, "one\r\ntw", 7), 7);
-  EXPECT_EQ(source.next_line(within(100)), "one");
-  EXPECT_EQ(source.next_line(within(1)), std::nullopt);
-  ASSERT_EQ(write(board_side, "o\r\n", 3), 3);
-  EXPECT_EQ(source.next_line(within(100)), "two");
+  const auto next_bytes = [&] {
+    LogSource::await_any(std::array<const LogSource*, 1>{&source}, std::chrono::minutes{1});
+    return source.read(100);
+  };
+  EXPECT_EQ(source.read(100), "");
+  const std::string raw{"\r\0\3\x11\xFF", 5};
+  ASSERT_EQ(write(board_side, raw.data(), raw.size()), 5);
+  EXPECT_EQ(next_bytes(), raw);
   close(board_side);
-  EXPECT_THROW(source.next_line(within(100)), std::system_error);
+  EXPECT_THROW(next_bytes(), std::system_error);
 }
 
 }  // namespace
