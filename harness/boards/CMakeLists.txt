@@ -13,7 +13,7 @@ ExternalProject_Add(chip_build
 
 add_executable(finish_image EXCLUDE_FROM_ALL main.cpp)
 target_compile_options(finish_image PRIVATE ${MAGPIE_WARNINGS})
-target_link_libraries(finish_image PRIVATE magpie_board fmt::fmt)
+target_link_libraries(finish_image PRIVATE magpie_board magpie_protocols fmt::fmt)
 
 add_custom_target(firmware
   COMMAND ${CMAKE_COMMAND} -E make_directory firmware

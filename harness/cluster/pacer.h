@@ -3,7 +3,7 @@
 
 #include "cluster/access.h"
 #include "node/units.h"
-#include "run/result.h"
+#include "outcome/result.h"
 
 namespace magpie::cluster {
 

@@ -1,3 +1,4 @@
-magpie_library(protocols PUBLIC magpie_checker PRIVATE magpie_sink magpie_baselines magpie_board)
-# Nothing refers to a registration, so the linker keeps it only if it shares the registry's object file.
-set_target_properties(magpie_protocols PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+magpie_library(protocols PUBLIC magpie_outcome PRIVATE magpie_magpie magpie_sink magpie_baselines magpie_board)
+set_target_properties(magpie_protocols PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+# Nothing refers to a registration, so the linker would leave it in the archive.
+target_link_libraries(magpie_protocols INTERFACE $<TARGET_OBJECTS:magpie_protocols>)

@@ -2,12 +2,40 @@
 #include "baselines/find.h"
 #include "baselines/follower.h"
 #include "baselines/peer.h"
+#include "manifest/flicker.h"
+#include "protocols/common_setup.h"
 #include "protocols/registry.h"
 
 namespace magpie::protocols {
 namespace {
 
 using namespace baselines;
+
+/// What a baseline needs besides its main radio.
+struct Needs {
+  bool coordinator = false;
+  bool wake_radio = false;
+  bool flicker = false;
+};
+
+class BaselineSetup final : public CommonSetup {
+ public:
+  explicit BaselineSetup(Needs needs) : needs_(needs) {}
+
+  void check(manifest::Manifest& manifest, const text::Value& section) const override {
+    if (!needs_.flicker || manifest::flickers(manifest.harvest)) return;
+    section.require("name", "flync")
+        .fail("Flync needs the flicker of mains lighting, which only the office scenario has",
+              "write harvest: {scenario: office}, or use find");
+  }
+  [[nodiscard]] bool has_powered_sinks() const override { return needs_.coordinator; }
+  [[nodiscard]] manifest::WakeRadioUse wake_radio_use(const manifest::Manifest& /*manifest*/) const override {
+    return {.makes_first_contact = needs_.wake_radio, .always_listens = needs_.wake_radio};
+  }
+
+ private:
+  Needs needs_;
+};
 
 /// Builds a `Role` from its Config, the manifest's options and `extras`.
 template <typename Role>
@@ -19,28 +47,33 @@ node::FirmwareFactory with_options(const manifest::BaselineSettings& settings, a
 }
 
 template <typename Reporter, typename Sink = Reporter>
-Protocol baseline(checker::Promises promises = checker::kNoPromises, auto... sink_extras) {
+Protocol baseline(Needs needs = {}, checker::Promises promises = checker::kNoPromises, auto... sink_extras) {
   const auto firmware = [=](const manifest::Manifest& manifest, NodeId id) {
     const manifest::BaselineSettings& settings = manifest.settings.baseline;
     return manifest.is_sink(id) ? with_options<Sink>(settings, sink_extras...)
                                 : with_options<Reporter>(settings);
   };
-  return {with_options<Reporter>({}), with_options<Sink>({}, sink_extras...), promises, firmware};
+  return {.reporter = with_options<Reporter>({}),
+          .sink = with_options<Sink>({}, sink_extras...),
+          .promises = promises,
+          .configured = firmware,
+          .setup = std::make_shared<BaselineSetup>(needs)};
 }
 
 const Registration kFind{"find", baseline<PeerWith<Find, false>>()};
-const Registration kFlync{"flync", baseline<PeerWith<Flync, false>>()};
+const Registration kFlync{"flync", baseline<PeerWith<Flync, false>>({.flicker = true})};
 const Registration kBonito{"bonito", baseline<PeerWith<Find, true>>()};
-const Registration kCoordinator{"coordinator",
-                                baseline<Follower, Coordinator>({.energy_gate = false, .forest = false})};
+const Registration kCoordinator{
+    "coordinator",
+    baseline<Follower, Coordinator>({.coordinator = true}, {.energy_gate = false, .forest = false})};
 
 // The other arms of the ablation: Bonito with Find replaced.
-const Registration kBonitoWake{"bonito_wake", baseline<PeerWith<WakeSearch, true>>()};
-const Registration kBonitoCoordinator{"bonito_coordinator",
-                                      baseline<PeerWith<CoordinatedSearch, true>, Coordinator>()};
+const Registration kBonitoWake{"bonito_wake", baseline<PeerWith<WakeSearch, true>>({.wake_radio = true})};
+const Registration kBonitoCoordinator{
+    "bonito_coordinator", baseline<PeerWith<CoordinatedSearch, true>, Coordinator>({.coordinator = true})};
 const Registration kBonitoWakeCoordinator{
-    "bonito_wake_coordinator",
-    baseline<PeerWith<CoordinatedWakeSearch, true>, Coordinator>(checker::kNoPromises, true)};
+    "bonito_wake_coordinator", baseline<PeerWith<CoordinatedWakeSearch, true>, Coordinator>(
+                                   {.coordinator = true, .wake_radio = true}, checker::kNoPromises, true)};
 
 }  // namespace
 }  // namespace magpie::protocols

@@ -1,13 +1,20 @@
 #include "protocols/library.h"
 
 #include "library/firmware.h"
+#include "protocols/common_setup.h"
 #include "protocols/registry.h"
 
 namespace magpie::protocols {
 namespace {
 
+class LibrarySetup final : public CommonSetup {
+ public:
+  [[nodiscard]] bool runs_on_the_chip() const override { return true; }
+};
+
 /// It needs no factories: under this name, every device has a library.
-const Registration kLibrary{std::string(manifest::kLibraryProtocol), {.promises = checker::kNoPromises}};
+const Registration kLibrary{std::string(manifest::kLibraryProtocol),
+                            {.promises = checker::kNoPromises, .setup = std::make_shared<LibrarySetup>()}};
 
 }  // namespace
 

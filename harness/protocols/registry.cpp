@@ -4,6 +4,10 @@
 #include <stdexcept>
 #include <utility>
 
+#include "magpie/checker.h"
+#include "magpie/results.h"
+#include "protocols/common_setup.h"
+
 namespace magpie::protocols {
 namespace {
 
@@ -12,7 +16,19 @@ std::map<std::string, Protocol>& registry() {
   return protocols;
 }
 
+/// A manifest may be loaded with a name that is not registered, though not run.
+const manifest::ProtocolSetup& setup_named(const std::string& name) {
+  static const CommonSetup kForOthers;
+  const auto found = registry().find(name);
+  return found == registry().end() ? kForOthers : *found->second.setup;
+}
+const manifest::SetupSource kSetups{setup_named};
+
 }  // namespace
+
+std::shared_ptr<const manifest::ProtocolSetup> common_setup() { return std::make_shared<CommonSetup>(); }
+checker::ProtocolCheckerFactory common_checker() { return make_magpie_checker; }
+std::shared_ptr<const run::ProtocolResults> common_results() { return std::make_shared<MagpieResults>(); }
 
 Registration::Registration(const std::string& name, Protocol protocol) {
   registry()[name] = std::move(protocol);

@@ -7,12 +7,21 @@
 #include <string>
 #include <vector>
 
+#include "checker/protocol_checker.h"
 #include "checker/violation.h"
 #include "manifest/manifest.h"
+#include "manifest/protocol_setup.h"
 #include "node/device_spec.h"
 #include "node/plain_firmware.h"
+#include "outcome/protocol_results.h"
 
 namespace magpie::protocols {
+
+// What a protocol gets unless it registers its own. Each is MagPie's, in the form that suits any firmware:
+// slots and trees are counted where a Status shows them, and only the rules in `promises` are enforced.
+std::shared_ptr<const manifest::ProtocolSetup> common_setup();
+checker::ProtocolCheckerFactory common_checker();
+std::shared_ptr<const run::ProtocolResults> common_results();
 
 struct Protocol {
   node::FirmwareFactory reporter;
@@ -22,6 +31,13 @@ struct Protocol {
   std::function<node::FirmwareFactory(const manifest::Manifest&, NodeId)> configured;
   /// Optional: another protocol that stands in for this one under the manifest's settings, or null.
   std::function<const Protocol*(const manifest::Manifest&)> variant;
+
+  /// Its keys and its sizing. A variant's is not asked.
+  std::shared_ptr<const manifest::ProtocolSetup> setup = common_setup();
+  /// Its rules and its accounts.
+  checker::ProtocolCheckerFactory make_checker = common_checker();
+  /// Its sections of the results.
+  std::shared_ptr<const run::ProtocolResults> results = common_results();
 };
 
 template <typename Role>

@@ -1,10 +1,10 @@
 option(MAGPIE_FUZZ "Build the libFuzzer programs; tests/fuzz/run.sh sets this up" OFF)
-magpie_test(fuzz LINK magpie_manifest magpie_sink magpie_trace)
+magpie_test(fuzz LINK magpie_protocols magpie_sink magpie_trace)
 
 if(MAGPIE_FUZZ)
   add_library(fuzz_targets STATIC firmware_targets.cpp manifest_target.cpp trace_target.cpp)
   target_include_directories(fuzz_targets PUBLIC ..)
-  target_link_libraries(fuzz_targets PRIVATE magpie_manifest magpie_sink magpie_trace)
+  target_link_libraries(fuzz_targets PRIVATE magpie_protocols magpie_sink magpie_trace)
   foreach(target IN ITEMS frames storage manifest_text trace_file)
     add_executable(fuzz_${target} libfuzzer/entry.cpp)
     target_compile_definitions(fuzz_${target} PRIVATE MAGPIE_FUZZ_TARGET=${target})

@@ -15,9 +15,10 @@ constexpr int kIntervalsApart = 20;
 
 }  // namespace
 
-Liveness::Liveness(const manifest::Manifest& manifest, const Truth& truth, const Reach& reach,
-                   const ReadingCounter& readings)
-    : truth_(truth),
+Liveness::Liveness(const manifest::Manifest& manifest, const DevicePromises& promises, const Truth& truth,
+                   const Reach& reach, const ReadingCounter& readings)
+    : promises_(promises),
+      truth_(truth),
       reach_(reach),
       readings_(readings),
       period_(manifest.report_every.value_or(Nanos{})),
@@ -54,7 +55,7 @@ bool Liveness::could_deliver(const node::DeviceSnapshot& reporter, TrueTime time
 }
 
 void Liveness::audit(TrueTime time, std::span<const node::DeviceSnapshot> meters, Nanos cycle,
-                     Violations& flagged) {
+                     Violations& violations, Violations& warnings) {
   const TrueTime since = std::exchange(audited_, time);
   const bool calm = !std::exchange(disturbed_, false) && faults_in_force_ == 0;
   for (const node::DeviceSnapshot& reporter : meters) {
@@ -68,6 +69,7 @@ void Liveness::audit(TrueTime time, std::span<const node::DeviceSnapshot> meters
       device.apart += time - since;
     }
     if (device.apart < limit(cycle) || std::exchange(device.flagged, true)) continue;
+    Violations& flagged = promises_[reporter.device].liveness ? violations : warnings;
     flagged.add({Rule::liveness, time, reporter.device,
                  fmt::format("went unheard for {:.0f} min with power, a sink in reach and no fault",
                              to_seconds(device.apart) / 60)});

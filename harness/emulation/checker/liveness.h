@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "checker/promises.h"
 #include "checker/reach.h"
 #include "checker/reading_counter.h"
 #include "checker/truth.h"
@@ -15,13 +16,15 @@ namespace magpie::checker {
 /// a powered, lit sink can hear each other, and still no reading of its arrives.
 class Liveness {
  public:
-  Liveness(const manifest::Manifest& manifest, const Truth& truth, const Reach& reach,
-           const ReadingCounter& readings);
+  Liveness(const manifest::Manifest& manifest, const DevicePromises& promises, const Truth& truth,
+           const Reach& reach, const ReadingCounter& readings);
 
   void fault_begins();
   void fault_ends();
-  /// Flags each reporter, once, whose time apart since it was last heard has passed the limit.
-  void audit(TrueTime time, std::span<const node::DeviceSnapshot> meters, Nanos cycle, Violations& flagged);
+  /// Flags each reporter, once, whose time apart since it was last heard has passed the limit. It is a
+  /// violation only if the reporter has promised otherwise.
+  void audit(TrueTime time, std::span<const node::DeviceSnapshot> meters, Nanos cycle, Violations& violations,
+             Violations& warnings);
 
   /// `reporting.heard_within`, or else what suits the period and the cycle.
   [[nodiscard]] Nanos limit(Nanos cycle) const;
@@ -43,6 +46,7 @@ class Liveness {
   [[nodiscard]] bool awake(NodeId device, TrueTime time) const;
   [[nodiscard]] bool could_deliver(const node::DeviceSnapshot& reporter, TrueTime time) const;
 
+  const DevicePromises& promises_;
   const Truth& truth_;
   const Reach& reach_;
   const ReadingCounter& readings_;

@@ -27,7 +27,7 @@ void LossRule::observe(const node::Input& input) {
 }
 
 void LossRule::observe(const node::Record& record, Violations& violations) {
-  if (!promised_) {
+  if (!promises_[record.device].no_silent_loss) {
     if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
       count_drop(static_cast<std::size_t>(noted->drop.cause),
                  std::max<std::int64_t>(noted->drop.count, noted->notes.reading_dropped ? 1 : 0));
@@ -126,7 +126,8 @@ std::uint64_t LossRule::queued() const {
   std::int64_t total = 0;
   for (std::uint16_t id = 1; id <= truth_.reporters(); ++id) {
     const std::int64_t undelivered = std::max<std::int64_t>(0, missing({id}));
-    total += promised_ ? undelivered : std::min<std::int64_t>(undelivered, truth_[{id}].status.queued);
+    total += promises_[{id}].no_silent_loss ? undelivered
+                                            : std::min<std::int64_t>(undelivered, truth_[{id}].status.queued);
   }
   return static_cast<std::uint64_t>(total);
 }

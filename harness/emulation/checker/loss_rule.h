@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "checker/promises.h"
 #include "checker/reading_counter.h"
 #include "checker/truth.h"
 #include "checker/violation.h"
@@ -26,8 +27,8 @@ using DropCounts = std::array<std::uint64_t, core::kDropCauses>;  ///< By core::
 /// Without the promise there is no such audit, and drops are as the firmware states them.
 class LossRule {
  public:
-  LossRule(const Truth& truth, const ReadingCounter& readings, bool promised)
-      : truth_(truth), readings_(readings), promised_(promised), devices_(truth.size()) {}
+  LossRule(const Truth& truth, const ReadingCounter& readings, const DevicePromises& promises)
+      : truth_(truth), readings_(readings), promises_(promises), devices_(truth.size()) {}
 
   /// After `readings` has seen it.
   void observe(const node::Record& record, Violations& violations);
@@ -61,7 +62,7 @@ class LossRule {
 
   const Truth& truth_;
   const ReadingCounter& readings_;
-  bool promised_;
+  const DevicePromises& promises_;
   std::vector<Device> devices_;
   DropCounts dropped_{};
   std::uint64_t total_dropped_ = 0;

@@ -53,10 +53,11 @@ void add_rates(Service& service, TrueTime now) {
 }  // namespace
 
 ServiceLedger::ServiceLedger(const manifest::Manifest& manifest, const Truth& truth, const Reach& reach,
-                             const ReadingCounter& readings)
+                             const ReadingCounter& readings, const ProtocolChecker& protocol)
     : truth_(truth),
       reach_(reach),
       readings_(readings),
+      protocol_(protocol),
       period_(manifest.report_every.value_or(Nanos{})),
       period_end_(manifest.report_every ? TrueTime{period_} : TrueTime::max()) {
   for (std::uint16_t id = 1; id <= manifest.reporters; ++id)
@@ -78,14 +79,10 @@ void ServiceLedger::observe(const node::Record& record) {
   newly_met_.clear();
   if (period_ > Nanos{} && !truth_.is_sink(record.device)) {
     Reporter& reporter = reporters_[record.device.value - 1];
-    const DeviceTruth& device = truth_[record.device];
     if (std::holds_alternative<node::record::SensorRead>(record.what)) {
       reporter.running.took = true;
       ++reporter.running.unsettled;
-    } else if (const auto* frame = std::get_if<node::record::Transmit>(&record.what)) {
-      reporter.sent_data |= frame->slot_data;
     }
-    reporter.had_slot |= device.status.slot != 0;
     reporter.running.lost_power |= std::holds_alternative<node::record::PowerChange>(record.what);
   }
   for (const ReadingOutcome& reading : readings_.settled()) {
@@ -144,20 +141,17 @@ void ServiceLedger::close_period() {
   period_end_ += period_;
 }
 
-bool ServiceLedger::joined(const Reporter& reporter) const {
-  const DeviceTruth& device = truth_[reporter.account.id];
-  const core::Status& status = device.status;
-  if (!reporter.had_slot) return readings_.account(reporter.account.id).last_heard.has_value();
-  return status.slot != 0 && status.cycle != core::Duration{} && (status.time_valid || status.keeps_time);
+bool ServiceLedger::joined(NodeId reporter) const {
+  return protocol_.is_joined(reporter).value_or(readings_.account(reporter).last_heard.has_value());
 }
 
 Missing ServiceLedger::why_missing(const Reporter& reporter, TrueTime start) const {
   const NodeId id = reporter.account.id;
   if (!reach_.reaches_a_sink(id, start)) return Missing::out_of_reach;
   if (reporter.running.took)
-    return reporter.sent_data || joined(reporter) ? Missing::lost : Missing::not_joined;
+    return protocol_.has_sent_data(id) || joined(id) ? Missing::lost : Missing::not_joined;
   if (reporter.running.lost_power || !truth_[id].powered) return Missing::dark;
-  return joined(reporter) ? Missing::skipped : Missing::not_joined;
+  return joined(id) ? Missing::skipped : Missing::not_joined;
 }
 
 ReporterService ServiceLedger::account_now(const Reporter& reporter, TrueTime now) const {

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "checker/protocol_checker.h"
 #include "checker/reach.h"
 #include "checker/service.h"
 #include "checker/truth.h"
@@ -15,7 +16,7 @@ namespace magpie::checker {
 class ServiceLedger {
  public:
   ServiceLedger(const manifest::Manifest& manifest, const Truth& truth, const Reach& reach,
-                const ReadingCounter& readings);
+                const ReadingCounter& readings, const ProtocolChecker& protocol);
 
   /// Closes the periods that end by `time`.
   void advance(TrueTime time) {
@@ -42,14 +43,12 @@ class ServiceLedger {
     ReporterService account;
     node::Hours hours;
     std::deque<Open> open;  ///< Oldest first.
-    bool had_slot = false;
-    bool sent_data = false;
     struct {
       bool met = false, took = false, lost_power = false;
       std::uint32_t unsettled = 0;
     } running;  ///< The period that is not over.
 
-    void archive(auto& archive) { archive(account, open, had_slot, sent_data, running); }
+    void archive(auto& archive) { archive(account, open, running); }
   };
   struct Arrivals {
     ServiceSpan counts;
@@ -60,7 +59,7 @@ class ServiceLedger {
 
   void close_period();
   [[nodiscard]] Missing why_missing(const Reporter& reporter, TrueTime start) const;
-  [[nodiscard]] bool joined(const Reporter& reporter) const;
+  [[nodiscard]] bool joined(NodeId reporter) const;
   void settle(const ReadingOutcome& reading);
   void count_arrival(Arrivals& arrivals, TrueTime taken, const ReadingOutcome::Arrival& arrival) const;
   /// Applies `change` to each of the account's Periods that the one from `start` belongs in.
@@ -70,6 +69,7 @@ class ServiceLedger {
   const Truth& truth_;
   const Reach& reach_;
   const ReadingCounter& readings_;
+  const ProtocolChecker& protocol_;
   Nanos period_;  ///< Zero without one.
   TrueTime period_end_;
   std::vector<Reporter> reporters_;  ///< By ID, from 1.

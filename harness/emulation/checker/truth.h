@@ -17,7 +17,7 @@ struct DeviceTruth {
   TrueTime power_changed;
   node::record::PowerChange::Kind last_power_off = node::record::PowerChange::Kind::brownout;
   core::Status status;  ///< The latest that it showed. It stands while the device is off.
-  /// The last time that its store was seen below its highest gate; the end of time while it waits for charge.
+  /// The last time that its store was seen below its boot level; the end of time while it waits for charge.
   TrueTime short_until = TrueTime::min();
 };
 
@@ -33,7 +33,7 @@ class Truth {
   [[nodiscard]] std::uint16_t reporters() const { return reporters_; }
   [[nodiscard]] bool is_sink(NodeId device) const { return device == kSinkId || device.value > reporters_; }
 
-  /// The other end of the edge above `child`, if both ends name it; otherwise zero.
+  /// The other end of the edge above `child`, if both ends name it; otherwise zero. See schedule.h.
   [[nodiscard]] NodeId confirmed_parent(NodeId child) const;
 
   void prefetch(NodeId device) const { node::prefetch(devices_[device.value]); }
@@ -43,14 +43,6 @@ class Truth {
   std::vector<DeviceTruth> devices_;
   std::uint16_t reporters_;
 };
-
-/// The merge forest over the reporters, by confirmed edges.
-struct ForestShape {
-  std::size_t edges = 0;
-  std::size_t components = 0;
-  std::size_t depth = 0;  ///< Edges from the deepest reporter to its root.
-};
-ForestShape forest_shape(const Truth& truth);
 
 constexpr Nanos to_nanos(core::Duration span) { return std::chrono::microseconds{span.us}; }
 

@@ -30,7 +30,8 @@ inline constexpr std::array<std::string_view, 10> kRuleNames{
     "epoch_order",    "fresh_time", "accounting",  "liveness",     "silent_loss"};
 constexpr std::string_view name(Rule rule) { return kRuleNames[static_cast<std::size_t>(rule)]; }
 
-/// Which of MagPie's promises a protocol makes. The other rules hold for any protocol.
+/// Which rules a protocol promises to keep. The first five are its ProtocolChecker's to enforce, and the
+/// rules that are not here hold for any protocol.
 struct Promises {
   bool energy_gate = true;
   bool unique_slots = true;

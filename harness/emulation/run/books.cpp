@@ -2,12 +2,14 @@
 
 #include <utility>
 
+#include "protocols/registry.h"
+
 namespace magpie::run {
 
-Books::Books(const manifest::Manifest& manifest, checker::Promises promises, std::vector<Observer*> observers)
+Books::Books(const manifest::Manifest& manifest, std::vector<Observer*> observers)
     : manifest_(manifest),
       observers_(std::move(observers)),
-      checker_(manifest, promises, *this),
+      checker_(manifest, protocols::find(manifest).promises, protocols::find(manifest).make_checker, *this),
       recovery_(manifest.devices.size(), manifest.sink_count()) {
   for (const manifest::Fault& fault : manifest.faults) recovery_.add(fault);
 }
@@ -58,21 +60,21 @@ Result Books::result(TrueTime now, std::span<const node::DeviceSnapshot> meters)
       .digest = digest_.text(),
       .simulated = now.time_since_epoch(),
       .formation = checker_.formation(),
-      .forest = checker::forest_shape(checker_.truth()),
-      .cycle = checker_.slots().cycle(),
+      .forest = checker_.forest(),
+      .cycle = checker_.cycle(),
       .slots = checker_.slots().totals(),
       .readings = checker_.readings(),
       .events = checker_.events(),
       .violations = checker_.violations(),
       .frames = frames_,
-      .faults = recovery_.outcomes(checker_.liveness().someone_has_stopped(now, checker_.slots().cycle())),
+      .faults = recovery_.outcomes(checker_.liveness().someone_has_stopped(now, checker_.cycle())),
       .continuity = recovery_.continuity(now),
       .promises = checker_.promises(),
       .service = checker_.service().service(now),
       .airtime = checker_.airtime().airtime(manifest_.medium.duty_cycle),
       .clock_errors = checker_.clock_errors(),
       .warnings = checker_.warnings(),
-      .heard_within = checker_.liveness().limit(checker_.slots().cycle()),
+      .heard_within = checker_.liveness().limit(checker_.cycle()),
       .drops = checker_.losses().dropped(),
       .queued = checker_.losses().queued(),
   };

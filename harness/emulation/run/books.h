@@ -11,7 +11,7 @@ namespace magpie::run {
 
 class Books final : checker::SlotListener {
  public:
-  Books(const manifest::Manifest& manifest, checker::Promises promises, std::vector<Observer*> observers);
+  Books(const manifest::Manifest& manifest, std::vector<Observer*> observers);
 
   void enter(const node::Record& record);
   void enter(const medium::FrameOutcome& frame);

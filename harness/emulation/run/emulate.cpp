@@ -4,7 +4,7 @@
 #include <array>
 #include <iterator>
 
-#include "manifest/baseline_keys.h"
+#include "manifest/flicker.h"
 #include "node/plain_firmware.h"
 #include "protocols/images.h"
 #include "protocols/library.h"
@@ -69,7 +69,7 @@ std::unique_ptr<node::Shard> tandem_shard(const manifest::Manifest& manifest, un
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards, const Hooks& hooks) {
   FirmwareWatch watch(manifest.devices.size());
   const Hooks all = all_linked(manifest) ? hooks : watch.added_to(hooks);
-  return Engine(manifest, protocols::find(manifest).promises, shards, all).run();
+  return Engine(manifest, shards, all).run();
 }
 
 Result emulate(const manifest::Manifest& manifest, const Hooks& hooks, unsigned threads) {

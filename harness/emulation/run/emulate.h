@@ -11,8 +11,8 @@
 #include "manifest/manifest.h"
 #include "node/device_spec.h"
 #include "node/messages.h"
+#include "outcome/result.h"
 #include "run/hooks.h"
-#include "run/result.h"
 
 namespace magpie::run {
 

@@ -21,13 +21,12 @@ Nanos audit_period(std::size_t devices) {
 
 }  // namespace
 
-Engine::Engine(manifest::Manifest manifest, checker::Promises promises, std::span<node::Shard* const> shards,
-               Hooks hooks)
+Engine::Engine(manifest::Manifest manifest, std::span<node::Shard* const> shards, Hooks hooks)
     : manifest_(std::move(manifest)),
       hooks_(std::move(hooks)),
       shards_(shards),
       medium_(manifest_, *this),
-      books_(std::make_unique<Books>(manifest_, promises, hooks_.observers)),
+      books_(std::make_unique<Books>(manifest_, hooks_.observers)),
       injector_(manifest_, *this),
       end_(manifest_.duration),
       next_audit_(audit_period(manifest_.devices.size())) {
@@ -133,7 +132,7 @@ TrueTime Engine::quiet_until() const {
 }
 
 void Engine::step() {
-  if (injector_.next() <= now_) injector_.act(now_, checker().slots().cycle());
+  if (injector_.next() <= now_) injector_.act(now_, checker().cycle());
   const std::uint64_t changes = fault_changes_;
   TrueTime horizon = safe_horizon();
   for (Control* control : hooks_.controls) {
@@ -170,7 +169,7 @@ void Engine::take(const node::Record& record) {
   medium_.advance(record.time);
   medium_.apply(record);
   enter(record);
-  if (stop_rule_.met_by(record, !clerk_ && books_->checker().formation())) {
+  if (stop_rule_.met_by(record, !clerk_ && books_->checker().formed())) {
     // No shard can have run further than this, so the run ends at the same time on every layout.
     end_ = std::min(end_, record.time + std::max(medium_.lookahead(), medium_.shortest_wake_delay()));
   }

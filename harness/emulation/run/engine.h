@@ -22,8 +22,7 @@ namespace magpie::run {
 
 class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target {
  public:
-  Engine(manifest::Manifest manifest, checker::Promises promises, std::span<node::Shard* const> shards,
-         Hooks hooks);
+  Engine(manifest::Manifest manifest, std::span<node::Shard* const> shards, Hooks hooks);
   /// Once.
   Result run();
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "manifest/manifest.h"
-#include "run/result.h"
+#include "outcome/result.h"
 #include "run/saved_run.h"
 
 namespace magpie::run {

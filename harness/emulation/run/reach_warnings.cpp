@@ -5,8 +5,8 @@
 #include <map>
 #include <numeric>
 
-#include "manifest/baseline_keys.h"
 #include "manifest/ids.h"
+#include "manifest/protocol_setup.h"
 #include "medium/topology.h"
 #include "run/forewarnings.h"
 
@@ -137,7 +137,7 @@ std::vector<std::string> reach_warnings(const manifest::Manifest& manifest, bool
                     manifest::name_ids("reporter", unheard)));
   }
   if (!wake_radio) return warnings;
-  const bool by_main_radio_too = manifest.settings.extensions.probes;
+  const bool by_main_radio_too = manifest::setup_of(manifest).wake_radio_use(manifest).main_radio_does_too;
   if (!lonely_sinks.empty() && !by_main_radio_too) {
     warnings.push_back(fmt::format("no reporter is within wake-up range of {}, which first contact needs",
                                    manifest::name_ids("sink", lonely_sinks)));
@@ -160,11 +160,9 @@ std::vector<std::string> reach_warnings(const manifest::Manifest& manifest, bool
 }
 
 std::vector<std::string> forewarnings(const manifest::Manifest& manifest) {
-  const bool wake_radio = manifest::meets_by_wake_radio(manifest);
-  std::vector<std::string> warnings = reach_warnings(manifest, wake_radio);
-  // Under `building` the receiver is off unless the harvest pays for it.
-  const bool always_listens = wake_radio && !manifest.settings.extensions.building;
-  for (std::string& warning : energy_warnings(manifest, always_listens))
+  const manifest::WakeRadioUse wake_radio = manifest::setup_of(manifest).wake_radio_use(manifest);
+  std::vector<std::string> warnings = reach_warnings(manifest, wake_radio.makes_first_contact);
+  for (std::string& warning : energy_warnings(manifest, wake_radio.always_listens))
     warnings.push_back(std::move(warning));
   return warnings;
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "protocols/registry.h"
 #include "results/summary.h"
 
 namespace magpie::campaign {
@@ -42,20 +43,7 @@ std::optional<TrueTime> last_delivery(const run::Result& result, std::size_t id)
 std::optional<std::string> why_not_whole(const manifest::Manifest& manifest, const run::Result& result) {
   // A permanent fault may leave no way to be whole.
   if (has_permanent_fault(manifest)) return {};
-  const checker::Promises& promises = result.promises;
-  if (promises.forest && result.forest.components != 1) {
-    return fmt::format("the reporters are in {} trees", result.forest.components);
-  }
-  const core::Status& first = result.devices[1].truth.status;
-  // Without a tree, each sink may have a schedule of its own.
-  const bool one_map = promises.unique_slots && (promises.forest || manifest.sink_count() == 1);
-  for (std::size_t id = 2; one_map && id <= manifest.reporters; ++id) {
-    const core::Status& status = result.devices[id].truth.status;
-    if (status.epoch != first.epoch || status.issuer != first.issuer) {
-      return fmt::format("reporters 1 and {} follow different slot maps", id);
-    }
-  }
-  return {};
+  return protocols::find(manifest).results->why_not_whole(manifest, result);
 }
 
 std::optional<std::string> missed_limit(const Verdict& verdict, const Expectations::Limit& limit) {

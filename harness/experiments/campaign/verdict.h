@@ -12,7 +12,7 @@
 #include "campaign/criteria.h"
 #include "campaign/measures.h"
 #include "manifest/manifest.h"
-#include "run/result.h"
+#include "outcome/result.h"
 
 namespace magpie::campaign {
 

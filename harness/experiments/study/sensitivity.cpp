@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "magpie/sizing.h"
 #include "manifest/sizing.h"
 #include "study/experiments.h"
 #include "study/network_trials.h"
@@ -77,7 +78,7 @@ Figure drift_figure(Lab& lab) {
       const std::string rho = std::to_string(ppm) + "ppm";
       figure.add(
           "Eq. (3), " + rho, guard_ms,
-          {manifest::paper_stale_age_s(std::chrono::milliseconds{guard_ms}, {ppm * std::int64_t{1000}})},
+          {protocols::paper_stale_age_s(std::chrono::milliseconds{guard_ms}, {ppm * std::int64_t{1000}})},
           guard_ms * (ppm == 20 ? 25.0 : 5.0));
       // The tick and the store are those that the widest guard needs.
       const Setup setup = Setup{"harvest.power=2mW", "sink.always_ready=true", "protocol.time_upkeep=false",

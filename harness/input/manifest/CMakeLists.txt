@@ -1,1 +1,1 @@
-magpie_library(manifest PUBLIC magpie_flashed magpie_image magpie_library magpie_text PRIVATE magpie_building magpie_trace)
+magpie_library(manifest PUBLIC magpie_flashed magpie_image magpie_library magpie_text PRIVATE magpie_trace)

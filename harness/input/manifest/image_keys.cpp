@@ -7,6 +7,7 @@
 #include "library/file.h"
 #include "manifest/fields.h"
 #include "manifest/profiles.h"
+#include "manifest/protocol_setup.h"
 
 namespace magpie::manifest {
 namespace {
@@ -93,7 +94,7 @@ void ImageReader::check_records() const {
 
 void check_runs_on_the_chip(const Manifest& manifest, const node::Hardware& hardware,
                             const text::Location& where) {
-  if (manifest.protocol != "magpie" && manifest.protocol != kLibraryProtocol)
+  if (!setup_of(manifest).runs_on_the_chip())
     throw text::InputError(where,
                            fmt::format("the images run magpie, not {}", text::quote(manifest.protocol)));
   // Times on the air and the clock's step are the port's, and no Config can change them.

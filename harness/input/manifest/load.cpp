@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "manifest/baseline_keys.h"
 #include "manifest/fault_yaml.h"
 #include "manifest/harvest_yaml.h"
 #include "manifest/ids.h"
@@ -12,6 +11,7 @@
 #include "manifest/library_keys.h"
 #include "manifest/placement.h"
 #include "manifest/profiles.h"
+#include "manifest/protocol_setup.h"
 #include "manifest/sections.h"
 #include "manifest/sensor_keys.h"
 #include "manifest/sizing.h"
@@ -38,10 +38,10 @@ class Loader {
   Manifest load(const std::filesystem::path& folder) {
     read_header();
     const Profile& profile = read_hardware();
-    read_protocol(profile);
+    read_protocol();
     images_.emplace(manifest_, folder, options_);
     libraries_.emplace(manifest_, folder, options_);
-    libraries_->read_protocol(section("protocol"), profile.settings);
+    libraries_->read_protocol(section("protocol"), setup().defaults(manifest_));
 
     const Energy store = usable_energy(profile.hardware);
     HarvestReader harvests(manifest_, folder, store);
@@ -68,11 +68,13 @@ class Loader {
     images_->open_all();
     provision_devices();
     images_->check_records();
-    check_baseline(manifest_, section("protocol"));
+    setup().check(manifest_, section("protocol"));
     return std::move(manifest_);
   }
 
  private:
+  [[nodiscard]] const ProtocolSetup& setup() const { return setup_of(manifest_); }
+
   [[nodiscard]] const Value& section(std::string_view key) const {
     const Value* value = root_.find(key);
     return value == nullptr ? absent_ : *value;
@@ -131,14 +133,14 @@ class Loader {
     return profile;
   }
 
-  void read_protocol(const Profile& profile) {
-    manifest_.settings = profile.settings;
-    manifest_.settings.drift_bound = manifest_.drift;
-    read_fields(section("protocol"), protocol_fields(manifest_.settings), {"name", "library", "settings"});
-    if (const Value* name = section("protocol").find("name")) {
+  void read_protocol() {
+    const Value& protocol = section("protocol");
+    if (const Value* name = protocol.kind == Value::Kind::map ? protocol.find("name") : nullptr) {
       const std::vector<std::string>& known = options_.protocols;
       manifest_.protocol = known.empty() ? name->string() : known[name->choice({known.begin(), known.end()})];
     }
+    manifest_.settings = setup().defaults(manifest_);
+    read_fields(protocol, setup().keys(manifest_.settings), {"name", "library", "settings"});
   }
 
   void read_faults(Roster roster) {
@@ -213,7 +215,7 @@ class Loader {
     if (ready != nullptr && ready->boolean()) given = sink.one_of({"harvest", "always_ready"});
 
     Harvest harvest{node::ConstantHarvest{kDefaultSinkPower}};
-    if (has_coordinator(manifest_) || (given != nullptr && given == ready))
+    if (setup().has_powered_sinks() || (given != nullptr && given == ready))
       harvest.source = node::AlwaysReady{};
     supply(id, given == nullptr || given == ready ? harvest : harvests.read(*given, harvest));
     read_device(sink, id, placement);
@@ -254,12 +256,14 @@ class Loader {
   void provision_devices() {
     for (std::uint16_t id = 0; id < static_cast<std::uint16_t>(manifest_.devices.size()); ++id) {
       Device& device = manifest_.devices[id];
-      if (const std::optional<Objection> objection = objection_to(manifest_, device)) {
+      std::optional<Objection> objection = hardware_objection(device.hardware);
+      if (!objection) objection = setup().objection(manifest_, device);
+      if (objection) {
         const std::string who = own_hardware_[id] == nullptr ? "" : fmt::format("device {}: ", id);
         throw text::InputError(blame(*objection, own_hardware_[id]), who + objection->cause,
                                objection->suggestion);
       }
-      device.config = provision(device.hardware, manifest_.settings, {id}, manifest_.reporters);
+      device.config = setup().provision(manifest_, {id});
       device.config.report_every = {manifest_.report_every.value_or(Nanos{}) / std::chrono::microseconds{1}};
     }
   }

@@ -16,6 +16,7 @@
 #include "manifest/calendar.h"
 #include "manifest/fault.h"
 #include "manifest/own_firmware.h"
+#include "manifest/protocol_settings.h"
 #include "node/device_spec.h"
 #include "node/units.h"
 #include "text/value.h"
@@ -114,30 +115,6 @@ struct MediumSettings {
   [[nodiscard]] int floor_of(const Position& position) const {
     return floors ? floors->floor_of(position) : 0;
   }
-};
-
-/// What only the baselines read.
-struct BaselineSettings {
-  enum class Model : std::uint8_t { normal, exponential, mixture };
-  Model model = Model::normal;
-  Nanos cycle{};
-  bool whole_store = false;
-};
-
-/// The part of a device's Config that does not follow from its hardware.
-struct ProtocolSettings {
-  std::uint16_t fixed_k = 0;  ///< Zero adapts K.
-  std::uint8_t quantile_percent = 90;
-  std::uint8_t r_max = 3;
-  std::uint8_t l_max = 3;
-  bool time_upkeep = true;
-  bool notify = true;
-  Nanos listen_window = std::chrono::seconds{4};
-  Nanos default_charge_time = std::chrono::seconds{1};
-  Drift drift_bound{20'000};   ///< Rho of Eq. (3): what the firmware is told, whatever the clocks do.
-  double energy_margin = 0.1;  ///< E_m of Eq. (4), as a share of the other terms.
-  core::Extensions extensions;
-  BaselineSettings baseline;
 };
 
 /// A recorded trace that some device replays.

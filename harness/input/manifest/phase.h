@@ -17,7 +17,8 @@ struct Phase {
   }
 };
 
-/// E_req of Eq. (4). A commit is a load like any other, so it too passes through the converter.
+/// With conversion loss, idle draw and a margin. A commit is a load like any other, so it too passes through
+/// the converter.
 inline double required_j(const Phase& phase, const node::Hardware& hardware, double margin) {
   const Energy idle =
       (hardware.sleep_power + hardware.watch_power + hardware.wur_listen_power) * phase.length;

@@ -9,7 +9,6 @@ Profile prototype_profile() {
   profile.hardware.capacitance = {1000e-6};
   profile.hardware.tick = std::chrono::milliseconds{100};
   profile.hardware.wur_response = std::chrono::milliseconds{133};
-  profile.settings.fixed_k = 32;
   return profile;
 }
 
@@ -39,9 +38,6 @@ Profile silicon_profile() {
   hardware.guard = milliseconds{100};
   hardware.clock_resolution = milliseconds{10};
   hardware.flash_word_time = microseconds{40};
-  profile.settings.notify = false;
-  profile.settings.listen_window = std::chrono::minutes{2};
-  profile.settings.default_charge_time = std::chrono::seconds{10};
   return profile;
 }
 

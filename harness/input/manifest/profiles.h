@@ -11,7 +11,6 @@ namespace magpie::manifest {
 struct Profile {
   std::string_view name;
   node::Hardware hardware;
-  ProtocolSettings settings;
 };
 
 /// The default comes first.

@@ -10,7 +10,6 @@
 namespace magpie::manifest {
 
 Fields hardware_fields(node::Hardware& hardware);
-Fields protocol_fields(ProtocolSettings& settings);
 Fields medium_fields(MediumSettings& medium, Roster roster);
 /// All but the positions, which a Placement reads. Also refuses keys that the topology has no use for.
 /// `placed` says whether any device has a position of its own.

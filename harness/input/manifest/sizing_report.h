@@ -6,8 +6,10 @@
 
 namespace magpie::manifest {
 
-/// For people to read, once for each kind of hardware in the manifest: Eq. (2), then for MagPie Eq. (3) and
-/// (4), and for other firmware what its actions cost.
+/// For people to read: what the protocol says of each kind of hardware in the manifest, then its libraries
+/// and images.
 std::string sizing_report(const Manifest& manifest);
+/// For firmware whose needs are unknown: what its actions cost.
+std::string price_report(const node::Hardware& hardware);
 
 }  // namespace magpie::manifest

@@ -7,6 +7,7 @@
 #include "manifest/library_keys.h"
 #include "manifest/load.h"
 #include "manifest/placement.h"
+#include "manifest/protocol_setup.h"
 #include "manifest/sections.h"
 #include "manifest/sensor_keys.h"
 #include "text/yaml.h"
@@ -126,9 +127,9 @@ std::string to_yaml(const Manifest& manifest) {
       .put("nodes", devices.nodes())
       .put("clock", write_fields({field("drift", drift, {})}))
       .put("medium", write_fields(medium_fields(medium, Roster(manifest))))
-      .put("protocol",
-           with_library(write_fields(protocol_fields(settings), Value::map().put("name", manifest.protocol)),
-                        manifest))
+      .put("protocol", with_library(write_fields(setup_of(manifest).keys(settings),
+                                                 Value::map().put("name", manifest.protocol)),
+                                    manifest))
       .put("faults", std::move(faults));
   if (!manifest.sensors.empty()) root.put("sensors", write_sensors(manifest.sensors));
   if (manifest.expect.kind != Value::Kind::null) root.put("expect", manifest.expect);

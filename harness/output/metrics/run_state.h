@@ -8,7 +8,7 @@
 
 #include "core/config.h"
 #include "metrics/histogram.h"
-#include "run/result.h"
+#include "outcome/result.h"
 
 namespace magpie::metrics {
 

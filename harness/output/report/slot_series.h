@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "checker/slot_ledger.h"
+#include "checker/schedule.h"
 #include "report/columns.h"
 #include "report/json_text.h"
 

@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "results/cycle_setter.h"
+#include "protocols/registry.h"
+#include "results/service_rows.h"
 #include "results/summary.h"
-#include "results/wording.h"
 
 namespace magpie::run {
 namespace {
@@ -19,23 +19,13 @@ std::string readable_energy(Energy energy) {
   return joules >= 1 ? fmt::format("{:.2f} J", joules) : fmt::format("{:.2f} mJ", joules * 1e3);
 }
 
-std::string formation_line(const Result& result) {
-  if (!result.formation) {
-    return fmt::format("not completed: {} in {}", counted(result.service.reporters.size(), "reporter"),
-                       counted(result.forest.components, "component"));
-  }
-  return fmt::format("after {}{}; the cycle is {}", readable_time(to_seconds(result.formation->time)),
-                     result.has_tree() ? ", with " + counted(result.formation->edges, "edge") : "",
-                     readable_time(to_seconds(result.cycle)));
-}
-
-std::string fault_line(const faults::Outcome& fault, bool has_slots) {
+std::string fault_line(const faults::Outcome& fault, const std::optional<std::string>& cost) {
   if (fault.strikes == 0) return fmt::format("{} never struck", manifest::name(fault.kind));
   return fmt::format(
       "{} at {}{}: {}{}", manifest::name(fault.kind), readable_time(to_seconds(fault.at)),
       fault.strikes > 1 ? fmt::format(" ({} times)", fault.strikes) : "",
       fault.recovery ? "recovered in " + readable_time(to_seconds(*fault.recovery)) : "not recovered",
-      has_slots ? fmt::format(", {} lost", counted(fault.lost.total(), "slot")) : "");
+      cost ? ", " + *cost : "");
 }
 
 std::string airtime_line(const checker::Airtime& airtime, Nanos simulated) {
@@ -58,31 +48,6 @@ std::string readings_line(const manifest::Manifest& manifest, const Result& resu
   return line;
 }
 
-SummaryRows schedule_rows(const manifest::Manifest& manifest, const Result& result) {
-  SummaryRows rows;
-  if (result.has_tree() || result.formation) rows.emplace_back("Formation", formation_line(result));
-  if (const auto setter = cycle_setter(manifest, result); setter && setter->stands_out()) {
-    rows.emplace_back("Cycle", fmt::format("set by device {}, which needs {}; the median device needs {}",
-                                           setter->device.value, readable_time(to_seconds(setter->needs)),
-                                           readable_time(to_seconds(setter->median_needs))));
-  }
-  if (result.formation && result.formation->edges > 0 && result.forest.components > 1)
-    rows.emplace_back("Tree",
-                      fmt::format("in {} at the end", counted(result.forest.components, "component")));
-  if (const auto ratio = result.delivery_ratio()) {
-    rows.emplace_back("Delivered", fmt::format("{} of {} ({})", result.slots.delivered,
-                                               counted(result.slots.opportunities, "slot"), percent(*ratio)));
-  }
-  if (result.slots.lost.total() > 0)
-    rows.emplace_back("Lost", ranked(result.slots.lost.counts, checker::kCauseNames));
-  if (const auto& error = result.clock_errors.size) {
-    rows.emplace_back(
-        "Clocks", fmt::format("a packet is {} from its window's middle at the median, {} at most",
-                              readable_time(to_seconds(error->p50)), readable_time(to_seconds(error->max))));
-  }
-  return rows;
-}
-
 }  // namespace
 
 std::string describe(const checker::Violation& violation) {
@@ -91,6 +56,7 @@ std::string describe(const checker::Violation& violation) {
 }
 
 std::string closing_summary(const manifest::Manifest& manifest, const Result& result) {
+  const ProtocolResults& protocol = *protocols::find(manifest).results;
   const double simulated = to_seconds(result.simulated);
   std::string text = fmt::format("{}: {}, {} emulated in {} ({:.0f}x real time)\n", manifest.name,
                                  counted(manifest.reporters, "reporter"), readable_time(simulated),
@@ -117,7 +83,7 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
   }
   for (const auto& [label, line] : service_rows(manifest, result)) row(label, line);
   row("Readings", readings_line(manifest, result));
-  for (const auto& [label, line] : schedule_rows(manifest, result)) row(label, line);
+  for (const auto& [label, line] : protocol.rows(manifest, result)) row(label, line);
   std::string counters;
   for (const auto& [label, counter] : result.firmware.counters) {
     counters += fmt::format("{}{} {}", counters.empty() ? "" : ", ", label, counter.total);
@@ -129,7 +95,7 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
                   readable_energy(result.energy.consumed()), readable_energy(result.energy.spilled),
                   counted(result.events.brownouts, "brownout")));
   rows("Faults", result.faults, result.faults.size(),
-       [&](const faults::Outcome& fault) { return fault_line(fault, result.has_slots()); });
+       [&](const faults::Outcome& fault) { return fault_line(fault, protocol.cost_of(fault, result)); });
   row("Checker",
       result.violations.count == 0 ? "no violation" : counted(result.violations.count, "VIOLATION"));
   rows("", result.violations.first, result.violations.count, describe);

@@ -9,7 +9,8 @@
 #include <ctime>
 #include <string>
 
-#include "results/summary.h"
+#include "outcome/wording.h"
+#include "protocols/registry.h"
 
 namespace magpie::run {
 namespace {
@@ -62,10 +63,9 @@ TrueTime RunProgress::before_window(Emulation& emulation, TrueTime horizon) {
   if (!began_at_) began_at_ = emulation.now();
   if (!bar_.due()) return horizon;
   const checker::Checker& checker = emulation.checker();
-  const checker::ForestShape forest = checker::forest_shape(checker.truth());
-  const std::string state = forest.edges > 0 && checker.readings().delivered == 0
-                                ? fmt::format("forming, {} components", forest.components)
-                                : fmt::format("{} delivered", checker.readings().delivered);
+  const std::string state = protocols::find(emulation.manifest())
+                                .results->progress(checker)
+                                .value_or(fmt::format("{} delivered", checker.readings().delivered));
   const double now = to_seconds(emulation.now());
   const double duration = to_seconds(emulation.manifest().duration);
   bar_.show(now / duration, fmt::format("{}, {}", readable_time(now), state),

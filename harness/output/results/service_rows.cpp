@@ -1,8 +1,8 @@
+#include "results/service_rows.h"
+
 #include <fmt/core.h>
 
 #include "manifest/ids.h"
-#include "results/summary.h"
-#include "results/wording.h"
 
 namespace magpie::run {
 namespace {

@@ -4,7 +4,8 @@
 #include <string>
 
 #include "manifest/manifest.h"
-#include "run/result.h"
+#include "outcome/result.h"
+#include "outcome/wording.h"
 
 namespace magpie::run {
 
@@ -14,8 +15,5 @@ std::string_view name(Ending ending);
 std::string describe(const checker::Violation& violation);
 std::string summary_json(const manifest::Manifest& manifest, const Result& result);
 std::string closing_summary(const manifest::Manifest& manifest, const Result& result);
-
-/// Three digits in a unit that suits it: "850 ms", "12.3 s", "4.20 min".
-std::string readable_time(double seconds);
 
 }  // namespace magpie::run

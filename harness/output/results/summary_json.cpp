@@ -1,41 +1,14 @@
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "library/file.h"
 #include "manifest/image_keys.h"
-#include "results/cycle_setter.h"
+#include "outcome/json_values.h"
+#include "protocols/registry.h"
 #include "results/summary.h"
 #include "text/version.h"
 
 namespace magpie::run {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-Json unless_zero(std::uint16_t value) { return value == 0 ? Json() : Json(value); }
-
-template <typename Time>
-Json seconds_or_null(const std::optional<Time>& time) {
-  return time ? Json(to_seconds(*time)) : Json();
-}
-
-Json or_null(std::optional<double> number) { return number ? Json(*number) : Json(); }
-
-template <std::size_t Size>
-Json by_name(const std::array<std::string_view, Size>& names, const std::array<std::uint64_t, Size>& counts) {
-  Json json = Json::object();
-  for (std::size_t i = 0; i < Size; ++i) json[std::string(names[i])] = counts[i];
-  return json;
-}
-
-Json quantiles_json(const std::optional<checker::Quantiles>& times) {
-  if (!times) return {};
-  return {{"median", to_seconds(times->p50)},
-          {"p90", to_seconds(times->p90)},
-          {"p95", to_seconds(times->p95)},
-          {"p99", to_seconds(times->p99)},
-          {"max", to_seconds(times->max)}};
-}
 
 Json yields_json(const checker::Yields& yields, bool periodic) {
   Json json{{"due", yields.all.due()},
@@ -97,14 +70,6 @@ Json airtime_json(const checker::Airtime& airtime, Nanos simulated) {
           {"devices_over", airtime.devices_over}};
 }
 
-Json cycle_setter_json(const std::optional<CycleSetter>& setter) {
-  if (!setter) return {};
-  return {{"device", setter->device.value},
-          {"needs_s", to_seconds(setter->needs)},
-          {"median_needs_s", to_seconds(setter->median_needs)},
-          {"stands_out", setter->stands_out()}};
-}
-
 Json energy_json(const EnergyTotals& energy) {
   Json uses = Json::object();
   for (std::size_t use = 0; use < node::kEnergyUses; ++use) {
@@ -142,17 +107,9 @@ Json flash_json(const Result& result) {
 
 Json device_json(const Result& result, NodeId id) {
   const DeviceResult& device = result.devices[id.value];
-  const core::Status& status = device.truth.status;
   EnergyTotals energy;
   energy.add(device.meters);
   return {{"id", device.meters.device.value},
-          {"slot", unless_zero(status.slot)},
-          {"parent", unless_zero(status.parent.value)},
-          {"epoch", unless_zero(status.epoch.value)},
-          {"opportunities", device.slots.opportunities},
-          {"delivered", device.slots.delivered},
-          {"issuer", unless_zero(status.issuer.value)},
-          {"last_delivered_s", seconds_or_null(device.slots.last_delivered)},
           {"powered", device.truth.powered},
           {"harvested_j", energy.harvested.joules()},
           {"consumed_j", energy.consumed().joules()},
@@ -176,13 +133,6 @@ Json reporters_json(const Result& result) {
     }
   }
   return list;
-}
-
-Json sink_json(const Result& result, NodeId sink) {
-  Json json = device_json(result, sink);
-  for (const char* key : {"slot", "parent", "opportunities", "delivered", "last_delivered_s"})
-    json.erase(key);
-  return json;
 }
 
 Json firmware_json(const manifest::Manifest& manifest, const FirmwareTotals& firmware) {
@@ -217,9 +167,7 @@ Json fault_json(const faults::Outcome& fault) {
           {"at_s", to_seconds(fault.at)},
           {"recovery_s", seconds_or_null(fault.recovery)},
           {"strikes", fault.strikes},
-          {"ended_s", seconds_or_null(fault.ended)},
-          {"slots_lost", fault.lost.total()},
-          {"lost", by_name(checker::kCauseNames, fault.lost.counts)}};
+          {"ended_s", seconds_or_null(fault.ended)}};
 }
 
 Json violation_json(const checker::Violation& violation) {
@@ -244,20 +192,18 @@ std::string_view name(Ending ending) {
 }
 
 std::string summary_json(const manifest::Manifest& manifest, const Result& result) {
-  const std::optional<checker::Formation>& formed = result.formation;
   const std::optional<double> latency = result.readings.mean_latency_s();
   const checker::EventCounts& events = result.events;
   Json sinks = Json::array();
   for (std::size_t i = 0; i < manifest.sink_count(); ++i)
-    sinks.push_back(sink_json(result, manifest.sink_id(i)));
-  const Json summary{
+    sinks.push_back(device_json(result, manifest.sink_id(i)));
+  Json summary{
       {"format_version", kSummaryFormatVersion},
       {"program", {{"name", "magpie"}, {"version", text::program_version()}}},
       {"name", manifest.name},
       {"seed", manifest.seed},
       {"reporters", manifest.reporters},
       {"protocol", manifest.protocol},
-      {"has", {{"slots", result.has_slots()}, {"tree", result.has_tree()}}},
       {"start", manifest.start.label({})},
       {"complete", result.complete()},
       {"ending", name(result.ending)},
@@ -271,23 +217,6 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
                                        {"held_speed", result.pacing->held},
                                        {"greatest_lag_s", to_seconds(result.pacing->greatest_lag)}}},
       {"service", service_json(result.service)},
-      {"formation",
-       {{"completed", formed.has_value()},
-        {"time_s", formed ? Json(to_seconds(formed->time)) : Json()},
-        {"edges", formed ? formed->edges : result.forest.edges}}},
-      {"tree",
-       {{"components", result.forest.components},
-        {"edges", result.forest.edges},
-        {"depth", result.forest.depth}}},
-      {"collection",
-       {{"cycle_s", formed ? Json(to_seconds(result.cycle)) : Json()},
-        {"cycle_set_by", cycle_setter_json(cycle_setter(manifest, result))},
-        {"opportunities", result.slots.opportunities},
-        {"delivered", result.slots.delivered},
-        {"delivery_ratio", or_null(result.delivery_ratio())},
-        {"all_delivering_s", seconds_or_null(result.continuity.all_delivering)},
-        {"longest_silence_s", to_seconds(result.continuity.longest_silence)},
-        {"lost", by_name(checker::kCauseNames, result.slots.lost.counts)}}},
       {"readings",
        {{"taken", result.readings.taken},
         {"delivered", result.readings.delivered},
@@ -297,20 +226,13 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
         {"repeated", result.readings.repeated},
         {"latency_mean_s", or_null(latency)},
         {"latency_max_s", latency ? Json(to_seconds(result.readings.longest_latency)) : Json()}}},
-      {"clock_error",
-       {{"packets", result.clock_errors.packets},
-        {"measured", result.clock_errors.measured},
-        {"size_s", quantiles_json(result.clock_errors.size)}}},
       {"airtime", airtime_json(result.airtime, result.simulated)},
       {"frames", frames_json(result.frames)},
       {"energy", energy_json(result.energy)},
       {"metered_s", to_seconds(result.metered)},
       {"flash", flash_json(result)},
       {"brownouts", events.brownouts},
-      {"alignments", events.alignments},
-      {"realignments", events.realignments},
       {"clock_losses", events.clock_losses},
-      {"expired_edges", events.expired_edges},
       {"torn_writes", events.torn_writes},
       {"false_wakes", events.false_wakes},
       {"firmware", firmware_json(manifest, result.firmware)},
@@ -324,6 +246,7 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
       {"sinks", sinks},
       {"nodes", reporters_json(result)},
   };
+  protocols::find(manifest).results->add_to_summary(summary, manifest, result);
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

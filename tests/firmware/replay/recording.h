@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "manifest/manifest.h"
-#include "run/result.h"
+#include "outcome/result.h"
 #include "stm32wl33/replay/mailbox.h"
 
 namespace magpie::replay {

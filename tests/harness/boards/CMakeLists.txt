@@ -1,1 +1,1 @@
-magpie_test(board LINK magpie_board fmt::fmt)
+magpie_test(board LINK magpie_board magpie_protocols fmt::fmt)

@@ -1,1 +1,1 @@
-magpie_test(checker LINK magpie_checker)
+magpie_test(checker LINK magpie_protocols)

@@ -7,6 +7,7 @@
 
 #include "checker/checker.h"
 #include "manifest/load.h"
+#include "protocols/registry.h"
 
 namespace magpie::checker {
 
@@ -21,7 +22,7 @@ class Script final : SlotListener {
  public:
   explicit Script(Promises promises = {}, const std::string& more = "")
       : manifest(manifest::load_text("duration: 1h\nreporters: 3\n" + more)),
-        checker(manifest, promises, *this) {
+        checker(manifest, promises, protocols::common_checker(), *this) {
     for (std::uint16_t id = 0; id < static_cast<std::uint16_t>(manifest.devices.size()); ++id)
       power(0s, id, Switch::boot);
   }

@@ -1,1 +1,1 @@
-magpie_test(faults LINK magpie_faults)
+magpie_test(faults LINK magpie_protocols)

@@ -1,1 +1,1 @@
-magpie_test(medium LINK magpie_medium)
+magpie_test(medium LINK magpie_protocols)

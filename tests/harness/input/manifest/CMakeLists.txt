@@ -1,1 +1,1 @@
-magpie_test(manifest LINK magpie_manifest)
+magpie_test(manifest LINK magpie_protocols)

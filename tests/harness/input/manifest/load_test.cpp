@@ -1,5 +1,6 @@
 #include "manifest/load.h"
 
+#include "manifest/protocol_setup.h"
 #include "manifest/sections.h"
 #include "support/refusal.h"
 #include "support/scratch_folder.h"
@@ -165,7 +166,7 @@ TEST(Load, RefusesMissingKeysAndSizesPastTheLimits) {
 TEST(Load, TheManualListsEveryKey) {
   const std::string manual = test::contents_of(MAGPIE_SOURCE_DIR "/docs/manifest.md");
   Manifest manifest;
-  for (const Fields& fields : {hardware_fields(manifest.hardware), protocol_fields(manifest.settings),
+  for (const Fields& fields : {hardware_fields(manifest.hardware), setup_of(manifest).keys(manifest.settings),
                                medium_fields(manifest.medium, 1)}) {
     for (const Field& each : fields) {
       EXPECT_TRUE(manual.find("`" + std::string(each.key) + "`") != std::string::npos) << each.key;

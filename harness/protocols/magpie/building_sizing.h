@@ -1,0 +1,13 @@
+// The energy gates and the spending of the `building` extension.
+#pragma once
+
+#include "core/config.h"
+#include "node/hardware.h"
+
+namespace magpie::protocols {
+
+/// Fills in `config.spending`. With `deep_gates` it also lowers the three middle levels from Eq. (4)'s shares
+/// of the store to what each phase needs, so that a large store is spent down to its reserve.
+void size_for_building(core::Config& config, const node::Hardware& hardware, double margin);
+
+}  // namespace magpie::protocols

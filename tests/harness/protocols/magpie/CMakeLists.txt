@@ -1,0 +1,1 @@
+magpie_test(magpie LINK magpie_magpie magpie_protocols)
