@@ -19,5 +19,7 @@ RUN apt-get update && apt-get install -y --no-install-recommends \
       zlib1g \
     && rm -rf /var/lib/apt/lists/*
 COPY magpie /usr/local/bin/magpie
+# A program that was built for another system or processor fails here, and not in every container.
+RUN magpie --version
 USER 65534:65534
 CMD ["magpie", "--help"]

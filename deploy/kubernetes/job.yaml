@@ -24,9 +24,7 @@ spec:
       enableServiceLinks: false
       securityContext:
         runAsNonRoot: true
-        runAsUser: 65534
-        runAsGroup: 65534
-        fsGroup: 65534
+@user@
         seccompProfile: {type: RuntimeDefault}
       volumes:
 @volumes@
@@ -40,7 +38,7 @@ spec:
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
           resources:
-            requests: {cpu: "@cores@", memory: @memory@}
+@resources@
           volumeMounts:
 @mounts@
 @probes@

@@ -14,6 +14,8 @@ metadata:
   name: @name@-results
   # Without the instance's label, so that deleting everything else by that label keeps the results.
   labels: {app.kubernetes.io/name: magpie}
+  # What the results are of, so that they are never taken for those of another launch with this name.
+  annotations: {magpie-input: "@input_hash@"}
 spec:
   accessModes: [@access_mode@]
 @storage_class@

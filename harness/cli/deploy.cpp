@@ -20,7 +20,8 @@ using MakeBundle = deploy::Bundle (*)(const deploy::Workload&, const deploy::Set
 
 Exit write_launch_files(const DeployArguments& arguments, deploy::TraceHome home, MakeBundle make) {
   const deploy::Settings& settings = arguments.settings;
-  const deploy::Workload workload = deploy::load_workload(arguments.file, arguments.overrides, home);
+  deploy::Workload workload = deploy::load_workload(arguments.file, arguments.overrides, home);
+  if (!settings.name.empty()) workload.name = settings.name;
   warn(workload.warnings);
   if (workload.is_campaign && settings.speed != "max") {
     throw text::InputError({}, "--speed has no use with a campaign", "remove it");
@@ -40,6 +41,7 @@ Exit write_launch_files(const DeployArguments& arguments, deploy::TraceHome home
     throw text::InputError({arguments.file}, "a launch file would replace this one", "choose another --out");
   }
   bundle.write(settings.out, arguments.force);
+  warn(bundle.warnings);
   fmt::print("The launch files are written. Next:\n\n  cd {}\n{}", deploy::shell_word(settings.out.string()),
              bundle.instructions);
   return Exit::done;
@@ -65,33 +67,44 @@ deploy::Settings& declare_target(Command& command, deploy::TraceHome home, MakeB
   return settings;
 }
 
-/// Reads a name that has only letters, digits and `punctuation`.
-auto plain_name(std::string& target, const std::string& punctuation) {
-  return [&target, punctuation](const text::Value& value) {
-    target = value.string();
-    const std::string allowed = "abcdefghijklmnopqrstuvwxyz0123456789" + punctuation;
-    if (target.empty() || text::lower(target).find_first_not_of(allowed) != std::string::npos) {
-      value.fail(text::quote(target) + " is not a valid name", "use letters, digits and " + punctuation);
-    }
-  };
+std::string read_image_name(const text::Value& value) {
+  const std::string& name = value.string();
+  if (name.empty() ||
+      text::lower(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-._/:@") != std::string::npos)
+    value.fail(text::quote(name) + " is not a valid name", "use letters, digits and -._/:@");
+  return name;
 }
 
 void define_kubernetes(Command& command) {
   deploy::Settings& settings = declare_target(command, deploy::TraceHome::mounted, deploy::for_kubernetes);
-  command
-      .option("--image", plain_name(settings.image, "-._/:@"),
-              "REGISTRY/NAME to push it to (default: magpie:BUILD, to be loaded into the nodes)")
-      .shown_as("NAME");
-  command
-      .option("--trace-claim", plain_name(settings.trace_claim, "-."),
-              "A volume claim that holds the trace files")
-      .shown_as("NAME");
+  const auto option = [&](const char* name, const char* shown_as, auto& target, auto read,
+                          const char* about) {
+    command
+        .option(
+            name, [&target, read](const text::Value& value) { target = read(value); }, about)
+        .shown_as(shown_as);
+  };
+  option("--image", "NAME", settings.image, read_image_name,
+         "REGISTRY/NAME to push it to (default: magpie:BUILD, to be loaded into the nodes)");
+  option("--name", "NAME", settings.name, deploy::read_launch_name,
+         "Call the objects magpie-NAME (default: the name in the file)");
+  option("--trace-claim", "NAME", settings.trace_claim, deploy::read_object_name,
+         "A volume claim that holds the trace files");
   command.option("--storage", settings.storage_gib, 1, 100'000, "For the results (default 10)")
       .shown_as("GIB");
-  command
-      .option("--storage-class", plain_name(settings.storage_class, "-."),
-              "For the results; a campaign needs one that offers ReadWriteMany")
-      .shown_as("NAME");
+  option("--storage-class", "NAME", settings.storage_class, deploy::read_object_name,
+         "For the results; a campaign needs one that offers ReadWriteMany");
+  deploy::PodResources& resources = settings.resources;
+  option("--cpu", "CORES", resources.millicores, deploy::read_millicores,
+         "What each pod requests (default: 250m for each thread of a run, and 1 for each of a shard)");
+  option("--cpu-limit", "CORES", resources.millicore_limit, deploy::read_millicores,
+         "What each pod may use, such as 2 or 500m");
+  option("--memory", "SIZE", resources.memory_mib, deploy::read_mebibytes,
+         "What each pod requests (default: an estimate)");
+  option("--memory-limit", "SIZE", resources.memory_limit_mib, deploy::read_mebibytes,
+         "What each pod may use, such as 512Mi or 2Gi");
+  option("--user", "UID[:GID]", settings.user, deploy::read_pod_user,
+         "Whom the pods run as (default 65534), or 'assigned' to leave it to the cluster");
   command.action = [&settings, write = command.action] {
     if (settings.image.empty()) settings.image = "magpie:" + text::replace_all(cluster::build_id(), "+", "-");
     return write();

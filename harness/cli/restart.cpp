@@ -36,6 +36,14 @@ void become(std::vector<std::string> command) {
   execvp(words.front(), words.data());
 }
 
+void restart() {
+  std::vector<std::string> command;
+  std::ifstream own("/proc/self/cmdline");
+  for (std::string word; std::getline(own, word, '\0');) command.push_back(word);
+  command.at(0) = std::filesystem::canonical("/proc/self/exe");
+  become(std::move(command));
+}
+
 void restart_for_sanitizer(const manifest::Libraries& libraries) {
   for (const auto& [path, file] : libraries) {
     const std::string runtime = file->address_sanitizer();
@@ -45,12 +53,7 @@ void restart_for_sanitizer(const manifest::Libraries& libraries) {
     // It is the firmware that is under test, not the emulator's libraries.
     const std::string options = "detect_leaks=0:new_delete_type_mismatch=0:alloc_dealloc_mismatch=0:";
     setenv("ASAN_OPTIONS", (options + variable_or_empty("ASAN_OPTIONS")).c_str(), 1);
-
-    std::vector<std::string> command;
-    std::ifstream own("/proc/self/cmdline");
-    for (std::string word; std::getline(own, word, '\0');) command.push_back(word);
-    command.at(0) = std::filesystem::canonical("/proc/self/exe");
-    become(std::move(command));
+    restart();
   }
 }
 

@@ -1,15 +1,39 @@
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <csignal>
+#include <thread>
 
 #include "cli/access_arguments.h"
 #include "cli/huge_pages.h"
 #include "cli/metrics_arguments.h"
+#include "cli/restart.h"
 #include "cluster/worker_client.h"
 #include "metrics/worker_metrics.h"
 
 namespace magpie::cli {
 namespace {
+
+/// The next medium gets a fresh process, since a library must be loaded at the address that it had.
+void work_for_each_medium(cluster::WorkerOptions options) {
+  bool joined = false;
+  options.before_hosting = [&joined, before = options.before_hosting](std::size_t devices) {
+    joined = true;
+    before(devices);
+  };
+  const auto deadline = cluster::WallClock::now() + options.join_timeout;
+  try {
+    cluster::work(options);
+  } catch (const text::InputError&) {
+    throw;
+  } catch (const std::runtime_error& error) {
+    if (!joined && cluster::WallClock::now() >= deadline) throw;
+    fmt::print(stderr, "{}; joining again\n", error.what());
+    std::this_thread::sleep_for(cluster::kHeartbeatPeriod);
+    restart();
+    throw;
+  }
+}
 
 void define_worker(Command& command) {
   auto& client = command.state<ClientArguments>();
@@ -28,6 +52,8 @@ void define_worker(Command& command) {
       .shown_as("DIR")
       .is_repeatable = true;
   declare_join_timeout(command, options.join_timeout, "How long to wait for the medium");
+  auto& rejoin = command.state<bool>();
+  command.flag("--rejoin", rejoin, "If the medium is lost, wait as long again for one that resumes the run");
   command.flag("--quiet", options.quiet, "Print only errors");
   served.declare(command);
   command.action = [&] {
@@ -39,7 +65,7 @@ void define_worker(Command& command) {
     std::optional<metrics::WorkerMetrics> tallies;
     if (metrics::Exporter* exporter = served.open()) options.observer = &tallies.emplace(*exporter);
     options.before_hosting = use_huge_pages_for;
-    cluster::work(options);
+    rejoin ? work_for_each_medium(options) : cluster::work(options);
     served.hold();
     return Exit::done;
   };

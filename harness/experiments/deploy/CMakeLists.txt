@@ -1,5 +1,9 @@
 find_package(OpenSSL REQUIRED)
-magpie_library(deploy PUBLIC magpie_text PRIVATE magpie_campaign magpie_protocols magpie_run OpenSSL::Crypto)
+magpie_library(deploy PUBLIC magpie_text PRIVATE magpie_campaign magpie_protocols magpie_run OpenSSL::Crypto xxhash)
+
+cmake_host_system_information(RESULT system QUERY DISTRIB_ID)
+cmake_host_system_information(RESULT release QUERY DISTRIB_VERSION_ID)
+target_compile_definitions(magpie_deploy PRIVATE MAGPIE_BUILT_ON="${system}:${release}")
 
 # The templates and dashboards are compiled in, so that the program works wherever it is copied.
 file(GLOB templates CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <cstring>
 #include <fstream>
 #include <sstream>
 
@@ -44,7 +45,16 @@ void Bundle::add_secrets(const Credentials& credentials) {
 }
 
 void Bundle::add_image() {
-  files.push_back({"image/Dockerfile", fill("image/Dockerfile", {})});
+  const std::string dockerfile = fill("image/Dockerfile", {});
+  const std::size_t from = dockerfile.find("FROM ") + std::strlen("FROM ");
+  const std::string base = dockerfile.substr(from, dockerfile.find('\n', from) - from);
+  if (!base.starts_with(MAGPIE_BUILT_ON "-")) {
+    warnings.push_back(fmt::format(
+        "this magpie was built on {}, but its image is {}, where it is unlikely to start. Run deploy from a "
+        "build for that system, or change the base and the packages in image/Dockerfile",
+        MAGPIE_BUILT_ON, base));
+  }
+  files.push_back({"image/Dockerfile", dockerfile});
   files.push_back({"image/magpie", read_bytes("/proc/self/exe"), Access::executable});
 }
 

@@ -22,10 +22,11 @@ struct Bundle {
   std::vector<File> files;
   std::vector<std::filesystem::path> folders;  ///< To exist afterwards, with whatever they hold already.
   std::string instructions;                    ///< Commands to run in the bundle's folder.
+  std::vector<std::string> warnings;
 
   /// secrets/{token,tls.crt,tls.key}.
   void add_secrets(const Credentials& credentials);
-  /// image/: a Dockerfile, and this program.
+  /// image/: a Dockerfile, and this program. Warns if that was built for another system.
   void add_image();
   /// A copy of each, in kLibraryFolder.
   void add_libraries(const Workload& workload);

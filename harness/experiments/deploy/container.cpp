@@ -13,12 +13,12 @@ constexpr const char* kReplaceWithin = "15min";
 std::string secret_path(std::string_view name) { return fmt::format("{}/{}", kSecretsMount, name); }
 std::string on_every_interface(int port) { return fmt::format("0.0.0.0:{}", port); }
 
+}  // namespace
+
 Words followed_by(Words words, const Words& more) {
   words.insert(words.end(), more.begin(), more.end());
   return words;
 }
-
-}  // namespace
 
 Words metrics_options() {
   // The hold lets Prometheus scrape the final values.

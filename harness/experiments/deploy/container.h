@@ -16,6 +16,7 @@ inline constexpr const char* kInputMount = "/input";
 inline constexpr const char* kSecretsMount = "/run/secrets";
 inline constexpr const char* kResultsMount = "/results";
 
+Words followed_by(Words words, const Words& more);
 Words medium_command(const Settings& settings);
 Words worker_command(const Workload& workload, const Settings& settings, const std::string& medium_host);
 Words campaign_command(const Workload& workload, const Words& more);

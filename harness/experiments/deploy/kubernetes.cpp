@@ -1,5 +1,8 @@
 #include <fmt/format.h>
+#include <xxhash.h>
 
+#include <algorithm>
+#include <fstream>
 #include <set>
 
 #include "deploy/container.h"
@@ -20,13 +23,11 @@ constexpr const char* kShardScript = R"(trap 'kill "$!"; wait "$!"; exit 143' TE
 /// Without a registry in its name, an image can only be one that was loaded into the nodes.
 bool is_pushed(const Settings& settings) { return settings.image.find('/') != std::string::npos; }
 
-std::string failure_rules(bool is_retried) {
-  const std::string eviction =
-      "      - {action: Ignore, onPodConditions: [{type: DisruptionTarget, status: \"True\"}]}\n";
-  return "      # A failed check and bad input would only fail again.\n"
-         "      - {action: FailJob, onExitCodes: {operator: In, values: [1, 2]}}\n" +
-         (is_retried ? eviction : "");
-}
+/// Of a pod that mostly waits for others: little enough that a small run fits on two processors, beside the
+/// cluster's own pods.
+constexpr std::size_t kSharedMillicores = 250;
+/// Of a medium that is killed. Evictions are not counted.
+constexpr std::size_t kMediumRetries = 6;
 
 struct Job {
   std::string role;
@@ -34,12 +35,66 @@ struct Job {
   std::size_t pods = 1;
   bool indexed = false;
   std::size_t retries = 0;
-  std::size_t cores = 1;
+  bool retries_status_3 = false;
+  std::size_t millicores = kSharedMillicores;
   std::size_t memory_mib = 64;
   bool mounts_results = true;
   std::vector<const char*> secrets;
   const char* probes = nullptr;  ///< A template. With them come metrics.
 };
+
+std::string failure_rules(const Job& job) {
+  std::string rules =
+      "      # A failed check and bad input would only fail again.\n"
+      "      - {action: FailJob, onExitCodes: {operator: In, values: [1, 2]}}\n";
+  if (job.retries == 0) return rules;
+  rules += "      - {action: Ignore, onPodConditions: [{type: DisruptionTarget, status: \"True\"}]}\n";
+  if (job.retries_status_3) return rules;
+  return rules +
+         "      # The run broke, or has waited long enough for its other pods.\n"
+         "      - {action: FailJob, onExitCodes: {operator: In, values: [3]}}\n";
+}
+
+std::string resource_lines(const Job& job, const PodResources& given) {
+  const auto request = [](std::optional<std::size_t> asked, std::optional<std::size_t> limit,
+                          std::size_t estimate, const char* option) {
+    if (asked && limit && *asked > *limit)
+      throw text::InputError({}, fmt::format("{0} is more than {0}-limit", option),
+                             "lower it, or leave it out");
+    return asked.value_or(std::min(estimate, limit.value_or(estimate)));
+  };
+  std::string lines =
+      fmt::format("            requests: {{cpu: {}m, memory: {}Mi}}\n",
+                  request(given.millicores, given.millicore_limit, job.millicores, "--cpu"),
+                  request(given.memory_mib, given.memory_limit_mib, job.memory_mib, "--memory"));
+  std::vector<std::string> limits;
+  if (given.millicore_limit) limits.push_back(fmt::format("cpu: {}m", *given.millicore_limit));
+  if (given.memory_limit_mib) limits.push_back(fmt::format("memory: {}Mi", *given.memory_limit_mib));
+  if (!limits.empty()) lines += fmt::format("            limits: {{{}}}\n", fmt::join(limits, ", "));
+  return lines;
+}
+
+std::string user_lines(const std::optional<PodUser>& ids) {
+  if (!ids) return {};
+  return fmt::format("        runAsUser: {0}\n        runAsGroup: {1}\n        fsGroup: {1}\n", ids->user,
+                     ids->group);
+}
+
+/// Tells one launch's input from another's.
+std::string input_hash(const Workload& workload) {
+  const std::string input = fmt::format("{}\n{}", workload.yaml, fmt::join(workload.overrides, "\n"));
+  std::uint64_t hash = XXH3_64bits(input.data(), input.size());
+  // A resolved manifest holds its files' hashes, but a campaign does not.
+  std::vector<char> block(1U << 16U);
+  for (const auto* files : {&workload.libraries, &workload.traces}) {
+    for (const auto& [name, path] : *files) {
+      std::ifstream file(path, std::ios::binary);
+      while (workload.is_campaign && file.read(block.data(), std::ssize(block)).gcount() > 0)
+        hash = XXH3_64bits_withSeed(block.data(), static_cast<std::size_t>(file.gcount()), hash);
+    }
+  }
+  return fmt::format("{:016x}", hash);
+}
 
 class Objects {
  public:
@@ -48,6 +103,9 @@ class Objects {
         settings_(settings),
         common_{{"name", workload.name},
                 {"labels", "app.kubernetes.io/name: magpie, app.kubernetes.io/instance: " + workload.name},
+                {"input_hash", input_hash(workload)},
+                {"last_role", workload.is_campaign ? "merge" : "medium"},
+                {"user", user_lines(settings.user)},
                 {"image", yaml_string(settings.image)},
                 {"pull_policy", is_pushed(settings) ? "Always" : "Never"},
                 {"port", std::to_string(kMediumPort)},
@@ -73,6 +131,10 @@ class Objects {
 
   [[nodiscard]] std::string service() const { return from("kubernetes/service.yaml", {}); }
 
+  [[nodiscard]] Bundle::File script(const std::string& name) const {
+    return {name, from("kubernetes/" + name, {}), Bundle::Access::executable};
+  }
+
   [[nodiscard]] std::string job(const Job& spec) const {
     std::string volumes;
     std::string mounts;
@@ -82,16 +144,17 @@ class Objects {
                             path == kResultsMount ? "" : ", readOnly: true");
     };
     const std::string config_map = fmt::format("configMap: {{name: {}}}", workload_.name);
-    const auto claim = [](const std::string& name) {
-      return fmt::format("persistentVolumeClaim: {{claimName: {}}}", name);
-    };
+    // Unless the claim itself is read-only, fsGroup changes the group and the modes of the user's files.
+    const std::string trace_claim = fmt::format("persistentVolumeClaim: {{claimName: {}, readOnly: true}}",
+                                                yaml_string(settings_.trace_claim));
     mount("input", kInputMount, config_map);
-    if (!workload_.traces.empty()) {
-      mount("traces", kTraceMount,
-            settings_.trace_claim.empty() ? config_map : claim(yaml_string(settings_.trace_claim)));
-    }
+    if (!workload_.traces.empty())
+      mount("traces", kTraceMount, settings_.trace_claim.empty() ? config_map : trace_claim);
     if (!workload_.libraries.empty()) mount("libraries", fmt::format("/{}", kLibraryFolder), config_map);
-    if (spec.mounts_results) mount("results", kResultsMount, claim(workload_.name + "-results"));
+    if (spec.mounts_results) {
+      mount("results", kResultsMount,
+            fmt::format("persistentVolumeClaim: {{claimName: {}-results}}", workload_.name));
+    }
     if (!spec.secrets.empty()) {
       std::vector<std::string> items;
       items.reserve(spec.secrets.size());
@@ -106,9 +169,8 @@ class Objects {
                                         {"completion_mode", spec.indexed ? "Indexed" : "NonIndexed"},
                                         {"pods", std::to_string(spec.pods)},
                                         {"retries", std::to_string(spec.retries)},
-                                        {"failure_rules", failure_rules(spec.retries > 0)},
-                                        {"cores", std::to_string(spec.cores)},
-                                        {"memory", fmt::format("{}Mi", spec.memory_mib)},
+                                        {"failure_rules", failure_rules(spec)},
+                                        {"resources", resource_lines(spec, settings_.resources)},
                                         {"volumes", volumes},
                                         {"mounts", mounts},
                                         {"annotations", spec.probes == nullptr ? "" : scrape},
@@ -158,20 +220,21 @@ std::size_t memory_request_mib(const Workload& workload, std::size_t devices) {
 }
 
 std::string run_objects(const Objects& objects, const Workload& workload, const Settings& settings) {
-  // A medium that was told to end has sent its workers away, so it is not started again without them.
+  const Words logged = {"bash", "-c", fill("kubernetes/medium.sh", {}), "medium"};
   const Job medium{.role = "medium",
-                   .command = literal_command(medium_command(settings)),
+                   .command = literal_command(followed_by(logged, medium_command(settings))),
+                   .retries = kMediumRetries,
                    .memory_mib = memory_request_mib(workload, workload.reporters),
                    .secrets = {"token", "tls.crt", "tls.key"},
                    .probes = "kubernetes/medium-probes.yaml"};
-  Words command = worker_command(workload, settings, workload.name + "-medium");
-  command.emplace_back("--name");
+  const Words command =
+      followed_by(worker_command(workload, settings, workload.name + "-medium"), {"--rejoin", "--name"});
   const Job workers{.role = "worker",
                     .command = literal_command(command, "worker-$(JOB_COMPLETION_INDEX)"),
                     .pods = settings.workers,
                     .indexed = true,
                     .retries = 2 * settings.workers,
-                    .cores = settings.threads,
+                    .millicores = kSharedMillicores * settings.threads,
                     .memory_mib = memory_request_mib(workload, workload.reporters / settings.workers),
                     .mounts_results = false,
                     .secrets = {"token", "tls.crt"},
@@ -180,17 +243,19 @@ std::string run_objects(const Objects& objects, const Workload& workload, const 
 }
 
 std::string shard_objects(const Objects& objects, const Workload& workload, const Settings& settings) {
-  Words command = {"sh", "-c", kShardScript, "shard"};
-  const Words campaign = campaign_command(workload, {"--jobs", std::to_string(settings.threads), "--shard"});
-  command.insert(command.end(), campaign.begin(), campaign.end());
+  const Words options =
+      followed_by(metrics_options(), {"--jobs", std::to_string(settings.threads), "--shard"});
+  const Words command = followed_by({"sh", "-c", kShardScript, "shard"}, campaign_command(workload, options));
   return objects.job(
       {.role = "shard",
        .command = literal_command(command, fmt::format("$(JOB_COMPLETION_INDEX)/{}", settings.workers)),
        .pods = settings.workers,
        .indexed = true,
        .retries = settings.workers,
-       .cores = settings.threads,
-       .memory_mib = memory_request_mib(workload, workload.reporters) * settings.threads});
+       .retries_status_3 = true,
+       .millicores = 1000 * settings.threads,
+       .memory_mib = memory_request_mib(workload, workload.reporters) * settings.threads,
+       .probes = "kubernetes/shard-probes.yaml"});
 }
 
 std::string kubernetes_instructions(const Workload& workload, const Settings& settings) {
@@ -214,19 +279,17 @@ std::string kubernetes_instructions(const Workload& workload, const Settings& se
                      "  # Load it into the nodes ('kind load docker-image {0}', 'minikube image load {0}'),\n"
                      "  # or give --image REGISTRY/NAME.\n",
                      image);
-  lines += "  kubectl create -f .\n";
-  if (workload.is_campaign) {
-    lines += fmt::format("  ./await.sh {}-shard\n  kubectl create -f afterwards/merge.yaml\n", workload.name);
-  }
+  lines += fmt::format(
+      fmt::runtime(
+          workload.is_campaign
+              ? "  ./launch.sh && ./await.sh {0}-shard && kubectl create -f afterwards/merge.yaml && "
+                "./await.sh {0}-merge\n"
+              : "  ./launch.sh && ./await.sh {0}-medium\n"),
+      workload.name);
   return lines +
-         fmt::format(
-             "  ./await.sh {0}-{1}; kubectl logs job/{0}-{1}\n"
-             "  kubectl create -f afterwards/reader.yaml && ./await.sh {0}-reader ready\n"
-             "  kubectl exec job/{0}-reader -- tar -c -C / --exclude=lost+found results | tar -x\n"
-             "  kubectl delete job,service,secret,configmap -l app.kubernetes.io/instance={0}\n"
-             "  # The results stay on the claim {0}-results, which is yours to remove.\n"
-             "  # If it broke off, 'kubectl replace --force -f jobs.yaml' before that last step goes on.\n",
-             workload.name, workload.is_campaign ? "merge" : "medium");
+         "  ./finish.sh    # once it has ended: copies the results into results/, and then deletes all but "
+         "their claim\n"
+         "  # If it broke off, 'kubectl replace --force -f jobs.yaml' before that last step goes on.\n";
 }
 
 }  // namespace
@@ -248,7 +311,8 @@ Bundle for_kubernetes(const Workload& workload, const Settings& settings) {
   // Files can be copied only out of a pod that is running.
   bundle.files.push_back({"afterwards/reader.yaml",
                           objects.job({.role = "reader", .command = literal_command({"sleep", "3600"})})});
-  bundle.files.push_back({"await.sh", fill("kubernetes/await.sh", {}), Bundle::Access::executable});
+  for (const char* name : {"launch.sh", "await.sh", "finish.sh"})
+    bundle.files.push_back(objects.script(name));
   bundle.add_image();
   return bundle;
 }

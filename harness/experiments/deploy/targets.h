@@ -6,6 +6,7 @@
 #include <string>
 
 #include "deploy/bundle.h"
+#include "deploy/kubernetes_values.h"
 #include "deploy/workload.h"
 
 namespace magpie::deploy {
@@ -19,6 +20,9 @@ struct Settings {
   std::size_t nodes = 0;  ///< Slurm: zero is one for each worker.
 
   // Kubernetes.
+  std::string name;  ///< In place of the workload's.
+  PodResources resources;
+  std::optional<PodUser> user = PodUser{};  ///< Without one, the cluster assigns it.
   std::string image;
   std::string trace_claim;  ///< Empty puts the traces in the ConfigMap.
   std::size_t storage_gib = 10;

@@ -15,21 +15,6 @@ namespace {
 
 bool is_letter(char letter) { return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z'); }
 
-std::string host_label(std::string_view name) {
-  // Kubernetes allows 63 letters, and adds to a Job's name for its pods.
-  constexpr std::size_t kLongest = 32;
-  std::string label = "magpie-";
-  for (const char letter : text::lower(name.substr(0, kLongest))) {
-    if (is_letter(letter) || text::is_digit(letter)) {
-      label += letter;
-    } else if (!label.ends_with('-')) {
-      label += '-';
-    }
-  }
-  if (label.ends_with('-')) label.pop_back();
-  return label;
-}
-
 /// Rewrites the path of every trace, library and image (which travels as a library does), wherever a
 /// manifest, a sweep or an override holds it.
 class FileMover {
@@ -129,6 +114,19 @@ Workload campaign_workload(text::Value root, const std::filesystem::path& file,
 }
 
 }  // namespace
+
+std::string host_label(std::string_view name) {
+  std::string label = "magpie-";
+  for (const char letter : text::lower(name.substr(0, kLongestLaunchName))) {
+    if (is_letter(letter) || text::is_digit(letter)) {
+      label += letter;
+    } else if (!label.ends_with('-')) {
+      label += '-';
+    }
+  }
+  if (label.ends_with('-')) label.pop_back();
+  return label;
+}
 
 Workload load_workload(const std::filesystem::path& file, const std::vector<std::string>& overrides,
                        TraceHome home) {

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace magpie::deploy {
@@ -17,6 +18,11 @@ enum class TraceHome : std::uint8_t {
 inline constexpr const char* kTraceMount = "/traces";
 /// In a bundle, and at the root of a container.
 inline constexpr const char* kLibraryFolder = "libraries";
+
+/// Kubernetes allows 63 letters, and adds to a Job's name for its pods.
+inline constexpr std::size_t kLongestLaunchName = 32;
+/// The name of a Workload, from any text.
+std::string host_label(std::string_view name);
 
 struct Workload {
   std::string name;  ///< Fit to be part of a host name.

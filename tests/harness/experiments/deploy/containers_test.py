@@ -66,7 +66,38 @@ class ContainerTest(DeployTest):
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
+            start_new_session=True,
         )
+
+    def start_pod(self, out, name, spec, index, host, names, named):
+        """`named` holds the other objects, by kind and name."""
+        [container] = spec["containers"]
+        volumes = {volume["name"]: self.volume(volume, named, name) for volume in spec["volumes"]}
+        mounts = [(volumes[m["name"]], m["mountPath"], m.get("readOnly", False)) for m in container["volumeMounts"]]
+        expansions = {"$$": "$", "$(JOB_COMPLETION_INDEX)": str(index)}
+        command = [re.sub(r"\$\$|\$\(\w+\)", lambda m: expansions[m[0]], word) for word in container["command"]]
+        user = "{runAsUser}:{runAsGroup}".format(**spec["securityContext"])
+        return self.start(out, host, names, user, mounts, command)
+
+    def volume(self, volume, named, pod):
+        if "persistentVolumeClaim" in volume:
+            folder = self.folder / volume["persistentVolumeClaim"]["claimName"]
+            if ("PersistentVolumeClaim", folder.name) in named:
+                folder.mkdir(exist_ok=True)
+                folder.chmod(0o777)
+            return folder
+        if "configMap" in volume:
+            source = named["ConfigMap", volume["configMap"]["name"]]
+            files = {key: text.encode() for key, text in source["data"].items()}
+            files |= {key: base64.b64decode(text, validate=True) for key, text in source["binaryData"].items()}
+        else:
+            source = named["Secret", volume["secret"]["secretName"]]["stringData"]
+            files = {item["path"]: source[item["key"]].encode() for item in volume["secret"]["items"]}
+        folder = self.folder / pod / volume["name"]
+        folder.mkdir(parents=True)
+        for name, contents in files.items():
+            (folder / name).write_bytes(contents)
+        return folder
 
     def assert_exit(self, processes, status=0):
         for process in processes:
@@ -145,40 +176,12 @@ class KubernetesTest(ContainerTest):
             self.assertEqual(ports[port["targetPort"]], port["port"])
             names[service["metadata"]["name"]] = address
 
-        processes = []
-        for template, index, host, _ in pods:
-            [container] = template["spec"]["containers"]
-            volumes = {volume["name"]: self.volume(volume, named, host) for volume in template["spec"]["volumes"]}
-            mounts = [(volumes[m["name"]], m["mountPath"], m.get("readOnly", False)) for m in container["volumeMounts"]]
-            expansions = {"$$": "$", "$(JOB_COMPLETION_INDEX)": str(index)}
-            command = [re.sub(r"\$\$|\$\(\w+\)", lambda m: expansions[m[0]], word) for word in container["command"]]
-            user = "{runAsUser}:{runAsGroup}".format(**template["spec"]["securityContext"])
-            processes.append(self.start(out, host, names, user, mounts, command))
+        processes = [self.start_pod(out, host, pod["spec"], index, host, names, named) for pod, index, host, _ in pods]
         for template, _, _, address in pods:
-            if "livenessProbe" in template["spec"]["containers"][0]:
+            if template["metadata"]["labels"]["app.kubernetes.io/component"] != "merge":
                 port = template["metadata"]["annotations"]["prometheus.io/port"]
                 wait_until(lambda: "magpie_" in metrics_at(address, port), "metrics from a pod", 60)
         return processes
-
-    def volume(self, volume, named, host):
-        if "persistentVolumeClaim" in volume:
-            folder = self.folder / volume["persistentVolumeClaim"]["claimName"]
-            if ("PersistentVolumeClaim", folder.name) in named:
-                folder.mkdir(exist_ok=True)
-                folder.chmod(0o777)
-            return folder
-        if "configMap" in volume:
-            source = named["ConfigMap", volume["configMap"]["name"]]
-            files = {key: text.encode() for key, text in source["data"].items()}
-            files |= {key: base64.b64decode(text, validate=True) for key, text in source["binaryData"].items()}
-        else:
-            source = named["Secret", volume["secret"]["secretName"]]["stringData"]
-            files = {item["path"]: source[item["key"]].encode() for item in volume["secret"]["items"]}
-        folder = self.folder / host / volume["name"]
-        folder.mkdir(parents=True)
-        for name, contents in files.items():
-            (folder / name).write_bytes(contents)
-        return folder
 
     def test_a_run_with_its_trace_in_the_config_map(self):
         out = self.deploy("kubernetes", self.manifest)

@@ -34,12 +34,12 @@ def run(*command, status=0, **options):
     return result
 
 
-def wait_until(condition, what, seconds=120):
+def wait_until(condition, what, seconds=120, period=0.2):
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:
             raise AssertionError(f"{what} did not happen within {seconds} s")
-        time.sleep(0.2)
+        time.sleep(period)
 
 
 def summary(folder):

@@ -40,8 +40,12 @@ def known_part(item):
     )
 
 
+def first_pod(out):
+    return next(item for item in yaml.safe_load_all((out / "jobs.yaml").read_text()) if item["kind"] == "Job")["spec"]["template"]["spec"]
+
+
 def first_container(out):
-    return next(yaml.safe_load_all((out / "jobs.yaml").read_text()))["spec"]["template"]["spec"]["containers"][0]
+    return first_pod(out)["containers"][0]
 
 
 class LaunchFilesTest(DeployTest):
@@ -98,6 +102,26 @@ class LaunchFilesTest(DeployTest):
         kubectl.chmod(0o755)
         for state, words, status in ("Complete ready=0;", [], 0), ("Failed ready=0;", [], 1), (" ready=1;", ["ready"], 0):
             run(script, "job", *words, status=status, env={"PATH": f"{self.folder}:/usr/bin:/bin", "STATE": state})
+
+    def test_pods_get_the_resources_and_the_user_that_are_given_and_only_read_the_traces(self):
+        options = ["--trace-claim", "lamps", "--cpu", "0.5", "--cpu-limit", "1500m", "--memory-limit", "80Mi", "--user", "7:8"]
+        out = self.deploy("kubernetes", self.manifest, *options)
+        limits = {"cpu": "1500m", "memory": "80Mi"}
+        self.assertEqual(first_container(out)["resources"], {"requests": {"cpu": "500m", "memory": "80Mi"}, "limits": limits})
+        pod = first_pod(out)
+        self.assertEqual([pod["securityContext"][key] for key in ("runAsUser", "runAsGroup", "fsGroup")], [7, 8, 8])
+        self.assertIn({"name": "traces", "persistentVolumeClaim": {"claimName": "lamps", "readOnly": True}}, pod["volumes"])
+        pod = first_pod(self.deploy("kubernetes", self.manifest, "--force", "--user", "assigned"))
+        self.assertCountEqual(pod["securityContext"], ["runAsNonRoot", "seccompProfile"])
+
+    def test_a_program_that_was_not_built_for_its_image_is_noticed(self):
+        other = self.folder / "magpie"
+        other.write_bytes(MAGPIE.read_bytes().replace(b"FROM debian:12-slim", b"FROM debian:99-slim"))
+        other.chmod(0o755)
+        for target in "kubernetes", "compose":
+            to = ["deploy", target, self.manifest, "--out", self.folder / target, "--force"]
+            self.assertIn("built on debian:12, but its image is debian:99-slim", run(other, *to).stderr)
+            self.assertEqual(run(MAGPIE, *to).stderr, "")
 
     def test_compose_takes_its_ports_and_user_from_the_environment(self):
         settings = {**os.environ, "MAGPIE_PROMETHEUS_PORT": "19090", "MAGPIE_USER": "7:7"}
@@ -158,6 +182,11 @@ class LaunchFilesTest(DeployTest):
         self.assertIn("5 or fewer", self.refusal("compose", *to, "--workers", 6))
         self.assertIn("cannot fill", self.refusal("slurm", *to, "--nodes", 3))
         self.assertIn("not a valid name", self.refusal("kubernetes", *to, "--image", "a b"))
+        for option, value in ("--storage-class", "Fast"), ("--trace-claim", "a..b"), ("--name", "a-"), ("--name", "a" * 33):
+            self.assertIn("not a valid name", self.refusal("kubernetes", *to, option, value))
+        self.assertIn("512Mi", self.refusal("kubernetes", *to, "--memory", "512"))
+        self.assertIn("--user", self.refusal("kubernetes", *to, "--user", "0"))
+        self.assertIn("more than --cpu-limit", self.refusal("kubernetes", *to, "--cpu", 2, "--cpu-limit", "500m"))
         (self.folder / "base" / TRACE).write_text("time_s,power_mw\n" + "".join(f"{i},1.25\n" for i in range(100_000)))
         self.assertIn("--trace-claim", self.refusal("kubernetes", *to))
         self.assertFalse((self.folder / "out").exists())

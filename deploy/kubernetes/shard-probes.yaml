@@ -1,0 +1,2 @@
+          ports:
+            - {name: metrics, containerPort: @metrics_port@}
