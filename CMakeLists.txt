@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(magpie VERSION 0.2.0 LANGUAGES C CXX)
+project(magpie VERSION 0.3.0 LANGUAGES C CXX)
 
 option(MAGPIE_TESTS "Build the tests" OFF)
 option(MAGPIE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)

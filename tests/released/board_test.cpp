@@ -1,11 +1,11 @@
-// Flash, backup RAM, provisioning records and UART lines.
+// Flash, backup RAM, provisioning records, images and UART lines.
 #include <map>
 
 #include "firmware/core/bench.h"
 #include "manifest/load.h"
+#include "protocols/registry.h"
 #include "released/stored.h"
 #include "run/emulate.h"
-#include "shard/worker.h"
 
 namespace magpie::released {
 namespace {
@@ -48,8 +48,8 @@ Upgraded::Board stored_board(const Workspace& here, const std::string& network, 
   return board;
 }
 
-TEST_F(Released, EachDeviceBootsToItsPlaceAndItsTime) {
-  for (const std::string network : {"plain", "reliable"}) {
+void expect_boots_as_stored(const Workspace& here, const std::vector<std::string>& networks) {
+  for (const std::string& network : networks) {
     for (const node::DeviceSpec& spec :
          run::device_specs(manifest::load_file(here.path() / "board" / (network + ".yaml")))) {
       const std::size_t id = spec.config.id.value;
@@ -83,47 +83,105 @@ TEST_F(Released, EachDeviceBootsToItsPlaceAndItsTime) {
   }
 }
 
-TEST_F(Released, EveryQueuedReadingArrivesOnceAfterAnUpgrade) {
-  const manifest::Manifest manifest =
-      manifest::load_file(here.path() / "board/reliable.yaml", {.overrides = {"faults=[]", "duration=5min"}});
-  std::vector<node::DeviceSpec> specs = run::device_specs(manifest);
-  std::vector<Upgraded::Board> boards(specs.size());
-  for (std::size_t id = 0; id < specs.size(); ++id) {
-    boards[id] = stored_board(here, "reliable", id);
-    specs[id].firmware = [&board = boards[id], make = specs[id].firmware](const core::Config& config) {
-      return std::make_shared<Upgraded>(make(config), board);
-    };
-  }
-  std::map<std::size_t, std::vector<core::Reading>> arrived;
-  specs[0].tap = [&](const core::Event&, const core::Commands& commands) {
-    for (std::size_t i = 0; commands.reception && i < commands.reception->count; ++i)
-      arrived[commands.reception->source.value].push_back(commands.reception->readings[i]);
+/// The boards of the run under way, by ID, and the protocol that they ran before.
+std::vector<Upgraded::Board> boards;
+const protocols::Protocol* former = nullptr;
+
+node::FirmwareFactory upgraded_firmware(const manifest::Manifest& manifest, NodeId id) {
+  return [id, make = manifest.is_sink(id) ? former->sink : former->reporter](const core::Config& config) {
+    return std::make_shared<Upgraded>(make(config), boards[id.value]);
   };
-  node::Worker worker(std::move(specs), 1);
-  const run::Result result = run::emulate(manifest, std::array<node::Shard*, 1>{&worker});
+}
+const protocols::Registration kUpgraded{"upgraded",
+                                        {.promises = checker::kNoPromises, .configured = upgraded_firmware}};
+
+struct Arrivals final : run::Observer {
+  void on_record(const node::Record& record) override {
+    const auto* delivered = std::get_if<node::record::Delivered>(&record.what);
+    for (std::size_t i = 0; delivered != nullptr && i < delivered->reception.count; ++i)
+      by_source[delivered->reception.source.value].push_back(delivered->reception.readings[i]);
+  }
+  std::map<std::size_t, std::vector<core::Reading>> by_source;
+};
+
+void expect_queues_to_arrive_once(const Workspace& here, const std::string& network,
+                                  std::size_t least_waiting) {
+  manifest::Manifest manifest = manifest::load_file(here.path() / "board" / (network + ".yaml"),
+                                                    {.overrides = {"faults=[]", "duration=5min"}});
+  former = &protocols::find(manifest);
+  manifest.protocol = "upgraded";
+  boards.clear();
+  for (std::size_t id = 0; id < manifest.devices.size(); ++id)
+    boards.push_back(stored_board(here, network, id));
+  Arrivals arrivals;
+  const run::Result result = run::emulate(manifest, {.observers = {&arrivals}});
 
   for (std::size_t id = 1; id <= manifest.reporters; ++id) {
-    const nlohmann::json stored = here.json("board/reliable.json")[id];
-    ASSERT_EQ(stored["waiting"].size(), 42U) << "more than backup RAM holds";
+    const nlohmann::json stored = here.json("board/" + network + ".json")[id];
+    ASSERT_GE(stored["waiting"].size(), least_waiting);
+    const std::vector<core::Reading>& arrived = arrivals.by_source[id];
     for (std::size_t i = 0; i < stored["waiting"].size(); ++i) {
-      ASSERT_EQ(arrived[id].at(i).value, stored["waiting"][i]) << id << ' ' << i;
-      ASSERT_EQ(arrived[id].at(i).sequence, stored["next_sequence"].get<std::size_t>() + i);
+      ASSERT_EQ(arrived.at(i).value, stored["waiting"][i]) << id << ' ' << i;
+      ASSERT_EQ(arrived.at(i).sequence, stored["next_sequence"].get<std::size_t>() + i);
     }
     EXPECT_EQ(result.devices[id].truth.status.epoch.value, stored["boots_to"]["epoch"]);
   }
 }
 
-TEST_F(Released, AnImageIsReadAndTakesAnotherId) {
+/// More than backup RAM holds.
+constexpr std::size_t kReliableBacklog = 42;
+
+TEST_F(Release010, EachDeviceBootsToItsPlaceAndItsTime) {
+  expect_boots_as_stored(here, {"plain", "reliable"});
+}
+TEST_F(Release020, EachDeviceBootsToItsPlaceAndItsTime) {
+  expect_boots_as_stored(here, {"reliable", "building"});
+}
+
+TEST_F(Release010, EveryQueuedReadingArrivesOnceAfterAnUpgrade) {
+  expect_queues_to_arrive_once(here, "reliable", kReliableBacklog);
+}
+
+TEST_F(Release020, EveryQueuedReadingArrivesOnceAfterAnUpgrade) {
+  expect_queues_to_arrive_once(here, "reliable", kReliableBacklog);
+  expect_queues_to_arrive_once(here, "building", 150);  // A page of flash holds 128.
+}
+
+TEST_F(Release010, AnImageIsReadAndTakesAnotherId) {
   ASSERT_EQ(here.shell("magpie provision board/reporter.bin"), 0) << here.output;
   EXPECT_TRUE(here.said("reporter 4 of 9 reporters, at 868 MHz, reliable, adaptive")) << here.output;
   ASSERT_EQ(here.shell("magpie provision board/reporter.bin --id 7 --out 7.hex"), 0) << here.output;
   EXPECT_EQ(here.read("7.hex"), here.read("board/reporter-7.hex"));
 }
 
-TEST_F(Released, ASinksLinesAreCollected) {
+TEST_F(Release010, ASinksLinesAreCollected) {
   ASSERT_EQ(here.shell("magpie collect board/uart.log --out now"), 0) << here.output;
   EXPECT_TRUE(here.said("Lines skipped: 0")) << here.output;
   EXPECT_EQ(here.shell("cut -d, -f1-6 now/received.csv | cmp - board/uart.csv"), 0) << here.output;
+}
+
+TEST_F(Release020, AnImageIsReadAndTakesAnotherId) {
+  ASSERT_EQ(here.shell("magpie provision image/reporter.bin"), 0) << here.output;
+  EXPECT_TRUE(here.said(
+      "reporter 2 of 3 reporters, at 868 MHz, every 1min, reliable, membership, adaptive, building, "
+      "probes, keep_phase, peer_time, deep_gates"))
+      << here.output;
+  ASSERT_EQ(here.shell("magpie provision image/reporter.bin --id 3 --out 3.bin"), 0) << here.output;
+  const std::string record = here.read("image/reporter-3.record");
+  constexpr std::size_t kRecordOffset = 0xC0;
+  EXPECT_TRUE(here.read("3.bin") ==
+              here.read("image/reporter.bin").replace(kRecordOffset, record.size(), record));
+}
+
+TEST_F(Release020, ItsImagesRunBesideTodaysFirmware) {
+  ASSERT_EQ(here.shell("magpie run image/network.yaml --out now"), 0) << here.output;
+  EXPECT_EQ(here.json("now/summary.json")["digest"], "31e6fb4c8431d4822234efee30366d78");
+  EXPECT_EQ(here.read("now/received.csv"), here.read("image/received.csv"));
+}
+
+TEST_F(Release020, ASinksLinesAreCollected) {
+  ASSERT_EQ(here.shell("magpie collect uart.log --out now"), 0) << here.output;
+  EXPECT_EQ(here.shell("cut -d, -f1-6 now/readings.csv | cmp - uart-readings.csv"), 0) << here.output;
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Manifests, results and programs.
+// Manifests, results, campaigns and checkpoints.
 #include <sstream>
 
 #include "manifest/load.h"
@@ -23,7 +23,7 @@ void expect_same_keys(const nlohmann::json& old, const nlohmann::json& now) {
   }
 }
 
-TEST_F(Released, ManifestsKeepTheirDigests) {
+TEST_F(Release010, ManifestsKeepTheirDigests) {
   std::istringstream table(here.read("manifests/digests.csv"));
   std::size_t compared = 0;
   std::string line;
@@ -41,7 +41,7 @@ TEST_F(Released, ManifestsKeepTheirDigests) {
   EXPECT_EQ(compared, 6U);
 }
 
-TEST_F(Released, ARunIsDrawnAndRepeats) {
+TEST_F(Release010, ARunIsDrawnAndRepeats) {
   ASSERT_EQ(here.shell("magpie report run && magpie timeline run --device 1 --to 20s >/dev/null"), 0)
       << here.output;
   const nlohmann::json old = here.json("run/summary.json");
@@ -52,7 +52,7 @@ TEST_F(Released, ARunIsDrawnAndRepeats) {
   EXPECT_EQ(here.shell("cut -d, -f1-6 again/received.csv | cmp - run/received.csv"), 0) << here.output;
 }
 
-TEST_F(Released, AFinishedCampaignIsDrawnAndMergesToTheSameRuns) {
+TEST_F(Release010, AFinishedCampaignIsDrawnAndMergesToTheSameRuns) {
   const nlohmann::json old = here.json("campaign-done/runs.json")["runs"];
   ASSERT_EQ(here.shell("magpie report campaign-done"), 0) << here.output;
   ASSERT_EQ(here.shell("magpie campaign campaign.yaml --out campaign-done --merge"), 0) << here.output;
@@ -65,7 +65,7 @@ TEST_F(Released, AFinishedCampaignIsDrawnAndMergesToTheSameRuns) {
   }
 }
 
-TEST_F(Released, AHalfDoneCampaignIsFinishedAndKeepsItsRuns) {
+TEST_F(Release010, AHalfDoneCampaignIsFinishedAndKeepsItsRuns) {
   const std::string journal = here.read("campaign-half/journal/0-of-2.jsonl");
   ASSERT_EQ(here.shell("magpie campaign campaign.yaml --out campaign-half --shard 0/2 && "
                        "magpie campaign campaign.yaml --out campaign-half"),
@@ -81,7 +81,7 @@ TEST_F(Released, AHalfDoneCampaignIsFinishedAndKeepsItsRuns) {
   }
 }
 
-TEST_F(Released, ItsJournalIsNotTakenForAnotherCampaigns) {
+TEST_F(Release010, ItsJournalIsNotTakenForAnotherCampaigns) {
   for (const std::string change :
        {"seeds=4", "seeds=1", "manifest.duration=4min", "'sweep.reporters=[3, 6]'"}) {
     EXPECT_EQ(here.shell("magpie campaign campaign.yaml --out campaign-half --set " + change), 2) << change;
@@ -89,16 +89,67 @@ TEST_F(Released, ItsJournalIsNotTakenForAnotherCampaigns) {
   }
 }
 
-TEST_F(Released, AUsersProgramAndProtocolGiveWhatTheyGave) {
-  // As the same files print it when they are built with 0.1.0.
-  for (const auto& [protocol, printed] : {std::pair{"magpie", "84814185e803bc82af7364416994e635 21 0\n"},
-                                          {"chatter", "e1d79fe73f8a212fb5a95bd6f991cf27 60 1614\n"},
-                                          {"slow_chatter", "8792f569ac9345886490d8600e449871 60 627\n"}}) {
-    here.write("office.yaml", std::string("{duration: 1min, reporters: 5, protocol: {name: ") + protocol +
-                                  "}, faults: [{at: 30s, kind: node_outage, nodes: [2], for: 1s}]}");
-    EXPECT_EQ(here.shell("released_program"), 0);
-    EXPECT_EQ(here.output, printed);
+TEST_F(Release020, ManifestsKeepTheirDigests) {
+  std::istringstream table(here.read("manifests/digests.csv"));
+  std::size_t compared = 0;
+  std::string line;
+  for (std::getline(table, line); std::getline(table, line); ++compared) {
+    const std::vector<std::string_view> cells = text::split(line, ',');
+    const run::Result result = run::emulate(manifest::load_file(here.path() / "manifests" / cells[0]));
+    EXPECT_EQ(result.violations.count, 0U) << line;
+    EXPECT_EQ(result.digest, cells[1]) << line;
   }
+  EXPECT_EQ(compared, 3U);
+}
+
+TEST_F(Release020, ARunIsDrawnAndRepeats) {
+  ASSERT_EQ(here.shell("magpie report run"), 0) << here.output;
+  const nlohmann::json old = here.json("run/summary.json");
+  EXPECT_NE(here.read("run/report.html").find(old["digest"].get<std::string>()), std::string::npos);
+  ASSERT_EQ(here.shell("magpie run run/manifest.yaml --out again"), 0) << here.output;
+  const nlohmann::json now = here.json("again/summary.json");
+  expect_same_keys(old, now);
+  for (const char* key : {"digest", "formation", "tree", "collection", "readings", "clock_error", "frames"})
+    EXPECT_EQ(now[key], old[key]) << key;
+  // The last line of the one and the eighth column of the other name the version.
+  EXPECT_EQ(here.shell("cmp again/received.csv run/received.csv\n"
+                       "cmp <(sed '$d' again/manifest.yaml) <(sed '$d' run/manifest.yaml)\n"
+                       "cmp <(cut -d, -f1-7 again/readings.csv) <(cut -d, -f1-7 run/readings.csv)"),
+            0)
+      << here.output;
+}
+
+TEST_F(Release020, AFinishedCampaignIsDrawnAndMergesToTheSameRuns) {
+  const nlohmann::json old = here.json("campaign-done/runs.json")["runs"];
+  ASSERT_EQ(here.shell("magpie report campaign-done && test -s campaign-done/report.html"), 0) << here.output;
+  ASSERT_EQ(here.shell("magpie campaign campaign.yaml --out campaign-done --merge"), 1) << here.output;
+  EXPECT_TRUE(here.said("6 of 6 runs done, 3 failed")) << here.output;
+  const nlohmann::json now = here.json("campaign-done/runs.json")["runs"];
+  ASSERT_EQ(now.size(), 6U);
+  for (std::size_t run = 0; run < now.size(); ++run) expect_kept(old[run], now[run]);
+}
+
+TEST_F(Release020, AHalfDoneCampaignIsFinishedAndKeepsItsRuns) {
+  const std::string journal = here.read("campaign-half/journal/0-of-2.jsonl");
+  ASSERT_EQ(here.shell("magpie campaign campaign.yaml --out campaign-half"), 1) << here.output;
+  EXPECT_TRUE(here.said("3 runs by another build")) << here.output;
+  EXPECT_EQ(here.read("campaign-half/journal/0-of-2.jsonl"), journal);
+  const nlohmann::json whole = here.json("campaign-done/runs.json")["runs"];
+  const nlohmann::json now = here.json("campaign-half/runs.json")["runs"];
+  for (std::size_t run = 0; run < whole.size(); ++run) {
+    for (const char* key : {"digest", "status", "yield"}) EXPECT_EQ(now.at(run)[key], whole[run][key]) << key;
+    EXPECT_EQ(now.at(run)["build"].get<std::string>().starts_with("0.2.0"), run % 2 == 0);
+  }
+}
+
+TEST_F(Release020, ARunThatWasBrokenOffIsFinishedWithTheFaultThatWasInjected) {
+  ASSERT_EQ(here.shell("cd checkpoint && magpie run site.yaml --out broken-off --resume"), 0) << here.output;
+  EXPECT_TRUE(here.said("the checkpoint is of another build (0.2.0")) << here.output;
+  const nlohmann::json summary = here.json("checkpoint/broken-off/summary.json");
+  EXPECT_EQ(summary["faults"].at(1)["kind"], "sink_outage");
+  // As 0.2.0 finished it.
+  EXPECT_EQ(summary["digest"], "4a2be830fcf723109521c894cb4589a9");
+  EXPECT_EQ(here.read("checkpoint/broken-off/received.csv"), here.read("checkpoint/whole-received.csv"));
 }
 
 }  // namespace

@@ -1,21 +1,30 @@
-// What release 0.1.0 stored. docs/compatibility.md says how each file was made.
+// What each release stored. docs/compatibility.md says how the files were made.
 #pragma once
 
 #include <gtest/gtest.h>
+
+#include <string>
 
 #include "support/workspace.h"
 
 namespace magpie::released {
 
 /// Each test works on a copy.
-class Released : public testing::Test {
+class Stored : public testing::Test {
  protected:
-  void SetUp() override {
-    std::filesystem::copy(MAGPIE_SOURCE_DIR "/tests/released/0.1.0", here.path(),
+  explicit Stored(const std::string& release) {
+    std::filesystem::copy(MAGPIE_SOURCE_DIR "/tests/released/" + release, here.path(),
                           std::filesystem::copy_options::recursive);
   }
 
   Workspace here;
+};
+
+struct Release010 : Stored {
+  Release010() : Stored("0.1.0") {}
+};
+struct Release020 : Stored {
+  Release020() : Stored("0.2.0") {}
 };
 
 }  // namespace magpie::released
