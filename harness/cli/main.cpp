@@ -3,6 +3,7 @@
 #include <exception>
 
 #include "cli/parser.h"
+#include "text/input_files.h"
 
 int main(int argc, char** argv) {
   using magpie::cli::Exit;
@@ -12,6 +13,7 @@ int main(int argc, char** argv) {
   };
   // A write past the limit on file sizes is then an error like a full disk, also while a library is loaded.
   std::signal(SIGXFSZ, SIG_IGN);
+  magpie::text::protect_inputs();
   try {
     const Exit status = magpie::cli::parse_and_run(magpie::cli::program(), argc, argv);
     if (std::fflush(stdout) != 0) return report("cannot write to standard output", Exit::broke);

@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 #include "manifest/sizing.h"
+#include "text/input_files.h"
 #include "trace/display.h"
 
 namespace magpie::cli {
@@ -18,6 +19,7 @@ struct TraceArguments {
 void write_plot(const trace::Recording& recording, const std::filesystem::path& file) {
   if (text::lower(file.extension().string()) != ".svg")
     throw text::InputError({"--plot"}, "the picture is SVG, so its name must end in .svg");
+  text::refuse_if_input(file, "choose another name for --plot");
   std::ofstream stream(file);
   if (!(stream << trace::draw_as_svg(recording)).flush())
     throw text::InputError({"--plot"}, "cannot write " + file.string(),
@@ -49,7 +51,20 @@ void define_trace(Command& command) {
     // Messages name the key, so its own spelling works as a flag too.
     std::string names = "--" + text::replace_all(std::string(key.name), "_", "-");
     if (key.name.find('_') != std::string_view::npos) names.append(",--").append(key.name);
-    info.option(names, into(key.name), std::string(key.help));
+    if (key.form == trace::Key::Form::list) {
+      const auto append = [&keys, name = key.name](const text::Value& value) {
+        const text::Value* earlier = keys.find(name);
+        text::Value list =
+            earlier != nullptr && earlier->kind == text::Value::Kind::list ? *earlier : text::Value::list();
+        if (earlier != nullptr && list.children.empty()) list.children.push_back(*earlier);
+        list.children.push_back(value);
+        keys.put(name, earlier == nullptr ? value : list);
+      };
+      info.option(names, append, std::string(key.help)).is_repeatable = true;
+      continue;
+    }
+    Option& option = info.option(names, into(key.name), std::string(key.help));
+    if (key.form == trace::Key::Form::flag) option.shown_as("");
   }
   info.flag("--draw", arguments.draw, "Draw the power over time on standard error");
   info.option("--plot", arguments.plot, "Draw it into this .svg file");

@@ -2,13 +2,15 @@
 
 #include <utility>
 
+#include "text/line_reader.h"
+
 namespace magpie::text {
 
 std::string located(const Location& where, std::string_view message) {
   std::string result = where.file;
   if (where.line > 0) result += ":" + std::to_string(where.line);
   if (!result.empty()) result += ": ";
-  return result.append(message);
+  return readable(std::move(result.append(message)));
 }
 
 InputError::InputError(Location where, std::string cause, std::string suggestion)

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "text/input_files.h"
 #include "text/strings.h"
 
 namespace magpie::text {
@@ -64,7 +65,7 @@ void require_readable(const std::filesystem::path& file, const Location& named_a
   };
   std::error_code error;
   if (std::filesystem::is_directory(file, error)) refuse("it is a folder", "name a file");
-  if (access(file.c_str(), R_OK) == 0) return;
+  if (access(file.c_str(), R_OK) == 0) return note_input(file);
   const std::string reason = lower(std::generic_category().message(errno));
 
   std::vector<std::string> neighbours;
@@ -194,6 +195,16 @@ std::optional<std::string_view> LineReader::next() {
   repaired_ = repair(line);
   return repaired_;
 }
+
+bool is_utf8(std::string_view bytes) {
+  for (std::size_t length = 0; !bytes.empty(); bytes.remove_prefix(length)) {
+    length = sequence_length(bytes);
+    if (length == 0) return false;
+  }
+  return true;
+}
+
+std::string readable(std::string bytes) { return is_utf8(bytes) ? std::move(bytes) : repair(bytes); }
 
 std::string read_text(const std::filesystem::path& file, std::size_t max_bytes) {
   LineReader reader(file, {max_bytes, max_bytes});

@@ -17,7 +17,11 @@ namespace magpie::text {
 /// Stands for each byte that is not valid text. Harmless in a comment; a value that holds it is refused.
 inline constexpr std::string_view kUnreadable = "\uFFFD";
 
-/// Refuses a path that is missing, a folder or unreadable, as a fault at `named_at`.
+bool is_utf8(std::string_view bytes);
+/// With kUnreadable for each byte that is not valid text, as a file's name may have.
+std::string readable(std::string bytes);
+
+/// Refuses a path that is missing, a folder or unreadable, as a fault at `named_at`. Notes it as an input.
 void require_readable(const std::filesystem::path& file, const Location& named_at = {});
 
 /// Streams a file as lines of UTF-8, in constant memory.

@@ -1,6 +1,7 @@
 #include "text/yaml.h"
 
 #include <fmt/core.h>
+#include <yaml-cpp/binary.h>
 #include <yaml-cpp/emitter.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
@@ -20,6 +21,9 @@ namespace {
   throw InputError(where, fmt::format("values are nested more than {} deep", kMaxYamlDepth),
                    "check the brackets and the indentation");
 }
+
+/// A path is bytes, and need not be UTF-8. Under these keys alone, such a one is written as YAML's !!binary.
+bool holds_path(std::string_view key) { return key == "file" || key == "library" || key == "image"; }
 
 /// yaml-cpp gives the escapes for U+0085 and U+00A0 as single bytes, which are not UTF-8.
 std::string with_whole_escapes(std::string_view text) {
@@ -48,8 +52,15 @@ class TreeBuilder final : public YAML::EventHandler {
   }
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& text) override {
-    Value value = start(mark, tag, Value::Kind::scalar);
-    value.scalar = with_whole_escapes(text);
+    const bool is_bytes = tag == "tag:yaml.org,2002:binary" && !open_.empty() && open_.back().key &&
+                          holds_path(open_.back().key->scalar) && anchor == YAML::NullAnchor;
+    Value value = start(mark, is_bytes ? "" : tag, Value::Kind::scalar);
+    if (is_bytes) {
+      const std::vector<unsigned char> bytes = YAML::DecodeBase64(text);
+      value.scalar.assign(bytes.begin(), bytes.end());
+    } else {
+      value.scalar = with_whole_escapes(text);
+    }
     add(std::move(value), anchor);
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -222,6 +233,8 @@ bool fits_one_line(const Value& value) {
 void emit(YAML::Emitter& out, const Value& value, bool flow) {
   if (value.kind == Value::Kind::null) {
     out << YAML::Null;
+  } else if (value.kind == Value::Kind::scalar && holds_path(value.key) && !is_utf8(value.scalar)) {
+    out << YAML::Binary(reinterpret_cast<const unsigned char*>(value.scalar.data()), value.scalar.size());
   } else if (value.kind == Value::Kind::scalar) {
     // The emitter leaves some text plain that its own parser then reads differently.
     const bool plain = std::all_of(value.scalar.begin(), value.scalar.end(), [](char letter) {

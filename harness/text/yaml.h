@@ -1,4 +1,6 @@
-// Strict YAML: one document, no repeated keys, no tags, and bounded in size however aliases multiply it.
+// Strict YAML: one document, no repeated keys, and bounded in size however aliases multiply it. The only tag
+// is
+// !!binary, for a path that is not UTF-8.
 #pragma once
 
 #include <cstddef>

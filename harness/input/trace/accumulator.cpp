@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace magpie::trace {
@@ -12,6 +13,12 @@ constexpr double kMostWatts = 1e6;
 constexpr const char* kTooMuchPower = "the sample is above the limit of a megawatt";
 /// A step this many times the mean of the others is more likely a hole in the recording than a sample.
 constexpr int kGapFactor = 100;
+/// A step is compared with this many on either side, so that a logger may change its rate.
+constexpr std::size_t kStepsEitherSide = 5;
+constexpr const char* kDarkAdvice = "; set missing to dark if nothing was harvested then";
+
+/// Loggers' clocks jitter.
+bool are_alike(__int128 step, __int128 other) { return step * 4 <= other * 5 && other * 4 <= step * 5; }
 
 }  // namespace
 
@@ -19,12 +26,12 @@ void require_later(__int128 time, __int128 previous, const std::function<text::L
   if (time > previous) return;
   if (time == previous) {
     throw text::InputError(locate(), "time stands still here",
-                           "if another column has the finer times, set time_column and time_unit; if the "
-                           "samples are evenly spaced, set period, which overrides their times");
+                           "set where if the rows are of several sensors, or time_column if another column "
+                           "has finer times. Set period only if the clock is too coarse for the samples");
   }
   throw text::InputError(locate(), "time runs backwards here",
-                         "if the samples are evenly spaced and the oldest is first, set period, which "
-                         "overrides their times; or else sort them");
+                         "sort the rows, or set where if they are of several sensors. Set period only if the "
+                         "clock was put back while the samples went on evenly");
 }
 
 Nanos EvenSteps::next() {
@@ -41,7 +48,7 @@ void Accumulator::fail(const std::string& cause, const std::string& suggestion) 
 }
 
 bool Accumulator::cuts_at_start(double watts) {
-  if (samples_ > 0 || !std::isnan(watts)) return false;
+  if (samples_ > 0 || !std::isnan(watts) || rules_.missing == Missing::dark) return false;
   if (cut_at_start_++ == 0) first_cut_ = locate_();
   return true;
 }
@@ -53,6 +60,10 @@ double Accumulator::admit(double watts) {
   last_was_missing_ = is_missing;
   if (std::isinf(watts)) fail("the sample is not a finite number", "correct or remove it");
   if (!rules_.per_interval && watts > kMostWatts) fail(kTooMuchPower, "check the unit");
+  if (is_missing && rules_.missing == Missing::dark) {
+    if (filled_++ == 0) first_filled_ = locate_();
+    return 0;
+  }
   if (is_missing || watts >= 0) return watts;
   if (negatives_++ == 0) first_negative_ = locate_();
   return 0;
@@ -64,7 +75,8 @@ void Accumulator::place(__int128 length_ns, double watts) {
     return;
   }
   if (rules_.per_interval) watts /= static_cast<double>(length_ns) / 1e9;
-  if (watts > kMostWatts) fail(kTooMuchPower, "check the unit");
+  if (watts > kMostWatts)
+    fail(kTooMuchPower, "check the unit, and set total if the values are a running total");
   if (gap_.samples > 0) fill_gap();
   hold(length_ns, watts);
   last_watts_ = watts;
@@ -89,9 +101,11 @@ void Accumulator::report_missing(Recording& recording) const {
   recording.missing_filled = filled_;
   recording.missing_cut = cut_at_start_ + gap_.samples;
   if (cut_at_start_ > 0)
-    recording.warnings.push_back(text::located(first_cut_, counted(cut_at_start_) + " cut off the start"));
+    recording.warnings.push_back(
+        text::located(first_cut_, counted(cut_at_start_) + " cut off the start" + kDarkAdvice));
   if (filled_ > 0 && !rules_.missing) {
-    const std::string advice = "set missing to hold, which repeats the sample before, or to zero";
+    const std::string advice =
+        "set missing to hold, which repeats the sample before, or to dark if nothing was harvested then";
     if (filled_ * 100 > recording.samples) {
       throw text::InputError(first_filled_,
                              fmt::format("{} of {} samples are missing, which is over 1%; this is the first",
@@ -100,10 +114,11 @@ void Accumulator::report_missing(Recording& recording) const {
     }
     recording.warnings.push_back(text::located(
         first_filled_,
-        counted(filled_) + " held at the value before, from here on; set missing to hold or zero to choose"));
+        counted(filled_) + " held at the value before, from here on; set missing to hold or dark to choose"));
   }
   if (gap_.samples > 0)
-    recording.warnings.push_back(text::located(gap_begins_, counted(gap_.samples) + " cut off the end"));
+    recording.warnings.push_back(
+        text::located(gap_begins_, counted(gap_.samples) + " cut off the end" + kDarkAdvice));
 }
 
 void Accumulator::hold(__int128 length_ns, double watts) {
@@ -132,35 +147,78 @@ void Accumulator::halve() {
 }
 
 void Accumulator::add_for(Nanos length, double watts) {
+  if (rules_.running_total) return add_total(total_time_ns_ += length.count(), watts);
   if (!cuts_at_start(watts)) place(length.count(), admit(watts));
 }
 
 void Accumulator::add_hole(Nanos length, std::uint64_t count) {
+  if (rules_.running_total) return add_for(length, NAN);
   if (samples_ == 0) return;
   add_for(length, NAN);
-  gap_.samples += count - 1;
+  (rules_.missing == Missing::dark ? filled_ : gap_.samples) += count - 1;
   samples_ += count - 1;
 }
 
+/// A missing reading loses nothing, since the next one includes its energy.
+void Accumulator::add_total(__int128 time_ns, double joules) {
+  if (std::isnan(joules)) return;
+  if (std::isinf(joules)) fail("the sample is not a finite number", "correct or remove it");
+  if (total_) {
+    require_later(time_ns, held_since_ns_, locate_);
+    place(time_ns - held_since_ns_, admit(total_->rise_to(joules, locate_)));
+  } else {
+    total_.emplace(joules);
+  }
+  held_since_ns_ = time_ns;
+}
+
 void Accumulator::add_at(__int128 time_ns, double watts) {
+  if (rules_.running_total) return add_total(time_ns, watts);
   if (cuts_at_start(watts)) return;
   if (!holding_) first_time_ns_ = time_ns;
   if (holding_) {
     require_later(time_ns, held_since_ns_, locate_);
-    if (time_ns - held_since_ns_ == last_step_ns_) {
-      usual_step_ns_ = last_step_ns_;
-      ++usual_steps_;
-    }
-    last_step_ns_ = time_ns - held_since_ns_;
-    place(last_step_ns_, held_watts_);
-    if (last_step_ns_ > longest_step_ns_) {
-      longest_step_ns_ = last_step_ns_;
-      longest_step_at_ = locate_();
-    }
+    note_step(time_ns - held_since_ns_);
+    place_step({last_step_ns_, held_watts_});
   }
   holding_ = true;
   held_since_ns_ = time_ns;
   held_watts_ = admit(watts);
+}
+
+void Accumulator::note_step(__int128 length_ns) {
+  if (length_ns == last_step_ns_ || are_alike(length_ns, last_step_ns_)) ++even_steps_;
+  if (usual_lead_ == 0) usual_step_ns_ = length_ns;
+  length_ns == usual_step_ns_ || are_alike(length_ns, usual_step_ns_) ? ++usual_lead_ : --usual_lead_;
+  last_step_ns_ = length_ns;
+  if (length_ns > longest_step_ns_) {
+    longest_step_ns_ = length_ns;
+    longest_step_at_ = locate_();
+  }
+}
+
+void Accumulator::place_step(Step step) {
+  if (rules_.missing != Missing::dark || rules_.changes_only) return place(step.length_ns, step.watts);
+  nearby_.push_back(step);
+  if (nearby_.size() > settled_ + kStepsEitherSide) settle_step(false);
+}
+
+/// Before a gap, a sample holds for the usual step and the rest is dark.
+void Accumulator::settle_step(bool is_last) {
+  std::array<__int128, 2 * kStepsEitherSide + 1> lengths{};
+  auto* const end = std::transform(nearby_.begin(), nearby_.end(), lengths.begin(),
+                                   [](const Step& step) { return step.length_ns; });
+  auto* const median = lengths.begin() + (nearby_.size() - 1) / 2;
+  std::nth_element(lengths.begin(), median, end);
+  const Step step = nearby_[settled_];
+  const bool is_gap = step.length_ns * 4 >= *median * 7;
+  place(is_gap ? *median : step.length_ns, step.watts);
+  if (is_gap && !is_last) hold(step.length_ns - *median, 0);
+  if (settled_ < kStepsEitherSide) {
+    ++settled_;
+  } else {
+    nearby_.pop_front();
+  }
 }
 
 void Accumulator::add_charging_time(double seconds, double store_j) {
@@ -172,9 +230,9 @@ void Accumulator::add_charging_time(double seconds, double store_j) {
 }
 
 bool Accumulator::time_jumps() const {
-  if (samples_ <= 2 || rules_.changes_only) return false;
+  if (samples_ <= 2 || rules_.changes_only || rules_.missing == Missing::dark) return false;
   // Among even steps, a few absent rows stand out.
-  if (usual_steps_ * 4 >= samples_ * 3 && longest_step_ns_ >= 3 * usual_step_ns_) return true;
+  if (even_steps_ * 4 >= samples_ * 3 && longest_step_ns_ >= 3 * usual_step_ns_) return true;
   const auto other_steps_ns = static_cast<double>(held_since_ns_ - first_time_ns_ - longest_step_ns_);
   return static_cast<double>(longest_step_ns_) * static_cast<double>(samples_ - 2) >
          other_steps_ns * kGapFactor;
@@ -182,21 +240,24 @@ bool Accumulator::time_jumps() const {
 
 Recording Accumulator::finish(std::string format) {
   Recording recording{.format = std::move(format)};
-  if (samples_ == 0 && cut_at_start_ > 0)
-    throw text::InputError(first_cut_, "every sample is missing", "check that this is the right column");
+  if (samples_ == filled_ && cut_at_start_ + filled_ > 0) {
+    throw text::InputError(filled_ > 0 ? first_filled_ : first_cut_, "every sample is missing",
+                           "check that this is the right column");
+  }
+  if (samples_ == 0 && total_) fail("one reading of a total gives no energy", "it takes two or more");
+  if (total_) recording.warnings = total_->warnings();
   if (samples_ == 0) fail("the file holds no samples", "check that this is the right file");
   if (holding_) {
     if (samples_ == 1) fail("one sample alone has no length", "set period");
     if (time_jumps()) {
       const std::string gap =
           text::describe(static_cast<double>(longest_step_ns_) / 1e9, text::Dimension::time);
-      recording.warnings.push_back(
-          text::located(longest_step_at_,
-                        fmt::format("time jumps by {}, and the sample before holds throughout; set period if "
-                                    "the samples are evenly spaced",
-                                    gap)));
+      recording.warnings.push_back(text::located(
+          longest_step_at_,
+          fmt::format("time jumps by {}, and the sample before holds throughout{}", gap, kDarkAdvice)));
     }
-    place(last_step_ns_, held_watts_);
+    place_step({last_step_ns_, held_watts_});
+    while (settled_ < nearby_.size()) settle_step(settled_ + 1 == nearby_.size());
   }
   report_missing(recording);
   if (negatives_ > 0) {

@@ -2,12 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <string>
 #include <vector>
 
 #include "text/input_error.h"
 #include "trace/recording.h"
+#include "trace/running_total.h"
 
 namespace magpie::trace {
 
@@ -15,8 +17,9 @@ class Accumulator {
  public:
   struct Rules {
     std::optional<Missing> missing;
-    bool per_interval = false;  ///< What is added is the joules of a sample, and not its watts.
-    bool changes_only = false;  ///< The format leaves out samples that repeat, so long steps are no holes.
+    bool per_interval = false;   ///< What is added is the joules of a sample, and not its watts.
+    bool changes_only = false;   ///< The format leaves out samples that repeat, so long steps are no holes.
+    bool running_total = false;  ///< What is added is the joules up to the sample's time.
   };
 
   /// `locate` names the place in the file of the sample that is being added.
@@ -49,6 +52,16 @@ class Accumulator {
     __int128 length_ns = 0;
   };
 
+  /// From one sample's time to the next's.
+  struct Step {
+    __int128 length_ns;
+    double watts;
+  };
+
+  void add_total(__int128 time_ns, double joules);
+  void note_step(__int128 length_ns);
+  void place_step(Step step);
+  void settle_step(bool is_last);
   bool cuts_at_start(double watts);
   double admit(double watts);
   void place(__int128 length_ns, double watts);
@@ -86,8 +99,15 @@ class Accumulator {
   __int128 last_step_ns_ = 0;
   __int128 longest_step_ns_ = 0;
   text::Location longest_step_at_;
-  __int128 usual_step_ns_ = 0;  ///< The latest that was the same as the one before it.
-  std::uint64_t usual_steps_ = 0;
+  __int128 usual_step_ns_ = 0;    ///< That of most steps, if most are alike.
+  std::uint64_t usual_lead_ = 0;  ///< By how many they outnumber the others.
+  std::uint64_t even_steps_ = 0;  ///< Those like the one before.
+  /// Where gaps are dark: the steps around the next that is to be placed, which is at `settled_`.
+  std::deque<Step> nearby_;
+  std::size_t settled_ = 0;
+
+  std::optional<RunningTotal> total_;
+  __int128 total_time_ns_ = 0;  ///< For add_for.
 };
 
 /// Deals out the lengths of samples at a rate that may not divide a nanosecond, without drift.

@@ -9,6 +9,8 @@
 namespace magpie::trace {
 namespace {
 
+constexpr double kEarliestUnixSeconds = 5e8;
+
 bool skip(std::string_view& rest, std::string_view prefix) {
   if (text::lower(rest.substr(0, prefix.size())) != prefix) return false;
   rest.remove_prefix(prefix.size());
@@ -275,6 +277,20 @@ std::optional<Interval> parse_interval(std::string_view cell) {
   const __int128 length = to ? __int128{to->count()} - from->count() : 0;
   if (!to || length < 0 || length > Nanos(kLongestRecording).count()) return std::nullopt;
   return Interval{*start, *to - *from};
+}
+
+const text::Unit* unix_time_unit(double count) {
+  for (const char* symbol : {"s", "ms", "us", "ns"}) {
+    if (count >= kEarliestUnixSeconds && count < 10 * kEarliestUnixSeconds) return text::find_unit(symbol);
+    count /= 1000;
+  }
+  return nullptr;
+}
+
+std::optional<Nanos> as_unix_time(__int128 ns) {
+  constexpr auto kEarliest = static_cast<__int128>(kEarliestUnixSeconds) * 1'000'000'000;
+  if (ns < kEarliest || ns >= 10 * kEarliest) return std::nullopt;
+  return Nanos{static_cast<std::int64_t>(ns)};
 }
 
 std::string format_clock(Nanos time) {

@@ -49,6 +49,11 @@ struct Interval {
 };
 std::optional<Interval> parse_interval(std::string_view cell);
 
+/// The unit, from s to ns, in which this count from 1970 falls between 1985 and 2128. Null if there is none.
+const text::Unit* unix_time_unit(double count);
+/// A time from 1970, if it falls in those years. No count from a recording's own start is so large.
+std::optional<Nanos> as_unix_time(__int128 ns);
+
 /// "2023-06-01 14:05:00", of a time from 1970.
 std::string format_stamp(Nanos time);
 std::string format_clock(Nanos time);

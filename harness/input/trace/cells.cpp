@@ -51,6 +51,9 @@ bool stands_for_number(std::string_view cell) {
 
 void split_cells(std::string_view line, char separator, Cells& cells) {
   cells.clear();
+  // A spreadsheet's rows may end in thousands of empty cells.
+  if (line.ends_with(separator) && line.find('"') == std::string_view::npos)
+    line = line.substr(0, line.find_last_not_of(separator) + 1);
   std::size_t start = 0;
   bool in_quotes = false;
   for (std::size_t i = 0; i <= line.size(); ++i) {
@@ -58,7 +61,7 @@ void split_cells(std::string_view line, char separator, Cells& cells) {
       if (line[i] == '"') in_quotes = !in_quotes;
       if (in_quotes || !(separator == kWhitespace ? is_blank(line[i]) : line[i] == separator)) continue;
     }
-    std::string_view cell = text::trim(line.substr(start, i - start));
+    std::string_view cell = i == start ? line.substr(i, 0) : text::trim(line.substr(start, i - start));
     start = i + 1;
     if (cell.empty() && separator == kWhitespace) continue;
     if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"')
@@ -176,6 +179,23 @@ Title parse_title(std::string_view title) {
   // A single letter is more often a variable's name than a unit.
   if ((title.size() < 2 && title != "s") || text::is_digit(title[0])) return {title};
   return {title, text::find_unit(title), find_measure(title)};
+}
+
+std::vector<std::string> title_words(std::string_view title) {
+  const auto is_small = [](char letter) { return letter >= 'a' && letter <= 'z'; };
+  std::string spaced;
+  char before = ' ';
+  for (const char letter : title.substr(0, title.find_first_of("([", 1))) {
+    const bool is_capital = letter >= 'A' && letter <= 'Z';
+    if (is_capital && is_small(before)) spaced += ' ';
+    spaced += is_capital || is_small(letter) || text::is_digit(letter) ? letter : ' ';
+    before = letter;
+  }
+  std::vector<std::string> words;
+  for (const std::string_view word : text::split(spaced, ' ')) {
+    if (!word.empty()) words.push_back(text::lower(word));
+  }
+  return words;
 }
 
 }  // namespace magpie::trace

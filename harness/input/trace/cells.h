@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -57,5 +58,7 @@ struct Title {
   [[nodiscard]] bool is_time() const;
 };
 Title parse_title(std::string_view title);
+/// In lower case and without what is in brackets: "GatewayID (hex)" and "gateway_id" both give gateway, id.
+std::vector<std::string> title_words(std::string_view title);
 
 }  // namespace magpie::trace

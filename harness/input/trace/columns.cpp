@@ -44,7 +44,9 @@ std::size_t only_value_column(const Source& source, const Layout& layout, Column
   std::vector<std::size_t> candidates;
   for (std::size_t i = 0; i < layout.kinds.size(); ++i) {
     const bool is_current = columns.current && columns.current->column == i;
-    if (layout.kinds[i] == CellKind::number && !columns.timing.uses(i) && !is_current)
+    const bool picks_rows = std::any_of(layout.filters.begin(), layout.filters.end(),
+                                        [i](const RowFilter& filter) { return filter.column == i; });
+    if (layout.kinds[i] == CellKind::number && !columns.timing.uses(i) && !is_current && !picks_rows)
       candidates.push_back(i);
   }
   const bool has_time = !columns.timing.fields.empty();
@@ -62,10 +64,11 @@ std::size_t only_value_column(const Source& source, const Layout& layout, Column
   }
   if (const std::optional<std::size_t> titled = only_titled(source, layout, candidates)) return *titled;
   std::vector<std::string> names;
-  for (std::size_t i = 0; i < layout.kinds.size(); ++i) {
+  for (std::size_t i = 0; i < layout.kinds.size() && names.size() < kMostColumnsOffered; ++i) {
     if (candidates.size() > 1 && std::find(candidates.begin(), candidates.end(), i) == candidates.end())
       continue;
-    names.push_back(layout.name(i).empty() ? std::to_string(i + 1) : text::quote(layout.titles[i]));
+    const std::string key = layout.key_for(i);
+    names.push_back(key == std::to_string(i + 1) ? key : text::quote(key));
   }
   throw text::InputError({source.file.string(), layout.first_data_line},
                          "it is not clear which column holds the values",

@@ -37,5 +37,7 @@ void refuse_ambiguous_commas(const Source& source, Lines above, Lines data, cons
 std::vector<std::string> titles_of(const Line& line, char separator);
 /// The titles just above the data, joined with a row of units if one lies between.
 void read_header(Lines above, Lines data, Layout& layout);
+/// The A of "Energy mWh (A)", or of "Cell (A)" beside "Cell (B)", is not amperes.
+void find_channel_letters(Layout& layout);
 
 }  // namespace magpie::trace

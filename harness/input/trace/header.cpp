@@ -66,7 +66,53 @@ bool is_sampling_row(Lines above, char separator) {
   return !units.empty() && units[0] == "TS";
 }
 
+/// Instruments may stack a device, a channel and a kind over each column.
+void read_titles_above(Lines above, Layout& layout) {
+  constexpr std::size_t kMostRows = 8;
+  for (; !above.empty() && layout.titles_above.size() < kMostRows; above = above.first(above.size() - 1)) {
+    Titles titles = titles_of(above.back(), layout.separator);
+    if (titles.size() < 2 || titles.size() != layout.titles.size()) return;
+    layout.titles_above.push_back(std::move(titles));
+  }
+}
+
+struct Lettered {
+  std::string_view stem;
+  char letter = 0;
+};
+
+/// "Power (A)", "Power [B]" or "Sensor_A".
+Lettered split_letter(std::string_view title) {
+  if (title.ends_with(')') || title.ends_with(']')) title.remove_suffix(1);
+  if (title.size() < 3 || title.back() < 'A' || title.back() > 'H' ||
+      std::string_view("([ _").find(title[title.size() - 2]) == std::string_view::npos)
+    return {};
+  return {text::trim(title.substr(0, title.size() - 2)), title.back()};
+}
+
+bool names_a_channel(const Lettered& title, const Titles& titles) {
+  const std::string stem = text::lower(title.stem);
+  const auto says = [&](std::string_view word) { return stem.find(word) != std::string::npos; };
+  const auto is_next = [&](const std::string& other) {
+    const Lettered next = split_letter(other);
+    return next.letter == 'B' && next.stem == title.stem;
+  };
+  if (title.letter == 'A' && std::any_of(titles.begin(), titles.end(), is_next)) return true;
+  if (title.letter == 'A' && says("current")) return false;
+  const Title own = parse_title(title.stem);
+  const bool has_own_unit = own.measure != nullptr && own.measure->symbol.size() > 1 && !own.is_time();
+  return has_own_unit || (title.letter == 'A' && (says("voltage") || says("power") || says("energy")));
+}
+
 }  // namespace
+
+void find_channel_letters(Layout& layout) {
+  for (const std::string& title : layout.titles) {
+    const Lettered lettered = split_letter(title);
+    layout.unlettered.emplace_back(
+        lettered.letter != 0 && names_a_channel(lettered, layout.titles) ? lettered.stem : "");
+  }
+}
 
 std::vector<std::string> titles_of(const Line& line, char separator) {
   std::string_view content = line.text;
@@ -115,7 +161,9 @@ void read_header(Lines above, Lines data, Layout& layout) {
   } else if (fits(lower, layout)) {
     layout.titles = std::move(lower);
   }
-  if (!layout.titles.empty()) layout.header_line = above.back().number;
+  if (layout.titles.empty()) return;
+  layout.header_line = above.back().number;
+  read_titles_above(above.first(above.size() - (layout.subtitles.empty() ? 1 : 2)), layout);
 }
 
 }  // namespace magpie::trace

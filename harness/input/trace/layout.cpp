@@ -4,6 +4,7 @@
 
 #include <cctype>
 #include <map>
+#include <set>
 
 #include "trace/first_lines.h"
 #include "trace/notes.h"
@@ -226,6 +227,51 @@ void gather_rows(Lines data, Layout& layout) {
   }
 }
 
+RowFilter read_filter(const text::Value& condition, Layout& layout) {
+  const std::size_t equals = condition.string().find('=');
+  text::Value column = condition;
+  column.scalar = text::trim(std::string_view(condition.scalar).substr(0, equals));
+  const std::string value(
+      equals == std::string::npos ? "" : text::trim(std::string_view(condition.scalar).substr(equals + 1)));
+  if (column.scalar.empty() || value.empty())
+    condition.fail(text::quote(condition.scalar) + " is not COLUMN=VALUE",
+                   "write, for example, sensor=window");
+  return {named_column(column, layout, layout.warnings), value};
+}
+
+[[noreturn]] void refuse_empty_choice(const Source& source, const text::Value& condition, Layout& layout) {
+  constexpr std::size_t kMostOffered = 20;
+  const RowFilter filter = layout.filters.back();
+  layout.filters.pop_back();
+  std::set<std::string> values;
+  for (RowReader rows(source, layout); values.size() < kMostOffered && rows.next();) {
+    if (!rows.cell(filter.column).empty()) values.emplace(rows.cell(filter.column));
+  }
+  condition.fail(
+      fmt::format("no row has {} in {}", text::quote(filter.value), layout.describe(filter.column)),
+      values.empty() ? "name another column" : text::suggest(filter.value, {values.begin(), values.end()}));
+}
+
+/// The chosen rows may all lie below those that the layout was told from.
+void choose_rows(const Source& source, Layout& layout) {
+  const text::Value* where = source.given.find("where");
+  if (where == nullptr) return;
+  for (const text::Value& condition :
+       where->kind == text::Value::Kind::list ? where->items() : std::vector{*where}) {
+    if (condition.is("all")) continue;
+    layout.filters.push_back(read_filter(condition, layout));
+    if (!RowReader(source, layout).next()) refuse_empty_choice(source, condition, layout);
+  }
+  layout.rows.clear();
+  Kinds kinds;
+  for (RowReader rows(source, layout); layout.rows.size() < kLinesExamined && rows.next();) {
+    kinds.resize(rows.cells().size());
+    std::transform(rows.cells().begin(), rows.cells().end(), kinds.begin(), kind_of);
+    if (is_ordinary(kinds, layout.kinds))
+      layout.rows.emplace_back(rows.cells().begin(), rows.cells().end()).resize(layout.kinds.size());
+  }
+}
+
 }  // namespace
 
 Layout detect_layout(const Source& source) {
@@ -253,12 +299,14 @@ Layout detect_layout(const Source& source) {
   refuse_damaged_first_row(source, above, layout);
   gather_rows(data, layout);
   read_header(above, data, layout);
+  if (!source.as_released) find_channel_letters(layout);
   add_sparse_columns(data, layout);
   gather_rows(data, layout);
   gather_notes(lines, start, layout);
   gather_legend_below(source, lines.back().number, layout);
   settle_decimal_mark(source, data, layout);
   refuse_ambiguous_commas(source, above, data, layout);
+  choose_rows(source, layout);
   return layout;
 }
 

@@ -44,4 +44,36 @@ Recording read_recording(const Source& source) {
   return recording;
 }
 
+Recording read_recording(const Source& source, std::string_view hash) {
+  std::optional<Recording> current;
+  std::optional<text::InputError> refusal;
+  try {
+    current = read_recording(source);
+    if (current->hash == hash) return std::move(*current);
+  } catch (const text::InputError& error) {
+    refusal = error;
+  }
+  Source earlier = source;
+  earlier.as_released = true;
+  std::optional<Recording> released;
+  try {
+    released = read_recording(earlier);
+  } catch (const text::InputError&) {
+    released.reset();
+  }
+  if (!released || released->hash != hash) {
+    if (refusal) throw text::InputError(*refusal);
+    return std::move(*current);
+  }
+  const std::string today =
+      refusal ? "refused: " + refusal->cause()
+              : fmt::format("read as {} in {}", text::describe(current->energy_j, text::Dimension::energy),
+                            text::describe(to_seconds(current->duration), text::Dimension::time));
+  released->warn_first({text::located(
+      {source.file.string()},
+      "to match its hash, the trace is read as 0.2.0 read it, which was wrong. Without 'hash' it is " +
+          today)});
+  return std::move(*released);
+}
+
 }  // namespace magpie::trace

@@ -40,6 +40,7 @@ struct Recording {
   /// Of a dated recording: the first sample's date and time as written, from 1970-01-01 00:00 in its own
   /// zone.
   std::optional<Nanos> first_time;
+  bool counts_from_1970 = false;  ///< Its times are Unix times, so `first_time` is in UTC.
   Reading reading;
   std::uint64_t missing_filled = 0;  ///< Among `samples`.
   std::uint64_t missing_cut = 0;     ///< Off either end.
@@ -51,5 +52,8 @@ struct Recording {
 
 /// Streams the file, in bounded memory. Throws text::InputError.
 Recording read_recording(const Source& source);
+/// For a manifest that names the samples by their hash. If an earlier release's rules give those samples and
+/// today's do not, they are read by the earlier rules, with a warning. The result may have another hash.
+Recording read_recording(const Source& source, std::string_view hash);
 
 }  // namespace magpie::trace

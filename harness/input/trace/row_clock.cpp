@@ -160,7 +160,8 @@ RowTime RowClock::read(const RowReader& rows) {
   if (const TimeField& first = timing_.fields[0]; first.role == TimeRole::elapsed) {
     text::Decimal time = numbers_.time(rows, first.column);
     if (timing_.unit != nullptr) time = timing_.unit->to_base(time);
-    if (const std::optional<__int128> count = time.to_count(-9)) return {*count};
+    if (const std::optional<__int128> count = time.to_count(-9))
+      return {*count, timing_.unit == nullptr ? std::nullopt : as_unix_time(*count)};
     rows.refuse_cell(first.column, "is too large to be a time", "correct the row");
   }
   Parts parts;

@@ -9,6 +9,8 @@
 namespace magpie::trace {
 namespace {
 
+constexpr std::size_t kMostBytesReversed = std::size_t{512} << 20U;
+
 std::vector<std::size_t> columns_called(std::string_view name, const Layout& layout) {
   const auto matching = [](const std::vector<std::string>& titles, const auto& matches) {
     std::vector<std::size_t> found;
@@ -24,6 +26,9 @@ std::vector<std::size_t> columns_called(std::string_view name, const Layout& lay
   for (const auto& found :
        {matching(layout.titles, same), matching(layout.titles, alike), matching(layout.subtitles, alike)}) {
     if (!found.empty()) return found;
+  }
+  for (const std::vector<std::string>& titles : layout.titles_above) {
+    if (std::vector<std::size_t> found = matching(titles, alike); !found.empty()) return found;
   }
   return {};
 }
@@ -58,12 +63,33 @@ std::size_t named_column(const text::Value& key, const Layout& layout, std::vect
   }
   if (matches.size() == 1) return matches[0];
   if (!matches.empty()) key.fail("several columns are called " + text::quote(name), "give a number instead");
-  text::Names names(layout.titles.begin(), layout.titles.end());
-  std::erase(names, "");
+  std::vector<std::string> keys;
+  for (std::size_t i = 0; i < std::min(layout.titles.size(), kMostColumnsOffered); ++i) {
+    if (!layout.titles[i].empty()) keys.push_back(layout.key_for(i));
+  }
   key.fail(fmt::format("{} has no column {}",
                        layout.header_line > 0 ? fmt::format("{}:{}", file, layout.header_line) : file,
                        text::quote(name)),
-           text::suggest(name, names));
+           text::suggest(name, {keys.begin(), keys.end()}));
+}
+
+std::string Layout::key_for(std::size_t column) const {
+  std::vector<std::string_view> names{name(column)};
+  for (const std::vector<std::string>& above : titles_above) {
+    if (column < above.size()) names.emplace_back(above[column]);
+  }
+  for (const std::string_view each : names) {
+    const bool is_number = std::all_of(each.begin(), each.end(), text::is_digit);
+    if (!is_number && columns_called(each, *this) == std::vector{column}) return std::string(each);
+  }
+  return std::to_string(column + 1);
+}
+
+bool RowFilter::passes(const Cells& cells) const {
+  const std::string_view cell = column < cells.size() ? cells[column] : "";
+  // A spreadsheet may have saved sensor 3 as 3.0.
+  return cell == value || (cell.starts_with(value) && text::is_digit(value.back()) &&
+                           (cell.substr(value.size()) == ".0" || cell.substr(value.size()) == ",0"));
 }
 
 std::string Layout::describe(std::size_t column) const {
@@ -87,13 +113,38 @@ std::size_t Layout::first_data_column() const {
   return std::find_if(kinds.begin(), kinds.end(), holds_data) - kinds.begin();
 }
 
-bool RowReader::next() {
-  while (const std::optional<std::string_view> record = records_.next()) {
-    if (records_.line() < layout_.first_data_line || is_comment(*record)) continue;
-    split_cells(*record, layout_.separator, cells_);
-    // A lone column's empty cell is written in quotes, to tell it from a blank line.
-    if (!cells_.empty() || (layout_.width() == 1 && text::trim(*record) == "\"\"")) return true;
+void RowReader::reverse_down_to(std::int64_t last_line) {
+  std::size_t bytes = 0;
+  while (line_ < last_line && next()) {
+    bytes += sizeof(reversed_[0]) + record_.size();
+    if (bytes > kMostBytesReversed) {
+      throw text::InputError(where(),
+                             fmt::format("the newest row is first, and such a file is read only up to {} MiB",
+                                         kMostBytesReversed >> 20U),
+                             "sort it so that the oldest is first");
+    }
+    reversed_.emplace_back(line_, record_);
   }
+  reversed_left_ = reversed_.size();
+}
+
+bool RowReader::next() {
+  if (reversed_left_ > 0) {
+    std::tie(line_, record_) = reversed_[--reversed_left_];
+    split_cells(record_, layout_.separator, cells_);
+    return true;
+  }
+  const auto passes = [this](const RowFilter& filter) { return filter.passes(cells_); };
+  while (const std::optional<std::string_view> record = records_.next()) {
+    line_ = records_.line();
+    record_ = *record;
+    if (line_ < layout_.first_data_line || is_comment(record_)) continue;
+    split_cells(record_, layout_.separator, cells_);
+    if (!std::all_of(layout_.filters.begin(), layout_.filters.end(), passes)) continue;
+    // A lone column's empty cell is written in quotes, to tell it from a blank line.
+    if (!cells_.empty() || (layout_.width() == 1 && text::trim(record_) == "\"\"")) return true;
+  }
+  line_ = records_.line();
   return false;
 }
 

@@ -11,6 +11,7 @@
 #include "trace/cells.h"
 #include "trace/contents.h"
 #include "trace/formats.h"
+#include "trace/misreading_signs.h"
 
 namespace magpie::trace {
 namespace {
@@ -41,12 +42,15 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
           series_.empty() ? "only Simba's layout is read; export others as CSV"
                           : "set column to " + text::either({series_.begin(), series_.end()}));
     }
+    refuse_curve();
     add_in_order();
     Recording recording = samples_.finish("Simba JSON");
     recording.reading = {.values = {wanted_, 0, std::string(conversion_.unit().symbol)},
                          .times = source_.period ? times_by_period(*source_.period)
                                                  : fmt::format("the keys, in {}", time_unit().symbol)};
     if (start_ && first_offset_) recording.first_time = *start_ + *first_offset_;
+    if (!start_ && first_offset_) recording.first_time = as_unix_time(first_offset_->count());
+    recording.counts_from_1970 = !start_ && recording.first_time;
     return recording;
   }
 
@@ -133,11 +137,22 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
         !number || (source_.marker ? number->to_double() == *source_.marker
                                    : is_usual_marker(number->to_double(), conversion_.unit()));
     const double value = is_missing ? NAN : conversion_(*number);
-    if (source_.period) return samples_.add_for(*source_.period, value);
     const std::optional<text::Decimal> time = parse_number(key_, '.');
+    constexpr std::size_t kMostPointsOfCurve = 100'000;
+    if (time && points_.size() < kMostPointsOfCurve) points_.emplace_back(time->to_double(), value);
+    if (source_.period) return samples_.add_for(*source_.period, value);
     const std::optional<__int128> ns = time ? time_unit().to_base(*time).to_count(-9) : std::nullopt;
     if (!ns) throw text::InputError(place(), "the key is not a time in seconds", "set period");
     keyed_.push_back({*ns, value, key_});
+  }
+
+  /// Simba keeps curves in the same layout, with a series for each time and volts for keys.
+  void refuse_curve() {
+    if (source_.as_released || conversion_.unit().dimension != text::Dimension::current) return;
+    std::sort(points_.begin(), points_.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+    const bool is_named_by_time = parse_number(wanted_, '.').has_value();
+    if (is_iv_curve(points_) && (is_named_by_time || source_.time_unit == nullptr))
+      refuse_iv_curve({source_.file.string()});
   }
 
   /// An object's keys have no order, and some writers sort them as words.
@@ -146,7 +161,7 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
                      [](const Keyed& a, const Keyed& b) { return a.ns < b.ns; });
     for (const auto& [ns, value, written] : keyed_) {
       key_ = written;
-      if (!first_offset_ && !std::isnan(value)) {
+      if (!first_offset_ && (!std::isnan(value) || source_.missing == Missing::dark)) {
         first_offset_ = Nanos{static_cast<std::int64_t>(ns)};
         if (ns < 0 || ns > Nanos(std::chrono::days{3660}).count()) start_.reset();
       }
@@ -158,11 +173,13 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
   std::string wanted_;
   Conversion conversion_;
   Accumulator samples_{[this] { return place(); },
-                       Accumulator::Rules{source_.missing, conversion_.unit().per_interval, true}};
+                       Accumulator::Rules{source_.missing, conversion_.unit().per_interval, true,
+                                          source_.total.value_or(false)}};
   std::size_t depth_ = 0;
   std::string name_, key_;
   std::vector<std::string> series_;
   std::vector<Keyed> keyed_;
+  std::vector<std::pair<double, double>> points_;
   std::optional<Nanos> start_, first_offset_;
 };
 
@@ -178,7 +195,7 @@ bool is_json(std::string_view start) {
 }
 
 Recording read_simba_trace(const Source& source) {
-  source.refuse({"current_column", "time_column", "date_order", "decimal", "store", "node", "peer"},
+  source.refuse({"current_column", "time_column", "date_order", "decimal", "store", "node", "peer", "where"},
                 "Simba's JSON");
   if (source.time_form) source.refuse({"time_unit"}, "Simba's JSON");
   return SimbaTrace(source).read();

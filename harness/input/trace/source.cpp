@@ -25,7 +25,10 @@ constexpr auto kKeys = std::to_array<Key>({
     {"area", "For light: the panel's area, such as 4cm2"},
     {"efficiency", "For light or dBm: the panel's or rectifier's efficiency, such as 15%"},
     {"efficacy", "For lux: the light's lumens for each watt, such as 300lm/W"},
-    {"missing", "What stands in for a missing sample: hold (the one before) or zero"},
+    {"total", "The values are a running total of energy, as a meter shows it", Key::Form::flag},
+    {"where", "COLUMN=VALUE: read only these rows, such as one sensor's; may be repeated", Key::Form::list},
+    {"missing",
+     "For a missing sample: hold (the one before), zero, or dark (zero at the ends and in gaps too)"},
     {"marker", "The value that means missing, in place of -999 and its like; or none"},
     {"store", "For charging times: the energy that each one gathers"},
     {"time_column", "The column of times: its name, or its number from 1"},
@@ -67,7 +70,8 @@ void read_value_keys(const text::Value& given, Source& source) {
   if (given.find("current_column") == nullptr)
     source.refuse({"current_unit"}, "a trace without current_column");
   if (const text::Value* fill = given.find("missing"))
-    source.missing = static_cast<Missing>(fill->choice({"hold", "zero"}));
+    source.missing = static_cast<Missing>(fill->choice({"hold", "zero", "dark"}));
+  if (const text::Value* total = given.find("total")) source.total = total->boolean();
   if (const text::Value* marker = given.find("marker"))
     source.marker = marker->is("none") ? NAN : marker->quantity(Dimension::number, {"-1e300", "1e300"});
   if (const text::Value* scale = given.find("scale")) {
@@ -89,7 +93,8 @@ void Source::refuse(const text::Names& names, std::string_view what) const {
 
 void Source::refuse_with_charging_times() const {
   refuse({"period"}, "charging times, which set their own pace");
-  if (missing == Missing::zero) given.find("missing")->fail("a charging time cannot be zero", "use hold");
+  if (missing.value_or(Missing::hold) != Missing::hold)
+    given.find("missing")->fail("a charging time cannot be zero", "use hold");
 }
 
 void Source::allow_only(const text::Names& names, std::string_view what) const {
@@ -159,6 +164,7 @@ Conversion::Conversion(const Source& source, const Measure& unit) : unit_(unit),
     std::erase(unused, "store");
     source.refuse_with_charging_times();
   }
+  if (!unit.per_interval && source.total.value_or(false)) unused.emplace_back("total");
   source.refuse(unused, fmt::format("values in {}", unit.symbol));
 }
 

@@ -18,16 +18,19 @@ namespace magpie::trace {
 inline constexpr std::chrono::days kLongestRecording{36'600};
 
 struct Key {
+  enum class Form : std::uint8_t { value, flag, list };
   std::string_view name;
   std::string_view help;
+  Form form = Form::value;
 };
 /// Every key but `file`.
 std::span<const Key> keys();
 
 enum class DateOrder : std::uint8_t { day_first, month_first };
 
-/// What stands in for a missing sample inside a recording.
-enum class Missing : std::uint8_t { hold, zero };
+/// What stands in for a missing sample inside a recording. `dark` is zero at the ends and in gaps of time
+/// too.
+enum class Missing : std::uint8_t { hold, zero, dark };
 /// Ways to write a time as a number that are not a count of some unit.
 enum class TimeForm : std::uint8_t { hhmm, hhmmss, serial };
 
@@ -46,6 +49,9 @@ struct Source {
   std::optional<Missing> missing;
   std::optional<double> marker;  ///< The one value that means "missing"; NaN for none at all.
   double scale = 1;
+  std::optional<bool> total;  ///< Whether the values are a running total. Without it, the values tell.
+  /// Leaves out the rules that 0.2.0 lacked and that change or refuse what it accepted.
+  bool as_released = false;
 
   /// Refuses each of these keys that is given, saying that it has no use with `what`.
   void refuse(const text::Names& names, std::string_view what) const;

@@ -6,24 +6,12 @@
 #include "trace/accumulator.h"
 #include "trace/formats.h"
 #include "trace/misreading_signs.h"
-#include "trace/notes.h"
+#include "trace/pace.h"
 #include "trace/row_clock.h"
 #include "trace/stray_rows.h"
 
 namespace magpie::trace {
 namespace {
-
-std::string in_seconds(double seconds) { return text::describe(seconds, text::Dimension::time); }
-
-std::string likely_time_units(const std::vector<double>& times) {
-  if (looks_like_hhmm(times)) return "s or ms, or to hhmm if 1000 follows 959";
-  double seconds = times.empty() ? 0 : times[0];
-  for (const char* unit : {"s", "ms", "us", "ns"}) {
-    if (seconds >= 5e8 && seconds < 5e9) return fmt::format("{} if they count from 1970", unit);
-    seconds /= 1000;
-  }
-  return "s or ms, or to serial for a spreadsheet's dates";
-}
 
 class TextTrace {
  public:
@@ -35,7 +23,8 @@ class TextTrace {
         warnings_(columns_.warnings) {}
 
   Recording read() {
-    choose_pace();
+    if (!source_.as_released) signs_.refuse_curve();
+    take_up_pace();
     while (rows_.next()) read_row();
     if (!unlabelled_.empty()) strays_.leave_out_below(first_unlabelled_, unlabelled_.size());
     std::string format = layout_.contents.sheet ? "xlsx" : "text";
@@ -46,10 +35,11 @@ class TextTrace {
     if (clock_ && clock_->changed_year())
       warn(*clock_->changed_year(),
            "the days go on in another year here, so the file is read as one typical year");
-    recording.warn_first(signs_.judge(recording.samples, stated_steps_.has_value()));
+    recording.warn_first(signs_.judge(recording.samples, pace_.step_is_nominal));
     recording.warn_first(strays_.warnings());
     recording.warn_first(warnings_);
     recording.first_time = first_time_;
+    recording.counts_from_1970 = first_time_ && pace_.timing.has(TimeRole::elapsed);
     recording.reading = reading_;
     recording.reading.values = columns_.value.described(layout_);
     if (columns_.current) recording.reading.current = columns_.current->described(layout_);
@@ -57,67 +47,22 @@ class TextTrace {
     return recording;
   }
 
- private:
+  /// Once it has been read.
+  [[nodiscard]] bool holds_running_total() const { return signs_.holds_running_total(); }
   [[nodiscard]] text::Location start() const { return {source_.file.string(), layout_.first_data_line}; }
-  [[noreturn]] void refuse_at_start(const std::string& cause, const std::string& suggestion) const {
-    throw text::InputError(start(), cause, suggestion);
-  }
+
+ private:
   void warn(const text::Location& where, std::string_view message) {
     warnings_.push_back(text::located(where, message));
   }
 
-  void choose_pace() {
-    const Timing& timing = columns_.timing;
-    if (conversion_.is_charging_time()) {
-      reading_.times = "the charging times themselves";
-      return;
-    }
-    const std::optional<double> step = stated_step(layout_);
-    const auto contradict = [&](double used, std::string_view key) {
-      if (step && std::abs(used / *step - 1) > 0.01) {
-        warn(start(), fmt::format("the header states a step of {}, but {} makes it {}", in_seconds(*step),
-                                  key, in_seconds(used)));
-      }
-    };
-    if (source_.period) {
-      reading_.times = times_by_period(*source_.period);
-      return contradict(to_seconds(*source_.period), "period");
-    }
-    if (!timing.fields.empty() && (timing.unit != nullptr || !timing.has(TimeRole::elapsed))) {
-      clock_.emplace(source_, layout_, timing, numbers_);
-      reading_.times = describe_timing(timing, layout_);
-      const std::vector<double> times = layout_.numbers(timing.fields[0].column);
-      if (source_.time_unit != nullptr && timing.unit != nullptr && times.size() > 1 && times[1] > times[0] &&
-          std::isfinite(times[1] - times[0]))
-        contradict(std::min(1e18, (times[1] - times[0]) * timing.unit->to_base({1, 0}).to_double()),
-                   "time_unit");
-      return;
-    }
-    if (!step) refuse_without_times();
-    if (*step < 1e-9)
-      refuse_at_start("the header states a step of less than a nanosecond", "set period to stretch it");
-    stated_steps_.emplace(*step);
-    reading_.times = fmt::format("every {}, as the header states", in_seconds(*step));
-  }
-
-  [[noreturn]] void refuse_without_times() {
-    const Timing& timing = columns_.timing;
-    if (timing.fields.empty())
-      refuse_at_start("the file has no column of times", "set period, for example to 1ms");
-    // No unit would mend times that are out of order, so that is the more useful thing to say.
-    const std::size_t column = timing.fields[0].column;
-    const bool is_hhmm = looks_like_hhmm(layout_.numbers(column));
-    std::optional<__int128> previous;
-    while (!is_hhmm && rows_.next()) {
-      const std::optional<text::Decimal> number = numbers_.parse(rows_.cell(column));
-      const std::optional<__int128> time = number ? number->to_count(-18) : std::nullopt;
-      if (time && previous) require_later(*time, *previous, [this] { return rows_.where(); });
-      if (time) previous = time;
-    }
-    refuse_at_start(
-        fmt::format("nothing states the unit of the times in column {}", column + 1),
-        fmt::format("set time_unit, for example to {}; or set period if the samples are evenly spaced",
-                    likely_time_units(layout_.numbers(column))));
+  void take_up_pace() {
+    pace_ = choose_pace(source_, layout_, columns_);
+    warnings_.insert(warnings_.end(), pace_.warnings.begin(), pace_.warnings.end());
+    reading_.times = pace_.description;
+    if (pace_.follows_times) clock_.emplace(source_, layout_, pace_.timing, numbers_);
+    if (pace_.step_s) stated_steps_.emplace(*pace_.step_s);
+    if (pace_.oldest_line) rows_.reverse_down_to(*pace_.oldest_line);
   }
 
   void read_row() {
@@ -134,13 +79,15 @@ class TextTrace {
     if (!clock_ && !strays_.starts_like_sample(rows_) && holds_back(value)) return;
     strays_.confirm_within_data();
     signs_.watch_row(rows_, value);
-    if (!clock_ && (columns_.rests_on_presumed_time || stated_steps_))
+    if (!clock_ && (columns_.rests_on_presumed_time || pace_.step_is_nominal))
       signs_.watch_unused_time(rows_, numbers_);
-    if (!std::isnan(value) && reading_.first_line == 0) {
+    const bool is_replayed =
+        !std::isnan(value) || (source_.missing == Missing::dark && !source_.total.value_or(false));
+    if (is_replayed && reading_.first_line == 0) {
       reading_.first_line = rows_.line();
       first_time_ = clock_ ? time.written : date_despite_period();
     }
-    if (!std::isnan(value)) reading_.last_line = rows_.line();
+    if (is_replayed) reading_.last_line = rows_.line();
     if (clock_) return add_timed(time, value);
     add_held_back();
     add_untimed(value);
@@ -189,9 +136,9 @@ class TextTrace {
 
   /// `period` overrides the steps, and the first row still says when they begin.
   std::optional<Nanos> date_despite_period() {
-    if (columns_.timing.fields.empty() || columns_.timing.has(TimeRole::elapsed)) return std::nullopt;
+    if (pace_.timing.fields.empty()) return std::nullopt;
     try {
-      return RowClock(source_, layout_, columns_.timing, numbers_).read(rows_).written;
+      return RowClock(source_, layout_, pace_.timing, numbers_).read(rows_).written;
     } catch (const text::InputError&) {
       return std::nullopt;
     }
@@ -237,8 +184,10 @@ class TextTrace {
   RowNumbers numbers_{source_, layout_};
   StrayRows strays_{layout_, columns_};
   Accumulator samples_{[this] { return rows_.where(); },
-                       Accumulator::Rules{source_.missing, conversion_.unit().per_interval}};
+                       Accumulator::Rules{source_.missing, conversion_.unit().per_interval, false,
+                                          source_.total.value_or(false)}};
   MisreadingSigns signs_{layout_, columns_};
+  Pace pace_;
   Reading reading_;
   std::optional<Nanos> first_time_;
 
@@ -257,7 +206,15 @@ class TextTrace {
 
 Recording read_text_trace(const Source& source) {
   source.refuse({"node", "peer"}, "a text trace");
-  return TextTrace(source).read();
+  TextTrace trace(source);
+  Recording recording = trace.read();
+  if (source.total || source.as_released || !trace.holds_running_total()) return recording;
+  Source of_total = source;
+  of_total.total = true;
+  recording = TextTrace(of_total).read();
+  recording.warn_first({text::located(
+      trace.start(), "the values are read as a running total; set total to true or false to be sure")});
+  return recording;
 }
 
 }  // namespace magpie::trace

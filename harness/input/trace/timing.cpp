@@ -205,9 +205,23 @@ class TimingFinder {
                               }) != layout_.rows.end();
   }
 
+  /// Databases write a day as its midnight, and keep the time of day in another column.
+  [[nodiscard]] bool holds_only_days(std::size_t column) const {
+    const auto is_midnight = [column](const std::vector<std::string>& row) {
+      const std::optional<Stamp> stamp = parse_stamp(row[column]);
+      return stamp && stamp->clock.value_or(Nanos{}) + stamp->zone == Nanos{};
+    };
+    return !source_.as_released && repeats(column) &&
+           std::all_of(layout_.rows.begin(), layout_.rows.end(), is_midnight);
+  }
+
   [[nodiscard]] TimeFields calendar_fields() const {
-    if (const auto column = stamp_column(CellKind::date_and_clock); column && (!keyed_ || keyed_ == column))
-      return {{*column, TimeRole::stamp}};
+    if (const auto column = stamp_column(CellKind::date_and_clock);
+        column && (!keyed_ || keyed_ == column || layout_.kind(*keyed_) == CellKind::clock)) {
+      const auto clock = stamp_column(CellKind::clock);
+      if (clock && holds_only_days(*column)) return {{*column, TimeRole::stamp}, {*clock, TimeRole::stamp}};
+      if (!keyed_ || keyed_ == column) return {{*column, TimeRole::stamp}};
+    }
     TimeFields fields = date_fields();
     const bool is_dated = fields.size() > 1 || (!fields.empty() && fields[0].role != TimeRole::day_of_year);
     if (const auto column = stamp_column(CellKind::clock)) {

@@ -18,6 +18,12 @@ namespace {
 constexpr const char* kWorkbookPart = "xl/workbook.xml";
 constexpr std::size_t kMostSheetRows = std::size_t{1} << 20U;
 constexpr std::size_t kMostSheetColumns = std::size_t{1} << 14U;
+constexpr std::size_t kMostSheets = 1000;
+constexpr std::size_t kMostStyles = 100'000;
+constexpr std::size_t kMostStrings = 3'000'000;
+/// To the left of a row's last cell. They cost a file nothing, and each becomes a tab.
+constexpr std::size_t kMostEmptyCells = 100'000'000;
+constexpr std::size_t kLongestCellText = 200;
 
 struct CellStyle {
   bool date = false, clock = false;
@@ -33,6 +39,10 @@ struct Workbook {
   std::vector<std::string> strings;
   std::vector<CellStyle> styles;
   bool counts_from_1904 = false;
+
+  void require_at_most(std::size_t most, std::size_t count, std::string_view what) const {
+    if (count > most) archive.refuse_size(fmt::format("{} {}", most, what));
+  }
 };
 
 std::size_t index_in(std::string_view digits, std::size_t otherwise) {
@@ -72,6 +82,7 @@ void read_styles(Workbook& book, const std::string& name) {
     in_cell_styles = in_cell_styles || element == "cellXfs";
     if (in_cell_styles && element == "xf")
       book.styles.push_back(formats.contains(id) ? formats[id] : built_in_style(id));
+    book.require_at_most(kMostStyles, formats.size() + book.styles.size(), "styles");
   };
   part.on_end = [&](std::string_view element, std::string_view) {
     in_cell_styles = in_cell_styles && element != "cellXfs";
@@ -88,7 +99,9 @@ void read_strings(Workbook& book, const std::string& name) {
   };
   part.on_end = [&](std::string_view element, std::string_view content) {
     if (element == "t" && !in_pronunciation) runs += content;
-    if (element == "si") book.strings.push_back(std::exchange(runs, {}));
+    if (element != "si") return;
+    book.strings.push_back(std::exchange(runs, {}));
+    book.require_at_most(kMostStrings, book.strings.size(), "different texts");
   };
   part.read_whole();
 }
@@ -105,6 +118,7 @@ Workbook read_workbook(const ZipArchive& archive) {
     if (attributes["Type"].ends_with("/worksheet")) worksheets.emplace(attributes["Id"], name);
     if (attributes["Type"].ends_with("/styles")) styles = name;
     if (attributes["Type"].ends_with("/sharedStrings")) strings = name;
+    book.require_at_most(kMostSheets, worksheets.size(), "sheets");
   };
   links.read_whole();
   if (styles.empty()) styles = "xl/styles.xml";
@@ -118,22 +132,28 @@ Workbook read_workbook(const ZipArchive& archive) {
     const auto found = worksheets.find(attributes["id"]);
     if (element == "sheet" && found != worksheets.end())
       book.sheets.push_back({std::string(attributes["name"]), found->second});
+    book.require_at_most(kMostSheets, book.sheets.size(), "sheets");
   };
   index.read_whole();
+  std::uint64_t mebibytes = 0;
+  for (const Sheet& sheet : book.sheets) mebibytes += archive.size(sheet.part) >> 20U;
+  book.require_at_most(kMostXmlBytes >> 20U, mebibytes, "MiB of sheets, unpacked");
   if (book.sheets.empty()) archive.fail("it has no sheet of cells");
   return book;
 }
 
 class SheetText {
  public:
-  SheetText(std::shared_ptr<const Workbook> book, const Sheet& sheet)
-      : book_(std::move(book)), part_(book_->archive, sheet.part) {
+  /// Without `keeps_places`, the rows and cells that the file leaves out are left out here too.
+  SheetText(std::shared_ptr<const Workbook> book, const Sheet& sheet, bool keeps_places = true)
+      : book_(std::move(book)), part_(book_->archive, sheet.part), keeps_places_(keeps_places) {
     part_.on_start = [this](std::string_view element, XmlPart::Attributes attributes) {
       if (element == "row") begin_row(index_in(attributes["r"], rows_ + 1));
       if (element == "c") begin_cell(attributes);
     };
     part_.on_end = [this](std::string_view element, std::string_view content) {
       if (element == "v" || element == "t") write_cell(content);
+      book_->require_at_most(kTextLimits.line_bytes, row_.size(), "bytes in a row");
       if (element == "row") end_row();
     };
   }
@@ -156,7 +176,7 @@ class SheetText {
 
   void begin_row(std::size_t number) {
     if (number > kMostSheetRows) book_->archive.fail("a row lies beyond the end of the sheet");
-    while (rows_ + 1 < number) end_row();
+    while (keeps_places_ && rows_ + 1 < number) end_row();
     column_ = 0;
   }
 
@@ -167,7 +187,11 @@ class SheetText {
     }
     column = std::max(column, column_ + 1);
     if (column > kMostSheetColumns) book_->archive.fail("a cell lies beyond the end of the sheet");
-    row_.append(column - std::max<std::size_t>(column_, 1), '\t');
+    if (keeps_places_) {
+      row_.append(column - std::max<std::size_t>(column_, 1), '\t');
+      book_->require_at_most(kMostEmptyCells, empty_cells_ += column - column_ - 1,
+                             "empty cells within its rows");
+    }
     column_ = column;
     type_ = attributes["t"];
     const std::size_t style = index_in(attributes["s"], 0);
@@ -189,8 +213,7 @@ class SheetText {
       content = book_->strings[index];
     }
     if (kind_of(text::trim(content)) == CellKind::number) ++numbers_;
-    constexpr std::size_t kLongestText = 200;
-    for (const char letter : content.substr(0, kLongestText))
+    for (const char letter : content.substr(0, kLongestCellText))
       row_ += letter == '\t' || letter == '\n' || letter == '\r' || letter == '"' ? ' ' : letter;
   }
 
@@ -207,6 +230,8 @@ class SheetText {
 
   std::shared_ptr<const Workbook> book_;
   XmlPart part_;
+  bool keeps_places_;
+  std::size_t empty_cells_ = 0;
   std::string text_, row_;
   std::size_t rows_ = 0;    ///< That have ended.
   std::size_t column_ = 0;  ///< From 1.
@@ -216,7 +241,7 @@ class SheetText {
 };
 
 bool has_numbers(const std::shared_ptr<const Workbook>& book, const Sheet& sheet) {
-  SheetText text(book, sheet);
+  SheetText text(book, sheet, false);
   for (std::string ignored; !text.has_shown_numbers() && text.read(ignored);) ignored.clear();
   return text.has_shown_numbers();
 }

@@ -33,16 +33,17 @@ void XmlPart::guarded(void* part, const Action& action) {
   }
 }
 
-XmlPart::XmlPart(ZipArchive archive, std::string name)
-    : archive_(std::move(archive)),
-      name_(std::move(name)),
-      pieces_(archive_.open(name_)),
-      parser_(XML_ParserCreate(nullptr)) {
+XmlPart::XmlPart(const ZipArchive& archive, const std::string& name)
+    : XmlPart(archive.open(name), [archive, name](const std::string& problem, std::int64_t /*line*/) {
+        archive.fail(text::quote(name) + " " + problem);
+      }) {}
+
+XmlPart::XmlPart(Pieces pieces, Refuse refuse, const char* encoding)
+    : pieces_(std::move(pieces)), refuse_(std::move(refuse)), parser_(XML_ParserCreate(encoding)) {
   XML_SetUserData(parser_, this);
   XML_SetStartElementHandler(parser_, [](void* part, const char* element, const char** pairs) {
     guarded(part, [&](XmlPart& self) {
-      if (++self.depth_ > kDeepestElement)
-        self.archive_.fail(text::quote(self.name_) + " is nested too deeply");
+      if (++self.depth_ > kDeepestElement) self.refuse_("is nested too deeply", self.line());
       self.content_.clear();
       self.bytes_at_last_element_ = self.bytes_;
       if (self.on_start) self.on_start(local_name(element), {pairs});
@@ -59,7 +60,7 @@ XmlPart::XmlPart(ZipArchive archive, std::string name)
   });
   // Entities could multiply a small file, and no workbook declares any.
   XML_SetStartDoctypeDeclHandler(parser_, [](void* part, const char*, const char*, const char*, int) {
-    guarded(part, [](XmlPart& self) { self.archive_.fail(text::quote(self.name_) + " has a DOCTYPE"); });
+    guarded(part, [](XmlPart& self) { self.refuse_("has a DOCTYPE", self.line()); });
   });
 }
 
@@ -70,20 +71,22 @@ bool XmlPart::advance() {
   std::string piece;
   ended_ = !pieces_(piece);
   bytes_ += piece.size();
-  if (bytes_ - bytes_at_last_element_ > kMostBytesInElement || bytes_ > kTextLimits.file_bytes)
-    archive_.fail(text::quote(name_) + " is too large");
+  if (bytes_ - bytes_at_last_element_ > kMostBytesInElement || bytes_ > kMostXmlBytes)
+    refuse_("is too large", line());
   const XML_Status status = XML_Parse(parser_, piece.data(), static_cast<int>(piece.size()), ended_ ? 1 : 0);
   if (failure_) std::rethrow_exception(failure_);
   if (status != XML_STATUS_OK)
-    archive_.fail(fmt::format("{}: {}", text::quote(name_), XML_ErrorString(XML_GetErrorCode(parser_))));
+    refuse_(fmt::format("is not valid XML: {}", XML_ErrorString(XML_GetErrorCode(parser_))), line());
   return !ended_;
 }
 
 void XmlPart::read_whole() {
   while (advance()) {
     if (bytes_ > kMostBytesKept)
-      archive_.fail(fmt::format("{} passes the limit of {} MiB", text::quote(name_), kMostBytesKept >> 20U));
+      refuse_(fmt::format("passes the limit of {} MiB", kMostBytesKept >> 20U), line());
   }
 }
+
+std::int64_t XmlPart::line() const { return static_cast<std::int64_t>(XML_GetCurrentLineNumber(parser_)); }
 
 }  // namespace magpie::trace

@@ -1,4 +1,4 @@
-// Streams one XML file of an archive, element by element.
+// Streams XML, such as one file of an archive, element by element.
 #pragma once
 
 #include <exception>
@@ -13,6 +13,8 @@ struct XML_ParserStruct;
 
 namespace magpie::trace {
 
+inline constexpr std::uint64_t kMostXmlBytes = std::uint64_t{2} << 30U;
+
 /// Names come without their namespace's prefix.
 class XmlPart {
  public:
@@ -22,7 +24,12 @@ class XmlPart {
     std::string_view operator[](std::string_view name) const;
   };
 
-  XmlPart(ZipArchive archive, std::string name);
+  /// Is told what is wrong, as in "has a DOCTYPE", and throws.
+  using Refuse = std::function<void(const std::string& problem, std::int64_t line)>;
+
+  XmlPart(const ZipArchive& archive, const std::string& name);
+  /// `encoding`, if it is given, holds whatever the XML declares.
+  XmlPart(Pieces pieces, Refuse refuse, const char* encoding = nullptr);
   XmlPart(const XmlPart&) = delete;
   XmlPart& operator=(const XmlPart&) = delete;
   ~XmlPart();
@@ -31,6 +38,8 @@ class XmlPart {
   bool advance();
   /// Reads all of a part whose content is to be kept in memory.
   void read_whole();
+  /// Of the present element.
+  [[nodiscard]] std::int64_t line() const;
 
   std::function<void(std::string_view name, Attributes attributes)> on_start;
   /// `content` is the text since the last element began.
@@ -40,9 +49,8 @@ class XmlPart {
   template <typename Action>
   static void guarded(void* part, const Action& action);
 
-  ZipArchive archive_;
-  std::string name_;
   Pieces pieces_;
+  Refuse refuse_;
   XML_ParserStruct* parser_;
   std::string content_;
   std::uint64_t bytes_ = 0;

@@ -16,6 +16,16 @@ void ZipArchive::fail(const std::string& cause) const {
                          "save or copy it again");
 }
 
+void ZipArchive::refuse_size(const std::string& limit) const {
+  throw text::InputError({name_}, "the workbook passes the limit of " + limit,
+                         "save the sheet that is wanted as CSV");
+}
+
+std::uint64_t ZipArchive::size(const std::string& name) const {
+  zip_stat_t facts{};
+  return zip_stat(zip_.get(), name.c_str(), ZIP_FL_NOCASE, &facts) == 0 ? facts.size : 0;
+}
+
 std::vector<std::string> ZipArchive::names() const {
   std::vector<std::string> names;
   for (zip_int64_t i = 0; i < zip_get_num_entries(zip_.get(), 0); ++i) {

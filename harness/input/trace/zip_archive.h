@@ -21,8 +21,12 @@ class ZipArchive {
 
   [[nodiscard]] std::vector<std::string> names() const;
   [[nodiscard]] bool has(const std::string& name) const;
+  /// Unpacked, as the archive states it. Zero if there is no such file.
+  [[nodiscard]] std::uint64_t size(const std::string& name) const;
   [[nodiscard]] Pieces open(const std::string& name) const;
   [[noreturn]] void fail(const std::string& cause) const;
+  /// `limit` is such as "1000 sheets".
+  [[noreturn]] void refuse_size(const std::string& limit) const;
 
  private:
   std::string name_;

@@ -103,6 +103,30 @@ TEST_F(PackedTrace, AWorkbookHasDatesSharedTextFormulasAndGaps) {
   EXPECT_TRUE(test::refused(reading(""), 0, {"b.xml", "mismatched tag"}));
 }
 
+TEST_F(PackedTrace, AWorkbookPastALimitIsRefused) {
+  const auto repeated = [](std::string_view piece, int count) {
+    std::string all;
+    for (int i = 0; i < count; ++i) all += piece;
+    return all;
+  };
+  const auto write = [&](int sheets, const std::string& rows, const std::string& strings) {
+    write_zip({{"xl/workbook.xml", "<w>" + repeated(R"(<sheet name="s" id="a"/>)", sheets) + "</w>"},
+               {"xl/_rels/workbook.xml.rels", R"(<R Id="a" Type="x/worksheet" Target="s.xml"/>)"},
+               {"xl/sharedStrings.xml", "<s>" + strings + "</s>"},
+               {"xl/s.xml", "<w>" + rows + "</w>"}});
+  };
+  const char* keys = "unit: mW, period: 1s";
+  write(1001, "", "");
+  EXPECT_TRUE(test::refused(reading(keys), 0, {"1000 sheets"}));
+  write(1, R"(<row><c t="s">)" + repeated("<v>0</v>", 400) + "</c></row>",
+        "<si><t>" + repeated("a", 200) + "</t></si>");
+  EXPECT_TRUE(test::refused(reading(keys), 0, {"65536 bytes in a row"}));
+  write(1, repeated(R"(<row><c><v>1</v></c><c r="XFD1"/></row>)", 6200), "");
+  EXPECT_TRUE(test::refused(reading(keys), 0, {"100000000 empty cells"}));
+  write(1, "", repeated("<si/>", 3'000'001));
+  EXPECT_TRUE(test::refused(reading(keys), 0, {"3000000 different texts"}));
+}
+
 TEST_F(PackedTrace, RocketLoggerJoinsRangesAndPartsAndSurvivesACut) {
   const char* keys = "column: V1, current_column: I1L";
   const std::string whole = rocketlogger({10, 500, 20});
