@@ -39,6 +39,7 @@ TEST(FuzzTargets, Frames) { exercise("frames", frames); }
 TEST(FuzzTargets, Storage) { exercise("storage", storage); }
 TEST(FuzzTargets, ManifestText) { exercise("manifest_text", manifest_text); }
 TEST(FuzzTargets, TraceFile) { exercise("trace_file", trace_file); }
+TEST(FuzzTargets, UartLog) { exercise("uart_log", uart_log); }
 
 TEST(FuzzTargets, ManifestSeedsReachPastTheFirstError) {
   for (const char* seed : {"faults.yaml", "devices.yaml", "positions.yaml"}) {

@@ -16,5 +16,7 @@ void storage(Bytes input);
 void manifest_text(Bytes input);
 /// The trace readers, under several sets of keys. Whatever they accept must be fit to replay.
 void trace_file(Bytes input);
+/// The reader of a sink's UART. No noise may hide a whole line, and the size of the pieces must not matter.
+void uart_log(Bytes input);
 
 }  // namespace magpie::fuzz
