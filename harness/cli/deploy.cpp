@@ -34,12 +34,6 @@ Exit write_launch_files(const DeployArguments& arguments, deploy::TraceHome home
                            fmt::format("use --workers {} or fewer", most));
   }
   const deploy::Bundle bundle = make(workload, settings);
-  const std::filesystem::path source = std::filesystem::canonical(arguments.file);
-  for (const deploy::Bundle::File& file : bundle.files) {
-    if (std::filesystem::weakly_canonical(std::filesystem::absolute(settings.out / file.name)) != source)
-      continue;
-    throw text::InputError({arguments.file}, "a launch file would replace this one", "choose another --out");
-  }
   bundle.write(settings.out, arguments.force);
   warn(bundle.warnings);
   fmt::print("The launch files are written. Next:\n\n  cd {}\n{}", deploy::shell_word(settings.out.string()),

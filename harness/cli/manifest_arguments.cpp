@@ -3,8 +3,23 @@
 #include "campaign/expectations.h"
 #include "cli/restart.h"
 #include "protocols/registry.h"
+#include "text/input_files.h"
+#include "text/line_reader.h"
+#include "text/yaml.h"
 
 namespace magpie::cli {
+namespace {
+
+/// Whether a run wrote it, and nobody has added a comment since. Written again, it loses nothing.
+bool is_earlier_result(const std::filesystem::path& file) {
+  if (file.filename() != "manifest.yaml" || !std::filesystem::is_regular_file(file)) return false;
+  const std::string contents = text::read_text(file, text::kMaxYamlBytes);
+  const std::size_t comment = contents.find('#');
+  return comment != std::string::npos && contents.substr(comment).starts_with("# Written by magpie ") &&
+         contents.find('\n', comment) + 1 == contents.size();
+}
+
+}  // namespace
 
 void ManifestArguments::declare(Command& command) {
   command.option("MANIFEST", file, "The emulation, in YAML");
@@ -16,6 +31,7 @@ manifest::Manifest ManifestArguments::load() const {
   manifest::LoadOptions checked = options;
   checked.protocols = protocols::names();
   manifest::Manifest loaded = manifest::load_file(file, checked);
+  if (options.overrides.empty() && is_earlier_result(file)) text::release_input(file);
   restart_for_sanitizer(loaded.libraries);
   campaign::require_measurable(campaign::read_goal(loaded.expect).expected, loaded, loaded.expect);
   warn(loaded.warnings);

@@ -4,6 +4,7 @@
 
 #include "cli/manifest_arguments.h"
 #include "results/output.h"
+#include "text/input_files.h"
 
 namespace magpie::cli {
 namespace {
@@ -20,6 +21,7 @@ void check_provision_output(const ProvisionArguments& arguments) {
   std::error_code ignored;
   if (std::filesystem::is_directory(arguments.out, ignored))
     throw text::InputError(where, "this is a folder");
+  text::refuse_if_input(arguments.out, "choose another --out");
   if (!arguments.force && std::filesystem::exists(arguments.out, ignored)) {
     throw text::InputError(where, "this file exists", "choose another name, or add --force");
   }
@@ -42,7 +44,6 @@ Exit provision_image(const ProvisionArguments& arguments) {
     fmt::print("{}\n", board::describe(image.provisioning()));
     return Exit::done;
   }
-  check_provision_output(arguments);
   // Through the manifest if there is one, since other settings may follow from the period.
   if (request.report_every && (has_manifest || !overrides.empty()))
     overrides.push_back(fmt::format("reporting.every={}us", request.report_every->us));
@@ -54,6 +55,7 @@ Exit provision_image(const ProvisionArguments& arguments) {
     loaded = board::silicon_manifest(request.reporters.value_or(image.provisioning().reporters), overrides);
     request.manifest = &loaded;
   }
+  check_provision_output(arguments);
   board::provision(image, request);
   run::replace_file(arguments.out, image.contents_for(arguments.out));
   fmt::print("{}: {}\n", arguments.out.string(), board::describe(image.provisioning()));

@@ -39,6 +39,8 @@ TEST(FuzzTargets, Frames) { exercise("frames", frames); }
 TEST(FuzzTargets, Storage) { exercise("storage", storage); }
 TEST(FuzzTargets, ManifestText) { exercise("manifest_text", manifest_text); }
 TEST(FuzzTargets, TraceFile) { exercise("trace_file", trace_file); }
+TEST(FuzzTargets, PositionsFile) { exercise("positions_file", positions_file); }
+TEST(FuzzTargets, LinkFile) { exercise("link_file", link_file); }
 TEST(FuzzTargets, UartLog) { exercise("uart_log", uart_log); }
 
 TEST(FuzzTargets, ManifestSeedsReachPastTheFirstError) {

@@ -16,6 +16,10 @@ void storage(Bytes input);
 void manifest_text(Bytes input);
 /// The trace readers, under several sets of keys. Whatever they accept must be fit to replay.
 void trace_file(Bytes input);
+/// The readers of positions and of movement. Whatever they accept must be written back as the same manifest.
+void positions_file(Bytes input);
+/// The reader of measured links, likewise.
+void link_file(Bytes input);
 /// The reader of a sink's UART. No noise may hide a whole line, and the size of the pieces must not matter.
 void uart_log(Bytes input);
 

@@ -1,11 +1,8 @@
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <array>
 #include <cmath>
 #include <stdexcept>
 
-#include "fuzz/targets.h"
+#include "fuzz/memory_file.h"
 #include "text/yaml.h"
 #include "trace/display.h"
 
@@ -23,15 +20,9 @@ constexpr std::array kTraceKeys = {
     "{unit: Wh/m2, area: 1cm2, efficiency: 10%, missing: hold, date_order: mdy}",
     "{unit: dBm, time_unit: hhmm, decimal: comma}",
     "{column: V1, current_column: I1L}",
+    "{unit: J, total: true, time_unit: s}",
+    "{unit: mW, missing: dark, where: 2=a}",
 };
-
-/// The reader opens a path, more than once.
-std::string file_in_memory(Bytes content) {
-  static const int kFile = memfd_create("trace", 0);
-  if (ftruncate(kFile, 0) != 0 || pwrite(kFile, content.data(), content.size(), 0) != std::ssize(content))
-    throw std::runtime_error("cannot hold the input in memory");
-  return "/proc/self/fd/" + std::to_string(kFile);
-}
 
 void require_sound(const trace::Recording& recording) {
   Nanos end{};

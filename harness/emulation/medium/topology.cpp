@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <numbers>
+#include <tuple>
 #include <utility>
 
 #include "medium/floor_plan.h"
@@ -16,6 +17,10 @@ constexpr unsigned kWallCacheBits = 17;
 
 constexpr std::uint32_t directed_key(NodeId from, NodeId to) {
   return std::uint32_t{from.value} << 16U | to.value;
+}
+
+std::tuple<NodeId, NodeId, Nanos> place_in_order(const manifest::MeasuredLink& link) {
+  return {link.from, link.to, link.at};
 }
 
 /// Never above log10(x), and less than 0.03 below it: a double's bits are its exponent, then a chord of the
@@ -32,6 +37,7 @@ Topology::Topology(manifest::MediumSettings settings, std::uint64_t seed, std::u
   for (const auto& link : settings_.links) link_gains_[pair_key(link.a, link.b)] = link.gain_db;
   for (const auto& [a, b] : settings_.hidden) hidden_.insert(pair_key(a, b));
   for (const auto& link : settings_.link_losses) link_losses_[directed_key(link.from, link.to)] = link;
+  std::ranges::stable_sort(settings_.measured, {}, place_in_order);
   const manifest::Propagation& model = settings_.propagation;
   for (NodeId id; id.value < settings_.positions.size(); ++id.value) {
     const manifest::RadioLevels own =
@@ -50,7 +56,7 @@ void Topology::find_ranges() {
       settings_.topology != Kind::clique && settings_.topology != Kind::links && !levels_.empty();
   const bool fixed =
       settings_.routes.empty() && settings_.shadowing_db == 0 && settings_.fading.sigma_db == 0;
-  if (!placed || !fixed || !link_losses_.empty()) return;
+  if (!placed || !fixed || !link_losses_.empty() || !settings_.measured.empty()) return;
   const manifest::Propagation& model = settings_.propagation;
   const double loudest = std::ranges::max(levels_, {}, &Levels::tx_power_dbm).tx_power_dbm;
   for (std::size_t radio = 0; radio < range_squared_.size(); ++radio) {
@@ -68,18 +74,44 @@ std::optional<double> Topology::level_db(NodeId sender, NodeId listener, node::R
 }
 
 bool Topology::reaches(NodeId sender, NodeId listener, node::Radio receiver, TrueTime time) const {
-  return faded_level_db(sender, listener, receiver, time, 0) && loss(sender, listener) < 1;
+  return faded_level_db(sender, listener, receiver, time, 0) && loss(sender, listener, time) < 1;
 }
 
-double Topology::loss(NodeId sender, NodeId listener) const {
+double Topology::loss(NodeId sender, NodeId listener, TrueTime time) const {
   const manifest::LinkLoss* link = link_loss(sender, listener);
-  return link == nullptr ? settings_.loss : 1 - (1 - settings_.loss) * (1 - link->loss);
+  const double given = link == nullptr ? settings_.loss : 1 - (1 - settings_.loss) * (1 - link->loss);
+  const manifest::MeasuredLink* found = measured(sender, listener, time);
+  return found == nullptr ? given : 1 - (1 - given) * found->delivery;
+}
+
+const manifest::MeasuredLink* Topology::measured(NodeId sender, NodeId listener, TrueTime time) const {
+  const std::vector<manifest::MeasuredLink>& all = settings_.measured;
+  if (all.empty()) return nullptr;
+  const auto later = std::ranges::upper_bound(
+      all, std::tuple{sender, listener, Nanos{time.time_since_epoch()}}, {}, place_in_order);
+  return later != all.begin() && later[-1].from == sender && later[-1].to == listener ? &later[-1] : nullptr;
+}
+
+double Topology::sensitivity_dbm(NodeId listener, node::Radio receiver) const {
+  if (!levels_.empty()) return levels_[listener.value].sensitivity_dbm[static_cast<std::size_t>(receiver)];
+  const manifest::Propagation& model = settings_.propagation;
+  return receiver == node::Radio::wake ? model.wake_sensitivity_dbm : model.main_sensitivity_dbm;
 }
 
 std::optional<double> Topology::faded_level_db(NodeId sender, NodeId listener, node::Radio receiver,
                                                TrueTime time, double fade_db) const {
   using Kind = manifest::MediumSettings::Topology;
   if (hidden(sender, listener)) return {};
+  if (const manifest::MeasuredLink* link = measured(sender, listener, time)) {
+    if (link->level_dbm) {
+      const double level = *link->level_dbm - fade_db;
+      return level >= sensitivity_dbm(listener, receiver) ? std::optional{level} : std::nullopt;
+    }
+    if (link->delivery == 0) return {};
+    // All that is known of its level is that it can be heard.
+    if (settings_.topology == Kind::links && !link_gains_.contains(pair_key(sender, listener)))
+      return settings_.propagation.main_sensitivity_dbm;
+  }
   if (settings_.topology == Kind::clique) return 0.0;
   if (settings_.topology == Kind::links) {
     const auto link = link_gains_.find(pair_key(sender, listener));

@@ -38,7 +38,7 @@ class Topology {
   /// Whether frames can get through at the link's mean level: with shadowing, but without fading.
   [[nodiscard]] bool reaches(NodeId sender, NodeId listener, node::Radio receiver, TrueTime time = {}) const;
   /// The chance that a frame which can be heard is lost.
-  [[nodiscard]] double loss(NodeId sender, NodeId listener) const;
+  [[nodiscard]] double loss(NodeId sender, NodeId listener, TrueTime time = {}) const;
 
  private:
   struct Levels {
@@ -61,6 +61,9 @@ class Topology {
                                                      TrueTime time, double fade_db) const;
   [[nodiscard]] bool hidden(NodeId a, NodeId b) const;
   [[nodiscard]] const manifest::LinkLoss* link_loss(NodeId sender, NodeId listener) const;
+  /// The measurement that holds at that time, if there is one.
+  [[nodiscard]] const manifest::MeasuredLink* measured(NodeId sender, NodeId listener, TrueTime time) const;
+  [[nodiscard]] double sensitivity_dbm(NodeId listener, node::Radio receiver) const;
   [[nodiscard]] double fade_db(NodeId a, NodeId b, TrueTime time) const;
   [[nodiscard]] double walls_db(NodeId a, NodeId b, TrueTime time) const;
 

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "manifest/ids.h"
+#include "manifest/measured_links.h"
 #include "manifest/protocol_setup.h"
 #include "medium/topology.h"
 #include "run/forewarnings.h"
@@ -17,7 +18,11 @@ namespace {
 class Reach {
  public:
   explicit Reach(const manifest::Manifest& manifest)
-      : medium_(manifest.medium), duration_(manifest.duration), topology_(manifest) {}
+      : medium_(manifest.medium), duration_(manifest.duration), topology_(manifest) {
+    for (const manifest::MeasuredLink& link : medium_.measured) {
+      if (link.at != Nanos{}) changes_[medium::pair_key(link.from, link.to)].push_back(link.at);
+    }
+  }
 
   bool one_way(NodeId from, NodeId to, node::Radio radio) {
     return at_some_time(from, to, [&](TrueTime time) { return topology_.reaches(from, to, radio, time); });
@@ -38,6 +43,9 @@ class Reach {
       return time <= duration_ && holds(TrueTime{time});
     };
     if (ask({})) return true;
+    if (const auto times = changes_.find(medium::pair_key(a, b));
+        times != changes_.end() && std::ranges::any_of(times->second, ask))
+      return true;
     for (const NodeId mover : {a, b}) {
       const auto route = medium_.routes.find(mover);
       if (route == medium_.routes.end()) continue;
@@ -54,6 +62,7 @@ class Reach {
   const manifest::MediumSettings& medium_;
   Nanos duration_;
   medium::Topology topology_;
+  std::map<std::uint32_t, std::vector<Nanos>> changes_;  ///< When each measured pair's links change.
   std::size_t questions_ = 0;
 };
 
@@ -87,13 +96,13 @@ std::vector<std::vector<NodeId>> wake_pieces(const manifest::Manifest& manifest,
     --count;
   };
   if (medium.topology == manifest::MediumSettings::Topology::links) {
-    for (const manifest::Link& link : medium.links) {
+    for (const manifest::Link& link : manifest::linked_pairs(medium)) {
       if (!manifest.is_sink(link.a) && !manifest.is_sink(link.b)) try_link(link.a, link.b);
     }
   } else {
     const double horizon = wake_horizon_m(medium);
     const auto too_far = [&](NodeId a, NodeId b) {
-      if (medium.positions.empty()) return false;
+      if (medium.positions.empty() || !medium.measured.empty()) return false;
       const manifest::Position& here = medium.positions[a.value];
       const manifest::Position& there = medium.positions[b.value];
       return std::max(std::abs(here.x_m - there.x_m), std::abs(here.y_m - there.y_m)) > horizon &&

@@ -132,6 +132,10 @@ int Outcome::exit_status() const {
 Outcome run_campaign(const Plan& plan, const Options& options) {
   const std::filesystem::path journals = options.out / "journal";
   const Share share = options.shard.value_or(Share{});
+  const auto refuse_empty_merge = [&] {
+    throw text::InputError({options.out.string()}, "there are no runs to merge", "give the shards' --out");
+  };
+  if (options.merge_only && !std::filesystem::exists(options.out)) refuse_empty_merge();
   // Shards work side by side, and each holds only its own journal.
   std::optional<run::OutputDirectory> whole;
   if (!options.shard) {
@@ -154,7 +158,7 @@ Outcome run_campaign(const Plan& plan, const Options& options) {
     Pool(plan, options, journal_file(journals, plan, share), outcome).run(share);
     outcome.interrupted = outcome.rows.size() < outcome.planned;
   } else if (outcome.rows.empty()) {
-    throw text::InputError({options.out.string()}, "there are no runs to merge", "give the shards' --out");
+    refuse_empty_merge();
   }
   for (const Search& search : searches(plan, outcome.rows))
     outcome.search_failed = outcome.search_failed.value_or(false) || search.state == Search::State::none;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <charconv>
 #include <set>
 
 #include "campaign/expectations.h"
@@ -20,6 +21,10 @@ using text::Value;
 
 /// With `random_site` every seed has a manifest of its own. So many are checked before anything runs.
 constexpr std::size_t kSitesChecked = 50;
+/// Of all keys under `sweep`, and again under `draw`.
+constexpr std::size_t kMostValues = 200'000;
+/// Each distinct manifest is loaded before anything runs, which takes time for each of its devices.
+constexpr std::size_t kMostReportersChecked = 10'000'000;
 
 [[noreturn]] void too_many_runs(const Value& value) {
   value.fail(fmt::format("the campaign would have more than {} runs", kMaxRuns), "split it into several");
@@ -65,6 +70,7 @@ std::vector<std::uint64_t> read_seeds(Value value) {
 
 std::vector<Axis> read_axes(const Value& map, std::set<std::string>& taken) {
   std::vector<Axis> axes;
+  std::size_t values = 0;
   for (const Value& entry : map.entries()) {
     if (entry.key == "seed") entry.fail("seeds are not swept", "use the campaign's 'seeds'");
     if (!taken.insert(entry.key).second)
@@ -82,6 +88,9 @@ std::vector<Axis> read_axes(const Value& map, std::set<std::string>& taken) {
           "expected the values that this key takes",
           "write a list such as [5, 20] or a range such as 5-40, under a whole path such as harvest.power");
     }
+    if (values += axis.values.size(); values > kMostValues)
+      map.fail(fmt::format("together its keys take more than {} values", kMostValues),
+               "split the campaign into several");
   }
   return axes;
 }
@@ -228,12 +237,59 @@ std::vector<std::size_t> runs_to_check(const Plan& plan) {
   return runs;
 }
 
+/// Zero if it is no number, which loading the manifest will report.
+std::size_t reporters_of(const Plan& plan, std::size_t run) {
+  const Value* given = plan.base.find("reporters");
+  for (const auto& [axes, values] :
+       {std::pair{&plan.sweep, plan.swept(plan.point_of(run))}, {&plan.draw, plan.drawn(run)}}) {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if ((*axes)[i].key == "reporters") given = values[i];
+    }
+  }
+  std::uint16_t count = 0;
+  if (given != nullptr)
+    std::from_chars(given->scalar.data(), given->scalar.data() + given->scalar.size(), count);
+  return count;
+}
+
+void require_quick_to_check(const Value& root, const Plan& plan, const std::vector<std::size_t>& runs) {
+  std::size_t reporters = 0;
+  for (const std::size_t run : runs) reporters += reporters_of(plan, run);
+  if (reporters <= kMostReportersChecked) return;
+  const Value* sweep = root.find("sweep");
+  (sweep == nullptr ? root : *sweep)
+      .fail(fmt::format("the {} distinct manifests have {} reporters together, and the limit is {}",
+                        runs.size(), reporters, kMostReportersChecked),
+            "sweep fewer values, such as reporters: [10, 100, 1000], or split the campaign");
+}
+
+/// For the fingerprint: what the campaign's own text does not show.
+void add_files(const manifest::Manifest& manifest, Fingerprint& written) {
+  const auto add_place = [&](const manifest::Position& place) {
+    written.add(fmt::format("{} {} {}", place.x_m, place.y_m, place.z_m));
+  };
+  for (const manifest::TraceFile& trace : manifest.traces) written.add(trace.hash);
+  for (const manifest::Position& position : manifest.medium.positions) add_place(position);
+  for (const auto& [id, route] : manifest.medium.routes) {
+    if (!route.is_from_file) continue;
+    for (const auto& [at, position] : route.waypoints) {
+      written.add(fmt::format("{} {}", id.value, at.count()));
+      add_place(position);
+    }
+  }
+  for (const auto& [from, to, at, level, delivery] : manifest.medium.measured)
+    written.add(
+        fmt::format("{} {} {} {} {}", from.value, to.value, at.count(), level.value_or(NAN), delivery));
+}
+
 /// Loads them, so that a bad one is refused before anything runs. `written` takes in the files that they
 /// read.
 void check_manifests(const Value& root, Plan& plan, Fingerprint& written) {
   Fingerprint resolved;
   std::set<std::string> warnings;
-  for (const std::size_t run : runs_to_check(plan)) {
+  const std::vector<std::size_t> runs = runs_to_check(plan);
+  require_quick_to_check(root, plan, runs);
+  for (const std::size_t run : runs) {
     const manifest::Manifest manifest = plan.manifest_of(run);
     const Value* expect = root.find("expect");
     require_measurable(plan.expected_of(plan.point_of(run)), manifest, expect == nullptr ? root : *expect);
@@ -243,8 +299,7 @@ void check_manifests(const Value& root, Plan& plan, Fingerprint& written) {
                 "lengthen the manifest's duration beyond 'until' plus 'longest'");
     }
     resolved.add(manifest::to_yaml(manifest));
-    for (const manifest::TraceFile& trace : manifest.traces) written.add(trace.hash);
-    for (const auto& [x, y, z] : manifest.medium.positions) written.add(fmt::format("{} {} {}", x, y, z));
+    add_files(manifest, written);
     warnings.insert(manifest.warnings.begin(), manifest.warnings.end());
   }
   plan.warnings.assign(warnings.begin(), warnings.end());

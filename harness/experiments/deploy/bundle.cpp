@@ -11,6 +11,7 @@
 #include "deploy/templates.h"
 #include "results/output.h"
 #include "text/input_error.h"
+#include "text/input_files.h"
 
 namespace magpie::deploy {
 namespace {
@@ -68,6 +69,7 @@ void Bundle::write(const fs::path& out, bool force) const {
   const File readme{"README.txt", "In this folder:\n\n" + instructions};
   std::vector<const File*> all = {&readme};
   for (const File& file : files) all.push_back(&file);
+  for (const File* file : all) text::refuse_if_input(out / file->name, "choose another --out");
   for (const File* file : all) {
     if (force || !fs::exists(fs::symlink_status(out / file->name))) continue;
     throw text::InputError(

@@ -15,7 +15,7 @@ namespace {
 
 bool is_letter(char letter) { return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z'); }
 
-/// Rewrites the path of every trace, library and image (which travels as a library does), wherever a
+/// Rewrites the path of every trace or table, library and image (which travels as a library does), wherever a
 /// manifest, a sweep or an override holds it.
 class FileMover {
  public:
@@ -28,7 +28,7 @@ class FileMover {
                             keys.ends_with(".library.file") ||
                             (keys.ends_with(".image") && !keys.ends_with("settings.image")) ||
                             keys.ends_with(".image.file");
-    if (value.kind == text::Value::Kind::scalar && (is_library || keys.ends_with("trace.file"))) {
+    if (value.kind == text::Value::Kind::scalar && (is_library || keys.ends_with(".file"))) {
       value.scalar = new_path(
           std::filesystem::weakly_canonical(std::filesystem::absolute(folder_ / value.scalar)), is_library);
     }

@@ -1,1 +1,2 @@
-magpie_library(manifest PUBLIC magpie_flashed magpie_image magpie_library magpie_text PRIVATE magpie_trace)
+find_package(nlohmann_json REQUIRED)
+magpie_library(manifest PUBLIC magpie_flashed magpie_image magpie_library magpie_text PRIVATE magpie_trace nlohmann_json::nlohmann_json)

@@ -9,6 +9,7 @@
 #include "manifest/ids.h"
 #include "manifest/image_keys.h"
 #include "manifest/library_keys.h"
+#include "manifest/measured_links.h"
 #include "manifest/placement.h"
 #include "manifest/profiles.h"
 #include "manifest/protocol_setup.h"
@@ -28,7 +29,7 @@ constexpr std::size_t kMaxSinks = 64;
 /// Of a sink, or of an item of `nodes`: each has one key that the other lacks.
 text::Names device_keys(std::string_view own) {
   return {own,         "harvest", "hardware", "drift",    "position", "radio",
-          "waypoints", "loop",    "library",  "settings", "image"};
+          "waypoints", "loop",    "library",  "settings", "image",    "label"};
 }
 
 class Loader {
@@ -64,6 +65,7 @@ class Loader {
       read_sink(*sinks[i], manifest_.sink_id(i), harvests, placement);
     for (const Value& entry : section("nodes").items()) read_nodes(entry, harvests, placement);
     placement.finish();
+    read_measured_links(manifest_, root_, folder);
     libraries_->finish();
     images_->open_all();
     provision_devices();
@@ -204,7 +206,8 @@ class Loader {
   [[nodiscard]] bool any_own_position(std::vector<const Value*> entries) const {
     for (const Value& entry : section("nodes").items()) entries.push_back(&entry);
     return std::any_of(entries.begin(), entries.end(), [](const Value* entry) {
-      return entry->kind == Value::Kind::map && entry->find("position") != nullptr;
+      return entry->kind == Value::Kind::map &&
+             (entry->find("position") != nullptr || entry->find("waypoints") != nullptr);
     });
   }
 

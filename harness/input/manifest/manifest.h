@@ -70,6 +70,7 @@ struct Route {
   };
   std::vector<Waypoint> waypoints;  ///< In order of time.
   bool repeats = false;             ///< It then begins again.
+  bool is_from_file = false;
 };
 
 /// Where one device's radio departs from Propagation.
@@ -82,6 +83,14 @@ struct LinkLoss {
   NodeId from, to;
   double loss = 0;            ///< The share that is lost, besides MediumSettings::loss.
   double attenuation_db = 0;  ///< Besides the path loss.
+};
+
+/// What was measured of frames from one device to another. It holds until that direction's next measurement.
+struct MeasuredLink {
+  NodeId from, to;
+  Nanos at{};
+  std::optional<double> level_dbm;  ///< In place of the topology's.
+  double delivery = 1;              ///< The share that arrives, of the frames that nothing else befalls.
 };
 
 /// A normal term in each pair's path loss, in dB, that changes with time.
@@ -108,7 +117,8 @@ struct MediumSettings {
   std::map<NodeId, Route> routes;
   std::map<NodeId, RadioLevels> radios;
   std::vector<LinkLoss> link_losses;
-  double shadowing_db = 0;  ///< The standard deviation of a term that each pair draws once.
+  std::vector<MeasuredLink> measured;  ///< In any topology. Under `links`, these exist besides those listed.
+  double shadowing_db = 0;             ///< The standard deviation of a term that each pair draws once.
   Fading fading;
   std::optional<double> duty_cycle;  ///< The share of any hour for which a device may send.
 
@@ -144,6 +154,7 @@ struct Device {
   node::Exposure exposure;
   OwnFirmware firmware;
   std::shared_ptr<const OwnImage> image;  ///< If it has one, any library only gives it its settings.
+  std::string label;                      ///< What the user calls it, if anything.
 
   /// A library, or an image without Magpie's port.
   [[nodiscard]] bool runs_other_firmware() const;

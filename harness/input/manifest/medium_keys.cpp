@@ -4,6 +4,7 @@
 #include <memory>
 #include <set>
 
+#include "manifest/measured_links.h"
 #include "manifest/placement.h"
 #include "manifest/sections.h"
 
@@ -36,12 +37,25 @@ Field hidden_field(std::vector<NodePair>& hidden, Roster roster) {
   return {"hidden", read, [&hidden] { return write_pairs(hidden); }};
 }
 
+/// A file needs the whole manifest, so it is read elsewhere.
+bool names_a_file(const Value* value) { return value != nullptr && value->kind == Value::Kind::map; }
+
+Field unless_a_file(const Field& inner) {
+  const auto read = [read_list = inner.read](const Value& value) {
+    if (!names_a_file(&value)) read_list(value);
+  };
+  return {inner.key, read, inner.write};
+}
+
 Field links_field(std::vector<Link>& links, Roster roster) {
   const auto read = [&links, roster](const Value& value) {
     std::set<NodePair> seen;
     for (const Value& item : value.items()) {
       const auto [a, b] = read_pair(item, 3, roster, seen);
-      const bool has_gain = item.children.size() == 3;
+      const bool has_gain = item.children.size() == 3 && !is_level(item.children[2]);
+      if (has_gain && !text::lower(item.children[2].scalar).ends_with("db"))
+        item.children[2].fail("this is neither a level nor a gain",
+                              "write a level such as -60dBm, or a gain such as -6dB");
       links.push_back({a, b, has_gain ? item.children[2].quantity(Dimension::gain, {"-200dB", "200dB"}) : 0});
     }
     if (links.empty()) value.fail("there are no links", "list pairs that hear each other: [[0, 1], [1, 2]]");
@@ -132,23 +146,46 @@ Field walls_field(MediumSettings& medium) {
   return list_field("walls", medium.walls, kMaxWalls, fields_of, finish);
 }
 
+Field end_field(std::string_view key, NodeId& id, Roster roster) {
+  return {key, [&id, roster](const Value& value) { id = read_id(value, roster, SinkIs::allowed); },
+          [&id] { return id_value(id); }};
+}
+
+void require_two_ends(const Value& entry, NodeId from, NodeId to) {
+  std::ignore = entry.require("from", "3");
+  std::ignore = entry.require("to", "0");
+  if (from == to) entry.fail("a device is paired with itself", "name two different devices");
+}
+
+Field measured_field(std::vector<MeasuredLink>& links, Roster roster) {
+  const auto fields_of = [roster](MeasuredLink& link) {
+    return Fields{
+        end_field("from", link.from, roster), end_field("to", link.to, roster),
+        written_if(field("at", link.at, {"0s", kLongestTime}), [&link] { return link.at != Nanos{}; }),
+        optional_field("level", link.level_dbm,
+                       [](double& dbm) { return field("level", dbm, Dimension::level, kLevel); }),
+        field("delivery", link.delivery, Dimension::fraction, {"0", "1"})};
+  };
+  const auto finish = [seen = std::make_shared<std::set<std::pair<NodePair, Nanos>>>()](
+                          const Value& entry, const MeasuredLink& link) {
+    require_two_ends(entry, link.from, link.to);
+    if (!seen->emplace(NodePair{link.from, link.to}, link.at).second)
+      entry.fail("the link is repeated", "list each direction once for each 'at'");
+  };
+  return list_field("measured", links, kMaxMeasuredLinks, fields_of, finish);
+}
+
 Field link_loss_field(std::vector<LinkLoss>& losses, Roster roster) {
   const auto fields_of = [roster](LinkLoss& link) {
-    const auto end = [roster](std::string_view key, NodeId& id) {
-      return Field{key, [&id, roster](const Value& value) { id = read_id(value, roster, SinkIs::allowed); },
-                   [&id] { return id_value(id); }};
-    };
-    return Fields{end("from", link.from), end("to", link.to),
+    return Fields{end_field("from", link.from, roster), end_field("to", link.to, roster),
                   field("loss", link.loss, Dimension::fraction, {"0", "1"}),
                   written_if(field("attenuation", link.attenuation_db, Dimension::gain, {"-200dB", "200dB"}),
                              [&link] { return link.attenuation_db != 0; })};
   };
   const auto finish = [seen = std::make_shared<std::set<NodePair>>()](const Value& entry,
                                                                       const LinkLoss& link) {
-    std::ignore = entry.require("from", "3");
-    std::ignore = entry.require("to", "0");
+    require_two_ends(entry, link.from, link.to);
     if (entry.find("attenuation") == nullptr) std::ignore = entry.require("loss", "30%");
-    if (link.from == link.to) entry.fail("a device is paired with itself", "name two different devices");
     if (!seen->emplace(link.from, link.to).second) {
       entry.fail(fmt::format("the link from {} to {} is repeated", link.from.value, link.to.value),
                  "list each direction once");
@@ -168,6 +205,7 @@ Field fading_field(Fading& fading) {
 }
 
 Field path_loss_field(MediumSettings& medium) {
+  constexpr std::ptrdiff_t kSensitivities = 2;  // The last fields, and all that measured levels need.
   Propagation& model = medium.propagation;
   const Fields fields = {
       field("tx_power", model.tx_power_dbm, Dimension::level, kLevel),
@@ -176,9 +214,12 @@ Field path_loss_field(MediumSettings& medium) {
       field("wake_sensitivity", model.wake_sensitivity_dbm, Dimension::level, kLevel),
       field("main_sensitivity", model.main_sensitivity_dbm, Dimension::level, kLevel),
   };
-  return {
-      "path_loss", [fields](const Value& value) { read_fields(value, fields); },
-      [fields, &medium] { return medium.topology == Topology::positions ? write_fields(fields) : Value{}; }};
+  return {"path_loss", [fields](const Value& value) { read_fields(value, fields); },
+          [fields, &medium] {
+            if (medium.topology == Topology::positions) return write_fields(fields);
+            return medium.measured.empty() ? Value{}
+                                           : write_fields({fields.end() - kSensitivities, fields.end()});
+          }};
 }
 
 Field capture_field(std::optional<double>& margin) {
@@ -193,12 +234,23 @@ Field capture_field(std::optional<double>& margin) {
           [&margin] { return Value::of(margin ? format_quantity(*margin, Dimension::gain) : "false"); }};
 }
 
+/// Whether any key gives levels that a sensitivity could be applied to.
+bool has_levels(const Value& value, const MediumSettings& medium) {
+  const Value* links = medium.topology == Topology::links ? value.find("links") : nullptr;
+  const auto has_level = [](const Value& item) {
+    return item.children.size() == 3 && is_level(item.children[2]);
+  };
+  return !medium.measured.empty() || names_a_file(links) || names_a_file(value.find("link_loss")) ||
+         (links != nullptr && std::any_of(links->children.begin(), links->children.end(), has_level));
+}
+
 }  // namespace
 
 Fields medium_fields(MediumSettings& medium, Roster roster) {
   return {
       named_field("topology", medium.topology, topology_names()),
-      links_field(medium.links, roster),
+      unless_a_file(links_field(medium.links, roster)),
+      measured_field(medium.measured, roster),
       positions_field(medium.positions),
       path_loss_field(medium),
       floors_field(medium.floors),
@@ -206,7 +258,7 @@ Fields medium_fields(MediumSettings& medium, Roster roster) {
       written_if(field("shadowing", medium.shadowing_db, Dimension::gain, kSigma),
                  [&medium] { return medium.shadowing_db > 0; }),
       fading_field(medium.fading),
-      link_loss_field(medium.link_losses, roster),
+      unless_a_file(link_loss_field(medium.link_losses, roster)),
       hidden_field(medium.hidden, roster),
       field("hidden_fraction", medium.hidden_fraction, Dimension::fraction, {"0", "1"}),
       field("loss", medium.loss, Dimension::fraction, {"0", "1"}),
@@ -233,7 +285,9 @@ MediumSettings read_medium(const Value& value, Roster roster, bool placed) {
   MediumSettings medium;
   read_fields(value, medium_fields(medium, roster));
   if (value.find("topology") == nullptr && (value.one_of({"links", "positions"}) != nullptr || placed)) {
-    medium.topology = medium.links.empty() ? Topology::positions : Topology::links;
+    medium.topology = value.find("links") == nullptr ? Topology::positions : Topology::links;
+  } else if (value.find("topology") == nullptr && !medium.measured.empty()) {
+    medium.topology = Topology::links;
   }
   // Whether the key applies. An override of the topology sets aside the keys that the old one needed.
   const auto applies = [&](std::string_view key, Topology topology) {
@@ -247,7 +301,12 @@ MediumSettings read_medium(const Value& value, Roster roster, bool placed) {
   };
   if (!applies("links", Topology::links)) medium.links.clear();
   applies("positions", Topology::positions);
-  if (!applies("path_loss", Topology::positions)) medium.propagation = {};
+  if (medium.topology != Topology::positions && has_levels(value, medium)) {
+    if (const Value* levels = value.find("path_loss"))
+      levels->allow_keys({"wake_sensitivity", "main_sensitivity"});
+  } else if (!applies("path_loss", Topology::positions)) {
+    medium.propagation = {};
+  }
   if (!applies("floors", Topology::positions)) medium.floors.reset();
   if (!applies("walls", Topology::positions)) medium.walls.clear();
   if (!applies("shadowing", Topology::positions)) medium.shadowing_db = 0;
@@ -257,7 +316,8 @@ MediumSettings read_medium(const Value& value, Roster roster, bool placed) {
       !applies("link_loss", Topology::positions)) {
     for (LinkLoss& link : medium.link_losses) link.attenuation_db = 0;
   }
-  if (medium.topology == Topology::links) std::ignore = value.require("links", "[[0, 1], [1, 2]]");
+  if (medium.topology == Topology::links && medium.measured.empty())
+    std::ignore = value.require("links", "[[0, 1], [1, 2]]");
   if (medium.topology == Topology::positions && !placed)
     std::ignore = value.require("positions", "[[0m, 0m], [2m, 1m]]");
   return medium;

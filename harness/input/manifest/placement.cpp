@@ -5,17 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "manifest/positions_file.h"
+#include "manifest/routes.h"
 #include "manifest/sections.h"
 #include "node/random.h"
+#include "text/yaml.h"
 
 namespace magpie::manifest {
 namespace {
 
 using text::Value;
-
-/// Of all devices together, so that the resolved manifest stays within the limits of YAML.
-constexpr std::size_t kMaxWaypoints = 30'000;
 
 double read_metres(const Value& value) {
   return value.quantity(text::Dimension::length, {"-1000km", "1000km"});
@@ -78,23 +76,24 @@ Layout random_layout(const Value& value, std::uint16_t reporters, std::uint64_t 
   return layout;
 }
 
-Fields waypoint_fields(Route::Waypoint& waypoint) {
-  return {field("at", waypoint.at, {"1ms", kLongestTime}), position_field("position", waypoint.position)};
+bool first_sink_has_position(const Value& root) {
+  const Value* sink = root.one_of({"sink", "sinks"});
+  if (sink != nullptr && sink->key == "sinks") sink = &sink->items().front();
+  return sink != nullptr && sink->kind == Value::Kind::map && sink->find("position") != nullptr;
 }
 
-std::vector<Route::Waypoint> read_waypoints(const Value& value) {
-  std::vector<Route::Waypoint> waypoints;
-  for (const Value& item : value.items()) {
-    Route::Waypoint waypoint;
-    read_fields(item, waypoint_fields(waypoint));
-    std::ignore = item.require("position", "[10m, 0m]");
-    const Value& at = item.require("at", "10min");
-    if (!waypoints.empty() && waypoint.at <= waypoints.back().at)
-      at.fail("this is not after the waypoint before it", "each 'at' counts from the start of the run");
-    waypoints.push_back(waypoint);
+void require_on_the_map(const Track& track) {
+  for (const Route::Waypoint& point : track.points) {
+    if (is_on_the_map(point.position)) continue;
+    throw text::InputError(track.name.where, "the position is over 1000 km away", "check it, and its unit");
   }
-  if (waypoints.empty()) value.fail("there are no waypoints", "write [{at: 10min, position: [10m, 0m]}]");
-  return waypoints;
+}
+
+/// Of a sink, or of an item of `nodes`.
+bool names_one_device(const Value& entry) {
+  const Value* ids = entry.find("ids");
+  if (ids != nullptr && ids->children.size() == 1) ids = &ids->children.front();
+  return ids == nullptr || as_device_number(ids->scalar);
 }
 
 }  // namespace
@@ -121,15 +120,15 @@ Field position_field(std::string_view key, Position& position) {
           [&position] { return write_position(position); }};
 }
 
-Placement::Placement(Manifest& manifest, const Value& root, const std::filesystem::path& folder)
-    : manifest_(manifest), root_(root), medium_(root.find("medium")) {
+Placement::Placement(Manifest& manifest, const Value& root, std::filesystem::path folder)
+    : manifest_(manifest), root_(root), medium_(root.find("medium")), folder_(std::move(folder)) {
   if (manifest.medium.topology != MediumSettings::Topology::positions) return;
   positions_.resize(manifest.devices.size());
   layout_ = medium_ == nullptr ? nullptr : medium_->find("positions");
-  if (layout_ != nullptr) read_layout(*layout_, folder);
+  if (layout_ != nullptr) read_layout(*layout_);
 }
 
-void Placement::read_layout(const Value& layout, const std::filesystem::path& folder) {
+void Placement::read_layout(const Value& layout) {
   const std::uint16_t reporters = manifest_.reporters;
   if (layout.kind == Value::Kind::list || layout.kind == Value::Kind::null) {
     const std::size_t given = layout.items().size();
@@ -142,13 +141,14 @@ void Placement::read_layout(const Value& layout, const std::filesystem::path& fo
     std::transform(layout.items().begin(), layout.items().end(), positions_.begin(), read_position);
     return;
   }
-  layout.allow_keys({"file", "unit", "grid", "line", "random"});
+  layout.allow_keys({"file", "unit", "sink", "grid", "line", "random"});
   const Value* kind = layout.one_of({"file", "grid", "line", "random"});
   if (kind == nullptr)
     layout.fail("no layout is given", "write {file: positions.csv, unit: m} or {grid: {spacing: 5m}}");
-  if (kind->key == "file") return read_file(layout, folder);
-  if (const Value* unit = layout.find("unit"); unit != nullptr && unit->revision >= kind->revision)
-    unit->fail("only a file needs it", "remove it");
+  if (kind->key == "file") return read_file(layout);
+  for (const Value* key : {layout.find("unit"), layout.find("sink")}) {
+    if (key != nullptr && key->revision >= kind->revision) key->fail("only a file needs it", "remove it");
+  }
 
   const Layout places = kind->key == "line"   ? line_layout(*kind, reporters)
                         : kind->key == "grid" ? grid_layout(*kind, reporters, manifest_.medium.floors)
@@ -159,29 +159,132 @@ void Placement::read_layout(const Value& layout, const std::filesystem::path& fo
   }
 }
 
-void Placement::read_file(const Value& layout, const std::filesystem::path& folder) {
+bool is_cut_short(const Value& root, const Value& file) {
+  return root.require("reporters", "20").revision > file.revision;
+}
+
+void Placement::read_file(const Value& layout) {
   const Value& file = layout.require("file", "positions.csv");
-  file_ = folder / file.string();
-  const std::vector<PositionRow> rows = read_positions_file(file_, layout);
-  // Trying a site with fewer reporters, from the command line or in a campaign, is deliberate.
-  const bool cut_short = root_.require("reporters", "20").revision > file.revision;
-  const auto is_surplus = [&](const PositionRow& row) { return row.id >= positions_.size(); };
-  const auto surplus = std::find_if(rows.begin(), rows.end(), is_surplus);
-  if (surplus != rows.end() && !cut_short) {
-    throw text::InputError(
-        {file_.string(), surplus->line},
-        fmt::format("the ID {} is out of range: the devices are 0 to {}", surplus->id, positions_.size() - 1),
-        "remove the row, or raise 'reporters' in the manifest");
-  }
-  // What follows the last reporter is then another reporter's place, and not a sink's.
-  const std::size_t used = surplus == rows.end() ? positions_.size() : manifest_.reporters + 1U;
-  if (surplus != rows.end()) {
+  file_ = folder_ / file.string();
+  const Tracks tracks = read_tracks(layout, ReadFor::positions,
+                                    {.may_leave_out = is_cut_short(root_, file),
+                                     .may_lack_sink = first_sink_has_position(root_),
+                                     .sink = layout.find("sink")});
+  devices_in_file_ = tracks.file.tracks.size();
+  if (tracks.file.may_be_upright) {
+    const text::Location& where = tracks.file.tracks[0].name.where;
+    const std::string doubt =
+        "the second number of each row is 0, which may be a time, as in Cooja's files, or x";
+    const std::string advice = "add a line of titles: id time x y, or id x y z";
+    // The two readings give the same distances, so only what stands between the devices tells them apart.
+    if (manifest_.medium.floors || !manifest_.medium.walls.empty())
+      throw text::InputError(where, doubt, advice);
     manifest_.warnings.push_back(
-        text::located({file_.string()}, fmt::format("the rows of IDs above {} are left out", used - 1)));
+        text::located(where, doubt + ". It is read as a time; to be sure, " + advice));
   }
-  for (const PositionRow& row : rows) {
-    if (row.id < used) positions_[row.id] = row.position;
+  for (const auto& [id, track] : tracks.of_device) {
+    require_on_the_map(tracks.file.tracks[track]);
+    follow(id, tracks.file.tracks[track].points, true);
   }
+}
+
+Placement::Tracks Placement::read_tracks(const Value& keys, ReadFor use, NamingRules rules) {
+  Tracks tracks{read_positions_file(folder_ / keys.require("file", "positions.csv").string(), keys, use)};
+  manifest_.warnings.insert(manifest_.warnings.end(), tracks.file.warnings.begin(),
+                            tracks.file.warnings.end());
+  std::vector<DeviceName> names;
+  for (const Track& track : tracks.file.tracks) names.push_back(track.name);
+  rules.are_indices = tracks.file.ids_are_indices && as_device_number(names[0].id);
+  // One device's route, such as a GPS log, says nothing of the others.
+  const bool is_one_route = use == ReadFor::waypoints && names.size() == 1 && !as_device_number(names[0].id);
+  if (!is_one_route) {
+    const std::vector<std::optional<NodeId>> devices = number_devices(names, rules, manifest_);
+    for (std::size_t i = 0; i < devices.size(); ++i) {
+      if (devices[i]) tracks.of_device.emplace(*devices[i], i);
+    }
+  }
+  if (use == ReadFor::waypoints && tracks.file.grid == PositionsFile::Grid::degrees && layout_ != nullptr &&
+      !origin_)
+    keys.fail("its places are in degrees, and the other positions are not",
+              "give all of them in the same way");
+  put_on_the_map(tracks);
+  return tracks;
+}
+
+/// Where a file's own origin is of no use, the first sink stands at the origin.
+void Placement::put_on_the_map(Tracks& tracks) {
+  using Grid = PositionsFile::Grid;
+  std::vector<Track>& all = tracks.file.tracks;
+  const Position first =
+      all[tracks.of_device.empty() ? 0 : tracks.of_device.begin()->second].points[0].position;
+  const Grid grid = tracks.file.grid;
+  if (!origin_ && (grid == Grid::degrees || (grid == Grid::national && !is_on_the_map(first))))
+    origin_ = first;
+  if (grid == Grid::site || !origin_) return;
+  for (Track& track : all) {
+    for (auto& [at, place] : track.points) {
+      place = grid == Grid::degrees
+                  ? project(*origin_, place)
+                  : to_micrometres({place.x_m - origin_->x_m, place.y_m - origin_->y_m, place.z_m});
+    }
+  }
+}
+
+/// Puts the device at the first of `points`, and takes it through the others.
+void Placement::follow(NodeId id, const std::vector<Route::Waypoint>& points, bool is_from_file) {
+  positions_[id.value] = points[0].position;
+  manifest_.medium.routes.erase(id);
+  const auto stays = [&](const Route::Waypoint& point) { return point.position == points[0].position; };
+  if (std::all_of(points.begin(), points.end(), stays)) return;
+  manifest_.medium.routes[id] = {
+      .waypoints = {points.begin() + (points[0].at == Nanos{} ? 1 : 0), points.end()},
+      .is_from_file = is_from_file};
+}
+
+const Track* Placement::choose_track(const Value& entry, const Value& keys, NodeId id) {
+  keys.allow_keys({"file", "unit", "id"});
+  Value file_keys = keys;
+  file_keys.erase("id");
+  const std::string name = text::to_flow_yaml(file_keys);
+  if (!waypoint_files_.contains(name))
+    waypoint_files_.emplace(
+        name, read_tracks(file_keys, ReadFor::waypoints, {.may_leave_out = true, .may_lack_sink = true}));
+  const auto& [file, of_device] = waypoint_files_.at(name);
+  if (const Value* chosen = keys.find("id")) {
+    const auto found = std::find_if(
+        file.tracks.begin(), file.tracks.end(),
+        [wanted = plain_id(chosen->string())](const Track& track) { return track.name.id == wanted; });
+    if (found == file.tracks.end())
+      chosen->fail("the file has no such ID", "name one as it is written there");
+    return &*found;
+  }
+  if (of_device.contains(id)) return &file.tracks[of_device.at(id)];
+  if (file.tracks.size() == 1 && (names_one_device(entry) || of_device.empty())) return file.tracks.data();
+  if (names_one_device(entry))
+    keys.fail(fmt::format("the file has no rows for device {}", id.value),
+              "choose those of another with 'id'");
+  return nullptr;
+}
+
+void Placement::read_route(const Value& entry, const Value& waypoints, NodeId id) {
+  const bool is_file = waypoints.kind == Value::Kind::map;
+  std::vector<Route::Waypoint> points;
+  if (!is_file) {
+    waypoints_ += waypoints.items().size();
+    if (waypoints_ > kMaxWaypoints)
+      waypoints.fail(fmt::format("together the devices have more than {}", kMaxWaypoints), "list fewer");
+    points = read_waypoints(waypoints);
+  } else if (const Track* track = choose_track(entry, waypoints, id)) {
+    require_on_the_map(*track);
+    points = track->points;
+  } else {
+    return;
+  }
+  const Value* position = entry.find("position");
+  if (points[0].at == Nanos{} && position != nullptr && positions_[id.value] != points[0].position)
+    position->fail("its waypoints begin elsewhere, at 0s", "remove one of the two");
+  if (points[0].at == Nanos{} || (is_file && !positions_[id.value])) return follow(id, points, is_file);
+  manifest_.medium.routes[id] = {.waypoints = std::move(points), .is_from_file = is_file};
 }
 
 const Value* Placement::find_applicable(const Value& entry, std::string_view key) const {
@@ -194,51 +297,64 @@ const Value* Placement::find_applicable(const Value& entry, std::string_view key
 
 void Placement::read_device(const Value& entry, NodeId id) {
   MediumSettings& medium = manifest_.medium;
-  if (const Value* position = find_applicable(entry, "position"))
+  if (const Value* label = entry.find("label")) manifest_.devices[id.value].label = read_name(*label);
+  if (const Value* position = find_applicable(entry, "position")) {
     positions_[id.value] = read_position(*position);
+    if (medium.routes.contains(id) && medium.routes[id].is_from_file) medium.routes.erase(id);
+  }
   if (const Value* radio = find_applicable(entry, "radio"))
     read_fields(*radio, radio_fields(medium.radios[id]));
-  if (const Value* waypoints = find_applicable(entry, "waypoints")) {
-    waypoints_ += waypoints->items().size();
-    if (waypoints_ > kMaxWaypoints)
-      waypoints->fail(fmt::format("together the devices have more than {}", kMaxWaypoints), "list fewer");
-    medium.routes[id].waypoints = read_waypoints(*waypoints);
-  }
+  if (const Value* waypoints = find_applicable(entry, "waypoints")) read_route(entry, *waypoints, id);
   if (const Value* loop = find_applicable(entry, "loop")) {
-    std::ignore = entry.require("waypoints", "[{at: 10min, position: [10m, 0m]}]");
-    medium.routes[id].repeats = loop->boolean();
+    if (file_.empty()) std::ignore = entry.require("waypoints", "[{at: 10min, position: [10m, 0m]}]");
+    if (const bool repeats = loop->boolean(); medium.routes.contains(id)) medium.routes[id].repeats = repeats;
   }
 }
 
 void Placement::finish() {
+  // A mobility file also says where the devices are that were not told to follow it.
+  for (const auto& [keys, tracks] : waypoint_files_) {
+    for (const auto& [id, track] : tracks.of_device) {
+      if (positions_[id.value]) continue;
+      require_on_the_map(tracks.file.tracks[track]);
+      positions_[id.value] = tracks.file.tracks[track].points[0].position;
+    }
+  }
   std::vector<NodeId> nowhere;
   for (NodeId id; id.value < positions_.size(); ++id.value) {
     manifest_.medium.positions.push_back(positions_[id.value].value_or(Position{}));
     if (!positions_[id.value]) nowhere.push_back(id);
   }
+  const Value& culprit = layout_ != nullptr ? *layout_ : root_.require("reporters", "20");
+  if (const std::size_t count = thin_routes(manifest_); count > kMaxWaypoints) {
+    culprit.fail(fmt::format("the run needs {} waypoints, and the limit is {}", count, kMaxWaypoints),
+                 "shorten its duration, or keep fewer rows of the file");
+  }
   if (nowhere.empty()) return;
   const std::string who = name_ids("device", nowhere) + (nowhere.size() == 1 ? " has" : " have");
-  const Value& culprit = layout_ != nullptr ? *layout_ : root_.require("reporters", "20");
   if (!file_.empty()) {
     culprit.fail(fmt::format("{} no row in {}", who, file_.string()),
-                 "add one there, or give a 'position' in sink, sinks or nodes");
+                 "add one there, or give a 'position' in sink, sinks or nodes" +
+                     (devices_in_file_ > manifest_.sink_count()
+                          ? fmt::format("; the file has enough for reporters: {}",
+                                        devices_in_file_ - manifest_.sink_count())
+                          : ""));
   }
   culprit.fail(who + " no position", layout_ != nullptr
                                          ? "give each further sink a 'position'"
                                          : "give medium.positions, or a 'position' for every device");
 }
 
-void write_placement(const MediumSettings& medium, NodeId id, Value& entry) {
+void write_placement(const Manifest& manifest, NodeId id, Value& entry) {
+  const MediumSettings& medium = manifest.medium;
+  if (const std::string& label = manifest.devices[id.value].label; !label.empty()) entry.put("label", label);
   if (const auto radio = medium.radios.find(id); radio != medium.radios.end()) {
     RadioLevels levels = radio->second;
     Value written = write_fields(radio_fields(levels));
     if (!written.children.empty()) entry.put("radio", std::move(written));
   }
   if (const auto route = medium.routes.find(id); route != medium.routes.end()) {
-    Value list = Value::list();
-    for (Route::Waypoint waypoint : route->second.waypoints)
-      list.children.push_back(write_fields(waypoint_fields(waypoint)));
-    entry.put("waypoints", std::move(list));
+    entry.put("waypoints", write_waypoints(route->second.waypoints));
     if (route->second.repeats) entry.put("loop", "true");
   }
 }

@@ -36,7 +36,7 @@ class DeviceWriter {
     if (device.drift) {
       entry.put("drift", text::format_quantity(text::Decimal{device.drift->ppb, -3}, text::Dimension::drift));
     }
-    write_placement(manifest_.medium, id, entry);
+    write_placement(manifest_, id, entry);
     write_own_firmware(manifest_, device, entry);
     write_image(device, entry);
   }

@@ -21,8 +21,9 @@ constexpr std::size_t kMostSheetColumns = std::size_t{1} << 14U;
 constexpr std::size_t kMostSheets = 1000;
 constexpr std::size_t kMostStyles = 100'000;
 constexpr std::size_t kMostStrings = 3'000'000;
-/// To the left of a row's last cell. They cost a file nothing, and each becomes a tab.
-constexpr std::size_t kMostEmptyCells = 100'000'000;
+/// Empty cells to the left of a row's last cost a file nothing, and each becomes a tab.
+constexpr std::size_t kMostEmptyCells = 10'000'000;
+constexpr std::size_t kEmptyCellsPerValue = 100;  ///< Besides those.
 constexpr std::size_t kLongestCellText = 200;
 
 struct CellStyle {
@@ -189,8 +190,11 @@ class SheetText {
     if (column > kMostSheetColumns) book_->archive.fail("a cell lies beyond the end of the sheet");
     if (keeps_places_) {
       row_.append(column - std::max<std::size_t>(column_, 1), '\t');
-      book_->require_at_most(kMostEmptyCells, empty_cells_ += column - column_ - 1,
-                             "empty cells within its rows");
+      empty_cells_ += column - column_ - 1;
+      if (empty_cells_ > kMostEmptyCells + kEmptyCellsPerValue * values_) {
+        book_->archive.refuse_size(fmt::format("{} empty cells within its rows, and {} more for each value",
+                                               kMostEmptyCells, kEmptyCellsPerValue));
+      }
     }
     column_ = column;
     type_ = attributes["t"];
@@ -199,6 +203,7 @@ class SheetText {
   }
 
   void write_cell(std::string_view content) {
+    ++values_;
     double value = 0;
     if ((type_.empty() || type_ == "n") &&
         std::from_chars(content.data(), content.data() + content.size(), value).ec == std::errc{}) {
@@ -231,7 +236,7 @@ class SheetText {
   std::shared_ptr<const Workbook> book_;
   XmlPart part_;
   bool keeps_places_;
-  std::size_t empty_cells_ = 0;
+  std::size_t empty_cells_ = 0, values_ = 0;
   std::string text_, row_;
   std::size_t rows_ = 0;    ///< That have ended.
   std::size_t column_ = 0;  ///< From 1.

@@ -4,6 +4,7 @@
 #include <array>
 #include <span>
 
+#include "manifest/measured_links.h"
 #include "node/archive.h"
 #include "report/fault_spans.h"
 #include "report/page.h"
@@ -55,7 +56,9 @@ void write_topology(JsonText& json, const manifest::MediumSettings& medium) {
         });
       }
     });
-    write_pairs(json, "links", medium.links, [](manifest::Link link) { return std::array{link.a, link.b}; });
+    write_pairs(json, "links", manifest::linked_pairs(medium), [](manifest::Link link) {
+      return std::array{link.a, link.b};
+    });
     write_pairs(json, "hidden", medium.hidden, [](manifest::NodePair pair) {
       return std::array{pair.first, pair.second};
     });

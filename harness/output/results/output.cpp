@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "text/input_error.h"
+#include "text/input_files.h"
 
 namespace magpie::run {
 namespace {
@@ -45,6 +46,7 @@ FileLock::~FileLock() { ::close(file_); }
 OutputDirectory::OutputDirectory(std::filesystem::path path, std::span<const std::string_view> results,
                                  bool force)
     : path_(writable_folder(std::move(path))), lock_(path_) {
+  for (const std::string_view name : results) text::refuse_if_input(path_ / name, "choose another --out");
   for (const std::string_view name : results) {
     if (!std::filesystem::exists(std::filesystem::symlink_status(path_ / name))) continue;
     if (!force) {

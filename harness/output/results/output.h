@@ -24,7 +24,8 @@ class FileLock {
 class OutputDirectory {
  public:
   /// Creates it if need be. Throws text::InputError if that fails, if another run is using it, or if it
-  /// holds any of `results` and `force` is off. With `force`, removes those and nothing else.
+  /// holds any of `results` and `force` is off. With `force`, removes those and nothing else. It throws
+  /// too, before it removes any, if one of them is an input of the command.
   OutputDirectory(std::filesystem::path path, std::span<const std::string_view> results, bool force);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }

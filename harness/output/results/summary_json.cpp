@@ -105,11 +105,13 @@ Json flash_json(const Result& result) {
   return {{"bytes", bytes}, {"erases", erases}, {"most_erases", most}};
 }
 
-Json device_json(const Result& result, NodeId id) {
+Json device_json(const manifest::Manifest& manifest, const Result& result, NodeId id) {
+  const std::string& label = manifest.devices[id.value].label;
   const DeviceResult& device = result.devices[id.value];
   EnergyTotals energy;
   energy.add(device.meters);
   return {{"id", device.meters.device.value},
+          {"label", label.empty() ? Json() : Json(label)},
           {"powered", device.truth.powered},
           {"harvested_j", energy.harvested.joules()},
           {"consumed_j", energy.consumed().joules()},
@@ -117,10 +119,10 @@ Json device_json(const Result& result, NodeId id) {
           {"worst_hour_airtime_share", result.airtime.devices[id.value].share()}};
 }
 
-Json reporters_json(const Result& result) {
+Json reporters_json(const manifest::Manifest& manifest, const Result& result) {
   Json list = Json::array();
   for (const checker::ReporterService& reporter : result.service.reporters) {
-    Json& json = list.emplace_back(device_json(result, reporter.id));
+    Json& json = list.emplace_back(device_json(manifest, result, reporter.id));
     json.update(Json{{"in_reach", reporter.in_reach},
                      {"readings_taken", reporter.readings.taken},
                      {"readings_delivered", reporter.readings.delivered},
@@ -196,7 +198,7 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
   const checker::EventCounts& events = result.events;
   Json sinks = Json::array();
   for (std::size_t i = 0; i < manifest.sink_count(); ++i)
-    sinks.push_back(device_json(result, manifest.sink_id(i)));
+    sinks.push_back(device_json(manifest, result, manifest.sink_id(i)));
   Json summary{
       {"format_version", kSummaryFormatVersion},
       {"program", {{"name", "magpie"}, {"version", text::program_version()}}},
@@ -244,7 +246,7 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
       {"faults", list_of<faults::Outcome>(result.faults, fault_json)},
       {"sink", sinks.front()},
       {"sinks", sinks},
-      {"nodes", reporters_json(result)},
+      {"nodes", reporters_json(manifest, result)},
   };
   protocols::find(manifest).results->add_to_summary(summary, manifest, result);
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";

@@ -35,7 +35,16 @@ Field extensions_field(core::Extensions& extensions) {
       for (const Extension& extension : kExtensions) extensions.*extension.flag = true;
       return;
     }
+    if (value.kind == text::Value::Kind::scalar) {
+      names.insert(names.begin(), "all");
+      const std::string_view meant = text::closest(value.scalar, names);
+      value.fail("unknown value " + text::quote(value.scalar),
+                 meant == "all" ? "did you mean 'all'?"
+                                : "write all, or a list such as [" +
+                                      std::string(meant.empty() ? names[1] : meant) + "]");
+    }
     for (const text::Value& item : value.items()) {
+      if (text::lower(item.string()) == "all") item.fail("'all' stands alone", "write extensions: all");
       const Extension& extension = kExtensions.at(item.choice(names));
       if (extensions.*extension.flag) item.fail(text::quote(item.scalar) + " is repeated", "list it once");
       extensions.*extension.flag = true;

@@ -73,7 +73,8 @@ function addVoltage(summary, series) {
     chart.update();
     const sink = (summary.sinks ?? [summary.sink]).find((each) => each.id === id);
     const sinks = sinkIds(summary).length > 1 ? ` The sinks are devices ${listed(sinkIds(summary))}.` : ' The sink is device 0.';
-    about.textContent = `${sink ? 'The sink harvests' : 'Harvests'} ${meanHarvest(summary, sink ?? summary.nodes[id - 1])}; ` +
+    const {label} = sink ?? summary.nodes[id - 1];
+    about.textContent = `${label ? `${label}. ` : ''}${sink ? 'The sink harvests' : 'Harvests'} ${meanHarvest(summary, sink ?? summary.nodes[id - 1])}; ` +
         `${counted(voltage.brownouts[id], 'brownout')}.${sink ? '' : sinks}`;
     command.textContent = `magpie timeline DIR --device ${id} --from ${Math.floor(from)}s --to ${Math.ceil(until)}s`;
   };
@@ -86,8 +87,8 @@ function addVoltage(summary, series) {
 }
 
 function addWeakest(summary, series, choose) {
-  const link = ({id}) => {
-    const button = element('button', {}, id);
+  const link = ({id, label}) => {
+    const button = element('button', {}, label ? `${id} (${label})` : id);
     button.addEventListener('click', () => choose(id));
     return button;
   };

@@ -32,6 +32,35 @@ TEST(Building, EachFloorBetweenTwoDevicesTakesItsLoss) {
   EXPECT_EQ((manifest::Floors{0.1, 0}.floor_of({0, 0, 0.3})), 3);
 }
 
+TEST(MeasuredLinks, AreJudgedByEachRadioInOneDirectionAndChangeWithTime) {
+  const Topology topology(manifest::load_text(R"(
+duration: 1h
+reporters: 3
+medium:
+  measured: [{from: 1, to: 0, at: 10min, level: -101dBm}, {from: 1, to: 0, level: -61dBm, delivery: 0.25},
+             {from: 2, to: 0, at: 1min, level: -50dBm}, {from: 3, to: 0, delivery: 0.5}])"));
+  const auto level = [&](std::uint16_t from, std::uint16_t to, node::Radio radio, Nanos time) {
+    return topology.level_db({from}, {to}, radio, TrueTime{time});
+  };
+  EXPECT_EQ(level(1, 0, node::Radio::main, 10min - 1ns), -61);
+  EXPECT_EQ(level(1, 0, node::Radio::main, 10min), std::nullopt);
+  EXPECT_EQ(level(1, 0, node::Radio::wake, 0s), std::nullopt);
+  EXPECT_EQ(level(0, 1, node::Radio::main, 0s), std::nullopt);
+  EXPECT_EQ(level(2, 0, node::Radio::wake, 0s), std::nullopt);
+  EXPECT_EQ(level(2, 0, node::Radio::wake, 1min), -50);
+  EXPECT_TRUE(topology.reaches({3}, {0}, node::Radio::wake));
+  EXPECT_EQ(topology.loss({1}, {0}), 0.75);
+  EXPECT_EQ(topology.loss({1}, {0}, TrueTime{10min}), 0);
+}
+
+TEST(MeasuredLinks, ReplaceThePathLossOfTheirOwnDirectionOnly) {
+  const Topology topology(
+      building("positions: [[0m, 0m], [10m, 0m], [9000m, 0m]], measured: [{from: 2, to: 0, level: -70dBm}]"));
+  EXPECT_EQ(topology.level_db({2}, {0}, node::Radio::main), -70);
+  EXPECT_NEAR(extra_loss(topology, 1, 0), 0, kRounding);
+  EXPECT_FALSE(topology.reaches({0}, {2}, node::Radio::wake));
+}
+
 TEST(Building, AWallCountsOnceAndOnlyWhereThePathCrossesIt) {
   const auto loss = [](const std::string& walls) {
     const Topology topology(

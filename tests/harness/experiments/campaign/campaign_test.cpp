@@ -251,6 +251,8 @@ TEST_F(Campaign, RefusesABadFileBeforeAnythingRuns) {
         {"sweep: {harvest.power: [2mW, 3]}", "unit"},
         {"sweep: {reporters: 5}", "list"},
         {"sweep: {reporters: 1-999, clock.drift: 1-999}", "100000"},
+        {"draw: {a: 1-99999, b: 1-99999, c: 1-99999, d: 1-99999}", "200000 values"},
+        {"sweep: {reporters: 1-8192}", "limit is 10000000"},
         {"expect: {where: {reporters: 4}}", "not swept"},
         {"random_faults: {until: 3min}", "past the run's end"},
         {"expect: {least_delivery: 99}", "least_delivery"},
@@ -267,6 +269,7 @@ TEST_F(Campaign, RefusesABadFileBeforeAnythingRuns) {
     EXPECT_EQ(here.shell("magpie campaign bad.yaml --out a"), 2);
     EXPECT_TRUE(here.said("bad.yaml:2") && here.said(words)) << here.output;
   }
+  EXPECT_EQ(here.shell("magpie campaign sweep.yaml --out a --merge"), 2);
   EXPECT_FALSE(std::filesystem::exists(here.path() / "a"));
   EXPECT_EQ(
       here.shell(

@@ -173,7 +173,7 @@ class LaunchFilesTest(DeployTest):
         self.assertIn("--force", self.refusal("compose", self.manifest, "--out", out))
         self.deploy("compose", self.manifest, "--force")
         self.assertEqual((out / "results/summary.json").read_text(), "kept")
-        self.assertIn("would replace this one", self.refusal("slurm", self.manifest, "--out", "base", "--force"))
+        self.assertIn("the output would replace it", self.refusal("slurm", self.manifest, "--out", "base", "--force"))
 
     def test_bad_input_is_refused_before_anything_is_written(self):
         to = [self.manifest, "--out", "out"]

@@ -172,16 +172,16 @@ TEST(Site, ABadPositionsFileIsRefusedByLine) {
        std::initializer_list<Case>{{"id,x,y\n0,0,0\n1,1,1\n1,2,2\n", 4, "repeated from line 3"},
                                    {"id,x,y\n0,0,0\n1,1,1\n3,2,2\n", 3, "device 2 has no row"},
                                    {"id,x,y\n0,0,0\n9,1,1\n", 3, "ID 9 is out of range"},
-                                   {"id,x,y\nO,0,0\n1,1,1\n", 2, "'O', is not a number"},
+                                   {"id,x,y\n0,0,0\n,1,1\n", 3, "has no ID"},
                                    {"id,x,y\n0,0,0\n1,nan,1\n", 3, "is not a number"},
                                    {"id,x,y,z\n0,0,0,0\n1,1,1\n", 3, "has no z"},
                                    {"0,0,0\n1,1,1,4\n", 2, "the first has none"},
                                    {"id,x,y\n0,0,0\n1,1,5,2,5\n", 3, "5 cells"},
-                                   {"id,x,y\n0,0,0\n1.5,1,1\n", 3, "not an ID"},
+                                   {"id,x,y\na,0,0\nb,1,1\n", 3, "enough for reporters: 1"},
                                    {"id,x,y\n0,0,0\n1,\"1,250\",1\n", 3, "thousands"},
                                    {"id,x (cm),y (cm)\n0,0,0\n", 1, "not in m"},
                                    {"id,x (ft),y (ft)\n0,0,0\n", 1, "not in m"},
-                                   {"x,y,z\n0,0,0\n", 1, "no column holds the IDs"},
+                                   {"id,x,y\n0,8.51,47.31\n1,8.52,47.33\n", 2, "look like degrees"},
                                    {"id,x,y\n", 1, "no positions"}}) {
     EXPECT_TRUE(test::refused([&] { with_table(each.table); }, each.line, {each.phrase})) << each.table;
   }

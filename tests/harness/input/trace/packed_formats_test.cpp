@@ -121,8 +121,8 @@ TEST_F(PackedTrace, AWorkbookPastALimitIsRefused) {
   write(1, R"(<row><c t="s">)" + repeated("<v>0</v>", 400) + "</c></row>",
         "<si><t>" + repeated("a", 200) + "</t></si>");
   EXPECT_TRUE(test::refused(reading(keys), 0, {"65536 bytes in a row"}));
-  write(1, repeated(R"(<row><c><v>1</v></c><c r="XFD1"/></row>)", 6200), "");
-  EXPECT_TRUE(test::refused(reading(keys), 0, {"100000000 empty cells"}));
+  write(1, repeated(R"(<row><c><v>1</v></c><c r="XFD1"/></row>)", 620), "");
+  EXPECT_TRUE(test::refused(reading(keys), 0, {"10000000 empty cells"}));
   write(1, "", repeated("<si/>", 3'000'001));
   EXPECT_TRUE(test::refused(reading(keys), 0, {"3000000 different texts"}));
 }
