@@ -44,9 +44,6 @@ Exit host_run(RunArguments& arguments) {
   const run::OutputDirectory out(arguments.out, in_the_way, arguments.force);
   run::Hooks hooks = arguments.observation.hooks(out.path());
   if (loaded.expect.kind != text::Value::Kind::null) hooks.observers.push_back(&examiner);
-  // A second thread keeps the books while linked cores give it too little else to do.
-  const bool aside = run::all_linked(loaded) && arguments.host.threads > 1;
-  hooks.bookkeeping = aside ? run::Bookkeeping::aside : run::Bookkeeping::in_batches;
   const auto status = static_cast<Exit>(host.run(out, loaded, hooks));
   if (status != Exit::done || !examiner.failure()) return status;
   fmt::print("  {:<11}{}\n", "Failed", examiner.failure()->what);

@@ -45,7 +45,7 @@ TrueTime Conductor::before_window(run::Emulation& emulation, TrueTime horizon) {
   if (was_replaying && now_ >= resume_at_) run_until(pause_at_, pacer_.speed());
   const bool has_commands = server_ != nullptr && server_->has_commands();
   const bool unpaced = pacer_.speed() == 0 && now_ < pause_at_;
-  commands_wait_ = has_commands && unpaced && !emulation.caught_up();
+  commands_wait_ = has_commands && !emulation.caught_up();
   if (commands_wait_) return std::min(horizon, pause_at_);
   const bool flat_out = going_since_ && unpaced && horizon <= pause_at_ && !has_commands;
   if (flat_out && ++windows_ % kWindowsPerReading != 0) return horizon;
@@ -74,9 +74,10 @@ TrueTime Conductor::before_window(run::Emulation& emulation, TrueTime horizon) {
 }
 
 TrueTime Conductor::next_halt() const {
-  // Only round trips to workers make it worth running ahead of a paced run.
-  const bool holds_back = commands_wait_ || (pacer_.speed() != 0 && pool_ == nullptr);
-  return holds_back ? TrueTime{} : pause_at_;
+  if (commands_wait_) return {};
+  if (pacer_.speed() == 0) return pause_at_;
+  // A command waits for the devices that are ahead, so they stay close to the pace.
+  return std::min(pause_at_, std::max(resume_at_, pacer_.allowed(WallClock::now() + kLongestWait)));
 }
 
 void Conductor::annotate(run::Result& result) const {

@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "cluster/cluster_shards.h"
 #include "cluster/conductor.h"
 #include "cluster/local_workers.h"
 #include "cluster/resumption.h"
@@ -11,7 +12,6 @@
 #include "cluster/worker_pool.h"
 #include "results/session.h"
 #include "run/emulate.h"
-#include "run/fleet.h"
 #include "run/interrupt.h"
 
 namespace magpie::cluster {
@@ -79,9 +79,7 @@ int Host::run_embedded(const run::OutputDirectory& out, Resumption& resumption, 
   }
   Conductor conductor(server_.get(), nullptr, resumption, options_.speed, options_.paused);
   if (server_ || options_.speed != 0) hooks = steered_by(conductor, std::move(hooks));
-  const std::unique_ptr<node::Shard> shard = options_.threads > 1 && run::all_linked(manifest)
-                                                 ? run::tandem_shard(manifest, options_.threads)
-                                                 : run::embedded_shard(manifest, options_.threads);
+  const std::unique_ptr<node::Shard> shard = run::embedded_shard(manifest, options_.threads);
   resumption.begin();
   return run::run_into(out, manifest, std::array{shard.get()}, std::move(hooks));
 }
@@ -138,14 +136,9 @@ int Host::run_on_workers(const run::OutputDirectory& out, Resumption& resumption
       }
       server_->idle(kJoinPoll);
     }
-    const auto placement = [&](const node::DeviceSpec& spec) {
-      const NodeId id = spec.config.id;
-      return manifest.is_sink(id) ? std::nullopt : std::optional(node::shard_of(id, options_.workers));
-    };
-    run::Fleet fleet(run::device_specs(manifest), placement, pool.links(), options_.threads);
+    ClusterShards shards(manifest, pool.size(), [&](std::size_t index) { return pool.connection(index); });
     resumption.begin();
-    const int status = run::run_into(out, manifest, std::array<node::Shard*, 1>{&fleet},
-                                     steered_by(conductor, std::move(hooks)));
+    const int status = run::run_into(out, manifest, shards.all(), steered_by(conductor, std::move(hooks)));
     pool.dismiss(conductor.error());
     return status;
   } catch (const std::exception& error) {

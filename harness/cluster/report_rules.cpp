@@ -1,6 +1,7 @@
 #include "cluster/report_rules.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "cluster/wire.h"
 
@@ -23,58 +24,48 @@ bool is_impossible(const core::Status& status, NodeId last) {
          status.cycle < core::Duration{} || status.cycle > kLongestCycle;
 }
 
+bool has_absurd_energy(const node::DeviceSnapshot& meters) {
+  const auto is_absurd = [](Energy energy) {
+    return energy > kMostEnergy || energy < Energy{} - kMostEnergy;
+  };
+  const std::array totals{meters.harvested, meters.leaked, meters.spilled, meters.stored_delta};
+  return std::ranges::any_of(totals, is_absurd) || std::ranges::any_of(meters.consumed, is_absurd);
+}
+
 }  // namespace
 
-void ReportRules::open_window(const node::Grant& grant) {
-  window_start_ = window_end_;
-  window_end_ = grant.horizon;
-  quiet_until_ = std::max({quiet_until_, grant.horizon, grant.quiet_until});
+void ReportRules::note(const node::Limits& limits) {
+  earlier_horizon_ = std::exchange(horizon_, limits.horizon);
+  lead_ = std::max(limits.horizon, limits.lead);
 }
 
 void ReportRules::check(std::span<const node::Record> records, TrueTime next_event) const {
-  if (next_event < window_end_) throw Malformed("a next event in the past");
-  const NodeId last{last_device_};
+  if (next_event < horizon_) throw Malformed("a next event in the past");
   for (const node::Record& record : records) {
-    if (record.device > last || node::shard_of(record.device, shards_) != shard_) {
-      throw Malformed("a record of a device that it does not host");
-    }
-    if (record.time < window_start_ || record.time >= quiet_until_) {
+    if (!share_.has(record.device)) throw Malformed("a record of a device that it does not host");
+    if (record.time < earlier_horizon_ || record.time >= lead_)
       throw Malformed("a record from outside its window");
-    }
     if (runs_backwards<node::record::Transmit>(record) || runs_backwards<node::record::Receive>(record)) {
       throw Malformed("a radio phase that runs backwards");
     }
     const auto* change = std::get_if<node::record::StatusChange>(&record.what);
-    if (change != nullptr && is_impossible(change->status, last)) throw Malformed("an impossible status");
+    if (change != nullptr && is_impossible(change->status, last_)) throw Malformed("an impossible status");
     const auto* delivery = std::get_if<node::record::Delivered>(&record.what);
-    if (delivery != nullptr && delivery->reception.source > last) {
+    if (delivery != nullptr && delivery->reception.source > last_) {
       throw Malformed("a delivery from a device that does not exist");
     }
   }
 }
 
-void ReportRules::check(const node::DeviceSnapshot& meters) const {
-  const auto is_absurd = [](Energy energy) {
-    return energy > kMostEnergy || energy < Energy{} - kMostEnergy;
-  };
-  if (meters.device.value > last_device_ || node::shard_of(meters.device, shards_) != shard_) {
-    throw Malformed("the meters of a device that it does not host");
-  }
-  const std::array totals{meters.harvested, meters.leaked, meters.spilled, meters.stored_delta};
-  if (std::any_of(totals.begin(), totals.end(), is_absurd) ||
-      std::any_of(meters.consumed.begin(), meters.consumed.end(), is_absurd)) {
-    throw Malformed("an energy out of range");
-  }
+void ReportRules::check(std::span<const node::DeviceSnapshot> snapshots) const {
+  if (!std::ranges::equal(snapshots, share_.devices(), {}, &node::DeviceSnapshot::device))
+    throw Malformed("the meters of other devices than it hosts");
+  if (std::ranges::any_of(snapshots, has_absurd_energy)) throw Malformed("an energy out of range");
 }
 
-void ReportRules::check(std::span<const node::DeviceSnapshot> snapshots) const {
-  std::size_t expected = shard_;
-  for (const node::DeviceSnapshot& meters : snapshots) {
-    check(meters);
-    if (meters.device.value != expected) throw Malformed("meters out of order");
-    expected += shards_;
-  }
-  if (expected <= last_device_) throw Malformed("too few meters");
+void ReportRules::check(std::span<const node::DeviceState> states) const {
+  if (!std::ranges::equal(states, share_.devices(), {}, &node::DeviceState::device))
+    throw Malformed("the states of other devices than it hosts");
 }
 
 }  // namespace magpie::cluster

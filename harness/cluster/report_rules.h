@@ -1,29 +1,31 @@
-// What a worker may say, given its share and the windows that it was granted.
+// What a worker may say, given its share and the limits that it was granted.
 #pragma once
 
-#include <cstdint>
+#include <cstddef>
 #include <span>
 
-#include "node/messages.h"
+#include "cluster/share.h"
+#include "shard/shard.h"
 
 namespace magpie::cluster {
 
 /// The checks throw Malformed. What passes them is safe to index with and to schedule by.
 class ReportRules {
  public:
-  ReportRules(std::size_t shard, std::size_t shards, std::uint16_t last_device)
-      : shard_(shard), shards_(shards), last_device_(last_device) {}
+  ReportRules(Share share, std::size_t devices)
+      : share_(share), last_{static_cast<std::uint16_t>(devices - 1)} {}
 
-  void open_window(const node::Grant& grant);
+  /// Those of the grant that is to be answered next.
+  void note(const node::Limits& limits);
   void check(std::span<const node::Record> records, TrueTime next_event) const;
-  void check(const node::DeviceSnapshot& meters) const;
-  /// Those of all its devices, by ID.
+  // These two are of all its devices, by ID.
   void check(std::span<const node::DeviceSnapshot> snapshots) const;
+  void check(std::span<const node::DeviceState> states) const;
 
  private:
-  std::size_t shard_, shards_;
-  std::uint16_t last_device_;
-  TrueTime window_start_, window_end_, quiet_until_;
+  Share share_;
+  NodeId last_;
+  TrueTime earlier_horizon_, horizon_, lead_;
 };
 
 }  // namespace magpie::cluster

@@ -33,8 +33,7 @@ class Resumption final : public run::Control, public run::Observer {
   void join(run::Hooks& hooks);
   /// Just before the run: writes the checkpoint, and clears away the results that are to be written again.
   void begin();
-  /// Also to be called after a fault was injected or lifted. If devices are still ahead, their state follows
-  /// as soon as the run has caught up with them.
+  /// Also to be called after a fault was injected or lifted. The run must have caught up.
   void save(run::Emulation& emulation);
 
   TrueTime before_window(run::Emulation& emulation, TrueTime horizon) override;

@@ -1,8 +1,6 @@
 #include "cluster/wire.h"
 
 #include <algorithm>
-#include <bit>
-#include <cmath>
 #include <string>
 
 namespace magpie::cluster {
@@ -14,8 +12,6 @@ namespace record = node::record;
 void require(bool condition, const char* complaint) {
   if (!condition) throw Malformed(complaint);
 }
-
-std::int64_t ticks(TrueTime time) { return time.time_since_epoch().count(); }
 
 std::uint16_t narrow(std::uint32_t value) {
   require(value <= UINT16_MAX, "a 16-bit value out of range");
@@ -55,7 +51,7 @@ void put(const input::CorruptStorage& fault, v1::Input& to) {
 
 void put(const input::Wake& wake, v1::Input& to) {
   encode_frame(wake.frame, to.mutable_wake()->mutable_frame());
-  to.mutable_wake()->set_frame_end(ticks(wake.frame_end));
+  to.mutable_wake()->set_frame_end(encode_time(wake.frame_end));
 }
 
 decltype(node::Input::what) take(const v1::Input& from) {
@@ -95,8 +91,8 @@ void put(const record::Transmit& frame, v1::Record& to) {
   transmit.set_wake_radio(frame.radio == node::Radio::wake);
   transmit.set_pattern(frame.pattern.value);
   encode_frame(frame.frame, transmit.mutable_frame());
-  transmit.set_start(ticks(frame.start));
-  transmit.set_end(ticks(frame.end));
+  transmit.set_start(encode_time(frame.start));
+  transmit.set_end(encode_time(frame.end));
   transmit.set_millivolts(frame.voltage.value);
   transmit.set_slot_data(frame.slot_data);
 }
@@ -113,8 +109,8 @@ record::Transmit take(const v1::Record::Transmit& from) {
 
 void put(const record::Receive& window, v1::Record& to) {
   auto& receive = *to.mutable_receive();
-  receive.set_start(ticks(window.start));
-  receive.set_end(ticks(window.end));
+  receive.set_start(encode_time(window.start));
+  receive.set_end(encode_time(window.end));
   receive.set_millivolts(window.voltage.value);
   receive.set_slot_data(window.slot_data);
   receive.set_format(window.format);
@@ -172,16 +168,26 @@ record::StatusChange take(const v1::Record::Status& from) {
   return {status};
 }
 
-// Both ends are the same build, so the bit fields have the same places.
 void put(const record::Noted& noted, v1::Record& to) {
-  to.set_notes(std::bit_cast<std::uint8_t>(noted.notes) | static_cast<std::uint32_t>(noted.drop.cause) << 8U |
-               std::uint32_t{noted.drop.count} << 16U);
+  auto& notes = *to.mutable_notes();
+  notes.set_aligned(noted.notes.aligned);
+  notes.set_realigned(noted.notes.realigned);
+  notes.set_time_taken(noted.notes.time_taken);
+  notes.set_edge_expired(noted.notes.edge_expired);
+  notes.set_reading_dropped(noted.notes.reading_dropped);
+  notes.set_dropped(noted.drop.count);
+  notes.set_drop_cause(static_cast<v1::Record::Notes::DropCause>(noted.drop.cause));
 }
 
-record::Noted take_notes(std::uint32_t bits) {
-  return {std::bit_cast<core::Notes>(static_cast<std::uint8_t>(bits)),
-          {narrow(bits >> 16U),
-           decode_enum<core::DropCause>(static_cast<std::uint8_t>(bits >> 8U), core::kDropCauses - 1)}};
+record::Noted take(const v1::Record::Notes& from) {
+  static_assert(v1::Record::Notes::DropCause_ARRAYSIZE == core::kDropCauses);
+  return {{narrow(from.dropped()),
+           decode_enum<core::DropCause>(from.drop_cause(), v1::Record::Notes::DropCause_MAX)},
+          {.aligned = from.aligned(),
+           .realigned = from.realigned(),
+           .time_taken = from.time_taken(),
+           .edge_expired = from.edge_expired(),
+           .reading_dropped = from.reading_dropped()}};
 }
 
 void put(const record::Delivered& delivery, v1::Record& to) {
@@ -191,20 +197,20 @@ void put(const record::Delivered& delivery, v1::Record& to) {
   reception.set_epoch(from.epoch.value);
   reception.set_slot(from.slot);
   for (const core::Reading& reading : std::span(from.readings).first(from.count)) {
-    reception.add_sequences(reading.sequence);
-    reception.add_values(reading.value);
-    reception.add_ages(reading.age.units);
+    v1::Record::Reading& added = *reception.add_readings();
+    added.set_sequence(reading.sequence);
+    added.set_value(reading.value);
+    if (reading.age.units != core::Age{}.units) added.set_age(reading.age.units);
   }
 }
 
 record::Delivered take(const v1::Record::Reception& from) {
-  const int count = from.sequences_size();
   core::Reception reception{{narrow(from.source())}, {narrow(from.epoch())}, narrow(from.slot())};
-  require(count == from.values_size() && count <= std::ssize(reception.readings), "a bad list of readings");
-  reception.count = static_cast<std::uint8_t>(count);
-  for (int i = 0; i < count; ++i) reception.readings[i] = {from.sequences(i), narrow(from.values(i))};
-  require(from.ages().empty() || count == from.ages_size(), "a bad list of ages");
-  for (int i = 0; i < from.ages_size(); ++i) reception.readings[i].age = {from.ages(i)};
+  require(from.readings_size() <= std::ssize(reception.readings), "too many readings");
+  for (const v1::Record::Reading& reading : from.readings()) {
+    reception.readings[reception.count++] = {reading.sequence(), narrow(reading.value()),
+                                             reading.has_age() ? core::Age{reading.age()} : core::Age{}};
+  }
   return {reception};
 }
 
@@ -248,7 +254,7 @@ decltype(node::Record::what) take(const v1::Record& from) {
           from.commit().torn(),
           from.commit().failed()};
     case v1::Record::kStatus: return take(from.status());
-    case v1::Record::kNotes: return take_notes(from.notes());
+    case v1::Record::kNotes: return take(from.notes());
     case v1::Record::kSensorRead: return record::SensorRead{narrow(from.sensor_read())};
     case v1::Record::kDelivered: return take(from.delivered());
     case v1::Record::kLowStore: return record::LowStore{from.low_store()};
@@ -261,11 +267,11 @@ decltype(node::Record::what) take(const v1::Record& from) {
 
 /// Inputs and records have the same envelope.
 template <typename Item, typename Message>
-void put_all(const std::vector<Item>& items, google::protobuf::RepeatedPtrField<Message>& messages) {
+void put_all(std::span<const Item> items, google::protobuf::RepeatedPtrField<Message>& messages) {
   messages.Clear();
   for (const Item& item : items) {
     Message& message = *messages.Add();
-    message.set_time(ticks(item.time));
+    message.set_time(encode_time(item.time));
     message.set_device(item.device.value);
     std::visit([&](const auto& what) { put(what, message); }, item.what);
   }
@@ -288,26 +294,30 @@ Energy take(const v1::Attojoules& from) { return {(static_cast<__int128>(from.hi
 }  // namespace
 
 TrueTime decode_time(std::int64_t nanoseconds) {
-  require(nanoseconds >= 0 && nanoseconds <= ticks(kEndOfTime), "a time out of range");
+  require(nanoseconds >= 0 && nanoseconds <= encode_time(kEndOfTime), "a time out of range");
   return TrueTime{Nanos{nanoseconds}};
 }
 
+NodeId decode_device(std::uint32_t id) { return {narrow(id)}; }
+
 void encode(const node::Grant& grant, v1::Grant& message) {
-  message.set_horizon(ticks(grant.horizon));
-  message.set_quiet_until(ticks(grant.quiet_until));
-  put_all(grant.inputs, *message.mutable_inputs());
+  message.set_horizon(encode_time(grant.limits.horizon));
+  message.set_wake_quiet(encode_time(std::min(grant.limits.wake_quiet, kEndOfTime)));
+  message.set_lead(encode_time(grant.limits.lead));
+  message.set_eager(grant.eager);
+  put_all(std::span(grant.inputs), *message.mutable_inputs());
 }
 
 void decode(const v1::Grant& message, node::Grant& grant) {
-  grant.horizon = decode_time(message.horizon());
-  grant.quiet_until = decode_time(message.quiet_until());
+  grant.limits = {decode_time(message.horizon()), decode_time(message.wake_quiet()),
+                  decode_time(message.lead())};
+  grant.eager = message.eager();
   grant.inputs.clear();
   take_all(message.inputs(), grant.inputs);
 }
 
-void encode(const node::Report& report, v1::Report& message) {
-  message.set_next_event(ticks(report.next_event));
-  put_all(report.records, *message.mutable_records());
+void encode(std::span<const node::Record> records, v1::Report& message) {
+  put_all(records, *message.mutable_records());
 }
 
 void decode(const v1::Report& message, node::Report& report) {

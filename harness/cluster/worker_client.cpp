@@ -10,11 +10,10 @@
 
 #include "cluster/channel.h"
 #include "cluster/heartbeat.h"
-#include "cluster/leg_wire.h"
-#include "cluster/reused_message.h"
+#include "cluster/shard_service.h"
+#include "cluster/share.h"
 #include "manifest/load.h"
-#include "run/emulate.h"
-#include "shard/scout.h"
+#include "shard/worker.h"
 #include "text/yaml.h"
 
 namespace magpie::cluster {
@@ -69,16 +68,14 @@ void relocate_traces(text::Value& manifest, const std::filesystem::path& folder)
   }
 }
 
-std::unique_ptr<node::Scout> take_up(const v1::Assignment& assignment, const WorkerOptions& options) {
+std::unique_ptr<node::Shard> take_up(const v1::Assignment& assignment, const WorkerOptions& options) {
   if (assignment.shard() >= assignment.shards()) throw Malformed("an impossible share");
   text::Value yaml = text::parse_yaml(assignment.manifest(), "the medium's manifest");
   if (!options.trace_folder.empty()) relocate_traces(yaml, options.trace_folder);
   const manifest::Manifest manifest =
       manifest::load_value(std::move(yaml), ".", {.library_folders = options.library_folders});
   std::vector<node::DeviceSpec> devices =
-      run::device_specs(manifest, assignment.shard(), assignment.shards());
-  // Sinks run beside the medium, as each slot's packet would otherwise cost a round trip.
-  std::erase_if(devices, [&](const node::DeviceSpec& spec) { return manifest.is_sink(spec.config.id); });
+      Share(manifest, assignment.shard(), assignment.shards()).specs(manifest);
   if (!options.quiet) {
     fmt::print(stderr, "hosting {} devices of {}, as worker {} of {}\n", devices.size(), manifest.name,
                assignment.shard() + 1, assignment.shards());
@@ -86,39 +83,29 @@ std::unique_ptr<node::Scout> take_up(const v1::Assignment& assignment, const Wor
   if (options.before_hosting) options.before_hosting(devices.size());
   if (options.observer != nullptr)
     options.observer->on_assigned(manifest.name, assignment.shard(), devices.size());
-  return std::make_unique<node::Scout>(std::move(devices), options.threads);
+  return std::make_unique<node::Worker>(std::move(devices), options.threads);
 }
 
 using Stream = grpc::ClientReaderWriter<v1::WorkerMessage, v1::MediumMessage>;
 
+/// Returns false once the stream has ended.
+bool read_request(Stream& stream, Request& request) {
+  request.clear();
+  while (stream.Read(&request.emplace_back())) {
+    if (!request.back().continues()) return true;
+  }
+  return false;
+}
+
 void answer_until_dismissed(Stream& stream, const WorkerOptions& options) {
-  std::unique_ptr<node::Scout> worker;
-  v1::MediumMessage request;
-  ReusedMessage<v1::WorkerMessage> answers;
-  node::Leg leg;
-  node::LegReport report;
-  while (stream.Read(&request)) {
-    v1::WorkerMessage& answer = answers.renew();
-    if (!worker && request.has_assignment()) {
-      worker = take_up(request.assignment(), options);
-      answer.mutable_ready();
-    } else if (worker && request.has_leg()) {
-      const auto began = WallClock::now();
-      decode_leg(request.leg(), leg);
-      worker->run(leg, report);
-      encode_leg_report(report, *answer.mutable_report());
-      if (options.observer != nullptr)
-        options.observer->on_window(leg.grant.horizon, report.records.size(), WallClock::now() - began);
-    } else if (worker && request.has_replay()) {
-      for (const v1::Leg& earlier : request.replay().legs()) {
-        decode_leg(earlier, leg);
-        worker->run(leg, report);
-      }
-      answer.mutable_ready();
-    } else {
-      throw Malformed("the medium sent a message out of turn");
-    }
-    stream.Write(answer);
+  Request request;
+  if (!read_request(stream, request)) return;
+  if (!request.front().has_assignment()) throw Malformed("the medium sent a message out of turn");
+  const std::unique_ptr<node::Shard> shard = take_up(request.front().assignment(), options);
+  ShardService service(*shard, options.observer);
+  stream.Write(ready_answer().front());
+  while (read_request(stream, request)) {
+    for (const v1::WorkerMessage& piece : service.answer(request)) stream.Write(piece);
   }
 }
 

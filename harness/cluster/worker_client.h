@@ -7,17 +7,9 @@
 #include <vector>
 
 #include "cluster/access.h"
-#include "node/units.h"
+#include "cluster/worker_observer.h"
 
 namespace magpie::cluster {
-
-class WorkerObserver {
- public:
-  virtual ~WorkerObserver() = default;
-  virtual void on_assigned(const std::string& run, std::size_t shard, std::size_t devices) = 0;
-  /// `busy` is the wall time that the window took.
-  virtual void on_window(TrueTime horizon, std::size_t records, Nanos busy) = 0;
-};
 
 struct WorkerOptions {
   ClientAccess access;

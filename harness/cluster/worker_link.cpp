@@ -12,13 +12,19 @@ WorkerLink::WorkerLink(std::shared_ptr<JoinCall> call)
     : call_(std::move(call)), name_(call_->context.peer()) {}
 
 void WorkerLink::read_next() {
-  has_message_ = false;
+  has_answer_ = false;
+  answer_.clear();
+  read_piece();
+}
+
+void WorkerLink::read_piece() {
   if (finished() || closed_) return;
   reading_ = true;
-  call_->stream.Read(&message_.renew(), upon([self = shared_from_this(), call = call_](bool ok) {
+  call_->stream.Read(&answer_.emplace_back(), upon([self = shared_from_this(), call = call_](bool ok) {
     self->reading_ = false;
-    self->has_message_ = ok;
     self->closed_ = !ok;
+    if (ok && self->accepts_pieces_ && self->answer_.back().continues()) return self->read_piece();
+    self->has_answer_ = ok;
   }));
 }
 
@@ -57,7 +63,7 @@ void WorkerLink::finish(const grpc::Status& status) {
 }
 
 std::optional<std::string> WorkerLink::trouble(WallClock::time_point now) const {
-  if (has_failed()) return "failed: " + printable((*message_).failure(), 1000);
+  if (has_failed()) return "failed: " + printable(answer_.back().failure(), 1000);
   if (closed_) return "was lost: its connection closed, or carried something unreadable";
   if (now - last_heard_ < kSilenceLimit) return {};
   return fmt::format("was lost: nothing came from it for {} s", kSilenceLimit.count());

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "cluster/access.h"
-#include "cluster/reused_message.h"
+#include "cluster/pieces.h"
 #include "proto/medium.grpc.pb.h"
 
 namespace magpie::cluster {
@@ -28,9 +28,12 @@ class WorkerLink : public std::enable_shared_from_this<WorkerLink> {
  public:
   explicit WorkerLink(std::shared_ptr<JoinCall> call);
 
-  /// Waits for the next message, which makes the last one invalid.
+  /// Forgets the last answer, and waits for the next.
   void read_next();
-  [[nodiscard]] const v1::WorkerMessage* received() const { return has_message_ ? &*message_ : nullptr; }
+  /// Until this is called, an answer ends with its first message, so that a stranger cannot fill our memory.
+  void accept_pieces() { accepts_pieces_ = true; }
+  /// Null until all its pieces have come.
+  [[nodiscard]] Answer* received() { return has_answer_ ? &answer_ : nullptr; }
   void send(const v1::MediumMessage& message);
   /// Ends the stream after what has been sent.
   void finish(const grpc::Status& status);
@@ -42,7 +45,7 @@ class WorkerLink : public std::enable_shared_from_this<WorkerLink> {
   [[nodiscard]] std::optional<std::string> trouble(WallClock::time_point now) const;
 
   /// Whether that trouble is its own word, which another worker would only repeat.
-  [[nodiscard]] bool has_failed() const { return has_message_ && (*message_).has_failure(); }
+  [[nodiscard]] bool has_failed() const { return has_answer_ && answer_.back().has_failure(); }
 
   void introduce(const v1::Hello& hello);
   [[nodiscard]] const std::string& name() const { return name_; }
@@ -50,6 +53,7 @@ class WorkerLink : public std::enable_shared_from_this<WorkerLink> {
   void heard_at(WallClock::time_point now) { last_heard_ = now; }
 
  private:
+  void read_piece();
   void write(const v1::MediumMessage& message);
   void write_backlog();
 
@@ -58,10 +62,10 @@ class WorkerLink : public std::enable_shared_from_this<WorkerLink> {
   std::uint64_t session_ = 0;
   WallClock::time_point last_heard_ = WallClock::now();
 
-  ReusedMessage<v1::WorkerMessage> message_;
+  Answer answer_;
   std::deque<v1::MediumMessage> backlog_;
   std::optional<grpc::Status> verdict_;
-  bool has_message_ = false, reading_ = false, writing_ = false, closed_ = false;
+  bool accepts_pieces_ = false, has_answer_ = false, reading_ = false, writing_ = false, closed_ = false;
 };
 
 }  // namespace magpie::cluster

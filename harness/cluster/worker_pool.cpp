@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "cluster/leg_wire.h"
-#include "cluster/report_rules.h"
 #include "manifest/load.h"
 
 namespace magpie::cluster {
@@ -13,78 +11,55 @@ namespace {
 
 constexpr std::chrono::milliseconds kAwaitSlice{200};
 constexpr std::chrono::milliseconds kReplacementSlice{20};
-/// A leg that ends so many workers in a row would end any.
+/// A request that ends so many workers in a row would end any.
 constexpr int kMostLosses = 8;
 
 }  // namespace
 
-class WorkerPool::RemoteScout final : public node::ScoutLink {
+class WorkerPool::PlaceConnection final : public Connection {
  public:
-  RemoteScout(WorkerPool& pool, std::size_t index)
-      : pool_(pool),
-        index_(index),
-        place_(pool.places_[index]),
-        rules_(index, pool.size(), pool.last_device_) {}
+  PlaceConnection(WorkerPool& pool, std::size_t index)
+      : pool_(pool), index_(index), place_(pool.places_[index]) {}
 
-  void send(const node::Leg& leg, bool /*urgent*/) override {
+  void send(Request request) override {
     if (pool_.failure_) std::rethrow_exception(pool_.failure_);
-    rules_.open_window({.horizon = leg.grant.horizon, .quiet_until = kEndOfTime});
-    encode_leg(leg, *place_.request.mutable_leg());
+    place_.request = std::move(request);
     const Server::Lock held = pool_.server_.lock();
-    if (place_.link->received() != nullptr) {
+    if (place_.link->received() != nullptr)
       pool_.fail(pool_.accusation(index_, place_.link->trouble(WallClock::now()).value_or("spoke unasked")));
-    }
-    place_.link->send(place_.request);
+    for (const v1::MediumMessage& piece : place_.request) place_.link->send(piece);
     place_.unanswered = true;
   }
 
-  void nudge() override {
-    const Server::Lock held = pool_.server_.lock();
-    if (place_.link->received() == nullptr) pool_.server_.serve_one({});
-  }
-
-  void receive(node::LegReport& report) override {
+  Answer receive() override {
     if (pool_.failure_) std::rethrow_exception(pool_.failure_);
     Server::Lock held = pool_.server_.lock();
-    const v1::WorkerMessage& answer = pool_.await(index_, held);
-    try {
-      if (!answer.has_report()) throw Malformed("something other than a report");
-      decode_leg_report(answer.report(), report);
-      rules_.check(report.records, report.next_event);
-      for (const node::Metering& metering : report.meterings) rules_.check(metering.meters);
-    } catch (const Malformed& error) {
-      pool_.fail(pool_.accusation(index_, fmt::format("sent {}", error.what())));
-    }
+    Answer answer = pool_.await(index_, held);
     place_.link->read_next();
     place_.unanswered = false;
     place_.losses = 0;
-    if (!place_.log) return;
-    v1::Leg& leg = *place_.request.mutable_leg();
-    if (leg.saves()) {
-      encode_leg({.grant = {.horizon = decode_time(leg.grant().horizon())}, .states = report.states}, leg);
-      place_.log->clear();
-    }
-    place_.log->append(leg);
+    if (place_.log) place_.log->note(place_.request, answer);
+    return answer;
+  }
+
+  [[noreturn]] void reject(const Malformed& answer) override {
+    pool_.fail(pool_.accusation(index_, fmt::format("sent {}", answer.what())));
   }
 
  private:
   WorkerPool& pool_;
   std::size_t index_;
   Place& place_;
-  ReportRules rules_;
 };
 
 WorkerPool::WorkerPool(Server& server, const manifest::Manifest& manifest, std::size_t size)
-    : server_(server),
-      manifest_yaml_(manifest::to_yaml(manifest)),
-      last_device_(static_cast<std::uint16_t>(manifest.devices.size() - 1)),
-      places_(size) {}
+    : server_(server), manifest_yaml_(manifest::to_yaml(manifest)), places_(size) {}
 
 WorkerPool::~WorkerPool() = default;
 
 void WorkerPool::replace_within(Nanos limit, const std::filesystem::path& folder) {
   replace_within_ = limit;
-  for (Place& place : places_) place.log = std::make_unique<LegLog>(folder);
+  for (Place& place : places_) place.log = std::make_unique<RequestLog>(folder);
 }
 
 bool WorkerPool::admit() {
@@ -111,15 +86,16 @@ void WorkerPool::take_join_steps() {
 
 void WorkerPool::take_join_step(const std::shared_ptr<WorkerLink>& link) {
   if (const auto trouble = link->trouble(WallClock::now())) return refuse(*link, "it " + *trouble);
-  const v1::WorkerMessage* message = link->received();
-  if (message == nullptr) return;
+  if (link->received() == nullptr) return;
+  const v1::WorkerMessage& message = link->received()->front();
   const auto place =
       std::find_if(places_.begin(), places_.end(), [&](const Place& each) { return each.link == link; });
-  if (place == places_.end() && message->has_hello()) return assign(link, message->hello());
-  if (place == places_.end() || place->ready || !message->has_ready()) {
+  if (place == places_.end() && message.has_hello()) return assign(link, message.hello());
+  if (place == places_.end() || place->ready || !message.has_ready()) {
     return refuse(*link, "it did not follow the joining protocol");
   }
   place->ready = true;
+  link->accept_pieces();
   link->read_next();
   announce(fmt::format("worker {} has joined ({} of {})", link->name(), names().size(), size()));
 }
@@ -175,17 +151,15 @@ std::vector<Nanos> WorkerPool::waits() const {
   return all;
 }
 
-std::vector<std::unique_ptr<node::ScoutLink>> WorkerPool::links() {
-  std::vector<std::unique_ptr<node::ScoutLink>> all;
-  for (std::size_t i = 0; i < size(); ++i) all.push_back(std::make_unique<RemoteScout>(*this, i));
-  return all;
+std::unique_ptr<Connection> WorkerPool::connection(std::size_t index) {
+  return std::make_unique<PlaceConnection>(*this, index);
 }
 
-const v1::WorkerMessage& WorkerPool::await(std::size_t index, Server::Lock& held) {
+Answer WorkerPool::await(std::size_t index, Server::Lock& held) {
   Place& place = places_[index];
   for (auto checked = WallClock::now();;) {
     mend(index, held);
-    if (place.link->received() != nullptr) return *place.link->received();
+    if (place.link->received() != nullptr) return std::move(*place.link->received());
     const auto began = WallClock::now();
     server_.serve_one(kAwaitSlice);
     const auto now = WallClock::now();
@@ -240,16 +214,15 @@ void WorkerPool::replay(std::size_t index, Server::Lock& held) {
   Place& place = places_[index];
   WorkerLink& link = *place.link;
   const auto began = WallClock::now();
-  v1::MediumMessage message;
-  const bool caught_up = place.log->for_each([&](const v1::Replay& batch) {
-    *message.mutable_replay() = batch;
-    link.send(message);
+  const bool caught_up = place.log->for_each([&](const v1::MediumMessage& piece) {
+    link.send(piece);
+    if (piece.continues()) return true;
     while (!link.trouble(WallClock::now()) && link.received() == nullptr) {
       bide(held);
       take_join_steps();
     }
     if (link.trouble(WallClock::now())) return false;
-    if (!link.received()->has_ready()) fail(accusation(index, "did not follow the replay"));
+    if (!link.received()->front().has_ready()) fail(accusation(index, "did not follow the replay"));
     link.read_next();
     return true;
   });
@@ -257,7 +230,7 @@ void WorkerPool::replay(std::size_t index, Server::Lock& held) {
   fmt::print(stderr, "worker {} has taken its place, and caught up in {:.1f} s\n", link.name(),
              to_seconds(WallClock::now() - began));
   if (place.unanswered) {
-    link.send(place.request);
+    for (const v1::MediumMessage& piece : place.request) link.send(piece);
   } else {
     place.losses = 0;
   }

@@ -1,4 +1,4 @@
-// The workers of one run, as the medium sees them: admitted one by one, then each the way to a Scout.
+// The workers of one run, as the medium sees them: admitted one by one, then each a connection to a shard.
 #pragma once
 
 #include <exception>
@@ -8,10 +8,10 @@
 #include <string>
 #include <vector>
 
-#include "cluster/leg_log.h"
+#include "cluster/remote_shard.h"
+#include "cluster/request_log.h"
 #include "cluster/server.h"
 #include "manifest/manifest.h"
-#include "shard/leg.h"
 
 namespace magpie::cluster {
 
@@ -40,23 +40,23 @@ class WorkerPool {
   [[nodiscard]] std::vector<std::string> names() const;
   /// The wall time spent waiting for each one's answers.
   [[nodiscard]] std::vector<Nanos> waits() const;
-  /// Once all are ready. Their calls throw std::runtime_error, naming the worker at fault.
-  [[nodiscard]] std::vector<std::unique_ptr<node::ScoutLink>> links();
+  /// Once all are ready. Its calls throw std::runtime_error, naming the worker at fault.
+  [[nodiscard]] std::unique_ptr<Connection> connection(std::size_t index);
   /// Replaces, or throws likewise for, a worker that was lost while nobody waited for it.
   void check();
   /// With no `error`, tells the workers that the run ended in good order.
   void dismiss(const std::string& error);
 
  private:
-  class RemoteScout;
+  class PlaceConnection;
   struct Place {
     std::shared_ptr<WorkerLink> link;
     bool ready = false;
     Nanos waited{};
-    v1::MediumMessage request;  ///< The latest leg.
+    Request request;  ///< The latest.
     bool unanswered = false;
-    std::unique_ptr<LegLog> log;  ///< Of those that were answered.
-    int losses = 0;               ///< Since the last answer.
+    std::unique_ptr<RequestLog> log;  ///< Of those that were answered.
+    int losses = 0;                   ///< Since the last answer.
   };
 
   // All of these need the server's lock.
@@ -66,7 +66,7 @@ class WorkerPool {
   void drop(WorkerLink& link, const grpc::Status& status);
   void refuse(WorkerLink& link, const std::string& reason);
 
-  const v1::WorkerMessage& await(std::size_t index, Server::Lock& held);
+  Answer await(std::size_t index, Server::Lock& held);
   void check_all(Server::Lock& held);
   /// Returns once the place has a worker that can be relied on, and that has been asked what is unanswered.
   void mend(std::size_t index, Server::Lock& held);
@@ -79,7 +79,6 @@ class WorkerPool {
 
   Server& server_;
   std::string manifest_yaml_;
-  std::uint16_t last_device_;
   std::vector<Place> places_;
   std::optional<Nanos> replace_within_;
   bool running_ = false;

@@ -15,10 +15,6 @@ constexpr std::size_t kMostShrinkage = 255;
 
 /// Most of a state is erased flash, which the hastiest search still finds.
 constexpr int kHaste = 16;
-/// Holds one device.
-constexpr std::size_t kUsualBytes = 1U << 14U;
-
-Archive::Archive() { bytes_.reserve(kUsualBytes); }
 
 Archive::Archive(std::string_view packed) : restoring_(true) {
   UnpackedSize size = 0;

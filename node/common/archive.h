@@ -21,7 +21,7 @@ namespace magpie::node {
 class Archive {
  public:
   /// To be written.
-  Archive();
+  Archive() = default;
   /// To be read. Throws std::runtime_error, now or later, if the bytes do not fit.
   explicit Archive(std::string_view packed);
 

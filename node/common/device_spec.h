@@ -13,11 +13,12 @@
 #include "core/port.h"
 #include "node/hardware.h"
 #include "node/hours.h"
-#include "node/machine.h"
 #include "node/messages.h"
 #include "node/units.h"
 
 namespace magpie::node {
+
+class Machine;
 
 /// Recorded power. Each sample holds until the next, and the whole repeats.
 struct PowerTrace {

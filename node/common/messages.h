@@ -3,7 +3,6 @@
 
 #include <array>
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -110,8 +109,9 @@ struct StatusChange {
 };
 /// Notes other than `slot_data`, and dropped readings.
 struct Noted {
-  core::Notes notes;
   core::Drop drop;  ///< Counts `notes.reading_dropped` too.
+  /// Not first: in a variant, GCC 12 may write another alternative's bool as the bit-field at the same place.
+  core::Notes notes;
 };
 struct SensorRead {
   std::uint16_t value = 0;
@@ -174,22 +174,6 @@ struct DeviceSnapshot {
   std::uint64_t flash_erases = 0;
 };
 
-/// Leave to run every event and input before `horizon`. Inputs may lie beyond it, never in the past.
-struct Grant {
-  TrueTime horizon;
-  std::vector<Input> inputs;
-  /// If this lies past the horizon, it promises that no later grant brings an input before it, except for
-  /// packets. Each device may then run on until that time, or until it opens a receive window.
-  TrueTime quiet_until;
-};
-
-struct Report {
-  /// In order for each device. Sorting stably by (time, device) gives the one global order.
-  std::vector<Record> records;
-  /// The earliest thing left to do, held inputs included.
-  TrueTime next_event = kEndOfTime;
-};
-
 /// All that a device is at some instant, with the inputs that it holds for later.
 struct DeviceState {
   NodeId device;
@@ -198,36 +182,5 @@ struct DeviceState {
 
   void archive(auto& archive) { archive(device, time, bytes); }
 };
-
-/// A share of the devices, in this process or behind a connection. Before its first grant, its next
-/// event is at time zero.
-class Shard {
- public:
-  virtual ~Shard() = default;
-  /// Starts a window. Split from `collect` so that remote shards work at the same time.
-  virtual void grant(const Grant& grant) = 0;
-  /// Waits for the window's end, and appends its records to `report`.
-  virtual void collect(Report& report) = 0;
-  /// Between windows, at a time from the last horizon up to the next event.
-  virtual std::vector<DeviceSnapshot> snapshot(TrueTime time) = 0;
-  /// Whether a window costs a round trip to another host or thread, which makes it worth letting the devices
-  /// run ahead.
-  [[nodiscard]] virtual bool is_remote() const { return false; }
-  /// Gives it `work` to do instead of spinning, inside `collect`. That returns whether there was any.
-  virtual void while_waiting(const std::function<bool()>& /*work*/) {}
-  /// Whether its devices run past snapshots, which then cost less if they are expected.
-  [[nodiscard]] virtual bool runs_ahead() const { return false; }
-  /// A hint: the snapshot need not be taken, and others may be.
-  virtual void expect_snapshot(TrueTime /*time*/) {}
-
-  [[nodiscard]] virtual bool can_save() const { return false; }
-  /// When a snapshot could be taken. It changes no result.
-  virtual std::vector<DeviceState> save(TrueTime /*time*/) { return {}; }
-  /// Before the first grant: goes on from what any shards of the same run and build saved at `time`.
-  virtual void restore(TrueTime /*time*/, const std::vector<DeviceState>& /*states*/) {}
-};
-
-/// Which of `shards` hosts a device.
-constexpr std::size_t shard_of(NodeId device, std::size_t shards) { return device.value % shards; }
 
 }  // namespace magpie::node

@@ -11,33 +11,26 @@
 
 namespace magpie::node {
 
-/// A FirmwareFactory for a role that owns nothing outside its object. The bytes are only ever put back at
-/// the address that they came from, so the object may point into itself.
+/// A FirmwareFactory for a role that owns nothing outside its object, and whose constructor sets every
+/// pointer in it for good. A new object then shows where the pointers are, so that its bytes can go to
+/// another process.
 struct PlainFirmware {
   FirmwareFactory make;
   std::span<std::byte> (*memory)(core::Firmware&) = nullptr;
-  /// Its constructor sets every pointer in it for good. A new object then shows where they are, so that its
-  /// bytes can go to another process.
-  bool portable = false;
 
   std::shared_ptr<core::Firmware> operator()(const core::Config& config) const { return make(config); }
 };
 
-/// The role is built from its Config and `extras`.
+/// The role is built from its Config and `extras`. `portable` vouches that it is as PlainFirmware says.
 template <typename Role>
 FirmwareFactory firmware_factory(bool portable = false, auto... extras) {
   const auto make = [=](const core::Config& config) -> std::shared_ptr<core::Firmware> {
     return std::make_shared<Role>(config, extras...);
   };
-  if constexpr (std::is_trivially_destructible_v<Role>) {
-    return PlainFirmware{make,
-                         [](core::Firmware& firmware) -> std::span<std::byte> {
-                           return std::as_writable_bytes(std::span(&static_cast<Role&>(firmware), 1));
-                         },
-                         portable};
-  } else {
-    return make;
-  }
+  if (!portable || !std::is_trivially_destructible_v<Role>) return make;
+  return PlainFirmware{make, [](core::Firmware& firmware) -> std::span<std::byte> {
+                         return std::as_writable_bytes(std::span(&static_cast<Role&>(firmware), 1));
+                       }};
 }
 
 /// A FirmwareFactory for firmware that cannot be copied, but lists its own state.
@@ -50,19 +43,10 @@ struct ArchivedFirmware {
   std::shared_ptr<core::Firmware> operator()(const core::Config& config) const { return make(config); }
 };
 
-/// Whether a device can go back in time. Whoever watches its firmware must see each event just once.
-inline bool can_go_back(const DeviceSpec& spec) {
-  return spec.machine || (spec.firmware.target<PlainFirmware>() != nullptr && !spec.tap && !spec.probe);
-}
-
-/// Whether a device has an understudy, to which its states are shipped.
-inline bool is_portable(const DeviceSpec& spec) {
-  return !spec.machine && can_go_back(spec) && spec.firmware.target<PlainFirmware>()->portable;
-}
-
 /// Whether a checkpoint can hold a device.
 inline bool can_be_saved(const DeviceSpec& spec) {
-  return spec.machine || is_portable(spec) || spec.firmware.target<ArchivedFirmware>() != nullptr;
+  return spec.machine || spec.firmware.target<PlainFirmware>() != nullptr ||
+         spec.firmware.target<ArchivedFirmware>() != nullptr;
 }
 
 }  // namespace magpie::node

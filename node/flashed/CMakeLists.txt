@@ -1,1 +1,1 @@
-magpie_library(flashed PUBLIC magpie_chip magpie_shard PRIVATE fmt::fmt)
+magpie_library(flashed PUBLIC magpie_chip magpie_actors PRIVATE fmt::fmt)

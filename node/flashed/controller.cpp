@@ -13,19 +13,18 @@
 
 namespace magpie::flashed {
 
-using node::Part;
-
 std::shared_ptr<node::Machine> Program::operator()(const node::DeviceSpec& spec) const {
   return std::make_shared<Controller>(spec, *this);
 }
 
 Controller::Controller(const node::DeviceSpec& spec, Program program)
-    : constants_(
-          std::make_shared<Constants>(Constants{std::move(program), spec.hardware, spec.config.levels})),
-      board_(*constants_->program.flash, {spec.seed, spec.config.id.value, "chip entropy"}),
+    : program_(std::move(program)),
+      hardware_(spec.hardware),
+      levels_(node::supply_levels(spec.hardware)),
+      board_(*program_.flash, {spec.seed, spec.config.id.value, "chip entropy"}),
       sensor_(spec.seed, spec.config.id.value, "sensor"),
       damage_(spec.seed, spec.config.id.value, "storage") {
-  if (const auto& record = constants_->program.record) {
+  if (const auto& record = program_.record) {
     std::memcpy(board_.cortex.memory(stm32wl33::kProvisioningStart, sizeof(*record)).data(), &*record,
                 sizeof(*record));
   }
@@ -36,130 +35,112 @@ Controller::Controller(const node::DeviceSpec& spec, Program program)
   set_sensor();
 }
 
-void Controller::save(std::shared_ptr<Machine>& copy) const {
-  if (copy) {
-    copy->restore(*this);
-  } else {
-    copy = std::make_shared<Controller>(*this);
-  }
-}
-
-void Controller::restore(const Machine& copy) { *this = static_cast<const Controller&>(copy); }
-
 void Controller::archive(node::Archive& archive) {
   archive(board_, sensor_, damage_, connected_, resetting_, plan_stale_, failed_, planned_, cut_fraction_,
           cut_at_, next_button_change_, published_, session_, doubts_, records_written_);
 }
 
-void Controller::run(Baton& baton) {
-  if (baton.snapshot != nullptr) {
-    baton.snapshot->powered = powered();
-    baton.snapshot->flash_bytes =
-        static_cast<std::uint64_t>(board_.flash.words_programmed) * core::kFlashWordBytes;
-    baton.snapshot->flash_erases = static_cast<std::uint64_t>(board_.flash.pages_erased);
-    return;
-  }
-  try {
-    if (!failed_) run_to_limit(baton);
-  } catch (const chip::Violation& violation) {
-    fail(violation.what(), baton);
-  }
-  if (!failed_) return;
-  baton.inputs.clear();
-  baton.next_event = kEndOfTime;
+void Controller::read_meters(core::LocalTime /*reading*/, node::DeviceSnapshot& meters) const {
+  meters.powered = powered();
+  meters.flash_bytes = static_cast<std::uint64_t>(board_.flash.words_programmed) * core::kFlashWordBytes;
+  meters.flash_erases = static_cast<std::uint64_t>(board_.flash.pages_erased);
 }
 
-void Controller::run_to_limit(Baton& baton) {
-  while (baton.route.empty()) {
-    if (step_input(baton) || step_power(baton) || step_outside(baton) || step_plan(baton)) continue;
-    const TrueTime outside = next_outside(baton);
-    const TrueTime last = limit(baton);
-    baton.next_event = std::min(outside, TrueTime{board_.next_activity()});
-    if (baton.next_event >= last) return;
-    if (baton.next_event < outside) {
-      run_board(std::min(outside, last), baton);
+void Controller::run(Context& context) {
+  try {
+    if (!failed_) run_to_limit(context);
+  } catch (const chip::Violation& violation) {
+    fail(violation.what(), context);
+  }
+  if (!failed_) return;
+  context.drop_inputs();
+  context.stop(kEndOfTime, kEndOfTime);
+}
+
+void Controller::run_to_limit(Context& context) {
+  while (!context.awaits()) {
+    if (step_input(context) || step_power(context) || step_outside(context) || step_plan(context)) continue;
+    const TrueTime outside = next_outside(context);
+    const TrueTime limit = context.limit(receiving_from());
+    const TrueTime next = std::min(outside, TrueTime{board_.next_activity()});
+    if (next >= limit) return context.stop(next, receiving_from());
+    if (next < outside) {
+      run_board(std::min(outside, limit), context);
       continue;
     }
-    baton.now = outside;
+    context.move_to(outside);
     board_.bus.move_to(outside.time_since_epoch());
   }
 }
 
-void Controller::run_board(TrueTime until, Baton& baton) {
-  GdbServer* const debugger = constants_->program.debugger;
+void Controller::run_board(TrueTime until, Context& context) {
+  GdbServer* const debugger = program_.debugger;
   for (TrueTime next{board_.next_activity()}; next < until; next = TrueTime{board_.next_activity()}) {
     if (next == TrueTime{board_.adc.result_due()}) {
-      baton.now = next;
-      if (!baton.has_voltage()) return;
-      board_.adc.supply_millivolts = baton.energy.voltage.value;
+      context.move_to(next);
+      if (!context.has_voltage()) return;
+      board_.adc.supply_millivolts = context.voltage().value;
     }
     const Nanos horizon = until.time_since_epoch();
     board_.step(debugger != nullptr ? debugger->before_step(board_, horizon) : horizon);
-    baton.now = TrueTime{board_.bus.now()};
+    context.move_to(TrueTime{board_.bus.now()});
     if (!board_.bus.notices.empty() || draw() != planned_ ||
-        pattern_of(board_.wake_receiver) != baton.wake.pattern)
+        pattern_of(board_.wake_receiver) != context.pattern())
       return;
   }
 }
 
-TrueTime Controller::next_outside(const Baton& baton) const {
-  const TrueTime next = std::min({baton.energy.next_crossing, baton.clock.dry_at, baton.wake.next_interrupt,
-                                  cut_at_, next_button_change_});
-  return baton.inputs.empty() ? next : std::min(next, baton.inputs.back().time);
+TrueTime Controller::next_outside(const Context& context) const {
+  return std::min({context.next_stimulus(), context.next_crossing(), cut_at_, next_button_change_});
 }
 
-TrueTime Controller::limit(const Baton& baton) const {
-  if (board_.radio.state() != chip::MainRadioModel::State::receiving) return baton.quiet_until;
-  return std::clamp(TrueTime{board_.radio.busy_since()}, baton.horizon, baton.quiet_until);
+TrueTime Controller::receiving_from() const {
+  const bool receiving = board_.radio.state() == chip::MainRadioModel::State::receiving;
+  return receiving ? TrueTime{board_.radio.busy_since()} : kEndOfTime;
 }
 
 Draw Controller::draw() const {
-  return draw_of(board_, constants_->hardware, session_.observed && session_.wake_ups != board_.wake_ups);
+  return draw_of(board_, hardware_, session_.observed && session_.wake_ups != board_.wake_ups);
 }
 
-bool Controller::step_input(Baton& baton) {
-  if (baton.inputs.empty() || baton.inputs.back().time > baton.now) return false;
-  const auto& what = baton.inputs.back().what;
-  const bool may_end_power = std::holds_alternative<node::input::Supply>(what) ||
-                             std::holds_alternative<node::input::ClockLoss>(what);
-  if (may_end_power && !baton.has_voltage()) return true;
-  std::visit([&, this](const auto& input) { this->apply(input, baton); }, what);
-  baton.inputs.pop_back();
+bool Controller::step_input(Context& context) {
+  const node::Input* const due = context.due_input();
+  if (due == nullptr) return false;
+  if (node::may_end_power(*due) && !context.has_voltage()) return true;
+  std::visit([&, this](const auto& input) { this->apply(input, context); }, due->what);
+  context.finish_input();
   return true;
 }
 
-void Controller::apply(const node::input::Supply& supply, Baton& baton) {
+void Controller::apply(const node::input::Supply& supply, Context& context) {
   connected_ = supply.connected;
   plan_stale_ = true;
-  if (!connected_ && powered()) power_down(PowerKind::outage, baton);
+  if (!connected_ && powered()) power_down(PowerKind::outage, context);
 }
 
-void Controller::apply(const node::input::ClockLoss& /*loss*/, Baton& baton) {
-  if (powered()) power_down(PowerKind::reset, baton);
+void Controller::apply(const node::input::ClockLoss& /*loss*/, Context& context) {
+  if (powered()) power_down(PowerKind::reset, context);
   board_.clock.run_crystal(false);
   board_.clock.set_time({});
   board_.clock.run_crystal(true);
-  baton.clock.request.fail = true;
-  baton.route.add(Part::clock);
+  context.fail_oscillator();
 }
 
-void Controller::apply(const node::input::SetDrift& change, Baton& baton) {
+void Controller::apply(const node::input::SetDrift& change, Context& context) {
   board_.clock.set_drift(change.drift.ppb);
-  baton.clock.request.drift = change.drift;
-  baton.route.add(Part::clock);
+  context.change_drift(change.drift);
 }
 
-void Controller::apply(const node::input::ScaleHarvest& change, Baton& baton) {
+void Controller::apply(const node::input::ScaleHarvest& change, Context& context) {
   plan_stale_ = true;
-  baton.energy.request.harvest_factor = change.factor;
-  baton.route.add(Part::energy);
+  context.scale_harvest(change.factor);
 }
 
-void Controller::apply(const node::input::CutNextWrite& cut, Baton& /*baton*/) {
+void Controller::apply(const node::input::CutNextWrite& cut, Context& /*context*/) {
   cut_fraction_ = cut.fraction;
 }
 
-void Controller::apply(const node::input::CorruptStorage& fault, Baton& /*baton*/) {
+void Controller::apply(const node::input::CorruptStorage& fault, Context& /*context*/) {
   std::vector<std::uint8_t*> cells;
   const auto gather = [&](std::span<std::uint8_t> memory, const auto& written) {
     for (std::size_t index = 0; index < memory.size(); ++index) {
@@ -175,96 +156,85 @@ void Controller::apply(const node::input::CorruptStorage& fault, Baton& /*baton*
   }
 }
 
-void Controller::apply(const node::input::Packet& packet, Baton& baton) {
-  chip::MainRadioModel& radio = board_.radio;
-  if (radio.state() != chip::MainRadioModel::State::receiving || baton.now <= TrueTime{radio.busy_since()})
-    return;
-  radio.take(packet_bytes(packet.frame, radio.format()));
+void Controller::apply(const node::input::Packet& packet, Context& context) {
+  if (context.now() <= receiving_from()) return;
+  board_.radio.take(packet_bytes(packet.frame, board_.radio.format()));
   board_.settle();
 }
 
-void Controller::apply(const node::input::Wake& wake, Baton& baton) {
-  baton.wake.request.heard = wake;
-  baton.route.add(Part::wake_receiver);
-}
+void Controller::apply(const node::input::Wake& wake, Context& context) { context.hear(wake); }
 
-bool Controller::step_power(Baton& baton) {
-  if (std::min(baton.energy.next_crossing, cut_at_) <= baton.now && !baton.has_voltage()) return true;
-  if (cut_at_ <= baton.now) {
-    power_down(PowerKind::reset, baton);
+bool Controller::step_power(Context& context) {
+  if (std::min(context.next_crossing(), cut_at_) <= context.now() && !context.has_voltage()) return true;
+  if (cut_at_ <= context.now()) {
+    power_down(PowerKind::reset, context);
     return true;
   }
-  if (baton.energy.next_crossing <= baton.now) {
-    baton.energy.next_crossing = kEndOfTime;
+  if (context.next_crossing() <= context.now()) {
+    context.clear_crossing();
     plan_stale_ = true;
   }
-  if (baton.energy.read_at != baton.now) return false;
-  const core::Thresholds& levels = constants_->levels;
+  if (!context.knows_voltage()) return false;
   const bool resetting = std::exchange(resetting_, false);
-  const bool lives = baton.energy.voltage >= (powered() || resetting ? levels.off : levels.wur_2x);
+  const bool lives = context.voltage() >= (powered() || resetting ? levels_.off : levels_.boot);
   if (powered() == (lives && connected_)) return false;
-  powered() ? power_down(PowerKind::brownout, baton) : power_up(baton);
+  powered() ? power_down(PowerKind::brownout, context) : power_up(context);
   return true;
 }
 
-void Controller::power_up(Baton& baton) {
+void Controller::power_up(Context& context) {
   board_.power_on();
-  board_.adc.measured_millivolts = baton.energy.voltage.value;
+  board_.adc.measured_millivolts = context.voltage().value;
   plan_stale_ = true;
-  baton.record(node::record::PowerChange{PowerKind::boot, baton.energy.voltage});
-  baton.signal_power(node::PowerEdge::up);
+  context.record(node::record::PowerChange{PowerKind::boot, context.voltage()});
+  context.power_returns();
 }
 
-void Controller::power_down(PowerKind kind, Baton& baton) {
+void Controller::power_down(PowerKind kind, Context& context) {
   board_.power_off();
   // The loss of power tells the medium all but how far a write had come.
   std::erase_if(board_.bus.notices,
                 [](const chip::Notice& each) { return !std::holds_alternative<chip::notice::Stored>(each); });
-  take_notices(baton);
+  take_notices(context);
   session_ = {};
   cut_at_ = kEndOfTime;
   resetting_ = kind == PowerKind::reset;
   plan_stale_ = true;
-  baton.record(node::record::PowerChange{kind, baton.energy.voltage});
-  baton.wake.pattern.reset();
-  baton.wake.fired.reset();
-  baton.signal_power(node::PowerEdge::down);
+  context.record(node::record::PowerChange{kind, context.voltage()});
+  context.power_fails();
 }
 
-bool Controller::step_outside(Baton& baton) {
-  if (std::exchange(baton.clock.ram_lost, false)) {
+bool Controller::step_outside(Context& context) {
+  if (context.take_ram_loss()) {
     board_.clock.run_crystal(true);
     board_.clock.start_cold();
     for (std::uint8_t& byte : board_.clock.ram) byte = static_cast<std::uint8_t>(damage_.next());
   }
-  if (baton.clock.dry_at <= baton.now) {
-    board_.clock.run_crystal(false);
-    baton.route.add(Part::clock);
-  }
-  if (auto frame = std::exchange(baton.wake.fired, {})) {
+  if (context.take_dry_clock()) board_.clock.run_crystal(false);
+  std::optional<core::Frame> frame = context.take_wake_frame();
+  if (context.awaits()) return true;
+  if (frame) {
     // A linked core's frame stands for the port's, which is padded.
-    if (constants_->program.record && frame->size > 0) frame->size = core::kWakeFrameBytes;
+    if (program_.record && frame->size > 0) frame->size = core::kWakeFrameBytes;
     offer_wake_frame(board_.wake_receiver, *frame);
     board_.settle();
   }
-  if (next_button_change_ <= baton.now) press_buttons(baton.now);
-  if (baton.wake.next_interrupt <= baton.now) baton.route.add(Part::wake_receiver);
+  if (next_button_change_ <= context.now()) press_buttons(context.now());
   if (!board_.bus.notices.empty()) {
-    take_notices(baton);
+    take_notices(context);
     return true;
   }
-  if (const auto pattern = pattern_of(board_.wake_receiver); pattern != baton.wake.pattern) {
-    baton.wake.pattern = pattern;
-    baton.route.add(Part::wake_receiver);
-    plan_stale_ = true;
-  }
-  return !baton.route.empty();
+  const std::optional<core::WakePattern> pattern = pattern_of(board_.wake_receiver);
+  if (pattern == context.pattern()) return frame.has_value();
+  context.listen(pattern);
+  plan_stale_ = true;
+  return true;
 }
 
 void Controller::press_buttons(TrueTime now) {
   std::uint32_t held = 0;
   next_button_change_ = kEndOfTime;
-  for (const Press& press : constants_->program.presses) {
+  for (const Press& press : program_.presses) {
     const TrueTime down{press.at};
     const TrueTime up = down + Press::kLength;
     if (now >= up) continue;
@@ -275,32 +245,34 @@ void Controller::press_buttons(TrueTime now) {
   board_.settle();
 }
 
-bool Controller::step_plan(Baton& baton) {
+bool Controller::step_plan(Context& context) {
   const Draw now = draw();
   if (!std::exchange(plan_stale_, false) && now == planned_) return false;
   planned_ = now;
-  node::EnergyExchange& energy = baton.energy;
-  energy.request.replan = true;
-  baton.route.add(Part::energy);
-  energy.loads.clear();
-  energy.watch = {};
+  context.change_loads(loads(context));
+  return true;
+}
+
+node::message::LoadsChange Controller::loads(const Context& context) const {
+  node::message::LoadsChange change;
   if (!powered()) {
-    if (connected_) energy.watch.above = constants_->levels.wur_2x;
-    return true;
+    if (connected_) change.watch.above = levels_.boot;
+    return change;
   }
-  const node::Hardware& hardware = constants_->hardware;
+  const TrueTime now = context.now();
   const auto add = [&](node::EnergyUse use, Power power, TrueTime end = kEndOfTime) {
-    if (power > Power{} && end > baton.now) energy.loads.push_back({use, power, baton.now, end});
+    if (power > Power{} && end > now) change.loads.push_back({use, power, now, end});
   };
   add(node::EnergyUse::sleep, kDeepstopPower);
   add(node::EnergyUse::clock,
-      node::at_mean_rail(hardware, {hardware.rtc_current.value + hardware.rtc_leakage.value}));
-  add(node::EnergyUse::clock, node::at_mean_rail(hardware, hardware.rtc_refill), baton.clock.refilled_at);
-  add(now.processor.use, now.processor.power);
-  add(now.radio.use, now.radio.power);
+      node::at_mean_rail(hardware_, {hardware_.rtc_current.value + hardware_.rtc_leakage.value}));
+  add(node::EnergyUse::clock, node::at_mean_rail(hardware_, hardware_.rtc_refill),
+      context.clock().refilled_at);
+  add(planned_.processor.use, planned_.processor.power);
+  add(planned_.radio.use, planned_.radio.power);
   // The next change of load may come at any instruction, so looking far into the harvest would be wasted.
-  energy.watch = {.floor = constants_->levels.off, .from = baton.now, .until = baton.now};
-  return true;
+  change.watch = {.floor = levels_.off, .from = now, .until = now};
+  return change;
 }
 
 }  // namespace magpie::flashed

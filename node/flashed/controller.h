@@ -7,35 +7,31 @@
 #include <set>
 #include <string>
 
+#include "actors/machine.h"
 #include "chip/board_model.h"
 #include "flashed/draw.h"
 #include "flashed/program.h"
-#include "shard/baton.h"
+#include "node/supply_levels.h"
 
 namespace magpie::flashed {
 
 /// The energy actor has its store. The clock actor has the AM1805's reservoir, and the wake-up actor the
 /// receiver's pattern and latency, while the board has the registers of both.
-///
-/// The board's models point at one another, so a copy is good only for being assigned back.
 class Controller final : public node::Machine {
  public:
   Controller(const node::DeviceSpec& spec, Program program);
+  /// The board's models point at one another.
+  Controller(const Controller&) = delete;
+  Controller& operator=(const Controller&) = delete;
 
-  void run(node::Baton& baton) override;
-  void save(std::shared_ptr<Machine>& copy) const override;
-  void restore(const Machine& copy) override;
+  void run(node::Context& context) override;
+  void read_meters(core::LocalTime reading, node::DeviceSnapshot& meters) const override;
   void archive(node::Archive& archive) override;
 
  private:
-  using Baton = node::Baton;
+  using Context = node::Context;
   using PowerKind = node::record::PowerChange::Kind;
 
-  struct Constants {
-    Program program;
-    node::Hardware hardware;
-    core::Thresholds levels;
-  };
   /// Everything that a reset or a power failure makes an observer forget.
   struct Session {
     std::string line;  ///< On the UART, so far.
@@ -48,51 +44,54 @@ class Controller final : public node::Machine {
   };
 
   // controller.cpp. Each step returns whether it had anything to do at this instant.
-  void run_to_limit(Baton& baton);
-  bool step_input(Baton& baton);
-  bool step_power(Baton& baton);
-  bool step_outside(Baton& baton);
-  bool step_plan(Baton& baton);
+  void run_to_limit(Context& context);
+  bool step_input(Context& context);
+  bool step_power(Context& context);
+  bool step_outside(Context& context);
+  bool step_plan(Context& context);
   /// Until another actor or an observer must hear of something.
-  void run_board(TrueTime until, Baton& baton);
+  void run_board(TrueTime until, Context& context);
   /// The next time at which something acts on the board.
-  [[nodiscard]] TrueTime next_outside(const Baton& baton) const;
-  [[nodiscard]] TrueTime limit(const Baton& baton) const;
+  [[nodiscard]] TrueTime next_outside(const Context& context) const;
+  [[nodiscard]] TrueTime receiving_from() const;
   [[nodiscard]] Draw draw() const;
+  [[nodiscard]] node::message::LoadsChange loads(const Context& context) const;
   [[nodiscard]] bool powered() const { return board_.state() != chip::BoardModel::State::off; }
 
-  void apply(const node::input::Supply& supply, Baton& baton);
-  void apply(const node::input::ClockLoss& loss, Baton& baton);
-  void apply(const node::input::SetDrift& change, Baton& baton);
-  void apply(const node::input::ScaleHarvest& change, Baton& baton);
-  void apply(const node::input::CutNextWrite& cut, Baton& baton);
-  void apply(const node::input::CorruptStorage& fault, Baton& baton);
-  void apply(const node::input::Packet& packet, Baton& baton);
-  static void apply(const node::input::Wake& wake, Baton& baton);
+  void apply(const node::input::Supply& supply, Context& context);
+  void apply(const node::input::ClockLoss& loss, Context& context);
+  void apply(const node::input::SetDrift& change, Context& context);
+  void apply(const node::input::ScaleHarvest& change, Context& context);
+  void apply(const node::input::CutNextWrite& cut, Context& context);
+  void apply(const node::input::CorruptStorage& fault, Context& context);
+  void apply(const node::input::Packet& packet, Context& context);
+  static void apply(const node::input::Wake& wake, Context& context);
   void press_buttons(TrueTime now);
-  void power_up(Baton& baton);
-  void power_down(PowerKind kind, Baton& baton);
+  void power_up(Context& context);
+  void power_down(PowerKind kind, Context& context);
 
   // controller_notices.cpp
-  void take_notices(Baton& baton);
-  void take(const chip::notice::Doubt& doubt, Baton& baton);
-  void take(const chip::notice::HardFault& fault, Baton& baton) const;
-  void take(const chip::notice::Reset& reset, Baton& baton);
-  void take(const chip::notice::Sending& sending, Baton& baton);
-  void take(const chip::notice::WindowOpened& window, Baton& baton);
-  void take(const chip::notice::RadioAborted& abort, Baton& baton) const;
-  void take(const chip::notice::Printed& printed, Baton& baton);
-  void take(const chip::notice::Sensed& sensed, Baton& baton);
-  void take(const chip::notice::WriteBegan& write, Baton& baton);
-  void take(const chip::notice::Stored& stored, Baton& baton);
-  void take(const chip::notice::Hint& hint, Baton& baton);
-  void end_line(Baton& baton);
-  void report_low_store(bool watches_above, Baton& baton);
-  void fail(std::string_view why, Baton& baton);
-  [[nodiscard]] core::Millivolts voltage_known(const Baton& baton) const;
+  void take_notices(Context& context);
+  void take(const chip::notice::Doubt& doubt, Context& context);
+  void take(const chip::notice::HardFault& fault, Context& context) const;
+  void take(const chip::notice::Reset& reset, Context& context);
+  void take(const chip::notice::Sending& sending, Context& context);
+  void take(const chip::notice::WindowOpened& window, Context& context);
+  void take(const chip::notice::RadioAborted& abort, Context& context) const;
+  void take(const chip::notice::Printed& printed, Context& context);
+  void take(const chip::notice::Sensed& sensed, Context& context);
+  void take(const chip::notice::WriteBegan& write, Context& context);
+  void take(const chip::notice::Stored& stored, Context& context);
+  void take(const chip::notice::Hint& hint, Context& context);
+  void end_line(Context& context);
+  void report_low_store(bool watches_above, Context& context);
+  void fail(std::string_view why, Context& context);
+  [[nodiscard]] core::Millivolts voltage_known(const Context& context) const;
   void set_sensor();
 
-  std::shared_ptr<const Constants> constants_;
+  Program program_;
+  node::Hardware hardware_;
+  node::SupplyLevels levels_;
   chip::BoardModel board_;
   Random sensor_, damage_;
 

@@ -26,8 +26,9 @@ struct Press {
 };
 
 /// An image sends the moment that it says so, so the medium can look no further ahead than a frame lasts.
-constexpr Nanos shortest_frame(bool runs_the_port) {
-  return std::chrono::microseconds{runs_the_port ? 8000 : 250};
+constexpr Nanos shortest_frame(node::Radio radio, bool runs_the_port) {
+  if (!runs_the_port) return std::chrono::microseconds{250};
+  return std::chrono::milliseconds{radio == node::Radio::wake ? 130 : 8};
 }
 
 /// Goes into DeviceSpec::machine.
@@ -40,7 +41,7 @@ struct Program {
   std::size_t devices = 0;     ///< In the whole network.
   /// Optional: what a sink's host makes of a line from the UART.
   std::function<std::optional<core::Reception>(std::string_view)> host;
-  GdbServer* debugger = nullptr;  ///< Optional. Such a device must not be run ahead.
+  GdbServer* debugger = nullptr;  ///< Optional.
 
   std::shared_ptr<node::Machine> operator()(const node::DeviceSpec& spec) const;
 };

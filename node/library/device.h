@@ -13,8 +13,7 @@
 
 namespace magpie::library {
 
-/// A copy has all its state, and goes on as the original would. It holds addresses, so only its
-/// archive is good in another process.
+/// It holds addresses, so only its archive is good in another process.
 class Device final : public c::Adapter {
  public:
   Device(Loaded& library, const core::Config& config, std::span<const std::int64_t> settings)

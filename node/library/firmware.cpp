@@ -12,16 +12,14 @@
 
 namespace magpie::library {
 
-/// A failure that the run's other devices must not meet in turn while its window is finished: a sanitizer
-/// reports only once, and each endless loop costs seconds. They repeat its remark instead.
+/// A failure that the run's other devices must not meet in turn before it ends: a sanitizer reports only
+/// once, and each endless loop costs seconds. They halt instead.
 struct Installer::Wreck {
   using Moment = std::pair<TrueTime, NodeId>;
 
   std::atomic<bool> happened = false;
   std::mutex mutex;
   Moment from;
-  NodeId device;
-  std::string story;
 };
 
 namespace {
@@ -46,8 +44,6 @@ std::string exact_seconds(TrueTime time) {
 class History {
  public:
   void add(TrueTime time, const core::Event& event) {
-    // A worker that ran ahead may have gone back.
-    for (; size_ > 0 && entries_[(end_ - 1) % kKept].time >= time; --size_) --end_;
     entries_[end_++ % kKept] = {time, event.kind, event.voltage, event.frame};
     size_ = std::min(size_ + 1, kKept);
   }
@@ -114,7 +110,7 @@ class Probe {
                              static_cast<std::uint64_t>(now.time_since_epoch().count()), "boot");
     }
     const std::unique_lock lock = device.variables.enter();
-    if (repeat_wreck(now, call)) {
+    if (follows_wreck(now)) {
       device.halted = true;
       return call.remarks;
     }
@@ -146,12 +142,10 @@ class Probe {
   }
 
  private:
-  bool repeat_wreck(TrueTime now, Call& call) const {
+  [[nodiscard]] bool follows_wreck(TrueTime now) const {
     if (!wreck_->happened) return false;
     const std::lock_guard lock(wreck_->mutex);
-    if (Wreck::Moment{now, id_} < wreck_->from) return false;
-    node::add_remark(call.remarks, node::record::Remark::Kind::failure, wreck_->story, wreck_->device.value);
-    return true;
+    return Wreck::Moment{now, id_} >= wreck_->from;
   }
 
   void report(const Mishap& mishap, TrueTime now, Call& call) const {
@@ -166,8 +160,6 @@ class Probe {
     const std::lock_guard lock(wreck_->mutex);
     // Earlier events still run after an endless loop, so that every layout reports the same one.
     wreck_->from = mishap.kind == Mishap::Kind::endless_loop ? Wreck::Moment{now, id_} : Wreck::Moment{};
-    wreck_->device = id_;
-    wreck_->story = story;
     wreck_->happened = true;
   }
 

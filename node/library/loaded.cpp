@@ -237,12 +237,6 @@ void Loaded::Variables::archive(node::Archive& archive) {
   if (archive.restoring()) library_.adopt(blocks_, imports);
 }
 
-Loaded::Variables::Variables(const Variables& other) : library_(other.library_) {
-  const std::lock_guard lock(library_.mutex_);
-  blocks_ = other.blocks_;
-  if (library_.resident_ == &other) library_.copy_out(blocks_);
-}
-
 Loaded::Variables::~Variables() {
   const std::lock_guard lock(library_.mutex_);
   if (library_.resident_ == this) library_.resident_ = nullptr;

@@ -33,7 +33,7 @@ class Loaded {
    public:
     /// As they are at power-up.
     explicit Variables(Loaded& library) : library_(library), blocks_(library.places_.size()) {}
-    Variables(const Variables& other);
+    Variables(const Variables&) = delete;
     Variables& operator=(const Variables&) = delete;
     ~Variables();
 

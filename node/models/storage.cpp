@@ -5,8 +5,6 @@
 #include <stdexcept>
 #include <vector>
 
-#include "node/archive.h"
-
 namespace magpie::node {
 namespace {
 
@@ -34,7 +32,7 @@ Storage::Storage(const Hardware& hardware, std::uint64_t seed, NodeId device)
       endurance_(hardware.flash_endurance),
       random_(seed, device.value, "storage") {
   backup_.fill(kErased);
-  flash_->cells.fill(kErased);
+  flash_.fill(kErased);
 }
 
 Nanos Storage::duration(const core::StorageCommand& command) const {
@@ -58,12 +56,6 @@ Nanos Storage::duration(const core::StorageCommand& command) const {
   return {};
 }
 
-Storage::Flash& Storage::flash_to_change() {
-  if (flash_.use_count() > 1) flash_ = std::make_shared<Flash>(*flash_);
-  flash_->packed.clear();
-  return *flash_;
-}
-
 void Storage::write_backup(std::size_t offset, std::span<const std::uint8_t> bytes, record::Commit& commit) {
   std::ranges::copy(bytes, backup_.begin() + offset);
   backup_written_ |= ~decltype(backup_written_){} >> (core::kBackupBytes - bytes.size()) << offset;
@@ -71,15 +63,14 @@ void Storage::write_backup(std::size_t offset, std::span<const std::uint8_t> byt
 }
 
 void Storage::program(std::size_t offset, std::span<const std::uint8_t> bytes, record::Commit& commit) {
-  Flash& changed = flash_to_change();
   for (std::size_t word = 0; word < bytes.size(); word += core::kFlashWordBytes) {
     const auto target = flash().subspan(offset + word, core::kFlashWordBytes);
     if (erases_[(offset + word) / core::kFlashPageBytes] > endurance_) continue;
     if (!std::all_of(target.begin(), target.end(), [](auto byte) { return byte == kErased; })) continue;
     const auto landing = bytes.subspan(word, std::min(core::kFlashWordBytes, bytes.size() - word));
     for (std::size_t i = 0; i < landing.size(); ++i) {
-      changed.cells[offset + word + i] = landing[i];
-      changed.written.set(offset + word + i);
+      flash_[offset + word + i] = landing[i];
+      flash_written_.set(offset + word + i);
     }
     count(landing, commit);
   }
@@ -101,7 +92,7 @@ record::Commit Storage::apply(const core::StorageCommand& command, Nanos elapsed
   } else if (command.kind == StorageKind::erase_flash) {
     const std::size_t page = command.offset / core::kFlashPageBytes;
     ++erases_[page];
-    const auto erased = std::span(flash_to_change().cells).subspan(page * core::kFlashPageBytes, done);
+    const auto erased = std::span(flash_).subspan(page * core::kFlashPageBytes, done);
     std::ranges::fill(erased, kErased);
     count(erased, commit);
   }
@@ -121,10 +112,7 @@ void Storage::corrupt(const input::CorruptStorage& fault) {
     }
   };
   if (fault.backup) offer(backup_, backup_written_);
-  if (fault.flash) {
-    Flash& changed = flash_to_change();
-    offer(changed.cells, changed.written);
-  }
+  if (fault.flash) offer(flash_, flash_written_);
   for (std::uint32_t i = 0; i < fault.bytes && !candidates.empty(); ++i) {
     std::swap(candidates[random_.below(candidates.size())], candidates.back());
     *candidates.back() ^= static_cast<std::uint8_t>(random_.between(1, 255));
@@ -135,25 +123,6 @@ void Storage::corrupt(const input::CorruptStorage& fault) {
 void Storage::read_meters(DeviceSnapshot& snapshot) const {
   snapshot.flash_bytes = programmed_bytes_;
   snapshot.flash_erases = std::accumulate(erases_.begin(), erases_.end(), std::uint64_t{0});
-}
-
-void Storage::archive(Archive& archive) {
-  archive(random_, backup_, backup_written_, erases_, programmed_bytes_);
-  if (!archive.restoring()) {
-    if (flash_->packed.empty()) {
-      Archive contents;
-      contents(flash_->cells, flash_->written);
-      flash_->packed = contents.packed();
-    }
-    return archive(flash_->packed);
-  }
-  std::string packed;
-  archive(packed);
-  if (packed == flash_->packed) return;
-  Flash& changed = flash_to_change();
-  Archive contents(packed);
-  contents(changed.cells, changed.written);
-  changed.packed = std::move(packed);
 }
 
 }  // namespace magpie::node

@@ -3,9 +3,7 @@
 
 #include <array>
 #include <bitset>
-#include <memory>
 #include <span>
-#include <string>
 
 #include "node/hardware.h"
 #include "node/messages.h"
@@ -18,7 +16,7 @@ class Storage {
   Storage(const Hardware& hardware, std::uint64_t seed, NodeId device);
 
   [[nodiscard]] std::span<const std::uint8_t> backup() const { return backup_; }
-  [[nodiscard]] std::span<const std::uint8_t> flash() const { return flash_->cells; }
+  [[nodiscard]] std::span<const std::uint8_t> flash() const { return flash_; }
 
   /// Throws std::logic_error for a command that is out of range or misaligned: a bug in the firmware.
   [[nodiscard]] Nanos duration(const core::StorageCommand& command) const;
@@ -30,16 +28,11 @@ class Storage {
   void lose_backup();
   void corrupt(const input::CorruptStorage& fault);
   void read_meters(DeviceSnapshot& snapshot) const;
-  void archive(Archive& archive);
+  void archive(auto& archive) {
+    archive(random_, backup_, backup_written_, flash_, flash_written_, erases_, programmed_bytes_);
+  }
 
  private:
-  struct Flash {
-    std::array<std::uint8_t, core::kFlashBytes> cells{};
-    std::bitset<core::kFlashBytes> written;
-    std::string packed;  ///< Both of those as they were last archived. Empty once they have changed.
-  };
-
-  Flash& flash_to_change();
   void write_backup(std::size_t offset, std::span<const std::uint8_t> bytes, record::Commit& commit);
   void program(std::size_t offset, std::span<const std::uint8_t> bytes, record::Commit& commit);
 
@@ -48,8 +41,8 @@ class Storage {
   Random random_;
   std::array<std::uint8_t, core::kBackupBytes> backup_{};
   std::bitset<core::kBackupBytes> backup_written_;
-  /// Large and seldom changed, so shared with copies until then.
-  std::shared_ptr<Flash> flash_ = std::make_shared<Flash>();
+  std::array<std::uint8_t, core::kFlashBytes> flash_{};
+  std::bitset<core::kFlashBytes> flash_written_;
   std::array<std::uint64_t, core::kFlashPages> erases_{};
   std::uint64_t programmed_bytes_ = 0;
 };

@@ -1,70 +1,53 @@
 #include "shard/crew.h"
 
-#include <algorithm>
-#include <utility>
+#include <chrono>
 
 namespace magpie::node {
+namespace {
 
-Crew::Crew(unsigned threads, std::function<void(std::size_t)> job)
-    : Crew(threads, 1, [job = std::move(job)](std::size_t first, std::size_t /*end*/) { job(first); }) {}
+/// Waking a thread takes about as long as a small batch, so it stays awake through the usual gap between two.
+void wait_while(const std::atomic<int>& value, int old) {
+  constexpr std::chrono::microseconds kAwakeFor{200};
+  const auto until = std::chrono::steady_clock::now() + kAwakeFor;
+  while (value == old && std::chrono::steady_clock::now() < until) std::this_thread::yield();
+  value.wait(old);
+}
 
-Crew::Crew(unsigned threads, std::size_t together, std::function<void(std::size_t, std::size_t)> jobs)
-    : threads_(threads), together_(together), jobs_(std::move(jobs)) {}
+}  // namespace
 
 Crew::~Crew() {
-  {
-    const std::lock_guard lock(mutex_);
-    stopping_ = true;
-  }
-  batch_opened_.notify_all();
+  unclaimed_ = kDismissed;
+  unclaimed_.notify_all();
   for (std::thread& helper : helpers_) helper.join();
 }
 
-void Crew::run(std::size_t count) {
-  if (!shares(count)) {
-    for (std::size_t i = 0; i < count; i += together_) jobs_(i, std::min(i + together_, count));
-    return;
-  }
+void Crew::run(std::size_t count, const std::function<void(std::size_t)>& job) {
   while (helpers_.size() + 1 < threads_) helpers_.emplace_back([this] { help(); });
-  std::unique_lock lock(mutex_);
-  next_job_ = 0;
-  open_to_guests_ = open_count_ = count;
-  lock.unlock();
-  batch_opened_.notify_all();
-  take_jobs(count);
-  open_to_guests_ = 0;
-  while (guests_ != 0) std::this_thread::yield();
-  lock.lock();
-  // A helper that has not woken by now is not waited for.
-  open_count_ = 0;
-  helper_left_.wait(lock, [this] { return helping_ == 0; });
-}
-
-bool Crew::lend_a_hand() {
-  if (next_job_ >= open_to_guests_) return false;
-  ++guests_;
-  if (const std::size_t count = open_to_guests_; count != 0) take_jobs(count);
-  --guests_;
-  return true;
+  job_ = &job;
+  count_ = static_cast<int>(count);
+  unfinished_ = count_;
+  unclaimed_ = count_;
+  unclaimed_.notify_all();
+  take_jobs();
+  for (int left = unfinished_; left != 0; left = unfinished_) wait_while(unfinished_, left);
 }
 
 void Crew::help() {
-  std::unique_lock lock(mutex_);
-  for (;;) {
-    batch_opened_.wait(lock, [this] { return stopping_ || next_job_ < open_count_; });
-    if (stopping_) return;
-    const std::size_t count = open_count_;
-    ++helping_;
-    lock.unlock();
-    take_jobs(count);
-    lock.lock();
-    if (--helping_ == 0) helper_left_.notify_one();
+  while (unclaimed_ != kDismissed) {
+    take_jobs();
+    wait_while(unclaimed_, 0);
   }
 }
 
-void Crew::take_jobs(std::size_t count) {
-  for (std::size_t i = next_job_.fetch_add(together_); i < count; i = next_job_.fetch_add(together_))
-    jobs_(i, std::min(i + together_, count));
+void Crew::take_jobs() {
+  for (int left = unclaimed_; left > 0;) {
+    if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
+    // The batch cannot end, and so `job_` and `count_` cannot change, until this job is done.
+    (*job_)(static_cast<std::size_t>(count_ - left));
+    --unfinished_;
+    unfinished_.notify_one();
+    left = unclaimed_;
+  }
 }
 
 }  // namespace magpie::node

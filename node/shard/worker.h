@@ -1,12 +1,14 @@
-// Hosts a share of the devices, each a group of actors, and runs them window by window.
+// The shard that runs devices, in the medium's process or in a worker's.
 #pragma once
 
+#include <exception>
 #include <memory>
-#include <span>
 #include <vector>
 
 #include "node/device_spec.h"
-#include "node/messages.h"
+#include "shard/crew.h"
+#include "shard/device_group.h"
+#include "shard/shard.h"
 
 namespace magpie::node {
 
@@ -14,37 +16,40 @@ namespace magpie::node {
 class Worker final : public Shard {
  public:
   /// `threads` counts the calling thread. It changes the speed, never the records.
-  Worker(std::vector<DeviceSpec> devices, unsigned threads);
-  ~Worker() override;
-  Worker(const Worker&) = delete;
-  Worker& operator=(const Worker&) = delete;
+  Worker(std::vector<DeviceSpec> devices, unsigned threads, Scheduling scheduling = Scheduling::caller);
 
+  [[nodiscard]] bool hosts(NodeId device) const override;
+  /// Throws std::invalid_argument for an input that is late, or is for a device that is hosted elsewhere.
   void grant(const Grant& grant) override;
-  /// Also lowers `report.next_event` to this shard's. Rethrows whatever a device threw.
+  /// Throws std::runtime_error if a device has failed.
   void collect(Report& report) override;
-  /// Sorted by device.
   std::vector<DeviceSnapshot> snapshot(TrueTime time) override;
   [[nodiscard]] bool can_save() const override { return can_save_; }
   std::vector<DeviceState> save(TrueTime time) override;
-  void restore(TrueTime time, const std::vector<DeviceState>& states) override;
-
-  /// Lets other threads call `lend_a_hand`.
-  void expect_guests();
-  /// At any time: helps to run a window in which many devices are due. Returns whether there was one.
-  bool lend_a_hand();
-
-  /// Leaves a device as it is, out of all the above, while it runs elsewhere.
-  void rest(NodeId device);
-  /// Takes it up again, from where it was left or else from `state`, with all its inputs since then. What it
-  /// does before `from` is known already, and is not reported. Returns the time of its next event.
-  TrueTime stand_in(NodeId device, const DeviceState* state, std::span<const Input> inputs, TrueTime from);
-  /// Those that it has yet to apply, in order.
-  [[nodiscard]] std::vector<Input> inputs_of(NodeId device) const;
+  void restore(const std::vector<DeviceState>& states) override;
 
  private:
-  class Host;
+  struct Group {
+    std::unique_ptr<DeviceGroup> devices;
+    // What it came to, when a thread of the crew ran it.
+    std::vector<Record> records;
+    std::exception_ptr failure;
+  };
+  struct Place {
+    DeviceGroup* group = nullptr;
+    std::size_t index = 0;
+  };
+
+  [[nodiscard]] const Place& place_of(NodeId device) const;
+  void run_in_crew(Report& report);
+
   bool can_save_;
-  std::unique_ptr<Host> host_;
+  std::vector<NodeId> devices_;  ///< Sorted.
+  std::vector<Place> places_;    ///< By ID.
+  std::vector<Group> groups_;
+  std::vector<Group*> chosen_;
+  TrueTime horizon_;
+  Crew crew_;
 };
 
 }  // namespace magpie::node

@@ -1,4 +1,4 @@
-"""A member that `archive` leaves out would silently start afresh in a resumed run, or on an understudy."""
+"""A member that `archive` leaves out would silently start afresh in a resumed run."""
 
 import re
 import sys
@@ -16,7 +16,8 @@ FIXED = {
     "capacitor": "always_ready_ clamp_ efficiency_ exposure_ half_picofarads_ initial_ leakage_ trace_",
     "checker": "boot_levels_ promises_ reach_",
     "columns": "capacity_ rows_ used_",
-    "controller": "constants_",
+    "context": "device_ limits_ records_ unanswered_",
+    "controller": "hardware_ levels_ program_",
     "cortex": "flash_ registers_",
     "fault_spans": "resolution_",
     "flash_model": "endurance erase_time word_time",
@@ -25,12 +26,14 @@ FIXED = {
     "injector": "seed_ sinks_ twins_",
     "liveness": "period_ stated_limit_",
     "main_radio_model": "sent",
-    "medium": "capture_db_ hearings_ lookahead_ overlapping_ seed_ shared_band_ shortest_wake_delay_ topology_",
+    "medium": "capture_db_ hearings_ lookahead_ overlapping_ seed_ shared_band_ shortest_wake_delay_ topology_"
+    " wake_lookahead_",
     "oscillator_model": "on_slow_clock_change_",
     "round_clock": "lead_ tick_",
     "service_ledger": "period_",
     "slot_accounting": "lead_ period_ tick_",
     "slot_timing": "age_limit_ drift_bound_ nearness_ tick_",
+    "storage": "backup_byte_time_ endurance_ flash_erase_time_ flash_word_time_",
     "truth": "reporters_",
     "uart_model": "output",
     "wake_receiver": "jitter_ listen_power_",

@@ -15,6 +15,13 @@ constexpr std::size_t kPatterns = std::size_t{UINT16_MAX} + 1;
 
 double power_ratio(double db) { return portable_exp(db * std::numbers::ln10 / 10); }
 
+/// The least time from a device's event to the end of a frame that it starts.
+Nanos time_to_send(const manifest::Device& device, node::Radio radio) {
+  if (device.image) return flashed::shortest_frame(radio, device.image->is_provisioned());
+  const node::Hardware& hardware = device.hardware;
+  return hardware.event_time + (radio == node::Radio::wake ? hardware.wur_airtime : hardware.packet_airtime);
+}
+
 }  // namespace
 
 Medium::Medium(const manifest::Manifest& manifest, Client& client)
@@ -33,11 +40,10 @@ Medium::Medium(const manifest::Manifest& manifest, Client& client)
     noise.devices.push_back(device.config.id);
   }
   for (const manifest::Device& device : manifest.devices) {
-    const node::Hardware& hardware = device.hardware;
-    const Nanos to_effect = std::min(hardware.packet_airtime, hardware.wur_airtime + shortest_wake_delay_);
-    lookahead_ = std::min(lookahead_, device.image ? flashed::shortest_frame(device.image->is_provisioned())
-                                                   : hardware.event_time + to_effect);
+    lookahead_ = std::min(lookahead_, time_to_send(device, node::Radio::main));
+    wake_lookahead_ = std::min(wake_lookahead_, time_to_send(device, node::Radio::wake));
   }
+  lookahead_ = std::min(lookahead_, wake_lookahead_ + shortest_wake_delay_);
   add(std::move(noise));
 }
 
@@ -60,6 +66,15 @@ TrueTime Medium::next_effect() const {
     next = std::min(next, flight.transmit.end + delay);
   }
   return next;
+}
+
+TrueTime Medium::wake_quiet(TrueTime next_event) const {
+  TrueTime quiet = std::min(next_event + wake_lookahead_, false_wakes_.next());
+  for (const Flight& flight : flights_) {
+    if (!flight.settled && flight.transmit.radio == node::Radio::wake)
+      quiet = std::min(quiet, flight.transmit.end);
+  }
+  return quiet;
 }
 
 void Medium::apply(const node::Record& record) {

@@ -45,6 +45,9 @@ class Medium {
   [[nodiscard]] Nanos shortest_wake_delay() const { return shortest_wake_delay_; }
   /// The earliest input that a frame in flight or a false wake may cause.
   [[nodiscard]] TrueTime next_effect() const;
+  /// No wake-up frame or false wake that is still to be settled ends before this, if every record before
+  /// `next_event` has been applied.
+  [[nodiscard]] TrueTime wake_quiet(TrueTime next_event) const;
 
   void archive(auto& archive) {
     archive(impairments_, false_wakes_, receivers_, by_pattern_, open_windows_, flights_, next_settling_);
@@ -85,6 +88,7 @@ class Medium {
   bool shared_band_;
   Nanos shortest_wake_delay_ = Nanos::max();
   Nanos lookahead_ = Nanos::max();
+  Nanos wake_lookahead_ = Nanos::max();  ///< From an event to the end of a wake-up frame that it starts.
 
   Topology topology_;
   Impairments impairments_;

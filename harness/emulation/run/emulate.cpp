@@ -2,18 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <iterator>
 
 #include "manifest/flicker.h"
-#include "node/plain_firmware.h"
 #include "protocols/images.h"
 #include "protocols/library.h"
 #include "protocols/registry.h"
 #include "run/engine.h"
 #include "run/firmware_watch.h"
-#include "run/fleet.h"
-#include "shard/scout_thread.h"
-#include "shard/tandem.h"
 #include "shard/worker.h"
 
 namespace magpie::run {
@@ -40,30 +35,7 @@ bool all_linked(const manifest::Manifest& manifest) {
 }
 
 std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, unsigned threads) {
-  std::vector<node::DeviceSpec> devices = device_specs(manifest);
-  const auto runs_ahead = [&](const node::DeviceSpec& spec) {
-    return threads > 1 && !manifest.is_sink(spec.config.id) && node::can_go_back(spec);
-  };
-  std::vector<node::DeviceSpec> ahead;
-  std::copy_if(devices.begin(), devices.end(), std::back_inserter(ahead), runs_ahead);
-  if (ahead.empty()) return std::make_unique<node::Worker>(std::move(devices), threads);
-  std::vector<std::unique_ptr<node::ScoutLink>> links;
-  // With machines this thread mostly waits for their legs, and so helps to run them.
-  const unsigned scouts = manifest.images.empty() ? threads - 1 : threads;
-  links.push_back(std::make_unique<node::ScoutThread>(std::move(ahead), scouts));
-  const auto placement = [&](const node::DeviceSpec& spec) {
-    return runs_ahead(spec) ? std::optional<std::size_t>{0} : std::nullopt;
-  };
-  return std::make_unique<Fleet>(devices, placement, std::move(links), threads);
-}
-
-std::unique_ptr<node::Shard> tandem_shard(const manifest::Manifest& manifest, unsigned threads) {
-  const auto is_sink = [&](const node::DeviceSpec& spec) { return manifest.is_sink(spec.config.id); };
-  std::vector<node::DeviceSpec> reporters = device_specs(manifest);
-  std::vector<node::DeviceSpec> sinks;
-  std::ranges::copy_if(reporters, std::back_inserter(sinks), is_sink);
-  std::erase_if(reporters, is_sink);
-  return std::make_unique<node::Tandem>(std::move(sinks), std::move(reporters), threads);
+  return std::make_unique<node::Worker>(device_specs(manifest), threads);
 }
 
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards, const Hooks& hooks) {

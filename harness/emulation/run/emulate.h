@@ -10,9 +10,9 @@
 
 #include "manifest/manifest.h"
 #include "node/device_spec.h"
-#include "node/messages.h"
 #include "outcome/result.h"
 #include "run/hooks.h"
+#include "shard/shard.h"
 
 namespace magpie::run {
 
@@ -24,15 +24,14 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
 /// Whether no device runs a library or an image.
 bool all_linked(const manifest::Manifest& manifest);
 
-/// All the devices, in this process. With several threads, the reporters that can go back run ahead on the
-/// others, while this one runs the sinks and the medium.
+/// All the devices, in this process.
 std::unique_ptr<node::Shard> embedded_shard(const manifest::Manifest& manifest, unsigned threads);
+/// The same, by the other name that 0.2.0 had for it.
+inline std::unique_ptr<node::Shard> tandem_shard(const manifest::Manifest& manifest, unsigned threads) {
+  return embedded_shard(manifest, threads);
+}
 
-/// Likewise on two threads or more, and faster for linked cores, as none goes back. But a control must use
-/// `next_halt` to find the devices at the run's own time.
-std::unique_ptr<node::Shard> tandem_shard(const manifest::Manifest& manifest, unsigned threads);
-
-/// Over fresh shards, each of which holds its device_specs. If one throws, the result is `broken`.
+/// Over fresh shards, which together host each device once. If one throws, the result is `broken`.
 Result emulate(const manifest::Manifest& manifest, std::span<node::Shard* const> shards,
                const Hooks& hooks = {});
 
@@ -45,6 +44,7 @@ class StopWhen final : public Control {
   StopWhen(Nanos period, std::function<bool(const Emulation&)> done)
       : period_(period), next_(period), done_(std::move(done)) {}
   TrueTime before_window(Emulation& emulation, TrueTime horizon) override;
+  [[nodiscard]] TrueTime next_halt() const override { return next_; }
 
  private:
   Nanos period_;

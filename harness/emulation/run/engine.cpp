@@ -9,10 +9,12 @@
 #include "medium/drift.h"
 #include "node/archive.h"
 #include "run/interrupt.h"
-#include "shard/leg.h"
 
 namespace magpie::run {
 namespace {
+
+/// Bounds the records that wait for their window, and how late a stop or a command takes effect.
+constexpr Nanos kLongestLead = std::chrono::seconds{1};
 
 /// An audit visits every device, so a larger network is audited less often and pays the same per slot.
 Nanos audit_period(std::size_t devices) {
@@ -24,15 +26,12 @@ Nanos audit_period(std::size_t devices) {
 Engine::Engine(manifest::Manifest manifest, std::span<node::Shard* const> shards, Hooks hooks)
     : manifest_(std::move(manifest)),
       hooks_(std::move(hooks)),
-      shards_(shards),
+      shards_(shards, manifest_.devices.size()),
       medium_(manifest_, *this),
-      books_(std::make_unique<Books>(manifest_, hooks_.observers)),
+      books_(manifest_, hooks_.observers),
       injector_(manifest_, *this),
       end_(manifest_.duration),
       next_audit_(audit_period(manifest_.devices.size())) {
-  // Only the checker can tell when a network has formed, and the run must end at once.
-  if (hooks_.bookkeeping != Bookkeeping::in_step && manifest_.stop_when != manifest::StopCondition::formed)
-    clerk_ = std::make_unique<Clerk>(*books_, hooks_.bookkeeping == Bookkeeping::aside);
   for (const manifest::Device& device : manifest_.devices) meters_.push_back({.device = device.config.id});
 }
 
@@ -49,15 +48,14 @@ void Engine::guarded(Work work) {
 }
 
 Result Engine::run() {
-  if (clerk_) shards_.while_waiting([this] { return clerk_->use_spare_time(); });
   guarded([this] {
     start();
     while (!ending_ && now_ < end_) step();
     // A run that ends early catches up with the devices that were ahead of it.
-    while (now_ < shards_.promised()) run_window(std::min(safe_horizon(), shards_.promised()), {});
+    while (now_ < shards_.promised()) run_window(safe_horizon());
   });
   // Shards that broke off in mid-window have no one time at which their meters could be read.
-  guarded([this] { in_window_ ? check_books() : audit(); });
+  if (!in_window_) guarded([this] { audit(); });
 
   Result final = result();
   for (Observer* observer : hooks_.observers) {
@@ -65,7 +63,6 @@ Result Engine::run() {
     final.ending = ending_.value_or(Ending::finished);
     final.error = error_;
   }
-  shards_.while_waiting({});
   return final;
 }
 
@@ -93,7 +90,6 @@ void Engine::start() {
 
 std::optional<SavedRun> Engine::save() {
   if (!shards_.can_save() || !caught_up()) return {};
-  check_books();
   in_window_ = true;
   SavedRun saved{.devices = shards_.save(now_)};
   in_window_ = false;
@@ -111,8 +107,8 @@ std::optional<SavedRun> Engine::save() {
 void Engine::archive(node::Archive& archive) {
   const auto wall = std::chrono::steady_clock::now();
   auto wall_so_far = wall - wall_start_;
-  archive(shards_, medium_, *books_, injector_, stop_rule_, now_, end_, windows_, meters_, metered_,
-          next_audit_, wall_so_far);
+  archive(medium_, books_, injector_, stop_rule_, now_, end_, windows_, meters_, metered_, next_audit_,
+          wall_so_far);
   wall_start_ = wall - wall_so_far;
 }
 
@@ -121,15 +117,20 @@ void Engine::archive_observer(std::size_t index, node::Archive& archive) {
 }
 
 TrueTime Engine::safe_horizon() const {
+  // A window ends where the lead does, so that there is a moment at which the run has caught up.
+  const TrueTime promised = shards_.promised() > now_ ? shards_.promised() : kEndOfTime;
   return std::min({shards_.next_event() + medium_.lookahead(), medium_.next_effect(), injector_.next(),
-                   next_snapshot_, end_});
+                   next_snapshot_, end_, promised});
 }
 
-TrueTime Engine::quiet_until() const {
-  TrueTime until = std::min({now_ + medium_.shortest_wake_delay(), injector_.next(), next_snapshot_, end_});
+TrueTime Engine::lead(TrueTime horizon) const {
+  TrueTime until = std::min({horizon + kLongestLead, injector_.next(), next_snapshot_, end_});
+  if (stop_rule_.pending()) until = std::min(until, shards_.next_event() + stopping_time());
   for (const Control* control : hooks_.controls) until = std::min(until, control->next_halt());
-  return until;
+  return std::max({ending_ ? horizon : until, horizon, shards_.promised()});
 }
+
+Nanos Engine::stopping_time() const { return std::max(medium_.lookahead(), medium_.shortest_wake_delay()); }
 
 void Engine::step() {
   if (injector_.next() <= now_) injector_.act(now_, checker().cycle());
@@ -140,21 +141,23 @@ void Engine::step() {
     if (ending_ || fault_changes_ != changes) return;
   }
   if (horizon == now_) return;
-  run_window(horizon, shards_.has_remote() ? quiet_until() : TrueTime{});
+  run_window(horizon);
 }
 
-void Engine::run_window(TrueTime horizon, TrueTime quiet_until) {
+void Engine::run_window(TrueTime horizon) {
   in_window_ = true;
   ++windows_;
-  shards_.run_until(horizon, quiet_until, [&](const node::Record& record) {
-    if (record.time < now_ || record.time >= horizon || record.device.value >= manifest_.devices.size()) {
+  if (shards_.is_due(horizon))
+    shards_.run({horizon, medium_.wake_quiet(shards_.next_event()), lead(horizon)});
+  shards_.take_records(horizon, [&](const node::Record& record) {
+    if (record.time < now_ || record.device.value >= manifest_.devices.size()) {
       throw std::runtime_error(
           fmt::format("a shard reported on device {} outside its window", record.device.value));
     }
     take(record);
   });
   medium_.advance(horizon);
-  clerk_ ? clerk_->pass_on() : books_->advance(horizon);
+  books_.advance(horizon);
   if (shards_.next_event() < horizon) {
     throw std::logic_error(
         fmt::format("an input or event at {:.9f} s fell inside a window that had already run",
@@ -168,44 +171,27 @@ void Engine::run_window(TrueTime horizon, TrueTime quiet_until) {
 void Engine::take(const node::Record& record) {
   medium_.advance(record.time);
   medium_.apply(record);
-  enter(record);
-  if (stop_rule_.met_by(record, !clerk_ && books_->checker().formed())) {
-    // No shard can have run further than this, so the run ends at the same time on every layout.
-    end_ = std::min(end_, record.time + std::max(medium_.lookahead(), medium_.shortest_wake_delay()));
+  books_.enter(record);
+  if (stop_rule_.met_by(record, books_.checker().formed())) {
+    // No device can have run further than this, so the run ends at the same time on every layout.
+    end_ = std::min(end_, record.time + stopping_time());
   }
 }
 
 void Engine::give(const node::Input& input) {
   shards_.give(input);
-  enter(input);
-}
-
-Books& Engine::books() const {
-  if (clerk_ && !Clerk::is_calling()) clerk_->catch_up(now_);
-  return *books_;
-}
-
-void Engine::check_books() {
-  if (!clerk_) return;
-  clerk_->catch_up(now_);
-  clerk_->pass_on();
+  books_.enter(input);
 }
 
 std::span<const node::DeviceSnapshot> Engine::snapshot() {
   if (metered_ != now_) {
-    meters_ = shards_.snapshot(now_, manifest_.devices.size());
+    meters_ = shards_.snapshot(now_);
     metered_ = now_;
   }
   return meters_;
 }
 
-std::span<const node::DeviceSnapshot> Engine::snapshot_with_books() {
-  const std::span<const node::DeviceSnapshot> meters = snapshot();
-  check_books();
-  return meters;
-}
-
-void Engine::audit() { books_->audit(now_, snapshot_with_books()); }
+void Engine::audit() { books_.audit(now_, snapshot()); }
 
 void Engine::take_due_snapshots() {
   if (now_ >= next_audit_) {
@@ -215,35 +201,18 @@ void Engine::take_due_snapshots() {
   next_snapshot_ = next_audit_;
   for (std::size_t i = 0; i < snapshots_due_.size(); ++i) {
     if (snapshots_due_[i] <= now_) {
-      hooks_.observers[i]->on_snapshot(now_, snapshot_with_books());
+      hooks_.observers[i]->on_snapshot(now_, snapshot());
       snapshots_due_[i] = std::max(hooks_.observers[i]->next_snapshot(now_), now_ + Nanos{1});
     }
     next_snapshot_ = std::min(next_snapshot_, snapshots_due_[i]);
   }
-  if (shards_.runs_ahead()) announce_snapshots();
-}
-
-void Engine::announce_snapshots() {
-  constexpr int kMostForeseen = 32;
-  // The next call comes at the next snapshot, by when devices may have run this far.
-  const TrueTime until = std::min(end_, next_snapshot_ + node::kLongestLead);
-  const auto announce = [&](TrueTime time, auto following) {
-    for (int i = 0; i < kMostForeseen && time < until; ++i, time = following(time)) {
-      shards_.expect_snapshot(time);
-    }
-  };
-  announce(next_audit_, [this](TrueTime time) { return time + audit_period(manifest_.devices.size()); });
-  for (std::size_t i = 0; i < snapshots_due_.size(); ++i) {
-    announce(snapshots_due_[i], [&](TrueTime time) { return hooks_.observers[i]->next_snapshot(time); });
-  }
-  if (until == end_) shards_.expect_snapshot(end_);
 }
 
 bool Engine::inject(manifest::Fault fault) {
   fault.at = std::max(fault.at, std::max(now_, shards_.promised()).time_since_epoch());
   const bool too_late = fault.at > manifest_.duration || (fault.until && *fault.until <= fault.at);
   if (too_late || manifest_.faults.size() >= manifest::kMaxFaults) return false;
-  books().recovery().add(fault);
+  books_.recovery().add(fault);
   manifest_.faults.push_back(fault);
   injector_.add(std::move(fault));
   ++fault_changes_;
@@ -253,7 +222,7 @@ bool Engine::inject(manifest::Fault fault) {
 std::optional<TrueTime> Engine::lift(std::size_t index) {
   // What was due now has already struck.
   const TrueTime time = std::max(now_, shards_.promised()) + std::chrono::microseconds{1};
-  faults::RecoveryTracker& recovery = books().recovery();
+  faults::RecoveryTracker& recovery = books_.recovery();
   manifest::Fault& fault = manifest_.faults.at(index);
   if (time >= end_ || !faults::cut_short(fault, time)) return {};
   injector_.lift(index, fault, time);
@@ -270,7 +239,7 @@ void Engine::stop(Ending ending) {
 }
 
 Result Engine::result() const {
-  Result result = books().result(now_, meters_);
+  Result result = books_.result(now_, meters_);
   result.ending = ending_.value_or(Ending::finished);
   result.error = error_;
   result.wall_s = std::chrono::duration<double>(std::chrono::steady_clock::now() - wall_start_).count();

@@ -1,10 +1,10 @@
-// Advances virtual time in conservative windows: none is long enough for anything that happens in it to
-// cause an input within it. So shards run a window independently, and the medium then goes over their
-// records in order. Where windows break changes no result.
+// Advances virtual time. It settles one window at a time: it has the shards run every device that has an
+// event in the window, and shows their records to the medium and the books in order. No window is long enough
+// for anything in it to cause an input within it. A device that runs goes on past the window, as far as
+// node::run_limit lets it, and its later records wait for their own. Where windows break changes no result.
 #pragma once
 
 #include <chrono>
-#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -13,7 +13,6 @@
 #include "faults/injector.h"
 #include "medium/medium.h"
 #include "run/books.h"
-#include "run/clerk.h"
 #include "run/hooks.h"
 #include "run/shard_set.h"
 #include "run/stop_rule.h"
@@ -29,8 +28,8 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
  private:
   [[nodiscard]] const manifest::Manifest& manifest() const override { return manifest_; }
   [[nodiscard]] TrueTime now() const override { return now_; }
-  [[nodiscard]] const checker::Checker& checker() const override { return books().checker(); }
-  [[nodiscard]] const FrameCounts& frames() const override { return books().frames(); }
+  [[nodiscard]] const checker::Checker& checker() const override { return books_.checker(); }
+  [[nodiscard]] const FrameCounts& frames() const override { return books_.frames(); }
   [[nodiscard]] Result result() const override;
   std::span<const node::DeviceSnapshot> snapshot() override;
   bool inject(manifest::Fault fault) override;
@@ -40,29 +39,23 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   std::optional<SavedRun> save() override;
 
   void give(const node::Input& input) override;
-  void on_frame(const medium::FrameOutcome& frame) override { enter(frame); }
+  void on_frame(const medium::FrameOutcome& frame) override { books_.enter(frame); }
   void impair(medium::Impairment impairment) override { medium_.add(std::move(impairment)); }
   void disturb(medium::FalseWakeSource source) override { medium_.add(std::move(source)); }
-  void on_fault(const faults::Event& event) override { books().enter(event); }
-
-  void enter(const auto& entry) { clerk_ ? clerk_->enter(entry) : books_->enter(entry); }
-  /// With all that has happened in them.
-  [[nodiscard]] Books& books() const;
-  /// Throws if a clerk could not get them there.
-  void check_books();
-  /// The meters, with the books at the same instant.
-  std::span<const node::DeviceSnapshot> snapshot_with_books();
+  void on_fault(const faults::Event& event) override { books_.enter(event); }
 
   void start();
   void archive(node::Archive& archive);
   void archive_observer(std::size_t index, node::Archive& archive);
   void step();
-  void run_window(TrueTime horizon, TrueTime quiet_until);
+  void run_window(TrueTime horizon);
   [[nodiscard]] TrueTime safe_horizon() const;
-  [[nodiscard]] TrueTime quiet_until() const;
+  /// How far devices may run past a window that ends at `horizon`.
+  [[nodiscard]] TrueTime lead(TrueTime horizon) const;
+  /// How long a run goes on after the record that meets its `stop_when`.
+  [[nodiscard]] Nanos stopping_time() const;
   void take(const node::Record& record);
   void take_due_snapshots();
-  void announce_snapshots();
   void audit();
   /// Does `work`, and marks the run broken if it throws.
   template <typename Work>
@@ -72,8 +65,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   Hooks hooks_;
   ShardSet shards_;
   medium::Medium medium_;
-  std::unique_ptr<Books> books_;
-  std::unique_ptr<Clerk> clerk_;  ///< Null if they are kept in step.
+  Books books_;
   faults::Injector injector_;
   StopRule stop_rule_{manifest_};
 

@@ -19,8 +19,6 @@ Sums& sums_named(std::map<std::string, Sums>& all, const std::string& name) {
 Hooks FirmwareWatch::added_to(Hooks hooks) {
   hooks.observers.insert(hooks.observers.begin(), this);
   hooks.controls.insert(hooks.controls.begin(), this);
-  // A failure must stop the run at the same window on every layout.
-  hooks.bookkeeping = Bookkeeping::in_step;
   return hooks;
 }
 

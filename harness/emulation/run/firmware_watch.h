@@ -19,6 +19,7 @@ class FirmwareWatch final : public Observer, public Control {
 
   void on_record(const node::Record& record) override;
   TrueTime before_window(Emulation& emulation, TrueTime horizon) override;
+  [[nodiscard]] TrueTime next_halt() const override { return kEndOfTime; }
   void annotate(Result& result) const override;
   void archive(node::Archive& archive) override;
   void on_finish(const Result& result) override;

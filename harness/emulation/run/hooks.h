@@ -1,5 +1,5 @@
-// How to watch an emulation, and how to steer it. Everything is called on the engine's thread, unless
-// Bookkeeping says otherwise. An exception from a hook ends the run as broken.
+// How to watch an emulation, and how to steer it. Everything is called on the engine's thread. An exception
+// from a hook ends the run as broken.
 #pragma once
 
 #include <cstdint>
@@ -30,18 +30,19 @@ class Emulation {
 
   // Only from Control::before_window.
 
-  /// Reads every device's meters, by ID. Valid until the next reading.
+  /// Reads every device's meters, by ID. Valid until the next reading. Unless the run has `caught_up`, some
+  /// devices are read at the later times that they have run to.
   virtual std::span<const node::DeviceSnapshot> snapshot() = 0;
-  /// Adds a checked fault to the run and to its manifest. An `at` in the past becomes now, or with
-  /// remote shards, the time that they have run ahead to. Refuses, with
-  /// false, one that comes after the run's end or that would be more than manifest::kMaxFaults.
+  /// Adds a checked fault to the run and to its manifest. An `at` in the past becomes now, or the time that
+  /// devices have been let run ahead to. Refuses, with false, one that comes after the run's end or that
+  /// would be more than manifest::kMaxFaults.
   [[nodiscard]] virtual bool inject(manifest::Fault fault) = 0;
+  /// The run ends once it has caught up.
   virtual void stop(Ending ending) = 0;
   /// Cuts short the manifest's fault at `index`, in the run and in the manifest, as faults::cut_short does.
   /// Returns when it ends, which is as soon as it can, or nothing if there was nothing to cut.
   [[nodiscard]] virtual std::optional<TrueTime> lift(std::size_t /*index*/) { return {}; }
-  /// Whether no device that cannot go back is ahead of `now`. Control::next_halt brings that about, within
-  /// T_resp.
+  /// Whether no device can be ahead of `now`. Control::next_halt brings that about.
   [[nodiscard]] virtual bool caught_up() const { return true; }
   /// Nothing if some device cannot be saved, or the run has not caught up. It costs O(devices), and changes
   /// no result.
@@ -84,20 +85,15 @@ class Control {
   /// inject or stop. Returns how far the engine may go: a shorter window changes no result, and `now()`
   /// just makes it ask again.
   virtual TrueTime before_window(Emulation& emulation, TrueTime horizon) = 0;
-  /// Asked after `before_window`. A device that cannot go back is not sent ahead past this.
-  [[nodiscard]] virtual TrueTime next_halt() const { return kEndOfTime; }
+  /// Asked after `before_window`: the earliest time at which it may stop the run, change it or read its
+  /// meters. No device runs ahead past that. The default is the safe and slow answer, which is at any window.
+  [[nodiscard]] virtual TrueTime next_halt() const { return {}; }
   /// Adds what only the control knows.
   virtual void annotate(Result& /*result*/) const {}
 };
 
-/// When the checker and the observers get the records, frames and slots; the order is always the same. Unless
-/// it is in step, a control may use what those calls change only just after Emulation's checker, frames or
-/// result.
-enum class Bookkeeping : std::uint8_t {
-  in_step,
-  in_batches,  ///< A little later, which suits the processor's caches.
-  aside,       ///< Likewise, on another thread.
-};
+/// It has no effect, and is kept for programs that set it: the books are always kept in step.
+enum class Bookkeeping : std::uint8_t { in_step, in_batches, aside };
 
 /// Not owned. Controls are asked in order, each with the horizon that the last one left.
 struct Hooks {

@@ -23,6 +23,7 @@ class StopOnInterrupt final : public Control {
     if (interrupted()) emulation.stop(Ending::interrupted);
     return horizon;
   }
+  [[nodiscard]] TrueTime next_halt() const override { return kEndOfTime; }
 };
 
 }  // namespace magpie::run

@@ -2,76 +2,83 @@
 
 #include <algorithm>
 #include <iterator>
-
-#include "node/archive.h"
+#include <stdexcept>
 
 namespace magpie::run {
 
-ShardSet::ShardSet(std::span<node::Shard* const> shards) {
-  for (node::Shard* shard : shards) members_.push_back({.shard = shard, .remote = shard->is_remote()});
-  has_remote_ = std::ranges::any_of(members_, &Member::remote);
+ShardSet::ShardSet(std::span<node::Shard* const> shards, std::size_t devices) {
+  for (node::Shard* shard : shards)
+    members_.push_back({.shard = shard, .grant = {.eager = shard->is_remote()}});
+  std::ranges::stable_partition(members_, [](const Member& member) { return !member.shard->is_remote(); });
+  for (std::size_t id = 0; id < devices; ++id) {
+    const auto host = std::ranges::find_if(members_, [id](const Member& member) {
+      return member.shard->hosts({static_cast<std::uint16_t>(id)});
+    });
+    if (host == members_.end()) throw std::invalid_argument("no shard hosts device " + std::to_string(id));
+    hosts_.push_back(host - members_.begin());
+  }
 }
 
 void ShardSet::give(const node::Input& input) {
-  Member& member = members_[node::shard_of(input.device, members_.size())];
+  Member& member = members_[hosts_[input.device.value]];
   member.grant.inputs.push_back(input);
   member.next_event = std::min(member.next_event, input.time);
 }
 
 TrueTime ShardSet::next_event() const {
-  TrueTime next = visited_ < order_.places.size() ? order_.places[visited_].time : kEndOfTime;
+  TrueTime next = records_.next();
   for (const Member& member : members_) next = std::min(next, member.next_event);
   return next;
 }
 
-void ShardSet::drop_visited() {
-  spare_.clear();
-  for (; visited_ < order_.places.size(); ++visited_)
-    spare_.push_back(report_.records[order_.places[visited_].index]);
-  report_.records.swap(spare_);
-  order_.places.clear();
-  visited_ = 0;
+bool ShardSet::is_due(TrueTime horizon) const {
+  return std::ranges::any_of(members_,
+                             [horizon](const Member& member) { return member.next_event < horizon; });
 }
 
-void ShardSet::gather(TrueTime horizon, TrueTime quiet_until) {
-  const auto is_due = [&](const Member& member) { return member.next_event < horizon; };
-  if (std::none_of(members_.begin(), members_.end(), is_due)) return;
-  drop_visited();
-  // Shards that would soon need a round trip of their own share this one.
-  const TrueTime soon = horizon + std::max(Nanos{}, quiet_until - horizon) / 3;
+void ShardSet::run(const node::Limits& limits) {
+  const auto due = [&](const Member& member) { return member.next_event < limits.horizon; };
+  // An earlier grant may have taken a shard far enough.
   for (Member& member : members_) {
-    member.granted = member.next_event < (member.remote ? soon : horizon);
-    if (!member.granted) continue;
-    member.grant.horizon = horizon;
-    if (member.remote) member.grant.quiet_until = promised_ = std::max(promised_, quiet_until);
-    member.shard->grant(member.grant);
+    if (due(member)) collect(member);
+  }
+  // A round trip is put off until it is needed, when it gains most. Every remote shard with work then shares
+  // it.
+  const bool needs_trip =
+      std::ranges::any_of(members_, [&](const Member& member) { return member.grant.eager && due(member); });
+  for (Member& member : members_) {
+    const bool shares_trip =
+        needs_trip && member.grant.eager && !member.at_work && member.next_event < limits.lead;
+    if (due(member) || shares_trip) grant(member, limits);
   }
   for (Member& member : members_) {
-    if (!member.granted) continue;
-    report_.next_event = kEndOfTime;
-    member.shard->collect(report_);
-    member.next_event = report_.next_event;
-    member.grant.inputs.clear();
+    if (due(member)) collect(member);
   }
-  order_.sort(report_.records);
 }
 
-void ShardSet::while_waiting(const std::function<bool()>& work) const {
-  for (const Member& member : members_) member.shard->while_waiting(work);
+void ShardSet::grant(Member& member, const node::Limits& limits) {
+  promised_ = std::max(promised_, limits.lead);
+  member.grant.limits = limits;
+  member.shard->grant(member.grant);
+  member.grant.inputs.clear();
+  member.at_work = true;
 }
 
-bool ShardSet::runs_ahead() const {
-  return std::any_of(members_.begin(), members_.end(),
-                     [](const Member& member) { return member.shard->runs_ahead(); });
+void ShardSet::collect(Member& member) {
+  if (!member.at_work) return;
+  member.at_work = false;
+  report_.records.clear();
+  member.shard->collect(report_);
+  for (const node::Record& record : report_.records) records_.push(record);
+  member.next_event = report_.next_event;
+  for (const node::Input& input : member.grant.inputs)
+    member.next_event = std::min(member.next_event, input.time);
 }
 
-void ShardSet::expect_snapshot(TrueTime time) const {
-  for (const Member& member : members_) member.shard->expect_snapshot(time);
-}
-
-std::vector<node::DeviceSnapshot> ShardSet::snapshot(TrueTime time, std::size_t devices) const {
-  std::vector<node::DeviceSnapshot> all(devices);
-  for (const Member& member : members_) {
+std::vector<node::DeviceSnapshot> ShardSet::snapshot(TrueTime time) {
+  std::vector<node::DeviceSnapshot> all(hosts_.size());
+  for (Member& member : members_) {
+    collect(member);
     for (const node::DeviceSnapshot& meters : member.shard->snapshot(time))
       all.at(meters.device.value) = meters;
   }
@@ -79,16 +86,16 @@ std::vector<node::DeviceSnapshot> ShardSet::snapshot(TrueTime time, std::size_t 
 }
 
 bool ShardSet::can_save() const {
-  return std::all_of(members_.begin(), members_.end(),
-                     [](const Member& member) { return member.shard->can_save(); });
+  return std::ranges::all_of(members_, [](const Member& member) { return member.shard->can_save(); });
 }
 
 std::vector<node::DeviceState> ShardSet::save(TrueTime time) {
   std::vector<node::DeviceState> all;
   for (Member& member : members_) {
-    member.grant.horizon = time;
-    member.shard->grant(member.grant);
-    member.grant.inputs.clear();
+    collect(member);
+    // The inputs that wait here belong to the devices' states.
+    grant(member, {.horizon = time});
+    collect(member);
     std::ranges::move(member.shard->save(time), std::back_inserter(all));
   }
   return all;
@@ -96,16 +103,10 @@ std::vector<node::DeviceState> ShardSet::save(TrueTime time) {
 
 void ShardSet::restore(TrueTime time, const std::vector<node::DeviceState>& states) {
   std::vector<std::vector<node::DeviceState>> shares(members_.size());
-  for (const node::DeviceState& state : states)
-    shares[node::shard_of(state.device, shares.size())].push_back(state);
-  for (std::size_t i = 0; i < shares.size(); ++i) members_[i].shard->restore(time, shares[i]);
-}
-
-void ShardSet::archive(node::Archive& archive) {
-  TrueTime next = next_event();
-  archive(next);
-  for (Member& member : members_) {
-    if (archive.restoring()) member.next_event = next;
+  for (const node::DeviceState& state : states) shares[hosts_.at(state.device.value)].push_back(state);
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    members_[i].shard->restore(shares[i]);
+    members_[i].next_event = time;
   }
 }
 

@@ -1,70 +1,60 @@
-// All the shards of a run, seen as one.
+// All the shards of a run, seen as one. When each is granted and collected depends on virtual time alone.
 #pragma once
 
-#include <cstdint>
+#include <cstddef>
 #include <span>
 #include <vector>
 
-#include "node/messages.h"
-#include "shard/record_order.h"
+#include "run/record_queue.h"
+#include "shard/shard.h"
 
 namespace magpie::run {
 
 class ShardSet {
  public:
-  explicit ShardSet(std::span<node::Shard* const> shards);
+  /// Throws std::invalid_argument unless the shards host every device.
+  ShardSet(std::span<node::Shard* const> shards, std::size_t devices);
 
-  /// Held until its shard's next window.
+  /// Held until its shard's next grant.
   void give(const node::Input& input);
-  /// The earliest event, input or unvisited record that is left.
+  /// The earliest event, input or record that is left.
   [[nodiscard]] TrueTime next_event() const;
-  /// How far some devices may have run ahead. Only packets may be given for an earlier time.
+  /// How far devices have been let run ahead. No fault or metering may come before it.
   [[nodiscard]] TrueTime promised() const { return promised_; }
 
-  /// Runs every shard that has work before `horizon`, and visits the records in the one global order.
-  /// `visit` may give inputs. Remote shards may run on to `quiet_until`, as node::Grant explains; their
-  /// records then wait here for their window.
-  template <typename Visit>
-  void run_until(TrueTime horizon, TrueTime quiet_until, Visit visit) {
-    gather(horizon, quiet_until);
-    while (visited_ < order_.places.size() && order_.places[visited_].time < horizon) {
-      visit(report_.records[order_.places[visited_++].index]);
-    }
+  /// Whether some device may have an event before `horizon` still to run.
+  [[nodiscard]] bool is_due(TrueTime horizon) const;
+  /// Returns once none has. Remote shards that were not due may still be at work.
+  void run(const node::Limits& limits);
+  /// Visits the records before `horizon`, in the one global order. `visit` may give inputs.
+  void take_records(TrueTime horizon, const auto& visit) {
+    while (records_.next() < horizon) visit(records_.pop());
   }
 
-  void while_waiting(const std::function<bool()>& work) const;
-  [[nodiscard]] bool has_remote() const { return has_remote_; }
-  [[nodiscard]] bool runs_ahead() const;
-  void expect_snapshot(TrueTime time) const;
   /// By ID.
-  [[nodiscard]] std::vector<node::DeviceSnapshot> snapshot(TrueTime time, std::size_t devices) const;
-
+  [[nodiscard]] std::vector<node::DeviceSnapshot> snapshot(TrueTime time);
   [[nodiscard]] bool can_save() const;
   /// Not before the time that is `promised`.
   [[nodiscard]] std::vector<node::DeviceState> save(TrueTime time);
   void restore(TrueTime time, const std::vector<node::DeviceState>& states);
-  /// After `save`, nothing is left here but the time of the next event.
-  void archive(node::Archive& archive);
 
  private:
   struct Member {
     node::Shard* shard = nullptr;
-    node::Grant grant;
-    TrueTime next_event;
-    bool remote = false;
-    bool granted = false;
+    node::Grant grant;    ///< The next, with the inputs so far.
+    TrueTime next_event;  ///< While it is at work, as it was before the grant.
+    bool at_work = false;
   };
 
-  void gather(TrueTime horizon, TrueTime quiet_until);
-  void drop_visited();
+  void grant(Member& member, const node::Limits& limits);
+  /// Does nothing unless it is at work.
+  void collect(Member& member);
 
-  std::vector<Member> members_;
+  std::vector<Member> members_;     ///< The remote ones are last.
+  std::vector<std::size_t> hosts_;  ///< By ID: the index of the member.
+  RecordQueue records_;
   node::Report report_;
-  node::RecordOrder order_;
-  std::size_t visited_ = 0;
-  std::vector<node::Record> spare_;
   TrueTime promised_;
-  bool has_remote_ = false;
 };
 
 }  // namespace magpie::run

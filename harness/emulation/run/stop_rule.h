@@ -15,6 +15,7 @@ class StopRule {
   explicit StopRule(const manifest::Manifest& manifest)
       : condition_(manifest.stop_when), powered_(manifest.reporters + 1U) {}
 
+  [[nodiscard]] bool pending() const { return condition_.has_value(); }
   /// Takes every record, in order. True for the one that meets the condition.
   bool met_by(const node::Record& record, bool formed) {
     if (!condition_ || !holds(*condition_, record, formed)) return false;

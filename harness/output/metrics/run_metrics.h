@@ -29,6 +29,7 @@ class RunMetrics final : public run::Observer, public run::Control {
   [[nodiscard]] TrueTime next_snapshot(TrueTime now) const override;
   void on_snapshot(TrueTime time, std::span<const node::DeviceSnapshot> devices) override;
   TrueTime before_window(run::Emulation& emulation, TrueTime horizon) override;
+  [[nodiscard]] TrueTime next_halt() const override { return kEndOfTime; }
   void archive(node::Archive& archive) override;
   void on_finish(const run::Result& result) override;
 

@@ -33,6 +33,7 @@ class ProgressBar {
 class RunProgress final : public Control {
  public:
   TrueTime before_window(Emulation& emulation, TrueTime horizon) override;
+  [[nodiscard]] TrueTime next_halt() const override { return kEndOfTime; }
   void clear() { bar_.clear(); }
 
  private:

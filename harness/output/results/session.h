@@ -4,9 +4,9 @@
 #include <span>
 
 #include "manifest/manifest.h"
-#include "node/messages.h"
 #include "results/output.h"
 #include "run/hooks.h"
+#include "shard/shard.h"
 
 namespace magpie::run {
 

@@ -69,7 +69,7 @@ TEST_F(RudeClient, CannotKeepAGoodWorkerOut) {
 
 TEST_F(RudeClient, BreaksTheRunThatItJoinedAndIsNamed) {
   v1::WorkerMessage report;
-  report.mutable_report()->mutable_report()->add_records()->set_device(1'000'000);
+  report.mutable_report()->add_records()->set_device(1'000'000);
   EXPECT_EQ(join_with(*channel, {hello, ready, report}).error_code(), grpc::StatusCode::ABORTED);
   EXPECT_EQ(host->wait(), 3);
   EXPECT_THAT(host->output(), HasSubstr("worker rude?[2J sent"));

@@ -4,33 +4,25 @@
 #include "harness/emulation/run/findings.h"
 #include "node/archive.h"
 #include "run/emulate.h"
-#include "shard/baton.h"
 #include "shard/worker.h"
 #include "site.h"
 
 namespace magpie::flashed {
 namespace {
 
-/// Breaks its machine off at random moments, and each time goes on with a new one that is given its archive.
+/// Each time that its machine stops, goes on with a new one that is given its archive.
 class Reborn final : public node::Machine {
  public:
   Reborn(node::DeviceSpec spec, int& births)
       : spec_(std::move(spec)), machine_(spec_.machine(spec_)), births_(births) {}
 
-  void run(node::Baton& baton) override {
-    const TrueTime horizon = baton.horizon;
-    for (bool goes_on = true; goes_on;) {
-      const Nanos leash{random_.between(1, Nanos{std::chrono::microseconds{600}}.count())};
-      baton.horizon = baton.quiet_until = std::min(horizon, std::max(baton.now, baton.next_event) + leash);
-      machine_->run(baton);
-      const bool pauses = baton.snapshot == nullptr && baton.route.empty();
-      if (pauses) be_reborn();
-      goes_on = pauses && baton.next_event < horizon;
-    }
-    baton.horizon = baton.quiet_until = horizon;
+  void run(node::Context& context) override {
+    machine_->run(context);
+    if (!context.awaits()) be_reborn();
   }
-  void save(std::shared_ptr<Machine>& copy) const override { machine_->save(copy); }
-  void restore(const Machine& copy) override { machine_->restore(copy); }
+  void read_meters(core::LocalTime reading, node::DeviceSnapshot& meters) const override {
+    machine_->read_meters(reading, meters);
+  }
   void archive(node::Archive& archive) override { machine_->archive(archive); }
 
  private:
@@ -46,8 +38,15 @@ class Reborn final : public node::Machine {
 
   node::DeviceSpec spec_;
   std::shared_ptr<Machine> machine_;
-  Random random_{spec_.seed, spec_.config.id.value, "rebirths"};
   int& births_;
+};
+
+/// Stops the devices at random moments, also between two instructions of an event.
+class ShortWindows final : public run::Control {
+  TrueTime before_window(run::Emulation& emulation, TrueTime horizon) override {
+    return std::min(horizon, emulation.now() + Nanos{random_.between(1, 600'000)});
+  }
+  Random random_{1, 0, "rebirths"};
 };
 
 class Saving : public Site {
@@ -103,7 +102,9 @@ faults:
   for (node::DeviceSpec& spec : devices)
     spec.machine = [&births, plain = spec](const auto&) { return std::make_shared<Reborn>(plain, births); };
   node::Worker worker(devices, 1);
-  const run::Result result = run::emulate(manifest, std::array<node::Shard*, 1>{&worker});
+  ShortWindows windows;
+  const run::Result result =
+      run::emulate(manifest, std::array<node::Shard*, 1>{&worker}, {.controls = {&windows}});
   EXPECT_EQ(run::findings(manifest, result), run::findings(manifest, run::emulate(manifest)));
   EXPECT_TRUE(result.complete()) << result.error;
   EXPECT_GT(result.firmware.log_lines, 2U);

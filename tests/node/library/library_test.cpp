@@ -1,13 +1,13 @@
 #include <gtest/gtest.h>
 
-#include "library/device.h"
 #include "library/firmware.h"
+#include "node/random.h"
 #include "support/scratch_folder.h"
 
 namespace magpie::library {
 namespace {
 
-TEST(LibraryDevice, ACopyGoesOnAsTheOriginalWould) {
+TEST(LibraryDevice, EachKeepsItsOwnVariablesAndABootStartsThemAfresh) {
   node::DeviceSpec spec{.config = {.id = {1}, .reporters = 1}};
   Installer().install(std::make_shared<const File>(COUNTING_FIRMWARE), {}, spec);
   const auto sent_by = [&](core::Firmware& firmware, core::EventKind kind) {
@@ -16,16 +16,14 @@ TEST(LibraryDevice, ACopyGoesOnAsTheOriginalWould) {
     EXPECT_TRUE(spec.probe(firmware, {}, {.kind = kind, .backup = backup}, commands).empty());
     return commands.radio.frame;
   };
-  const std::shared_ptr<core::Firmware> original = spec.firmware(spec.config);
-  EXPECT_EQ(sent_by(*original, core::EventKind::boot).bytes[0], 11);
-
-  Device while_resident = static_cast<Device&>(*original);
-  const core::Frame next = sent_by(*original, core::EventKind::alarm);
+  const std::shared_ptr<core::Firmware> first = spec.firmware(spec.config);
+  const std::shared_ptr<core::Firmware> second = spec.firmware(spec.config);
+  EXPECT_EQ(sent_by(*first, core::EventKind::boot).bytes[0], 11);
+  const core::Frame next = sent_by(*first, core::EventKind::alarm);
   EXPECT_EQ(next.bytes[0], 12);
-  EXPECT_EQ(sent_by(while_resident, core::EventKind::alarm), next);
-
-  Device while_away = static_cast<Device&>(*original);
-  EXPECT_EQ(sent_by(while_away, core::EventKind::alarm), sent_by(*original, core::EventKind::alarm));
+  EXPECT_EQ(sent_by(*second, core::EventKind::boot).bytes[0], 11);
+  EXPECT_EQ(sent_by(*second, core::EventKind::alarm), next);
+  EXPECT_EQ(sent_by(*first, core::EventKind::alarm).bytes[0], 13);
   EXPECT_EQ(sent_by(*spec.firmware(spec.config), core::EventKind::boot).bytes[0], 11);
 }
 

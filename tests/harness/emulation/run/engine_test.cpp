@@ -135,9 +135,11 @@ TEST(Engine, StopsEarlyWhenAsked) {
 
 TEST(Engine, AShardThatFailsOrReportsNonsenseBreaksTheRunButLeavesAResult) {
   struct Faulty final : node::Shard {
+    [[nodiscard]] bool hosts(NodeId /*device*/) const override { return true; }
     void grant(const node::Grant& /*grant*/) override {}
     void collect(node::Report& report) override {
       if (throws) throw std::runtime_error("worker 1 is gone");
+      report.next_event = kEndOfTime;
       report.records.push_back({{}, {999}, node::record::SensorRead{}});
     }
     std::vector<node::DeviceSnapshot> snapshot(TrueTime /*time*/) override { return {}; }

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <array>
+#include <functional>
+#include <span>
 #include <stdexcept>
 #include <string>
 
@@ -26,10 +28,43 @@ inline std::string findings(const manifest::Manifest& manifest, Result result) {
   return summary_json(manifest, result);
 }
 
-inline Result emulate_in_tandem(const manifest::Manifest& manifest, const Hooks& hooks,
-                                unsigned threads = 2) {
-  const std::unique_ptr<node::Shard> shard = tandem_shard(manifest, threads);
-  return emulate(manifest, std::array{shard.get()}, hooks);
+/// By saying nothing of when it may halt the run, it keeps every device from running ahead.
+class InStep final : public Control {
+  TrueTime before_window(Emulation& /*emulation*/, TrueTime horizon) override { return horizon; }
+};
+
+/// Saves the run and stops it, once it has reached a time.
+class Breaker final : public Control {
+ public:
+  explicit Breaker(TrueTime time) : time_(time) {}
+  TrueTime before_window(Emulation& emulation, TrueTime horizon) override {
+    if (emulation.now() < time_) return horizon;
+    saved = emulation.save();
+    emulation.stop(Ending::stopped);
+    return horizon;
+  }
+  [[nodiscard]] TrueTime next_halt() const override { return time_; }
+  std::optional<SavedRun> saved;
+
+ private:
+  TrueTime time_;
+};
+
+using Layout = std::function<Result(const Hooks&)>;
+
+/// In about `pieces` pieces, each in a new engine and on any of the layouts.
+inline Result run_in_pieces(const manifest::Manifest& manifest, std::span<const Layout> layouts,
+                            int pieces = 4) {
+  Random random(manifest.seed, 0, "pieces");
+  std::optional<SavedRun> saved;
+  for (Nanos reached{};;) {
+    Breaker breaker(TrueTime{reached + Nanos{random.between(1, 2 * manifest.duration.count() / pieces)}});
+    Result result =
+        layouts[random.below(layouts.size())]({.controls = {&breaker}, .from = saved ? &*saved : nullptr});
+    if (!breaker.saved) return result;
+    saved = breaker.saved;
+    reached = result.simulated;
+  }
 }
 
 /// Fails at its alarm, a minute after its boot, unless it was reset before.

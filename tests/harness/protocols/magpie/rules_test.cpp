@@ -10,7 +10,7 @@ core::Millivolts just_below(core::Millivolts level) { return {static_cast<std::u
 
 void take_time(Script& script, Nanos time, std::uint16_t device) {
   script.give(time, device, node::input::Packet{});
-  script.play(time, device, record::Noted{{.time_taken = true}});
+  script.play(time, device, record::Noted{.notes = {.time_taken = true}});
 }
 
 TEST(MagpieRules, NoRadioPhaseStartsBelowItsGate) {

@@ -1,0 +1,1 @@
+magpie_library(linked PUBLIC magpie_actors)

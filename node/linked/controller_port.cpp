@@ -1,0 +1,176 @@
+// The controller's side of core/port.h: one event in, a few commands out.
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "linked/controller.h"
+
+namespace magpie::node {
+
+std::optional<LinkedController::Interrupt> LinkedController::pending_interrupt(const Context& context) const {
+  if (!session_.firmware) return Interrupt{core::EventKind::boot, context.now(), {}};
+  // The radio goes first, so that no other event can start a new window while this one's end is unseen.
+  if (session_.radio_interrupt) return session_.radio_interrupt;
+  if (!session_.wakes.empty()) return session_.wakes.front();
+  if (context.clock().alarm.time <= context.now())
+    return Interrupt{core::EventKind::alarm, context.clock().alarm.time, {}};
+  // Whenever a watch is met, the energy actor has been asked for the voltage.
+  if (!context.knows_voltage()) return {};
+  const bool above = session_.watch_above && context.voltage() >= *session_.watch_above;
+  const bool below = session_.watch_below && context.voltage() < *session_.watch_below;
+  if (above || below) return Interrupt{core::EventKind::threshold, context.now(), {}};
+  return {};
+}
+
+bool LinkedController::step_firmware(Context& context) {
+  if (!powered_ || context.now() < session_.free_at) return false;
+  const std::optional<Interrupt> interrupt = pending_interrupt(context);
+  if (!interrupt) return false;
+  const bool has_time = context.has_clock_reading(interrupt->time);
+  if (context.has_voltage() && has_time) call_firmware(*interrupt, context);
+  return true;
+}
+
+std::optional<core::LocalTime> LinkedController::flicker_edge(const Context& context) const {
+  if (!spec_.flicker || session_.flicker_on_since > context.now()) return {};
+  constexpr Nanos kPeriod = std::chrono::microseconds{core::kFlickerPeriod.us};
+  const Nanos age = context.now().time_since_epoch() % kPeriod;
+  if (context.now() - age - kPeriod < session_.flicker_on_since) return {};  // It takes two edges to lock.
+  const Nanos counted = age - age % std::max(spec_.hardware.clock_resolution, Nanos{1});
+  return context.clock_reading().now - core::microseconds(counted / std::chrono::microseconds{1});
+}
+
+void LinkedController::call_firmware(const Interrupt& interrupt, Context& context) {
+  core::Event event{.kind = interrupt.kind,
+                    .now = context.clock_reading().now,
+                    .stamp = context.clock_reading().interrupt,
+                    .voltage = context.voltage(),
+                    .frame = interrupt.frame,
+                    .sensor = session_.sensor,
+                    .flicker_edge = flicker_edge(context),
+                    .flash_failed = std::exchange(session_.flash_failed, false)};
+  switch (interrupt.kind) {
+    case core::EventKind::boot:
+      if (context.take_ram_loss()) storage_.lose_backup();
+      event.clock_failed = context.clock().failed;
+      event.backup = storage_.backup();
+      event.flash = storage_.flash();
+      session_.firmware = spec_.firmware(spec_.config);
+      break;
+    case core::EventKind::packet:
+    case core::EventKind::timeout: session_.radio_interrupt.reset(); break;
+    case core::EventKind::wake: session_.wakes.erase(session_.wakes.begin()); break;
+    case core::EventKind::alarm:
+    case core::EventKind::threshold: break;
+  }
+
+  core::Commands commands;
+  if (spec_.probe) {
+    for (const auto& remark : spec_.probe(*session_.firmware, context.now(), event, commands))
+      context.record(remark);
+  } else {
+    session_.firmware->handle(event, commands);
+  }
+  if (spec_.tap) spec_.tap(event, commands);
+
+  core::Notes notes = commands.notes;
+  notes.slot_data = false;
+  core::Drop drop = commands.drop;
+  if (notes.reading_dropped && drop.count == 0) drop = {1, core::DropCause::queue_full};
+  if (notes != core::Notes{} || drop.count != 0) context.record(record::Noted{drop, notes});
+  const bool commits = std::any_of(commands.storage.begin(), commands.storage.end(), [](const auto& command) {
+    return command.kind != core::StorageCommand::Kind::none;
+  });
+  if (commits) {
+    session_.uncommitted_status = session_.firmware->status();
+  } else {
+    publish(session_.firmware->status(), context);
+  }
+  report_low_store(event, commands, context);
+  if (commands.reception) context.record(record::Delivered{*commands.reception});
+
+  session_.work.clear();
+  session_.free_at = context.now();
+  add_work(EnergyUse::cpu, spec_.hardware.mean_work_power(), spec_.hardware.event_time);
+  start_radio(commands, context);
+  queue_jobs(commands);
+  set_standing_requests(commands, interrupt.kind == core::EventKind::alarm, context);
+  plan_stale_ = true;
+}
+
+void LinkedController::set_standing_requests(const core::Commands& commands, bool alarm_spent,
+                                             Context& context) {
+  // Asking again for an alarm that has fired sets it afresh.
+  if (std::exchange(session_.alarm, commands.alarm) != commands.alarm || alarm_spent)
+    context.set_alarm(commands.alarm);
+  context.listen(commands.listen);
+  session_.flicker_on_since =
+      commands.sense_flicker ? std::min(session_.flicker_on_since, context.now()) : kEndOfTime;
+  session_.watch_above = commands.watch_above;
+  session_.watch_below = commands.watch_below;
+}
+
+void LinkedController::start_radio(const core::Commands& commands, Context& context) {
+  using Kind = core::RadioCommand::Kind;
+  const core::RadioCommand& radio = commands.radio;
+  const Hardware& hardware = spec_.hardware;
+  if (radio.kind == Kind::none) return;
+  session_.receiving.reset();
+  if (radio.kind == Kind::receive) {
+    if (radio.window < core::Duration{}) throw std::logic_error("negative receive window");
+    const TrueTime start = session_.free_at;
+    const TrueTime end = saturating_add(start, static_cast<__int128>(radio.window.us) * 1000);
+    session_.receiving = {EnergyUse::radio_rx, hardware.rx_power, start, end};
+    context.record(record::Receive{start, end, context.voltage(), commands.notes.slot_data});
+    return;
+  }
+  const bool wake = radio.kind == Kind::send_wake;
+  if (radio.frame.size > (wake ? core::kWakeFrameBytes : core::kPacketBytes)) {
+    throw std::logic_error("frame too long for its radio");
+  }
+  const Load& load = wake ? add_work(EnergyUse::wur_tx, hardware.wur_tx_power, hardware.wur_airtime)
+                          : add_work(EnergyUse::radio_tx, hardware.tx_power, hardware.packet_airtime);
+  // Only the payload goes on the air, whatever the firmware left in the rest of its buffer.
+  core::Frame frame{.size = radio.frame.size};
+  std::copy_n(radio.frame.bytes.begin(), frame.size, frame.bytes.begin());
+  context.record(record::Transmit{wake ? Radio::wake : Radio::main,
+                                  wake ? radio.pattern : core::WakePattern{}, frame, load.start, load.end,
+                                  context.voltage(), commands.notes.slot_data});
+}
+
+void LinkedController::queue_jobs(const core::Commands& commands) {
+  const Hardware& hardware = spec_.hardware;
+  if (commands.sample_sensor) {
+    const Load& load = add_work(EnergyUse::sensor, hardware.mean_work_power(), hardware.sensor_time);
+    session_.jobs.push_back({{}, load.start, load.end});
+  }
+  for (const core::StorageCommand& command : commands.storage) {
+    if (command.kind == core::StorageCommand::Kind::none) continue;
+    const Load& load = add_work(EnergyUse::storage, hardware.cpu_power, storage_.duration(command));
+    session_.jobs.push_back({command, load.start, load.end});
+  }
+}
+
+const Load& LinkedController::add_work(EnergyUse use, Power power, Nanos length) {
+  session_.work.push_back({use, power, session_.free_at, session_.free_at + length});
+  session_.free_at += length;
+  return session_.work.back();
+}
+
+void LinkedController::report_low_store(const core::Event& event, const core::Commands& commands,
+                                        Context& context) {
+  const bool low = event.voltage < levels_.boot;
+  if (event.kind == core::EventKind::boot) session_.awaits_charge = low;
+  if (published_.cycle == core::Duration{}) return;
+  const bool waits = low && commands.watch_above.has_value();
+  const bool waited = std::exchange(session_.awaits_charge, waits);
+  if (waits != waited || (low && !waits)) context.record(record::LowStore{waits});
+}
+
+void LinkedController::publish(const core::Status& status, Context& context) {
+  if (status.unsaved || status == published_) return;
+  published_ = status;
+  context.record(record::StatusChange{status});
+}
+
+}  // namespace magpie::node

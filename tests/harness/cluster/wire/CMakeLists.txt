@@ -1,0 +1,1 @@
+magpie_test(wire THREADS LINK magpie_cluster magpie_proto)

@@ -1,0 +1,1 @@
+magpie_test(shard THREADS LINK magpie_shard)
