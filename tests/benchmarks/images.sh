@@ -1,24 +1,40 @@
 # shellcheck shell=bash
 # The case `images` of run.sh: every device runs the flash image that `./dev firmware` ships.
 
-# image_speed OPTION...: prints simulated over wall time.
-image_speed() {
-  "$BIN/magpie" run "$HERE/images.yaml" --set "sink.image=$BIN/../firmware/magpie-sink.elf" \
-    --set "nodes=[{ids: [1-100], image: '$BIN/../firmware/magpie-reporter.elf'}]" "$@" \
-    --out "$WORK/out" --force >"$WORK/log" 2>&1 || return
-  jq -e 'select(.service.reporters_heard == 100) | .simulated_s / .wall_s' "$WORK/out/summary.json"
+# start_images OPTION...: a run in which nearly every reporter has been heard.
+start_images() {
+  start_manifest run "$HERE/images.yaml" --set "sink.image=$BIN/../firmware/magpie-sink.elf" \
+    --set "nodes=[{ids: [1-500], image: '$BIN/../firmware/magpie-reporter.elf'}]" "$@"
+  await_workers
+  ctl step "${IMAGES_WARM_UP:-30min}"
+  layouts+=("$RUN $ADDRESS")
 }
 
+# The three layouts take turns through the same minutes of the same run.
 case_images() {
-  local one two digest speeds=() ratios=()
-  for _ in 1 2 3; do
-    one=$(image_speed)
-    digest=$(jq -r .digest "$WORK/out/summary.json")
-    two=$(image_speed --workers 2)
-    [[ $(jq -r .digest "$WORK/out/summary.json") == "$digest" ]]
-    speeds+=("$one") ratios+=("$(calc "$two / $one")")
+  local layouts=() turn layout wall walls speeds=() threads=() workers=() digest
+  start_images
+  start_images --threads 2
+  start_images --workers 2
+  for ((turn = 0; turn < TURNS; turn++)); do
+    walls=()
+    for layout in "${layouts[@]}"; do
+      turn_to "${layout% *}" "${layout#* }"
+      wall=$(status wall_s)
+      ctl step 1min
+      walls+=("$(calc "$(status wall_s) - $wall")")
+    done
+    speeds+=("$(calc "60 / ${walls[0]}")")
+    threads+=("$(calc "${walls[0]} / ${walls[1]}")") workers+=("$(calc "${walls[0]} / ${walls[2]}")")
   done
-  one=$(median "${speeds[@]}") two=$(median "${ratios[@]}")
-  row "100 images, one core" "at least 100 x" "$one >= 100" "%.0f x real time" "$one"
-  row "100 images, 2 workers" "at least 1.5 x" "$two >= 1.5" "%.2f x one core" "$two"
+  for layout in "${layouts[@]}"; do
+    turn_to "${layout% *}" "${layout#* }"
+    finish
+  done
+  digest=$(jq -r .digest "$WORK/out-$STARTED/summary.json")
+  for layout in 1 2; do [[ $(jq -r .digest "$WORK/out-$((STARTED - layout))/summary.json") == "$digest" ]]; done
+  row "500 images, one core" "" 1 "%.0f x real time; %d heard" "$(median "${speeds[@]}")" \
+    "$(jq .service.reporters_heard "$WORK/out-$STARTED/summary.json")"
+  at_least "500 images, 2 threads" 1.5 "$(median "${threads[@]}")" "x one core"
+  at_least "500 images, 2 workers" 1.3 "$(median "${workers[@]}")" "x one core"
 }

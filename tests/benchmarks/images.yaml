@@ -1,6 +1,6 @@
 # A room from a cold start, at an office's harvest. images.sh gives every device its image.
 duration: 2h
-reporters: 100
+reporters: 500
 reporting: {every: 5min}
 hardware: {profile: silicon}
 harvest: {power: 133uW}
