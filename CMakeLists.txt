@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(magpie VERSION 0.3.0 LANGUAGES C CXX)
 
 option(MAGPIE_TESTS "Build the tests" OFF)
-option(MAGPIE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+set(MAGPIE_SANITIZE OFF CACHE STRING "ON for AddressSanitizer and UndefinedBehaviorSanitizer, or `thread` for ThreadSanitizer")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -21,8 +21,13 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 8)
 # Fused multiply-add would make results depend on the processor.
 add_compile_options(-ffp-contract=off)
 if(MAGPIE_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1)
-  add_link_options(-fsanitize=address,undefined)
+  set(sanitizers address,undefined)
+  if(MAGPIE_SANITIZE STREQUAL thread)
+    set(sanitizers thread)
+  endif()
+  # The tests take less time unoptimised than optimising them would. The fuzzers run for longer.
+  add_compile_options(-fsanitize=${sanitizers} -fno-sanitize-recover=all -g1 $<IF:$<BOOL:${MAGPIE_FUZZ}>,-O1,-O0>)
+  add_link_options(-fsanitize=${sanitizers})
 endif()
 
 set(MAGPIE_WARNINGS -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers -Werror)

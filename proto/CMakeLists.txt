@@ -14,7 +14,9 @@ add_custom_command(
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
   DEPENDS devices.proto medium.proto)
 
+add_custom_target(proto_sources DEPENDS ${sources})
 add_library(magpie_proto STATIC ${sources})
+add_dependencies(magpie_proto proto_sources)
 # Generated files reuse the names of their static tables.
 set_target_properties(magpie_proto PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMANDS OFF)
 target_include_directories(magpie_proto SYSTEM PUBLIC ${generated_root})
