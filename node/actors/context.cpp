@@ -53,18 +53,20 @@ void Context::power_fails() {
 }
 
 bool Context::has_clock_reading(TrueTime interrupt) {
-  if (read_at_ == now_ && read_for_ == interrupt) return true;
-  read_at_ = now_;
-  read_for_ = interrupt;
-  if (now_ == clock_.alarm.time && interrupt == now_) {
-    reading_ = {clock_.alarm.reading, clock_.alarm.reading};
-    return true;
-  }
+  const auto fits = [&](const message::ClockReads& read) {
+    return read.time == now_ && read.interrupt == interrupt;
+  };
+  if (fits(clock_.alarm.when_handled)) reading_ = clock_.alarm.when_handled;
+  if (fits(reading_)) return true;
   ask(contacts_.clock, message::ReadClock{now_, interrupt});
   return false;
 }
 
-void Context::set_alarm(core::LocalTime alarm) { ask(contacts_.clock, message::SetAlarm{now_, alarm}); }
+void Context::set_alarm(core::LocalTime alarm, TrueTime busy_until) {
+  if (alarm < core::kNever) return ask(contacts_.clock, message::SetAlarm{now_, alarm, busy_until});
+  clock_.alarm = {};
+  contacts_.self->send(contacts_.clock, message::CancelAlarm{now_});
+}
 
 void Context::change_drift(Drift drift) {
   take_dry_clock();

@@ -63,7 +63,7 @@ class Context {
   /// Whether it holds the readings for this instant and for that interrupt. If not, asks for them.
   bool has_clock_reading(TrueTime interrupt);
   [[nodiscard]] const message::ClockReads& clock_reading() const { return reading_; }
-  void set_alarm(core::LocalTime alarm);
+  void set_alarm(core::LocalTime alarm, TrueTime busy_until);
   void change_drift(Drift drift);
   void fail_oscillator();
   void clear_failure_flag();
@@ -107,8 +107,8 @@ class Context {
   void learn(const message::VoltageReads& voltage);
 
   void archive(auto& archive) {
-    archive(now_, has_run_, next_event_, receivers_, inputs_, clock_, read_at_, read_for_, reading_, pattern_,
-            wake_load_, next_wake_, fired_, voltage_, next_voltage_, next_crossing_);
+    archive(now_, has_run_, next_event_, receivers_, inputs_, clock_, reading_, pattern_, wake_load_,
+            next_wake_, fired_, voltage_, next_voltage_, next_crossing_);
   }
 
  private:
@@ -132,7 +132,6 @@ class Context {
   SmallVector<Input, 1> inputs_;  ///< Not yet applied; the next one is last.
 
   message::ClockChanged clock_;
-  TrueTime read_at_ = kEndOfTime, read_for_ = kEndOfTime;
   message::ClockReads reading_;
 
   std::optional<core::WakePattern> pattern_;

@@ -40,21 +40,21 @@ DeviceActor::behavior_type DeviceActor::make_behavior() {
 
   // CAF tries the handlers in order, so the commonest come first.
   return {
-      [this](const message::ThresholdWillCross& crossing) { take(crossing); },
-      [this](const message::AlarmWillFire& alarm) { take(alarm); },
+      [this](const message::ThresholdWillCross& crossing) { return take(crossing); },
+      [this](const message::AlarmWillFire& alarm) { return take(alarm); },
       [this](const message::Run& order) {
         task_ = Task::running;
-        context_.begin(order) ? run() : send(shard_, context_.finish());
+        return context_.begin(order) ? run() : stop();
       },
-      [this](const message::VoltageReads& voltage) { take(voltage); },
+      [this](const message::VoltageReads& voltage) { return take(voltage); },
       [this](const message::ClockReads& reading) {
         if (task_ != Task::metering) return take(reading);
-        gathered_->reading = reading.now;
-        finish_metering();
+        gathered_->reading = reading.reading;
+        return finish_metering();
       },
-      [this](const message::ReceiverDraws& load) { take(load); },
-      [this](const message::WakeWillFire& wake) { take(wake); },
-      [this](const message::WakeFired& wake) { take(wake); },
+      [this](const message::ReceiverDraws& load) { return take(load); },
+      [this](const message::WakeWillFire& wake) { return take(wake); },
+      [this](const message::WakeFired& wake) { return take(wake); },
       [this](const message::ReadMeters& read) {
         task_ = Task::metering;
         gathered_ = std::make_unique<Gathered>();
@@ -63,9 +63,9 @@ DeviceActor::behavior_type DeviceActor::make_behavior() {
       },
       [this](const DeviceSnapshot& meters) {
         gathered_->meters = meters;
-        finish_metering();
+        return finish_metering();
       },
-      [this](const message::ClockChanged& clock) { take(clock); },
+      [this](const message::ClockChanged& clock) { return take(clock); },
       [this](const message::Save& save) {
         task_ = Task::saving;
         gathered_ = std::make_unique<Gathered>();
@@ -85,23 +85,29 @@ void DeviceActor::on_exit() {
 }
 
 template <typename Answer>
-void DeviceActor::take(const Answer& answer) {
+message::Answered DeviceActor::take(const Answer& answer) {
   context_.learn(answer);
-  if (!context_.awaits()) run();
+  return context_.awaits() ? message::Answered{} : run();
 }
 
-void DeviceActor::run() {
+message::Answered DeviceActor::run() {
   machine_->run(context_);
-  if (!context_.awaits()) send(shard_, context_.finish());
+  return context_.awaits() ? message::Answered{} : stop();
 }
 
-void DeviceActor::finish_metering() {
-  if (!gathered_->meters || (machine_->shows_network_time() && !gathered_->reading)) return;
+message::Answered DeviceActor::stop() {
+  send(shard_, context_.finish());
+  return {};
+}
+
+message::Answered DeviceActor::finish_metering() {
+  if (!gathered_->meters || (machine_->shows_network_time() && !gathered_->reading)) return {};
   DeviceSnapshot& meters = *gathered_->meters;
   meters.device = context_.device();
   machine_->read_meters(gathered_->reading.value_or(core::LocalTime{}), meters);
   send(shard_, meters);
   gathered_.reset();
+  return {};
 }
 
 void DeviceActor::take_saved_part(message::Saved& saved) {
@@ -122,7 +128,7 @@ void DeviceActor::restore(const std::string& state) {
   send(contacts_.clock, std::move(clock));
   send(contacts_.wake_receiver, std::move(wake_receiver));
   send(contacts_.energy, std::move(energy));
-  send(shard_, context_.finish());
+  stop();
 }
 
 void DeviceActor::report(const caf::error& failure) {

@@ -25,9 +25,10 @@ class DeviceActor final : public message::ControllerActor::base {
 
   /// Takes an answer, and goes on with the task once it has them all.
   template <typename Answer>
-  void take(const Answer& answer);
-  void run();
-  void finish_metering();
+  message::Answered take(const Answer& answer);
+  message::Answered run();
+  message::Answered stop();
+  message::Answered finish_metering();
   void take_saved_part(message::Saved& saved);
   void restore(const std::string& state);
   void report(const caf::error& failure);

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <caf/allowed_unsafe_message_type.hpp>
+#include <caf/delegated.hpp>
 #include <caf/typed_actor.hpp>
 
 #include "actors/messages.h"
@@ -39,7 +40,7 @@ using ClockActor = caf::typed_actor<  //
     caf::reacts_to<PowerFails>,       // ClockChanged
     caf::reacts_to<DriftChanges>,     // ClockChanged
     caf::reacts_to<OscillatorFails>,  // ClockChanged
-    caf::reacts_to<ClearFailureFlag>,
+    caf::reacts_to<CancelAlarm>, caf::reacts_to<ClearFailureFlag>,
     caf::reacts_to<Save>,  // Saved
     caf::reacts_to<Restore>>;
 
@@ -64,6 +65,10 @@ using EnergyActor = caf::typed_actor<  //
 using ShardActor = caf::typed_actor<caf::reacts_to<Stopped>, caf::reacts_to<DeviceSnapshot>,
                                     caf::reacts_to<Saved>, caf::reacts_to<Failed>>;
 
+/// What a handler returns once it has sent its answer itself. Otherwise CAF would prepare an empty response
+/// to every message, which takes a seventh of its time.
+using Answered = caf::delegated<void>;
+
 }  // namespace magpie::node::message
 
 // They never leave the process, so CAF need not serialise them.
@@ -77,6 +82,7 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(magpie::node::message::Failed)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(magpie::node::message::PowerReturns)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(magpie::node::message::PowerFails)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(magpie::node::message::SetAlarm)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(magpie::node::message::CancelAlarm)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(magpie::node::message::ReadClock)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(magpie::node::message::DriftChanges)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(magpie::node::message::OscillatorFails)

@@ -57,6 +57,10 @@ struct PowerFails {
 struct SetAlarm {
   TrueTime now;
   core::LocalTime alarm;
+  TrueTime busy_until;  ///< The controller will not handle it before this.
+};
+struct CancelAlarm {
+  TrueTime now;
 };
 struct ReadClock {
   TrueTime now, interrupt;
@@ -70,12 +74,13 @@ struct OscillatorFails {
 };
 struct ClearFailureFlag {};
 
+struct ClockReads {
+  TrueTime time = kEndOfTime, interrupt = kEndOfTime;
+  core::LocalTime reading, stamp;  ///< At those two times.
+};
 struct AlarmWillFire {
   TrueTime time = kEndOfTime;
-  core::LocalTime reading;  ///< At that time.
-};
-struct ClockReads {
-  core::LocalTime now, interrupt;
+  ClockReads when_handled;
 };
 struct ClockChanged {
   bool failed = true;

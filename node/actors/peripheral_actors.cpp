@@ -10,12 +10,11 @@ ClockOwner::behavior_type ClockOwner::make_behavior() {
   return {
       [this](const message::SetAlarm& set) {
         model_.set_alarm(set.now, set.alarm);
-        answer(alarm());
+        const TrueTime time = model_.alarm_time();
+        return answer(message::AlarmWillFire{time, read(std::max(time, set.busy_until), time)});
       },
-      [this](const message::ReadClock& read) {
-        const core::LocalTime now = model_.read(read.now);
-        answer(message::ClockReads{now, read.interrupt == read.now ? now : model_.read(read.interrupt)});
-      },
+      [this](const message::ReadClock& asked) { return answer(read(asked.now, asked.interrupt)); },
+      [this](const message::CancelAlarm& cancel) { model_.set_alarm(cancel.now, core::kNever); },
       [this](const message::PowerReturns& power) { tell_of_change(clock_at(power.now).power_up(power.now)); },
       [this](const message::PowerFails& power) {
         model_.power_down(power.now);
@@ -40,28 +39,30 @@ Clock& ClockOwner::clock_at(TrueTime now) {
   return model_;
 }
 
-message::AlarmWillFire ClockOwner::alarm() const {
-  const TrueTime time = model_.alarm_time();
-  return {time, time < kEndOfTime ? model_.read(time) : core::kNever};
+message::ClockReads ClockOwner::read(TrueTime time, TrueTime interrupt) const {
+  if (time == kEndOfTime) return {};
+  const core::LocalTime reading = model_.read(time);
+  return {time, interrupt, reading, interrupt == time ? reading : model_.read(interrupt)};
 }
 
 void ClockOwner::tell_of_change(bool ram_lost) {
-  answer(message::ClockChanged{model_.failed(), ram_lost, model_.dry_at(), model_.refilled_at(), alarm()});
+  answer(message::ClockChanged{
+      model_.failed(), ram_lost, model_.dry_at(), model_.refilled_at(), {model_.alarm_time()}});
 }
 
 WakeReceiverOwner::behavior_type WakeReceiverOwner::make_behavior() {
   return {
       [this](const message::Listen& listen) {
         model_.listen(listen.pattern);
-        answer(message::ReceiverDraws{model_.load()});
+        return answer(message::ReceiverDraws{model_.load()});
       },
       [this](const message::FrameArrives& frame) {
         model_.hear(frame.now, frame.wake);
-        answer(message::WakeWillFire{model_.next_interrupt()});
+        return answer(message::WakeWillFire{model_.next_interrupt()});
       },
       [this](const message::TakeFrame&) {
         const core::Frame frame = model_.take_frame();
-        answer(message::WakeFired{frame, {model_.next_interrupt()}});
+        return answer(message::WakeFired{frame, {model_.next_interrupt()}});
       },
       [this](const message::PowerReturns& power) { model_.power_up(power.now); },
       [this](const message::PowerFails&) { model_.power_down(); },
@@ -79,18 +80,19 @@ EnergyOwner::behavior_type EnergyOwner::make_behavior() {
         crossing.time = model_.next_crossing(change.watch);
         const TrueTime next = std::min(crossing.time, change.next_reading);
         if (next > change.now && next < change.certain_until) crossing.next = advance_to(next);
-        answer(crossing);
+        return answer(crossing);
       },
-      [this](const message::ReadVoltage& read) { answer(advance_to(read.now)); },
+      [this](const message::ReadVoltage& read) { return answer(advance_to(read.now)); },
       [this](const message::ReadMeters& read) {
         DeviceSnapshot meters;
         model_.advance(read.now);
         model_.read_meters(meters);
-        answer(meters);
+        return answer(meters);
       },
       [this](const message::HarvestScales& change) {
-        answer(advance_to(change.now));
+        const message::VoltageReads voltage = advance_to(change.now);
         model_.scale_harvest(change.factor);
+        return answer(voltage);
       },
       [this](const message::Save&) { save(); },
       [this](const message::Restore& saved) { restore(saved); },

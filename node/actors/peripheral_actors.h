@@ -26,8 +26,9 @@ class PeripheralActor : public Interface::base {
 
  protected:
   template <typename Message>
-  void answer(Message&& news) {
+  message::Answered answer(Message&& news) {
     this->send(controller_, std::forward<Message>(news));
+    return {};
   }
   void save() {
     Archive archive;
@@ -48,7 +49,7 @@ class ClockOwner final : public PeripheralActor<message::ClockActor, Clock, mess
  private:
   /// The clock, which may have run dry since it was last told anything.
   Clock& clock_at(TrueTime now);
-  [[nodiscard]] message::AlarmWillFire alarm() const;
+  [[nodiscard]] message::ClockReads read(TrueTime time, TrueTime interrupt) const;
   void tell_of_change(bool ram_lost = false);
 };
 

@@ -37,13 +37,13 @@ std::optional<core::LocalTime> LinkedController::flicker_edge(const Context& con
   const Nanos age = context.now().time_since_epoch() % kPeriod;
   if (context.now() - age - kPeriod < session_.flicker_on_since) return {};  // It takes two edges to lock.
   const Nanos counted = age - age % std::max(spec_.hardware.clock_resolution, Nanos{1});
-  return context.clock_reading().now - core::microseconds(counted / std::chrono::microseconds{1});
+  return context.clock_reading().reading - core::microseconds(counted / std::chrono::microseconds{1});
 }
 
 void LinkedController::call_firmware(const Interrupt& interrupt, Context& context) {
   core::Event event{.kind = interrupt.kind,
-                    .now = context.clock_reading().now,
-                    .stamp = context.clock_reading().interrupt,
+                    .now = context.clock_reading().reading,
+                    .stamp = context.clock_reading().stamp,
                     .voltage = context.voltage(),
                     .frame = interrupt.frame,
                     .sensor = session_.sensor,
@@ -102,7 +102,7 @@ void LinkedController::set_standing_requests(const core::Commands& commands, boo
                                              Context& context) {
   // Asking again for an alarm that has fired sets it afresh.
   if (std::exchange(session_.alarm, commands.alarm) != commands.alarm || alarm_spent)
-    context.set_alarm(commands.alarm);
+    context.set_alarm(commands.alarm, session_.free_at);
   context.listen(commands.listen);
   session_.flicker_on_since =
       commands.sense_flicker ? std::min(session_.flicker_on_since, context.now()) : kEndOfTime;
