@@ -37,7 +37,9 @@ void Coordinator::on_packet(core::Turn& turn, const Packet& packet) {
     if (heard_[0] && heard_[0]->from != packet.from) heard_[1] = heard_[0];
     heard_[0] = {packet.from, turn.now()};
   }
-  if (packet.kind != Packet::Kind::ask_time || !leads()) return;
+  if (packet.kind == Packet::Kind::time && packet.from < config_.id)
+    cycle_start_ = turn.frame_start() + packet.interval;
+  if (packet.kind != Packet::Kind::ask_time || packet.to != config_.id) return;
   reply_at_ = reply_at(turn);
   reply_ = {.kind = Packet::Kind::time,
             .to = packet.from,

@@ -1,5 +1,6 @@
 // A powered coordinator, as in FreeBeacon and Pulsar: it always listens, and its clock defines a cycle in
-// which reporter i owns tick i.
+// which reporter i owns tick i. Of several, each answers those that ask it, and keeps in step with any of a
+// lower ID that it overhears.
 #pragma once
 
 #include <optional>
@@ -23,11 +24,17 @@ inline core::Duration coordinated_cycle(const core::Config& config, const Option
 class Coordinator final : public core::Firmware {
  public:
   Coordinator(const core::Config& config, const Options& options, bool wakes = false)
-      : config_(config), cycle_(coordinated_cycle(config, options)), wakes_(wakes && leads()) {}
+      : config_(config),
+        cycle_(coordinated_cycle(config, options)),
+        wakes_(wakes && config.id == core::kSinkId) {}
 
   void handle(const core::Event& event, core::Commands& commands) override;
   [[nodiscard]] core::Status status() const override {
-    return {.epoch = kCoordinatedEpoch, .cycle = cycle_, .time_valid = true, .keeps_time = true};
+    return {.issuer = config_.id,
+            .epoch = kCoordinatedEpoch,
+            .cycle = cycle_,
+            .time_valid = true,
+            .keeps_time = true};
   }
 
  private:
@@ -36,11 +43,9 @@ class Coordinator final : public core::Firmware {
     core::LocalTime time;
   };
 
-  /// There is one cycle, the first sink's. Any other sink only listens.
-  [[nodiscard]] bool leads() const { return config_.id == core::kSinkId; }
   void on_packet(core::Turn& turn, const Packet& packet);
   [[nodiscard]] core::LocalTime cycle_after(core::LocalTime time) const {
-    return time + (cycle_ - time.since_zero % cycle_);
+    return time + (cycle_ - (time - cycle_start_) % cycle_);
   }
 
   const core::Config config_;
@@ -48,6 +53,7 @@ class Coordinator final : public core::Firmware {
   const core::Duration cycle_;
   const bool wakes_;
 
+  core::LocalTime cycle_start_;
   bool receiving_ = false;
   core::LocalTime wake_frame_at_ = core::kNever;
   core::LocalTime reply_at_ = core::kNever;

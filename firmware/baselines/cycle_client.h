@@ -16,7 +16,8 @@ inline core::Millivolts exchange_gate(const core::Config& config) {
 class CycleClient {
  public:
   CycleClient() = default;
-  explicit CycleClient(core::Duration cycle) : cycle_(cycle) {}
+  /// With several `sinks` it asks each in turn, and stays with one that answers.
+  explicit CycleClient(core::Duration cycle, std::uint16_t sinks = 1) : cycle_(cycle), sinks_(sinks) {}
 
   /// Sends the question, and the reading if there is one.
   void ask(core::Turn& turn, std::optional<core::Reading> reading = {});
@@ -27,6 +28,8 @@ class CycleClient {
 
   [[nodiscard]] bool busy() const { return step_ != Step::idle; }
   [[nodiscard]] core::Duration cycle() const { return cycle_; }
+  /// Whose time it has.
+  [[nodiscard]] core::NodeId coordinator() const { return told_by_; }
   /// Whether it knows the cycle from less than `age` before `time`.
   [[nodiscard]] bool fresh(core::LocalTime time, core::Duration age) const {
     return known_ && time - told_at_ < age;
@@ -41,6 +44,10 @@ class CycleClient {
   enum class Step : std::uint8_t { idle, asked, listening };
 
   core::Duration cycle_;
+  std::uint16_t sinks_ = 1;
+  std::uint16_t asked_ = 0;    ///< Which of the sinks, counted from zero.
+  std::uint8_t patience_ = 0;  ///< How many more questions it may leave unanswered.
+  core::NodeId told_by_;
   Step step_ = Step::idle;
   bool known_ = false;
   core::LocalTime told_at_, cycle_start_, retry_at_;

@@ -58,7 +58,8 @@ void Follower::run_slot(core::Turn& turn) {
 }
 
 core::Status Follower::status() const {
-  return {.epoch = kCoordinatedEpoch,
+  return {.issuer = client_.coordinator(),
+          .epoch = kCoordinatedEpoch,
           .slot = config_.id.value,
           .cycle = has_time_ ? client_.cycle() : core::Duration{},
           .time_valid = has_time_,

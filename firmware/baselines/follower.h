@@ -13,7 +13,9 @@ namespace magpie::baselines {
 class Follower final : public core::Firmware {
  public:
   Follower(const core::Config& config, const Options& options)
-      : config_(config), client_(coordinated_cycle(config, options)), met_(config.reporters == 1) {}
+      : config_(config),
+        client_(coordinated_cycle(config, options), options.sinks),
+        met_(config.reporters == 1) {}
 
   void handle(const core::Event& event, core::Commands& commands) override;
   [[nodiscard]] core::Status status() const override;

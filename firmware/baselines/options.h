@@ -12,6 +12,7 @@ struct Options {
   /// Like their authors' nodes, Find, Flync and Bonito act only on a full store and then burn what is left.
   /// Otherwise they recharge only what they spent, which is faster.
   bool whole_store = false;
+  std::uint16_t sinks = 1;  ///< Each is a coordinator.
 };
 
 }  // namespace magpie::baselines

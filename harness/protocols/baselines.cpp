@@ -39,10 +39,12 @@ class BaselineSetup final : public CommonSetup {
 
 /// Builds a `Role` from its Config, the manifest's options and `extras`.
 template <typename Role>
-node::FirmwareFactory with_options(const manifest::BaselineSettings& settings, auto... extras) {
+node::FirmwareFactory with_options(const manifest::BaselineSettings& settings, std::size_t sinks,
+                                   auto... extras) {
   const Options options{static_cast<ChargeModel::Family>(settings.model),
                         {settings.cycle / std::chrono::microseconds{1}},
-                        settings.whole_store};
+                        settings.whole_store,
+                        static_cast<std::uint16_t>(sinks)};
   return portable_factory<Role>(options, extras...);
 }
 
@@ -50,11 +52,11 @@ template <typename Reporter, typename Sink = Reporter>
 Protocol baseline(Needs needs = {}, checker::Promises promises = checker::kNoPromises, auto... sink_extras) {
   const auto firmware = [=](const manifest::Manifest& manifest, NodeId id) {
     const manifest::BaselineSettings& settings = manifest.settings.baseline;
-    return manifest.is_sink(id) ? with_options<Sink>(settings, sink_extras...)
-                                : with_options<Reporter>(settings);
+    return manifest.is_sink(id) ? with_options<Sink>(settings, manifest.sink_count(), sink_extras...)
+                                : with_options<Reporter>(settings, manifest.sink_count());
   };
-  return {.reporter = with_options<Reporter>({}),
-          .sink = with_options<Sink>({}, sink_extras...),
+  return {.reporter = with_options<Reporter>({}, 1),
+          .sink = with_options<Sink>({}, 1, sink_extras...),
           .promises = promises,
           .configured = firmware,
           .setup = std::make_shared<BaselineSetup>(needs)};

@@ -14,7 +14,7 @@ FIXED = {
     "books": "observers_",
     "bus": "actions_ gates_ notices omissions_ port_only reset_actions_ timer_actions_",
     "capacitor": "always_ready_ clamp_ efficiency_ exposure_ half_picofarads_ initial_ leakage_ trace_",
-    "checker": "boot_levels_ promises_ reach_",
+    "checker": "boot_levels_ promises_",
     "columns": "capacity_ rows_ used_",
     "context": "device_ limits_ records_ unanswered_",
     "controller": "hardware_ levels_ program_",
@@ -29,6 +29,7 @@ FIXED = {
     "medium": "capture_db_ hearings_ lookahead_ overlapping_ seed_ shared_band_ shortest_wake_delay_ topology_"
     " wake_lookahead_",
     "oscillator_model": "on_slow_clock_change_",
+    "reach": "firmware_ measured_over_time_ movers_ paths_ sinks_ topology_",
     "round_clock": "lead_ tick_",
     "service_ledger": "period_",
     "slot_accounting": "lead_ period_ tick_",

@@ -44,7 +44,6 @@ class AirtimeMeter {
   void observe(const medium::FrameOutcome& frame);
   [[nodiscard]] Airtime airtime(std::optional<double> limit) const;
 
-  void prefetch(NodeId device) const { node::prefetch(devices_[device.value]); }
   void archive(auto& archive) { archive(devices_); }
 
  private:

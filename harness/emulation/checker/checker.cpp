@@ -1,7 +1,7 @@
 #include "checker/checker.h"
 
 #include "checker/power_rules.h"
-#include "manifest/sizing.h"
+#include "node/supply_levels.h"
 
 namespace magpie::checker {
 
@@ -11,15 +11,16 @@ Checker::Checker(const manifest::Manifest& manifest, Promises promises,
       truth_(manifest.devices.size(), manifest.sink_count()),
       reach_(manifest),
       protocol_(make_protocol({manifest, promises_, truth_, reach_, violations_, events_, listener})),
-      arrivals_(truth_),
+      arrivals_(truth_, *protocol_),
       // Readings that are owed are few, and may be kept for days.
       readings_(truth_.size(), ReadingCounter::kRemembered * (manifest.report_every ? 2 : 1)),
+      relays_(truth_, readings_),
       losses_(truth_, readings_, promises_),
-      service_(manifest, truth_, reach_, readings_, *protocol_),
+      service_(manifest, truth_, reach_, readings_, relays_, *protocol_),
       liveness_(manifest, promises_, truth_, reach_, readings_),
       airtime_(truth_.size()) {
   for (const manifest::Device& device : manifest.devices)
-    boot_levels_.push_back(manifest::boot_level(device.hardware));
+    boot_levels_.push_back(node::supply_levels(device.hardware).boot);
 }
 
 void Checker::observe(const node::Record& record) {
@@ -36,6 +37,7 @@ void Checker::observe(const node::Record& record) {
       protocol_->on_hand_over(record.time, *start, reception);
   }
   readings_.observe(record, violations_);
+  for (ReadingOutcome& reading : readings_.settled()) trace(reading);
   losses_.observe(record, violations_);
   service_.observe(record);
   count(record);
@@ -44,6 +46,7 @@ void Checker::observe(const node::Record& record) {
 void Checker::observe(const medium::FrameOutcome& frame) {
   advance(frame.transmit.end);
   arrivals_.observe(frame);
+  relays_.observe(frame, !protocol_->sends_directly(frame.sender));
   protocol_->observe(frame);
   airtime_.observe(frame);
 }
@@ -75,6 +78,15 @@ void Checker::update_truth(const node::Record& record) {
   } else if (const auto* change = std::get_if<node::record::StatusChange>(&record.what)) {
     device.status = change->status;
   }
+}
+
+void Checker::trace(ReadingOutcome& reading) {
+  relays_.settle(reading);
+  if (!reading.arrival || truth_.is_sink(reading.source)) return;
+  const std::optional<std::vector<NodeId>>& relays = reading.arrival->relays;
+  if (relays ? relays->empty() : protocol_->sends_directly(reading.source)) return;
+  reach_.note_relaying(reading.source);
+  for (const NodeId relay : relays.value_or(std::vector<NodeId>{})) reach_.note_relaying(relay);
 }
 
 void Checker::count(const node::Record& record) {

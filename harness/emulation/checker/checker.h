@@ -13,6 +13,7 @@
 #include "checker/promises.h"
 #include "checker/protocol_checker.h"
 #include "checker/reading_counter.h"
+#include "checker/relay_tracker.h"
 #include "checker/service_ledger.h"
 #include "checker/truth.h"
 #include "checker/violation.h"
@@ -45,6 +46,7 @@ class Checker {
   [[nodiscard]] const std::vector<Nanos>& latest_latencies() const { return readings_.latencies(); }
   [[nodiscard]] const EventCounts& events() const { return events_; }
   [[nodiscard]] const ReadingCounter& reading_ledger() const { return readings_; }
+  [[nodiscard]] const PacketArrivals& arrivals() const { return arrivals_; }
   [[nodiscard]] const LossRule& losses() const { return losses_; }
   [[nodiscard]] const ServiceLedger& service() const { return service_; }
   [[nodiscard]] const Liveness& liveness() const { return liveness_; }
@@ -59,20 +61,14 @@ class Checker {
   [[nodiscard]] const SlotLedger& slots() const { return protocol_->slots(); }
   [[nodiscard]] ClockErrors clock_errors() const { return protocol_->clock_errors(); }
 
-  /// A hint that a record of this device is coming.
-  void prefetch(NodeId device) const {
-    truth_.prefetch(device);
-    arrivals_.prefetch(device);
-    readings_.prefetch(device);
-    airtime_.prefetch(device);
-  }
   void archive(auto& archive) {
-    archive(truth_, violations_, warnings_, events_, *protocol_, arrivals_, readings_, losses_, service_,
-            liveness_, airtime_);
+    archive(truth_, reach_, relays_, violations_, warnings_, events_, *protocol_, arrivals_, readings_,
+            losses_, service_, liveness_, airtime_);
   }
 
  private:
   void update_truth(const node::Record& record);
+  void trace(ReadingOutcome& reading);
   void count(const node::Record& record);
 
   DevicePromises promises_;
@@ -84,6 +80,7 @@ class Checker {
   std::unique_ptr<ProtocolChecker> protocol_;
   PacketArrivals arrivals_;
   ReadingCounter readings_;
+  RelayTracker relays_;
   LossRule losses_;
   ServiceLedger service_;
   Liveness liveness_;

@@ -46,22 +46,28 @@ bool Liveness::awake(NodeId device, TrueTime time) const {
   return truth_[device].powered && devices_[device.value].hours.lit(time);
 }
 
-bool Liveness::could_deliver(const node::DeviceSnapshot& reporter, TrueTime time) const {
-  const NodeId id = reporter.device;
-  return awake(id, time) && reporter.voltage >= devices_[id.value].packet_gate &&
-         std::any_of(reach_.sinks().begin(), reach_.sinks().end(), [&](NodeId sink) {
-           return awake(sink, time) && reach_.reaches(id, sink, time) && reach_.reaches(sink, id, time);
-         });
+bool Liveness::can_talk(NodeId from, NodeId to, std::span<const node::DeviceSnapshot> meters,
+                        TrueTime time) const {
+  return awake(from, time) && awake(to, time) &&
+         meters[from.value].voltage >= devices_[from.value].packet_gate && reach_.reaches(from, to, time) &&
+         reach_.reaches(to, from, time);
 }
 
 void Liveness::audit(TrueTime time, std::span<const node::DeviceSnapshot> meters, Nanos cycle,
                      Violations& violations, Violations& warnings) {
   const TrueTime since = std::exchange(audited_, time);
   const bool calm = !std::exchange(disturbed_, false) && faults_in_force_ == 0;
+  const std::vector<bool> relayed =
+      reach_.relay_paths([&](NodeId from, NodeId to) { return can_talk(from, to, meters, time); });
+  const auto could_deliver = [&](NodeId id) {
+    return (!relayed.empty() && relayed[id.value]) ||
+           std::any_of(reach_.sinks().begin(), reach_.sinks().end(),
+                       [&](NodeId sink) { return can_talk(id, sink, meters, time); });
+  };
   for (const node::DeviceSnapshot& reporter : meters) {
     if (truth_.is_sink(reporter.device)) continue;
     Device& device = devices_[reporter.device.value];
-    const bool was_able = std::exchange(device.able, could_deliver(reporter, time));
+    const bool was_able = std::exchange(device.able, could_deliver(reporter.device));
     if (!calm || readings_.account(reporter.device).last_heard >= since) {
       device.apart = {};
       device.flagged = false;

@@ -13,7 +13,8 @@
 namespace magpie::checker {
 
 /// A reporter is apart while it is powered, lit and able to pay for a packet, no fault is in force, it and
-/// a powered, lit sink can hear each other, and still no reading of its arrives.
+/// a powered, lit sink can hear each other, directly or through such relays, and still no reading of its
+/// arrives.
 class Liveness {
  public:
   Liveness(const manifest::Manifest& manifest, const DevicePromises& promises, const Truth& truth,
@@ -44,7 +45,8 @@ class Liveness {
     void archive(auto& archive) { archive(able, flagged, apart); }
   };
   [[nodiscard]] bool awake(NodeId device, TrueTime time) const;
-  [[nodiscard]] bool could_deliver(const node::DeviceSnapshot& reporter, TrueTime time) const;
+  [[nodiscard]] bool can_talk(NodeId from, NodeId to, std::span<const node::DeviceSnapshot> meters,
+                              TrueTime time) const;
 
   const DevicePromises& promises_;
   const Truth& truth_;

@@ -61,14 +61,18 @@ void LossRule::observe_reporter(const node::Record& record, Violations& violatio
   };
   if (std::holds_alternative<node::record::SensorRead>(record.what)) {
     // The status that shows the last reading may still wait for its commit. Any before it have had their
-    // time.
-    reporter.in_hand = std::min<std::int64_t>(reporter.in_hand, 1) + 1;
+    // time, unless their status was withheld.
+    reporter.in_hand = std::min(reporter.in_hand, 1 + reporter.withheld) + 1;
+  } else if (const auto* commit = std::get_if<node::record::Commit>(&record.what)) {
+    reporter.withheld += commit->failed ? 1 : 0;
+    return;
   } else if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
     excuse(reporter, noted->drop.cause, noted->drop.count);
     leave_hand(noted->drop.count);
   } else if (const auto* change = std::get_if<node::record::StatusChange>(&record.what)) {
     leave_hand(change->status.queued - reporter.queued);
     reporter.queued = change->status.queued;
+    reporter.withheld = 0;
   } else if (std::holds_alternative<node::record::ClockLost>(record.what)) {
     // A fault stops only the oscillator. A dry reservoir takes backup RAM too, and with it the count.
     if (reporter.clock_fault != record.time) excuse(reporter, DropCause::backup_lost, reporter.queued);

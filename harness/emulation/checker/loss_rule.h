@@ -44,7 +44,8 @@ class LossRule {
  private:
   struct Device {
     std::int64_t queued = 0;
-    std::int64_t in_hand = 0;      ///< Sensed, and not yet seen to enter the queue.
+    std::int64_t in_hand = 0;   ///< Sensed, and not yet seen to enter the queue.
+    std::int64_t withheld = 0;  ///< Statuses since the last that it showed, which a failed write kept back.
     std::int64_t written_off = 0;  ///< Dropped, or reported as a violation.
     std::array<std::int64_t, core::kDropCauses> excuses{};
     bool heard_since_excuse = false;

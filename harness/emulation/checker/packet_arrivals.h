@@ -1,13 +1,13 @@
-// A sink hands over only what reached it, and a slot's packet only once.
+// A sink hands over only what reached it, and a packet that was sent straight to it only once.
 #pragma once
 
 #include <optional>
 #include <vector>
 
+#include "checker/protocol_checker.h"
 #include "checker/truth.h"
 #include "checker/violation.h"
 #include "medium/fate.h"
-#include "node/cache.h"
 
 namespace magpie::checker {
 
@@ -16,7 +16,8 @@ inline constexpr Nanos kHandOverLimit = std::chrono::seconds{1};
 
 class PacketArrivals {
  public:
-  explicit PacketArrivals(const Truth& truth) : truth_(truth), devices_(truth.size()) {}
+  PacketArrivals(const Truth& truth, const ProtocolChecker& protocol)
+      : truth_(truth), protocol_(protocol), devices_(truth.size()) {}
 
   void observe(const medium::FrameOutcome& frame);
   /// When the packet that is handed over started. Nothing if another sink was first with it, or if there
@@ -24,7 +25,9 @@ class PacketArrivals {
   std::optional<TrueTime> hand_over(TrueTime time, NodeId sink, const core::Reception& reception,
                                     Violations& violations);
 
-  void prefetch(NodeId device) const { node::prefetch(devices_[device.value]); }
+  /// The packets of reporters that have reached a sink.
+  [[nodiscard]] std::uint64_t received(NodeId sink) const { return devices_[sink.value].received; }
+
   void archive(auto& archive) { archive(devices_, held_); }
 
  private:
@@ -34,15 +37,17 @@ class PacketArrivals {
     bool first = true;  ///< No other sink has handed it over.
   };
   struct Device {
-    bool uses_slots = false;
-    bool overheard = false;              ///< Some frame of its has reached somebody.
-    std::optional<TrueTime> last_loose;  ///< When the latest packet outside a slot that reached it started.
+    bool overheard = false;               ///< Some frame of its has reached somebody.
+    std::optional<TrueTime> last_packet;  ///< When the latest packet that reached it started.
+    std::uint64_t received = 0;           ///< From reporters.
   };
 
-  /// Outside slots, readings may be relayed, or be held back and handed over in parts.
+  /// Unless the protocol has promised otherwise, readings may be relayed, or be held back and handed over in
+  /// parts.
   [[nodiscard]] bool may_have_come_loose(NodeId sink, const core::Reception& reception) const;
 
   const Truth& truth_;
+  const ProtocolChecker& protocol_;
   std::vector<Device> devices_;
   std::vector<Packet> held_;  ///< Oldest first.
 };

@@ -63,6 +63,8 @@ class ProtocolChecker {
   [[nodiscard]] virtual std::optional<bool> is_joined(NodeId reporter) const = 0;
   /// Whether a reporter has ever put a reading on the air, as far as the protocol can tell.
   [[nodiscard]] virtual bool has_sent_data(NodeId reporter) const = 0;
+  /// Whether it has promised to send its data straight to a sink, which then hands each packet over at once.
+  [[nodiscard]] virtual bool sends_directly(NodeId reporter) const = 0;
 
   // For the results.
 

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "checker/truth.h"
+#include "node/cache.h"
 
 namespace magpie::checker {
 namespace {
@@ -138,10 +139,8 @@ void ReadingCounter::arrive(NodeId from, const Match& match, const ReadingOutcom
 
 void ReadingCounter::for_each_unsettled(const std::function<void(const ReadingOutcome&)>& visit) const {
   for (std::size_t id = 0; id < sources_.size(); ++id) {
-    for (const Shelf* shelf : {&sources_[id].waiting, &sources_[id].set_aside}) {
-      for (const Sensed& sensed : *shelf)
-        visit({{static_cast<std::uint16_t>(id)}, sensed.value, sensed.time});
-    }
+    const NodeId source{static_cast<std::uint16_t>(id)};
+    for_each_unsettled(source, [&](std::uint16_t value, TrueTime taken) { visit({source, value, taken}); });
   }
 }
 

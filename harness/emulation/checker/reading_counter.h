@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "checker/violation.h"
-#include "node/cache.h"
 #include "node/messages.h"
 
 namespace magpie::checker {
@@ -46,11 +45,17 @@ struct ReadingOutcome {
     NodeId sink;
     std::uint32_t sequence = 0;
     std::optional<TrueTime> stated;  ///< `time`, less the age that the firmware gave.
+    /// The reporters that passed it on, from the source's end. Nothing if its way could not be followed.
+    std::optional<std::vector<NodeId>> relays;
+
+    void archive(auto& archive) { archive(time, sink, sequence, stated, relays); }
   };
   NodeId source;
   std::uint16_t value = 0;
   TrueTime taken;
   std::optional<Arrival> arrival;
+
+  void archive(auto& archive) { archive(source, value, taken, arrival); }
 };
 
 /// A sensor read is known only by its time and its 16 random bits, and a sequence number is the firmware's
@@ -70,12 +75,18 @@ class ReadingCounter {
   [[nodiscard]] const ReadingAccount& account(NodeId source) const { return sources_[source.value].account; }
   /// Those that the latest record brought to a sink, or crowded out of the ledger.
   [[nodiscard]] const std::vector<ReadingOutcome>& settled() const { return settled_; }
+  [[nodiscard]] std::vector<ReadingOutcome>& settled() { return settled_; }
   /// Of the readings that the latest record brought to a sink.
   [[nodiscard]] const std::vector<Nanos>& latencies() const { return latencies_; }
   /// Visits those that may yet arrive.
   void for_each_unsettled(const std::function<void(const ReadingOutcome&)>& visit) const;
+  /// Those of one source, each as its value and when it was taken.
+  void for_each_unsettled(NodeId source, const auto& visit) const {
+    for (const Shelf* shelf : {&sources_[source.value].waiting, &sources_[source.value].set_aside}) {
+      for (const Sensed& sensed : *shelf) visit(sensed.value, sensed.time);
+    }
+  }
 
-  void prefetch(NodeId device) const { node::prefetch(sources_[device.value]); }
   void archive(auto& archive) { archive(sources_, totals_, settled_, latencies_); }
 
  private:

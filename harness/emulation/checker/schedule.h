@@ -13,20 +13,24 @@
 
 namespace magpie::checker {
 
-/// The first formation, which ends when the sink has adopted the schedule.
+/// The first formation, which ends when a sink has adopted the schedule, or a tree joins every reporter to a
+/// sink.
 struct Formation {
   TrueTime time;
   std::size_t edges = 0;
 };
 
-/// The merge forest over the reporters, by confirmed edges.
+/// The merge forest over the reporters, by confirmed edges. Sinks that have children count as one root.
 struct ForestShape {
   std::size_t edges = 0;
   std::size_t components = 0;
   std::size_t depth = 0;  ///< Edges from the deepest reporter to its root.
 };
-/// Like Truth::confirmed_parent, it is for observers, and is defined with MagPie's other rules.
+
+// Like Truth::confirmed_parent, these are for observers, and are defined with MagPie's other rules.
 ForestShape forest_shape(const Truth& truth);
+/// Whether a reporter's parent is a sink, and names it too. Without that, a parent of zero means none.
+bool hangs_from_a_sink(const Truth& truth, NodeId reporter);
 
 struct ClockErrors {
   std::uint64_t packets = 0;   ///< Sent in a slot.

@@ -72,7 +72,7 @@ struct ReporterService {
   NodeId id;
   ReadingAccount readings;
   Yields whole, judged;
-  bool in_reach = true;  ///< Of some sink, at the end.
+  bool in_reach = true;  ///< Of some sink at the end, directly or through relays.
 };
 
 /// By when half, 95% and all of the reporters had been heard. Nothing if fewer ever were.

@@ -17,6 +17,14 @@ void add_reporter(Periods& total, std::optional<WorstReporter>& worst, NodeId id
   if (yield && (!worst || *yield < worst->yield)) worst = {id, *yield};
 }
 
+void add_far(Periods& total, const Periods& far, const auto& is_for_distance) {
+  total.met += far.met;
+  for (std::size_t reason = 0; reason < far.missing.size(); ++reason) {
+    const auto why = static_cast<Missing>(reason);
+    total[is_for_distance(why) ? Missing::out_of_reach : why] += far[why];
+  }
+}
+
 ServiceSpan sum_up(ServiceSpan span, const Distribution& latency,
                    const std::vector<ReporterService>& reporters, Yields ReporterService::*yields) {
   span.latency = latency.quantiles();
@@ -53,15 +61,17 @@ void add_rates(Service& service, TrueTime now) {
 }  // namespace
 
 ServiceLedger::ServiceLedger(const manifest::Manifest& manifest, const Truth& truth, const Reach& reach,
-                             const ReadingCounter& readings, const ProtocolChecker& protocol)
+                             const ReadingCounter& readings, const RelayTracker& relays,
+                             const ProtocolChecker& protocol)
     : truth_(truth),
       reach_(reach),
       readings_(readings),
+      relays_(relays),
       protocol_(protocol),
       period_(manifest.report_every.value_or(Nanos{})),
       period_end_(manifest.report_every ? TrueTime{period_} : TrueTime::max()) {
   for (std::uint16_t id = 1; id <= manifest.reporters; ++id)
-    reporters_.push_back({.account{.id{id}}, .hours = manifest.devices[id].exposure.hours});
+    reporters_.push_back({.account{.id{id}}, .far{.id{id}}, .hours = manifest.devices[id].exposure.hours});
   if (manifest.judge_from) judged_ = Arrivals{.counts{.from = TrueTime{*manifest.judge_from}}};
 }
 
@@ -107,6 +117,7 @@ void ServiceLedger::count_arrival(Arrivals& arrivals, TrueTime taken,
 
 void ServiceLedger::settle(const ReadingOutcome& reading) {
   Reporter& reporter = reporters_[reading.source.value - 1];
+  if (reading.arrival) reporter.freshest = std::max(reporter.freshest, reading.taken);
   const TrueTime start = reading.taken - reading.taken.time_since_epoch() % period_;
   if (start + period_ == period_end_) {
     --reporter.running.unsettled;
@@ -117,7 +128,7 @@ void ServiceLedger::settle(const ReadingOutcome& reading) {
                                      [](const Open& each, TrueTime time) { return each.start < time; });
   if (open == reporter.open.end() || open->start != start) return;
   if (reading.arrival) {
-    book(reporter.account, start, [&](Periods& periods) {
+    book(open->far ? reporter.far : reporter.account, start, [&](Periods& periods) {
       --periods[open->why];
       ++periods.met;
     });
@@ -132,41 +143,71 @@ void ServiceLedger::close_period() {
     if (reporter.running.met) {
       book(reporter.account, start, [](Periods& periods) { ++periods.met; });
     } else {
-      const Missing why = why_missing(reporter, start);
-      book(reporter.account, start, [why](Periods& periods) { ++periods[why]; });
-      if (reporter.running.unsettled > 0) reporter.open.push_back({start, reporter.running.unsettled, why});
+      const Missing why = why_missing(reporter);
+      const bool far = !has_path(reporter.account.id, start);
+      book(far ? reporter.far : reporter.account, start, [why](Periods& periods) { ++periods[why]; });
+      if (reporter.running.unsettled > 0)
+        reporter.open.push_back({start, reporter.running.unsettled, why, far});
     }
     reporter.running = {};
   }
   period_end_ += period_;
 }
 
+bool ServiceLedger::has_path(NodeId reporter, TrueTime time) const {
+  return reach_.reaches_a_sink(reporter, time) || reach_.reaches_through_relays(reporter, time);
+}
+
 bool ServiceLedger::joined(NodeId reporter) const {
   return protocol_.is_joined(reporter).value_or(readings_.account(reporter).last_heard.has_value());
 }
 
-Missing ServiceLedger::why_missing(const Reporter& reporter, TrueTime start) const {
+Missing ServiceLedger::why_missing(const Reporter& reporter) const {
   const NodeId id = reporter.account.id;
-  if (!reach_.reaches_a_sink(id, start)) return Missing::out_of_reach;
   if (reporter.running.took)
     return protocol_.has_sent_data(id) || joined(id) ? Missing::lost : Missing::not_joined;
   if (reporter.running.lost_power || !truth_[id].powered) return Missing::dark;
   return joined(id) ? Missing::skipped : Missing::not_joined;
 }
 
+bool ServiceLedger::is_on_its_way(const Reporter& reporter, TrueTime start, TrueTime now) const {
+  // A relay shows nothing of what it holds. So a reading is with one until it is overtaken, or later than any
+  // has been.
+  const NodeId id = reporter.account.id;
+  return reach_.reaches_through_relays(id, now) && relays_.has_left(id, start, start + period_) &&
+         now - (start + period_) <= readings_.totals().longest_latency;
+}
+
 ReporterService ServiceLedger::account_now(const Reporter& reporter, TrueTime now) const {
   ReporterService account = reporter.account;
   account.readings = readings_.account(account.id);
-  account.in_reach = reach_.reaches_a_sink(account.id, now);
+  ReporterService far = reporter.far;
   // Only the firmware knows its queue, and shows just the length: it is taken to hold the newest.
   std::int64_t held = std::int64_t{truth_[account.id].status.queued} - reporter.running.unsettled;
-  for (auto open = reporter.open.rbegin(); open != reporter.open.rend() && held > 0; ++open) {
+  for (auto open = reporter.open.rbegin(); open != reporter.open.rend(); ++open) {
+    if (held <= 0 && open->start < reporter.freshest) break;
+    const bool is_held = held > 0 || is_on_its_way(reporter, open->start, now);
     held -= open->unsettled;
-    if (open->why != Missing::lost) continue;
-    book(account, open->start, [](Periods& periods) {
+    if (!is_held || open->why != Missing::lost) continue;
+    book(open->far ? far : account, open->start, [](Periods& periods) {
       --periods[Missing::lost];
       ++periods[Missing::queued];
     });
+  }
+
+  const bool heard = account.readings.first_heard.has_value();
+  const bool fixed = reach_.has_fixed_links(account.id);
+  account.in_reach = has_path(account.id, now) || (heard && fixed);
+  // Its path was there all along, before any reading had shown that its firmware relays.
+  const bool always_had_path = fixed && has_path(account.id, now);
+  const auto is_for_distance = [&](Missing why) {
+    // One that has been heard reaches a sink at times, so distance explains only what it failed to get
+    // across.
+    return !always_had_path && (!heard || why == Missing::lost || why == Missing::not_joined);
+  };
+  for (Yields ReporterService::*span : {&ReporterService::whole, &ReporterService::judged}) {
+    add_far((account.*span).all, (far.*span).all, is_for_distance);
+    add_far((account.*span).lit, (far.*span).lit, is_for_distance);
   }
   return account;
 }

@@ -8,6 +8,7 @@
 
 #include "checker/protocol_checker.h"
 #include "checker/reach.h"
+#include "checker/relay_tracker.h"
 #include "checker/service.h"
 #include "checker/truth.h"
 
@@ -16,7 +17,7 @@ namespace magpie::checker {
 class ServiceLedger {
  public:
   ServiceLedger(const manifest::Manifest& manifest, const Truth& truth, const Reach& reach,
-                const ReadingCounter& readings, const ProtocolChecker& protocol);
+                const ReadingCounter& readings, const RelayTracker& relays, const ProtocolChecker& protocol);
 
   /// Closes the periods that end by `time`.
   void advance(TrueTime time) {
@@ -38,17 +39,22 @@ class ServiceLedger {
     TrueTime start;
     std::uint32_t unsettled = 0;
     Missing why{};
+    bool far = false;
   };
   struct Reporter {
     ReporterService account;
+    /// The periods in which no path led to a sink, by the reasons that they would otherwise have. Only the
+    /// rest of the run can show whether distance was to blame.
+    ReporterService far;
     node::Hours hours;
+    TrueTime freshest;      ///< When the newest of its readings to arrive was taken.
     std::deque<Open> open;  ///< Oldest first.
     struct {
       bool met = false, took = false, lost_power = false;
       std::uint32_t unsettled = 0;
     } running;  ///< The period that is not over.
 
-    void archive(auto& archive) { archive(account, open, running); }
+    void archive(auto& archive) { archive(account, far, freshest, open, running); }
   };
   struct Arrivals {
     ServiceSpan counts;
@@ -58,17 +64,20 @@ class ServiceLedger {
   };
 
   void close_period();
-  [[nodiscard]] Missing why_missing(const Reporter& reporter, TrueTime start) const;
+  [[nodiscard]] Missing why_missing(const Reporter& reporter) const;
+  [[nodiscard]] bool has_path(NodeId reporter, TrueTime time) const;
   [[nodiscard]] bool joined(NodeId reporter) const;
   void settle(const ReadingOutcome& reading);
   void count_arrival(Arrivals& arrivals, TrueTime taken, const ReadingOutcome::Arrival& arrival) const;
   /// Applies `change` to each of the account's Periods that the one from `start` belongs in.
   void book(ReporterService& account, TrueTime start, auto change) const;
+  [[nodiscard]] bool is_on_its_way(const Reporter& reporter, TrueTime start, TrueTime now) const;
   [[nodiscard]] ReporterService account_now(const Reporter& reporter, TrueTime now) const;
 
   const Truth& truth_;
   const Reach& reach_;
   const ReadingCounter& readings_;
+  const RelayTracker& relays_;
   const ProtocolChecker& protocol_;
   Nanos period_;  ///< Zero without one.
   TrueTime period_end_;

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "core/status.h"
-#include "node/cache.h"
 #include "node/messages.h"
 
 namespace magpie::checker {
@@ -36,7 +35,6 @@ class Truth {
   /// The other end of the edge above `child`, if both ends name it; otherwise zero. See schedule.h.
   [[nodiscard]] NodeId confirmed_parent(NodeId child) const;
 
-  void prefetch(NodeId device) const { node::prefetch(devices_[device.value]); }
   void archive(auto& archive) { archive(devices_); }
 
  private:

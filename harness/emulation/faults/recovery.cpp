@@ -1,6 +1,7 @@
 #include "faults/recovery.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace magpie::faults {
 namespace {
@@ -73,8 +74,10 @@ void RecoveryTracker::on_supply(NodeId device, bool connected, TrueTime time) {
   const auto count = [connected](std::size_t& reporters) { connected ? ++reporters : --reporters; };
   count(live_);
   for (Wait& wait : waits_) {
-    if (reporter.delivered < wait.since) count(wait.missing);
+    if (reporter.freshest < wait.since) count(wait.missing);
   }
+  if (!reporter.heard) count(unheard_);
+  note_if_all_deliver(time);
   end_waits(time);
 }
 
@@ -86,12 +89,23 @@ void RecoveryTracker::on_slot(const checker::SlotOutcome& slot) {
     return;
   }
   Reporter& reporter = reporters_[slot.reporter.value];
-  for (auto wait = waits_.rbegin(); wait != waits_.rend() && wait->since > reporter.delivered; ++wait) {
-    if (reporter.live && wait->since <= slot.time) --wait->missing;
-  }
   end_silence(reporter, slot.time);
-  reporter.delivered = std::max(reporter.delivered, slot.time);
-  if (!waits_.empty()) end_waits(slot.handed_over);
+  if (!std::exchange(reporter.heard, true) && reporter.live) --unheard_;
+  note_if_all_deliver(slot.handed_over);
+}
+
+void RecoveryTracker::note_if_all_deliver(TrueTime time) {
+  if (!continuity_.all_delivering && unheard_ == 0 && live_ > 0) continuity_.all_delivering = time;
+}
+
+void RecoveryTracker::on_reading(NodeId source, TrueTime taken, TrueTime arrived) {
+  if (source == kSinkId || source.value >= reporters_.size()) return;
+  Reporter& reporter = reporters_[source.value];
+  for (auto wait = waits_.rbegin(); wait != waits_.rend() && wait->since > reporter.freshest; ++wait) {
+    if (reporter.live && wait->since <= taken) --wait->missing;
+  }
+  reporter.freshest = std::max(reporter.freshest, taken);
+  if (!waits_.empty()) end_waits(arrived);
 }
 
 void RecoveryTracker::on_audit(std::span<const node::DeviceSnapshot> meters) {
@@ -112,10 +126,6 @@ void RecoveryTracker::end_waits(TrueTime time) {
   // Whoever has delivered since a later strike has also done so since an earlier one.
   auto wait = waits_.begin();
   for (; wait != waits_.end() && wait->missing == 0; ++wait) {
-    if (wait->fault == kStart) {
-      continuity_.all_delivering = time;
-      continue;
-    }
     Tracked& fault = faults_[wait->fault];
     --fault.waits;
     fault.outcome.recovery = std::max(fault.outcome.recovery.value_or(Nanos{}), time - wait->since);
@@ -137,14 +147,19 @@ Continuity RecoveryTracker::continuity(TrueTime now) const {
   return so_far;
 }
 
-std::vector<Outcome> RecoveryTracker::outcomes(bool someone_has_stopped) const {
+std::vector<Outcome> RecoveryTracker::outcomes(bool someone_has_stopped, TrueTime now) const {
   std::vector<Outcome> all;
   for (const Tracked& fault : faults_) {
     all.push_back(fault.outcome);
     const bool coasting = std::any_of(fault.dimmed.begin(), fault.dimmed.end(),
                                       [](const Dimmed& each) { return each.coasting; });
-    if (fault.active > 0 || fault.waits > 0 || (fault.permanent && (coasting || someone_has_stopped)))
-      all.back().recovery.reset();
+    all.back().in_force = fault.active > 0;
+    if (fault.permanent && (fault.waits > 0 || coasting || someone_has_stopped)) all.back().recovery.reset();
+  }
+  // The end of the run says nothing against a strike that has had less time than others took.
+  for (const Wait& wait : waits_) {
+    std::optional<Nanos>& longest = all[wait.fault].recovery;
+    if (longest && now - wait.since > *longest) longest.reset();
   }
   return all;
 }

@@ -9,7 +9,7 @@
 
 #include "checker/slot_outcome.h"
 #include "faults/event.h"
-#include "node/cache.h"
+#include "node/messages.h"
 
 namespace magpie::faults {
 
@@ -18,11 +18,13 @@ struct Outcome {
   TrueTime at;  ///< Of its first strike; until then, as the manifest states it.
   std::uint64_t strikes = 0;
   std::optional<TrueTime> ended;  ///< The end of the latest strike that is over.
-  /// From a strike's end (its start, if it is permanent) until every live reporter has delivered again:
-  /// the longest of them. Nothing while one is not recovered from, or if it never struck.
+  /// From a strike's end (its start, if it is permanent) until a reading taken since has arrived from every
+  /// live reporter: the longest of them. Nothing if none is recovered from, or one has waited for longer than
+  /// that.
   std::optional<Nanos> recovery;
   /// For any cause, from each strike's start until the recovery; to the run's end if it is permanent.
   checker::Losses lost;
+  bool in_force = false;  ///< A strike that is to end has not yet.
 };
 
 struct Continuity {
@@ -35,7 +37,7 @@ struct Continuity {
 class RecoveryTracker {
  public:
   explicit RecoveryTracker(std::size_t devices, std::size_t sinks = 1)
-      : reporters_(devices - sinks + 1), live_(devices - sinks), waits_{{kStart, {}, live_}} {}
+      : reporters_(devices - sinks + 1), live_(devices - sinks), unheard_(live_) {}
 
   void add(const manifest::Fault& fault);
   /// A fault that struck as permanent is to end after all.
@@ -44,24 +46,22 @@ class RecoveryTracker {
   void on_supply(NodeId device, bool connected, TrueTime time);
   /// Also for a packet that was handed over outside any slot.
   void on_slot(const checker::SlotOutcome& slot);
+  /// A reading has arrived for the first time.
+  void on_reading(NodeId source, TrueTime taken, TrueTime arrived);
   /// Every device's meters, by ID.
   void on_audit(std::span<const node::DeviceSnapshot> meters);
 
   /// A permanent fault is recovered from only if delivery lasts: if nobody has stopped since.
-  [[nodiscard]] std::vector<Outcome> outcomes(bool someone_has_stopped = false) const;
+  [[nodiscard]] std::vector<Outcome> outcomes(bool someone_has_stopped = false,
+                                              TrueTime now = kEndOfTime) const;
   [[nodiscard]] Continuity continuity(TrueTime now) const;
 
-  void prefetch(NodeId device) const {
-    if (device.value < reporters_.size()) node::prefetch(reporters_[device.value]);
-  }
-  void archive(auto& archive) { archive(faults_, reporters_, live_, waits_, continuity_); }
+  void archive(auto& archive) { archive(faults_, reporters_, live_, unheard_, waits_, continuity_); }
 
  private:
   /// Bounds the memory of a repeating fault that is never recovered from. Past it, a strike's wait
   /// replaces the one before.
   static constexpr std::uint32_t kMostWaits = 64;
-  /// In place of a fault: the wait that begins with the run.
-  static constexpr std::size_t kStart = SIZE_MAX;
 
   /// A device whose harvest a fault has cut for good.
   struct Dimmed {
@@ -83,21 +83,24 @@ class RecoveryTracker {
   struct Wait {
     std::size_t fault = 0;
     TrueTime since;
-    std::size_t missing = 0;  ///< Live reporters that have not delivered since.
+    std::size_t missing = 0;  ///< Live reporters of which no reading taken since has arrived.
   };
   struct Reporter {
     bool live = true;
-    TrueTime delivered = TrueTime::min();
+    bool heard = false;
+    TrueTime freshest = TrueTime::min();  ///< When the newest of its readings to arrive was taken.
     TrueTime silent_since = kEndOfTime;
   };
 
   void start_wait(std::size_t fault, TrueTime since);
   void end_waits(TrueTime time);
+  void note_if_all_deliver(TrueTime time);
   void end_silence(Reporter& reporter, TrueTime time);
 
   std::vector<Tracked> faults_;
   std::vector<Reporter> reporters_;
   std::size_t live_;
+  std::size_t unheard_;      ///< Live reporters that have never delivered.
   std::vector<Wait> waits_;  ///< Oldest first.
   Continuity continuity_;
 };

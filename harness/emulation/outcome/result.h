@@ -50,6 +50,8 @@ struct DeviceResult {
   checker::DeviceTruth truth;
   checker::SlotAccount slots;
   node::DeviceSnapshot meters;
+  std::uint64_t received =
+      0;  ///< A sink's: the reporters' packets that reached it, whoever else they reached.
 };
 
 /// How a run kept to its --speed. Speeds are in times real time.
@@ -81,7 +83,7 @@ struct Result {
   checker::Violations violations;
   FrameCounts frames;
   TrueTime metered;                   ///< When the meters were last read: the end, unless a shard was lost.
-  EnergyTotals energy;                ///< Of every device that harvests, so without an always-ready sink.
+  EnergyTotals energy;                ///< Of every device but an always-ready sink.
   std::vector<DeviceResult> devices;  ///< By ID, sinks included.
   std::vector<faults::Outcome> faults;
   faults::Continuity continuity;
@@ -97,7 +99,7 @@ struct Result {
   std::uint64_t queued = 0;  ///< Readings that had not arrived at the end, and that a reporter still held.
 
   /// Whether figures about slots, and about a merge tree, mean anything for this protocol.
-  [[nodiscard]] bool has_slots() const { return promises.unique_slots || formation.has_value(); }
+  [[nodiscard]] bool has_slots() const { return promises.unique_slots || cycle > Nanos{}; }
   [[nodiscard]] bool has_tree() const { return promises.forest || forest.edges > 0; }
   [[nodiscard]] bool complete() const { return ending == Ending::finished; }
   /// Of the opportunities; nothing if there was none.

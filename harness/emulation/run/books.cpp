@@ -16,6 +16,9 @@ Books::Books(const manifest::Manifest& manifest, std::vector<Observer*> observer
 
 void Books::enter(const node::Record& record) {
   checker_.observe(record);
+  for (const checker::ReadingOutcome& reading : checker_.reading_ledger().settled()) {
+    if (reading.arrival) recovery_.on_reading(reading.source, reading.taken, reading.arrival->time);
+  }
   digest_.add(record);
   for (Observer* observer : observers_) observer->on_record(record);
 }
@@ -41,13 +44,20 @@ void Books::enter(const faults::Event& event) {
 }
 
 void Books::on_slot(const checker::SlotOutcome& slot) {
-  recovery_.on_slot(slot);
+  count_delivery(slot);
   for (Observer* observer : observers_) observer->on_slot(slot);
 }
 
 void Books::on_unslotted(const checker::SlotOutcome& packet) {
-  recovery_.on_slot(packet);
+  count_delivery(packet);
   for (Observer* observer : observers_) observer->on_unslotted(packet);
+}
+
+void Books::count_delivery(const checker::SlotOutcome& outcome) {
+  recovery_.on_slot(outcome);
+  // Firmware that senses nothing has only its packets to show.
+  if (!outcome.lost && checker_.readings().taken == 0)
+    recovery_.on_reading(outcome.reporter, outcome.time, outcome.handed_over);
 }
 
 void Books::audit(TrueTime time, std::span<const node::DeviceSnapshot> meters) {
@@ -67,7 +77,7 @@ Result Books::result(TrueTime now, std::span<const node::DeviceSnapshot> meters)
       .events = checker_.events(),
       .violations = checker_.violations(),
       .frames = frames_,
-      .faults = recovery_.outcomes(checker_.liveness().someone_has_stopped(now, checker_.cycle())),
+      .faults = recovery_.outcomes(checker_.liveness().someone_has_stopped(now, checker_.cycle()), now),
       .continuity = recovery_.continuity(now),
       .promises = checker_.promises(),
       .service = checker_.service().service(now),
@@ -80,8 +90,10 @@ Result Books::result(TrueTime now, std::span<const node::DeviceSnapshot> meters)
   };
   for (const node::DeviceSnapshot& device : meters) {
     const NodeId id = device.device;
-    result.devices.push_back({checker_.truth()[id], checker_.slots().account(id), device});
-    if (!std::holds_alternative<node::AlwaysReady>(manifest_.devices[id.value].harvest))
+    result.devices.push_back(
+        {checker_.truth()[id], checker_.slots().account(id), device, checker_.arrivals().received(id)});
+    if (!manifest_.is_sink(id) ||
+        !std::holds_alternative<node::AlwaysReady>(manifest_.devices[id.value].harvest))
       result.energy.add(device);
   }
   return result;

@@ -19,10 +19,6 @@ class Books final : checker::SlotListener {
   void enter(const faults::Event& event);
   /// Everything before `time` has been entered.
   void advance(TrueTime time) { checker_.advance(time); }
-  void prefetch(NodeId device) const {
-    checker_.prefetch(device);
-    recovery_.prefetch(device);
-  }
   void audit(TrueTime time, std::span<const node::DeviceSnapshot> meters);
 
   [[nodiscard]] const checker::Checker& checker() const { return checker_; }
@@ -36,6 +32,7 @@ class Books final : checker::SlotListener {
  private:
   void on_slot(const checker::SlotOutcome& slot) override;
   void on_unslotted(const checker::SlotOutcome& packet) override;
+  void count_delivery(const checker::SlotOutcome& outcome);
 
   const manifest::Manifest& manifest_;
   std::vector<Observer*> observers_;

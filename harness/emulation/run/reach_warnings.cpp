@@ -17,8 +17,11 @@ namespace {
 /// Whether two devices can ever reach each other, wherever their routes take them.
 class Reach {
  public:
-  explicit Reach(const manifest::Manifest& manifest)
-      : medium_(manifest.medium), duration_(manifest.duration), topology_(manifest) {
+  /// Every link is taken to be `help_db` stronger than its mean.
+  explicit Reach(const manifest::Manifest& manifest, double help_db = 0)
+      : medium_(manifest.medium),
+        duration_(manifest.duration),
+        topology_(helped(manifest.medium, help_db), manifest.seed, manifest.reporters) {
     for (const manifest::MeasuredLink& link : medium_.measured) {
       if (link.at != Nanos{}) changes_[medium::pair_key(link.from, link.to)].push_back(link.at);
     }
@@ -36,6 +39,11 @@ class Reach {
   [[nodiscard]] bool exhausted() const { return questions_ > 20'000'000; }
 
  private:
+  static manifest::MediumSettings helped(manifest::MediumSettings medium, double help_db) {
+    medium.propagation.reference_loss_db -= help_db;
+    return medium;
+  }
+
   bool at_some_time(NodeId a, NodeId b, const auto& holds) {
     constexpr int kSteps = 64;
     const auto ask = [&](Nanos time) {
@@ -126,6 +134,43 @@ std::vector<std::vector<NodeId>> wake_pieces(const manifest::Manifest& manifest,
   return pieces;
 }
 
+/// Takes out of `unheard` the reporters from which a path leads to a sink, if users' own firmware relays.
+void forget_relayed(const manifest::Manifest& manifest, std::vector<NodeId>& unheard) {
+  if (unheard.empty()) return;
+  Reach reach(manifest);
+  const auto may_relay = [&](NodeId id) { return manifest.devices[id.value].runs_other_firmware(); };
+  std::vector<NodeId> relays;
+  for (NodeId id{1}; id.value <= manifest.reporters; ++id.value) {
+    if (may_relay(id) && !std::binary_search(unheard.begin(), unheard.end(), id)) relays.push_back(id);
+  }
+  while (!relays.empty() && !reach.exhausted()) {
+    const NodeId relay = relays.back();
+    relays.pop_back();
+    const auto found = std::stable_partition(unheard.begin(), unheard.end(), [&](NodeId id) {
+      return !may_relay(id) || !reach.one_way(id, relay, node::Radio::main);
+    });
+    relays.insert(relays.end(), found, unheard.end());
+    unheard.erase(found, unheard.end());
+  }
+  // The search was cut short, and in the best case it would have found them all.
+  if (!relays.empty()) std::erase_if(unheard, may_relay);
+}
+
+/// Takes out of `unheard`, and returns, those that a sink hears in a fade of two deviations, which comes 2%
+/// of the time.
+std::vector<NodeId> take_helped_by_fading(const manifest::Manifest& manifest,
+                                          const std::vector<NodeId>& sinks, std::vector<NodeId>& unheard) {
+  if (unheard.empty() || manifest.medium.fading.sigma_db == 0) return {};
+  Reach at_best(manifest, 2 * manifest.medium.fading.sigma_db);
+  const auto found = std::stable_partition(unheard.begin(), unheard.end(), [&](NodeId id) {
+    return std::none_of(sinks.begin(), sinks.end(),
+                        [&](NodeId sink) { return at_best.one_way(id, sink, node::Radio::main); });
+  });
+  std::vector<NodeId> helped(found, unheard.end());
+  unheard.erase(found, unheard.end());
+  return helped;
+}
+
 }  // namespace
 
 std::vector<std::string> reach_warnings(const manifest::Manifest& manifest, bool wake_radio) {
@@ -140,6 +185,12 @@ std::vector<std::string> reach_warnings(const manifest::Manifest& manifest, bool
   }
 
   std::vector<std::string> warnings;
+  forget_relayed(manifest, unheard);
+  if (const std::vector<NodeId> helped = take_helped_by_fading(manifest, sinks, unheard); !helped.empty()) {
+    warnings.push_back(
+        fmt::format("a sink hears {} only while fading favours the link, which is less than half the time",
+                    manifest::name_ids("reporter", helped)));
+  }
   if (!unheard.empty()) {
     warnings.push_back(
         fmt::format("no sink can hear {}: out of range on the main radio. Bring a sink nearer, or add one",

@@ -10,12 +10,15 @@ namespace {
 Measure recovery_measure(const run::Result& result, bool recovered) {
   Nanos longest{};
   TrueTime last_end;
+  bool any_struck = false;
   for (const faults::Outcome& fault : result.faults) {
     if (fault.strikes == 0) continue;
+    any_struck = true;
     const TrueTime end = fault.ended.value_or(fault.at);
     longest = std::max(longest, fault.recovery.value_or(TrueTime{result.simulated} - end));
     last_end = std::max(last_end, end);
   }
+  if (!any_struck) return {"recovery_s", 0};
   if (!recovered) longest = std::max(longest, TrueTime{result.simulated} - last_end);
   return {"recovery_s", to_seconds(longest), !recovered};
 }

@@ -84,9 +84,13 @@ std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, c
   TrueTime calm = result.formation ? result.formation->time : *result.continuity.all_delivering;
   for (const faults::Outcome& fault : result.faults) {
     if (fault.strikes == 0) continue;
-    if (!fault.recovery) {
-      return fmt::format("some reporter never delivered after the {} at {}", manifest::name(fault.kind),
+    if (fault.in_force && !fault.ended) {
+      return fmt::format("the run ended before the {} at {} did", manifest::name(fault.kind),
                          run::readable_time(to_seconds(fault.at)));
+    }
+    if (!fault.recovery) {
+      return fmt::format("some reporter never delivered a reading taken after the {} at {}",
+                         manifest::name(fault.kind), run::readable_time(to_seconds(fault.at)));
     }
     calm = std::max(calm, fault.ended.value_or(fault.at) + *fault.recovery);
   }

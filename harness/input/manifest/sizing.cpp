@@ -18,11 +18,6 @@ Energy usable_energy(const node::Hardware& hardware) {
       static_cast<__int128>(std::round(hardware.capacitance.value * (high * high - low * low) / 2 * 1e18))};
 }
 
-core::Millivolts boot_level(const node::Hardware& hardware) {
-  constexpr double kSlack = 1e-6;
-  return {static_cast<std::uint16_t>(std::floor(hardware.v_boot.value * 1000 + kSlack))};
-}
-
 std::optional<Objection> hardware_objection(const node::Hardware& hardware) {
   if (hardware.v_off >= hardware.v_boot || hardware.v_boot >= hardware.v_max) {
     return Objection{

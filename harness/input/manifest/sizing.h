@@ -4,7 +4,6 @@
 #include <optional>
 #include <string>
 
-#include "core/units.h"
 #include "node/hardware.h"
 #include "text/value.h"
 
@@ -14,8 +13,6 @@ namespace magpie::manifest {
 double rtc_hold_s(const node::Hardware& hardware);
 /// What the store holds between v_off and v_boot.
 Energy usable_energy(const node::Hardware& hardware);
-/// v_boot rounded down, so that a device which has just booted reads at least this.
-core::Millivolts boot_level(const node::Hardware& hardware);
 
 /// Why a device cannot work.
 struct Objection {

@@ -11,6 +11,8 @@ void StateSeries::Level::absorb(Level later) {
 
 StateSeries::StateSeries(const manifest::Manifest& manifest)
     : reporters_(manifest.reporters + 1U), at_start_{manifest.reporters}, counts_(at_start_) {
+  // The sinks are a component only while they have children.
+  reporters_.front().counted[kComponents] = false;
   forming_.start({}, std::chrono::milliseconds{10});
   whole_run_.start_to_fill(manifest.duration);
 }
@@ -19,7 +21,14 @@ void StateSeries::add(const node::Record& record, const checker::Checker& checke
   const bool status_changed = std::holds_alternative<node::record::StatusChange>(record.what);
   if (!status_changed && !std::holds_alternative<node::record::PowerChange>(record.what)) return;
   formed_ = checker.formation().has_value();
-  if (checker.truth().is_sink(record.device)) return;
+  if (checker.truth().is_sink(record.device)) {
+    const auto& children = checker.truth()[record.device].status.children;
+    if (!status_changed || (children == core::Status{}.children && !reporters_.front().counted[kComponents]))
+      return;
+    for (std::size_t id = 1; id < reporters_.size(); ++id)
+      follow_edge(record.time, {static_cast<std::uint16_t>(id)}, checker.truth());
+    return;
+  }
 
   const checker::DeviceTruth& truth = checker.truth()[record.device];
   Reporter& reporter = reporters_[record.device.value];
@@ -40,9 +49,13 @@ void StateSeries::follow_edge(TrueTime time, NodeId child, const checker::Truth&
   if (child == kSinkId || child.value >= reporters_.size()) return;
   Reporter& reporter = reporters_[child.value];
   const NodeId parent = truth.confirmed_parent(child);
-  if (std::exchange(reporter.parent, parent) == parent) return;
-  reporter.joined = time;
-  count(time, reporter, kComponents, parent == NodeId{});
+  const bool below_a_sink = checker::hangs_from_a_sink(truth, child);
+  if (std::exchange(reporter.parent, parent) != parent) reporter.joined = time;
+  count(time, reporter, kComponents, parent == NodeId{} && !below_a_sink);
+  if (std::exchange(reporter.below_a_sink, below_a_sink) == below_a_sink) return;
+  count(time, reporters_.front(), kComponents,
+        std::any_of(reporters_.begin(), reporters_.end(),
+                    [](const Reporter& each) { return each.below_a_sink; }));
 }
 
 void StateSeries::count(TrueTime time, Reporter& reporter, Row row, bool counted) {

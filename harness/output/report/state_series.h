@@ -36,6 +36,7 @@ class StateSeries {
     std::array<bool, kRows> counted{true};
     std::array<NodeId, core::kMaxNeighbours> children{};
     NodeId parent;
+    bool below_a_sink = false;
     TrueTime joined;
   };
 
@@ -43,7 +44,7 @@ class StateSeries {
   void follow_edge(TrueTime time, NodeId child, const checker::Truth& truth);
   void write_levels(JsonText& json, const Columns<Level>& levels, bool worst) const;
 
-  std::vector<Reporter> reporters_;  ///< By ID; the sink's is unused.
+  std::vector<Reporter> reporters_;  ///< By ID; the first stands for the sinks.
   std::array<std::uint16_t, kRows> at_start_{};
   std::array<std::uint16_t, kRows> counts_{};
   bool formed_ = false;

@@ -21,11 +21,13 @@ std::string readable_energy(Energy energy) {
 
 std::string fault_line(const faults::Outcome& fault, const std::optional<std::string>& cost) {
   if (fault.strikes == 0) return fmt::format("{} never struck", manifest::name(fault.kind));
-  return fmt::format(
-      "{} at {}{}: {}{}", manifest::name(fault.kind), readable_time(to_seconds(fault.at)),
-      fault.strikes > 1 ? fmt::format(" ({} times)", fault.strikes) : "",
-      fault.recovery ? "recovered in " + readable_time(to_seconds(*fault.recovery)) : "not recovered",
-      cost ? ", " + *cost : "");
+  std::string verdict =
+      fault.recovery ? "recovered in " + readable_time(to_seconds(*fault.recovery)) : "not recovered";
+  if (fault.in_force)
+    verdict = fault.ended ? verdict + " (the last is still in force)" : "still in force at the end";
+  return fmt::format("{} at {}{}: {}{}", manifest::name(fault.kind), readable_time(to_seconds(fault.at)),
+                     fault.strikes > 1 ? fmt::format(" ({} times)", fault.strikes) : "", verdict,
+                     cost ? ", " + *cost : "");
 }
 
 std::string airtime_line(const checker::Airtime& airtime, Nanos simulated) {

@@ -27,7 +27,16 @@ void append_reading_row(std::string& rows, const checker::ReadingOutcome& readin
   } else {
     rows += ",,,,";
   }
-  rows += text::program_version() + '\n';
+  rows += text::program_version() + ',';
+  if (reading.arrival && reading.arrival->relays) {
+    const std::vector<NodeId>& relays = *reading.arrival->relays;
+    fmt::format_to(out, "{},", relays.size() + 1);
+    for (std::size_t i = 0; i < relays.size(); ++i)
+      fmt::format_to(out, "{}{}", i == 0 ? "" : " ", relays[i].value);
+  } else {
+    rows += ',';
+  }
+  rows += '\n';
 }
 
 }  // namespace magpie::run

@@ -9,7 +9,7 @@
 namespace magpie::run {
 
 inline constexpr std::string_view kReadingsHeader =
-    "source,value,taken_s,received_s,stated_s,sink,sequence,program_version\n";
+    "source,value,taken_s,received_s,stated_s,sink,sequence,program_version,hops,relays\n";
 
 void append_reading_row(std::string& rows, const checker::ReadingOutcome& reading);
 

@@ -169,6 +169,7 @@ Json fault_json(const faults::Outcome& fault) {
           {"at_s", to_seconds(fault.at)},
           {"recovery_s", seconds_or_null(fault.recovery)},
           {"strikes", fault.strikes},
+          {"in_force", fault.in_force},
           {"ended_s", seconds_or_null(fault.ended)}};
 }
 
@@ -197,8 +198,10 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
   const std::optional<double> latency = result.readings.mean_latency_s();
   const checker::EventCounts& events = result.events;
   Json sinks = Json::array();
-  for (std::size_t i = 0; i < manifest.sink_count(); ++i)
-    sinks.push_back(device_json(manifest, result, manifest.sink_id(i)));
+  for (std::size_t i = 0; i < manifest.sink_count(); ++i) {
+    const NodeId id = manifest.sink_id(i);
+    sinks.emplace_back(device_json(manifest, result, id))["received"] = result.devices[id.value].received;
+  }
   Json summary{
       {"format_version", kSummaryFormatVersion},
       {"program", {{"name", "magpie"}, {"version", text::program_version()}}},

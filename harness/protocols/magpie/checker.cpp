@@ -1,5 +1,7 @@
 #include "magpie/checker.h"
 
+#include <algorithm>
+
 #include "node/archive.h"
 
 namespace magpie::protocols {
@@ -42,7 +44,39 @@ void MagpieChecker::observe(const node::Record& record) {
   }
   slots_.observe(record);
   clock_errors_.observe(record);
-  if (!formation_ && slots_.formed()) formation_ = {record.time, forest().edges};
+  if (!formation_ && std::holds_alternative<node::record::StatusChange>(record.what))
+    look_for_formation(record);
+}
+
+void MagpieChecker::look_for_formation(const node::Record& record) {
+  if (slots_.formed()) {
+    formation_ = {record.time, forest().edges};
+    return;
+  }
+  // A protocol without a schedule has formed once its tree joins every reporter to a sink.
+  const checker::Truth& truth = context_.truth;
+  const core::Status& status = truth[record.device].status;
+  const auto has_children = [&](NodeId sink) {
+    return truth[sink].status.children != core::Status{}.children;
+  };
+  if ((status.parent == replaced_.parent && status.children == replaced_.children) ||
+      std::none_of(context_.reach.sinks().begin(), context_.reach.sinks().end(), has_children)) {
+    return;
+  }
+  if (const checker::ForestShape shape = forest(); shape.components == 1 && shape.edges == truth.reporters())
+    formation_ = {record.time, shape.edges};
+}
+
+void MagpieChecker::observe(const medium::FrameOutcome& frame) {
+  // A slot that carries a packet to a relay is no opportunity for a sink.
+  const bool to_a_relay =
+      frame.transmit.slot_data && !sends_directly(frame.sender) && medium::arrived(frame.fate) &&
+      std::none_of(frame.hearings.begin(), frame.hearings.end(),
+                   [&](const medium::Hearing& each) {
+                     return medium::arrived(each.fate) && context_.truth.is_sink(each.listener);
+                   }) &&
+      !context_.reach.reaches_a_sink(frame.sender, frame.transmit.start);
+  if (!to_a_relay) slots_.observe(frame);
 }
 
 void MagpieChecker::observe(const node::Input& input) {

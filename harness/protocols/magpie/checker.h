@@ -21,7 +21,7 @@ class MagpieChecker final : public checker::ProtocolChecker {
   void advance(TrueTime time) override { slots_.advance(time); }
   void check(const node::Record& record) override;
   void observe(const node::Record& record) override;
-  void observe(const medium::FrameOutcome& frame) override { slots_.observe(frame); }
+  void observe(const medium::FrameOutcome& frame) override;
   void observe(const node::Input& input) override;
   void on_hand_over(TrueTime time, TrueTime start, const core::Reception& reception) override {
     slots_.on_delivery(time, start, reception);
@@ -33,6 +33,10 @@ class MagpieChecker final : public checker::ProtocolChecker {
   [[nodiscard]] bool has_sent_data(NodeId reporter) const override {
     return histories_[reporter.value].sent_data;
   }
+  /// A slot that is one reporter's alone is one in which a sink listens to it.
+  [[nodiscard]] bool sends_directly(NodeId reporter) const override {
+    return context_.promises[reporter].unique_slots;
+  }
 
   [[nodiscard]] const std::optional<checker::Formation>& formation() const override { return formation_; }
   [[nodiscard]] checker::ForestShape forest() const override { return checker::forest_shape(context_.truth); }
@@ -40,6 +44,8 @@ class MagpieChecker final : public checker::ProtocolChecker {
   [[nodiscard]] checker::ClockErrors clock_errors() const override { return clock_errors_.errors(); }
 
  private:
+  void look_for_formation(const node::Record& record);
+
   struct History {
     bool had_slot = false;
     bool sent_data = false;

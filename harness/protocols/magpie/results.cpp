@@ -17,9 +17,10 @@ std::string formation_line(const run::Result& result) {
     return fmt::format("not completed: {} in {}", counted(result.service.reporters.size(), "reporter"),
                        counted(result.forest.components, "component"));
   }
-  return fmt::format("after {}{}; the cycle is {}", readable_time(to_seconds(result.formation->time)),
-                     result.has_tree() ? ", with " + counted(result.formation->edges, "edge") : "",
-                     readable_time(to_seconds(result.cycle)));
+  return fmt::format(
+      "after {}{}{}", readable_time(to_seconds(result.formation->time)),
+      result.has_tree() ? ", with " + counted(result.formation->edges, "edge") : "",
+      result.cycle > Nanos{} ? "; the cycle is " + readable_time(to_seconds(result.cycle)) : "");
 }
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "core/timing.h"
 #include "magpie/building_sizing.h"
 #include "manifest/phase.h"
+#include "node/supply_levels.h"
 
 namespace magpie::protocols {
 namespace {
@@ -117,9 +118,9 @@ StoreSizing size_store(const node::Hardware& hardware, double margin) {
                                    .then(hardware.rx_power, hardware.guard + hardware.packet_airtime));
   const double reserve = need(Phase{}.then(cpu, event + backup_write));
 
-  constexpr double kSlack = 1e-6;
-  const core::Millivolts top = manifest::boot_level(hardware);
-  const core::Millivolts bottom = std::min(top, millivolts(std::ceil(hardware.v_off.value * 1000 - kSlack)));
+  const node::SupplyLevels supply = node::supply_levels(hardware);
+  const core::Millivolts top = supply.boot;
+  const core::Millivolts bottom = supply.off;
   const double total = 2 * wake + exchange + reserve;
   const auto level_above = [&](double energy) {
     const double low = bottom.value;

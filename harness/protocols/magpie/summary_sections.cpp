@@ -1,4 +1,5 @@
 // MagPie's keys of summary.json.
+#include <algorithm>
 #include <utility>
 
 #include "magpie/cycle_setter.h"
@@ -44,7 +45,7 @@ Json schedule_json(const manifest::Manifest& manifest, const run::Result& result
             {"edges", result.forest.edges},
             {"depth", result.forest.depth}}},
           {"collection",
-           {{"cycle_s", formed ? Json(to_seconds(result.cycle)) : Json()},
+           {{"cycle_s", result.cycle > Nanos{} ? Json(to_seconds(result.cycle)) : Json()},
             {"cycle_set_by", cycle_setter_json(cycle_setter(manifest, result))},
             {"opportunities", result.slots.opportunities},
             {"delivered", result.slots.delivered},
@@ -65,6 +66,10 @@ void add_to_device(Json& json, const manifest::Manifest& manifest, const run::Re
            {"delivered", device.slots.delivered},
            {"issuer", unless_zero(status.issuer.value)},
            {"last_delivered_s", seconds_or_null(device.slots.last_delivered)}};
+  // Zero stands for no parent, unless the first sink lists it as a child.
+  const auto& listed = result.devices[kSinkId.value].truth.status.children;
+  if (status.parent == kSinkId && std::find(listed.begin(), listed.end(), id) != listed.end())
+    own["parent"] = 0;
   if (manifest.is_sink(id)) own = {{"epoch", own["epoch"]}, {"issuer", own["issuer"]}};
   insert_after(json, "id", own);
 }

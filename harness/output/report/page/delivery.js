@@ -59,10 +59,11 @@ function addLosses(summary, {wide}) {
 function addFaults(summary, {wide}) {
   const recovery = (fault) => {
     if (fault.strikes === 0) return 'never struck';
+    if (neverEnded(fault)) return 'still in force';
     return fault.recovery_s === null ? toned('warn', 'never') : duration(fault.recovery_s);
   };
   addSection('faults', 'Faults and recovery',
-      "Recovery runs from a fault's end until every live reporter has delivered again. After a permanent fault, that must last.", {wide})
+      "Recovery runs from a fault's end until a reading taken since has arrived from every live reporter. After a permanent fault, that must last.", {wide})
       .append(table([
         ['Fault', (fault) => spaced(fault.kind) + (fault.strikes > 1 ? ` ×${count(fault.strikes)}` : '')],
         ['At', (fault) => duration(fault.at_s), 'number'],

@@ -28,7 +28,8 @@ function addFormationAndState(summary, series) {
   const {completed, time_s: time} = summary.formation;
   const formed = completed && hasTree(summary);
   if (formed) {
-    addStateChart(addSection('formation', 'Formation', 'Components merge, slots are handed down, the sink adopts them.'),
+    addStateChart(addSection('formation', 'Formation',
+        hasSlots(summary) ? 'Components merge, slots are handed down, the sink adopts them.' : 'Components merge, and join a sink.'),
         summary, series.formation, time, timeMarks([{from: time, until: time, label: 'formed'}]));
   }
   addStateChart(

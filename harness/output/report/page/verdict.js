@@ -15,7 +15,8 @@ function weakestFirst(summary) {
 }
 
 const meanHarvest = (summary, node) => scaled(node.harvested_j / (summary.metered_s || 1), 'W');
-const struckFaults = (summary) => summary.faults.filter((fault) => fault.strikes > 0);
+const neverEnded = (fault) => fault.in_force && fault.ended_s === null;
+const struckFaults = (summary) => summary.faults.filter((fault) => fault.strikes > 0 && !neverEnded(fault));
 const unrecoveredFaults = (summary) => struckFaults(summary).filter((fault) => fault.recovery_s === null);
 const heardCount = (summary) => summary.nodes.filter(wasHeard).length;
 const listed = (ids) => ids.slice(0, 8).join(', ') + (ids.length > 8 ? ', …' : '');
@@ -89,7 +90,7 @@ function scheduleFindings(summary) {
   const clauses = [`formed in ${duration(formation.time_s)}`];
   if (collection.opportunities > 0) clauses.push(`delivered ${percent(collection.delivery_ratio)} of the slots that it scheduled`);
   if (tree.components > 1) clauses.push(`ended in ${count(tree.components)} components`);
-  return [{words: `The network ${inWords(clauses)}.`, worrying: !isPeriodic(summary) && !(collection.delivery_ratio >= 0.8)}];
+  return [{words: `The network ${inWords(clauses)}.`, worrying: hasSlots(summary) && !isPeriodic(summary) && !(collection.delivery_ratio >= 0.8)}];
 }
 
 function cycleFindings({collection}) {

@@ -66,6 +66,16 @@ TEST_F(Losses, ADryReservoirIsACauseButAStoppedOscillatorIsNot) {
   EXPECT_EQ(script.broken(), "silent_loss");
 }
 
+TEST_F(Losses, EachFailedWriteLetsOneMoreReadingWaitToBeShown) {
+  script.sense(4s, 1, 4);
+  script.sense(5s, 1, 5);
+  script.play(5s, 1, record::Commit{.kind = core::StorageCommand::Kind::program_flash, .failed = true});
+  script.sense(6s, 1, 6);
+  EXPECT_EQ(script.broken(), "");
+  script.sense(7s, 1, 7);
+  EXPECT_EQ(script.broken(), "silent_loss");
+}
+
 TEST_F(Losses, ABrownoutExcusesOnlyTheReadingInHand) {
   script.sense(4s, 1, 4);
   script.power(4s, 1, Switch::brownout);

@@ -102,6 +102,20 @@ TEST(Services, ARelayedReadingCountsOnlyIfItsSourceWasEverHeard) {
   EXPECT_EQ(script.broken(), "accounting");
 }
 
+TEST(Services, ADataPacketIsHandedOverInPartsOnlyWhereNoSlotWasPromised) {
+  for (const bool promised : {false, true}) {
+    Script script({.unique_slots = promised, .fresh_time = false});
+    script.sense(1s, 1, 9);
+    script.sense(1s, 1, 8);
+    const record::Transmit frame = script.send(2s, 1, true);
+    const std::array heard{medium::Hearing{kSinkId}};
+    script.checker.observe(medium::FrameOutcome{{1}, frame, frame.end, medium::Fate::received, heard});
+    script.play(2002ms, 0, record::Delivered{{.source{1}, .count = 1, .readings{{{1, 9}}}}});
+    script.play(2003ms, 0, record::Delivered{{.source{1}, .count = 1, .readings{{{2, 8}}}}});
+    EXPECT_EQ(script.broken(), promised ? "accounting" : "");
+  }
+}
+
 TEST(Livenesses, FlagOnceWhoeverCouldDeliverAndDoesNot) {
   const std::string far = "medium: {positions: [[0m, 0m], [1m, 0m], [2m, 0m], [50km, 0m]]}";
   for (const bool promised : {false, true}) {

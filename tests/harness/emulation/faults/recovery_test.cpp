@@ -17,6 +17,7 @@ class Recovery : public testing::Test {
   void end(Nanos time) { tracker.on_fault({0, {}, Event::Phase::ends, TrueTime{time}}); }
   void deliver(Nanos time, std::uint16_t reporter) {
     tracker.on_slot({{reporter}, TrueTime{time}, {}, TrueTime{time + 1ms}});
+    tracker.on_reading({reporter}, TrueTime{time}, TrueTime{time + 1ms});
   }
   void lose(Nanos time) { tracker.on_slot({{1}, TrueTime{time}, checker::Cause::drift}); }
   [[nodiscard]] Outcome outcome() const { return tracker.outcomes().at(0); }
@@ -40,6 +41,16 @@ TEST_F(Recovery, RunsFromTheEndUntilEveryReporterHasDeliveredAgain) {
   lose(8s);
   EXPECT_EQ(outcome().recovery, 3001ms);
   EXPECT_EQ(outcome().lost.total(), 2U);
+}
+
+TEST_F(Recovery, IsNotShownByAReadingFromBeforeTheEnd) {
+  begin(2s);
+  end(4s);
+  deliver(5s, 1);
+  tracker.on_reading({2}, TrueTime{3s}, TrueTime{6s});
+  EXPECT_FALSE(outcome().recovery);
+  tracker.on_reading({2}, TrueTime{4s}, TrueTime{9s});
+  EXPECT_EQ(outcome().recovery, 5s);
 }
 
 TEST_F(Recovery, WaitsOnlyForLiveReportersAndCountsAPermanentFaultsCostToTheEnd) {
@@ -95,7 +106,11 @@ TEST_F(Recovery, ARepeatingFaultReportsItsLongest) {
   deliver(201s, 2);
   EXPECT_EQ(outcome().recovery, 200001ms);
   begin(300s);
-  EXPECT_FALSE(outcome().recovery);
+  EXPECT_EQ(outcome().recovery, 200001ms);
+  EXPECT_TRUE(outcome().in_force);
+  end(301s);
+  EXPECT_EQ(tracker.outcomes(false, TrueTime{501s}).at(0).recovery, 200001ms);
+  EXPECT_FALSE(tracker.outcomes(false, TrueTime{502s}).at(0).recovery) << "it has now waited longer than any";
   EXPECT_EQ(outcome().strikes, 201U);
   EXPECT_EQ(outcome().at, TrueTime{1s});
 }

@@ -48,12 +48,13 @@ TEST_F(Results, AddUpAndRerunFromTheirManifest) {
   }
   EXPECT_EQ(collection["delivered"], delivered);
 
+  // The checker balances the integers. Here each term has been rounded to a double.
   double spent = 0;
   for (const char* key : {"consumed_j", "leaked_j", "spilled_j", "stored_delta_j"})
     spent += summary["energy"][key].get<double>();
   // Five reporters at 2 mW, and nothing of the always-ready sink.
-  EXPECT_NEAR(summary["energy"]["harvested_j"], 1.8, 1e-9);
-  EXPECT_NEAR(spent, 1.8, 1e-9);
+  EXPECT_EQ(summary["energy"]["harvested_j"], 1.8);
+  EXPECT_DOUBLE_EQ(spent, 1.8);
 }
 
 TEST_F(Results, AreTheSameAcrossWorkersUnderEveryKindOfFault) {

@@ -136,7 +136,7 @@ TEST(MagpieRules, NoOffsetOutlivesItsClockEvenWithoutUpkeep) {
 
 TEST(MagpieRules, TimeComesOnlyFromAFrameThatWasReallyGiven) {
   Script script;
-  const record::Noted noted{{.time_taken = true}};
+  const record::Noted noted{.notes{.time_taken = true}};
   script.give(1s, 1, node::input::Wake{{.size = 8}, TrueTime{900ms}});
   script.play(1s + 100us, 1, noted);
   EXPECT_EQ(script.broken(), "");
