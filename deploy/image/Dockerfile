@@ -9,9 +9,11 @@ RUN apt-get update && apt-get install -y --no-install-recommends \
       libhdf5-103-1 \
       liblz4-1 \
       liblzf1 \
+      libmosquitto1 \
       libprometheus-cpp-core1.0 \
       libprometheus-cpp-pull1.0 \
       libprotobuf32 \
+      libsqlite3-0 \
       libssl3 \
       libxxhash0 \
       libyaml-cpp0.7 \

@@ -1,85 +1,61 @@
-#include <fmt/core.h>
-
-#include <array>
-#include <chrono>
-
-#include "board/reading_rows.h"
 #include "cli/command.h"
-#include "collect/sink_stream.h"
-#include "collect/tables.h"
-#include "results/received_csv.h"
+#include "cli/gateway_arguments.h"
+#include "cli/manifest_arguments.h"
+#include "collect/collection.h"
 #include "run/interrupt.h"
 
 namespace magpie::cli {
 namespace {
 
 struct CollectArguments {
-  std::filesystem::path source, out;
-  std::optional<std::chrono::nanoseconds> length;
-  bool force = false;
+  std::vector<std::string> sources;
+  bool live = false;
+  ManifestArguments manifest;
+  GatewayArguments gateway;
+  collect::Request request;
 };
 
-constexpr std::chrono::milliseconds kLookAtClock{100};
+Exit collect_from_sinks(const CollectArguments& arguments) {
+  collect::Request request = arguments.request;
+  request.outputs = arguments.gateway.load();
+  if (request.out.empty() && (!request.outputs || request.force))
+    throw text::InputError(
+        {}, request.force ? "--force needs --out DIR" : "--out is required, or --mqtt or --influx");
+  const auto clock_zeros = arguments.gateway.clock_zeros(arguments.sources.size());
+  for (std::size_t index = 0; index < arguments.sources.size(); ++index)
+    request.sources.push_back({arguments.sources[index], arguments.live, clock_zeros[index]});
 
-/// Rows are written as they come, so that nothing is lost with the port or the host.
-void write_rows(const std::vector<collect::Packet>& packets, collect::Tables& tables) {
-  if (packets.empty()) return;
-  collect::Tables::Rows rows;
-  for (const collect::Packet& packet : packets) {
-    run::append_received_row(rows.received, packet.received, packet.reception);
-    rows.readings += board::reading_rows(
-        packet.reception, std::chrono::floor<std::chrono::milliseconds>(packet.received), packet.arrival);
-  }
-  tables.append(rows);
-}
-
-Exit collect_readings(const CollectArguments& arguments) {
-  using Earlier = collect::Tables::Earlier;
-  collect::SinkStream sink(arguments.source);
-  run::catch_interrupts();
-  collect::Tables tables(arguments.out,
-                         {std::string(run::kReceivedHeader), std::string(board::kReadingsHeader)},
-                         arguments.force ? Earlier::replace : Earlier::refuse, std::array{arguments.source});
-
-  const auto start = std::chrono::steady_clock::now();
-  const auto give_up = [&] {
-    return run::interrupted() ||
-           (arguments.length && std::chrono::steady_clock::now() - start >= *arguments.length);
-  };
-  while (!sink.source().ended() && !give_up()) {
-    board::LogSource::await_any(std::array{&sink.source()}, kLookAtClock);
-    write_rows(sink.read(), tables);
-  }
-  write_rows(sink.close(), tables);
-
-  fmt::print(stderr, "{}\n", sink.summary());
-  if (run::interrupted()) return Exit::interrupted;
-  if (sink.only_rubbish()) {
-    tables.withdraw();
-    throw text::InputError({sink.source().name()}, "nothing in it came from a Magpie sink",
-                           "capture its PA1 at 115200 baud, 8N1, and unpack a capture that is compressed");
-  }
-  tables.begin();
-  return Exit::done;
+  const bool has_manifest = !arguments.manifest.file.empty();
+  if (has_manifest) request.formats = collect::Formats(arguments.manifest.load());
+  if (!request.outputs && (has_manifest || arguments.live || request.sources.size() > 1))
+    request.outputs.emplace();
+  collect::collect_readings(request);
+  return run::interrupted() ? Exit::interrupted : Exit::done;
 }
 
 void define_collect(Command& command) {
   auto& arguments = command.state<CollectArguments>();
   const auto read_length = [&arguments](const text::Value& value) {
-    arguments.length = value.time({"1ms", "3650d"});
+    arguments.request.length = value.time({"1ms", "3650d"});
   };
-  command.option("SOURCE", arguments.source,
-                 "The sink's serial port, a capture of it, or - for standard input");
-  command.option("--out", arguments.out, "The folder for received.csv and readings.csv")
-      .required()
+  command.option("SOURCE", arguments.sources,
+                 "Each sink's serial port, a capture of it, or - for standard input");
+  command
+      .option("--out", arguments.request.out,
+              "The folder for received.csv, readings.csv and a gateway's state")
       .shown_as("DIR");
   command.option("--for", read_length, "Stop after this long, not at the end or on Ctrl-C").shown_as("TIME");
-  command.flag("--force", arguments.force, "Replace those files");
-  command.action = [&] { return collect_readings(arguments); };
+  command.flag("--force", arguments.request.force, "Replace the tables in that folder");
+  command
+      .option("--manifest", arguments.manifest.file, "Give each reading its label, group and unit from this")
+      .shown_as("FILE");
+  command.flag("--live", arguments.live, "Pipes carry lines as the sinks print them, as serial ports do");
+  arguments.gateway.declare(command);
+  command.action = [&] { return collect_from_sinks(arguments); };
 }
 
-const Registration kCollect{"collect", "Turn a real sink's UART output into tables of readings",
-                            define_collect};
+const Registration kCollect{
+    "collect", "Turn real sinks' UART output into tables, MQTT messages or InfluxDB lines", define_collect};
 
 }  // namespace
 }  // namespace magpie::cli

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "capture/capture.h"
+#include "cluster/checkpoint.h"
 #include "manifest/ids.h"
 #include "metrics/run_metrics.h"
 #include "report/recorder.h"
@@ -54,12 +55,21 @@ void Observation::declare(Command& command) {
               "The devices whose lines go into log.txt, as in 0,7,100-120 (default: every one)")
       .shown_as("IDS");
   command.flag("--pcap", pcap_, "Write every frame to frames.pcapng, with a Wireshark dissector beside it");
+  gateway_.declare(command);
 }
 
 void Observation::open(const manifest::Manifest& manifest) {
   if (log_devices_) logged_ = read_devices(*log_devices_, manifest::Roster(manifest));
   std::vector<NodeId> shown;
   if (metrics_devices_) shown = read_shown_devices(*metrics_devices_, manifest::Roster(manifest));
+  const std::optional<collect::UtcTime> clock_zero = gateway_.clock_zeros(1).front();
+  if (const std::optional<collect::Outputs> outputs = gateway_.load()) {
+    if (outputs->influx == "-")
+      throw text::InputError({}, "a run prints its summary there", "give --influx a file");
+    feed_.emplace(*outputs, manifest, clock_zero);
+  } else if (clock_zero) {
+    throw text::InputError({}, "--clock-zero needs --mqtt or --influx");
+  }
   if (metrics::Exporter* exporter = metrics_.open()) {
     auto watcher = std::make_unique<metrics::RunMetrics>(*exporter, manifest, std::move(shown));
     controls_.push_back(watcher.get());
@@ -79,8 +89,19 @@ run::Hooks Observation::hooks(const std::filesystem::path& out) {
   if (pcap_ || std::filesystem::exists(out / "frames.pcapng"))
     observers_.insert(observers_.begin(), std::make_unique<capture::Capture>(out));
   run::Hooks hooks{.controls = controls_};
+  if (feed_) {
+    // Unless the run is resumed, its folder has been cleared by now.
+    feed_->keep_state_in(out, std::filesystem::exists(out / "summary.json") ||
+                                  std::filesystem::exists(out / cluster::kCheckpointFile));
+    hooks.observers.push_back(&*feed_);
+  }
   for (const auto& observer : observers_) hooks.observers.push_back(observer.get());
   return hooks;
+}
+
+void Observation::hold() {
+  if (feed_) feed_->finish();
+  metrics_.hold();
 }
 
 }  // namespace magpie::cli

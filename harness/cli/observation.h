@@ -1,11 +1,14 @@
-// All that watches a run from the command line: its report, its metrics, its log and its capture.
+// All that watches a run from the command line: its report, its metrics, its log, its capture and its
+// gateway.
 #pragma once
 
 #include <memory>
 #include <optional>
 #include <vector>
 
+#include "cli/gateway_arguments.h"
 #include "cli/metrics_arguments.h"
+#include "collect/run_feed.h"
 #include "manifest/ids.h"
 #include "run/hooks.h"
 
@@ -21,10 +24,13 @@ class Observation {
   void open(const manifest::Manifest& manifest);
   /// They last as long as this does.
   run::Hooks hooks(const std::filesystem::path& out);
-  void hold() const { metrics_.hold(); }
+  /// After the run: waits for the broker to take the last readings, and keeps the metrics up.
+  void hold();
 
  private:
   MetricsArguments metrics_;
+  GatewayArguments gateway_;
+  std::optional<collect::RunFeed> feed_;
   std::optional<text::Value> metrics_devices_;
   bool pcap_ = false;
   std::optional<text::Value> log_devices_;

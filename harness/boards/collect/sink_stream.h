@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -11,37 +12,49 @@
 
 #include "board/log_scanner.h"
 #include "board/log_source.h"
+#include "collect/packet.h"
 
 namespace magpie::collect {
 
-struct Packet {
-  core::Reception reception;
-  std::chrono::nanoseconds received{};  ///< By its sink's clock.
-  /// The same moment by the calendar, if that is known.
-  std::optional<std::chrono::system_clock::time_point> arrival;
-};
-
-/// Warns on standard error of the first lines that it skips.
+/// Warns on standard error of the first lines that it skips, and of a port that goes away.
 class SinkStream {
  public:
-  explicit SinkStream(const std::filesystem::path& path) : source_(path) {}
+  struct Source {
+    std::filesystem::path path;
+    bool is_live = false;               ///< Its lines come as the sink prints them, as on any serial port.
+    std::optional<UtcTime> clock_zero;  ///< Otherwise: when the sink's clock read zero, if that is known.
+  };
+  /// What to do about a live source that is missing, fails or, as a named pipe, loses its writer.
+  enum class WhenGone : std::uint8_t { fail, wait };
 
-  /// The packets that have come, without waiting. Throws std::system_error if a serial port is unplugged.
-  std::vector<Packet> read();
+  /// Throws text::InputError.
+  SinkStream(Source source, WhenGone when_gone);
+
+  /// The packets in the bytes that have come, without waiting. Throws std::system_error if the source fails.
+  std::vector<Packet> read(std::size_t most_bytes);
   /// Stops reading. An entry that is on its way is given a moment to end.
   std::vector<Packet> close();
 
-  [[nodiscard]] const board::LogSource& source() const { return source_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
+  /// Null while it is gone.
+  [[nodiscard]] const board::LogSource* port() const { return port_.get(); }
+  [[nodiscard]] bool is_live() const { return source_.is_live; }
+  [[nodiscard]] bool ended() const { return port_ && port_->ended(); }
   [[nodiscard]] bool heard_a_sink() const { return packets_ + boots_ > 0; }
   [[nodiscard]] bool only_rubbish() const { return !heard_a_sink() && scanner_.skipped_bytes() > 0; }
   [[nodiscard]] std::string summary() const;
 
  private:
+  std::string read_bytes(std::size_t most);
+  [[nodiscard]] std::unique_ptr<board::LogSource> open_again() const;
   void take(const std::vector<board::LogScanner::Finding>& findings, std::vector<Packet>& packets);
   void skip(const board::LogScanner::Finding& finding);
   void note(std::int64_t line, std::string_view message) const;
 
-  board::LogSource source_;
+  Source source_;
+  WhenGone when_gone_;
+  std::string name_;
+  std::unique_ptr<board::LogSource> port_;
   board::LogScanner scanner_;
   std::uint64_t packets_ = 0, boots_ = 0, skipped_lines_ = 0;
   bool told_of_format_ = false;

@@ -1,74 +1,79 @@
 #include "collect/tables.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include <array>
+#include <fstream>
 #include <utility>
 
 #include "text/input_error.h"
+#include "text/input_files.h"
 
 namespace magpie::collect {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* kReceivedFile = "received.csv";
-constexpr const char* kReadingsFile = "readings.csv";
-constexpr std::array kTableFiles{kReceivedFile, kReadingsFile};
-
 bool is_there(const fs::path& path) {
   std::error_code ignored;
   return fs::exists(fs::symlink_status(path, ignored));
 }
 
-}  // namespace
-
-void require_apart(const fs::path& output, std::span<const fs::path> inputs) {
-  struct stat written {};
-  if (stat(output.c_str(), &written) != 0) return;
-  if (S_ISDIR(written.st_mode))
-    throw text::InputError({output}, "this is a folder, where a file is to be written");
-  for (const fs::path& input : inputs) {
-    struct stat given {};
-    if ((input == "-" ? fstat(STDIN_FILENO, &given) : stat(input.c_str(), &given)) != 0) continue;
-    if (given.st_dev != written.st_dev || given.st_ino != written.st_ino) continue;
-    throw text::InputError({output}, "this is an input, and also a file to be written",
-                           "write somewhere else");
-  }
+/// An empty file has lost nothing either.
+bool can_grow(const fs::path& table, const std::string& header) {
+  std::string first;
+  return !std::getline(std::ifstream(table), first) || first + '\n' == header;
 }
 
-Tables::Tables(const fs::path& folder, Rows headers, Earlier earlier, std::span<const fs::path> inputs)
-    : headers_(std::move(headers)) {
+std::array<std::pair<const char*, const std::string&>, 2> by_file(const Tables::Rows& rows) {
+  return {{{kReceivedFile, rows.received}, {kReadingsFile, rows.readings}}};
+}
+
+}  // namespace
+
+void require_replaceable(const fs::path& output) {
+  std::error_code ignored;
+  if (fs::is_directory(output, ignored))
+    throw text::InputError({output}, "this is a folder, where a file is to be written");
+  text::refuse_if_input(output, "write somewhere else");
+}
+
+Tables::Tables(const fs::path& folder, Rows headers, Earlier earlier)
+    : headers_(std::move(headers)), earlier_(earlier) {
   for (fs::path level = folder; level.has_relative_path() && !is_there(level); level = level.parent_path())
     made_.push_back(level);
+  std::vector<fs::path> missing;
   try {
     folder_.emplace(folder, std::span<const std::string_view>{}, false);
-    bool holds_tables = false;
-    for (const char* name : kTableFiles) {
-      require_apart(folder / name, inputs);
-      if (!is_there(folder / name)) continue;
-      holds_tables = true;
-      if (earlier == Earlier::replace) continue;
-      throw text::InputError({folder}, fmt::format("it already holds results ({})", name),
-                             "choose another --out, or add --force to replace them");
+    for (const auto& [name, header] : by_file(headers_)) {
+      require_replaceable(folder / name);
+      if (!is_there(folder / name)) {
+        missing.push_back(folder / name);
+      } else if (earlier == Earlier::refuse ||
+                 (earlier == Earlier::keep && !can_grow(folder / name, header))) {
+        throw text::InputError({folder}, fmt::format("it already holds results ({})", name),
+                               "choose another --out, or add --force to replace them");
+      }
     }
-    if (holds_tables) return;
   } catch (const text::InputError&) {
     withdraw();
     throw;
   }
+  if (earlier == Earlier::replace && missing.size() < by_file(headers_).size()) return;
   // With nothing to lose, the tables are there from the start for whoever follows them.
-  for (const char* name : kTableFiles) made_.insert(made_.begin(), folder / name);
+  made_.insert(made_.begin(), missing.begin(), missing.end());
   begin();
 }
 
 void Tables::begin() {
   if (readings_) return;
-  for (const char* name : kTableFiles) fs::remove(folder_->path() / name);
-  received_.emplace(folder_->path() / kReceivedFile).append(headers_.received);
-  readings_.emplace(folder_->path() / kReadingsFile).append(headers_.readings);
+  for (const auto& [name, header] : by_file(headers_)) {
+    const fs::path table = folder_->path() / name;
+    if (earlier_ == Earlier::replace) fs::remove(table);
+    if (!fs::exists(table) || fs::is_empty(table)) run::LineFile(table).append(header);
+  }
+  received_.emplace(folder_->path() / kReceivedFile);
+  readings_.emplace(folder_->path() / kReadingsFile);
 }
 
 void Tables::append(const Rows& rows) {

@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
@@ -12,32 +11,37 @@
 
 namespace magpie::collect {
 
-/// Throws text::InputError if writing `output` would touch one of the inputs. "-" is standard input.
-void require_apart(const std::filesystem::path& output, std::span<const std::filesystem::path> inputs);
+inline constexpr const char* kReceivedFile = "received.csv";
+inline constexpr const char* kReadingsFile = "readings.csv";
+
+/// Throws text::InputError if `output` is a folder, or one of the command's inputs.
+void require_replaceable(const std::filesystem::path& output);
 
 /// Until `begin`, nothing that was there before is changed, so the input may still be refused.
 class Tables {
  public:
-  enum class Earlier : std::uint8_t { refuse, replace };
+  /// Tables with other columns are never kept.
+  enum class Earlier : std::uint8_t { refuse, replace, keep };
   /// Some text for each table.
   struct Rows {
     std::string received, readings;
   };
 
   /// Throws text::InputError, and then leaves nothing behind.
-  Tables(const std::filesystem::path& folder, Rows headers, Earlier earlier,
-         std::span<const std::filesystem::path> inputs);
+  Tables(const std::filesystem::path& folder, Rows headers, Earlier earlier);
 
-  /// Replaces the earlier tables, if it has not yet.
+  /// Replaces the earlier tables if it is to, and has not yet.
   void begin();
   void append(const Rows& rows);
   /// Before any row: removes the files and folders that this has made.
   void withdraw();
+  void withdraw_too(const std::filesystem::path& file) { made_.insert(made_.begin(), file); }
 
  private:
   std::vector<std::filesystem::path> made_;  ///< The innermost first.
   std::optional<run::OutputDirectory> folder_;
   Rows headers_;
+  Earlier earlier_;
   std::optional<run::LineFile> received_, readings_;
 };
 

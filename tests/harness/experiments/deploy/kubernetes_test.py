@@ -23,10 +23,10 @@ PERMISSIONS = [
      "verbs": ["create", "get", "list", "watch", "patch", "delete"]},
     {"apiGroups": [""], "resources": ["pods", "events"], "verbs": ["get", "list"]},
 ]
-# Only a kubelet could serve `logs` and `exec`. A file fails-VERB makes the next such command fail.
+# Only a kubelet could serve `logs` and `exec`. A file fails-WORD makes the next command with that word fail.
 KUBECTL = """#!/bin/sh
-for verb in get exec; do
-  case " $* " in *" $verb "*) ! rm "$HOME/fails-$verb" 2>/dev/null || exit 1 ;; esac
+for word in job exec; do
+  case " $* " in *" $word "*) ! rm "$HOME/fails-$word" 2>/dev/null || exit 1 ;; esac
 done
 case $1 in
   logs) ;;
@@ -136,8 +136,8 @@ class KubernetesTest(containers_test.ContainerTest):
         steps = self.begin(out, self.printed_steps(out))
         first = self.await_medium(out, 1)
         launched = self.objects()
-        (self.folder / "fails-get").touch()
-        self.until(lambda: not (self.folder / "fails-get").exists(), "a failed poll")
+        (self.folder / "fails-job").touch()
+        self.until(lambda: not (self.folder / "fails-job").exists(), "a failed poll")
         self.assertIn("Nothing was copied or deleted", self.type_in(out, "./finish.sh", status=3))
         self.assertIn("already there", self.type_in(out, "./launch.sh", status=2))
         self.assertEqual(self.objects(), launched)

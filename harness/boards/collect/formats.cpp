@@ -1,0 +1,138 @@
+#include "collect/formats.h"
+
+#include <fmt/chrono.h>
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "board/reading_rows.h"
+#include "campaign/tables.h"
+#include "results/received_csv.h"
+
+namespace magpie::collect {
+namespace {
+
+/// A reading of unknown age is given the time of its arrival.
+std::chrono::nanoseconds age_or_zero(const core::Reading& reading) {
+  return std::chrono::microseconds{reading.age.known() ? reading.age.span().us : 0};
+}
+
+double in_seconds(std::chrono::nanoseconds time) { return static_cast<double>(time.count()) / 1e9; }
+
+std::string with_milliseconds(UtcTime time) {
+  const auto second = std::chrono::floor<std::chrono::seconds>(time);
+  return fmt::format("{:%FT%T}.{:03}Z", fmt::gmtime(std::chrono::system_clock::to_time_t(second)),
+                     (time - second) / std::chrono::milliseconds{1});
+}
+
+/// The protocol has no escape for a line end, nor one for a backslash that all its readers agree on.
+std::string influx_tag(std::string_view key, std::string_view value) {
+  if (value.empty()) return {};
+  std::string tag = fmt::format(",{}=", key);
+  for (char letter : value) {
+    if (static_cast<unsigned char>(letter) < ' ') letter = ' ';
+    if (letter == ' ' || letter == ',' || letter == '=') tag += '\\';
+    tag += letter == '\\' ? '/' : letter;
+  }
+  return tag;
+}
+
+std::string with_columns(std::string_view line, std::string_view more) {
+  return fmt::format("{},{}\n", line.substr(0, line.size() - 1), more);
+}
+
+}  // namespace
+
+Formats::Formats(const manifest::Manifest& site) {
+  for (const manifest::Device& device : site.devices) reporters_.push_back({.label = device.label});
+  for (const manifest::Sensor& sensor : site.sensors) {
+    for (const NodeId id : sensor.ids) {
+      Reporter& reporter = reporters_.at(id.value);
+      reporter.quantity = sensor.name;
+      reporter.unit = sensor.unit;
+      reporter.scale = sensor.scale;
+      reporter.offset = sensor.offset;
+    }
+  }
+}
+
+std::optional<double> Formats::Reporter::measurement(const core::Reading& reading) const {
+  if (quantity.empty()) return {};
+  // Twelve digits of the larger term, so that 0.1 x 503 - 50 is 0.3 and not 0.30000000000000426.
+  const double larger = std::max({std::abs(scale * reading.value), std::abs(offset), 1e-30});
+  const int decimals = std::max(0, 12 - static_cast<int>(std::ceil(std::log10(larger))));
+  // Adding zero takes the sign off a rounded zero.
+  return std::stod(fmt::format("{:.{}f}", scale * reading.value + offset, decimals)) + 0.0;
+}
+
+const Formats::Reporter& Formats::source_of(const Packet& packet) const {
+  static const Reporter kUnknown;
+  const std::size_t id = packet.reception.source.value;
+  return id < reporters_.size() ? reporters_[id] : kUnknown;
+}
+
+std::string Formats::json(const Packet& packet, const core::Reading& reading) const {
+  using Json = nlohmann::ordered_json;
+  const Reporter& reporter = source_of(packet);
+  const std::chrono::nanoseconds age = age_or_zero(reading);
+  Json message = Json::object();
+  message["source"] = packet.reception.source.value;
+  message["sequence"] = reading.sequence;
+  message["value"] = reading.value;
+  message["time"] = packet.arrival ? Json(with_milliseconds(*packet.arrival - age)) : Json();
+  message["time_s"] = in_seconds(packet.received - age);
+  message["age_s"] = reading.age.known() ? Json(in_seconds(age)) : Json();
+  message["sink"] = packet.sink;
+  const auto add_if_given = [&](const char* key, const std::string& given) {
+    if (!given.empty()) message[key] = given;
+  };
+  add_if_given("label", reporter.label);
+  add_if_given("group", reporter.group);
+  add_if_given("quantity", reporter.quantity);
+  if (const std::optional<double> measurement = reporter.measurement(reading))
+    message["measurement"] = *measurement;
+  add_if_given("unit", reporter.unit);
+  return message.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+std::string Formats::influx_line(const Packet& packet, const core::Reading& reading) const {
+  const Reporter& reporter = source_of(packet);
+  const std::optional<double> measurement = reporter.measurement(reading);
+  // InfluxDB keeps one point of a series for each instant, and readings of unknown age share their packet's.
+  const auto stamp =
+      std::chrono::floor<std::chrono::milliseconds>(
+          (packet.arrival ? packet.arrival->time_since_epoch() : packet.received) - age_or_zero(reading)) +
+      std::chrono::nanoseconds{reading.sequence % 1'000'000};
+  return fmt::format("{}{}{}{}{}{} sequence={}i,value={}i{} {}\n", kInfluxLineStart,
+                     packet.reception.source.value, influx_tag("label", reporter.label),
+                     influx_tag("group", reporter.group), influx_tag("quantity", reporter.quantity),
+                     influx_tag("unit", reporter.unit), reading.sequence, reading.value,
+                     measurement ? fmt::format(",measurement={}", *measurement) : "", stamp.count());
+}
+
+Tables::Rows Formats::headers() {
+  return {with_columns(run::kReceivedHeader, "sink"),
+          with_columns(board::kReadingsHeader, "sink,label,group,quantity,measurement,unit")};
+}
+
+std::string Formats::received_row(const Packet& packet) {
+  std::string row;
+  run::append_received_row(row, packet.received, packet.reception);
+  return with_columns(row, campaign::csv_cell(packet.sink));
+}
+
+std::string Formats::reading_row(const Packet& packet, const core::Reading& reading) const {
+  using campaign::csv_cell;
+  const Reporter& reporter = source_of(packet);
+  const std::optional<double> measurement = reporter.measurement(reading);
+  const core::Reception alone{.source = packet.reception.source, .count = 1, .readings = {reading}};
+  return with_columns(
+      board::reading_rows(alone, std::chrono::floor<std::chrono::milliseconds>(packet.received),
+                          packet.arrival),
+      fmt::format("{},{},{},{},{},{}", csv_cell(packet.sink), csv_cell(reporter.label),
+                  csv_cell(reporter.group), csv_cell(reporter.quantity),
+                  measurement ? fmt::format("{}", *measurement) : "", csv_cell(reporter.unit)));
+}
+
+}  // namespace magpie::collect
