@@ -48,7 +48,8 @@ bool Reach::reaches_through_relays(NodeId reporter, TrueTime time) const {
 
 std::vector<bool> Reach::relay_paths(const std::function<bool(NodeId from, NodeId to)>& usable) const {
   std::vector<NodeId> apart;
-  for (std::uint16_t id = 1; id <= firmware_.size() - sinks_.size(); ++id) {
+  const auto reporters = static_cast<std::uint16_t>(firmware_.size() - sinks_.size());
+  for (std::uint16_t id = 1; id <= reporters; ++id) {
     if (relaying_[firmware_[id].value]) apart.push_back({id});
   }
   if (apart.empty()) return {};
