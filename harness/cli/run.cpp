@@ -38,6 +38,8 @@ Exit host_run(RunArguments& arguments) {
   arguments.host.access = arguments.server.load();
   arguments.observation.open(loaded);
   cluster::Host host(arguments.host);
+  // A library may yet be refused as it is loaded, and a refusal must leave earlier results alone.
+  if (!loaded.libraries.empty()) std::ignore = run::device_specs(loaded);
   std::vector<std::string_view> in_the_way(run::kRunFiles.begin(), run::kRunFiles.end());
   in_the_way.push_back(cluster::kCheckpointFile);
   if (arguments.host.resume) in_the_way.clear();

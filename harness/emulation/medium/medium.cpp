@@ -228,7 +228,7 @@ Fate Medium::fate_at(const Flight& flight, NodeId listener) {
   if (!arrived(fate)) return fate;
   if (impairments_.jams(listener, frame)) return Fate::jammed;
   if (impairments_.drops(listener, frame)) return Fate::lost;
-  if (const double loss = topology_.loss(flight.sender, listener); loss > 0) {
+  if (const double loss = topology_.loss(flight.sender, listener, frame.start); loss > 0) {
     const std::uint64_t link = Random(seed_, flight.sender.value << 16U | listener.value, "loss").next();
     if (Random(link, frame.start.time_since_epoch().count(), "").chance(loss)) return Fate::lost;
   }

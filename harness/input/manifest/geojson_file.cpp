@@ -44,6 +44,15 @@ std::string id_in(const Json& value) {
   return value.is_number() ? plain_id(value.dump()) : "";
 }
 
+/// Some exports quote their numbers.
+std::optional<double> coordinate(const Json& place, std::size_t index) {
+  if (!place.is_array() || index >= place.size()) return std::nullopt;
+  const Json& value = place[index];
+  if (value.is_number()) return value.get<double>();
+  const auto written = value.is_string() ? number_in(value.get_ref<const std::string&>()) : std::nullopt;
+  return written ? std::optional(written->to_double()) : std::nullopt;
+}
+
 /// From the first of these that tells all features apart: a property called id, the feature's own id, or a
 /// property that is called like a name. Empty if none does.
 std::vector<std::string> feature_ids(const std::vector<const Json*>& features) {
@@ -101,13 +110,13 @@ PositionsFile read_geojson(const TableFile& file) {
     } else if (member(geometry, "type") != "Point") {
       continue;
     }
-    if (!place->is_array() || place->size() < 2 || !(*place)[0].is_number() || !(*place)[1].is_number())
+    const std::optional<double> longitude = coordinate(*place, 0);
+    const std::optional<double> latitude = coordinate(*place, 1);
+    const std::optional<double> altitude = coordinate(*place, 2);
+    if (!longitude || !latitude)
       throw text::InputError(where, "the point has no longitude and latitude", "correct or remove it");
-    const bool has_altitude = place->size() > 2 && (*place)[2].is_number();
-    altitudes += has_altitude ? 1 : 0;
-    positions.tracks.push_back({{"", where}});
-    positions.tracks.back().add({}, {(*place)[0].get<double>(), (*place)[1].get<double>(),
-                                     has_altitude ? (*place)[2].get<double>() : 0});
+    altitudes += altitude ? 1 : 0;
+    positions.tracks.push_back({{"", where}, {{{}, {*longitude, *latitude, altitude.value_or(0)}}}});
     points.push_back(&feature);
   }
   if (points.empty())

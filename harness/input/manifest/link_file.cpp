@@ -68,6 +68,7 @@ class LinkReader {
     if (rows_.empty()) refuse_empty();
     for (const TableFile::Line* row : rows_) read_row(*row);
     scale_shares();
+    warn_of_blanks();
     read_times();
     return std::move(file_);
   }
@@ -202,6 +203,21 @@ class LinkReader {
                     "give a share from 0 to 1, or a percentage");
       file_.rows[i].delivery = std::clamp(columns_.delivery ? share : 1 - share, 0.0, 1.0);
     }
+  }
+
+  void warn_of_blanks() {
+    const auto warn_first = [this](const auto& is_blank, std::string_view message) {
+      std::size_t i = 0;
+      while (i < rows_.size() && !is_blank(i)) ++i;
+      if (i < rows_.size()) file_.warnings.push_back(text::located(table_.at(rows_[i]->number), message));
+    };
+    warn_first([this](std::size_t i) { return share_column() && !shares_[i] && file_.rows[i].level_dbm; },
+               "a link without a ratio, such as this one, is judged by its level alone");
+    warn_first(
+        [this](std::size_t i) {
+          return columns_.level && !file_.rows[i].level_dbm && file_.rows[i].delivery > 0;
+        },
+        "a link without a level, such as this one, is judged by its ratio alone");
   }
 
   void read_times() {

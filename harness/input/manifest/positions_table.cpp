@@ -105,6 +105,7 @@ class PositionsTable {
     if (table_.titles().empty()) presume_columns();
     if (use_ == ReadFor::positions && !repeats_an_id()) columns_.time.reset();
     file_.grid = columns_.grid;
+    drop_unplaced();
     drop_unused_z();
     find_units();
     read_tracks();
@@ -158,6 +159,25 @@ class PositionsTable {
               "add a line of titles such as {}; part the cells with semicolons if commas are decimal marks",
               use_ == ReadFor::positions ? "id,x,y,z" : "id,time,x,y"));
     }
+  }
+
+  /// Registers of devices often list some whose place is unknown. The first row may be the sink's, so it
+  /// stays.
+  void drop_unplaced() {
+    if (columns_.grid == Grid::site) return;
+    const auto is_unplaced = [this](const TableFile::Line* row) {
+      return trace::says_missing(cell(row, columns_.axes[0])) &&
+             trace::says_missing(cell(row, columns_.axes[1]));
+    };
+    const auto first = std::find_if(rows_.begin() + 1, rows_.end(), is_unplaced);
+    if (first == rows_.end()) return;
+    const text::Location where = table_.at((*first)->number);
+    const auto kept = std::remove_if(first, rows_.end(), is_unplaced);
+    const auto more = rows_.end() - kept - 1;
+    file_.warnings.push_back(
+        text::located(where, "this row has no position, and is left out" +
+                                 (more == 0 ? "" : fmt::format(", with {} more", more))));
+    rows_.erase(kept, rows_.end());
   }
 
   /// A column that is left empty throughout is no column, and maps often know the altitude of only some
@@ -260,20 +280,25 @@ class PositionsTable {
     }
   }
 
-  /// Taken for metres, a whole district would lie within a hand's breadth, far from the origin.
+  /// Taken for metres, a whole district would lie within a hand's breadth, far from the origin. A region
+  /// would fill a room, but with finer decimals than anybody measures.
   void refuse_degrees() const {
     if (file_.grid != Grid::site || exponents_[0] != 0 || columns_.time || file_.tracks.size() < 2) return;
     const Position& first = file_.tracks[0].points[0].position;
     double extent = 0;
+    bool is_fine = false;
     for (const Track& track : file_.tracks) {
       const Position& place = track.points[0].position;
       extent = std::max({extent, std::abs(place.x_m - first.x_m), std::abs(place.y_m - first.y_m)});
+      is_fine = is_fine || std::abs(std::remainder(place.x_m, 1e-4)) > 1e-9;
     }
     const auto [nearer, further] = std::minmax({std::abs(first.x_m), std::abs(first.y_m)});
-    if (extent == 0 || extent >= 1 || further < 5 || further > 180 || nearer > 90 || further < 20 * extent)
-      return;
+    const bool is_cramped =
+        (extent < 1 && further >= 20 * extent) || (is_fine && extent < 5 && further >= 8 * extent);
+    if (extent == 0 || !is_cramped || further < 5 || further > 180 || nearer > 90) return;
     table_.fail(rows_[0]->number,
-                "the devices would all be within a metre of the first, so these look like degrees",
+                fmt::format("the devices would all be within {} of the first, so these look like degrees",
+                            text::describe(extent, text::Dimension::length)),
                 "title the columns latitude and longitude; or if they are lengths, give them in cm");
   }
 

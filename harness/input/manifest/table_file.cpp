@@ -230,6 +230,14 @@ TableFile::Times TableFile::times(const std::vector<const Line*>& of, std::size_
     if (!ns || *ns < 0 || *ns > kLatest) fail(row->number, "its time is out of range", "correct the row");
     times.of_rows.emplace_back(static_cast<std::int64_t>(*ns));
   }
+  const auto could_be_serial = [](Nanos time) {
+    return time >= std::chrono::seconds{20'000} && time < std::chrono::seconds{80'000};
+  };
+  if (!of.empty() && !stamps[0] && titled == nullptr && !titles_.empty() &&
+      std::all_of(times.of_rows.begin(), times.of_rows.end(), could_be_serial)) {
+    fail(of[0]->number, "the times may be seconds, or a spreadsheet's days",
+         "write dates as in 2026-03-02 08:00, or title the column time (s)");
+  }
   if (of.empty() || (!is_dated && !stamps[0])) return times;
   const auto earliest = std::min_element(times.of_rows.begin(), times.of_rows.end());
   const Nanos first = *earliest;

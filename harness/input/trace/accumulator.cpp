@@ -161,7 +161,12 @@ void Accumulator::add_hole(Nanos length, std::uint64_t count) {
 
 /// A missing reading loses nothing, since the next one includes its energy.
 void Accumulator::add_total(__int128 time_ns, double joules) {
-  if (std::isnan(joules)) return;
+  if (std::isnan(joules)) {
+    if (totals_unused_++ == 0) first_cut_ = locate_();
+    return;
+  }
+  if (!total_) totals_cut_at_start_ = totals_unused_;
+  totals_unused_ = totals_cut_at_start_;
   if (std::isinf(joules)) fail("the sample is not a finite number", "correct or remove it");
   if (total_) {
     require_later(time_ns, held_since_ns_, locate_);
@@ -260,6 +265,11 @@ Recording Accumulator::finish(std::string format) {
     while (settled_ < nearby_.size()) settle_step(settled_ + 1 == nearby_.size());
   }
   report_missing(recording);
+  if (totals_unused_ > 0) {
+    recording.missing_cut = totals_unused_;
+    recording.warnings.push_back(text::located(
+        first_cut_, "readings that are missing at either end of a total, as this one is, are cut off"));
+  }
   if (negatives_ > 0) {
     recording.warnings.push_back(text::located(
         first_negative_,

@@ -107,7 +107,9 @@ class Accumulator {
   std::size_t settled_ = 0;
 
   std::optional<RunningTotal> total_;
-  __int128 total_time_ns_ = 0;  ///< For add_for.
+  std::uint64_t totals_cut_at_start_ = 0;
+  std::uint64_t totals_unused_ = 0;  ///< Those, and the missing readings since the last that was not.
+  __int128 total_time_ns_ = 0;       ///< For add_for.
 };
 
 /// Deals out the lengths of samples at a rate that may not divide a nanosecond, without drift.

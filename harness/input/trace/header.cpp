@@ -69,9 +69,14 @@ bool is_sampling_row(Lines above, char separator) {
 /// Instruments may stack a device, a channel and a kind over each column.
 void read_titles_above(Lines above, Layout& layout) {
   constexpr std::size_t kMostRows = 8;
+  if (layout.titles.size() < 2) return;
   for (; !above.empty() && layout.titles_above.size() < kMostRows; above = above.first(above.size() - 1)) {
     Titles titles = titles_of(above.back(), layout.separator);
-    if (titles.size() < 2 || titles.size() != layout.titles.size()) return;
+    const std::string& line = above.back().text;
+    const auto cells = static_cast<std::size_t>(std::count(line.begin(), line.end(), layout.separator) + 1);
+    if (titles.empty() || (titles.size() != layout.titles.size() &&
+                           (cells != layout.titles.size() || layout.separator == kWhitespace)))
+      return;
     layout.titles_above.push_back(std::move(titles));
   }
 }

@@ -88,8 +88,9 @@ std::string Layout::key_for(std::size_t column) const {
 bool RowFilter::passes(const Cells& cells) const {
   const std::string_view cell = column < cells.size() ? cells[column] : "";
   // A spreadsheet may have saved sensor 3 as 3.0.
-  return cell == value || (cell.starts_with(value) && text::is_digit(value.back()) &&
-                           (cell.substr(value.size()) == ".0" || cell.substr(value.size()) == ",0"));
+  return (cell.size() == value.size() && text::lower(cell) == text::lower(value)) ||
+         (cell.starts_with(value) && text::is_digit(value.back()) &&
+          (cell.substr(value.size()) == ".0" || cell.substr(value.size()) == ",0"));
 }
 
 std::string Layout::describe(std::size_t column) const {

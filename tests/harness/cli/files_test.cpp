@@ -71,6 +71,25 @@ TEST_F(UsersFiles, LabelsReachTheResults) {
             "Hall, east Lab");
 }
 
+TEST_F(UsersFiles, ALinksRatioChangesDuringTheRun) {
+  folder_.write("links.csv",
+                "time,src,dst,pdr,rssi\n0,1,0,1,-60\n0,2,0,1,-130\n100,1,0,0,-60\n150,2,0,1,-70\n");
+  const char* site =
+      "duration: 200s\nreporting: {every: 10s}\nharvest: {always_ready: true}\nmedium: {links: {file: "
+      "links.csv}}";
+  EXPECT_EQ(of_reporters(site, "readings_delivered"), "10 5");
+}
+
+TEST_F(UsersFiles, ALibraryThatCannotBeLoadedLeavesEarlierResults) {
+  folder_.write("m.yaml", "{duration: 1s, reporters: 1}");
+  ASSERT_EQ(run("magpie run m.yaml --out out && magpie new own && cd own && "
+                "echo '__attribute__((constructor)) static void fail(void) { __builtin_trap(); }' >> "
+                "protocol.c && make")
+                .status,
+            0);
+  EXPECT_THAT(refusal("magpie run own/network.yaml --out out --force"), HasSubstr("constructors failed"));
+}
+
 TEST_F(UsersFiles, ExtensionsAreSpelledOutInTheRefusal) {
   folder_.write("m.yaml", "{duration: 1s, reporters: 1}");
   EXPECT_THAT(refusal("magpie check m.yaml --set protocol.extensions=All"), HasSubstr("did you mean 'all'?"));

@@ -60,11 +60,12 @@ std::string links_of(const Manifest& manifest) {
 TEST(PositionFiles, DegreesAreProjectedAboutTheSink) {
   // A twentieth of a degree is 6371.0088 km x pi / 3600 northwards, and cos(10 degrees) of that eastwards.
   for (const char* contents :
-       {"id,latitude,longitude\n0,10,20\n1,10.05,20\n2,10,20.05\n", "Lng;Lat\n20;10\n20;10,05\n20,05;10\n",
+       {"id,latitude,longitude\n0,10,20\n1,10.05,20\n2,10,20.05\n",
+        "Lng;Lat\n20;10\nNA;NA\n20;10,05\n20,05;10\n",
         "id,GPS_Lat (deg),GPS_Long (deg),alt\n2,10 N,20.05\u00B0 E,NA\n0,10N,20E,7\n1,10.05N,20E,9\n",
         R"({"type": "FeatureCollection", "features": [
             {"geometry": {"type": "Point", "coordinates": [20, 10]}}, {"geometry": {"type": "Polygon"}},
-            {"geometry": {"type": "Point", "coordinates": [20, 10.05]}},
+            {"geometry": {"type": "Point", "coordinates": ["20", "10.05"]}},
             {"geometry": {"type": "MultiPoint", "coordinates": [[20.05, 10]]}}]})"}) {
     for (const char* keys : {kPlaced, kPlacedInMetres})
       EXPECT_EQ(layout_of(with_file(contents, keys)), "0,0; 0,5559.754; 5475.289,0.415") << contents;
@@ -174,6 +175,12 @@ TEST(MobilityFiles, WaypointsMayBeginAtZeroAndFollowLabels) {
   EXPECT_TRUE(
       test::refused([&] { with_file("time,lat,lon\n0,47,8\n", named + "sink: {waypoints: {file: F}}"); }, 4,
                     {"in degrees"}));
+}
+
+TEST(MobilityFiles, TimesThatMayBeASpreadsheetsDaysNeedAUnit) {
+  const std::string rows = ",x,y\n0,47910.5,0,0\n1,47910.5,1,0\n2,47910.5,2,0\n2,47911,3,0\n";
+  EXPECT_TRUE(test::refused([&] { with_file("id,time" + rows, kPlaced); }, 2, {"time (s)"}));
+  EXPECT_EQ(layout_of(with_file("id,time (s)" + rows, kPlaced)), "0,0; 1,0; 2,0 47910.5s 2,0 47911s 3,0");
 }
 
 TEST(MobilityFiles, ADenseOneKeepsOnlyTheTurnsThatTheRunReaches) {

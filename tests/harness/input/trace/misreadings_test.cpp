@@ -33,6 +33,8 @@ TEST(RunningTotals, GiveTheRiseFromEachReadingToTheNext) {
   EXPECT_EQ(rises("50 52 0 0 58"), "1000:2 2000:0 3000:0 4000:6");
   EXPECT_EQ(rises("0 9 0 10"), "1000:9 2000:0 3000:10");
   EXPECT_TRUE(test::refused([&] { rises("50 52 7000 56"); }, 4, {"leaps"}));
+  EXPECT_THAT(read_lines("50\nNaN\n52\nNaN\n", "unit: J, period: 1s, total: true"),
+              warns(":4: readings that are missing"));
   EXPECT_TRUE(test::refused([&] { rises("50"); }, 1, {"one reading"}));
   EXPECT_TRUE(test::refused(reading("1\n2\n", "unit: mW, period: 1s, total: true"), 1, {"no use"}));
 }
