@@ -2,7 +2,7 @@
 include(GNUInstallDirs)
 
 install(TARGETS magpie)
-install(DIRECTORY examples campaigns DESTINATION ${CMAKE_INSTALL_DATADIR}/magpie)
+install(DIRECTORY examples campaigns parts DESTINATION ${CMAKE_INSTALL_DATADIR}/magpie)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/dashboards DESTINATION ${CMAKE_INSTALL_DATADIR}/magpie
         USE_SOURCE_PERMISSIONS FILES_MATCHING PATTERN *.sh PATTERN *.json PATTERN *.yaml PATTERN generator EXCLUDE)
 # The images of the target `firmware`, at the same place in the build tree and the package.

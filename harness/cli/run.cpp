@@ -31,10 +31,12 @@ Exit host_run(RunArguments& arguments) {
   if (arguments.force && arguments.host.resume) {
     throw text::InputError({}, "--resume and --force exclude each other", "give one of them");
   }
-  const manifest::Manifest loaded = arguments.manifest.load();
+  manifest::Manifest loaded = arguments.manifest.load();
   use_huge_pages_for(loaded.devices.size());
   campaign::Examiner examiner(loaded);
-  warn(run::forewarnings(loaded));
+  const std::vector<std::string> foreseen = run::forewarnings(loaded);
+  warn(foreseen);
+  loaded.warnings.insert(loaded.warnings.end(), foreseen.begin(), foreseen.end());
   arguments.host.access = arguments.server.load();
   arguments.observation.open(loaded);
   cluster::Host host(arguments.host);

@@ -49,6 +49,10 @@ Exit conduct_study(const study::Request& request) {
     throw text::InputError({}, "--reporters, --k and --trials belong to the contention study",
                            "leave them out, or run: magpie study contention");
   }
+  if (request.name == "measured" && request.lab.measurements.empty()) {
+    throw text::InputError({}, "the measurements are other people's, and do not come with the program",
+                           "give their folder with --measurements DIR; docs/parts.md says what it holds");
+  }
   run::catch_interrupts();
   try {
     return study::conduct(request) ? Exit::done : Exit::failed;
@@ -71,11 +75,15 @@ void define_study(Command& command) {
                  "Trials at once; by default, one for each core. It changes no result");
   command.option("--seed", request.lab.seed, 0, INT64_MAX,
                  "The seed of each point's first trial (default 1)");
+  command
+      .option("--measurements", request.lab.measurements, "measured: the folder of recharge times and curves")
+      .shown_as("DIR");
   declare_contention_point(command, request);
   command.action = [&] { return conduct_study(request); };
 }
 
-const Registration kStudy{"study", "Rerun a part of the paper's evaluation, or all of it", define_study};
+const Registration kStudy{"study", "Rerun the paper's evaluation, or compare the models with measurements",
+                          define_study};
 
 }  // namespace
 }  // namespace magpie::cli

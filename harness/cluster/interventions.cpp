@@ -26,7 +26,8 @@ void inject_fault(const std::string& yaml, run::Emulation& emulation, v1::RunSta
   if (value.kind == text::Value::Kind::map && value.find("at") == nullptr) {
     value.put("at", text::format_time(now));
   }
-  const manifest::Fault fault = manifest::read_fault(value, manifest::Roster(manifest));
+  const manifest::Fault fault = manifest::read_fault(
+      manifest::with_times_for_dates(value, {"at", "until"}, manifest.start), manifest::Roster(manifest));
   if (fault.at < now) {
     throw text::InputError({}, "the run is already at " + text::format_time(now),
                            "leave 'at' out to mean now");

@@ -24,7 +24,7 @@ constexpr auto kUnits = std::to_array<Unit>({
     {"pA", current, -12}, {"nA", current, -9}, {"uA", current, -6}, {"mA", current, -3}, {"A", current},
     {"pF", capacitance, -12}, {"nF", capacitance, -9}, {"uF", capacitance, -6}, {"mF", capacitance, -3},
     {"F", capacitance},
-    {"ohm", resistance}, {"kohm", resistance, 3}, {"Mohm", resistance, 6},
+    {"mohm", resistance, -3}, {"ohm", resistance}, {"kohm", resistance, 3}, {"Mohm", resistance, 6},
     {"mm", length, -3}, {"cm", length, -2}, {"m", length}, {"km", length, 3},
     {"mm2", area, -6}, {"cm2", area, -4}, {"m2", area},
     {"uW/cm2", irradiance, -2}, {"W/m2", irradiance}, {"mW/cm2", irradiance, 1},

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <variant>
 #include <vector>
 
@@ -14,11 +15,15 @@
 #include "node/hardware.h"
 #include "node/hours.h"
 #include "node/messages.h"
+#include "node/temperature.h"
 #include "node/units.h"
 
 namespace magpie::node {
 
 class Machine;
+
+/// In a recording of light, this stands for one lux.
+inline constexpr Power kOneLux{1000};
 
 /// Recorded power. Each sample holds until the next, and the whole repeats.
 struct PowerTrace {
@@ -31,7 +36,7 @@ struct PowerTrace {
 
 enum class Scenario : std::uint8_t { office, stairs, washer, jogging, cars };
 
-/// A photovoltaic cell under steady lamps.
+/// An ideal cell under steady lamps, which gives a share of the light's power at any voltage.
 struct LitCell {
   double light_lx = 0;
   double area_m2 = 0;
@@ -54,17 +59,51 @@ struct TraceHarvest {
 };
 /// The paper's idealisation: a supply that holds the store at the clamp and covers every load.
 struct AlwaysReady {};
-using HarvestSpec = std::variant<ConstantHarvest, ScenarioHarvest, TraceHarvest, AlwaysReady>;
+/// Light on real cells.
+struct CellHarvest {
+  Panel panel;
+  double light_lx = 0;
+  std::optional<TraceHarvest> recorded;  ///< In place of `light_lx`.
+};
+/// A source that gives this current at any voltage up to the clamp.
+struct CurrentHarvest {
+  Amperes current;
+};
+struct Harvest;
+/// Sources that add up. Each has its own hours, and the light of those with equal panels falls on one.
+struct SummedHarvest {
+  std::shared_ptr<const std::vector<Harvest>> sources;  ///< None of them is a sum, or always ready.
+};
+using HarvestSpec = std::variant<ConstantHarvest, ScenarioHarvest, TraceHarvest, AlwaysReady, CellHarvest,
+                                 CurrentHarvest, SummedHarvest>;
+
+/// Within its hours the light goes on and off at random, for spells of these mean lengths.
+struct Occupancy {
+  Nanos present{}, absent{};
+  std::string room;  ///< Devices in one room share the switch. Without one, each has its own.
+};
 
 /// When, and how much of, its source a device gets.
 struct Exposure {
   Hours hours;
   double scale = 1;
   double spread = 0;  ///< Each device draws a further factor once, from 1 plus or minus this.
+  std::optional<Occupancy> occupancy;
 
   /// `scale` times the device's draw.
   [[nodiscard]] double factor(std::uint64_t seed, NodeId device) const;
 };
+
+struct Harvest {
+  HarvestSpec source;
+  /// Of a sum, the factors multiply those of its sources, and the hours are those in which any has light.
+  Exposure exposure;
+};
+
+/// Those of a sum, or else the harvest itself.
+std::vector<Harvest> sources_of(const Harvest& harvest);
+/// Whether any source is a cell or a current, whose power depends on the store's voltage.
+bool has_generator(const HarvestSpec& source);
 
 /// Called at each boot.
 using FirmwareFactory = std::function<std::shared_ptr<core::Firmware>(const core::Config&)>;
@@ -90,6 +129,7 @@ struct DeviceSpec {
   FirmwareProbe probe;  ///< Optional.
   /// Optional: takes the place of `firmware`, `tap` and `probe`.
   std::function<std::shared_ptr<Machine>(const DeviceSpec&)> machine;
+  Temperature temperature;
 };
 
 }  // namespace magpie::node

@@ -1,6 +1,7 @@
 // The physical constants of one device. The defaults are the `paper` profile.
 #pragma once
 
+#include "node/parts.h"
 #include "node/units.h"
 
 namespace magpie::node {
@@ -11,7 +12,7 @@ struct Hardware {
   Volts v_off{1.8};
   Volts v_boot{3.4};
   Volts v_max{3.6};         ///< The clamp: harvest beyond it is spilled.
-  Amperes leakage{0.5e-6};  ///< Drawn at the mean rail voltage, as in Eq. (4).
+  Amperes leakage{0.5e-6};  ///< At 25 C; see `leaks_at_any_voltage`.
   double efficiency = 0.9;  ///< Of the converter between the store and every load.
 
   Power sleep_power{3'000};
@@ -50,6 +51,13 @@ struct Hardware {
   Power watch_power;  ///< Besides `sleep_power`, while firmware waits for the voltage to rise.
   /// The mean over an event or a sensor read, part of which is spent waiting. Zero stands for `cpu_power`.
   Power work_power;
+
+  Ohms esr;             ///< In series with the main store.
+  Tolerance tolerance;  ///< Each device draws its true capacitance from this, and is never told.
+  Charger charger;      ///< It acts on a cell or a current. A power is what reaches the store.
+  /// `leakage` is that current at any voltage, as it always is beside a cell or a current. Otherwise it is
+  /// the power that it has at the mean rail voltage, as in Eq. (4).
+  bool leaks_at_any_voltage = false;
 
   [[nodiscard]] constexpr Power mean_work_power() const {
     return work_power > Power{} ? work_power : cpu_power;

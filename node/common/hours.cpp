@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 namespace magpie::node {
 
-Hours::Hours(const std::vector<Span>& spans, Nanos start) : start_(start) {
+Hours::Hours(const std::vector<Span>& spans, Nanos start, std::vector<Holiday> holidays) : start_(start) {
   std::vector<Span> pieces;
   for (const auto& [from, until] : spans) {
     if (from < Nanos{} || from >= kWeek || until <= from || until - from > kWeek)
@@ -20,6 +21,7 @@ Hours::Hours(const std::vector<Span>& spans, Nanos start) : start_(start) {
     spans_.back().until = std::max(spans_.back().until, piece.until);
   }
   if (spans_.front() == Span{Nanos{}, kWeek}) *this = {};
+  holidays_ = std::move(holidays);
 }
 
 std::vector<Hours::Span>::const_iterator Hours::span_at(Nanos offset) const {
@@ -27,15 +29,43 @@ std::vector<Hours::Span>::const_iterator Hours::span_at(Nanos offset) const {
                               [&](const Span& span) { return span.until <= offset; });
 }
 
+std::vector<Hours::Holiday>::const_iterator Hours::holiday_at(TrueTime time) const {
+  return std::partition_point(holidays_.begin(), holidays_.end(),
+                              [&](const Holiday& holiday) { return holiday.until <= time; });
+}
+
 bool Hours::lit(TrueTime time) const {
-  if (always()) return true;
+  const auto holiday = holiday_at(time);
+  return (holiday == holidays_.end() || time < holiday->from) && weekly_lit(time);
+}
+
+TrueTime Hours::next_change(TrueTime time) const {
+  auto holiday = holiday_at(time);
+  if (holiday == holidays_.end()) return weekly_change(time);
+  if (lit(time)) return std::min(weekly_change(time), holiday->from);
+  while (!lit(time)) {
+    holiday = holiday_at(time);
+    time = holiday != holidays_.end() && holiday->from <= time ? holiday->until : weekly_change(time);
+  }
+  return time;
+}
+
+Nanos Hours::lit_time(TrueTime from, TrueTime until) const {
+  Nanos sum = weekly_lit_time(from, until);
+  for (auto holiday = holiday_at(from); holiday != holidays_.end() && holiday->from < until; ++holiday)
+    sum -= weekly_lit_time(std::max(from, holiday->from), std::min(until, holiday->until));
+  return sum;
+}
+
+bool Hours::weekly_lit(TrueTime time) const {
+  if (spans_.empty()) return true;
   const Nanos offset = into_week(time);
   const auto span = span_at(offset);
   return span != spans_.end() && span->from <= offset;
 }
 
-TrueTime Hours::next_change(TrueTime time) const {
-  if (always()) return kEndOfTime;
+TrueTime Hours::weekly_change(TrueTime time) const {
+  if (spans_.empty()) return kEndOfTime;
   const Nanos offset = into_week(time);
   const auto span = span_at(offset);
   Nanos change = kWeek + spans_.front().from;
@@ -47,8 +77,8 @@ TrueTime Hours::next_change(TrueTime time) const {
   return saturating_add(time, (change - offset).count());
 }
 
-Nanos Hours::lit_time(TrueTime from, TrueTime until) const {
-  if (always()) return until - from;
+Nanos Hours::weekly_lit_time(TrueTime from, TrueTime until) const {
+  if (spans_.empty()) return until - from;
   const auto since_first_monday = [this](TrueTime time) {
     const std::int64_t weeks = (time.time_since_epoch() + start_) / kWeek;
     Nanos sum{};

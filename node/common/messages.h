@@ -157,9 +157,11 @@ enum class EnergyUse : std::uint8_t {
   radio_tx,
   radio_rx,
   clock,
-  conversion
+  conversion,  ///< Lost between the store and the loads.
+  charger,     ///< Lost between a cell and the store.
+  resistance   ///< Lost in the store's series resistance.
 };
-inline constexpr std::size_t kEnergyUses = 10;
+inline constexpr std::size_t kEnergyUses = 12;
 
 /// A device's meters at one instant. Reading them changes nothing.
 struct DeviceSnapshot {

@@ -66,6 +66,14 @@ struct Farads {
   double value = 0;
   friend constexpr auto operator<=>(Farads, Farads) = default;
 };
+struct Ohms {
+  double value = 0;
+  friend constexpr auto operator<=>(Ohms, Ohms) = default;
+};
+struct Celsius {
+  double value = 0;
+  friend constexpr auto operator<=>(Celsius, Celsius) = default;
+};
 
 /// A clock's signed frequency error. Positive runs fast.
 struct Drift {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "models/harvester.h"
+#include "models/circuit.h"
 #include "node/cache.h"
 #include "node/messages.h"
 
@@ -35,6 +35,9 @@ struct Watch {
 /// Power is constant between changes, so energy is exact and crossings are solved for, never stepped to.
 class Capacitor {
  public:
+  /// After its resistance has browned a device out, the supply switch stays open for this long.
+  static constexpr Nanos kRestartDelay = std::chrono::seconds{1};
+
   explicit Capacitor(const DeviceSpec& spec);
 
   /// Loads must have been removed by the time that they would empty the store.
@@ -42,16 +45,16 @@ class Capacitor {
   /// Replaces every load from now on, but for the baseload.
   void plan(std::span<const Load> loads);
   void plan(const Baseload& baseload);
-  void scale_harvest(double factor) { harvester_.scale(factor); }
+  void scale_harvest(double factor) { circuit_.scale_harvest(factor); }
 
-  /// Rounded down, so comparing it with a level is the same as comparing energies.
+  /// At the terminals, rounded down. A load shows in it from a nanosecond after its start to its end.
   [[nodiscard]] core::Millivolts voltage() const;
   /// The first instant at which the watch is met. When that is far off, an earlier time to ask again.
   [[nodiscard]] TrueTime next_crossing(const Watch& watch) const;
   void read_meters(DeviceSnapshot& snapshot) const;
 
   void archive(auto& archive) {
-    archive(harvester_, now_, stored_, draws_, baseload_, baseload_since_, lasting_, harvested_, unleaked_,
+    archive(circuit_, draws_, baseload_, baseload_since_, lasting_, restarts_at_, harvested_, leaked_,
             spilled_, consumed_);
   }
 
@@ -61,47 +64,39 @@ class Capacitor {
     Load load;
     Power from_store;
   };
-  /// What leaves the store at some instant, and until when that holds.
+  /// What the loads take at some instant, and until when that holds.
   struct Outflow {
     Power power;
     TrueTime end;
   };
 
-  [[nodiscard]] Energy energy_at(core::Millivolts level) const;
+  [[nodiscard]] TrueTime now() const { return circuit_.now(); }
   [[nodiscard]] Outflow outflow_at(TrueTime time) const;
-  [[nodiscard]] TrueTime lasts_unaided(TrueTime time, Energy spare) const;
-  /// Whether an ideal supply holds the store at the clamp, in that segment.
-  [[nodiscard]] bool held_full(const Harvester& harvester) const { return always_ready_ && harvester.lit(); }
+  /// Until when `circuit` is sure not to meet the watch, whatever it harvests.
+  [[nodiscard]] TrueTime safe_until(const Circuit& circuit, const Watch& watch) const;
+  [[nodiscard]] TrueTime solve_for(const Watch& watch) const;
   /// Whether, for good, the harvest covers the lasting loads and `spare` covers the rest.
   [[nodiscard]] bool never_spends(Energy spare) const;
   [[nodiscard]] Power from_store(Power load) const;
+  void notice_collapse();
   void meter_loads(TrueTime time);
   /// Adds what it has taken since it last changed.
   void meter_baseload(Meters& meters) const;
 
-  std::shared_ptr<const PowerTrace> trace_;   ///< Keeps the harvester's samples alive.
-  std::shared_ptr<const Exposure> exposure_;  ///< Likewise.
-  Harvester harvester_;
-  bool always_ready_;
+  std::shared_ptr<const Circuit::Design> design_;
   double efficiency_;
-  std::int64_t half_picofarads_;  ///< Times millivolts squared, this gives attojoules.
-  Energy clamp_;
-  Power leakage_;
-  Energy initial_;
+  core::Millivolts off_, boot_;
 
-  TrueTime now_;
-  Energy stored_;
+  Circuit circuit_;
+  Energy initial_;
   SmallVector<Draw, 4> draws_;
   Baseload baseload_;
   TrueTime baseload_since_;
-  Power lasting_;  ///< What the baseload and the leakage take from the store.
+  Power lasting_;  ///< What the baseload takes from the store.
+  TrueTime restarts_at_;
 
-  Energy harvested_, spilled_;
-  Energy unleaked_;  ///< While the store was empty.
+  Energy harvested_, leaked_, spilled_;
   Meters consumed_{};
 };
-
-/// A current as a power, at the mean rail voltage of Eq. (4).
-Power at_mean_rail(const Hardware& hardware, Amperes current);
 
 }  // namespace magpie::node

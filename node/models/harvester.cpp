@@ -1,18 +1,26 @@
 #include "models/harvester.h"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 namespace magpie::node {
+namespace {
 
-double Exposure::factor(std::uint64_t seed, NodeId device) const {
-  return scale * (1 + spread * (2 * Random(seed, device.value, "harvest spread").uniform() - 1));
-}
+// Light and current are counted as power is, in whole units.
+constexpr auto kCountsPerLux = static_cast<double>(kOneLux.nanowatts);
+constexpr double kCountsPerAmpere = 1e12;
 
-Harvester::Harvester(const HarvestSpec& spec, std::uint64_t seed, NodeId device, const Exposure* exposure) {
-  if (exposure != nullptr) {
-    hours_ = &exposure->hours;
-    factor_ = own_factor_ = exposure->factor(seed, device);
+}  // namespace
+
+Harvester::Harvester(const HarvestSpec& spec, std::uint64_t seed, NodeId device, const Exposure* exposure,
+                     double share)
+    : factor_(share * (exposure == nullptr ? 1 : exposure->factor(seed, device))),
+      own_factor_(factor_),
+      exposure_(exposure) {
+  if (exposure != nullptr && exposure->occupancy) {
+    const std::string& room = exposure->occupancy->room;
+    switches_ = Random(seed, room.empty() ? device.value : 0, "occupancy " + room);
   }
   if (const auto* constant = std::get_if<ConstantHarvest>(&spec)) {
     constant_ = constant->power;
@@ -20,22 +28,49 @@ Harvester::Harvester(const HarvestSpec& spec, std::uint64_t seed, NodeId device,
     charging_times_.emplace(scenario->scenario, seed, device);
     store_ = scenario->store;
   } else if (const auto* recorded = std::get_if<TraceHarvest>(&spec)) {
-    if (!recorded->trace || recorded->trace->samples.empty())
-      throw std::invalid_argument("empty power trace");
-    const auto& samples = recorded->trace->samples;
-    const Nanos drawn{Random(seed, device.value, "trace offset").between(0, samples.back().end.count() - 1)};
-    trace_start_ = recorded->start.value_or(drawn);
-    constant_ = samples.front().power;
-    if (samples.size() > 1) trace_ = recorded->trace.get();
+    replay(*recorded, seed, device);
+  } else if (const auto* cells = std::get_if<CellHarvest>(&spec)) {
+    constant_ = {std::llround(cells->light_lx * kCountsPerLux)};
+    if (cells->recorded) replay(*cells->recorded, seed, device);
+  } else if (const auto* source = std::get_if<CurrentHarvest>(&spec)) {
+    constant_ = {std::llround(source->current.value * kCountsPerAmpere)};
   }
   change_light();
 }
 
-void Harvester::change_light() {
-  if (hours_ != nullptr) {
-    lit_ = hours_->lit(end_);
-    light_changes_ = hours_->next_change(end_);
+double Harvester::light_lx() const { return static_cast<double>(power().nanowatts) / kCountsPerLux; }
+
+Amperes Harvester::current() const { return {static_cast<double>(power().nanowatts) / kCountsPerAmpere}; }
+
+void Harvester::replay(const TraceHarvest& recorded, std::uint64_t seed, NodeId device) {
+  if (!recorded.trace || recorded.trace->samples.empty()) throw std::invalid_argument("empty power trace");
+  const auto& samples = recorded.trace->samples;
+  const Nanos drawn{Random(seed, device.value, "trace offset").between(0, samples.back().end.count() - 1)};
+  trace_start_ = recorded.start.value_or(drawn);
+  constant_ = samples.front().power;
+  if (samples.size() > 1) trace_ = recorded.trace.get();
+}
+
+void Harvester::follow_exposure() {
+  if (exposure_ == nullptr) return;
+  const bool hours_change = end_ == hours_change_;
+  const bool in_hours = exposure_->hours.lit(end_);
+  if (hours_change) hours_change_ = exposure_->hours.next_change(end_);
+  light_changes_ = hours_change_;
+  if (!in_hours || !exposure_->occupancy) {
+    lit_ = in_hours;
+    return;
   }
+  // Spells are exponential, so one that is under way at dawn lasts as long as a new one.
+  const auto present = static_cast<double>(exposure_->occupancy->present.count());
+  const auto absent = static_cast<double>(exposure_->occupancy->absent.count());
+  lit_ = hours_change ? switches_.chance(present / (present + absent)) : !lit_;
+  const auto spell = static_cast<std::int64_t>((lit_ ? present : absent) * switches_.exponential());
+  light_changes_ = std::min(hours_change_, saturating_add(end_, 1 + spell));
+}
+
+void Harvester::change_light() {
+  follow_exposure();
   if (lit_ && trace_ != nullptr) {
     const auto& samples = trace_->samples;
     const Nanos length = samples.back().end;

@@ -1,4 +1,4 @@
-// Harvested power as a sequence of constant segments.
+// One source's power, light or current, as a sequence of constant segments.
 #pragma once
 
 #include <cstddef>
@@ -6,6 +6,7 @@
 
 #include "models/scenarios.h"
 #include "node/device_spec.h"
+#include "node/random.h"
 
 namespace magpie::node {
 
@@ -16,11 +17,16 @@ class Harvester {
   /// A megawatt. More is cut to this, so that no sum of energies can overflow.
   static constexpr Power kMostPower{1'000'000'000'000'000};
 
-  /// A trace in `spec`, and `exposure`, must outlive the harvester and its copies. AlwaysReady yields nothing
-  /// here.
-  Harvester(const HarvestSpec& spec, std::uint64_t seed, NodeId device, const Exposure* exposure = nullptr);
+  /// A trace in `spec`, and `exposure`, must outlive the harvester and its copies. AlwaysReady and sums yield
+  /// nothing here. `share` is a further factor.
+  Harvester(const HarvestSpec& spec, std::uint64_t seed, NodeId device, const Exposure* exposure = nullptr,
+            double share = 1);
 
+  // The one of these that fits the source.
   [[nodiscard]] Power power() const { return scaled(power_); }
+  [[nodiscard]] double light_lx() const;
+  [[nodiscard]] Amperes current() const;
+
   [[nodiscard]] bool lit() const { return lit_; }
   [[nodiscard]] TrueTime segment_end() const { return end_; }
   void next_segment();
@@ -28,12 +34,15 @@ class Harvester {
   void scale(double factor) { factor_ = own_factor_ * factor; }
 
   void archive(auto& archive) {
-    archive(power_, end_, factor_, lit_, light_changes_, sample_, charging_times_);
+    archive(power_, end_, factor_, lit_, light_changes_, hours_change_, switches_, sample_, charging_times_);
   }
 
  private:
-  /// At time zero, and at each dawn and dusk.
+  void replay(const TraceHarvest& recorded, std::uint64_t seed, NodeId device);
+  /// At time zero, and whenever the light goes on or off.
   void change_light();
+  /// Sets `lit_` and `light_changes_`.
+  void follow_exposure();
   void draw_charging_time();
   [[nodiscard]] Power scaled(Power power) const;
 
@@ -42,9 +51,11 @@ class Harvester {
   double factor_ = 1;
   double own_factor_ = 1;  ///< The part of `factor_` that no fault changes.
 
-  const Hours* hours_ = nullptr;
+  const Exposure* exposure_ = nullptr;
   bool lit_ = true;
   TrueTime light_changes_ = kEndOfTime;
+  TrueTime hours_change_;
+  Random switches_{0, 0, ""};  ///< For occupancy.
 
   Power constant_;
 

@@ -37,18 +37,18 @@ class ManualTest(unittest.TestCase):
                 screen += self.type_in(block)
             else:
                 (self.folder / block.split()[1]).write_text(block)
-        quoted = ["the daily energy budget cannot balance", "8 of 8 reporters", "on every seed is 10cm2",
-                  "on every seed is 1.5F", "0 failed, 0 broke", "reporter 8 of 8 reporters"]
+        quoted = ["the store is too small to bridge the dark", "8 of 8 reporters", "on every seed is pb-470mf",
+                  "on every seed is 30cm2", "sustainable", "0 failed, 0 broke", "reporter 8 of 8 reporters"]
         for phrase in quoted:
             self.assertIn(f"`{phrase}`", page)
         self.assertRegex(screen, "(?s)" + ".*".join(quoted))
         service = json.loads((self.folder / "first/summary.json").read_text())["service"]
-        self.assertEqual(round(1 / service["yield"]), 3)
+        self.assertEqual(round(1 / service["yield"]), 2)
         self.assertEqual(len(list(self.folder.glob("*.hex"))), 9)
 
     def test_the_readme_shows_the_demos_own_answer(self):
         blocks = dict(BLOCK.findall((SOURCE / "README.md").read_text()))
-        office = SOURCE / "deploy/examples/office/working-hours.yaml"
+        office = SOURCE / "deploy/examples/office/board.yaml"
         self.assertIn(str(office.relative_to(SOURCE)), (SOURCE / "dev").read_text())
         for line in blocks["yaml"].splitlines():
             self.assertIn(line, office.read_text().splitlines())

@@ -2,10 +2,10 @@ option(MAGPIE_FUZZ "Build the libFuzzer programs; tests/fuzz/run.sh sets this up
 magpie_test(fuzz LINK magpie_board magpie_protocols magpie_sink magpie_trace)
 
 if(MAGPIE_FUZZ)
-  add_library(fuzz_targets STATIC firmware_targets.cpp manifest_target.cpp site_targets.cpp trace_target.cpp uart_target.cpp)
+  add_library(fuzz_targets STATIC curves_target.cpp firmware_targets.cpp manifest_target.cpp site_targets.cpp trace_target.cpp uart_target.cpp)
   target_include_directories(fuzz_targets PUBLIC ..)
   target_link_libraries(fuzz_targets PRIVATE magpie_board magpie_protocols magpie_sink magpie_trace)
-  foreach(target IN ITEMS frames storage manifest_text trace_file positions_file link_file uart_log)
+  foreach(target IN ITEMS cell_curves frames storage manifest_text trace_file positions_file link_file uart_log)
     add_executable(fuzz_${target} libfuzzer/entry.cpp)
     target_compile_definitions(fuzz_${target} PRIVATE MAGPIE_FUZZ_TARGET=${target})
     target_link_libraries(fuzz_${target} PRIVATE fuzz_targets)

@@ -35,6 +35,7 @@ void exercise(const char* name, void (*target)(Bytes)) {
   for (const auto& input : inputs) ASSERT_NO_THROW(target(input)) << testing::PrintToString(input);
 }
 
+TEST(FuzzTargets, CellCurves) { exercise("cell_curves", cell_curves); }
 TEST(FuzzTargets, Frames) { exercise("frames", frames); }
 TEST(FuzzTargets, Storage) { exercise("storage", storage); }
 TEST(FuzzTargets, ManifestText) { exercise("manifest_text", manifest_text); }
@@ -44,7 +45,7 @@ TEST(FuzzTargets, LinkFile) { exercise("link_file", link_file); }
 TEST(FuzzTargets, UartLog) { exercise("uart_log", uart_log); }
 
 TEST(FuzzTargets, ManifestSeedsReachPastTheFirstError) {
-  for (const char* seed : {"faults.yaml", "devices.yaml", "positions.yaml"}) {
+  for (const char* seed : {"faults.yaml", "parts.yaml", "devices.yaml", "positions.yaml"}) {
     EXPECT_NO_THROW(manifest::load_file(corpus("manifest_text") / seed)) << seed;
   }
 }

@@ -22,5 +22,7 @@ void positions_file(Bytes input);
 void link_file(Bytes input);
 /// The reader of a sink's UART. No noise may hide a whole line, and the size of the pieces must not matter.
 void uart_log(Bytes input);
+/// The readers of a cell's curves. Whatever they accept must be a cell, and be written back as one.
+void cell_curves(Bytes input);
 
 }  // namespace magpie::fuzz

@@ -59,7 +59,7 @@ bool cut_short(Fault& fault, TrueTime time) {
 }
 
 Injector::Injector(const manifest::Manifest& manifest, Target& target)
-    : seed_(manifest.seed), target_(target) {
+    : seed_(manifest.seed), target_(target), thermal_(manifest) {
   for (const manifest::Device& device : manifest.devices) {
     if (manifest.is_sink(device.config.id)) sinks_.push_back(device.config.id);
     conditions_.push_back({.drift = medium::initial_drift(manifest, device.config.id)});
@@ -100,6 +100,10 @@ void Injector::plan_strike(std::size_t source, TrueTime time) {
 
 void Injector::act(TrueTime now, Nanos cycle) {
   while (next() <= now) {
+    if (const TrueTime time = thermal_.next(); time == next()) {
+      for (const auto& [device, change] : thermal_.step()) add_drift(device, change, time);
+      continue;
+    }
     auto entry = agenda_.extract(agenda_.begin());
     if (entry.mapped().begun) {
       go_on(entry.key(), std::move(entry.mapped()));
@@ -224,13 +228,14 @@ void Injector::scale_harvest(NodeId device, TrueTime now) {
 
 void Injector::set_added_drift(Strike& strike, Drift added, TrueTime now) {
   if (added == strike.added) return;
-  for (const NodeId device : strike.devices) {
-    Drift& drift = conditions_[device.value].drift;
-    drift.ppb += added.ppb - strike.added.ppb;
-    target_.give(
-        {now, device, node::input::SetDrift{{std::clamp(drift.ppb, -kMostDriftPpb, kMostDriftPpb)}}});
-  }
+  for (const NodeId device : strike.devices) add_drift(device, {added.ppb - strike.added.ppb}, now);
   strike.added = added;
+}
+
+void Injector::add_drift(NodeId device, Drift change, TrueTime now) {
+  Drift& drift = conditions_[device.value].drift;
+  drift.ppb += change.ppb;
+  target_.give({now, device, node::input::SetDrift{{std::clamp(drift.ppb, -kMostDriftPpb, kMostDriftPpb)}}});
 }
 
 }  // namespace magpie::faults

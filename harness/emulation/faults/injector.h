@@ -1,6 +1,7 @@
 // Turns faults into inputs for devices and damage to the channel, each at its time.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -8,6 +9,7 @@
 #include <vector>
 
 #include "faults/event.h"
+#include "faults/thermal_drift.h"
 #include "manifest/manifest.h"
 #include "medium/false_wakes.h"
 #include "medium/impairments.h"
@@ -32,18 +34,20 @@ class Injector {
     virtual void on_fault(const Event& event) = 0;
   };
 
-  /// Takes the manifest's faults.
+  /// Takes the manifest's faults, and the changes of its temperatures.
   Injector(const manifest::Manifest& manifest, Target& target);
 
   /// Acts as if the manifest had listed it last.
   void add(manifest::Fault fault);
   /// Acts as if the manifest had listed `fault`, which was cut short at `time`, at `index`.
   void lift(std::size_t index, manifest::Fault fault, TrueTime time);
-  [[nodiscard]] TrueTime next() const { return agenda_.empty() ? kEndOfTime : agenda_.begin()->first.time; }
+  [[nodiscard]] TrueTime next() const {
+    return std::min(thermal_.next(), agenda_.empty() ? kEndOfTime : agenda_.begin()->first.time);
+  }
   /// Does all that is due at `now`. `cycle` is the network's, or zero.
   void act(TrueTime now, Nanos cycle);
 
-  void archive(auto& archive) { archive(sources_, agenda_, conditions_); }
+  void archive(auto& archive) { archive(sources_, agenda_, conditions_, thermal_); }
 
  private:
   struct Source {
@@ -84,6 +88,7 @@ class Injector {
   void restore_device(const manifest::Fault& fault, NodeId device, TrueTime now);
   void scale_harvest(NodeId device, TrueTime now);
   void set_added_drift(Strike& strike, Drift added, TrueTime now);
+  void add_drift(NodeId device, Drift change, TrueTime now);
 
   std::uint64_t seed_;
   Target& target_;
@@ -92,6 +97,7 @@ class Injector {
   std::map<std::pair<Nanos, manifest::Fault::Kind>, std::uint64_t> twins_;
   std::map<Appointment, Strike> agenda_;
   std::vector<Condition> conditions_;
+  ThermalDrift thermal_;
 };
 
 }  // namespace magpie::faults

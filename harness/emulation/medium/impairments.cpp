@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "medium/portable_exp.h"
 #include "medium/topology.h"
+#include "node/portable_exp.h"
 
 namespace magpie::medium {
 namespace {

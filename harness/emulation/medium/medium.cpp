@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "manifest/image_keys.h"
-#include "medium/portable_exp.h"
+#include "node/portable_exp.h"
 #include "node/random.h"
 
 namespace magpie::medium {

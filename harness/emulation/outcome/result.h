@@ -11,6 +11,7 @@
 #include "faults/recovery.h"
 #include "medium/fate.h"
 #include "outcome/firmware_totals.h"
+#include "outcome/power_ledger.h"
 
 namespace magpie::run {
 
@@ -35,8 +36,8 @@ struct FrameCounts {
 };
 
 inline constexpr std::array<std::string_view, node::kEnergyUses> kEnergyUseNames{
-    "sleep",  "cpu",      "sensor",   "storage", "wur_listen",
-    "wur_tx", "radio_tx", "radio_rx", "clock",   "conversion"};
+    "sleep",    "cpu",      "sensor", "storage",    "wur_listen", "wur_tx",
+    "radio_tx", "radio_rx", "clock",  "conversion", "charger",    "resistance"};
 
 struct EnergyTotals {
   Energy harvested, leaked, spilled, stored_delta;
@@ -52,6 +53,7 @@ struct DeviceResult {
   node::DeviceSnapshot meters;
   std::uint64_t received =
       0;  ///< A sink's: the reporters' packets that reached it, whoever else they reached.
+  PowerHistory power;
 };
 
 /// How a run kept to its --speed. Speeds are in times real time.

@@ -10,7 +10,9 @@ Books::Books(const manifest::Manifest& manifest, std::vector<Observer*> observer
     : manifest_(manifest),
       observers_(std::move(observers)),
       checker_(manifest, protocols::find(manifest).promises, protocols::find(manifest).make_checker, *this),
-      recovery_(manifest.devices.size(), manifest.sink_count()) {
+      recovery_(manifest.devices.size(), manifest.sink_count()),
+      power_(manifest.devices.size(), TrueTime{manifest.judge_from.value_or(Nanos{})},
+             TrueTime{manifest.duration}) {
   for (const manifest::Fault& fault : manifest.faults) recovery_.add(fault);
 }
 
@@ -20,6 +22,8 @@ void Books::enter(const node::Record& record) {
     if (reading.arrival) recovery_.on_reading(reading.source, reading.taken, reading.arrival->time);
   }
   digest_.add(record);
+  if (const auto* change = std::get_if<node::record::PowerChange>(&record.what))
+    power_.enter(record.device, record.time, *change);
   for (Observer* observer : observers_) observer->on_record(record);
 }
 
@@ -63,6 +67,7 @@ void Books::count_delivery(const checker::SlotOutcome& outcome) {
 void Books::audit(TrueTime time, std::span<const node::DeviceSnapshot> meters) {
   checker_.audit(time, meters);
   recovery_.on_audit(meters);
+  power_.audit(time, meters);
 }
 
 Result Books::result(TrueTime now, std::span<const node::DeviceSnapshot> meters) const {
@@ -90,8 +95,8 @@ Result Books::result(TrueTime now, std::span<const node::DeviceSnapshot> meters)
   };
   for (const node::DeviceSnapshot& device : meters) {
     const NodeId id = device.device;
-    result.devices.push_back(
-        {checker_.truth()[id], checker_.slots().account(id), device, checker_.arrivals().received(id)});
+    result.devices.push_back({checker_.truth()[id], checker_.slots().account(id), device,
+                              checker_.arrivals().received(id), power_[id]});
     if (!manifest_.is_sink(id) ||
         !std::holds_alternative<node::AlwaysReady>(manifest_.devices[id.value].harvest))
       result.energy.add(device);

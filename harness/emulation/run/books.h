@@ -27,7 +27,7 @@ class Books final : checker::SlotListener {
   /// Without what only the engine knows: the ending, the windows and the times of the wall and the meters.
   [[nodiscard]] Result result(TrueTime now, std::span<const node::DeviceSnapshot> meters) const;
 
-  void archive(auto& archive) { archive(checker_, recovery_, digest_, frames_); }
+  void archive(auto& archive) { archive(checker_, recovery_, power_, digest_, frames_); }
 
  private:
   void on_slot(const checker::SlotOutcome& slot) override;
@@ -38,6 +38,7 @@ class Books final : checker::SlotListener {
   std::vector<Observer*> observers_;
   checker::Checker checker_;
   faults::RecoveryTracker recovery_;
+  PowerLedger power_;
   Digest digest_;
   FrameCounts frames_;
 };

@@ -23,6 +23,7 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
                      manifest.is_sink(device.config.id) ? protocol.sink : protocol.reporter});
     if (protocol.configured) specs.back().firmware = protocol.configured(manifest, device.config.id);
     specs.back().exposure = device.exposure;
+    specs.back().temperature = device.climate.temperature;
     specs.back().flicker = manifest::sees_flicker(manifest, device);
   }
   protocols::install_libraries(manifest, specs);

@@ -1,183 +1,275 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
+#include <cmath>
 
 #include "manifest/ids.h"
 #include "manifest/sizing.h"
-#include "models/capacitor.h"
+#include "run/forecast.h"
 #include "run/forewarnings.h"
 
 namespace magpie::run {
 namespace {
 
-using namespace std::chrono_literals;
+using text::describe;
+using text::Dimension;
 
-/// Traces are followed in means over at least this long, which a store of any use smooths over anyway.
-constexpr Nanos kTraceStep = 15min;
-/// Of all devices together.
-constexpr std::int64_t kMostSteps = 10'000'000;
+/// Of all devices together, at one for each quarter of an hour.
+constexpr std::int64_t kMostOutlookWeeks = 15'000;
 
-/// The least that a device draws from its store while it is up, in watts: idling, and sending what it owes.
-double least_draw_w(const manifest::Manifest& manifest, const manifest::Device& device, bool wake_radio) {
-  const node::Hardware& hardware = device.hardware;
-  const Amperes clock{hardware.rtc_current.value + hardware.rtc_leakage.value};
-  double load_w = (hardware.sleep_power + node::at_mean_rail(hardware, clock)).watts();
-  if (wake_radio) load_w += hardware.wur_listen_power.watts();
-  if (manifest.report_every && !manifest.is_sink(device.config.id)) {
-    const Energy reading = hardware.mean_work_power() * (hardware.event_time + hardware.sensor_time) +
-                           hardware.tx_power * hardware.packet_airtime;
-    load_w += reading.joules() / to_seconds(*manifest.report_every);
-  }
-  return load_w / hardware.efficiency + node::at_mean_rail(hardware, hardware.leakage).watts();
-}
-
-std::shared_ptr<const node::PowerTrace> coarsened(const node::PowerTrace& trace) {
-  auto coarse = std::make_shared<node::PowerTrace>();
-  Nanos start{};
-  Nanos time{};
-  Energy gathered;
-  for (const auto& sample : trace.samples) {
-    gathered += sample.power * (sample.end - std::exchange(time, sample.end));
-    if (time - start < kTraceStep && &sample != &trace.samples.back()) continue;
-    coarse->samples.push_back(
-        {time, {static_cast<std::int64_t>(gathered.attojoules / (time - start).count())}});
-    start = time;
-    gathered = {};
-  }
-  return coarse;
-}
-
-/// Sources that change seldom enough to be followed for weeks, with the energy of the originals.
-class SmoothSources {
- public:
-  node::HarvestSpec of(const node::HarvestSpec& source, std::uint64_t seed, NodeId device) {
-    if (const auto* recorded = std::get_if<node::TraceHarvest>(&source)) {
-      std::shared_ptr<const node::PowerTrace>& coarse = traces_[recorded->trace.get()];
-      if (!coarse) coarse = coarsened(*recorded->trace);
-      return node::TraceHarvest{coarse, recorded->start};
-    }
-    if (const auto* synthetic = std::get_if<node::ScenarioHarvest>(&source)) {
-      constexpr int kDraws = 100;
-      node::ChargingTimes times(synthetic->scenario, seed, device);
-      Nanos total{};
-      for (int i = 0; i < kDraws; ++i) total += times.next();
-      return node::ConstantHarvest{
-          {static_cast<std::int64_t>(synthetic->store.attojoules * kDraws / total.count())}};
-    }
-    // An ideal supply is one that nothing could outdraw.
-    return std::holds_alternative<node::AlwaysReady>(source)
-               ? node::ConstantHarvest{node::Harvester::kMostPower}
-               : source;
-  }
-
- private:
-  std::map<const node::PowerTrace*, std::shared_ptr<const node::PowerTrace>> traces_;
-};
-
-/// How a device would fare that began with a full store, and drew no more than it must.
+/// How a device would fare that drew no more than it must.
 struct Outlook {
   NodeId device;
+  // From a full store.
   double harvest_w = 0;  ///< The mean.
   double draw_w = 0;
   double longest_off_s = 0;
   double clock_lasts_s = 0;
+  double blacked_out_s = 0;  ///< Its longest time off under the faults, if that is longer than without them.
+  // From an empty one.
+  std::optional<Volts> stalls_at;
+  bool precharged = false;
+  Volts open_circuit;  ///< The highest of its cells.
+  /// The least that the store must show at rest to carry a packet, and the share of its range that lies
+  /// below.
+  Volts packet_needs;
+  double range_lost = 0;
 };
 
-Outlook look_ahead(const node::Hardware& hardware, node::Harvester harvester, double draw_w, TrueTime until) {
-  const auto held_j = [&](Volts volts) { return hardware.capacitance.value * volts.value * volts.value / 2; };
-  const double leak_w = node::at_mean_rail(hardware, hardware.leakage).watts();
-  Outlook outlook{.draw_w = draw_w, .clock_lasts_s = manifest::rtc_hold_s(hardware)};
-  double stored_j = held_j(hardware.v_max);
-  double off_s = 0;
-  bool up = true;
-  for (TrueTime time; time < until; harvester.next_segment()) {
-    const TrueTime end = std::min(until, harvester.segment_end());
-    double left_s = to_seconds(end - std::exchange(time, end));
-    const double harvest_w = harvester.power().watts();
-    outlook.harvest_w += harvest_w * left_s / to_seconds(until);
-    // Past a few turns at one power, going up and down shows nothing new.
-    for (int turn = 0; turn < 4 && left_s > 0; ++turn) {
-      const double net_w = harvest_w - (up ? draw_w : leak_w);
-      const double goal_j = held_j(up ? hardware.v_off : hardware.v_boot);
-      const double to_goal_s = (up ? net_w < 0 : net_w > 0) ? (goal_j - stored_j) / net_w : HUGE_VAL;
-      const double spent_s = std::min(left_s, to_goal_s);
-      stored_j = std::clamp(stored_j + net_w * spent_s, 0.0, held_j(hardware.v_max));
-      off_s = up ? 0 : off_s + spent_s;
-      outlook.longest_off_s = std::max(outlook.longest_off_s, off_s);
-      if (to_goal_s <= left_s) up = !up;
-      left_s -= spent_s;
+/// Follows an empty store, at a run's own precision, with every trace at its peak.
+void try_starting(const node::DeviceSpec& spec, TrueTime until, Outlook& outlook) {
+  Forecast forecast(spec, {}, {}, node::Circuit::kBandWidth);
+  const node::Circuit& circuit = forecast.circuit();
+  const Forecast::Findings& findings = forecast.findings();
+  outlook.precharged = circuit.stored() >= forecast.boot();
+  forecast.start({}, outlook.precharged ? Energy{} : circuit.stored(), false);
+  Energy most_before;
+  while (!findings.first_boot && circuit.now() < until) {
+    most_before = findings.most_stored;
+    for (const TrueTime week_end = circuit.now() + node::kWeek;
+         !findings.first_boot && circuit.now() < week_end;) {
+      for (const node::Generator& generator : circuit.sources().generators())
+        outlook.open_circuit = std::max(outlook.open_circuit, generator.open_circuit());
+      forecast.run_until(std::min(week_end, circuit.segment_end()));
     }
   }
-  return outlook;
+  // A large store that is still filling will get there.
+  if (findings.first_boot || findings.most_stored.joules() > most_before.joules() * 1.001) return;
+  outlook.stalls_at =
+      Volts{spec.hardware.v_boot.value * std::sqrt(findings.most_stored.joules() / forecast.boot().joules())};
+}
+
+void try_a_packet(const node::Hardware& hardware, Outlook& outlook) {
+  const double sag = hardware.tx_power.watts() / hardware.efficiency * hardware.esr.value;
+  const double off = hardware.v_off.value;
+  const double needs = off * off >= sag ? off + sag / off : 2 * std::sqrt(sag);
+  outlook.packet_needs = {needs};
+  outlook.range_lost =
+      (needs * needs - off * off) / (hardware.v_boot.value * hardware.v_boot.value - off * off);
+}
+
+Forecast::Findings from_full(const node::DeviceSpec& spec, Draw draw, std::vector<Dimming> dimmings,
+                             TrueTime until) {
+  Forecast forecast(spec, draw, std::move(dimmings));
+  forecast.start({}, forecast.circuit().clamp(), true);
+  forecast.run_until(until);
+  return forecast.findings();
 }
 
 std::vector<Outlook> outlooks_of(const manifest::Manifest& manifest, bool wake_radio) {
   // Whole weeks, and two at least, so that a short trial still hears of the weekend.
-  const auto devices = static_cast<std::int64_t>(manifest.devices.size());
-  const std::int64_t affordable = kMostSteps / devices / (node::kWeek / kTraceStep);
-  const std::int64_t weeks =
-      std::max<std::int64_t>(2, std::min(affordable, manifest.duration / node::kWeek + 1));
-  SmoothSources sources;
+  const std::int64_t affordable = kMostOutlookWeeks / std::ssize(manifest.devices);
+  const Nanos weeks =
+      node::kWeek * std::max<std::int64_t>(2, std::min(affordable, manifest.duration / node::kWeek + 1));
+  SmoothDevices at_means(manifest);
+  SmoothDevices at_peaks(manifest, SmoothDevices::Traces::peaks);
   std::vector<Outlook> outlooks;
   for (const manifest::Device& device : manifest.devices) {
-    const NodeId id = device.config.id;
     // A recording speaks only for the time in which it is replayed.
-    const bool recorded = std::holds_alternative<node::TraceHarvest>(device.harvest);
     const TrueTime until{
-        std::min(weeks * node::kWeek, recorded ? std::max(manifest.duration, node::kDay) : Nanos::max())};
-    const node::Harvester harvester(sources.of(device.harvest, manifest.seed, id), manifest.seed, id,
-                                    &device.exposure);
-    outlooks.push_back(
-        look_ahead(device.hardware, harvester, least_draw_w(manifest, device, wake_radio), until));
-    outlooks.back().device = id;
+        recorded_for(device) > Nanos{} ? std::min(weeks, std::max(manifest.duration, node::kDay)) : weeks};
+    const node::DeviceSpec spec = at_means.spec_of(device);
+    const Draw draw = least_draw(manifest, device, wake_radio);
+    const Forecast::Findings usual = from_full(spec, draw, {}, until);
+    Outlook& outlook = outlooks.emplace_back(Outlook{.device = device.config.id,
+                                                     .harvest_w = usual.offered_j / to_seconds(until),
+                                                     .draw_w = usual.needed_j / to_seconds(until),
+                                                     .longest_off_s = usual.longest_off_s,
+                                                     .clock_lasts_s = manifest::rtc_hold_s(device.hardware)});
+    if (std::vector<Dimming> dimmings = dimmings_of(manifest, device.config.id); !dimmings.empty()) {
+      const TrueTime end{manifest.duration};
+      const Forecast::Findings struck = from_full(spec, draw, std::move(dimmings), end);
+      if (struck.up_s < from_full(spec, draw, {}, end).up_s - 1) outlook.blacked_out_s = struck.longest_off_s;
+    }
+    if (std::holds_alternative<node::AlwaysReady>(device.harvest)) continue;
+    try_starting(at_peaks.spec_of(device), TrueTime{weeks}, outlook);
+    try_a_packet(device.hardware, outlook);
   }
   return outlooks;
 }
 
-}  // namespace
+class EnergyWarnings {
+ public:
+  EnergyWarnings(const manifest::Manifest& manifest, bool wake_radio)
+      : manifest_(manifest), outlooks_(outlooks_of(manifest, wake_radio)) {}
 
-std::vector<std::string> energy_warnings(const manifest::Manifest& manifest, bool wake_radio) {
-  const std::vector<Outlook> outlooks = outlooks_of(manifest, wake_radio);
-  std::vector<std::string> warnings;
-  // Of the devices whose `badness` is positive; `describe` takes their names and the worst of them.
-  const auto warn = [&](const auto& badness, const auto& describe) {
+  std::vector<std::string> list() {
+    warn_of_starting();
+    warn_of_parts();
+    warn_of_the_dark();
+    warn_of_crystals();
+    return std::move(warnings_);
+  }
+
+ private:
+  static std::string span(double seconds) { return describe(seconds, Dimension::time); }
+  static std::string volts(Volts level) { return fmt::format("{:.2f} V", level.value); }
+  [[nodiscard]] const manifest::Device& device_of(const Outlook& outlook) const {
+    return manifest_.devices[outlook.device.value];
+  }
+
+  /// Of the devices whose `badness` is positive; `words` takes their names and the worst of them.
+  void warn(const auto& badness, const auto& words) {
     std::vector<NodeId> ids;
     const Outlook* worst = nullptr;
-    for (const Outlook& outlook : outlooks) {
+    for (const Outlook& outlook : outlooks_) {
       if (badness(outlook) <= 0) continue;
       ids.push_back(outlook.device);
       if (worst == nullptr || badness(outlook) > badness(*worst)) worst = &outlook;
     }
-    if (worst != nullptr) warnings.push_back(describe(manifest::name_ids("device", ids), *worst));
-  };
-  const auto span = [](double seconds) { return text::describe(seconds, text::Dimension::time); };
-  const auto a_day = [](double watts) {
-    return text::describe(watts * to_seconds(node::kDay), text::Dimension::energy);
-  };
+    if (worst != nullptr) warnings_.push_back(words(manifest::name_ids("device", ids), *worst));
+  }
 
-  warn([](const Outlook& each) { return each.draw_w - each.harvest_w; },
-       [&](const std::string& who, const Outlook& worst) {
-         return fmt::format(
-             "the daily energy budget cannot balance for {}: device {} harvests {} in a mean day, and needs "
-             "at least {} to stay up day and night. Give it more light or a larger cell",
-             who, worst.device.value, a_day(worst.harvest_w), a_day(worst.draw_w));
-       });
-  warn([](const Outlook& each) { return each.harvest_w >= each.draw_w ? each.longest_off_s : 0; },
-       [&](const std::string& who, const Outlook& worst) {
-         return fmt::format(
-             "the store is too small to bridge the dark for {}: device {} will be off for {} at a "
-             "stretch. Raise capacitance",
-             who, worst.device.value, span(worst.longest_off_s));
-       });
-  warn([](const Outlook& each) { return each.longest_off_s - each.clock_lasts_s; },
-       [&](const std::string& who, const Outlook& worst) {
-         return fmt::format(
-             "the clock will not outlast the dark for {}: device {} will be off for {}, and its clock "
-             "and backup RAM last {}. Raise rtc_capacitance or capacitance",
-             who, worst.device.value, span(worst.longest_off_s), span(worst.clock_lasts_s));
-       });
-  return warnings;
+  void warn_of_starting() {
+    for (const bool precharged : {false, true}) {
+      warn(
+          [&](const Outlook& each) {
+            return each.stalls_at && each.precharged == precharged
+                       ? device_of(each).hardware.v_boot.value - each.stalls_at->value + 1
+                       : 0;
+          },
+          [&](const std::string& who, const Outlook& worst) {
+            const manifest::Device& device = device_of(worst);
+            const Volts stalls = worst.stalls_at.value_or(Volts{});
+            const node::Charger& charger = device.hardware.charger;
+            std::string_view remedy = "Give it more harvest, or a store that leaks less";
+            if (worst.open_circuit > Volts{} && charger.kind == node::Charger::Kind::diode &&
+                worst.open_circuit.value - charger.drop.value < device.hardware.v_boot.value) {
+              remedy = "Its cell's voltage is too low: wire more in series, or use a boost charger";
+            } else if (worst.open_circuit > Volts{} && stalls < charger.cold_exit) {
+              remedy =
+                  "Its charger never leaves its cold start: use a larger cell, another charger or a store "
+                  "that leaks less";
+            }
+            return fmt::format(
+                "{} will never start{}: the store of device {} gets no further than {}, and it boots at {}. "
+                "{}",
+                who, precharged ? " again once the first charge is gone" : "", worst.device.value,
+                volts(stalls), volts(device.hardware.v_boot), remedy);
+          });
+    }
+  }
+
+  void warn_of_parts() {
+    constexpr double kTolerableLoss = 0.2;
+    warn([](const Outlook& each) { return each.range_lost - kTolerableLoss; },
+         [&](const std::string& who, const Outlook& worst) {
+           return fmt::format(
+               "the store's series resistance cannot carry a packet{} for {}: behind an esr of {}, device {} "
+               "browns out if "
+               "it sends below {}, and it boots at {}. Choose a store with less",
+               worst.range_lost < 1 ? " over its whole range" : "", who,
+               describe(device_of(worst).hardware.esr.value, Dimension::resistance), worst.device.value,
+               volts(worst.packet_needs), volts(device_of(worst).hardware.v_boot));
+         });
+    warn(
+        [&](const Outlook& each) {
+          const manifest::Device& device = device_of(each);
+          return std::holds_alternative<node::CurrentHarvest>(device.harvest)
+                     ? 0
+                     : each.open_circuit.value - device.hardware.charger.most_input.value;
+        },
+        [&](const std::string& who, const Outlook& worst) {
+          return fmt::format(
+              "the cell passes the charger's rating for {}: that of device {} reaches {}, and the charger "
+              "takes {}. "
+              "Use a cell of fewer volts, or a diode",
+              who, worst.device.value, volts(worst.open_circuit),
+              volts(device_of(worst).hardware.charger.most_input));
+        });
+  }
+
+  void warn_of_the_dark() {
+    const auto a_day = [](double watts) {
+      return describe(watts * to_seconds(node::kDay), Dimension::energy);
+    };
+    warn(
+        [](const Outlook& each) { return each.draw_w - each.harvest_w; },
+        [&](const std::string& who, const Outlook& worst) {
+          return fmt::format(
+              "the daily energy budget cannot balance for {}: device {} harvests {} in a mean day, and needs "
+              "at least {} to stay up day and night. Give it more light or a larger cell",
+              who, worst.device.value, a_day(worst.harvest_w), a_day(worst.draw_w));
+        });
+    warn([](const Outlook& each) { return each.harvest_w >= each.draw_w ? each.longest_off_s : 0; },
+         [&](const std::string& who, const Outlook& worst) {
+           return fmt::format(
+               "the store is too small to bridge the dark for {}: device {} will be off for {} at a stretch. "
+               "Raise capacitance",
+               who, worst.device.value, span(worst.longest_off_s));
+         });
+    warn([](const Outlook& each) { return each.blacked_out_s; },
+         [&](const std::string& who, const Outlook& worst) {
+           return fmt::format(
+               "the store is too small to bridge a blackout or dimming for {}: device {} will be off for {} "
+               "at a stretch. "
+               "Raise capacitance",
+               who, worst.device.value, span(worst.blacked_out_s));
+         });
+    const auto longest_off_s = [](const Outlook& each) {
+      return std::max(each.longest_off_s, each.blacked_out_s);
+    };
+    warn([&](const Outlook& each) { return longest_off_s(each) - each.clock_lasts_s; },
+         [&](const std::string& who, const Outlook& worst) {
+           return fmt::format(
+               "the clock will not outlast the dark for {}: device {} will be off for {}, and its clock "
+               "and backup RAM last {}. Raise rtc_capacitance or capacitance",
+               who, worst.device.value, span(longest_off_s(worst)), span(worst.clock_lasts_s));
+         });
+  }
+
+  /// Only differences between clocks matter, so each is set beside the first sink's.
+  void warn_of_crystals() {
+    const auto slowest = [&](const manifest::Device& device) {
+      const node::Temperature& temperature = device.climate.temperature;
+      if (!temperature.steps) return Drift{};
+      const node::Crystal crystal(manifest_.seed, device.config.id);
+      return std::min(crystal.drift_at(temperature.coldest()), crystal.drift_at(temperature.hottest()));
+    };
+    const Drift of_sink = slowest(manifest_.devices.front());
+    std::vector<double> apart_ppm;
+    apart_ppm.reserve(manifest_.devices.size());
+    for (const manifest::Device& device : manifest_.devices)
+      apart_ppm.push_back(std::abs(static_cast<double>(slowest(device).ppb - of_sink.ppb)) / 1e3);
+    warn([&](const Outlook& each) { return apart_ppm[each.device.value] - device_of(each).config.drift_ppm; },
+         [&](const std::string& who, const Outlook& worst) {
+           return fmt::format(
+               "temperature moves the crystal past what the firmware is told for {}: that of device {} runs "
+               "{:.0f} ppm from "
+               "the sink's, and is provisioned for {} ppm. Raise protocol.drift_bound",
+               who, worst.device.value, apart_ppm[worst.device.value], device_of(worst).config.drift_ppm);
+         });
+  }
+
+  const manifest::Manifest& manifest_;
+  std::vector<Outlook> outlooks_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace
+
+std::vector<std::string> energy_warnings(const manifest::Manifest& manifest, bool wake_radio) {
+  return EnergyWarnings(manifest, wake_radio).list();
 }
 
 }  // namespace magpie::run

@@ -11,8 +11,8 @@ namespace magpie::run {
 
 /// Reporters that no sink can hear; and, with `wake_radio`, a wake-up graph in pieces.
 std::vector<std::string> reach_warnings(const manifest::Manifest& manifest, bool wake_radio);
-/// Budgets that cannot balance, and stores and clocks that do not outlast the dark. With `wake_radio`, its
-/// receiver counts as always on.
+/// Devices that never start, parts that do not fit, budgets that cannot balance, and stores and clocks that
+/// do not outlast the dark. With `wake_radio`, its receiver counts as always on.
 std::vector<std::string> energy_warnings(const manifest::Manifest& manifest, bool wake_radio);
 
 /// Both, for the manifest's protocol.

@@ -94,6 +94,8 @@ std::string points_table(const Plan& plan, const Rows& rows) {
 std::string finding(const Plan& plan, const Search& search) {
   const auto value_at = [&](std::size_t point) { return label(*plan.swept(point).back()); };
   const std::string& key = plan.sweep.back().key;
+  if (plan.searches_in_turn && search.state == Search::State::found)
+    return fmt::format("The first {} that meets 'expect' on every seed is {}", key, value_at(*search.meets));
   switch (search.state) {
     case Search::State::found:
       return fmt::format("The least {} that meets 'expect' on every seed is {}{}", key,

@@ -33,6 +33,7 @@ inline constexpr auto kBounds = std::to_array<Bound>({
     {"least_prompt", "prompt_ratio", text::Dimension::fraction},
     {"least_right_time", "right_time_ratio", text::Dimension::fraction},
     {"least_readings_per_hour", "worst_readings_per_hour", text::Dimension::number},
+    {"least_energy_margin", "least_energy_margin", text::Dimension::fraction},
     {"least_delivery", "delivery_ratio", text::Dimension::fraction},
     {"least_window_delivery", "window_delivery_ratio", text::Dimension::fraction},
     {"least_readings", "readings_ratio", text::Dimension::fraction},
@@ -51,6 +52,7 @@ struct Expectations {
   bool forms = false;
   bool recovers = false;
   std::vector<Limit> limits;
+  std::optional<bool> sustainable;  ///< False only waives what a search demands by default.
 };
 
 struct Window {

@@ -28,6 +28,7 @@ Value write_window(const Window& window) {
 }
 
 text::Range range_of(const Bound& bound) {
+  if (bound.key == "least_energy_margin") return {"-1", "1000"};
   if (bound.dimension == Dimension::fraction) return {"0", "1"};
   return bound.dimension == Dimension::time ? kSpan : text::Range{"0", "1e15"};
 }
@@ -35,8 +36,10 @@ text::Range range_of(const Bound& bound) {
 }  // namespace
 
 manifest::Fields expectation_fields(Expectations& expected, const Criteria& criteria) {
-  manifest::Fields fields{manifest::field("forms", expected.forms),
-                          manifest::field("recovers", expected.recovers)};
+  manifest::Fields fields{
+      manifest::field("forms", expected.forms),
+      manifest::field("recovers", expected.recovers),
+      {"sustainable", [&](const Value& value) { expected.sustainable = value.boolean(); }}};
   for (const Bound& bound : kBounds) {
     const auto read = [&](const Value& value) {
       if (bound.key == "least_window_delivery" && !criteria.window) {
@@ -77,6 +80,7 @@ Value write_goal(const Goal& goal) {
   Value map = Value::map();
   if (goal.expected.forms) map.put("forms", "true");
   if (goal.expected.recovers) map.put("recovers", "true");
+  if (goal.expected.sustainable.value_or(false)) map.put("sustainable", "true");
   std::map<std::string_view, double> strictest;
   for (const auto& [bound, value] : goal.expected.limits) {
     double& kept = strictest.emplace(bound.key, value).first->second;

@@ -91,7 +91,8 @@ bool is_about_slots(std::string_view name) {
 
 }  // namespace
 
-std::vector<Measure> measure(const run::Result& result, const WindowCounter& window, bool recovered) {
+std::vector<Measure> measure(const run::Result& result, const WindowCounter& window, bool recovered,
+                             const run::Sustainability& outlook) {
   const auto instant = [&](std::string name, std::optional<TrueTime> time) {
     return Measure{std::move(name), to_seconds(time.value_or(TrueTime{result.simulated})), !time};
   };
@@ -128,6 +129,10 @@ std::vector<Measure> measure(const run::Result& result, const WindowCounter& win
     measures.push_back(
         count_measure(fmt::format("lost_{}", checker::kCauseNames[cause]), result.slots.lost.counts[cause]));
   }
+  const std::optional<NodeId> tightest = outlook.least_margin();
+  measures.push_back(count_measure("sustainable", outlook.holds() ? 1 : 0));
+  measures.push_back(
+      if_known("least_energy_margin", tightest ? outlook.devices[tightest->value].margin : std::nullopt));
   for (Measure& each : measures) {
     if (!result.has_slots() && is_about_slots(each.name)) each = {.name = each.name, .known = false};
   }

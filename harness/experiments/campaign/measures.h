@@ -7,6 +7,7 @@
 
 #include "campaign/criteria.h"
 #include "run/hooks.h"
+#include "run/sustainability.h"
 
 namespace magpie::campaign {
 
@@ -32,7 +33,8 @@ struct WindowCounter final : run::Observer {
   std::uint64_t delivered = 0;
 };
 
-std::vector<Measure> measure(const run::Result& result, const WindowCounter& window, bool recovered);
+std::vector<Measure> measure(const run::Result& result, const WindowCounter& window, bool recovered,
+                             const run::Sustainability& outlook = {});
 /// In the same order.
 const std::vector<std::string>& measure_names();
 

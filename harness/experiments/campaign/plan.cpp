@@ -41,6 +41,7 @@ Expectations Plan::expected_of(std::optional<std::size_t> point) const {
     if (!std::all_of(where.begin(), where.end(), holds)) continue;
     all.forms = all.forms || expected.forms;
     all.recovers = all.recovers || expected.recovers;
+    if (expected.sustainable) all.sustainable = expected.sustainable;
     all.limits.insert(all.limits.end(), expected.limits.begin(), expected.limits.end());
   }
   return all;

@@ -47,7 +47,8 @@ struct Plan {
   std::vector<std::string> warnings;
   std::string resolved_fingerprint;  ///< Of its manifests, as this build resolves them.
   std::optional<RandomSite> random_site;
-  bool searching = false;  ///< The last axis of `sweep` is searched, rather than run in full.
+  bool searching = false;         ///< The last axis of `sweep` is searched, rather than run in full.
+  bool searches_in_turn = false;  ///< Its values are tried one by one, since a later one may be worse.
   /// Read once, so that a `make` during the campaign changes none of its runs.
   std::shared_ptr<manifest::Libraries> libraries = std::make_shared<manifest::Libraries>();
 

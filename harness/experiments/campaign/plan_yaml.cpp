@@ -156,17 +156,30 @@ void read_demands(const Value& root, Plan& plan) {
   }
 }
 
+/// Whether the key gives devices more harvest or a larger store.
+bool sizes_the_supply(std::string_view key) {
+  const std::vector<std::string_view> steps = text::split(key, '.');
+  return std::ranges::any_of(steps, [](std::string_view step) {
+    return step == "harvest" || step == "capacitance" || step == "store" || step == "charger";
+  });
+}
+
 void add_search(const Value& map, std::size_t runs_of_one_try, std::set<std::string>& taken, Plan& plan) {
   Axis axis = read_search(map);
   if (axis.key == "seed" || !taken.insert(axis.key).second)
     map.require("key", "").fail("this key already varies", "search a key that is neither swept nor drawn");
-  if (runs_of_one_try * std::bit_width(axis.values.size()) > kMaxRuns) too_many_runs(map);
+  plan.searches_in_turn = map.find("among") != nullptr;
+  const std::size_t tries = plan.searches_in_turn ? axis.values.size() : std::bit_width(axis.values.size());
+  if (runs_of_one_try * tries > kMaxRuns) too_many_runs(map);
   for (std::size_t point = 0; point < plan.points(); ++point) {
     const Expectations expected = plan.expected_of(point);
-    if (!expected.forms && !expected.recovers && expected.limits.empty())
+    if (!expected.forms && !expected.recovers && expected.limits.empty() &&
+        !expected.sustainable.value_or(false))
       map.fail("nothing is expected, so every value would do",
                "add, for example, expect: {least_heard: 100%}");
   }
+  // First, so that what the user wrote overrules it.
+  if (sizes_the_supply(axis.key)) plan.demands.insert(plan.demands.begin(), {{}, {.sustainable = true}});
   plan.sweep.push_back(std::move(axis));
   plan.searching = true;
 }
@@ -226,7 +239,8 @@ class Fingerprint {
 std::vector<std::size_t> runs_to_check(const Plan& plan) {
   std::vector<std::size_t> runs;
   for (std::size_t point = 0; point < plan.points(); ++point) {
-    if (plan.searching && (point + 1) % plan.sweep.back().values.size() > 2) continue;
+    if (plan.searching && !plan.searches_in_turn && (point + 1) % plan.sweep.back().values.size() > 2)
+      continue;
     std::set<std::vector<const Value*>> seen;
     for (std::size_t seed = 0; seed < plan.seeds.size(); ++seed) {
       const std::size_t run = point * plan.seeds.size() + seed;
@@ -269,6 +283,7 @@ void add_files(const manifest::Manifest& manifest, Fingerprint& written) {
     written.add(fmt::format("{} {} {}", place.x_m, place.y_m, place.z_m));
   };
   for (const manifest::TraceFile& trace : manifest.traces) written.add(trace.hash);
+  if (!manifest.parts.empty()) written.add(text::to_flow_yaml(catalogue::write_parts(manifest.parts)));
   for (const manifest::Position& position : manifest.medium.positions) add_place(position);
   for (const auto& [id, route] : manifest.medium.routes) {
     if (!route.is_from_file) continue;

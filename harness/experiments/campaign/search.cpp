@@ -30,16 +30,16 @@ __int128 next_round(__int128 count) {
   return (count / step + 1) * step;
 }
 
-Search bisect(const Plan& plan, const Rows& rows, std::size_t first_point) {
+Search follow_search(const Plan& plan, const Rows& rows, std::size_t first_point) {
   Search search{.first_point = first_point};
   std::size_t low = first_point;
   std::size_t high = first_point + plan.sweep.back().values.size();
   while (low < high) {
-    search.trying = low + (high - low) / 2;
+    search.trying = plan.searches_in_turn ? low : low + (high - low) / 2;
     Counts counts;
     for (const auto& [run, row] : rows_of(plan, rows, search.trying)) counts.add(row);
     if (counts.done < plan.seeds.size()) {
-      search.later_tries = std::bit_width((high - low) / 2);
+      search.later_tries = plan.searches_in_turn ? high - low - 1 : std::bit_width((high - low) / 2);
       return search;
     }
     if (counts.failed > 0) {
@@ -59,8 +59,16 @@ Search bisect(const Plan& plan, const Rows& rows, std::size_t first_point) {
 }  // namespace
 
 Axis read_search(const Value& map) {
-  map.allow_keys({"key", "from", "to", "step"});
+  map.allow_keys({"key", "from", "to", "step", "among"});
   Axis axis{map.require("key", "harvest.area").string(), {}};
+  if (const Value* among = map.find("among")) {
+    map.allow_keys({"key", "among"});
+    if (among->items().empty() || among->items().size() > kMostSearchValues)
+      among->fail(fmt::format("list 1 to {} values", kMostSearchValues),
+                  "put the one that you would rather have first");
+    axis.values = among->items();
+    return axis;
+  }
   const Value& from = map.require("from", "1cm2");
   const Value& to = map.require("to", "100cm2");
   const std::optional<Written> start = read_written(from);
@@ -94,7 +102,7 @@ std::vector<Search> searches(const Plan& plan, const Rows& rows) {
   std::vector<Search> all;
   for (std::size_t point = 0; plan.searching && point < plan.points();
        point += plan.sweep.back().values.size()) {
-    all.push_back(bisect(plan, rows, point));
+    all.push_back(follow_search(plan, rows, point));
   }
   return all;
 }

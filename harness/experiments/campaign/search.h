@@ -1,4 +1,5 @@
-// The search, by bisection, for the least value of a key that meets `expect` on every seed.
+// The search for the least value of a key that meets `expect` on every seed: by bisection, or in turn among
+// parts.
 //
 // The values that it may try are the last axis of the sweep, so its runs are numbered and journalled like
 // any others, and where it stands follows from the rows alone. Each point of the other axes is one search.
@@ -18,7 +19,7 @@ namespace magpie::campaign {
 
 inline constexpr std::size_t kMostSearchValues = 10'000;
 
-/// From a campaign's `search`, in rising order.
+/// From a campaign's `search`, in rising order or as listed.
 Axis read_search(const text::Value& map);
 
 struct Search {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "manifest/ids.h"
 #include "protocols/registry.h"
 #include "results/summary.h"
 
@@ -58,7 +59,7 @@ std::optional<std::string> missed_limit(const Verdict& verdict, const Expectatio
 }
 
 std::optional<Failure> missed_expectation(const run::Result& result, const Verdict& verdict,
-                                          const Expectations& expected) {
+                                          const Expectations& expected, const run::Sustainability& outlook) {
   const auto missed = [&](std::string_view key, std::string what) {
     return Failure{Failure::Kind::expectation, std::string(key), std::move(what), result.simulated};
   };
@@ -66,6 +67,9 @@ std::optional<Failure> missed_expectation(const run::Result& result, const Verdi
   for (const Expectations::Limit& limit : expected.limits) {
     if (auto what = missed_limit(verdict, limit)) return missed(limit.bound.key, std::move(*what));
   }
+  if (expected.sustainable.value_or(false) && !outlook.holds())
+    return missed("sustainable", "it is not sustainable: it leans on the first charge of " +
+                                     manifest::name_ids("device", outlook.leaning()));
   return {};
 }
 
@@ -116,9 +120,10 @@ Verdict judge(const manifest::Manifest& manifest, const run::Result& result, con
     return {.failure = Failure{Failure::Kind::crash, "", result.error, result.simulated}};
   }
   const std::optional<std::string> flaw = why_unrecovered(manifest, result, settle);
-  Verdict verdict{result.digest, measure(result, window, !flaw)};
+  const run::Sustainability outlook = run::sustainability_of(manifest, result);
+  Verdict verdict{result.digest, measure(result, window, !flaw, outlook)};
   verdict.worst_reporter = result.service.worst_reporter;
-  verdict.failure = missed_expectation(result, verdict, expected);
+  verdict.failure = missed_expectation(result, verdict, expected, outlook);
 
   const bool faults_ended = !manifest.faults.empty() && !has_permanent_fault(manifest) &&
                             faults_end(manifest) < TrueTime{result.simulated};

@@ -28,7 +28,9 @@ class FileMover {
                             keys.ends_with(".library.file") ||
                             (keys.ends_with(".image") && !keys.ends_with("settings.image")) ||
                             keys.ends_with(".image.file");
-    if (value.kind == text::Value::Kind::scalar && (is_library || keys.ends_with(".file"))) {
+    if (value.kind == text::Value::Kind::scalar &&
+        (is_library || keys.ends_with(".file") || keys.ends_with("cell.curves") ||
+         keys.ends_with(".parts"))) {
       value.scalar = new_path(
           std::filesystem::weakly_canonical(std::filesystem::absolute(folder_ / value.scalar)), is_library);
     }

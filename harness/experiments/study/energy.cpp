@@ -17,7 +17,7 @@ Energy drawn(const run::EnergyTotals& totals) { return totals.consumed() + total
 
 void add_uses(Figure& figure, const std::string& series, const CollectionTrials& point,
               run::EnergyTotals Collection::*side) {
-  for (std::size_t use = 0; use < node::kEnergyUses; ++use) {
+  for (std::size_t use = 0; use <= static_cast<std::size_t>(node::EnergyUse::conversion); ++use) {
     figure.add(
         series, std::string(run::kEnergyUseNames[use]),
         microjoules_per_reading(point, [&](const Collection& trial) { return (trial.*side).by_use[use]; }));

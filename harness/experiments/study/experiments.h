@@ -21,6 +21,7 @@ Figures ablation_study(Lab& lab);
 Figures hidden_study(Lab& lab);
 Figures sink_study(Lab& lab);
 Figures energy_study(Lab& lab);
+Figures measured_study(Lab& lab);
 
 struct Experiment {
   std::string_view name;
@@ -41,6 +42,7 @@ inline constexpr auto kExperiments = std::to_array<Experiment>({
     {"hidden", "Formation with hidden terminals and capture", hidden_study},
     {"sink", "Collection by an intermittent sink", sink_study},
     {"energy", "End-to-end energy per delivered reading", energy_study},
+    {"measured", "Cells and chargers against measured recharge times", measured_study},
 });
 
 }  // namespace magpie::study

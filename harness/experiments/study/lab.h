@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <mutex>
 #include <optional>
@@ -37,6 +38,8 @@ struct LabOptions {
   bool quick = false;
   unsigned jobs = 1;
   std::uint64_t seed = 1;  ///< Of each point's first trial.
+  std::filesystem::path
+      measurements;  ///< The folder of tables for the `measured` study, which is left out without one.
 };
 
 /// See aged_clock.h. `magpie run` starts clocks from zero.

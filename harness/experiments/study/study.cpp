@@ -63,6 +63,10 @@ bool conduct(const Request& request) {
   Findings findings;
   for (const Experiment& experiment : kExperiments) {
     if (request.name != "all" && request.name != experiment.name) continue;
+    if (experiment.run == measured_study && request.lab.measurements.empty()) {
+      fmt::print(stderr, "{:<12} left out: it needs --measurements\n", experiment.name);
+      continue;
+    }
     write_results(request, lab, findings);
     const auto start = std::chrono::steady_clock::now();
     const Figures figures = run_experiment(experiment, request, lab, findings);

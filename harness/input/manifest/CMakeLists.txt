@@ -1,2 +1,2 @@
 find_package(nlohmann_json REQUIRED)
-magpie_library(manifest PUBLIC magpie_flashed magpie_image magpie_library magpie_text PRIVATE magpie_trace nlohmann_json::nlohmann_json)
+magpie_library(manifest PUBLIC magpie_catalogue magpie_flashed magpie_image magpie_library magpie_text magpie_trace PRIVATE nlohmann_json::nlohmann_json)

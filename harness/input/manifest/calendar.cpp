@@ -99,6 +99,44 @@ void read_spans(const text::Value& item, std::vector<node::Hours::Span>& spans) 
   for (const int day : days) spans.push_back({day * node::kDay + from, day * node::kDay + until});
 }
 
+constexpr std::size_t kMaxHolidays = 1000;
+/// Further from the start than any run or forecast goes, and well within what a time can count.
+constexpr std::chrono::days kFurthestDate{36'600};
+
+/// From virtual time zero to the start of that day.
+TrueTime midnight_of(std::chrono::sys_days date, const Calendar& start, const text::Value& where) {
+  if (!start.date)
+    where.fail("a date needs the run to have one", "give it, for example, start: 2026-03-02 08:00");
+  if (std::chrono::abs(date - *start.date) > kFurthestDate)
+    where.fail("this is a century from the start", "check the year");
+  return TrueTime{date - *start.date - start.into_week % node::kDay};
+}
+
+node::Hours::Holiday read_holiday(const text::Value& item, const Calendar& start) {
+  const auto day_of = [&](std::string_view written) {
+    text::Value part = item;
+    part.scalar = written;
+    const Calendar day =
+        written.size() >= 8 && written.find(':') == std::string_view::npos ? read_start(part) : Calendar{};
+    if (!day.date)
+      item.fail(text::quote(item.scalar) + " is not a date or a range of dates",
+                "write 2026-12-25, or 2026-12-24..2027-01-03");
+    return midnight_of(*day.date, start, item);
+  };
+  const std::string_view range = item.string();
+  const std::size_t dots = range.find("..");
+  const TrueTime first = day_of(range.substr(0, dots));
+  const TrueTime last = dots == std::string_view::npos ? first : day_of(range.substr(dots + 2));
+  if (last < first) item.fail("the range runs backwards", "put the earlier date first");
+  return {first, last + node::kDay};
+}
+
+bool looks_like_a_date(const text::Value& value) {
+  if (value.kind != text::Value::Kind::scalar) return false;
+  Scanner scanner(value.scalar);
+  return scanner.weekday() || (scanner.number(4, 4) && scanner.take("-"));
+}
+
 }  // namespace
 
 Calendar read_start(const text::Value& value) {
@@ -124,7 +162,7 @@ Calendar read_start(const text::Value& value) {
   return start;
 }
 
-node::Hours read_hours(const text::Value& value, const Calendar& start) {
+node::Hours read_hours(const text::Value& value, const Calendar& start, const Holidays& holidays) {
   std::vector<node::Hours::Span> spans;
   if (value.kind == text::Value::Kind::scalar) {
     read_spans(value, spans);
@@ -132,7 +170,7 @@ node::Hours read_hours(const text::Value& value, const Calendar& start) {
     for (const text::Value& item : value.items()) read_spans(item, spans);
   }
   if (spans.empty()) value.fail("no hours are given", "write Mon-Fri 08:00-18:00, or remove the key");
-  return {spans, start.into_week};
+  return {spans, start.into_week, holidays};
 }
 
 text::Value write_hours(const node::Hours& hours) {
@@ -155,8 +193,52 @@ text::Value write_hours(const node::Hours& hours) {
           text::Value::of(fmt::format("{} {}-{}", names, clock_text(times.from), clock_text(times.until))));
     }
   }
-  if (items.empty()) return {};
+  if (items.empty()) return hours.always() ? text::Value{} : text::Value::of("00:00-24:00");
   return items.size() == 1 ? items.front() : text::Value::list(std::move(items));
+}
+
+Holidays read_holidays(const text::Value& value, const Calendar& start) {
+  if (value.children.size() > kMaxHolidays)
+    value.fail(fmt::format("there are more than {}", kMaxHolidays), "join days into ranges");
+  Holidays given;
+  for (const text::Value& item : value.kind == text::Value::Kind::scalar ? std::vector{value} : value.items())
+    given.push_back(read_holiday(item, start));
+  std::sort(given.begin(), given.end());
+  Holidays holidays;
+  for (const node::Hours::Holiday& each : given) {
+    if (holidays.empty() || each.from > holidays.back().until) holidays.push_back(each);
+    holidays.back().until = std::max(holidays.back().until, each.until);
+  }
+  return holidays;
+}
+
+text::Value write_holidays(const Holidays& holidays, const Calendar& start) {
+  const auto day_of = [&](TrueTime midnight) {
+    const auto days =
+        std::chrono::floor<std::chrono::days>(midnight.time_since_epoch() + start.into_week % node::kDay);
+    const std::string label = Calendar{{}, start.date.value_or(std::chrono::sys_days{}) + days}.label({});
+    return label.substr(0, label.find(' '));
+  };
+  text::Value list = text::Value::list();
+  for (const auto& [from, until] : holidays) {
+    const TrueTime last = until - node::kDay;
+    list.children.push_back(text::Value::of(day_of(from) + (last == from ? "" : ".." + day_of(last))));
+  }
+  return list;
+}
+
+text::Value with_times_for_dates(text::Value map, const text::Names& keys, const Calendar& start) {
+  for (text::Value& entry : map.children) {
+    if (std::find(keys.begin(), keys.end(), entry.key) == keys.end() || !looks_like_a_date(entry)) continue;
+    const Calendar when = read_start(entry);
+    const Nanos time =
+        when.date ? midnight_of(*when.date, start, entry).time_since_epoch() + when.into_week % node::kDay
+                  : (when.into_week - start.into_week + node::kWeek) % node::kWeek;
+    if (time < Nanos{})
+      entry.fail("this is before the run starts, at " + start.label({}), "move it, or move 'start'");
+    entry.scalar = text::format_time(time);
+  }
+  return map;
 }
 
 std::string Calendar::label(TrueTime time) const {

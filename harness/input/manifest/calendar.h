@@ -4,6 +4,7 @@
 #include <chrono>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "node/hours.h"
 #include "text/value.h"
@@ -19,11 +20,21 @@ struct Calendar {
   friend bool operator==(const Calendar&, const Calendar&) = default;
 };
 
+using Holidays = std::vector<node::Hours::Holiday>;
+
 /// "Mon 08:00" or "2026-03-02 08:00".
 Calendar read_start(const text::Value& value);
 /// "Mon-Fri 08:00-18:00", "06:00-22:00", "Sat-Sun", or a list of such.
-node::Hours read_hours(const text::Value& value, const Calendar& start);
+node::Hours read_hours(const text::Value& value, const Calendar& start, const Holidays& holidays = {});
 /// Null if it is always lit.
 text::Value write_hours(const node::Hours& hours);
+
+/// "2026-12-25", "2026-12-24..2027-01-03", or a list of such. They come out sorted and apart.
+Holidays read_holidays(const text::Value& value, const Calendar& start);
+text::Value write_holidays(const Holidays& holidays, const Calendar& start);
+
+/// Replaces a date or a weekday under each of `keys` by the time from the start until then, or until the
+/// first such day.
+text::Value with_times_for_dates(text::Value map, const text::Names& keys, const Calendar& start);
 
 }  // namespace magpie::manifest

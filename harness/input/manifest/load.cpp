@@ -4,12 +4,15 @@
 
 #include <algorithm>
 
+#include "manifest/climate_keys.h"
 #include "manifest/fault_yaml.h"
 #include "manifest/harvest_yaml.h"
 #include "manifest/ids.h"
 #include "manifest/image_keys.h"
 #include "manifest/library_keys.h"
 #include "manifest/measured_links.h"
+#include "manifest/part_keys.h"
+#include "manifest/part_limits.h"
 #include "manifest/placement.h"
 #include "manifest/profiles.h"
 #include "manifest/protocol_setup.h"
@@ -26,10 +29,11 @@ using text::Value;
 constexpr Power kDefaultSinkPower{10'000'000};
 constexpr std::size_t kMaxSinks = 64;
 
-/// Of a sink, or of an item of `nodes`: each has one key that the other lacks.
-text::Names device_keys(std::string_view own) {
-  return {own,         "harvest", "hardware", "drift",    "position", "radio",
-          "waypoints", "loop",    "library",  "settings", "image",    "label"};
+/// Of a sink, or of an item of `nodes`: each has keys of its own too.
+text::Names device_keys(text::Names own) {
+  own.insert(own.end(), {"harvest", "hardware", "drift", "temperature", "position", "radio", "waypoints",
+                         "loop", "library", "settings", "image", "label"});
+  return own;
 }
 
 class Loader {
@@ -38,6 +42,7 @@ class Loader {
 
   Manifest load(const std::filesystem::path& folder) {
     read_header();
+    parts_.emplace(manifest_, root_.find("parts"), folder);
     const Profile& profile = read_hardware();
     read_protocol();
     images_.emplace(manifest_, folder, options_);
@@ -45,20 +50,24 @@ class Loader {
     libraries_->read_protocol(section("protocol"), setup().defaults(manifest_));
 
     const Energy store = usable_energy(profile.hardware);
-    HarvestReader harvests(manifest_, folder, store);
+    HarvestReader harvests(manifest_, *parts_, folder, store);
     const std::vector<const Value*> sinks = sink_entries();
     const Roster roster(manifest_.reporters, sinks.size());
-    manifest_.medium = read_medium(section("medium"), roster, any_own_position(sinks));
+    manifest_.medium = read_medium(parts_->with_presets(section("medium")), roster, any_own_position(sinks));
     read_faults(roster);
     manifest_.sensors = read_sensors(section("sensors"), roster);
     Harvest common{node::ScenarioHarvest{node::Scenario::office, store}};
     if (const Value* harvest = root_.find("harvest")) common = harvests.read(*harvest, common);
     manifest_.harvest = common.source;
     manifest_.exposure = common.exposure;
+    if (const Value* temperature = root_.find("temperature"))
+      manifest_.climate = read_climate(*temperature, harvests);
 
-    manifest_.devices.assign(
-        roster.devices(),
-        {.hardware = manifest_.hardware, .harvest = common.source, .exposure = common.exposure});
+    manifest_.devices.assign(roster.devices(), {.hardware = manifest_.hardware,
+                                                .harvest = common.source,
+                                                .exposure = common.exposure,
+                                                .fitting = manifest_.fitting,
+                                                .climate = manifest_.climate});
     own_hardware_.resize(manifest_.devices.size());
     Placement placement(manifest_, root_, folder);
     for (std::size_t i = 0; i < sinks.size(); ++i)
@@ -69,6 +78,8 @@ class Loader {
     libraries_->finish();
     images_->open_all();
     provision_devices();
+    check_part_limits(profile, root_, manifest_);
+    check_holidays();
     images_->check_records();
     setup().check(manifest_, section("protocol"));
     return std::move(manifest_);
@@ -89,9 +100,10 @@ class Loader {
     if (const Value* version = root_.find("version"); version != nullptr && version->unsigned64() != 1) {
       version->fail("this program reads only version 1", "write version: 1, or use a newer magpie");
     }
-    root_.allow_keys({"version", "name", "seed", "duration", "reporters", "hardware", "harvest", "sink",
-                      "nodes", "clock", "medium", "protocol", "faults", "start", "reporting", "sinks",
-                      "stop_when", "expect", "sensors"});
+    root_.allow_keys({"version", "name",  "seed",        "duration", "reporters", "hardware",
+                      "harvest", "sink",  "nodes",       "clock",    "medium",    "protocol",
+                      "faults",  "start", "reporting",   "sinks",    "stop_when", "expect",
+                      "sensors", "parts", "temperature", "holidays"});
     if (const Value* expect = root_.find("expect")) manifest_.expect = *expect;
     manifest_.name = "unnamed";
     if (const Value* name = root_.find("name")) manifest_.name = read_name(*name);
@@ -101,7 +113,10 @@ class Loader {
         static_cast<std::uint16_t>(root_.require("reporters", "20").integer(1, core::kMaxReporters));
     read_fields(section("clock"), {field("drift", manifest_.drift, {"0ppm", "10000ppm"})});
     if (const Value* start = root_.find("start")) manifest_.start = read_start(*start);
-    if (const Value* reporting = root_.find("reporting")) read_reporting(*reporting);
+    if (const Value* holidays = root_.find("holidays"))
+      manifest_.holidays = read_holidays(*holidays, manifest_.start);
+    if (const Value* reporting = root_.find("reporting"))
+      read_reporting(with_times_for_dates(*reporting, {"judge_from"}, manifest_.start));
     if (const Value* condition = root_.find("stop_when")) {
       manifest_.stop_when = static_cast<StopCondition>(
           condition->choice({kStopConditionNames.begin(), kStopConditionNames.end()}));
@@ -131,8 +146,23 @@ class Loader {
     // The profile's refinements go with its own figures, so one that is given stands alone.
     if (hardware.find("sleep_power") != nullptr) manifest_.hardware.watch_power = {};
     if (hardware.find("cpu_power") != nullptr) manifest_.hardware.work_power = {};
-    read_fields(hardware, hardware_fields(manifest_.hardware), {"profile"});
+    parts_->fit(profile, hardware);
+    read_hardware_keys(hardware, manifest_.hardware, manifest_.fitting, {"profile"});
     return profile;
+  }
+
+  void read_hardware_keys(const Value& keys, node::Hardware& hardware, Fitting& fitting,
+                          text::Names others = {}) {
+    for (const std::string_view key : part_keys()) others.push_back(key);
+    read_fields(keys, hardware_fields(hardware), others);
+    parts_->read_hardware(keys, hardware, fitting);
+  }
+
+  void check_holidays() {
+    const auto has_hours = [](const Device& device) { return !device.exposure.hours.always(); };
+    if (manifest_.holidays.empty() || std::ranges::any_of(manifest_.devices, has_hours)) return;
+    manifest_.warnings.push_back(text::located(
+        section("holidays").where, "holidays darken only a harvest that has 'hours', and none has"));
   }
 
   void read_protocol() {
@@ -152,7 +182,7 @@ class Loader {
                   "let one fault name several nodes");
     }
     for (const Value& item : faults.items()) {
-      Fault fault = read_fault(item, roster);
+      Fault fault = read_fault(with_times_for_dates(item, {"at", "until"}, manifest_.start), roster);
       if (fault.at <= manifest_.duration) {
         manifest_.faults.push_back(std::move(fault));
         continue;
@@ -167,14 +197,14 @@ class Loader {
     }
   }
 
-  /// What a sink and an item of `nodes` have in common, but for the harvest.
+  /// What a sink and an item of `nodes` have in common, but for the harvest and the temperature.
   void read_device(const Value& entry, NodeId id, Placement& placement) {
     Device& device = manifest_.devices[id.value];
     if (const Value* hardware = entry.find("hardware")) {
       if (const Value* profile = hardware->find("profile")) {
         profile->fail("one profile serves the whole network", "override single values here");
       }
-      read_fields(*hardware, hardware_fields(device.hardware));
+      read_hardware_keys(*hardware, device.hardware, device.fitting);
       own_hardware_[id.value] = hardware;
     }
     if (const Value* drift = entry.find("drift")) {
@@ -212,7 +242,7 @@ class Loader {
   }
 
   void read_sink(const Value& sink, NodeId id, HarvestReader& harvests, Placement& placement) {
-    sink.allow_keys(device_keys("always_ready"));
+    sink.allow_keys(device_keys({"always_ready"}));
     const Value* given = sink.find("harvest");
     const Value* ready = sink.find("always_ready");
     if (ready != nullptr && ready->boolean()) given = sink.one_of({"harvest", "always_ready"});
@@ -221,11 +251,13 @@ class Loader {
     if (setup().has_powered_sinks() || (given != nullptr && given == ready))
       harvest.source = node::AlwaysReady{};
     supply(id, given == nullptr || given == ready ? harvest : harvests.read(*given, harvest));
+    if (const Value* temperature = sink.find("temperature"))
+      manifest_.devices[id.value].climate = read_climate(*temperature, harvests);
     read_device(sink, id, placement);
   }
 
   void read_nodes(const Value& entry, HarvestReader& harvests, Placement& placement) {
-    entry.allow_keys(device_keys("ids"));
+    entry.allow_keys(device_keys({"ids", "group"}));
     const std::vector<NodeId> ids =
         read_ids(entry.require("ids", "[3, 7]"), Roster(manifest_), SinkIs::refused);
     std::vector<const Value*> settings;
@@ -240,10 +272,14 @@ class Loader {
     std::optional<Harvest> harvest;
     if (const Value* value = entry.find("harvest"))
       harvest = harvests.read(*value, {manifest_.harvest, manifest_.exposure});
+    std::optional<Climate> climate;
+    if (const Value* value = entry.find("temperature")) climate = read_climate(*value, harvests);
     for (const NodeId id : ids) {
       for (const Value* setting : settings)
         claim(id, std::string_view(setting->path).substr(entry.path.size()), *setting);
       if (harvest) supply(id, *harvest);
+      if (climate) manifest_.devices[id.value].climate = *climate;
+      if (const Value* group = entry.find("group")) manifest_.devices[id.value].group = read_name(*group);
       read_device(entry, id, placement);
     }
   }
@@ -291,6 +327,7 @@ class Loader {
   const LoadOptions& options_;
   const Value absent_;
   Manifest manifest_;
+  std::optional<PartReader> parts_;
   std::optional<LibraryReader> libraries_;
   std::optional<ImageReader> images_;
   std::vector<const Value*> own_hardware_;  ///< By device.

@@ -12,9 +12,11 @@
 #include <utility>
 #include <vector>
 
+#include "catalogue/catalogue.h"
 #include "core/config.h"
 #include "manifest/calendar.h"
 #include "manifest/fault.h"
+#include "manifest/fitting.h"
 #include "manifest/own_firmware.h"
 #include "manifest/protocol_settings.h"
 #include "node/device_spec.h"
@@ -155,6 +157,9 @@ struct Device {
   OwnFirmware firmware;
   std::shared_ptr<const OwnImage> image;  ///< If it has one, any library only gives it its settings.
   std::string label;                      ///< What the user calls it, if anything.
+  Fitting fitting;
+  Climate climate;
+  std::string group;  ///< Results are also given by this name, unless it is empty.
 
   /// A library, or an image without Magpie's port.
   [[nodiscard]] bool runs_other_firmware() const;
@@ -182,7 +187,7 @@ struct Manifest {
   node::HarvestSpec harvest;
   std::vector<TraceFile> traces;
   std::vector<Sensor> sensors;
-  std::vector<std::string> warnings;  ///< For the user; each names its file and line.
+  std::vector<std::string> warnings;  ///< For the user. Those of reading name their file and line.
 
   node::Exposure exposure;  ///< Goes with `harvest`.
   Calendar start;
@@ -194,6 +199,10 @@ struct Manifest {
   OwnFirmware firmware;               ///< From `protocol`. An emulation looks only at `devices`.
   Libraries libraries;
   std::map<std::filesystem::path, std::shared_ptr<const ImageFile>> images;  ///< By canonical path.
+  catalogue::Parts parts;  ///< Its own, and those of the catalogue that it names.
+  Fitting fitting;         ///< Goes with `hardware`.
+  Climate climate;
+  Holidays holidays;  ///< They are part of every `hours`.
 
   [[nodiscard]] bool is_sink(NodeId id) const { return id == kSinkId || id.value > reporters; }
   [[nodiscard]] std::size_t sink_count() const { return devices.size() - reporters; }

@@ -17,7 +17,7 @@ Profile prototype_profile() {
 Profile silicon_profile() {
   using std::chrono::microseconds;
   using std::chrono::milliseconds;
-  Profile profile{.name = "silicon"};
+  Profile profile{.name = "silicon", .is_the_chip = true};
   node::Hardware& hardware = profile.hardware;
   hardware.capacitance = {6.8e-3};
   hardware.leakage = {5e-6};
@@ -41,10 +41,23 @@ Profile silicon_profile() {
   return profile;
 }
 
+/// The reference board. docs/parts.md says why it has these parts.
+Profile board_profile() {
+  Profile profile = silicon_profile();
+  profile.name = "board";
+  profile.hardware.leaks_at_any_voltage = true;
+  profile.cell = "am-1522";
+  profile.charger = "aem10941";
+  profile.store = "bestcap-22mf";
+  profile.refuses_past_ratings = true;
+  return profile;
+}
+
 }  // namespace
 
 const std::vector<Profile>& profiles() {
-  static const std::vector<Profile> table = {{.name = "paper"}, prototype_profile(), silicon_profile()};
+  static const std::vector<Profile> table = {
+      {.name = "paper"}, prototype_profile(), silicon_profile(), board_profile()};
   return table;
 }
 

@@ -1,5 +1,6 @@
 #include <map>
 
+#include "manifest/climate_keys.h"
 #include "manifest/fault_yaml.h"
 #include "manifest/harvest_yaml.h"
 #include "manifest/ids.h"
@@ -25,14 +26,21 @@ class DeviceWriter {
 
   void add_differences(NodeId id, Value& entry) {
     const Device& device = manifest_.devices.at(id.value);
-    if (device.hardware != manifest_.hardware) {
+    if (device.hardware != manifest_.hardware || device.fitting != manifest_.fitting) {
       scratch_ = device.hardware;
       Value hardware = write_fields(fields_);
       std::erase_if(hardware.children, [&](const Value& own) {
         return text::to_flow_yaml(own) == text::to_flow_yaml(*common_.find(own.key));
       });
+      write_own_parts(manifest_, device, hardware);
       entry.put("hardware", std::move(hardware));
     }
+    if (device.climate.temperature != manifest_.climate.temperature) {
+      const Value own = write_climate(device.climate, manifest_);
+      if (text::to_flow_yaml(own) != text::to_flow_yaml(write_climate(manifest_.climate, manifest_)))
+        entry.put("temperature", own);
+    }
+    if (!device.group.empty()) entry.put("group", device.group);
     if (device.drift) {
       entry.put("drift", text::format_quantity(text::Decimal{device.drift->ppb, -3}, text::Dimension::drift));
     }
@@ -104,6 +112,7 @@ std::string to_yaml(const Manifest& manifest) {
   if (hardware.v_initial == Volts{}) common.erase("v_initial");
   if (hardware.watch_power == Power{}) common.erase("watch_power");
   if (hardware.work_power == Power{}) common.erase("work_power");
+  write_common_parts(manifest, common);
 
   Value root = Value::map();
   root.put("version", "1")
@@ -112,6 +121,8 @@ std::string to_yaml(const Manifest& manifest) {
       .put("duration", text::format_time(manifest.duration))
       .put("reporters", std::to_string(manifest.reporters));
   if (manifest.start != Calendar{}) root.put("start", manifest.start.label({}));
+  if (!manifest.holidays.empty()) root.put("holidays", write_holidays(manifest.holidays, manifest.start));
+  if (manifest.climate.temperature.steps) root.put("temperature", write_climate(manifest.climate, manifest));
   Value reporting = Value::map();
   for (const auto& [key, time] : {std::pair{"every", manifest.report_every},
                                   {"judge_from", manifest.judge_from},
@@ -133,6 +144,7 @@ std::string to_yaml(const Manifest& manifest) {
       .put("faults", std::move(faults));
   if (!manifest.sensors.empty()) root.put("sensors", write_sensors(manifest.sensors));
   if (manifest.expect.kind != Value::Kind::null) root.put("expect", manifest.expect);
+  if (!manifest.parts.empty()) root.put("parts", catalogue::write_parts(manifest.parts));
   return text::to_yaml(root);
 }
 

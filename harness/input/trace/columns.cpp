@@ -26,14 +26,17 @@ std::optional<std::size_t> only_titled(const Source& source, const Layout& layou
   using enum text::Dimension;
   const bool wants_voltage = source.given.find("current_column") != nullptr;
   std::erase_if(candidates, [&](std::size_t column) {
+    if (source.wanted == Wanted::temperature)
+      return text::lower(layout.name(column)).find("temp") == std::string::npos;
     const Measure* measure = measure_of(layout, column);
     if (measure == nullptr || measure->dimension == time) return true;
     if (wants_voltage) return measure->dimension != voltage;
-    if (source.given.find("area") != nullptr && measure->dimension != irradiance &&
-        measure->dimension != illuminance)
+    if ((source.wanted == Wanted::light || source.given.find("area") != nullptr) &&
+        measure->dimension != irradiance && measure->dimension != illuminance)
       return true;
     return source.unit != nullptr && measure->dimension != source.unit->dimension;
   });
+  if (candidates.size() == 1 && source.wanted == Wanted::temperature) return candidates[0];
   // A voltage alone is as often the logger's battery.
   if (candidates.size() != 1 || (!wants_voltage && measure_of(layout, candidates[0])->dimension == voltage))
     return std::nullopt;

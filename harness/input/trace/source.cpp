@@ -63,7 +63,8 @@ void read_time_unit(const text::Value& value, Source& source) {
 }
 
 void read_value_keys(const text::Value& given, Source& source) {
-  source.unit = read_measure(given.find("unit"));
+  const text::Value* unit = given.find("unit");
+  source.unit = source.wanted == Wanted::temperature ? &temperature_unit(unit) : read_measure(unit);
   source.current_unit = read_measure(given.find("current_unit"));
   if (source.current_unit != nullptr && source.current_unit->dimension != Dimension::current)
     given.find("current_unit")->fail("this is not a unit of current", "use one such as mA, uA or 10pA");
@@ -103,12 +104,13 @@ void Source::allow_only(const text::Names& names, std::string_view what) const {
   }
 }
 
-Source read_source(const text::Value& given, const std::filesystem::path& folder, Energy store) {
+Source read_source(const text::Value& given, const std::filesystem::path& folder, Energy store,
+                   Wanted wanted) {
   text::Names names = {"file"};
   for (const Key& key : kKeys) names.push_back(key.name);
   given.allow_keys(names);
 
-  Source source{.given = given};
+  Source source{.given = given, .wanted = wanted};
   const text::Value& file = given.require("file", "rf.txt");
   source.file = folder / file.string();
   text::require_readable(source.file, file.where);
@@ -133,6 +135,12 @@ Source read_source(const text::Value& given, const std::filesystem::path& folder
 }
 
 Conversion::Conversion(const Source& source, const Measure& unit) : unit_(unit), scale_(source.scale) {
+  if (source.wanted != Wanted::power) {
+    const Rescaling rescaling = rescaling_for(source, unit);
+    factor_ = rescaling.factor;
+    offset_ = rescaling.offset;
+    return;
+  }
   text::Names unused = {"load", "voltage", "area", "efficiency", "efficacy", "store"};
   const auto need = [&](std::string_view key, Dimension dimension, text::Range range,
                         std::string_view example) {
@@ -171,7 +179,7 @@ Conversion::Conversion(const Source& source, const Measure& unit) : unit_(unit),
 double Conversion::operator()(text::Decimal recorded) const {
   const double value = unit_.to_base(recorded).to_double() * scale_;
   if (unit_.dimension == Dimension::level) return std::pow(10.0, value / 10 - 3) * factor_;
-  return (unit_.dimension == Dimension::voltage ? value * value : value) * factor_;
+  return (unit_.dimension == Dimension::voltage ? value * value : value) * factor_ + offset_;
 }
 
 double Conversion::operator()(text::Decimal voltage, text::Decimal current,

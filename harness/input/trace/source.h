@@ -11,6 +11,7 @@
 #include "node/units.h"
 #include "text/value.h"
 #include "trace/measure.h"
+#include "trace/wanted.h"
 
 namespace magpie::trace {
 
@@ -44,6 +45,7 @@ struct Source {
   std::optional<char> decimal_mark;
   std::int64_t skip_lines = 0;
   double store_j = 0;  ///< What one charging time gathers.
+  Wanted wanted = Wanted::power;
   const Measure* current_unit = nullptr;
   std::optional<TimeForm> time_form;  ///< In place of `time_unit`.
   std::optional<Missing> missing;
@@ -61,7 +63,8 @@ struct Source {
 };
 
 /// `file` is relative to `folder`. `store` is the default of the key of that name.
-Source read_source(const text::Value& given, const std::filesystem::path& folder, Energy store);
+Source read_source(const text::Value& given, const std::filesystem::path& folder, Energy store,
+                   Wanted wanted = Wanted::power);
 
 /// Turns a recorded value into power, an interval's energy into joules, or a charging time into seconds.
 class Conversion {
@@ -79,6 +82,7 @@ class Conversion {
   Measure unit_;
   double scale_;
   double factor_ = 1;
+  double offset_ = 0;
 };
 
 }  // namespace magpie::trace

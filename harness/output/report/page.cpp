@@ -47,6 +47,9 @@ constexpr const char* kDevicesJs =
 constexpr const char* kFirmwareJs =
 #include "firmware.js.inc"
     ;
+constexpr const char* kOutlookJs =
+#include "outlook.js.inc"
+    ;
 constexpr const char* kRunJs =
 #include "run.js.inc"
     ;
@@ -91,7 +94,7 @@ std::string page_drawn_by(const char* script, std::string_view summary) {
 std::string run_page(std::string_view summary, std::string_view series) {
   return page({{"summary", summary}, {"series", series}},
               {kChartJs, kElementsJs, kChartsJs, kVerdictJs, kReporterMapJs, kServiceJs, kDeliveryJs,
-               kNetworkJs, kDevicesJs, kFirmwareJs, kRunJs});
+               kNetworkJs, kDevicesJs, kFirmwareJs, kOutlookJs, kRunJs});
 }
 
 void write_campaign_report(const std::filesystem::path& directory) {

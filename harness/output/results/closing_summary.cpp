@@ -7,6 +7,7 @@
 #include "protocols/registry.h"
 #include "results/service_rows.h"
 #include "results/summary.h"
+#include "results/verdict_rows.h"
 
 namespace magpie::run {
 namespace {
@@ -96,12 +97,14 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
       fmt::format("{} harvested, {} consumed, {} spilled; {}", readable_energy(result.energy.harvested),
                   readable_energy(result.energy.consumed()), readable_energy(result.energy.spilled),
                   counted(result.events.brownouts, "brownout")));
+  for (const auto& [label, line] : sustainability_rows(manifest, result)) row(label, line);
   rows("Faults", result.faults, result.faults.size(),
        [&](const faults::Outcome& fault) { return fault_line(fault, protocol.cost_of(fault, result)); });
   row("Checker",
       result.violations.count == 0 ? "no violation" : counted(result.violations.count, "VIOLATION"));
   rows("", result.violations.first, result.violations.count, describe);
   rows("Warnings", result.warnings.first, result.warnings.count, describe);
+  for (const auto& [label, line] : caveat_rows(manifest)) row(label, line);
   row("Digest", result.digest);
   return text;
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "manifest/ids.h"
+#include "results/groups.h"
 
 namespace magpie::run {
 namespace {
@@ -72,6 +73,24 @@ void add_span(SummaryRows& rows, const ServiceSpan& span, Nanos period) {
     rows.emplace_back("", "in lit hours: " + ranked(lit.missing, checker::kMissingNames));
 }
 
+void add_groups(SummaryRows& rows, const manifest::Manifest& manifest, const Result& result) {
+  constexpr std::size_t kMostGroups = 12;
+  const std::map<std::string, GroupService> groups = groups_of(manifest, result);
+  std::size_t listed = 0;
+  for (const auto& [name, group] : groups) {
+    if (listed == kMostGroups) {
+      rows.emplace_back("", fmt::format("and {} more", groups.size() - listed));
+      return;
+    }
+    const auto& [all, lit] = group.whole;
+    std::string line = fmt::format("{}: {} of {} heard", name, group.heard, group.ids.size());
+    if (const auto yield = all.yield()) line += ", yield " + percent(*yield);
+    if (const auto yield = lit.yield(); yield && lit.due() != all.due())
+      line += fmt::format("; {} in lit hours", percent(*yield));
+    rows.emplace_back(listed++ == 0 ? "Groups" : "", line);
+  }
+}
+
 }  // namespace
 
 SummaryRows service_rows(const manifest::Manifest& manifest, const Result& result) {
@@ -85,9 +104,11 @@ SummaryRows service_rows(const manifest::Manifest& manifest, const Result& resul
         fmt::format("{:.1f} readings from the median reporter, {:.1f} from the least (reporter {})",
                     service.median_per_hour, service.least_per_hour, service.worst_reporter.value));
     add_latency(rows, service.whole, false);
+    add_groups(rows, manifest, result);
     return rows;
   }
   add_span(rows, service.whole, *service.period);
+  add_groups(rows, manifest, result);
   if (service.judged) {
     rows.emplace_back("From", manifest.start.label(service.judged->from) + " on:");
     const std::size_t first = rows.size();

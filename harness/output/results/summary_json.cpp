@@ -1,10 +1,13 @@
 #include <algorithm>
 
 #include "library/file.h"
+#include "manifest/assumptions.h"
 #include "manifest/image_keys.h"
 #include "outcome/json_values.h"
 #include "protocols/registry.h"
+#include "results/groups.h"
 #include "results/summary.h"
+#include "run/sustainability.h"
 #include "text/version.h"
 
 namespace magpie::run {
@@ -59,6 +62,23 @@ Json service_json(const checker::Service& service) {
   return json;
 }
 
+Json groups_json(const manifest::Manifest& manifest, const Result& result) {
+  Json groups = Json::object();
+  for (const auto& [name, group] : groups_of(manifest, result)) {
+    Json& json = groups[name] = {{"reporters", group.ids.size()}, {"reporters_heard", group.heard}};
+    json.update(yields_json(group.whole, result.service.period.has_value()));
+    json["judged"] = result.service.judged ? yields_json(group.judged, true) : Json();
+  }
+  return groups;
+}
+
+Json assumptions_json(const manifest::Manifest& manifest) {
+  Json list = Json::array();
+  for (const auto& [part, figure, value, reason] : manifest::assumptions_of(manifest))
+    list.push_back({{"part", part}, {"figure", figure}, {"value", value}, {"reason", reason}});
+  return list;
+}
+
 Json airtime_json(const checker::Airtime& airtime, Nanos simulated) {
   // Less than an hour can break the limit, but not show that it is kept.
   const bool judged = airtime.limit && (airtime.devices_over > 0 || simulated >= std::chrono::hours{1});
@@ -105,7 +125,9 @@ Json flash_json(const Result& result) {
   return {{"bytes", bytes}, {"erases", erases}, {"most_erases", most}};
 }
 
-Json device_json(const manifest::Manifest& manifest, const Result& result, NodeId id) {
+Json device_json(const manifest::Manifest& manifest, const Result& result, const Sustainability& verdict,
+                 NodeId id) {
+  const Prospect& prospect = verdict.devices[id.value];
   const std::string& label = manifest.devices[id.value].label;
   const DeviceResult& device = result.devices[id.value];
   EnergyTotals energy;
@@ -115,15 +137,22 @@ Json device_json(const manifest::Manifest& manifest, const Result& result, NodeI
           {"powered", device.truth.powered},
           {"harvested_j", energy.harvested.joules()},
           {"consumed_j", energy.consumed().joules()},
+          {"first_boot_s", seconds_or_null(device.power.first_boot)},
+          {"sustainable", !prospect.leans_on_first_charge},
+          {"energy_margin", or_null(prospect.margin)},
+          {"reserve_j", prospect.reserve ? Json(prospect.reserve->joules()) : Json()},
+          {"dies_s", seconds_or_null(prospect.dies)},
           {"flash_erases", device.meters.flash_erases},
           {"worst_hour_airtime_share", result.airtime.devices[id.value].share()}};
 }
 
-Json reporters_json(const manifest::Manifest& manifest, const Result& result) {
+Json reporters_json(const manifest::Manifest& manifest, const Result& result, const Sustainability& verdict) {
   Json list = Json::array();
   for (const checker::ReporterService& reporter : result.service.reporters) {
-    Json& json = list.emplace_back(device_json(manifest, result, reporter.id));
-    json.update(Json{{"in_reach", reporter.in_reach},
+    Json& json = list.emplace_back(device_json(manifest, result, verdict, reporter.id));
+    const std::string& group = manifest.devices[reporter.id.value].group;
+    json.update(Json{{"group", group.empty() ? Json() : Json(group)},
+                     {"in_reach", reporter.in_reach},
                      {"readings_taken", reporter.readings.taken},
                      {"readings_delivered", reporter.readings.delivered},
                      {"first_heard_s", seconds_or_null(reporter.readings.first_heard)},
@@ -197,10 +226,15 @@ std::string_view name(Ending ending) {
 std::string summary_json(const manifest::Manifest& manifest, const Result& result) {
   const std::optional<double> latency = result.readings.mean_latency_s();
   const checker::EventCounts& events = result.events;
+  const Sustainability verdict = sustainability_of(manifest, result);
+  Json service = service_json(result.service);
+  service["sustainable"] = verdict.holds();
+  service["groups"] = groups_json(manifest, result);
   Json sinks = Json::array();
   for (std::size_t i = 0; i < manifest.sink_count(); ++i) {
     const NodeId id = manifest.sink_id(i);
-    sinks.emplace_back(device_json(manifest, result, id))["received"] = result.devices[id.value].received;
+    sinks.emplace_back(device_json(manifest, result, verdict, id))["received"] =
+        result.devices[id.value].received;
   }
   Json summary{
       {"format_version", kSummaryFormatVersion},
@@ -221,7 +255,9 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
                                 : Json{{"speed", result.pacing->asked},
                                        {"held_speed", result.pacing->held},
                                        {"greatest_lag_s", to_seconds(result.pacing->greatest_lag)}}},
-      {"service", service_json(result.service)},
+      {"service", service},
+      {"site_warnings", manifest.warnings},
+      {"assumed", assumptions_json(manifest)},
       {"readings",
        {{"taken", result.readings.taken},
         {"delivered", result.readings.delivered},
@@ -249,7 +285,7 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
       {"faults", list_of<faults::Outcome>(result.faults, fault_json)},
       {"sink", sinks.front()},
       {"sinks", sinks},
-      {"nodes", reporters_json(manifest, result)},
+      {"nodes", reporters_json(manifest, result, verdict)},
   };
   protocols::find(manifest).results->add_to_summary(summary, manifest, result);
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";

@@ -8,6 +8,7 @@ drawReport((summary, series) => {
   addVerdict(verdictOf(summary, series), tilesOf(summary));
   addFirmwareFailure(summary);
   addBreaches('violations', 'Violations', 'bad', summary.violations);
+  addSiteWarnings(summary);
 
   const charted = series !== null && summary.simulated_s > 0;
   // Over many weeks, the name of a day says too little.
@@ -16,6 +17,9 @@ drawReport((summary, series) => {
   if (charted && series.topology.floors?.length > 0) addFloorPlan(summary, series, choose);
   if (charted && series.service) addYieldMap(summary, series, choose);
   if (isPeriodic(summary)) addMissing(summary);
+  addGroups(summary);
+  addOutlook(summary);
+  addAssumed(summary);
   addBreaches('warnings', 'Reporters that stayed apart', 'warn', summary.warnings ?? [], 5);
   addFirmware(summary);
 

@@ -126,8 +126,9 @@ function troubleFindings(summary) {
 }
 
 function verdictOf(summary, series) {
-  const findings = [headlineFinding(summary), ...unheardFindings(summary, series), ...scheduleFindings(summary),
-    ...missingFindings(summary), ...laterFindings(summary), ...cycleFindings(summary), ...troubleFindings(summary)];
+  const findings = [...outlookFindings(summary), headlineFinding(summary), ...unheardFindings(summary, series),
+    ...scheduleFindings(summary), ...missingFindings(summary), ...laterFindings(summary), ...cycleFindings(summary),
+    ...troubleFindings(summary), ...warningFindings(summary)];
   if (!summary.complete) {
     findings.unshift({words: `The run ended early (${summary.ending}${summary.error ? `: ${summary.error.split('\n')[0]}` : ''}).`, worrying: true});
   }
@@ -193,7 +194,7 @@ function faultTile(summary) {
 function tilesOf(summary) {
   const {airtime, invariant_violations: violations} = summary;
   return [
-    heardTile(summary), yieldTile(summary), worstTile(summary), latencyTile(summary), faultTile(summary),
+    heardTile(summary), yieldTile(summary), worstTile(summary), latencyTile(summary), outlookTile(summary), faultTile(summary),
     airtime && {label: 'Worst hour on the air', figure: `${rounded(airtime.worst_hour_share * 100, 2)}%`,
       detail: `device ${airtime.device}${summary.simulated_s < 3600 ? ', in a shorter run' : ''}${airtime.limit === null ? '' : `; the limit is ${percent(airtime.limit)}`}`,
       tone: airtime.within_limit === false ? 'warn' : ''},

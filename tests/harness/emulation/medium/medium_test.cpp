@@ -9,7 +9,7 @@
 
 #include "manifest/load.h"
 #include "medium/drift.h"
-#include "medium/portable_exp.h"
+#include "node/portable_exp.h"
 #include "support/chance.h"
 
 namespace magpie::medium {

@@ -30,7 +30,8 @@ TEST_F(StudyCommand, AllGivesEveryFigureWithoutAViolation) {
   ASSERT_EQ(result.status, 0) << result.err;
   const nlohmann::json all = summary();
   EXPECT_EQ(all["complete"], true);
-  ASSERT_EQ(all["experiments"].size(), kExperiments.size());
+  EXPECT_THAT(result.err, HasSubstr("left out: it needs --measurements"));
+  ASSERT_EQ(all["experiments"].size(), kExperiments.size() - 1);
   for (const auto& experiment : all["experiments"]) {
     for (const auto& figure : experiment["figures"]) {
       const std::string id = figure["id"];
@@ -65,6 +66,7 @@ TEST_F(StudyCommand, BadRequestsAreRefusedBeforeAnythingIsWritten) {
                                           {"contention --trials 0", "--trials"},
                                           {"contention --reporters 120 --k 2", "too many"},
                                           {"contention --reporters 8191 --k 2", "too many"},
+                                          {"measured", "--measurements"},
                                           {"energy --reporters 5", "contention"}}) {
     const test::ShellResult result = study(arguments);
     EXPECT_EQ(result.status, 2) << arguments;

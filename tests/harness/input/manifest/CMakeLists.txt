@@ -1,1 +1,1 @@
-magpie_test(manifest LINK magpie_protocols)
+magpie_test(manifest LINK magpie_models magpie_protocols)

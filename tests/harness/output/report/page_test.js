@@ -47,8 +47,8 @@ test('a run shows its verdict first, then every chart', async () => {
   const out = results('run', FAULTED);
   const {collection} = readJson(out, 'summary.json');
   await withReport(out, async (page) => {
-    assert.deepEqual(await sectionsOf(page), ['verdict', 'yield', 'delivery', 'losses', 'faults', 'formation', 'state', 'tree',
-      'topology', 'slots', 'voltage', 'weakest', 'energy']);
+    assert.deepEqual(await sectionsOf(page), ['verdict', 'yield', 'outlook', 'assumed', 'delivery', 'losses', 'faults',
+      'formation', 'state', 'tree', 'topology', 'slots', 'voltage', 'weakest', 'energy']);
     const share = Number((collection.delivery_ratio * 100).toFixed(1));
     assert.match(await headlineOf(page), /^All 5 reporters were heard: [\d,]+ readings an hour/);
     assert.match(await page.innerText('#verdict'), new RegExp(`formed in .* and delivered ${share}% of the slots.* It recovered`));
@@ -61,6 +61,21 @@ test('a run shows its verdict first, then every chart', async () => {
   });
 });
 
+test('a result on a first charge is not green, and shows its warnings, groups and assumed figures', async () => {
+  const out = results('run', {
+    duration: '2h', reporters: 2, reporting: {every: '5min'}, protocol: {extensions: 'all'}, sink: {always_ready: true},
+    hardware: {profile: 'board', store: 'pb-1f', v_initial: '3.6V'}, harvest: {light: '0lx'}, nodes: [{ids: [1], group: HOSTILE}],
+  });
+  await withReport(out, async (page) => {
+    assert.match(await headlineOf(page), /^This result is not sustainable: it leans on the first charge of 2 devices/);
+    assert.match(await page.getAttribute('#verdict', 'class'), /warn/);
+    assert.match(await page.innerText('#site-warnings'), /budget cannot balance/);
+    assert.ok((await page.innerText('#groups')).includes(HOSTILE));
+    assert.match(await page.innerText('#outlook'), /−100%\s+runs out/);
+    assert.match(await page.innerText('#assumed'), /aem10941\s+quiescent\s+400nA/);
+  });
+});
+
 test('a site shows its floors, its nights and why readings are missing, and no slots if it has none', async () => {
   const out = results('run', {
     duration: '1h', reporters: 3, start: 'Mon 07:40', reporting: {every: '1min'}, protocol: {name: 'aloha'},
@@ -69,7 +84,8 @@ test('a site shows its floors, its nights and why readings are missing, and no s
     medium: {positions: [['0m', '0m'], ['3m', '2m'], ['6m', '2m', '4m'], ['50km', '0m']], floors: {height: '3m', loss: '10dB'}},
   });
   await withReport(out, async (page) => {
-    assert.deepEqual(await sectionsOf(page), ['verdict', 'plan', 'yield', 'missing', 'state', 'voltage', 'weakest', 'energy']);
+    assert.deepEqual(await sectionsOf(page), ['verdict', 'site-warnings', 'plan', 'yield', 'missing', 'outlook', 'assumed',
+      'state', 'voltage', 'weakest', 'energy']);
     assert.match(await headlineOf(page), /^2 of 3 reporters were heard, and 4\d.*% of the readings due arrived \(6\d.*% in lit hours\)/);
     assert.match(await page.innerText('#verdict'), /1 reporter cannot reach any sink: 3\./);
     assert.doesNotMatch(await page.innerText('main'), /slot|formed|tree/i);

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace magpie::medium {
+namespace magpie {
 
 /// e^x from basic arithmetic alone: the C library's may differ between processors.
 inline double portable_exp(double x) {
@@ -16,4 +16,4 @@ inline double portable_exp(double x) {
   return std::ldexp(sum, static_cast<int>(doublings));
 }
 
-}  // namespace magpie::medium
+}  // namespace magpie
