@@ -45,7 +45,8 @@ std::string with_columns(std::string_view line, std::string_view more) {
 }  // namespace
 
 Formats::Formats(const manifest::Manifest& site) {
-  for (const manifest::Device& device : site.devices) reporters_.push_back({.label = device.label});
+  for (const manifest::Device& device : site.devices)
+    reporters_.push_back({.label = device.label, .group = device.group});
   for (const manifest::Sensor& sensor : site.sensors) {
     for (const NodeId id : sensor.ids) {
       Reporter& reporter = reporters_.at(id.value);

@@ -14,7 +14,7 @@ from collecting import MAGPIE, PATIENCE_S, CollectTest, line, lines, wait_until
 
 AWKWARD = '=a b,"c"\\'
 SITE = {"duration": "10min", "reporters": 3, "harvest": {"power": "5mW"}, "reporting": {"every": "20s"},
-        "sinks": [{}, {}], "nodes": [{"ids": 1, "label": "b8:27, west"}],
+        "sinks": [{}, {}], "nodes": [{"ids": 1, "label": "b8:27, west", "group": "hall"}],
         "sensors": [{"ids": "1-2", "name": AWKWARD, "unit": "°C", "scale": 0.1, "offset": -10}]}
 MQTT = ["--mqtt", ADDRESS]
 
@@ -49,18 +49,18 @@ class FormatsTest(GatewayTest):
         self.assertEqual(messages[2], {
             "topic": "magpie/1", "source": 1, "sequence": 3, "value": 103, "time": "2026-03-02T08:00:29.500Z",
             "time_s": 29.5, "age_s": 0.5, "sink": "north", "label": "b8:27, west",
-            "quantity": AWKWARD, "measurement": 0.3, "unit": "°C"})
+            "group": "hall", "quantity": AWKWARD, "measurement": 0.3, "unit": "°C"})
         self.assertEqual(messages[4], {
             "topic": "magpie/9", "source": 9, "sequence": 3, "value": 103, "time": "2026-03-02T09:00:29.500Z",
             "time_s": 29.5, "age_s": 0.5, "sink": "south"})
         self.assertEqual(self.read("out/influx/lines").splitlines()[2::2], [
-            r'magpie,source=1,label=b8:27\,\ west,quantity=\=a\ b\,"c"/,unit=°C '
+            r'magpie,source=1,label=b8:27\,\ west,group=hall,quantity=\=a\ b\,"c"/,unit=°C '
             'sequence=3i,value=103i,measurement=0.3 1772438429500000003',
             "magpie,source=9 sequence=3i,value=103i 1772442029500000003"])
         self.assertEqual(self.tabled(), [1, 2, 3, 4, 3])
         self.assertEqual(self.rows("out/readings.csv")[2], {
             "source": "1", "sequence": "3", "value": "103", "received_s": "30.00", "stated_s": "29.50",
-            "stated_utc": "2026-03-02T08:00:29Z", "sink": "north", "label": "b8:27, west", "group": "",
+            "stated_utc": "2026-03-02T08:00:29Z", "sink": "north", "label": "b8:27, west", "group": "hall",
             "quantity": "'" + AWKWARD, "measurement": "0.3", "unit": "°C"})
         self.assertEqual([row["sink"] for row in self.rows("out/received.csv")], ["north"] * 3 + ["south"] * 2)
 
