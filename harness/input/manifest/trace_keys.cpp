@@ -22,12 +22,19 @@ node::TraceHarvest HarvestReader::read_trace(const text::Value& value, trace::Wa
   const trace::Source source = trace::read_source(keys, folder_, store_, wanted);
   const std::filesystem::path path = std::filesystem::canonical(source.file);
   keys.put("file", path.string());
+  const text::Value* hash = value.find("hash");
+  // An override that changes how the trace is read is meant to change it.
+  if (hash != nullptr && hash->revision < value.revision) hash = nullptr;
 
   const auto [known, is_new] = known_.emplace(
       fmt::format("{} {}", static_cast<int>(wanted), text::to_flow_yaml(keys)), manifest_.traces.size());
   if (is_new) {
-    trace::Recording recording = trace::read_recording(source);
-    first_times_.push_back(recording.first_time);
+    trace::Recording recording =
+        hash == nullptr ? trace::read_recording(source) : trace::read_recording(source, hash->string());
+    // Up to 0.2.0 Unix times were no dates. A manifest that was resolved then keeps its random offsets.
+    const bool is_resolved =
+        hash != nullptr && std::filesystem::path(value.find("file")->scalar).is_absolute();
+    first_times_.push_back(is_resolved && recording.counts_from_1970 ? std::nullopt : recording.first_time);
     samples_held_ += recording.power.samples.size();
     if (samples_held_ > kMaxSamplesHeld) {
       value.fail(fmt::format("together the traces pass the limit of {} replayed samples", kMaxSamplesHeld),
@@ -39,9 +46,7 @@ node::TraceHarvest HarvestReader::read_trace(const text::Value& value, trace::Wa
   }
 
   const TraceFile& file = manifest_.traces[known->second];
-  const text::Value* hash = value.find("hash");
-  // An override that changes how the trace is read is meant to change it.
-  if (hash != nullptr && hash->revision >= value.revision && hash->string() != file.hash) {
+  if (hash != nullptr && hash->string() != file.hash) {
     hash->fail(fmt::format("{} is not the trace that this manifest was resolved with: its hash is {}",
                            path.string(), file.hash),
                "restore the file, or remove 'hash' to use it as it is now");
@@ -61,6 +66,14 @@ std::optional<Nanos> HarvestReader::read_trace_start(const text::Value& value, s
   }
   const Calendar& calendar = manifest_.start;
   const std::optional<Nanos> first = first_times_[trace];
+  if (calendar.date && !first) {
+    manifest_.warnings.push_back(text::located(
+        value.where,
+        fmt::format(
+            "the trace is not lined up with the run's dated start, so each device begins at a random offset. "
+            "Give it a start of its own, such as 0s{}",
+            value.find("hash") == nullptr ? "" : "; or if it is in Unix time, remove 'hash'")));
+  }
   if (!calendar.date || !first) return {};
 
   const auto date_at = [&](Nanos offset) {

@@ -23,7 +23,9 @@ Rescaling rescaling_for(const Source& source, const Measure& unit) {
   source.refuse({"load", "voltage", "current_column", "area", "efficiency", "store"},
                 wants_light ? "light on a real cell" : "temperatures");
   if (!wants_light) {
-    source.refuse({"efficacy"}, "temperatures");
+    source.refuse({"efficacy", "total"}, "temperatures");
+    if (source.missing.value_or(Missing::hold) != Missing::hold)
+      source.given.find("missing")->fail("a missing temperature cannot be taken for zero", "use hold");
     if (unit.symbol == "F")
       return {kWattsPerKelvin * 5 / 9, kWattsPerKelvin * (kFreezingKelvin - 32.0 * 5 / 9)};
     return {kWattsPerKelvin, unit.symbol == "K" ? 0 : kWattsPerKelvin * kFreezingKelvin};

@@ -247,6 +247,32 @@ TEST(LinkFiles, ListedLevelsAreMeasuredAndGainsStayRelative) {
                             {"give one to all"}));
 }
 
+TEST(TraceFiles, AResolvedManifestKeepsWhatItsReleaseRead) {
+  test::ScratchFolder folder;
+  const std::string file = folder.write("F", "t_s,p_uw\n1930262402,3\n1930262401,2\n1930262400,1\n");
+  const auto load = [&](const std::string& keys) {
+    return load_text(
+        fmt::format("{{duration: 1s, reporters: 1, start: '2031-03-03 00:00:01', "
+                    "harvest: {{trace: {{file: '{}', period: 1s{}}}}}}}",
+                    file, keys));
+  };
+  const auto first_nanowatts = [](const Manifest& manifest) {
+    return manifest.traces.at(0).power->samples.at(0).power.nanowatts;
+  };
+  const Manifest today = load("");
+  EXPECT_EQ(first_nanowatts(today), 1000);
+  EXPECT_EQ(std::get<node::TraceHarvest>(today.harvest).start, 1s);
+  EXPECT_EQ(to_yaml(load_text(to_yaml(today))), to_yaml(today));
+
+  // The hash is the one that 0.2.0 gives.
+  const Manifest released = load(", hash: xxh3-f4e7338034408e4d");
+  EXPECT_EQ(first_nanowatts(released), 3000);
+  EXPECT_EQ(std::get<node::TraceHarvest>(released.harvest).start, std::nullopt);
+  EXPECT_THAT(released.warnings, ElementsAre(HasSubstr("as 0.2.0 read it"), HasSubstr("not lined up")));
+  EXPECT_EQ(to_yaml(load_text(to_yaml(released))), to_yaml(released));
+  EXPECT_TRUE(test::refused([&] { load(", hash: xxh3-0"); }, 1, {"is not the trace"}));
+}
+
 TEST(TraceFiles, APathThatIsNotUtf8SurvivesTheResolvedManifest) {
   test::ScratchFolder folder;
   std::filesystem::create_directory(folder.path() / "B\xFCro");
