@@ -137,6 +137,26 @@ TEST_F(Saving, ALibrarysPointersHoldInOtherProcessesOnEveryLayout) {
   expect_the_files_of_an_unbroken_run();
 }
 
+TEST_F(Saving, AWorkersStatesMayBeLargerThanAnyOneMessage) {
+  // 300 times 256 KiB that cannot be compressed, against gRPC's limit of 64 MiB.
+  write("ballast.c", R"(
+#include "magpie.h"
+static unsigned long long ballast[32768];
+void magpie_handle(const magpie_event* event) {
+  if (event->kind != MAGPIE_BOOT) return;
+  unsigned long long word = 1;
+  for (int i = 0; i < 32768; ++i) ballast[i] = word = word * 6364136223846793005ULL + 1442695040888963407ULL;
+  magpie_log("%llu", ballast[event->now % 32768]);
+})");
+  ASSERT_EQ(shell("cc -O2 -shared -fPIC -I" MAGPIE_SOURCE_DIR "/firmware/c ballast.c -o ballast.so"), 0) << output;
+  run("{duration: 1min, reporters: 300, harvest: {always_ready: true}, protocol: {library: ballast.so}}");
+  kill_after_a_checkpoint("--workers 1");
+  EXPECT_GT(std::filesystem::file_size(path() / "other/resume.checkpoint"), 64U << 20U);
+  ASSERT_EQ(shell("magpie run net.yaml --out other --resume --workers 1"), 0) << output;
+  EXPECT_THAT(output, HasSubstr("from its saved state"));
+  EXPECT_EQ(json("other/summary.json")["digest"], json("out/summary.json")["digest"]);
+}
+
 TEST_F(Saving, ALibraryWithAHeapIsReplayedAndSaysWhy) {
   write("heap.c", "#include <stdlib.h>\nvoid* grow(void) { return malloc(1); }\n");
   build_library("heap.c");
