@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "campaign/campaign_metrics.h"
 #include "campaign/tables.h"
 #include "cli/command.h"
 #include "cli/metrics_arguments.h"
 #include "cli/restart.h"
-#include "metrics/campaign_metrics.h"
 #include "report/page.h"
 
 namespace magpie::cli {

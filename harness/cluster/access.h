@@ -6,10 +6,11 @@
 #include <filesystem>
 #include <string>
 
-#include "text/value.h"
+#include "text/endpoint.h"
 
 namespace magpie::cluster {
 
+using text::Endpoint;
 using WallClock = std::chrono::steady_clock;
 
 inline constexpr std::chrono::seconds kHeartbeatPeriod{1};
@@ -20,17 +21,6 @@ inline constexpr int kMaxMessageBytes = 64 << 20;
 inline constexpr int kWindowBytes = 8 << 20;
 inline constexpr const char* kTokenKey = "magpie-token-bin";
 inline constexpr const char* kTokenVariable = "MAGPIE_TOKEN";
-
-struct Endpoint {
-  std::string host;  ///< An IPv6 address has no brackets here.
-  std::uint16_t port = 0;
-
-  /// From "HOST:PORT" or "[IPv6]:PORT". Port 0 asks for any free one.
-  static Endpoint parse(const text::Value& value);
-  [[nodiscard]] std::string text() const;
-  /// Whether every address that the host has is a loopback address.
-  [[nodiscard]] bool is_loopback() const;
-};
 
 struct ServerAccess {
   Endpoint endpoint;

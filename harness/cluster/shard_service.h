@@ -2,14 +2,14 @@
 #pragma once
 
 #include "cluster/pieces.h"
-#include "cluster/worker_observer.h"
+#include "run/worker_observer.h"
 
 namespace magpie::cluster {
 
 class ShardService {
  public:
   /// `observer` may be null.
-  ShardService(node::Shard& shard, WorkerObserver* observer) : shard_(shard), observer_(observer) {}
+  ShardService(node::Shard& shard, run::WorkerObserver* observer) : shard_(shard), observer_(observer) {}
 
   /// Throws Malformed, or whatever the shard throws.
   Answer answer(const Request& request);
@@ -19,7 +19,7 @@ class ShardService {
   Answer run_and_report(const v1::Grant& grant);
 
   node::Shard& shard_;
-  WorkerObserver* observer_;
+  run::WorkerObserver* observer_;
   node::Grant grant_;
   node::Report report_;
 };

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "cluster/access.h"
-#include "cluster/worker_observer.h"
+#include "run/worker_observer.h"
 
 namespace magpie::cluster {
 
@@ -18,7 +18,7 @@ struct WorkerOptions {
   std::filesystem::path trace_folder;  ///< Where to look for traces first, by their file names.
   Nanos join_timeout = std::chrono::minutes{10};
   bool quiet = false;
-  WorkerObserver* observer = nullptr;
+  run::WorkerObserver* observer = nullptr;
   std::vector<std::filesystem::path> library_folders;  ///< The only places from which it loads native code.
   std::function<void(std::size_t devices)> before_hosting;
 };

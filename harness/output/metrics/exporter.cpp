@@ -19,14 +19,14 @@
 namespace magpie::metrics {
 namespace {
 
-[[noreturn]] void cannot_listen(const cluster::Endpoint& endpoint, std::string_view reason,
+[[noreturn]] void cannot_listen(const text::Endpoint& endpoint, std::string_view reason,
                                 std::string suggestion = {}) {
   throw text::InputError({"--metrics"}, fmt::format("cannot listen on {}: {}", endpoint.text(), reason),
                          std::move(suggestion));
 }
 
 /// The HTTP server does not say why it could not bind, so this tries first. Returns the numeric address.
-cluster::Endpoint try_binding(const cluster::Endpoint& endpoint) {
+text::Endpoint try_binding(const text::Endpoint& endpoint) {
   const addrinfo wanted{.ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
   if (const int error =
@@ -93,7 +93,7 @@ class Published final : public prometheus::Collectable {
 };
 
 struct Exporter::Server {
-  explicit Server(const cluster::Endpoint& address)
+  explicit Server(const text::Endpoint& address)
       : exposer(std::vector<std::string>{"listening_ports", address.text(), "num_threads", "4",
                                          "request_timeout_ms", "2000"}) {
     exposer.RegisterCollectable(published);
@@ -103,8 +103,8 @@ struct Exporter::Server {
   prometheus::Exposer exposer;
 };
 
-Exporter::Exporter(cluster::Endpoint endpoint) : endpoint_(std::move(endpoint)) {
-  const cluster::Endpoint address = try_binding(endpoint_);
+Exporter::Exporter(text::Endpoint endpoint) : endpoint_(std::move(endpoint)) {
+  const text::Endpoint address = try_binding(endpoint_);
   try {
     server_ = std::make_unique<Server>(address);
   } catch (const std::exception& error) {

@@ -4,8 +4,8 @@
 #include <functional>
 #include <memory>
 
-#include "cluster/access.h"
 #include "node/units.h"
+#include "text/endpoint.h"
 
 namespace magpie::metrics {
 
@@ -14,13 +14,13 @@ class Sheet;
 class Exporter {
  public:
   /// Throws text::InputError if it cannot listen there.
-  explicit Exporter(cluster::Endpoint endpoint);
+  explicit Exporter(text::Endpoint endpoint);
   ~Exporter();
   Exporter(const Exporter&) = delete;
   Exporter& operator=(const Exporter&) = delete;
 
   /// With the port that it got.
-  [[nodiscard]] const cluster::Endpoint& endpoint() const { return endpoint_; }
+  [[nodiscard]] const text::Endpoint& endpoint() const { return endpoint_; }
   /// From now on, scrapes are answered by `write`. It runs on other threads, and must own what it reads.
   void publish(std::function<void(Sheet&)> write);
   [[nodiscard]] bool was_scraped() const;
@@ -28,7 +28,7 @@ class Exporter {
  private:
   struct Server;
 
-  cluster::Endpoint endpoint_;
+  text::Endpoint endpoint_;
   std::unique_ptr<Server> server_;
 };
 

@@ -53,7 +53,7 @@ RunMetrics::RunMetrics(Exporter& exporter, const manifest::Manifest& manifest, s
 
 void RunMetrics::on_start(const run::Emulation& emulation) {
   emulation_ = &emulation;
-  published_at_ = cluster::WallClock::now();
+  published_at_ = std::chrono::steady_clock::now();
   published_ = emulation.now();
   publish(emulation.result());
 }
@@ -109,7 +109,7 @@ void RunMetrics::on_snapshot(TrueTime /*time*/, std::span<const node::DeviceSnap
 }
 
 TrueTime RunMetrics::before_window(run::Emulation& emulation, TrueTime horizon) {
-  const auto wall = cluster::WallClock::now();
+  const auto wall = std::chrono::steady_clock::now();
   if (wall - published_at_ < kPublishPeriod) return horizon;
   tallies_.speed = to_seconds(emulation.now() - published_) / to_seconds(wall - published_at_);
   published_at_ = wall;

@@ -45,7 +45,7 @@ class RunMetrics final : public run::Observer, public run::Control {
   RunTallies tallies_;
   std::vector<Latest> latest_;
   Nanos longest_between_snapshots_;
-  cluster::WallClock::time_point published_at_;
+  std::chrono::steady_clock::time_point published_at_;
   TrueTime published_;
 };
 

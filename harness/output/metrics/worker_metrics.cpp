@@ -12,7 +12,7 @@ struct WorkerMetrics::Tallies {
   std::uint64_t records = 0;
   Histogram windows{std::chrono::microseconds{1}, 6};
   Nanos waited{};
-  std::optional<cluster::WallClock::time_point> last_window_end;
+  std::optional<std::chrono::steady_clock::time_point> last_window_end;
 };
 
 void WorkerMetrics::on_assigned(const std::string& run, std::size_t shard, std::size_t devices) {
@@ -33,7 +33,7 @@ void WorkerMetrics::on_assigned(const std::string& run, std::size_t shard, std::
 }
 
 void WorkerMetrics::on_window(TrueTime horizon, std::size_t records, Nanos busy) {
-  const auto wall = cluster::WallClock::now();
+  const auto wall = std::chrono::steady_clock::now();
   const std::lock_guard held(tallies_->mutex);
   tallies_->time = horizon;
   tallies_->records += records;

@@ -3,12 +3,12 @@
 
 #include <memory>
 
-#include "cluster/worker_client.h"
 #include "metrics/exporter.h"
+#include "run/worker_observer.h"
 
 namespace magpie::metrics {
 
-class WorkerMetrics final : public cluster::WorkerObserver {
+class WorkerMetrics final : public run::WorkerObserver {
  public:
   explicit WorkerMetrics(Exporter& exporter) : exporter_(exporter) {}
 

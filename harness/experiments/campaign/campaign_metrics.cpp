@@ -1,4 +1,4 @@
-#include "metrics/campaign_metrics.h"
+#include "campaign/campaign_metrics.h"
 
 #include "metrics/sheet.h"
 

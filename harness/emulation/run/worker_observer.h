@@ -6,7 +6,7 @@
 
 #include "node/units.h"
 
-namespace magpie::cluster {
+namespace magpie::run {
 
 class WorkerObserver {
  public:
@@ -16,4 +16,4 @@ class WorkerObserver {
   virtual void on_window(TrueTime horizon, std::size_t records, Nanos busy) = 0;
 };
 
-}  // namespace magpie::cluster
+}  // namespace magpie::run
