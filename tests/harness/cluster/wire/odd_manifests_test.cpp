@@ -23,8 +23,8 @@ class OddManifest {
     add(yaml, "reporting", {"{every: 700ms}", "{every: 3s}"});
     add(yaml, "harvest", {"{power: 2mW}", "{power: 400uW}", "{always_ready: true}", "{scenario: stairs}"});
     add(yaml, "hardware",
-        {"{v_initial: 3.5V}", "{wur_response: 1ms, wur_jitter: 1ms}", "{wur_jitter: 0s}", "{event_time: 1us}",
-         "{rtc_capacitance: 50nF}", "{profile: prototype, v_initial: 3.6V}",
+        {"{v_initial: 3.5V}", "{wur_response: 1ms, wur_jitter: 999us}", "{wur_jitter: 0s}",
+         "{event_time: 1us}", "{rtc_capacitance: 50nF}", "{profile: prototype, v_initial: 3.6V}",
          "{profile: silicon, v_initial: 3.6V}"});
     add(yaml, "nodes",
         {"[]", "[{ids: 1, hardware: {wur_response: 20ms}}]", "[{ids: 2, hardware: {packet_airtime: 100us}}]",
