@@ -9,7 +9,8 @@ namespace magpie::run {
 ShardSet::ShardSet(std::span<node::Shard* const> shards, std::size_t devices) {
   for (node::Shard* shard : shards)
     members_.push_back({.shard = shard, .grant = {.eager = shard->is_remote()}});
-  std::ranges::stable_partition(members_, [](const Member& member) { return !member.shard->is_remote(); });
+  std::stable_partition(members_.begin(), members_.end(),
+                        [](const Member& member) { return !member.shard->is_remote(); });
   for (std::size_t id = 0; id < devices; ++id) {
     const auto host = std::ranges::find_if(members_, [id](const Member& member) {
       return member.shard->hosts({static_cast<std::uint16_t>(id)});
