@@ -1,6 +1,7 @@
 #include "chip/adc_model.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <utility>
 
@@ -9,75 +10,178 @@
 namespace magpie::chip {
 namespace {
 
-/// The gains at which this part reads true: 2 % either side of the nominal 0x555.
-constexpr std::uint32_t kNegativeInputGain = 0x570;
-constexpr std::uint32_t kPositiveInputGain = 0x53A;
-constexpr std::uint32_t kSupplyInput = 12, kSensorInput = 5;
+/// Four negative inputs, four positive ones and their four differences come before these.
+constexpr std::uint32_t kSupplyInput = 12, kThermometerInput = 13;
+constexpr std::uint32_t kSensorInput = 5;
+/// PB3, PB1, PA3 and PB5 are the positive inputs. The negative ones are assumed to be their neighbours.
+constexpr std::array<unsigned, 8> kInputPins{18, 16, 2, 20, 19, 17, 3, 21};
+
+enum InputKind : std::uint8_t { negative_input, positive_input, differential_input };
+InputKind kind_of(std::uint32_t input) {
+  return static_cast<InputKind>(input < kSupplyInput ? input / 4 : input - kSupplyInput);
+}
+
+/// By range and kind: the gains at which this part reads true, within 2 % of 0xFFF, 0x7FF and 0x555.
+constexpr std::array<std::array<std::uint32_t, 3>, 3> kTrueGains{
+    {{0xFD0, 0xFB0, 0xFE0}, {0x828, 0x7D6, 0x810}, {0x570, 0x53A, 0x560}}};
+/// Three words for each range: for a difference, a negative input and a positive one.
+constexpr std::uint32_t kAdcTrims = 0x10001E00;
+/// The chip is always at 25 C. The factory's two words say that it gave 2,500 counts at 30 C, and a count is
+/// 0.1 C.
+constexpr std::uint32_t kThermometerTrims = 0x10001E5C;
+constexpr std::array<std::uint32_t, 2> kThermometerWords{300, 2500};
+constexpr std::int32_t kThermometerMillivolts = 718;
 
 }  // namespace
 
-AdcModel::AdcModel(Bus& bus, Cortex& cortex)
-    : bus_(&bus), conversion_(bus, [this] { finish(converts_supply_); }) {
-  std::memcpy(cortex.memory(kAdcNegativeTrim, 4).data(), &kNegativeInputGain, 4);
-  std::memcpy(cortex.memory(kAdcPositiveTrim, 4).data(), &kPositiveInputGain, 4);
+AdcModel::AdcModel(Bus& bus, Cortex& cortex, PinModel& pins)
+    : bus_(&bus), pins_(&pins), conversion_(bus, [this] { finish(); }) {
+  for (std::uint32_t range = 0; range < kTrueGains.size(); ++range) {
+    const std::array words{kTrueGains[range][differential_input], kTrueGains[range][negative_input],
+                           kTrueGains[range][positive_input]};
+    std::memcpy(cortex.memory(kAdcTrims + 12 * range, 12).data(), words.data(), 12);
+  }
+  std::memcpy(cortex.memory(kThermometerTrims, 8).data(), kThermometerWords.data(), 8);
   bus.gate("ADC", RCC::APB1ENR::ADCDIGEN);
   bus.ones_clear(ADC::IRQ_STATUS::kRegister);
-  bus.leave_out(ADC::CONF::kRegister,
-                ADC::CONF::CONT(1) | ADC::CONF::SEQ_LEN.mask() | ADC::CONF::DMA_DS_ENA(1),
-                "more than one conversion at a time");
-  for (const Register reg : {ADC::IRQ_ENABLE::kRegister, ADC::SEQ_1::kRegister}) bus.on_write(reg, [] {});
+  for (const Register reg :
+       {ADC::IRQ_ENABLE::kRegister, ADC::IRQ_STATUS::kRegister, ADC::SEQ_1::kRegister, ADC::CONF::kRegister})
+    bus.on_write(reg, [this] { publish(); });
   bus.on_reset("ADC", [this] {
     conversion_.cancel();
-    on_ = false;
+    on_ = unread_ = false;
+    publish();
   });
-  bus.on_write(ADC::CTRL::kRegister, [this] {
-    if (!std::exchange(on_, bus_->is_set(ADC::CTRL::ADC_ON_OFF)))
-      settled_at_ = bus_->now() + std::chrono::microseconds{160};
-    if (!on_) conversion_.cancel();
-    if (bus_->is_set(ADC::CTRL::START_CONV)) start();
+  bus.on_write(ADC::CTRL::kRegister, [this] { take_control(); });
+  bus.derive(ADC::DS_DATAOUT::kRegister, [this] {
+    unread_ = false;
+    publish();
   });
 }
 
 bool AdcModel::sensing() const { return on_ && bus_->get(ADC::SEQ_1::SEQ0) == kSensorInput; }
 
-void AdcModel::start() {
+void AdcModel::take_control() {
   Bus& bus = *bus_;
-  bus.doubt_unless(on_ && bus.now() >= settled_at_ && bus.is_set(RCC::APB1ENR::ADCANAEN),
-                   "the ADC must be on and settled");
-  const std::int64_t cycles =
-      16 + 16 * bus.get(ADC::CONF::SAMPLE_RATE_MSB) + 4 * bus.get(ADC::CONF::SAMPLE_RATE);
+  if (!std::exchange(on_, bus.is_set(ADC::CTRL::ADC_ON_OFF))) {
+    settled_at_ = bus.now() + std::chrono::microseconds{160};
+    unread_ = false;
+  }
+  if (!on_ || bus.is_set(ADC::CTRL::STOP_OP_MODE)) conversion_.cancel();
+  if (bus.is_set(ADC::CTRL::START_CONV)) {
+    // ST's driver does not wait for it to settle, so only the port is held to that.
+    bus.doubt_unless(
+        on_ && (bus.now() >= settled_at_ || !bus.port_only) && bus.is_set(RCC::APB1ENR::ADCANAEN),
+        "the ADC must be on and settled");
+    step_ = 0;
+    start();
+  }
+  bus.put(ADC::CTRL::START_CONV, 0);
+  bus.put(ADC::CTRL::STOP_OP_MODE, 0);
+}
+
+Voltage AdcModel::voltage_of(std::uint32_t single_input) {
+  const unsigned pin = kInputPins[single_input];
+  if (single_input == kSensorInput && !pins_->driven_voltage(pin))
+    return {static_cast<std::int32_t>(sensor_millivolts)};
+  return pins_->sample(pin);
+}
+
+void AdcModel::start() {
+  namespace sampling = ADC::CONF;
+  Bus& bus = *bus_;
+  const std::int64_t cycles = 16 + 16 * bus.get(sampling::SAMPLE_RATE_MSB) +
+                              4 * bus.get(sampling::SAMPLE_RATE) + bus.get(sampling::SAMPLE_RATE_LSB);
   const std::int64_t samples = 1 << bus.get(ADC::DS_CONF::DS_RATIO);
-  const bool supply = bus.get(ADC::SEQ_1::SEQ0) == kSupplyInput;
-  if (supply) {
-    bus.doubt_unless(bus.is_set(ADC::CONF::BIT_INVERT_SN),
+  input_ = bus.get(ADC::SEQ_1::kRegister + step_ / 8) >> step_ % 8 * 4 & 0xFU;
+  require(input_ <= kThermometerInput, "ADC SEQ_1 asks for a reserved input, which is not modelled");
+  if (input_ == kSupplyInput) {
+    bus.doubt_unless(bus.is_set(sampling::BIT_INVERT_SN),
                      "the supply's input is negative, and must be inverted");
-    bus.doubt_unless(cycles >= 80 && samples == 128 && bus.is_set(ADC::CONF::ADC_CONT_1V2),
+    bus.doubt_unless(cycles >= 80 && samples == 128 && bus.is_set(sampling::ADC_CONT_1V2),
                      "the supply must be sampled slowly, and averaged over 128 samples");
-  } else {
-    require(
-        bus.get(ADC::SEQ_1::SEQ0) == kSensorInput && bus.get(ADC::SWITCH::SE_VIN_5) == 3,
-        "ADC SEQ_1 asks for an input that is not modelled: only the supply is, and PB1 in the 3.6 V range");
+  } else if (input_ == kSensorInput) {
     bus.doubt_unless(bus.get(GPIOB::MODER::MODE1) == 3 && (bus.get(PWRC::PUCRB::PUB) & 2U) == 0,
                      "PB1 must be an analog pin without a pull-up");
   }
-  bus.put(ADC::CTRL::START_CONV, 0);
-  converts_supply_ = supply;
+  // A stream of conversions of a fixed voltage has no need to ask for the supply's.
+  needs_supply_ = input_ >= kInputPins.size() || !bus.is_set(sampling::CONT) || voltage_of(input_).share != 0;
   conversion_.start(Nanos{cycles * samples * 1000 / 16});
 }
 
-void AdcModel::finish(bool supply) {
-  const std::uint64_t millivolts = supply ? supply_millivolts : sensor_millivolts;
-  const std::uint64_t full_scale = 4095U << std::min(bus_->get(ADC::DS_CONF::DS_WIDTH), 4U);
-  const std::uint64_t scale = std::uint64_t{3600} * (supply ? kNegativeInputGain : kPositiveInputGain);
-  const std::uint64_t code = (millivolts * full_scale * bus_->get(ADC::COMP_1::GAIN1) + scale / 2) / scale;
-  bus_->put(ADC::DS_DATAOUT::DS_DATA, static_cast<std::uint32_t>(std::min(code, full_scale)));
-  for (const Field flag : {ADC::IRQ_STATUS::EOC_IRQ, ADC::IRQ_STATUS::EODS_IRQ, ADC::IRQ_STATUS::EOS_IRQ})
-    bus_->put(flag, 1);
-  if (supply) {
-    measured_millivolts = supply_millivolts;
-  } else {
-    bus_->notices.emplace_back(notice::Sensed{static_cast<std::uint16_t>(millivolts)});
+std::uint32_t AdcModel::range() const {
+  if (input_ >= kSupplyInput) return input_ == kSupplyInput ? 2 : 0;
+  const std::uint32_t choice = bus_->get(ADC::SWITCH::kRegister) >> input_ % 8 * 2 & 3U;
+  require(choice != 1, "ADC SWITCH asks for a reserved range, which is not modelled");
+  return choice == 0 ? 0 : choice - 1;
+}
+
+std::uint32_t AdcModel::code_of(std::int64_t millivolts) const {
+  namespace point = ADC::COMP_1;
+  const InputKind kind = kind_of(input_);
+  const std::uint32_t choice = bus_->get(ADC::COMP_SEL::kRegister) >> (range() * 3 + kind) * 2 & 3U;
+  const std::uint32_t calibration = bus_->get(point::kRegister + choice);
+  const std::uint32_t extra_bits = std::min(bus_->get(ADC::DS_CONF::DS_WIDTH), 4U);
+  const std::int64_t full_scale = 4095 << extra_bits;
+  // A difference spans the range either side of the middle code.
+  const bool differential = kind == differential_input;
+  const std::int64_t scale =
+      std::int64_t{differential ? 2400 : 1200} * (range() + 1) * kTrueGains[range()][kind];
+  const std::int64_t offset =
+      static_cast<std::int8_t>(point::OFFSET1.of(calibration)) * (std::int64_t{1} << extra_bits);
+  const std::int64_t code =
+      std::clamp<std::int64_t>((millivolts * full_scale * point::GAIN1.of(calibration) +
+                                (differential ? full_scale * scale / 2 : 0) + scale / 2) /
+                                       scale +
+                                   offset,
+                               0, full_scale);
+  const bool inverted = differential ? bus_->is_set(ADC::CONF::BIT_INVERT_DIFF)
+                                     : kind == negative_input && !bus_->is_set(ADC::CONF::BIT_INVERT_SN);
+  return static_cast<std::uint32_t>(inverted ? full_scale - code : code);
+}
+
+void AdcModel::finish() {
+  Bus& bus = *bus_;
+  const auto millivolts_of = [this](std::uint32_t input) { return voltage_of(input).at(supply_millivolts); };
+  std::int32_t millivolts = kThermometerMillivolts;
+  if (input_ == kSupplyInput) {
+    millivolts = static_cast<std::int32_t>(measured_millivolts = supply_millivolts);
+  } else if (input_ < kInputPins.size()) {
+    millivolts = millivolts_of(input_);
+  } else if (input_ < kSupplyInput) {
+    millivolts = millivolts_of(input_ - 4) - millivolts_of(input_ - 8);
   }
+  store(code_of(millivolts));
+  const bool continuous = bus.is_set(ADC::CONF::CONT);
+  if (input_ == kSensorInput && !continuous)
+    bus.notices.emplace_back(notice::Sensed{static_cast<std::uint16_t>(millivolts)});
+
+  const bool last = !bus.is_set(ADC::CONF::SEQUENCE) || step_ >= bus.get(ADC::CONF::SEQ_LEN);
+  if (last) bus.put(ADC::IRQ_STATUS::EOS_IRQ, 1);
+  step_ = last ? 0 : step_ + 1;
+  if (!last || continuous) start();
+  publish();
+}
+
+void AdcModel::store(std::uint32_t code) {
+  namespace flags = ADC::IRQ_STATUS;
+  Bus& bus = *bus_;
+  const bool overrun = std::exchange(unread_, true);
+  if (!overrun || bus.is_set(ADC::CONF::OVR_DS_CFG)) bus.put(ADC::DS_DATAOUT::DS_DATA, code);
+  // The watchdog's bit for each input.
+  constexpr std::array<std::uint32_t, 14> kGuards{0x1,   0x2,   0x4,   0x8,   0x100, 0x200, 0x400,
+                                                  0x800, 0x101, 0x202, 0x404, 0x808, 0x20,  0x2000};
+  const std::uint32_t short_code = code >> std::min(bus.get(ADC::DS_CONF::DS_WIDTH), 4U);
+  const bool outside = (bus.get(ADC::WD_CONF::AWD_CHX) & kGuards[input_]) != 0 &&
+                       (short_code < bus.get(ADC::WD_TH::WD_LT) || short_code > bus.get(ADC::WD_TH::WD_HT));
+  bus.put(flags::kRegister, bus.get(flags::kRegister) | flags::EOC_IRQ(1) | flags::EODS_IRQ(1) |
+                                flags::OVR_DS_IRQ(overrun) | flags::AWD_IRQ(outside));
+}
+
+void AdcModel::publish() {
+  bus_->set_line(Line::adc,
+                 (bus_->get(ADC::IRQ_STATUS::kRegister) & bus_->get(ADC::IRQ_ENABLE::kRegister)) != 0);
+  bus_->set_request(Request::adc, unread_ && bus_->is_set(ADC::CONF::DMA_DS_ENA));
 }
 
 }  // namespace magpie::chip

@@ -3,39 +3,49 @@
 
 #include "chip/bus.h"
 #include "chip/cortex.h"
+#include "chip/pin_model.h"
 
 namespace magpie::chip {
 
 class AdcModel {
  public:
-  AdcModel(Bus& bus, Cortex& cortex);
+  AdcModel(Bus& bus, Cortex& cortex, PinModel& pins);
 
   [[nodiscard]] bool on() const { return on_; }
-  [[nodiscard]] Nanos result_due() const { return conversion_.due(); }
+  /// When `supply_millivolts` must next be right.
+  [[nodiscard]] Nanos supply_due() const { return needs_supply_ ? conversion_.due() : kForever; }
   /// Whether it is on, and set to the sensor's pin.
   [[nodiscard]] bool sensing() const;
-  [[nodiscard]] bool interrupt_asserted() const {
-    return (bus_->get(ADC::IRQ_STATUS::kRegister) & bus_->get(ADC::IRQ_ENABLE::kRegister)) != 0;
-  }
 
   /// A conversion takes the value that stands at its end.
   std::uint32_t supply_millivolts = 3600;
+  /// On PB1, unless something else drives that.
   std::uint32_t sensor_millivolts = 0;
   /// What the latest measurement of the supply found, or zero.
   std::uint32_t measured_millivolts = 0;
 
   void archive(auto& archive) {
-    archive(supply_millivolts, sensor_millivolts, measured_millivolts, settled_at_, on_, converts_supply_);
+    archive(supply_millivolts, sensor_millivolts, measured_millivolts, settled_at_, on_, needs_supply_,
+            unread_, step_, input_);
   }
 
  private:
+  void take_control();
   void start();
-  void finish(bool supply);
+  void finish();
+  void store(std::uint32_t code);
+  void publish();
+  [[nodiscard]] Voltage voltage_of(std::uint32_t single_input);
+  /// 0, 1 or 2, for 1.2, 2.4 or 3.6 V.
+  [[nodiscard]] std::uint32_t range() const;
+  [[nodiscard]] std::uint32_t code_of(std::int64_t millivolts) const;
 
   Bus* bus_;
+  PinModel* pins_;
   Timer conversion_;
   Nanos settled_at_{};
-  bool on_ = false, converts_supply_ = false;
+  bool on_ = false, needs_supply_ = false, unread_ = false;
+  std::uint32_t step_ = 0, input_ = 0;  ///< Of the sequence.
 };
 
 }  // namespace magpie::chip

@@ -10,9 +10,12 @@ namespace magpie::chip {
 using Nanos = std::chrono::nanoseconds;
 inline constexpr Nanos kForever = Nanos::max() / 2;
 
+/// Radios hear each other if their carriers are nearest to the same multiple of this, in hertz.
+inline constexpr std::int64_t kCarrierRaster = 25'000;
+
 /// What a receiver must share with a sender.
 struct AirFormat {
-  std::int64_t carrier_hz = 0;
+  std::int64_t carrier_hz = 0;  ///< The nearest multiple of kCarrierRaster.
   std::int64_t symbols_per_second = 0;
   bool on_off_keyed = false;
   bool manchester = false;
@@ -23,10 +26,15 @@ struct AirFormat {
   std::uint32_t length_bits = 0;
   std::uint32_t channel = 0;
   bool four_levels = false;
+  /// CRC_MODE, which names the polynomial. Like the seeds, it is zero if it is not used.
+  std::uint32_t crc_mode = 0, crc_seed = 0, whitening_seed = 0;
+  /// The options that reorder or invert bits, side by side.
+  std::uint32_t bit_mapping = 0;
 
   /// Whether the bytes alone go out, as a wake-up receiver needs them.
   [[nodiscard]] bool bare_manchester() const {
-    return on_off_keyed && manchester && !whitened && preamble_bits + sync_bits + crc_bits + length_bits == 0;
+    return on_off_keyed && manchester && !whitened && bit_mapping == 0 &&
+           preamble_bits + sync_bits + crc_bits + length_bits == 0;
   }
   friend bool operator==(const AirFormat&, const AirFormat&) = default;
 };

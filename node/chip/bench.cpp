@@ -5,8 +5,8 @@
 
 namespace magpie::chip {
 
-BoardModel& Bench::add(std::span<const std::uint8_t> image) {
-  BoardModel& board = places_.emplace_back(image).board;
+BoardModel& Bench::add(std::span<const std::uint8_t> image, Wiring wiring) {
+  BoardModel& board = places_.emplace_back(image, std::move(wiring)).board;
   board.run_until(now_);
   return board;
 }

@@ -12,7 +12,7 @@ namespace magpie::chip {
 class Bench {
  public:
   /// It starts without power.
-  BoardModel& add(std::span<const std::uint8_t> image);
+  BoardModel& add(std::span<const std::uint8_t> image, Wiring wiring = {});
   /// A frame from outside the bench. It must not end before `now`.
   void transmit(AirFrame frame);
   void run_until(Nanos time);
@@ -21,7 +21,8 @@ class Bench {
 
  private:
   struct Place {
-    explicit Place(std::span<const std::uint8_t> image) : board(image) {}
+    Place(std::span<const std::uint8_t> image, Wiring wiring)
+        : board(image, {0, 0, "chip entropy"}, std::make_shared<Wiring>(std::move(wiring))) {}
     BoardModel board;
     std::size_t frames_seen = 0;
   };

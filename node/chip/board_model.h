@@ -5,23 +5,36 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
+#include <memory>
 #include <span>
 
 #include "chip/adc_model.h"
+#include "chip/aes_model.h"
 #include "chip/am1805_model.h"
 #include "chip/bus.h"
+#include "chip/comparator_model.h"
 #include "chip/cortex.h"
+#include "chip/counter_model.h"
+#include "chip/crc_model.h"
+#include "chip/dac_model.h"
+#include "chip/dma_model.h"
 #include "chip/flash_model.h"
 #include "chip/i2c_model.h"
 #include "chip/main_radio_model.h"
 #include "chip/oscillator_model.h"
 #include "chip/pin_model.h"
 #include "chip/radio_timer_model.h"
+#include "chip/rtc_model.h"
+#include "chip/sensor_model.h"
+#include "chip/spi_model.h"
+#include "chip/stimulus.h"
+#include "chip/supply_model.h"
 #include "chip/system_model.h"
 #include "chip/uart_model.h"
+#include "chip/wait_watch.h"
 #include "chip/wake_receiver_model.h"
 #include "chip/watchdog_model.h"
+#include "chip/wiring.h"
 #include "node/random.h"
 
 namespace magpie::chip {
@@ -33,7 +46,8 @@ class BoardModel final : private Registers {
   /// What the boot ROM takes after DEEPSTOP, before the image's first instruction: a guess.
   static constexpr Nanos kWakeUpTime = std::chrono::microseconds{150};
 
-  explicit BoardModel(std::span<const std::uint8_t> image, Random entropy = {0, 0, "chip entropy"});
+  explicit BoardModel(std::span<const std::uint8_t> image, Random entropy = {0, 0, "chip entropy"},
+                      std::shared_ptr<const Wiring> outside = std::make_shared<Wiring>());
 
   /// RAM comes up full of paint (see Cortex::paint).
   void power_on();
@@ -56,21 +70,46 @@ class BoardModel final : private Registers {
   void run_until(Nanos horizon);
   [[nodiscard]] State state() const { return state_; }
 
+  /// When it must next be told the supply's voltage: before the step that is due then.
+  [[nodiscard]] Nanos supply_due() const {
+    return std::min({adc.supply_due(), supply.supply_due(), comparator.supply_due()});
+  }
+  /// It must also be told as soon as the voltage leaves this.
+  [[nodiscard]] SupplyBand supply_band() const { return supply.band() & comparator.band(); }
+  void set_supply(std::uint32_t millivolts);
+
+  std::shared_ptr<const Wiring> wiring;
   Bus bus;
   Cortex cortex;
   OscillatorModel oscillators{bus, [this] { on_slow_clock_change(); }};
   SystemModel system{bus, cortex};
   WatchdogModel watchdog{bus, oscillators};
   RadioTimerModel radio_timer{bus, oscillators};
-  PinModel pins{bus};
-  Am1805Model clock{bus,
-                    [this] { pins.pull_low(PinModel::Driver::clock, clock.interrupt_asserted() ? 1 : 0); }};
-  I2cModel i2c{bus, clock, pins};
-  AdcModel adc{bus, cortex};
+  PinModel pins{bus, wiring->traced_pins, pin_listeners()};
+  /// Without the wiring's `clock_chip`, it is connected to nothing.
+  Am1805Model clock{bus, [this] { follow_clock_line(); }};
+  SensorModels sensors{wiring->sensors.begin(), wiring->sensors.end()};
+  I2cModel i2c{Sensor::Port::i2c1, bus, wiring->clock_chip ? &clock : nullptr, sensors, pins};
+  AdcModel adc{bus, cortex, pins};
   FlashModel flash{bus, cortex};
-  UartModel uart{bus};
-  MainRadioModel radio{bus, cortex, oscillators};
+  UartModel uart{UartModel::Unit::usart, bus, oscillators, pins};
+  MainRadioModel radio{bus, cortex, oscillators, wiring->fixed_level};
   WakeReceiverModel wake_receiver{bus, oscillators, [this] { on_wake_frame(); }};
+  RtcModel rtc{bus, oscillators};
+  DacModel dac{bus, pins};
+  CounterModel tim2{CounterModel::Unit::tim2, bus, oscillators, pins};
+  CounterModel tim16{CounterModel::Unit::tim16, bus, oscillators, pins, [this] { dac.take_timer_trigger(); }};
+  DmaModel dma{bus, cortex, oscillators};
+  CrcModel crc{bus};
+  AesModel aes{bus, oscillators};
+  UartModel lpuart{UartModel::Unit::lpuart, bus, oscillators, pins};
+  I2cModel i2c2{Sensor::Port::i2c2, bus, nullptr, sensors, pins};
+  SpiModel spi1{Sensor::Port::spi1, bus, oscillators, sensors, pins};
+  SpiModel spi3{Sensor::Port::spi3, bus, oscillators, sensors, pins};
+  SupplyModel supply{bus, adc.supply_millivolts};
+  ComparatorModel comparator{bus, pins, dac, adc.supply_millivolts};
+  Stimulus stimulus{bus, *wiring, {&pins, &uart, &lpuart, &sensors}};
+  WaitWatch waits{bus, cortex};
 
   int resets = 0;  ///< By the image, its watchdog or a lock-up.
   int watchdog_resets = 0;
@@ -80,16 +119,21 @@ class BoardModel final : private Registers {
 
   void archive(auto& archive) {
     archive(bus, cortex, oscillators, system, watchdog, radio_timer, pins, clock, i2c, adc, flash, uart,
-            radio, wake_receiver, resets, watchdog_resets, wake_ups, running_time, longest_run, state_,
-            next_instruction_, instruction_length_, next_instruction_rest_, first_instruction_, this_run_,
-            entropy_);
+            radio, wake_receiver, sensors, rtc, dac, tim2, tim16, dma, crc, aes, lpuart, i2c2, spi1, spi3,
+            supply, comparator, stimulus, waits, resets, watchdog_resets, wake_ups, running_time, longest_run,
+            state_, next_instruction_, instruction_length_, next_instruction_rest_, first_instruction_,
+            this_run_, entropy_);
   }
 
  private:
-  std::uint32_t read(std::uint32_t address) override;
+  std::uint32_t read(std::uint32_t address, std::uint32_t lanes) override;
   void write(std::uint32_t address, std::uint32_t value, std::uint32_t lanes) override;
 
   void model_block_resets();
+  void model_random_numbers();
+  PinModel::Listeners pin_listeners();
+  void follow_clock_line();
+  void enter(State state);
   void execute(Nanos until);
   /// When the instruction starts that has this many before it in the present run.
   [[nodiscard]] Nanos time_of(std::uint64_t instruction) const;

@@ -6,6 +6,8 @@
 #include <bit>
 #include <utility>
 
+#include "chip/omissions.h"
+
 namespace magpie::chip {
 namespace {
 
@@ -21,6 +23,8 @@ Timer::Timer(Bus& bus, std::function<void()> action) : bus_(&bus), index_(bus.ti
 }
 
 void Timer::start(Nanos delay) { bus_->set_due(index_, bus_->now() + delay); }
+
+void Timer::start_at(Nanos time) { bus_->set_due(index_, std::max(time, bus_->now())); }
 
 void Timer::cancel() {
   if (running()) bus_->set_due(index_, kForever);
@@ -38,8 +42,14 @@ struct Bus::Layout {
         if (slot_of(address) >= kWindowSlots)
           blank[slot_of(address)] = {.fixed = UINT32_MAX, .block = number};
       }
-      for (const MappedRegister& reg : block.registers)
-        blank[slot_of(reg.address)] = {.value = reg.reset_value, .block = number};
+      for (const MappedRegister& reg : block.registers) {
+        blank[slot_of(reg.address)] = {
+            .value = reg.reset_value, .fixed = reg.read_only ? UINT32_MAX : 0, .block = number};
+      }
+    }
+    for (const Omission& omission : omissions()) {
+      blank[slot_of(omission.address)].guarded = true;
+      left_out[slot_of(omission.address)] |= omission.bits;
     }
     for (const NamedRegister& reg : register_table()) {
       in_port[slot_of(reg.address)] = true;
@@ -49,7 +59,7 @@ struct Bus::Layout {
 
   std::vector<Slot> blank{kSlots};
   std::array<bool, kSlots> in_port{};
-  std::array<std::uint32_t, kSlots> port_bits{};
+  std::array<std::uint32_t, kSlots> port_bits{}, left_out{};
 };
 
 const Bus::Layout& Bus::layout() {
@@ -60,6 +70,7 @@ const Bus::Layout& Bus::layout() {
 Bus::Bus() : slots_(layout().blank), actions_(1) { dues_.fill(kForever); }
 
 std::uint8_t Bus::add_action(Action action) {
+  if (actions_.size() > UINT8_MAX) throw std::logic_error("the bus has too many actions");
   actions_.push_back(std::move(action));
   return static_cast<std::uint8_t>(actions_.size() - 1);
 }
@@ -77,9 +88,9 @@ void Bus::on_read(Register reg, Action action) {
   slots_[slot_of(reg.address)].repeatable = false;
 }
 
-void Bus::leave_out(Register reg, std::uint32_t bits, const char* feature) {
-  slots_[slot_of(reg.address)].guarded = true;
-  omissions_.push_back({slot_of(reg.address), bits, feature});
+void Bus::watch(Register reg, std::uint32_t bits, Action action) {
+  slots_[slot_of(reg.address)].watched |= bits;
+  watches_.push_back({static_cast<std::uint32_t>(slot_of(reg.address)), bits, std::move(action)});
 }
 
 void Bus::gate(std::string_view block, Field clock) {
@@ -88,7 +99,11 @@ void Bus::gate(std::string_view block, Field clock) {
 }
 
 void Bus::on_reset(std::string_view block, Action action) {
-  reset_actions_.emplace_back(blocks_named({block}), std::move(action));
+  reset_actions_.push_back({blocks_named({block}), true, std::move(action)});
+}
+
+void Bus::on_reset_if_used(std::string_view block, Action action) {
+  reset_actions_.push_back({blocks_named({block}), false, std::move(action)});
 }
 
 void Bus::reset(Blocks blocks) {
@@ -101,8 +116,9 @@ void Bus::reset(Blocks blocks) {
     return true;
   });
   for (const Field flag : stalls_) put(flag, 0);
-  for (const auto& [block, action] : reset_actions_) {
-    if ((blocks & block) != 0) action();
+  const Blocks used = std::exchange(used_, used_ & ~blocks);
+  for (const auto& [block, always, action] : reset_actions_) {
+    if ((blocks & block) != 0 && (always || (used & block) != 0)) action();
   }
 }
 
@@ -115,6 +131,7 @@ void Bus::stall(Field flag) {
 void Bus::finish_store(std::size_t index) {
   Slot& slot = slots_[index];
   if (!std::exchange(slot.touched, true)) touched_.push_back(static_cast<std::uint16_t>(index));
+  used_ |= Blocks{1} << slot.block >> 1U;
   for (const Field flag : stalls_) {
     if (slot_of(flag.address) == index) slot.value &= ~flag.mask();
   }
@@ -136,9 +153,20 @@ bool Bus::reach(const Slot& slot, std::uint32_t address) {
   return true;
 }
 
-Bus::Read Bus::read(std::uint32_t address) {
+void Bus::check_read(std::uint32_t address) {
+  for (const Omission& omission : omissions()) {
+    if (omission.address == address) {
+      throw Violation(
+          fmt::format("{} is read for {}, which is not modelled", register_name(address), omission.feature));
+    }
+  }
+}
+
+Bus::Read Bus::read(std::uint32_t address, std::uint32_t lanes) {
   const Slot& slot = slots_[slot_of(address)];
   if (!reach(slot, address)) return {0, false};
+  if (slot.guarded && layout().left_out[slot_of(address)] == 0) check_read(address);
+  lanes_ = lanes;
   if (slot.reading != 0) actions_[slot.reading]();
   return {slot.value, slot.repeatable};
 }
@@ -149,9 +177,10 @@ void Bus::check_write(std::size_t index, std::uint32_t address, std::uint32_t va
     throw Violation(
         fmt::format("bits {:#x} of {} are not in the register table", unnamed, register_name(address)));
   }
-  if (!slots_[index].guarded) return;
-  for (const Omission& omission : omissions_) {
-    if (omission.slot == index && ((value ^ layout().blank[index].value) & omission.bits) != 0)
+  const std::uint32_t changed = value ^ layout().blank[index].value;
+  if ((changed & layout().left_out[index]) == 0) return;
+  for (const Omission& omission : omissions()) {
+    if (omission.address == address && (changed & omission.bits) != 0)
       throw Violation(
           fmt::format("{} asks for {}, which is not modelled", register_name(address), omission.feature));
   }
@@ -162,11 +191,19 @@ bool Bus::write(std::uint32_t address, std::uint32_t value, std::uint32_t lanes)
   const Slot& slot = slots_[index];
   if (!reach(slot, address)) return true;
   if (port_only || slot.guarded) check_write(index, address, (value & lanes) | (slot.value & ~lanes));
+  lanes_ = lanes;
+  previous_ = slot.value;
   lanes &= ~slot.fixed;
   raised_ = {static_cast<std::uint32_t>(index), value & lanes & ~slot.value};
   raised_at_ = now_;
   store(index, slot.ones_clear ? slot.value & ~(value & lanes) : (value & lanes) | (slot.value & ~lanes));
+  const std::uint32_t changed = (slot.value ^ previous_) & slot.watched;
   if (slot.written != 0) actions_[slot.written]();
+  if (changed != 0) {
+    for (const Watch& each : watches_) {
+      if (each.slot == index && (each.bits & changed) != 0) each.action();
+    }
+  }
   return slot.written != 0;
 }
 
@@ -176,11 +213,16 @@ const std::uint32_t* Bus::peek(std::uint32_t address) const {
 }
 
 void Bus::set_due(std::size_t timer, Nanos due) {
-  dues_[timer] = due;
+  if (std::exchange(dues_[timer], due) == due) return;
+  stirred_ = true;
+  running_ = (running_ & ~(std::uint64_t{1} << timer)) | static_cast<std::uint64_t>(due != kForever) << timer;
   // Of two that are due at once, the one that was made first goes first.
   if (timer == first_) {
-    const auto used = std::span{dues_}.first(timer_actions_.size());
-    first_ = static_cast<std::size_t>(std::ranges::min_element(used) - used.begin());
+    first_ = 0;
+    for (std::uint64_t rest = running_; rest != 0; rest &= rest - 1) {
+      const auto other = static_cast<std::size_t>(std::countr_zero(rest));
+      if (dues_[other] < dues_[first_]) first_ = other;
+    }
   } else if (std::pair{due, timer} < std::pair{dues_[first_], first_}) {
     first_ = timer;
   }

@@ -13,6 +13,7 @@ struct MappedRegister {
   std::string_view name;
   std::uint32_t address = 0;
   std::uint32_t reset_value = 0;  ///< Known only in a block that is modelled.
+  bool read_only = false;
 };
 
 struct MappedBlock {

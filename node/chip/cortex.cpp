@@ -23,7 +23,13 @@ constexpr std::uint32_t kFrameBytes = 32;
 
 enum SpecialRegister : std::uint8_t { main_stack = 8, process_stack = 9, priority_mask = 16, control = 20 };
 
-bool is_register(std::uint32_t address) { return address >> 28U == 4 || address >> 20U == 0xE00; }
+bool is_register(std::uint32_t address, bool privileged) {
+  return address >> 28U == 4 || (privileged && address >> 20U == 0xE00);
+}
+
+std::uint32_t lanes_of(std::uint32_t address, std::uint32_t size) {
+  return UINT32_MAX >> (32 - 8 * size) << address % 4 * 8;
+}
 
 }  // namespace
 
@@ -47,6 +53,14 @@ void Cortex::reset() {
   thumb_ = entry % 2 != 0;
   exception_ = other_stack_ = 0;
   on_process_stack_ = masked_ = event_ = sleeps_on_exit = false;
+  events_on_pending = awaits_event_ = unprivileged_ = false;
+}
+
+bool Cortex::wakes() {
+  // Only a WFI ends for an interrupt that is masked.
+  if (!awaits_event_) return nvic.due(false) != 0;
+  awaits_event_ = !std::exchange(event_, false) && nvic.due(masked_) == 0;
+  return !awaits_event_;
 }
 
 Cortex::Stop Cortex::run(std::uint64_t limit) {
@@ -159,7 +173,7 @@ std::uint32_t Cortex::read_special(std::uint32_t number) const {
     case main_stack:
     case process_stack: return on_process_stack_ == (number == process_stack) ? context.r[kSp] : other_stack_;
     case priority_mask: return masked_ ? 1 : 0;
-    case control: return on_process_stack_ ? 2 : 0;
+    case control: return (on_process_stack_ ? 2U : 0U) | (unprivileged_ ? 1U : 0U);
     default: break;
   }
   // The views of the status register: one bit of the number adds the exception, and one drops the flags.
@@ -170,18 +184,19 @@ std::uint32_t Cortex::read_special(std::uint32_t number) const {
 void Cortex::write_special(std::uint32_t number, std::uint32_t value) {
   yield();
   if (number < 4) set_flags(value);
+  if (!privileged()) return;
   if (number == main_stack || number == process_stack)
     (on_process_stack_ == (number == process_stack) ? context.r[kSp] : other_stack_) = value & ~3U;
   if (number == priority_mask) masked_ = value % 2 != 0;
   if (number != control) return;
-  require(value % 2 == 0, "unprivileged execution is not modelled");
+  unprivileged_ = value % 2 != 0;
   if (exception_ == 0) use_process_stack((value & 2U) != 0);
 }
 
 std::uint32_t Cortex::load_slowly(std::uint32_t address, std::uint32_t size) {
   if ((address & (size - 1)) != 0) throw Fault{"an unaligned read of", address};
-  if (is_register(address) && registers_ != nullptr)
-    return registers_->read(address & ~3U) >> address % 4 * 8;
+  if (is_register(address, privileged()) && registers_ != nullptr)
+    return registers_->read(address & ~3U, lanes_of(address, size)) >> address % 4 * 8;
   const std::span<const std::uint8_t> bytes = view(address, size);
   if (bytes.empty()) throw Fault{"a read of", address};
   std::uint32_t value = 0;
@@ -192,9 +207,8 @@ std::uint32_t Cortex::load_slowly(std::uint32_t address, std::uint32_t size) {
 void Cortex::store_slowly(std::uint32_t address, std::uint32_t size, std::uint32_t value) {
   changed_ = true;
   if ((address & (size - 1)) != 0) throw Fault{"an unaligned write to", address};
-  if (is_register(address) && registers_ != nullptr) {
-    const std::uint32_t shift = address % 4 * 8;
-    registers_->write(address & ~3U, value << shift, UINT32_MAX >> (32 - 8 * size) << shift);
+  if (is_register(address, privileged()) && registers_ != nullptr) {
+    registers_->write(address & ~3U, value << address % 4 * 8, lanes_of(address, size));
     return;
   }
   if (address - stm32wl33::kRamStart >= ram_.size()) throw Fault{"a write to", address};

@@ -25,8 +25,8 @@ inline constexpr std::uint64_t kFastClockMhz = 64;
 
 class Registers {
  public:
-  virtual std::uint32_t read(std::uint32_t address) = 0;
-  /// `lanes` has ones in the bytes that are written.
+  /// `lanes` has ones in the bytes that are read or written.
+  virtual std::uint32_t read(std::uint32_t address, std::uint32_t lanes) = 0;
   virtual void write(std::uint32_t address, std::uint32_t value, std::uint32_t lanes) = 0;
 
  protected:
@@ -40,10 +40,11 @@ class Cortex {
   /// Why `run` returned.
   enum class Stop : std::uint8_t {
     limit,
-    waits,    ///< After a WFI, or a WFE with no event.
-    hint,     ///< After a YIELD, with which the port calls an observer's attention.
-    faulted,  ///< In the hard fault's handler.
-    locked,   ///< A fault that no handler can take.
+    waits,      ///< After a WFI, or a WFE with no event.
+    hint,       ///< After a YIELD, with which the port calls an observer's attention.
+    asks_host,  ///< After the breakpoint that asks for semihosting.
+    faulted,    ///< In the hard fault's handler.
+    locked,     ///< A fault that no handler can take.
   };
 
   struct Context {
@@ -65,6 +66,18 @@ class Cortex {
   void yield() { limit_ = 0; }
   /// From a register access: the same access might give another result.
   void note_change() { changed_ = true; }
+
+  /// Whether a WFI or WFE that has begun is over.
+  bool wakes();
+  /// Takes the interrupt lines' levels.
+  void sense(std::uint32_t lines) {
+    const std::uint64_t known = known_pending_ & nvic.pending;
+    nvic.sense(lines);
+    if (events_on_pending && (nvic.pending & ~known) != 0) event_ = true;
+    known_pending_ = nvic.pending;
+  }
+  [[nodiscard]] bool in_handler() const { return exception_ != 0; }
+  [[nodiscard]] bool masked() const { return masked_; }
 
   /// Those that have ended.
   [[nodiscard]] std::uint64_t instructions() const { return instructions_; }
@@ -89,7 +102,7 @@ class Cortex {
   void archive(auto& archive) {
     archive(context, nvic, sleeps_on_exit, ram_, factory_, instructions_, limit_, address_, other_stack_,
             exception_, on_process_stack_, masked_, thumb_, event_, stop_, fault_, loop_, loop_start_,
-            changed_, pages_changed_);
+            changed_, pages_changed_, events_on_pending, known_pending_, awaits_event_, unprivileged_);
     for (std::uint32_t page = 0; page < pages_changed_.size(); ++page) {
       if (!pages_changed_[page]) continue;
       archive.pass_bytes(
@@ -99,7 +112,7 @@ class Cortex {
 
   Context context;  ///< Its program counter is that of the next instruction.
   Nvic nvic;
-  bool sleeps_on_exit = false;
+  bool sleeps_on_exit = false, events_on_pending = false;
 
  private:
   static constexpr std::uint32_t kPageBytes = 2048;
@@ -139,6 +152,7 @@ class Cortex {
   [[nodiscard]] std::uint32_t read_special(std::uint32_t number) const;
   void write_special(std::uint32_t number, std::uint32_t value);
   void stop(Stop reason);
+  [[nodiscard]] bool privileged() const { return !unprivileged_ || exception_ != 0; }
 
   Registers* registers_;
   /// Shared with copies of the processor, until one of them changes it.
@@ -151,6 +165,8 @@ class Cortex {
   std::uint32_t other_stack_ = 0;
   unsigned exception_ = 0;  ///< The one being handled.
   bool on_process_stack_ = false, masked_ = false, thumb_ = true, event_ = false;
+  bool awaits_event_ = false, unprivileged_ = false;
+  std::uint64_t known_pending_ = 0;
   Stop stop_ = Stop::limit;
   std::string fault_;
 

@@ -41,6 +41,12 @@ void FlashModel::execute() {
   address_ = kFlashStart + bus_->get(FLASH_CTRL::ADDRESS::kRegister) * 4 % kChipFlashBytes / size_ * size_;
   require(!bus_->port_only || address_ - kRecordsStart < core::kFlashBytes,
           "only the flash record's pages may be written");
+  if (is_protected((address_ - kFlashStart) / core::kFlashPageBytes)) {
+    // Assumed: ST's driver looks for the error only once the command is done.
+    bus_->put(FLASH_CTRL::IRQRAW::ILLCMD_RIS, 1);
+    bus_->put(FLASH_CTRL::IRQRAW::CMDDONE_RIS, 1);
+    return;
+  }
   for (std::size_t word = 0; word < words; ++word) {
     const std::uint32_t value =
         bus_->get(Register{FLASH_CTRL::DATA0::kRegister.address + 4 * static_cast<std::uint32_t>(word)});
@@ -51,6 +57,15 @@ void FlashModel::execute() {
   bus_->put(FLASH_CTRL::IRQRAW::CMDSTART_RIS, 1);
   bus_->notices.emplace_back(notice::WriteBegan{length_});
   busy_.start(length_);
+}
+
+bool FlashModel::is_protected(std::uint32_t page) const {
+  namespace segment = FLASH_CTRL::PAGEPROT0;
+  const auto covers = [page](std::uint32_t bits) {
+    return page - segment::SEGOFFSET0.of(bits) < segment::SEGSIZE0.of(bits);
+  };
+  const std::uint32_t first = bus_->get(segment::kRegister), second = bus_->get(segment::kRegister + 1);
+  return covers(first) || covers(first >> 16U) || covers(second) || covers(second >> 16U);
 }
 
 void FlashModel::finish() {

@@ -35,6 +35,7 @@ class FlashModel {
  private:
   void execute();
   void finish();
+  [[nodiscard]] bool is_protected(std::uint32_t page) const;
   /// Changes as many bytes as there was time for.
   void apply();
   [[nodiscard]] std::uint32_t requests() const {

@@ -1,31 +1,33 @@
-// I2C1 and its two pins, with the clock chip as the only other device.
+// I2C1 and I2C2, each the only master of its bus. The clock chip, if there is one, is on the first.
 #pragma once
+
+#include <optional>
 
 #include "chip/am1805_model.h"
 #include "chip/bus.h"
 #include "chip/pin_model.h"
+#include "chip/sensor_model.h"
 
 namespace magpie::chip {
 
 class I2cModel {
  public:
-  I2cModel(Bus& bus, Am1805Model& clock, PinModel& pins);
+  /// `clock` may be null.
+  I2cModel(Sensor::Port port, Bus& bus, Am1805Model* clock, SensorModels& sensors, PinModel& pins);
 
-  /// Whether the clock chip is driving SDA, as it goes on doing if the processor is reset meanwhile.
+  /// Whether a target is driving SDA, as the clock chip goes on doing if the processor is reset meanwhile.
   [[nodiscard]] bool reading() const { return target_driving_; }
-  [[nodiscard]] bool interrupt_asserted() const {
-    namespace flags = I2C1::ISR;
-    constexpr std::uint32_t kSources =
-        flags::TXIS(1) | flags::RXNE(1) | flags::NACKF(1) | flags::STOPF(1) | flags::TC(1);
-    // Each enable bit has its flag's place.
-    return (bus_->get(I2C1::CR1::kRegister) & bus_->get(flags::kRegister) & kSources) != 0;
-  }
 
-  void archive(auto& archive) { archive(shifting_, remaining_, target_driving_, stuck_bits_, scl_high_); }
+  void archive(auto& archive) {
+    archive(shifting_, sent_, loaded_, remaining_, sensor_, target_driving_, stuck_bits_, scl_high_);
+  }
 
  private:
   enum class Byte : std::uint8_t { address, sent, received };
+  struct Traits;
 
+  void model_registers();
+  void take_command();
   void start();
   void shift(Byte byte);
   void finish_byte();
@@ -36,14 +38,21 @@ class I2cModel {
   void end_transfer(bool stop);
   void abandon();
   void hold_data_line(int bits);
+  void publish();
   [[nodiscard]] Nanos byte_time() const;
 
+  const Traits* traits_;
   Bus* bus_;
+  Instance registers_;
   Am1805Model* clock_;
+  SensorModels* sensors_;
   PinModel* pins_;
   Timer byte_;
   Byte shifting_ = Byte::address;
+  std::uint8_t sent_ = 0;
+  bool loaded_ = false;  ///< TXDR holds a byte that waits its turn.
   std::uint32_t remaining_ = 0;
+  std::optional<std::size_t> sensor_;  ///< The target, unless that is the clock chip.
   bool target_driving_ = false;
   /// SCL pulses still needed before the clock chip lets go of SDA.
   int stuck_bits_ = 0;

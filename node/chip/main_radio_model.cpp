@@ -1,5 +1,7 @@
 #include "chip/main_radio_model.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -14,29 +16,61 @@ enum RadioCommand : std::uint8_t { no_command = 0, transmit = 1, listen = 2, abo
 
 }  // namespace
 
-MainRadioModel::MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& oscillators)
-    : bus_(&bus), cortex_(&cortex), oscillators_(&oscillators), end_(bus, [this] {
-        finish(state_ == State::receiving ? radio_flags::RX_TIMEOUT_F : radio_flags::TX_DONE_F);
-      }) {
+MainRadioModel::MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& oscillators, bool fixed_level)
+    : bus_(&bus),
+      cortex_(&cortex),
+      oscillators_(&oscillators),
+      end_(bus,
+           [this] {
+             if (state_ != State::receiving) note_buffer_use(bus_->get(DYNAMIC_REG::PCKTLEN_CONFIG::PCKTLEN));
+             finish(state_ == State::receiving ? radio_flags::RX_TIMEOUT_F : radio_flags::TX_DONE_F);
+           }),
+      fixed_level_(fixed_level) {
   for (const char* block : {"MR_SUBG", "STATIC", "DYNAMIC_REG", "STATUS", "MISC", "RETAINED"})
     bus.gate(block, RCC::APB2ENR::MRSUBGEN);
-  namespace control = STATIC::PCKT_CTRL;
-  bus.leave_out(control::kRegister,
-                control::PCKT_FORMAT(1) | control::RX_MODE.mask() | control::TX_MODE.mask(),
-                "802.15.4 or a direct mode");
-  bus.leave_out(STATIC::DSSS_CTRL::kRegister, STATIC::DSSS_CTRL::DSSS_EN(1), "spreading");
-  bus.leave_out(MISC::SEQUENCER_CTRL::kRegister, MISC::SEQUENCER_CTRL::GEN_SEQ_TRIGGER(1),
-                "the radio's sequencer");
+  bus.derive(SYSTEM_CTRL::SYSCFG_SR1::kRegister,
+             [this] { bus_->put(SYSTEM_CTRL::SYSCFG_SR1::RFIP_BUSY_STATUS, busy() ? 1 : 0); });
+  bus.ones_clear(STATUS::RFSEQ_STATUS_DETAIL::kRegister);
   bus.ones_clear(radio_flags::kRegister);
   bus.on_write(DYNAMIC_REG::RFSEQ_IRQ_ENABLE::kRegister, [] {});
   bus.on_reset("STATUS", [this] { abort(); });
   bus.on_write(DYNAMIC_REG::COMMAND::kRegister, [this] { execute(); });
 }
 
+std::int64_t MainRadioModel::carrier() const {
+  namespace synthesiser = DYNAMIC_REG::SYNTH_FREQ;
+  namespace channel = DYNAMIC_REG::MOD1_CONFIG;
+  const Bus& bus = *bus_;
+  const std::int64_t divider = bus.get(synthesiser::SYNTH_INT) << 20U | bus.get(synthesiser::SYNTH_FRAC);
+  const std::int64_t hertz = divider * (bus.is_set(synthesiser::BS) ? 6'000'000 : 12'000'000) >> 20U;
+  const std::int64_t nearest = (hertz + kCarrierRaster / 2) / kCarrierRaster * kCarrierRaster;
+  // The filter's width, to within a few parts in a hundred of ST's table.
+  const std::int64_t width =
+      (1'600'000 - 89'000 * std::int64_t{bus.get(channel::CHFLT_M)}) >> bus.get(channel::CHFLT_E);
+  require(
+      std::abs(hertz - nearest) <= width / 4,
+      "DYNAMIC_REG MOD1_CONFIG asks for a narrow filter on a carrier between multiples of 25 kHz, which is "
+      "not modelled");
+  return nearest;
+}
+
+int MainRadioModel::amplifier_level() const {
+  // What ST's driver takes each drive mode to give at the top code, below which a code is half a decibel.
+  constexpr std::array<int, 4> kTopHalfDbm{20, 20, 32, 36};
+  constexpr int kTopCode = 0x51;
+  const std::uint32_t index = bus_->get(STATIC::PA_CONFIG::PA_LEVEL_MAX_INDEX);
+  const std::uint32_t codes =
+      bus_->get(index < 4 ? STATIC::PA_LEVEL_3_0::kRegister : STATIC::PA_LEVEL_7_4::kRegister);
+  const int code = std::min(static_cast<int>(codes >> index % 4 * 8 & 0xFFU), kTopCode);
+  const std::uint32_t mode = bus_->get(STATIC::PA_CONFIG::PA_DRV_MODE);
+  const bool boosted = mode == 3 && bus_->is_set(MR_SUBG::PA_REG::PA_DEGEN_ON);
+  return kTopHalfDbm[mode] + (boosted ? 4 : 0) - (kTopCode - code);
+}
+
 AirFormat MainRadioModel::format() const {
   namespace packet = STATIC::PCKT_CONFIG;
   namespace modulation = DYNAMIC_REG::MOD0_CONFIG;
-  namespace synthesiser = DYNAMIC_REG::SYNTH_FREQ;
+  namespace control = STATIC::PCKT_CTRL;
   constexpr std::array<std::uint32_t, 8> kCrcBits{0, 8, 16, 16, 24, 32};
   const Bus& bus = *bus_;
   const std::uint32_t coding = bus.get(STATIC::PCKT_CTRL::CODING_SEL);
@@ -45,9 +79,10 @@ AirFormat MainRadioModel::format() const {
   require((coding == 0 || coding == 3) && type <= 5 && exponent >= 1 && exponent <= 14,
           "STATIC PCKT_CTRL or DYNAMIC_REG MOD0_CONFIG asks for a coding, modulation or rate that is not "
           "modelled");
-  const double divider = bus.get(synthesiser::SYNTH_INT) + std::ldexp(bus.get(synthesiser::SYNTH_FRAC), -20);
+  const std::uint32_t crc_mode = bus.get(packet::CRC_MODE);
+  const bool four_levels = type == 1 || type == 3;
   const std::uint32_t sync_bits = bus.is_set(packet::SYNC_PRESENT) ? bus.get(packet::SYNC_LEN) + 1 : 0;
-  return {.carrier_hz = std::llround(divider * 48e6 / (bus.is_set(synthesiser::BS) ? 8 : 4) / 1000) * 1000,
+  return {.carrier_hz = carrier(),
           .symbols_per_second = std::llround(
               std::ldexp(16e6 * (65536 + bus.get(modulation::DATARATE_M)), static_cast<int>(exponent) - 33)),
           .on_off_keyed = type == 5,
@@ -55,11 +90,20 @@ AirFormat MainRadioModel::format() const {
           .whitened = bus.is_set(STATIC::PCKT_CTRL::WHIT_EN),
           .preamble_bits = 2 * bus.get(packet::PREAMBLE_LENGTH),
           .sync_bits = sync_bits,
-          .crc_bits = kCrcBits[bus.get(packet::CRC_MODE)],
+          .crc_bits = kCrcBits[crc_mode],
           .sync_word = sync_bits > 0 ? bus.get(STATIC::SYNC::SYNC) : 0,
           .length_bits = bus.get(packet::FIX_VAR_LEN) * (8 + 8 * bus.get(packet::LEN_WIDTH)),
           .channel = bus.get(DYNAMIC_REG::ADDITIONAL_CTRL::CH_NUM),
-          .four_levels = type == 1 || type == 3};
+          .four_levels = four_levels,
+          .crc_mode = crc_mode,
+          .crc_seed = crc_mode != 0 ? bus.get(STATIC::CRC_INIT::kRegister) : 0,
+          .whitening_seed = bus.is_set(control::WHIT_EN) ? bus.get(control::WHIT_INIT) : 0,
+          .bit_mapping =
+              bus.get(control::BYTE_SWAP) | (type == 5 ? 0 : bus.get(modulation::CONST_MAP) << 1U) |
+              (coding == 3 ? bus.get(control::MANCHESTER_TYPE) << 3U : 0) |
+              (four_levels
+                   ? bus.get(control::FOUR_FSK_SYM_SWAP) << 4U | bus.get(control::FORCE_2FSK_SYNC_MODE) << 5U
+                   : 0)};
 }
 
 std::span<std::uint8_t> MainRadioModel::buffer(std::size_t length) {
@@ -68,6 +112,14 @@ std::span<std::uint8_t> MainRadioModel::buffer(std::size_t length) {
   require(length <= bus_->get(STATIC::DATABUFFER_SIZE::DATABUFFER_SIZE),
           "STATIC DATABUFFER_SIZE is less than the frame, and the second buffer is not modelled");
   return cortex_->memory(address, length);
+}
+
+void MainRadioModel::note_buffer_use(std::size_t length) {
+  namespace info = STATUS::DATABUFFER_INFO;
+  const bool whole = length == bus_->get(STATIC::DATABUFFER_SIZE::DATABUFFER_SIZE);
+  bus_->put(info::kRegister, info::CURRENT_DATABUFFER_COUNT(static_cast<std::uint32_t>(length)) |
+                                 info::NB_DATABUFFER_USED(whole ? 1 : 0));
+  if (whole) bus_->put(radio_flags::DATABUFFER0_USED_F, 1);
 }
 
 void MainRadioModel::execute() {
@@ -96,6 +148,12 @@ void MainRadioModel::execute() {
 
 void MainRadioModel::send() {
   const AirFormat air = format();
+  level_ = amplifier_level();
+  if (fixed_level_ && level_ != kUsualHalfDbm) {
+    throw Violation(fmt::format(
+        "STATIC PA_CONFIG asks for {:+} dBm, whose range is not modelled: only that of +14 dBm is",
+        level_ / 2.0));
+  }
   const std::span<const std::uint8_t> bytes = buffer(bus_->get(DYNAMIC_REG::PCKTLEN_CONFIG::PCKTLEN));
   const auto coded_bits = static_cast<std::int64_t>(air.length_bits + bytes.size() * 8 + air.crc_bits);
   const std::int64_t bits = air.preamble_bits + air.sync_bits +
@@ -124,12 +182,24 @@ void MainRadioModel::take(std::span<const std::uint8_t> bytes, bool damaged) {
   const bool variable = bus_->is_set(STATIC::PCKT_CONFIG::FIX_VAR_LEN);
   const std::span<std::uint8_t> room =
       buffer(variable ? bytes.size() : bus_->get(DYNAMIC_REG::PCKTLEN_CONFIG::PCKTLEN));
+  const bool checked = bus_->is_set(STATIC::PCKT_CONFIG::CRC_MODE);
+  require(checked || bytes.size() == room.size(),
+          "DYNAMIC_REG PCKTLEN_CONFIG asks for another length than the packet's, which is not modelled "
+          "without a CRC");
+  // These come with the packet's end, and so later than on the chip.
+  bus_->put(radio_flags::kRegister,
+            bus_->get(radio_flags::kRegister) | radio_flags::CS_F(1) | radio_flags::PREAMBLE_VALID_F(1) |
+                radio_flags::SYNC_VALID_F(bus_->get(STATIC::PCKT_CONFIG::SYNC_PRESENT)));
+  note_buffer_use(room.size());
   if (damaged || bytes.size() != room.size()) {
     std::ranges::fill(room, 0x11);
-    finish(radio_flags::RX_CRC_ERROR_F);
-    return;
+    if (checked) {
+      finish(radio_flags::RX_CRC_ERROR_F);
+      return;
+    }
+  } else {
+    std::ranges::copy(bytes, room.begin());
   }
-  std::ranges::copy(bytes, room.begin());
   bus_->put(STATUS::RX_INFO_REG::RX_PCKTLEN_OUT, static_cast<std::uint32_t>(bytes.size()));
   finish(radio_flags::RX_OK_F);
 }

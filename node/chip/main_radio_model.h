@@ -14,7 +14,11 @@ class MainRadioModel {
  public:
   enum class State : std::uint8_t { idle, sending, keying, receiving };
 
-  MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& oscillators);
+  /// The level that the manifest's figures for sending are for: +14 dBm.
+  static constexpr int kUsualHalfDbm = 28;
+
+  /// With `fixed_level`, it is a Violation to send at any other.
+  MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& oscillators, bool fixed_level);
 
   /// At the frame's end.
   void hear(const AirFrame& frame);
@@ -30,13 +34,18 @@ class MainRadioModel {
   [[nodiscard]] bool busy() const { return state_ != State::idle; }
   [[nodiscard]] Nanos busy_since() const { return since_; }
   [[nodiscard]] AirFormat format() const;
+  /// Of the latest frame that it sent, in halves of a dBm.
+  [[nodiscard]] int level() const { return level_; }
 
   std::vector<AirFrame> sent;  ///< On a bench, each from the moment that it starts.
 
-  void archive(auto& archive) { archive(state_, since_); }
+  void archive(auto& archive) { archive(state_, since_, level_); }
 
  private:
   void execute();
+  [[nodiscard]] std::int64_t carrier() const;
+  [[nodiscard]] int amplifier_level() const;
+  void note_buffer_use(std::size_t length);
   void send();
   void receive();
   void abort();
@@ -48,6 +57,8 @@ class MainRadioModel {
   Cortex* cortex_;
   const OscillatorModel* oscillators_;
   Timer end_;
+  bool fixed_level_;
+  int level_ = kUsualHalfDbm;
   State state_ = State::idle;
   Nanos since_{};
 };

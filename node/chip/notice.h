@@ -55,11 +55,22 @@ struct Stored {
 };
 /// The image ran a YIELD. See stm32wl33/observer.h.
 struct Hint {};
+/// Of a pin that is traced.
+struct PinChanged {
+  unsigned pin = 0;
+  bool high = false;
+};
+/// The processor has gone round one loop for seconds.
+struct Waiting {
+  std::uint32_t pc = 0;
+  std::uint32_t polled = 0;  ///< A register. Zero for an empty loop that no interrupt can end.
+};
 
 }  // namespace notice
 
-using Notice = std::variant<notice::Doubt, notice::HardFault, notice::Reset, notice::Sending,
-                            notice::WindowOpened, notice::RadioAborted, notice::Printed, notice::Sensed,
-                            notice::WriteBegan, notice::Stored, notice::Hint>;
+using Notice =
+    std::variant<notice::Doubt, notice::HardFault, notice::Reset, notice::Sending, notice::WindowOpened,
+                 notice::RadioAborted, notice::Printed, notice::Sensed, notice::WriteBegan, notice::Stored,
+                 notice::Hint, notice::PinChanged, notice::Waiting>;
 
 }  // namespace magpie::chip

@@ -7,17 +7,25 @@ namespace magpie::chip {
 
 OscillatorModel::OscillatorModel(Bus& bus, std::function<void()> on_slow_clock_change)
     : bus_(&bus),
-      crystal_(bus, [this] { become_ready(RCC::CR::HSERDY); }),
-      lock_(bus, [this] { become_ready(RCC::CR::HSIPLLRDY); }),
-      slow_crystal_(bus, [this] { become_ready(RCC::CR::LSERDY); }),
-      slow_rc_(bus, [this] { become_ready(RCC::CR::LSIRDY); }),
+      crystal_(bus, [this] { become_ready(RCC::CR::HSERDY, RCC::CIFR::HSERDYIF); }),
+      lock_(bus, [this] { become_ready(RCC::CR::HSIPLLRDY, RCC::CIFR::HSIPLLRDYIF); }),
+      slow_crystal_(bus, [this] { become_ready(RCC::CR::LSERDY, RCC::CIFR::LSERDYIF); }),
+      slow_rc_(bus, [this] { become_ready(RCC::CR::LSIRDY, RCC::CIFR::LSIRDYIF); }),
       on_slow_clock_change_(std::move(on_slow_clock_change)) {
   namespace control = RCC::CR;
   bus.read_only(control::kRegister, control::LSIRDY(1) | control::LSERDY(1) | control::HSIRDY(1) |
                                         control::HSIPLLRDY(1) | control::HSERDY(1));
   bus.read_only(RCC::CFGR::kRegister, RCC::CFGR::HSESEL_STATUS(1) | RCC::CFGR::CLKSYSDIV_STATUS.mask());
-  bus.leave_out(RCC::CSCMDR::kRegister, RCC::CSCMDR::REQUEST(1), "a clock switch by request");
-  bus.leave_out(RCC::CIER::kRegister, UINT32_MAX, "the oscillators' interrupts");
+  bus.ones_clear(RCC::CIFR::kRegister);
+  // The blocks on the slow clock say when they have left a reset.
+  const auto flag_release = [this](Register resets, Field line, Field flag) {
+    bus_->watch(resets, line.mask(), [=, this] {
+      if (line.of(bus_->get(resets)) == 0) bus_->put(flag, 1);
+    });
+  };
+  flag_release(RCC::APB0RSTR::kRegister, RCC::APB0RSTR::RTCRST, RCC::CIFR::RTCRSTIF);
+  flag_release(RCC::APB0RSTR::kRegister, RCC::APB0RSTR::WDGRST, RCC::CIFR::WDGRSTIF);
+  flag_release(RCC::APB1RSTR::kRegister, RCC::APB1RSTR::LPUARTRST, RCC::CIFR::LPURSTIF);
   for (const Register reg : {control::kRegister, RCC::CFGR::kRegister})
     bus.on_write(reg, [this] { follow_control_bits(); });
   bus.on_reset("RCC", [this] {
@@ -50,7 +58,8 @@ void OscillatorModel::switch_oscillator(bool on, Field ready, Timer& timer, Nano
   }
 }
 
-void OscillatorModel::become_ready(Field ready) {
+void OscillatorModel::become_ready(Field ready, Field flag) {
+  bus_->put(flag, 1);
   bus_->put(ready, 1);
   // A stalled flag would have this start over for ever.
   if (bus_->is_set(ready)) follow_control_bits();

@@ -21,6 +21,7 @@ class OscillatorModel {
   void keep_slow_clock(bool keep);
 
   [[nodiscard]] std::uint32_t clock_mhz() const { return clock_mhz_; }
+  [[nodiscard]] bool in_deepstop() const { return deepstop_; }
   [[nodiscard]] bool crystal_on() const { return !deepstop_ && bus_->is_set(RCC::CR::HSEON); }
   [[nodiscard]] bool slow_clock_runs() const { return slow_clock_runs_; }
 
@@ -31,7 +32,7 @@ class OscillatorModel {
  private:
   void follow_control_bits();
   void switch_oscillator(bool on, Field ready, Timer& timer, Nanos start_up);
-  void become_ready(Field ready);
+  void become_ready(Field ready, Field flag);
 
   Bus* bus_;
   Timer crystal_, lock_, slow_crystal_, slow_rc_;

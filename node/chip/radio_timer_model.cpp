@@ -7,13 +7,16 @@ namespace magpie::chip {
 RadioTimerModel::RadioTimerModel(Bus& bus, const OscillatorModel& oscillators)
     : bus_(&bus), oscillators_(&oscillators), wake_up_(bus, [this] { wake(); }) {
   namespace status = MISC::WAKEUP_IRQ_STATUS;
-  bus.leave_out(RETAINED::WAKEUP_CTRL::kRegister, RETAINED::WAKEUP_CTRL::RFIP_WAKEUP_EN(1),
-                "the radio's sequencer");
   bus.on_read(MISC::ABSOLUTE_TIME::kRegister,
               [this] { bus_->put(MISC::ABSOLUTE_TIME::kRegister, static_cast<std::uint32_t>(count())); });
   // Cycles of 16 MHz in 32 slow periods.
+  static constexpr std::uint32_t kMeasured = 15'625;
   bus.derive(MISC::SCM_COUNTER_VAL::kRegister,
-             [this] { bus_->put(MISC::SCM_COUNTER_VAL::SCM_COUNTER_CURRVAL, 15'625); });
+             [this] { bus_->put(MISC::SCM_COUNTER_VAL::SCM_COUNTER_CURRVAL, kMeasured); });
+  bus.derive(MISC::SCM_MIN_MAX::kRegister, [this] {
+    namespace range = MISC::SCM_MIN_MAX;
+    bus_->put(range::kRegister, range::SCM_COUNTER_MINVAL(kMeasured) | range::SCM_COUNTER_MAXVAL(kMeasured));
+  });
   bus.derive(status::kRegister, [this] { bus_->put(status::CPU_WAKEUP_F, flagged_ ? 1 : 0); });
   bus.on_write(status::kRegister, [this] { flagged_ = flagged_ && !bus_->is_set(status::CPU_WAKEUP_F); });
   for (const Register reg : {RETAINED::CPU_WAKEUPTIME::kRegister, RETAINED::WAKEUP_CTRL::kRegister})
@@ -46,7 +49,7 @@ void RadioTimerModel::time_wake_up() {
 
 void RadioTimerModel::wake() {
   flagged_ = true;
-  if (bus_->is_set(PWRC::IEWU::EWMRSUBGHCPU)) bus_->put(PWRC::IWUF::WMRSUBGHCPUF, 1);
+  bus_->signal_wake_up(PWRC::IEWU::EWMRSUBGHCPU, PWRC::IWUF::WMRSUBGHCPUF);
 }
 
 }  // namespace magpie::chip

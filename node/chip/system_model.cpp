@@ -124,8 +124,10 @@ void SystemModel::model_exceptions() {
   bus_->on_write(CORTEX::VTOR::kRegister, [this] {
     cortex_->nvic.vector_table = bus_->get(CORTEX::VTOR::kRegister) & CORTEX::VTOR::TBLOFF.mask();
   });
-  bus_->on_write(CORTEX::SCR::kRegister,
-                 [this] { cortex_->sleeps_on_exit = bus_->is_set(CORTEX::SCR::SLEEPONEXIT); });
+  bus_->on_write(CORTEX::SCR::kRegister, [this] {
+    cortex_->sleeps_on_exit = bus_->is_set(CORTEX::SCR::SLEEPONEXIT);
+    cortex_->events_on_pending = bus_->is_set(CORTEX::SCR::SEVONPEND);
+  });
 }
 
 }  // namespace magpie::chip

@@ -229,7 +229,7 @@ Word Cortex::load_many(Word address, Word list) {
     }
     case 0x6:
       if ((code & 0xEFU) != 0x62) break;
-      masked_ = bits(code, 4, 1) != 0;
+      if (privileged()) masked_ = bits(code, 4, 1) != 0;
       yield();
       return;
     case 0xA: {
@@ -247,12 +247,16 @@ Word Cortex::load_many(Word address, Word list) {
       branch_to(target);
       return;
     }
-    case 0xE: throw Fault{"the breakpoint", list};
+    case 0xE:
+      if (list != 0xAB) throw Fault{"the breakpoint", list};
+      stop(Stop::asks_host);
+      return;
     case 0xF:
       if (list % 16 != 0) break;
       changed_ |= list != 0;
       if (list == 0x10) stop(Stop::hint);
-      if (list == 0x30 || (list == 0x20 && !std::exchange(event_, false))) stop(Stop::waits);
+      awaits_event_ = list == 0x20 && !std::exchange(event_, false);
+      if (list == 0x30 || awaits_event_) stop(Stop::waits);
       if (list == 0x40) event_ = true;
       return;
     default: break;

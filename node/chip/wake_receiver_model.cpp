@@ -50,8 +50,6 @@ WakeReceiverModel::WakeReceiverModel(Bus& bus, const OscillatorModel& oscillator
   bus.gate("LPAWUR", RCC::APB2ENR::LPAWUREN);
   bus.gate("SWITCHABLE", RCC::APB2ENR::LPAWUREN);
   bus.ones_clear(SWITCHABLE::STATUS::kRegister);
-  bus.leave_out(LPAWUR::RFIP_CONFIG::kRegister, LPAWUR::RFIP_CONFIG::WAKEUP_LEVEL.mask(),
-                "waking on less than a valid CRC");
   for (const Register reg : {SWITCHABLE::IRQ_ENABLE::kRegister, LPAWUR::FRAME_CONFIG0::kRegister})
     bus.on_write(reg, [] {});
   bus.on_reset("LPAWUR", [this] {

@@ -54,14 +54,18 @@ std::uint16_t format_tag(const chip::AirFormat& format) {
                               .preamble_bits = 32,
                               .sync_bits = 32,
                               .crc_bits = 16,
-                              .sync_word = stm32wl33::kPacketSyncWord};
+                              .sync_word = stm32wl33::kPacketSyncWord,
+                              .crc_mode = 2,
+                              .crc_seed = UINT32_MAX,
+                              .whitening_seed = 0x1FF};
   if (format == ports) return 0;
   // A receiver needs only enough of a preamble, so its length is left out.
   std::uint64_t hash = 0;
   for (const std::int64_t part : std::initializer_list<std::int64_t>{
            format.carrier_hz, format.symbols_per_second, format.on_off_keyed, format.manchester,
            format.whitened, format.sync_bits, format.crc_bits, format.sync_word, format.length_bits,
-           format.channel, format.four_levels}) {
+           format.channel, format.four_levels, format.crc_mode, format.crc_seed, format.whitening_seed,
+           format.bit_mapping}) {
     hash = Random(hash, static_cast<std::uint64_t>(part), "").next();
   }
   return static_cast<std::uint16_t>(1 + hash % UINT16_MAX);

@@ -21,7 +21,7 @@ Controller::Controller(const node::DeviceSpec& spec, Program program)
     : program_(std::move(program)),
       hardware_(spec.hardware),
       levels_(node::supply_levels(spec.hardware)),
-      board_(*program_.flash, {spec.seed, spec.config.id.value, "chip entropy"}),
+      board_(*program_.flash, {spec.seed, spec.config.id.value, "chip entropy"}, program_.wiring),
       sensor_(spec.seed, spec.config.id.value, "sensor"),
       damage_(spec.seed, spec.config.id.value, "storage") {
   if (const auto& record = program_.record) {
@@ -76,10 +76,10 @@ void Controller::run_to_limit(Context& context) {
 void Controller::run_board(TrueTime until, Context& context) {
   GdbServer* const debugger = program_.debugger;
   for (TrueTime next{board_.next_activity()}; next < until; next = TrueTime{board_.next_activity()}) {
-    if (next == TrueTime{board_.adc.result_due()}) {
+    if (next == TrueTime{board_.supply_due()}) {
       context.move_to(next);
       if (!context.has_voltage()) return;
-      board_.adc.supply_millivolts = context.voltage().value;
+      board_.set_supply(context.voltage().value);
     }
     const Nanos horizon = until.time_since_epoch();
     board_.step(debugger != nullptr ? debugger->before_step(board_, horizon) : horizon);
@@ -173,6 +173,10 @@ bool Controller::step_power(Context& context) {
   if (context.next_crossing() <= context.now()) {
     context.clear_crossing();
     plan_stale_ = true;
+    if (planned_.band != chip::SupplyBand{}) {
+      board_.set_supply(context.voltage().value);
+      board_.settle();
+    }
   }
   if (!context.knows_voltage()) return false;
   const bool resetting = std::exchange(resetting_, false);
@@ -264,14 +268,21 @@ node::message::LoadsChange Controller::loads(const Context& context) const {
     if (power > Power{} && end > now) change.loads.push_back({use, power, now, end});
   };
   add(node::EnergyUse::sleep, kDeepstopPower);
-  add(node::EnergyUse::clock,
-      node::at_mean_rail(hardware_, {hardware_.rtc_current.value + hardware_.rtc_leakage.value}));
-  add(node::EnergyUse::clock, node::at_mean_rail(hardware_, hardware_.rtc_refill),
-      context.clock().refilled_at);
+  if (program_.wiring->clock_chip) {
+    add(node::EnergyUse::clock,
+        node::at_mean_rail(hardware_, {hardware_.rtc_current.value + hardware_.rtc_leakage.value}));
+    add(node::EnergyUse::clock, node::at_mean_rail(hardware_, hardware_.rtc_refill),
+        context.clock().refilled_at);
+  }
   add(planned_.processor.use, planned_.processor.power);
   add(planned_.radio.use, planned_.radio.power);
   // The next change of load may come at any instruction, so looking far into the harvest would be wasted.
   change.watch = {.floor = levels_.off, .from = now, .until = now};
+  if (const chip::SupplyBand band = planned_.band; band != chip::SupplyBand{}) {
+    change.watch.below = core::Millivolts{band.lowest};
+    if (band.highest != chip::SupplyBand::kUnbounded)
+      change.watch.above = core::Millivolts{static_cast<std::uint16_t>(band.highest + 1)};
+  }
   return change;
 }
 

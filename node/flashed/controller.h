@@ -83,6 +83,8 @@ class Controller final : public node::Machine {
   void take(const chip::notice::WriteBegan& write, Context& context);
   void take(const chip::notice::Stored& stored, Context& context);
   void take(const chip::notice::Hint& hint, Context& context);
+  static void take(const chip::notice::PinChanged& change, Context& context);
+  void take(const chip::notice::Waiting& waiting, Context& context) const;
   void end_line(Context& context);
   void report_low_store(bool watches_above, Context& context);
   void fail(std::string_view why, Context& context);

@@ -8,6 +8,7 @@
 #include "flashed/air.h"
 #include "flashed/controller.h"
 #include "flashed/gdb_server.h"
+#include "flashed/pin_remark.h"
 #include "node/remarks.h"
 #include "stm32wl33/memory_map.h"
 #include "stm32wl33/observer.h"
@@ -107,6 +108,23 @@ void Controller::take(const notice::Printed& printed, Context& context) {
   const bool ends = letter == '\n' || letter == '\r';
   if (!ends) session_.line += (letter >= ' ' && letter <= '~') || letter == '\t' ? letter : '?';
   if (ends || session_.line.size() == kLongestLine) end_line(context);
+}
+
+void Controller::take(const notice::PinChanged& change, Context& context) {
+  remark(context, RemarkKind::log,
+         fmt::format("pin {} {}", chip::pin_name(change.pin), change.high ? "high" : "low"),
+         remark_number(change));
+}
+
+void Controller::take(const notice::Waiting& waiting, Context& context) const {
+  const std::string function = program_.function_at ? program_.function_at(waiting.pc) : "";
+  const std::string place =
+      fmt::format("{}at pc {:#x}", function.empty() ? "" : "in " + function + ", ", waiting.pc);
+  count_and_log(context, "long waits",
+                waiting.polled == 0 ? "long wait: an empty loop with interrupts held off, " + place
+                                    : fmt::format("long wait: a loop has polled {} for {} s, {}",
+                                                  chip::register_name(waiting.polled),
+                                                  to_seconds(chip::WaitWatch::kPatience), place));
 }
 
 void Controller::end_line(Context& context) {

@@ -21,8 +21,10 @@ struct Draw {
     Power power;
     friend bool operator==(const Part&, const Part&) = default;
   };
-  /// Beyond kDeepstopPower. The processor's includes its ADC and flash.
+  /// Beyond kDeepstopPower. The processor's includes its flash and peripherals.
   Part processor, radio;
+  /// The board must be told when its supply leaves this.
+  chip::SupplyBand band;
 
   friend bool operator==(const Draw&, const Draw&) = default;
 };

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "chip/wiring.h"
 #include "node/device_spec.h"
 #include "stm32wl33/provisioning.h"
 
@@ -38,7 +39,10 @@ struct Program {
   /// Written over the image's own record. Only an image with Magpie's port has one.
   std::optional<stm32wl33::Provisioning> record;
   std::vector<Press> presses;  ///< In order of time.
-  std::size_t devices = 0;     ///< In the whole network.
+  std::shared_ptr<const chip::Wiring> wiring = std::make_shared<chip::Wiring>();
+  /// Optional: the name of the function at an address, or nothing.
+  std::function<std::string(std::uint32_t)> function_at;
+  std::size_t devices = 0;  ///< In the whole network.
   /// Optional: what a sink's host makes of a line from the UART.
   std::function<std::optional<core::Reception>(std::string_view)> host;
   GdbServer* debugger = nullptr;  ///< Optional.

@@ -11,27 +11,31 @@ ROOT = Path(__file__).resolve().parents[2]
 FIXED = {
     "adapter": "commands_ config_ program_ settings_",
     "am1805_model": "on_line_",
+    "board_model": "wiring",
     "books": "observers_",
-    "bus": "actions_ gates_ notices omissions_ port_only reset_actions_ timer_actions_",
+    "bus": "actions_ gates_ lanes_ notices on_request port_only previous_ reset_actions_ timer_actions_ watches_",
     "capacitor": "boot_ design_ efficiency_ initial_ off_",
     "checker": "boot_levels_ promises_",
     "circuit": "clamp_ design_ esr_ half_picofarads_ ideal_ most_leakage_",
     "columns": "capacity_ rows_ used_",
     "context": "device_ limits_ records_ unanswered_",
     "controller": "hardware_ levels_ program_",
+    "comparator_model": "supply_",
     "cortex": "flash_ registers_",
+    "counter_model": "on_trigger_",
     "fault_spans": "resolution_",
     "flash_model": "endurance erase_time word_time",
     "harvester": "constant_ exposure_ own_factor_ store_ trace_ trace_start_",
     "histogram": "bounds_",
     "injector": "seed_ sinks_ twins_",
     "liveness": "period_ stated_limit_",
-    "main_radio_model": "sent",
+    "main_radio_model": "fixed_level_ sent",
     "medium": "capture_db_ hearings_ lookahead_ overlapping_ seed_ shared_band_ shortest_wake_delay_ topology_"
     " wake_lookahead_",
     "oscillator_model": "on_slow_clock_change_",
     "power_ledger": "judge_from_ late_from_",
     "reach": "firmware_ measured_over_time_ movers_ paths_ sinks_ topology_",
+    "pin_model": "listeners_ traced_",
     "round_clock": "lead_ tick_",
     "service_ledger": "period_",
     "slot_accounting": "lead_ period_ tick_",
@@ -39,6 +43,8 @@ FIXED = {
     "sources": "always_ready_ end_ generators_ most_delivered_ power_ settled_ settles_at_ wiring_",
     "storage": "backup_byte_time_ endurance_ flash_erase_time_ flash_word_time_",
     "thermal_drift": "places_",
+    "stimulus": "targets_ wiring_",
+    "supply_model": "millivolts_",
     "truth": "reporters_",
     "uart_model": "output",
     "wake_receiver": "jitter_ listen_power_",
@@ -49,9 +55,9 @@ FIXED = {
 
 def members_of(body: str) -> Iterator[str]:
     """But for references, the wiring between a board's models, and their timers, whose state the bus has."""
-    for line in re.findall(r"^  (?!static|using|friend|struct|class|enum|template|Timer )(\w.*)", body, re.M):
+    for line in re.findall(r"^  (?!static|using|friend|struct|class|enum|template|Timer |Instance )(\w.*)", body, re.M):
         declared = re.sub(r"//.*|<.*>|\{[^{}]*\}|\{.*|=[^,;]*", "", line)
-        if not re.search(r"[(&]|(Bus|Cortex|Model)\* ", declared):
+        if not re.search(r"[(&]|(Bus|Cortex|Models?|Traits)\* ", declared):
             yield from re.findall(r"(\w+) *(?:[,;]|$)", declared)
 
 

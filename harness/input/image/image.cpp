@@ -132,6 +132,15 @@ void Image::check_vectors() const {
 
 bool Image::has_provisioning() const { return holds_record(flash_); }
 
+std::string Image::function_at(std::uint32_t address) const {
+  if (!elf_) return "";
+  for (const auto& [label, symbol] : elf_->symbols) {
+    // A function's address has the Thumb bit.
+    if (symbol.address % 2 != 0 && address - (symbol.address - 1) < symbol.size) return label;
+  }
+  return "";
+}
+
 const Elf& Image::elf() const {
   if (!elf_)
     throw text::InputError({name_}, "an ELF file cannot be made from this", "start from the .elf image");

@@ -28,6 +28,8 @@ class Image {
   [[nodiscard]] const std::vector<std::uint8_t>& flash_bytes() const { return flash_; }
   /// Only an image read from an ELF file has it.
   [[nodiscard]] const Elf& elf() const;
+  /// The name of the function that holds this address. Empty unless an ELF file's symbols give it.
+  [[nodiscard]] std::string function_at(std::uint32_t address) const;
 
   [[nodiscard]] bool has_provisioning() const;
   [[nodiscard]] stm32wl33::Provisioning provisioning() const;

@@ -8,14 +8,12 @@
 #include "manifest/fields.h"
 #include "manifest/profiles.h"
 #include "manifest/protocol_setup.h"
+#include "manifest/wiring_keys.h"
 
 namespace magpie::manifest {
 namespace {
 
-constexpr unsigned kPins = 32;
 constexpr std::size_t kMostPresses = 1000;
-
-std::string pin_name(unsigned pin) { return fmt::format("P{}{}", pin < 16 ? 'A' : 'B', pin % 16); }
 
 std::vector<flashed::Press> read_presses(const text::Value& list) {
   if (list.items().size() > kMostPresses)
@@ -23,11 +21,8 @@ std::vector<flashed::Press> read_presses(const text::Value& list) {
   std::vector<flashed::Press> presses;
   for (const text::Value& item : list.items()) {
     item.allow_keys({"pin", "at"});
-    const text::Value& named = item.require("pin", "PA11");
-    unsigned pin = 0;
-    while (pin < kPins && pin_name(pin) != named.string()) ++pin;
-    if (pin == kPins) named.fail("there is no such pin", "they are PA0 to PA15 and PB0 to PB15");
-    presses.push_back({pin, item.require("at", "2s").time({"0s", kLongestTime})});
+    presses.push_back(
+        {read_pin(item.require("pin", "PA11")), item.require("at", "2s").time({"0s", kLongestTime})});
   }
   std::ranges::stable_sort(presses, {}, &flashed::Press::at);
   return presses;
@@ -54,7 +49,7 @@ std::filesystem::path ImageReader::locate(const text::Value& file) const {
 
 std::shared_ptr<const OwnImage> ImageReader::open(const text::Value& image) {
   const bool is_map = image.kind == text::Value::Kind::map;
-  if (is_map) image.allow_keys({"file", "hash", "presses"});
+  if (is_map) image.allow_keys({"file", "hash", "presses", "board", "pins", "uart", "sensors", "trace"});
   const text::Value& named = is_map ? image.require("file", "reporter.elf") : image;
   const std::filesystem::path path = locate(named);
   std::shared_ptr<const ImageFile>& file = manifest_.images[path];
@@ -70,9 +65,15 @@ std::shared_ptr<const OwnImage> ImageReader::open(const text::Value& image) {
                            path.string(), file->hash),
                "restore the file, or remove 'hash' to use it as it is now");
   }
-  const text::Value* presses = is_map ? image.find("presses") : nullptr;
-  return std::make_shared<const OwnImage>(
-      OwnImage{file, presses != nullptr ? read_presses(*presses) : std::vector<flashed::Press>{}});
+  OwnImage own{.file = file, .wiring = read_wiring(image, file->image.has_provisioning())};
+  for (const text::Value& given : image.children) {
+    if (given.key == "presses") {
+      own.presses = read_presses(given);
+    } else if (given.key != "file" && given.key != "hash") {
+      own.wiring_keys.push_back(given);
+    }
+  }
+  return std::make_shared<const OwnImage>(std::move(own));
 }
 
 void ImageReader::read_device(const text::Value& entry, NodeId id) {
@@ -135,8 +136,9 @@ void write_image(const Device& device, text::Value& entry) {
   text::Value presses = text::Value::list();
   for (const flashed::Press& press : device.image->presses)
     presses.children.push_back(
-        text::Value::map().put("pin", pin_name(press.pin)).put("at", text::format_time(press.at)));
+        text::Value::map().put("pin", chip::pin_name(press.pin)).put("at", text::format_time(press.at)));
   if (!presses.children.empty()) image.put("presses", std::move(presses));
+  for (const text::Value& given : device.image->wiring_keys) image.put(given.key, given);
   entry.put("image", std::move(image));
 }
 

@@ -21,6 +21,8 @@ struct ImageFile {
 struct OwnImage {
   std::shared_ptr<const ImageFile> file;
   std::vector<flashed::Press> presses;
+  chip::Wiring wiring;
+  std::vector<text::Value> wiring_keys;  ///< As they were given.
 
   /// Whether it has Magpie's port, and so takes its settings from the manifest.
   [[nodiscard]] bool is_provisioned() const { return file->image.has_provisioning(); }

@@ -117,10 +117,9 @@ TEST_F(Chip, AllowsWhatStsPowerManagerDoesAroundDeepstop) {
 }
 
 TEST_F(Chip, NamesTheRegisterAndProgramCounterOfWhatItLacks) {
-  EXPECT_THAT(objection("REG(0x40002024)"),
-              testing::ContainsRegex("TIM2 CNT .* not modelled, at pc 0x100400"));
-  EXPECT_THAT(objection("REG(PWRC + 4) = 1"),
-              testing::ContainsRegex("PWRC CR2 .* voltage detector.* at pc 0x100400"));
+  EXPECT_THAT(objection("REG(0x40007008)"), testing::ContainsRegex("LCD SR .* not modelled, at pc 0x100400"));
+  EXPECT_THAT(objection("REG(PWRC + 0x1C) |= 1 << 10"),
+              testing::ContainsRegex("PWRC CR5 .* switching regulator.* at pc 0x100400"));
 }
 
 // Each of these is what the port of release 0.1.0 did.

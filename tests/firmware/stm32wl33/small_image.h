@@ -22,15 +22,16 @@ inline std::filesystem::path build_small_image(test::ScratchFolder& folder, cons
     void start(void);
     void stop(void) { for (;;) asm("wfi"); }
     WEAK(on_fault) WEAK(on_svc) WEAK(on_pendsv) WEAK(on_systick) WEAK(on_port_a) WEAK(on_radio)
+    WEAK(on_interrupt)
     __attribute__((section(".vectors"))) void (*const vectors[48])(void) = {
         (void*)0x20002000, start, stop, on_fault, [11] = on_svc, [14] = on_pendsv, on_systick,
-        [16 + 15] = on_port_a, [16 + 21] = on_radio};
+        [16 ... 47] = on_interrupt, [16 + 15] = on_port_a, [16 + 21] = on_radio};
     static void enable(unsigned reg, unsigned bits) { REG(reg) |= bits; REG(reg); }
     static void await(unsigned reg, unsigned bits) { while ((REG(reg) & bits) != bits) {} }
     static void slow_clock(void) { REG(RCC + 8) |= 1 << 15; REG(RCC) |= 1 << 4; await(RCC, 1 << 5); }
     static void crystal(void) { REG(RCC + 8) |= 1 << 12; REG(RCC) |= 1 << 16 | 1 << 13; await(RCC, 1 << 14); }
     static void uart(void) {
-      enable(RCC + 0x58, 1 << 10);
+      enable(RCC + 0x58, 1 << 10); REG(PWRC + 4) &= ~(1 << 8);
       REG(0x48000000) |= 2 << 2; REG(0x48000020) = 1 << 4; REG(0x4100400C) = 139; REG(0x41004000) = 9;
       await(0x4100401C, 1 << 21);
     }

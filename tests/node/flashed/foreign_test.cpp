@@ -37,7 +37,7 @@ TEST_F(Site, ABrownoutTearsAFlashEraseAndAnI2cTransfer) {
                                  "20s");
   EXPECT_EQ(erasing["brownouts"], 1);
   EXPECT_EQ(erasing["torn_writes"], 1);
-  // 40 ms at 3 mW for the processor and 3 mW for the flash, with 16 uW of sleep, clock and leakage.
+  // 40 ms at 3 mW for the processor and 3 mW for the flash, with at most 16 uW of sleep and leakage.
   EXPECT_EQ(erasing["flash"]["erases"], std::ceil(kUsableJoules / (6.016e-3 * 0.04)));
 
   const auto writing = run_alone(R"(void start(void) {
@@ -49,7 +49,7 @@ TEST_F(Site, ABrownoutTearsAFlashEraseAndAnI2cTransfer) {
       for (int byte = 0; byte < 129; ++byte) { await(0x41000018, 2); REG(0x41000028) = 0x80; }
       await(0x41000018, 1 << 5); REG(0x4100001C) = 1 << 5;
     } })",
-                                 "20s");
+                                 "20s", 0, "{file: small.elf, board: magpie}");
   EXPECT_EQ(writing["brownouts"], 1);
   EXPECT_EQ(writing["torn_writes"], 1);
 }
@@ -71,8 +71,8 @@ TEST_F(Site, AHardFaultAndTheWatchdogsResetAreInTheResults) {
 }
 
 TEST_F(Site, WhatIsNotModelledEndsTheRunWithItsRegisterAndProgramCounter) {
-  const auto summary = run_alone("void start(void) { REG(0x40002024); stop(); }", "1s", 3);
-  const std::string story = "device 1 .*small.elf: TIM2 CNT .* not modelled, at pc 0x100400";
+  const auto summary = run_alone("void start(void) { REG(0x40007008); stop(); }", "1s", 3);
+  const std::string story = "device 1 .*small.elf: LCD SR .* not modelled, at pc 0x100400";
   EXPECT_THAT(output, ContainsRegex(story));
   EXPECT_EQ(summary["firmware"]["failure"]["device"], 1);
   EXPECT_EQ(shell("magpie run net.yaml --out other --workers 1"), 3);

@@ -48,16 +48,16 @@ continue
 TEST_F(Gdb, StopsAtAHardFaultAndChangesMemory) {
   run_alone(R"(
     volatile unsigned mended;
-    void on_fault(void) { crystal(); uart(); if (mended == 7) REG(0x40002024); stop(); }
+    void on_fault(void) { crystal(); uart(); if (mended == 7) REG(0x40007008); stop(); }
     void start(void) { REG(0x30000000); stop(); })",
             "1s");
   EXPECT_EQ(debug("--device 1", "continue\nbacktrace\nset var mended = 7\ncontinue\ndetach\n"), 3);
   EXPECT_THAT(output, ContainsRegex("SIGSEGV.*#0  on_fault.*#2 .*start.*SIGABRT"));
-  EXPECT_THAT(output, HasSubstr("TIM2 CNT"));
+  EXPECT_THAT(output, HasSubstr("LCD SR"));
 }
 
 TEST_F(Gdb, FindsTheInstructionThatEndedARun) {
-  run_alone("void start(void) { slow_clock();\nREG(0x40002024) = 1;\nstop(); }", "1s", 3);
+  run_alone("void start(void) { slow_clock();\nREG(0x40007008) = 1;\nstop(); }", "1s", 3);
   EXPECT_EQ(debug("", "x/i $pc\nmonitor time\nkill\n"), 3);
   EXPECT_THAT(output, ContainsRegex("<start\\+[0-9]+>:\tstr.*0\\.5001"));
 }

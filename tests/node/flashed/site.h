@@ -24,10 +24,12 @@ class Site : public testing::Test, public Workspace {
   }
 
   /// One reporter that runs this C, on a full store and no harvest.
-  nlohmann::json run_alone(const std::string& source, const std::string& duration, int status = 0) {
+  nlohmann::json run_alone(const std::string& source, const std::string& duration, int status = 0,
+                           const std::string& image = "small.elf") {
     chip::build_small_image(*this, source);
     return run("{duration: " + duration + ", reporters: 1, hardware: {profile: silicon, v_initial: 3.6V}, " +
-                   "harvest: {power: 0W}, sink: {always_ready: true}, nodes: [{ids: 1, image: small.elf}]}",
+                   "harvest: {power: 0W}, sink: {always_ready: true}, nodes: [{ids: 1, image: " + image +
+                   "}]}",
                status);
   }
 };

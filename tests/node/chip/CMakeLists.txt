@@ -1,0 +1,6 @@
+if(MAGPIE_SANITIZE)
+  return()
+endif()
+find_package(tinyxml2 REQUIRED)
+magpie_test(chip LABEL system LINK magpie_chip fmt::fmt tinyxml2::tinyxml2)
+set_target_properties(test_chip PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

@@ -1,0 +1,66 @@
+// What the main radio must share with a sender, and where it must refuse to guess.
+#include "nucleo.h"
+
+namespace magpie::chip {
+namespace {
+
+class Radio : public Nucleo {
+ protected:
+  /// The flags of a receiver with these settings, after a packet of four bytes at 868 MHz with a CRC of
+  /// 0x8005.
+  std::uint32_t flags_after(const std::string& both, const std::string& receiver) {
+    const std::string start =
+        "void start(void) { radio(0x20000200, 4); REG(RADIO + 0x50C) = 72 << 20 | 0x55555;"
+        "REG(RADIO + 0x400) = 0x103F2;" +
+        both;
+    results_of(start + "REG(RADIO + 0x528) = 1; stop(); }");
+    results_of(start + receiver + "REG(RADIO + 0x528) = 2; stop(); }");
+    AirFrame frame = sent_.back();
+    frame.start = board_->bus.now();
+    board_->radio.hear(frame);
+    return board_->bus.get(STATUS::RFSEQ_IRQ_STATUS::kRegister);
+  }
+  /// RX_OK, after carrier sense, the preamble and the sync word, with the whole buffer used.
+  static constexpr std::uint32_t kReceived = 0x17002;
+};
+
+TEST_F(Radio, APacketNeedsTheSamePolynomialAndSeed) {
+  EXPECT_EQ(flags_after("", ""), kReceived);
+  EXPECT_EQ(flags_after("", "REG(RADIO + 0x400) = 0x103F3;"), 0);
+  EXPECT_EQ(flags_after("", "REG(RADIO + 0x40C) = 1;"), 0);
+}
+
+TEST_F(Radio, AReceiverMayBeAKilohertzOffButNotAChannel) {
+  // A step of the synthesiser is 11.4 Hz.
+  EXPECT_EQ(flags_after("", "REG(RADIO + 0x50C) += 87;"), kReceived);
+  EXPECT_EQ(flags_after("", "REG(RADIO + 0x50C) -= 87;"), kReceived);
+  EXPECT_EQ(flags_after("", "REG(RADIO + 0x50C) += 8738;"), 0);
+}
+
+TEST_F(Radio, AWindowOfAnotherLengthFailsItsCrcAndStopsTheRunIfThereIsNone) {
+  const std::string longer = "REG(RADIO + 0x41C) = REG(RADIO + 0x500) = 350;";
+  EXPECT_EQ(flags_after("", longer) & 0xFU, 8);
+  EXPECT_THAT([&] { flags_after("REG(RADIO + 0x400) = 0x103F0;", longer); },
+              testing::ThrowsMessage<Violation>(HasSubstr("PCKTLEN_CONFIG")));
+}
+
+TEST_F(Radio, ALevelOrCarrierSenseStopsTheRun) {
+  EXPECT_THAT(stop_of("radio(0x20000200, 4); REG(RADIO + 0x60C)"),
+              HasSubstr("RX_INDICATOR (0x4900060c) is read for the received level"));
+  EXPECT_THAT(stop_of("radio(0x20000200, 4); REG(RADIO + 0x430) += 1"), HasSubstr("carrier sense"));
+}
+
+TEST_F(Radio, TheAmplifiersLevelIsKnownAndMustBeTheOneThatLinksWereWorkedOutFor) {
+  const auto sender = [](const std::string& code) {
+    return "radio(0x20000200, 4); REG(RADIO + 0x428) = 0x25C; REG(RADIO + 0x424) = " + code +
+           " << 24; REG(RADIO + 0x528) = 1";
+  };
+  EXPECT_EQ(stop_of(sender("0x1D")), "");
+  EXPECT_EQ(board_->radio.level(), -20);
+  wiring_.fixed_level = true;
+  EXPECT_EQ(stop_of(sender("0x4D")), "");
+  EXPECT_THAT(stop_of(sender("0x1D")), HasSubstr("asks for -10 dBm"));
+}
+
+}  // namespace
+}  // namespace magpie::chip
