@@ -148,7 +148,8 @@ void magpie_handle(const magpie_event* event) {
   for (int i = 0; i < 32768; ++i) ballast[i] = word = word * 6364136223846793005ULL + 1442695040888963407ULL;
   magpie_log("%llu", ballast[event->now % 32768]);
 })");
-  ASSERT_EQ(shell("cc -O2 -shared -fPIC -I" MAGPIE_SOURCE_DIR "/firmware/c ballast.c -o ballast.so"), 0) << output;
+  ASSERT_EQ(shell("cc -O2 -shared -fPIC -I" MAGPIE_SOURCE_DIR "/firmware/c ballast.c -o ballast.so"), 0)
+      << output;
   run("{duration: 1min, reporters: 300, harvest: {always_ready: true}, protocol: {library: ballast.so}}");
   kill_after_a_checkpoint("--workers 1");
   EXPECT_GT(std::filesystem::file_size(path() / "other/resume.checkpoint"), 64U << 20U);
