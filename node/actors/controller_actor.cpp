@@ -15,11 +15,11 @@ DeviceActor::DeviceActor(caf::actor_config& config, message::ShardActor shard, c
       context_(spec.config.id, spec.hardware, contacts_),
       machine_(std::move(machine)) {
   // Whatever may throw comes before anybody holds this actor's handle.
-  Clock clock(spec.hardware);
+  const Clock clock(spec.hardware);
   WakeReceiver wake_receiver(spec.hardware, spec.seed, spec.config.id);
   Capacitor store(spec);
   const message::ControllerActor self{this};
-  contacts_ = {this, system().spawn<ClockOwner>(self, std::move(clock)),
+  contacts_ = {this, system().spawn<ClockOwner>(self, clock),
                system().spawn<WakeReceiverOwner>(self, std::move(wake_receiver)),
                system().spawn<EnergyOwner>(self, std::move(store))};
 }

@@ -52,7 +52,7 @@ class Lab {
     std::string manifest;  ///< As YAML.
   };
 
-  explicit Lab(LabOptions options) : options_(options) {}
+  explicit Lab(LabOptions options) : options_(std::move(options)) {}
 
   [[nodiscard]] const LabOptions& options() const { return options_; }
   template <typename T>

@@ -217,7 +217,7 @@ void HarvestReader::change_sum(const Value& section, Harvest& harvest) {
   harvest = sum_of(std::move(sources), harvest.exposure, manifest_);
 }
 
-void HarvestReader::read_details(const Value& section, const Value* source, Harvest& harvest) {
+void HarvestReader::read_details(const Value& section, const Value* source, Harvest& harvest) const {
   const Value* real_cell = section.find("cell");
   // An override of the source, or of its cell, sets aside the keys that only the old one had a use for.
   const auto read_if = [&](bool applies, const Fields& fields, std::string_view why) {

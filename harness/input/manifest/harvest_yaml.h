@@ -32,7 +32,7 @@ class HarvestReader {
                                 const std::optional<node::Panel>& panel, bool under_cell);
   Harvest read_sum(const text::Value& section, const text::Value& sources, std::optional<node::Panel> panel);
   /// The keys that go with any source.
-  void read_details(const text::Value& section, const text::Value* source, Harvest& harvest);
+  void read_details(const text::Value& section, const text::Value* source, Harvest& harvest) const;
   void change_cells(const text::Value& cell, node::HarvestSpec& source);
   void change_sum(const text::Value& section, Harvest& harvest);
   /// The offset at which every device begins, if there is one.
