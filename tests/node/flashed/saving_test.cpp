@@ -150,7 +150,9 @@ void magpie_handle(const magpie_event* event) {
 })");
   ASSERT_EQ(shell("cc -O2 -shared -fPIC -I" MAGPIE_SOURCE_DIR "/firmware/c ballast.c -o ballast.so"), 0)
       << output;
-  run("{duration: 1min, reporters: 300, harvest: {always_ready: true}, protocol: {library: ballast.so}}");
+  // The false wakes reach nobody, but give the run windows between which it can be saved.
+  run("{duration: 5min, reporters: 300, harvest: {always_ready: true}, medium: {false_wakes: 0.1Hz}, "
+      "protocol: {library: ballast.so}}");
   kill_after_a_checkpoint("--workers 1");
   EXPECT_GT(std::filesystem::file_size(path() / "other/resume.checkpoint"), 64U << 20U);
   ASSERT_EQ(shell("magpie run net.yaml --out other --resume --workers 1"), 0) << output;
