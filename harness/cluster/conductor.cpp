@@ -135,7 +135,7 @@ v1::RunStatus Conductor::obey(const v1::Command& command, run::Emulation* emulat
     case v1::Command::kFaults: list_faults(under_way(emulation, false), answer); break;
     case v1::Command::kDevice: show_device(command.device(), under_way(emulation, false), answer); break;
     case v1::Command::kStop: stop_requested_ = true; break;
-    case v1::Command::VERB_NOT_SET: throw text::InputError({}, "the command has no verb that is known here");
+    default: throw text::InputError({}, "the command has no verb that is known here");
   }
   answer.MergeFrom(status(emulation));
   return answer;
