@@ -33,12 +33,17 @@ class LogFlusher final : public run::Observer {
 
 }  // namespace
 
-std::vector<NodeId> read_devices(const text::Value& given, manifest::Roster roster) {
+text::Value split_at_commas(const text::Value& given) {
   text::Value list = given;
   list.kind = text::Value::Kind::list;
   for (const std::string_view part : text::split(given.string(), ',')) {
     list.children.emplace_back(given).scalar = text::trim(part);
   }
+  return list;
+}
+
+std::vector<NodeId> read_devices(const text::Value& given, manifest::Roster roster) {
+  const text::Value list = split_at_commas(given);
   return manifest::read_ids(list.children.size() == 1 ? given : list, roster, manifest::SinkIs::allowed);
 }
 

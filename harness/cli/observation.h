@@ -14,6 +14,7 @@
 
 namespace magpie::cli {
 
+text::Value split_at_commas(const text::Value& given);
 /// As in "0,7,100-120". In ascending order.
 std::vector<NodeId> read_devices(const text::Value& given, manifest::Roster roster);
 

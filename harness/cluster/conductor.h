@@ -1,10 +1,15 @@
-// Steers a run from outside: its pace, and the commands of `magpie ctl`. None of it changes a result,
-// except for the faults that it adds to the manifest or lifts.
+// Steers a run from outside: its pace, and the commands of `magpie ctl`, the live view and Python. None of it
+// changes a result, except for the faults that it adds to the manifest or lifts.
 #pragma once
 
+#include "cluster/activity.h"
+#include "cluster/answers.h"
+#include "cluster/awaited_event.h"
 #include "cluster/pacer.h"
 #include "cluster/resumption.h"
 #include "cluster/server.h"
+#include "cluster/snapshots.h"
+#include "cluster/subscriptions.h"
 #include "cluster/worker_pool.h"
 #include "run/hooks.h"
 
@@ -13,7 +18,10 @@ namespace magpie::cluster {
 class Conductor final : public run::Control, public run::Observer {
  public:
   /// `server` and `pool` are null in a run that has none.
-  Conductor(Server* server, WorkerPool* pool, Resumption& resumption, double speed, bool paused);
+  Conductor(Server* server, WorkerPool* pool, Resumption& resumption, const Activity& activity, double speed,
+            bool paused);
+  /// For a finished run that is played again, up to `end`. It can seek, and cannot be changed.
+  Conductor(Server& server, const Snapshots& snapshots, const Activity& activity, TrueTime end);
 
   /// While the run waits for workers to join.
   void answer_commands() { answer_commands(nullptr); }
@@ -21,26 +29,46 @@ class Conductor final : public run::Control, public run::Observer {
   /// Why the run broke, if it did.
   [[nodiscard]] const std::string& error() const { return error_; }
 
+  /// Goes to `time` at full speed, and pauses there.
+  void seek(TrueTime time);
+  /// The time that the emulation was ended for, if a seek needs it to start again.
+  [[nodiscard]] std::optional<TrueTime> restart() const {
+    return restarts_ ? std::optional{resume_at_} : std::nullopt;
+  }
+
   void on_start(const run::Emulation& emulation) override;
+  void on_record(const node::Record& record) override;
+  void on_frame(const medium::FrameOutcome& frame) override;
+  void on_fault(const faults::Event& event) override;
   TrueTime before_window(run::Emulation& emulation, TrueTime horizon) override;
   [[nodiscard]] TrueTime next_halt() const override;
   void annotate(run::Result& result) const override;
-  void on_finish(const run::Result& result) override { error_ = result.error; }
+  /// Tells those who wait. A run that is played again stays here until the next seek.
+  void on_finish(const run::Result& result) override;
 
  private:
+  /// `emulation` is null while the run has not begun, has lost a worker or has ended.
   void answer_commands(run::Emulation* emulation);
   v1::RunStatus obey(const v1::Command& command, run::Emulation* emulation);
-  /// Throws text::InputError while the run cannot be looked at or, if `changes` holds, be changed.
-  run::Emulation& under_way(run::Emulation* emulation, bool changes) const;
+  void steer(const v1::Command& command, run::Emulation* emulation);
+  void change(const v1::Command& command, run::Emulation* emulation, v1::RunStatus& answer);
+  /// These three throw text::InputError while the run cannot be looked at.
+  [[nodiscard]] const run::Emulation& visible(const run::Emulation* emulation) const;
+  [[nodiscard]] Inspection inspection(const run::Emulation* emulation) const;
+  std::span<const node::DeviceSnapshot> meters(run::Emulation* emulation) const;
   [[nodiscard]] v1::RunStatus status(const run::Emulation* emulation) const;
   void run_until(TrueTime pause_at, double speed);
+  void pause_if_it_happened(const run::Emulation& emulation);
   void watch_lag(WallClock::time_point wall);
   void wait(Nanos most);
 
   Server* server_;
-  WorkerPool* pool_;
-  Resumption& resumption_;
-  /// Until then a resumed run only repeats itself: unpaced, and with its faults settled.
+  WorkerPool* pool_ = nullptr;
+  Resumption* resumption_ = nullptr;
+  const Snapshots* snapshots_ = nullptr;  ///< In place of `resumption_`, in a run that is played again.
+  const Activity& activity_;
+  TrueTime end_;
+  /// Until then a run that was resumed or seeks only repeats itself: unpaced, and with its faults settled.
   TrueTime resume_at_;
   Pacer pacer_;
   TrueTime now_;
@@ -49,10 +77,18 @@ class Conductor final : public run::Control, public run::Observer {
   Nanos wall_{};
   std::optional<WallClock::time_point> going_since_;
   bool stop_requested_ = false;
+  bool restarts_ = false;
   bool commands_wait_ = false;  ///< Until no device is ahead.
   unsigned windows_ = 0;
   WallClock::time_point next_check_, next_warning_;
   std::string error_;
+
+  Subscriptions subscriptions_;
+  Answers answers_{subscriptions_};
+  std::optional<AwaitedEvent> awaited_;
+  std::optional<v1::Cause> cause_;
+  const run::Emulation* begun_ = nullptr;
+  std::optional<std::vector<node::DeviceSnapshot>> last_meters_;  ///< Once the run has ended.
 };
 
 }  // namespace magpie::cluster

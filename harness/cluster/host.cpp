@@ -31,11 +31,15 @@ run::Hooks steered_by(Conductor& conductor, run::Hooks hooks) {
 
 }  // namespace
 
-Host::Host(HostOptions options) : options_(std::move(options)) {
+Host::Host(HostOptions options)
+    : options_(std::move(options)),
+      activity_(std::make_unique<Activity>()),
+      is_steered_(options_.viewed || !options_.access.endpoint.host.empty()) {
   const bool listens = !options_.access.endpoint.host.empty();
   const bool starts_workers = options_.start_workers && options_.workers > 0;
-  if (options_.paused && !listens) {
-    throw text::InputError({}, "nothing could resume a run that starts --paused", "add --listen HOST:PORT");
+  if (options_.paused && !is_steered_) {
+    throw text::InputError({}, "nothing could resume a run that starts --paused",
+                           "add --listen HOST:PORT or --web HOST:PORT");
   }
   if (!listens && !(options_.access.certificate.empty() && options_.access.private_key.empty())) {
     throw text::InputError({}, "TLS is for --listen, which is not given");
@@ -43,14 +47,18 @@ Host::Host(HostOptions options) : options_(std::move(options)) {
   if (options_.replace_within && options_.workers == 0) {
     throw text::InputError({}, "--replace-within is for workers, and there are none", "add --workers N");
   }
-  if (!listens && !starts_workers) return;
-  // The port is for our own children only.
+  if (!is_steered_ && !starts_workers) return;
+  // The port is for this process and its children only.
   if (!listens) options_.access = {.token = random_token()};
-  server_ = std::make_unique<Server>(options_.access, starts_workers);
+  server_ = std::make_unique<Server>(options_.access, starts_workers || options_.viewed);
   if (listens) fmt::print(stderr, "listening on {}\n", server_->endpoint().text());
 }
 
 Host::~Host() = default;
+
+ClientAccess Host::own_access() const {
+  return {.endpoint = server_->local_endpoint(), .token = options_.access.token};
+}
 
 int Host::run(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks) {
   Resumption resumption(out.path(), manifest, options_.resume, options_.checkpoint_every);
@@ -58,6 +66,7 @@ int Host::run(const run::OutputDirectory& out, const manifest::Manifest& manifes
     if (!options_.start_workers) send_workers_home(manifest);
     return *status;
   }
+  if (is_steered_) hooks.observers.push_back(activity_.get());
   resumption.join(hooks);
   return options_.workers == 0 ? run_embedded(out, resumption, std::move(hooks))
                                : run_on_workers(out, resumption, std::move(hooks));
@@ -77,7 +86,7 @@ int Host::run_embedded(const run::OutputDirectory& out, Resumption& resumption, 
     const Server::Lock held = server_->lock();
     server_->close_door();
   }
-  Conductor conductor(server_.get(), nullptr, resumption, options_.speed, options_.paused);
+  Conductor conductor(server_.get(), nullptr, resumption, *activity_, options_.speed, options_.paused);
   if (server_ || options_.speed != 0) hooks = steered_by(conductor, std::move(hooks));
   const std::unique_ptr<node::Shard> shard = run::embedded_shard(manifest, options_.threads);
   resumption.begin();
@@ -88,7 +97,7 @@ int Host::run_on_workers(const run::OutputDirectory& out, Resumption& resumption
   const manifest::Manifest& manifest = resumption.manifest();
   run::catch_interrupts();
   WorkerPool pool(*server_, manifest, options_.workers);
-  Conductor conductor(server_.get(), &pool, resumption, options_.speed, options_.paused);
+  Conductor conductor(server_.get(), &pool, resumption, *activity_, options_.speed, options_.paused);
   LocalWorkers children;
   if (!options_.start_workers)
     pool.announce = [](const std::string& news) { fmt::print(stderr, "{}\n", news); };

@@ -17,6 +17,7 @@ struct HostOptions {
   std::size_t workers = 0;  ///< With none, the devices run in this process.
   bool start_workers = false;
   unsigned threads = 1;  ///< For the devices of this process, or of each worker that it starts.
+  bool viewed = false;   ///< The live view steers it, through a port of its own on loopback.
   double speed = 0;
   bool paused = false;
   Nanos join_timeout = std::chrono::minutes{10};
@@ -25,6 +26,7 @@ struct HostOptions {
   Nanos checkpoint_every = std::chrono::seconds{20};  ///< Of wall time.
 };
 
+class Activity;
 class Resumption;
 class Server;
 
@@ -36,6 +38,8 @@ class Host {
   Host(const Host&) = delete;
   Host& operator=(const Host&) = delete;
 
+  /// How this process can steer a run that is `viewed`.
+  [[nodiscard]] ClientAccess own_access() const;
   /// Once. Like run::run_into, it returns the exit status.
   int run(const run::OutputDirectory& out, const manifest::Manifest& manifest, run::Hooks hooks);
 
@@ -47,6 +51,8 @@ class Host {
 
   HostOptions options_;
   std::unique_ptr<Server> server_;
+  std::unique_ptr<Activity> activity_;
+  bool is_steered_;
 };
 
 }  // namespace magpie::cluster

@@ -194,7 +194,7 @@ std::optional<std::string> Resumption::misfit(const run::Hooks& hooks) const {
     return !saved_->observers.contains(run::SavedRun::key_of(*observer));
   };
   if (std::none_of(hooks.observers.begin(), hooks.observers.end(), is_new)) return {};
-  return "the run had no --pcap or --metrics";
+  return "the run had no --pcap, --metrics, --listen or --web";
 }
 
 void Resumption::join(run::Hooks& hooks) {

@@ -35,6 +35,18 @@ grpc::Status run_is_over() { return {grpc::StatusCode::ABORTED, "the run is over
 
 }  // namespace
 
+void answer(const std::shared_ptr<ControlCall>& call, const v1::RunStatus& status) {
+  reply(call, status, grpc::Status::OK);
+}
+
+void refuse(const std::shared_ptr<ControlCall>& call, const text::InputError& error) {
+  reply(call, v1::RunStatus{}, {grpc::StatusCode::INVALID_ARGUMENT, printable(error.what(), 1000)});
+}
+
+void answer_too_late(const std::shared_ptr<ControlCall>& call) {
+  reply(call, v1::RunStatus{}, run_is_over());
+}
+
 Server::Server(ServerAccess access, bool local_port) : access_(std::move(access)) {
   quieten_grpc();
   grpc::ServerBuilder builder;
@@ -76,7 +88,7 @@ Server::~Server() {
   {
     const Lock held = lock();
     closing_ = true;
-    for (const auto& call : commands_) reply(call, v1::RunStatus{}, run_is_over());
+    for (const auto& call : commands_) answer_too_late(call);
     commands_.clear();
     for (const auto& link : links_) link->finish(run_is_over());
     const auto deadline = WallClock::now() + kFarewell;
@@ -176,19 +188,11 @@ void Server::accept_control() {
                           }));
 }
 
-void Server::answer_commands(const Controller& controller) {
-  if (!has_commands_) return;
-  Lock held = lock();
+std::vector<std::shared_ptr<ControlCall>> Server::take_commands() {
+  if (!has_commands_) return {};
+  const Lock held = lock();
   has_commands_ = false;
-  const auto calls = std::exchange(commands_, {});
-  held.unlock();
-  for (const auto& call : calls) {
-    try {
-      reply(call, controller(call->command), grpc::Status::OK);
-    } catch (const text::InputError& error) {
-      reply(call, v1::RunStatus{}, {grpc::StatusCode::INVALID_ARGUMENT, printable(error.what(), 1000)});
-    }
-  }
+  return std::exchange(commands_, {});
 }
 
 void Server::idle(WallClock::duration most) {

@@ -22,14 +22,16 @@ struct ControlCall {
   grpc::ServerAsyncResponseWriter<v1::RunStatus> writer{&context};
 };
 
+void answer(const std::shared_ptr<ControlCall>& call, const v1::RunStatus& status);
+void refuse(const std::shared_ptr<ControlCall>& call, const text::InputError& error);
+void answer_too_late(const std::shared_ptr<ControlCall>& call);
+
 class Server {
  public:
   using Lock = std::unique_lock<std::mutex>;
-  /// Throws text::InputError to refuse the command.
-  using Controller = std::function<v1::RunStatus(const v1::Command&)>;
 
   /// Listens as `access` says, if its endpoint has a host. `local_port` adds a plain port on loopback,
-  /// under the same token, for workers that this process starts.
+  /// under the same token, for the live view and for workers that this process starts.
   Server(ServerAccess access, bool local_port);
   ~Server();
   Server(const Server&) = delete;
@@ -38,8 +40,8 @@ class Server {
   [[nodiscard]] const Endpoint& endpoint() const { return access_.endpoint; }
   [[nodiscard]] const Endpoint& local_endpoint() const { return local_endpoint_; }
 
-  /// Answers the commands that have come since the last call. Cheap when there are none.
-  void answer_commands(const Controller& controller);
+  /// Those that have come since the last call, each of which must be answered. Cheap when there are none.
+  std::vector<std::shared_ptr<ControlCall>> take_commands();
   [[nodiscard]] bool has_commands() const { return has_commands_; }
   /// Serves until a command comes, or for `most`.
   void idle(WallClock::duration most);

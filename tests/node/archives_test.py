@@ -34,7 +34,7 @@ FIXED = {
     " wake_lookahead_",
     "oscillator_model": "on_slow_clock_change_",
     "power_ledger": "judge_from_ late_from_",
-    "reach": "firmware_ measured_over_time_ movers_ paths_ sinks_ topology_",
+    "reach": "firmware_ measured_over_time_ paths_ sinks_ topology_",
     "pin_model": "listeners_ traced_",
     "round_clock": "lead_ tick_",
     "service_ledger": "period_",

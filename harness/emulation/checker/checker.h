@@ -36,6 +36,7 @@ class Checker {
   void audit(TrueTime time, std::span<const node::DeviceSnapshot> meters);
   void fault_begins() { liveness_.fault_begins(); }
   void fault_ends() { liveness_.fault_ends(); }
+  void follow_moves(const std::vector<manifest::Fault>& faults) { reach_.follow_moves(faults); }
 
   [[nodiscard]] Promises promises() const { return promises_.of_protocol(); }
   [[nodiscard]] const Truth& truth() const { return truth_; }

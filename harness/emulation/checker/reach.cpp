@@ -13,7 +13,6 @@ Reach::Reach(const manifest::Manifest& manifest)
           manifest.medium.measured, [](const manifest::MeasuredLink& link) { return link.at != Nanos{}; })),
       relaying_(manifest.devices.size()) {
   for (std::size_t i = 0; i < manifest.sink_count(); ++i) sinks_.push_back(manifest.sink_id(i));
-  for (const auto& [id, route] : manifest.medium.routes) movers_.push_back(id);
   std::map<const void*, NodeId> first_to_run;
   for (const manifest::Device& device : manifest.devices) {
     const void* file = device.firmware.library.get();
@@ -23,9 +22,7 @@ Reach::Reach(const manifest::Manifest& manifest)
 }
 
 bool Reach::has_fixed_links(NodeId reporter) const {
-  const auto moves = [&](NodeId device) {
-    return std::binary_search(movers_.begin(), movers_.end(), device);
-  };
+  const auto moves = [&](NodeId device) { return topology_.moves(device); };
   return !measured_over_time_ && !moves(reporter) && std::none_of(sinks_.begin(), sinks_.end(), moves);
 }
 
@@ -38,7 +35,7 @@ void Reach::note_relaying(NodeId reporter) {
 bool Reach::reaches_through_relays(NodeId reporter, TrueTime time) const {
   if (!relaying_[firmware_[reporter.value].value]) return false;
   // A search may try every pair, so even where links change it is made only once a minute.
-  const TrueTime when = movers_.empty() && !measured_over_time_
+  const TrueTime when = !topology_.anyone_moves() && !measured_over_time_
                             ? TrueTime{}
                             : time - time.time_since_epoch() % std::chrono::minutes{1};
   if (std::exchange(paths_time_, when) != when)

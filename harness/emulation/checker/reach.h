@@ -1,4 +1,5 @@
-// Which reporters can reach a sink on the main radio, by the site alone: faults and fading are left out.
+// Which reporters can reach a sink on the main radio, by the site alone: fading, and faults other than moves,
+// are left out.
 #pragma once
 
 #include <algorithm>
@@ -26,6 +27,10 @@ class Reach {
   }
   /// Whether its links to the sinks never change: nobody moves, and none was measured over time.
   [[nodiscard]] bool has_fixed_links(NodeId reporter) const;
+  void follow_moves(const std::vector<manifest::Fault>& faults) {
+    topology_.follow_moves(faults);
+    paths_time_.reset();
+  }
 
   /// The reporter has had a part in relaying a reading. So can every other that runs the same firmware.
   void note_relaying(NodeId reporter);
@@ -45,7 +50,6 @@ class Reach {
   medium::Topology topology_;
   std::vector<NodeId> sinks_;
   bool measured_over_time_;
-  std::vector<NodeId> movers_;       ///< Sorted.
   std::vector<NodeId> firmware_;     ///< By ID: the first device that runs the same.
   std::vector<bool> relaying_;       ///< By the ID that `firmware_` gives.
   mutable std::vector<bool> paths_;  ///< As last worked out.

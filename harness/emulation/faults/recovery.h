@@ -55,6 +55,7 @@ class RecoveryTracker {
   [[nodiscard]] std::vector<Outcome> outcomes(bool someone_has_stopped = false,
                                               TrueTime now = kEndOfTime) const;
   [[nodiscard]] Continuity continuity(TrueTime now) const;
+  [[nodiscard]] std::optional<TrueTime> all_delivering() const { return continuity_.all_delivering; }
 
   void archive(auto& archive) { archive(faults_, reporters_, live_, unheard_, waits_, continuity_); }
 

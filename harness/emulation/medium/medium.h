@@ -38,6 +38,7 @@ class Medium {
   void add(FalseWakeSource source);
   /// Ends at `time` whatever the manifest's fault at that index has added.
   void lift(std::size_t fault, TrueTime time);
+  void follow_moves(const std::vector<manifest::Fault>& faults) { topology_.follow_moves(faults); }
 
   /// No device's event can cause an input sooner than this after it.
   [[nodiscard]] Nanos lookahead() const { return lookahead_; }

@@ -50,6 +50,11 @@ Topology::Topology(manifest::MediumSettings settings, std::uint64_t seed, std::u
   find_ranges();
 }
 
+void Topology::follow_moves(const std::vector<manifest::Fault>& faults) {
+  moves_ = Moves(faults);
+  if (anyone_moves()) range_squared_ = {};
+}
+
 void Topology::find_ranges() {
   using Kind = manifest::MediumSettings::Topology;
   const bool placed =
@@ -117,8 +122,8 @@ std::optional<double> Topology::faded_level_db(NodeId sender, NodeId listener, n
     const auto link = link_gains_.find(pair_key(sender, listener));
     return link == link_gains_.end() ? std::nullopt : std::optional{link->second};
   }
-  const manifest::Position from = position_at(settings_, sender, time);
-  const manifest::Position to = position_at(settings_, listener, time);
+  const manifest::Position from = moves_.position(settings_, sender, time);
+  const manifest::Position to = moves_.position(settings_, listener, time);
   // The model holds from its reference distance, 1 m, outwards.
   const double square = std::max(1.0, squared_distance(from, to));
   const manifest::Propagation& model = settings_.propagation;
@@ -166,10 +171,10 @@ double Topology::fade_db(NodeId a, NodeId b, TrueTime time) const {
 double Topology::walls_db(NodeId a, NodeId b, TrueTime time) const {
   // Always from the lower ID, so that a path which grazes a corner is the same both ways.
   const auto trace = [&] {
-    return wall_loss_db(settings_, position_at(settings_, std::min(a, b), time),
-                        position_at(settings_, std::max(a, b), time));
+    return wall_loss_db(settings_, moves_.position(settings_, std::min(a, b), time),
+                        moves_.position(settings_, std::max(a, b), time));
   };
-  if (settings_.routes.contains(a) || settings_.routes.contains(b)) return trace();
+  if (moves(a) || moves(b)) return trace();
   const std::uint32_t pair = pair_key(a, b);
   WallLoss& known = wall_losses_[pair * 0x9E3779B1U >> (32 - kWallCacheBits)];
   if (known.pair != pair) known = {pair, trace()};

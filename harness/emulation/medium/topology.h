@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "manifest/manifest.h"
+#include "medium/moves.h"
 #include "node/messages.h"
 
 namespace magpie::medium {
@@ -23,7 +24,17 @@ class Topology {
   /// IDs above `reporters` are sinks.
   Topology(manifest::MediumSettings settings, std::uint64_t seed, std::uint16_t reporters = UINT16_MAX);
   explicit Topology(const manifest::Manifest& manifest)
-      : Topology(manifest.medium, manifest.seed, manifest.reporters) {}
+      : Topology(manifest.medium, manifest.seed, manifest.reporters) {
+    follow_moves(manifest.faults);
+  }
+
+  /// Again whenever a move is injected or lifted.
+  void follow_moves(const std::vector<manifest::Fault>& faults);
+  /// Whether the device is ever anywhere but at its position.
+  [[nodiscard]] bool moves(NodeId device) const {
+    return settings_.routes.contains(device) || moves_.contains(device);
+  }
+  [[nodiscard]] bool anyone_moves() const { return !settings_.routes.empty() || !moves_.empty(); }
 
   /// The sender's level at the listener, in dB on a scale common to all links; nothing if the listener's
   /// `receiver` cannot hear it.
@@ -68,6 +79,7 @@ class Topology {
   [[nodiscard]] double walls_db(NodeId a, NodeId b, TrueTime time) const;
 
   manifest::MediumSettings settings_;
+  Moves moves_;
   std::uint64_t seed_;
   std::uint16_t reporters_;
   std::unordered_map<std::uint32_t, double> link_gains_;

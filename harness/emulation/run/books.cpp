@@ -70,6 +70,12 @@ void Books::audit(TrueTime time, std::span<const node::DeviceSnapshot> meters) {
   power_.audit(time, meters);
 }
 
+std::optional<TrueTime> Books::formed_at() const {
+  if (checker_.formation()) return checker_.formation()->time;
+  const checker::Promises promises = checker_.promises();
+  return promises.unique_slots || promises.forest ? std::nullopt : recovery_.all_delivering();
+}
+
 Result Books::result(TrueTime now, std::span<const node::DeviceSnapshot> meters) const {
   Result result{
       .digest = digest_.text(),

@@ -19,10 +19,12 @@ class Books final : checker::SlotListener {
   void enter(const faults::Event& event);
   /// Everything before `time` has been entered.
   void advance(TrueTime time) { checker_.advance(time); }
+  void follow_moves() { checker_.follow_moves(manifest_.faults); }
   void audit(TrueTime time, std::span<const node::DeviceSnapshot> meters);
 
   [[nodiscard]] const checker::Checker& checker() const { return checker_; }
   [[nodiscard]] const FrameCounts& frames() const { return frames_; }
+  [[nodiscard]] std::optional<TrueTime> formed_at() const;
   faults::RecoveryTracker& recovery() { return recovery_; }
   /// Without what only the engine knows: the ending, the windows and the times of the wall and the meters.
   [[nodiscard]] Result result(TrueTime now, std::span<const node::DeviceSnapshot> meters) const;

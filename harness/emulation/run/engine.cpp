@@ -215,7 +215,7 @@ bool Engine::inject(manifest::Fault fault) {
   books_.recovery().add(fault);
   manifest_.faults.push_back(fault);
   injector_.add(std::move(fault));
-  ++fault_changes_;
+  on_fault_changed(manifest_.faults.back());
   return true;
 }
 
@@ -230,8 +230,15 @@ std::optional<TrueTime> Engine::lift(std::size_t index) {
     medium_.lift(index, time);
     recovery.lift(index);
   }
-  ++fault_changes_;
+  on_fault_changed(fault);
   return time;
+}
+
+void Engine::on_fault_changed(const manifest::Fault& fault) {
+  ++fault_changes_;
+  if (fault.kind != manifest::Fault::Kind::move) return;
+  medium_.follow_moves(manifest_.faults);
+  books_.follow_moves();
 }
 
 void Engine::stop(Ending ending) {

@@ -31,6 +31,8 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   [[nodiscard]] const checker::Checker& checker() const override { return books_.checker(); }
   [[nodiscard]] const FrameCounts& frames() const override { return books_.frames(); }
   [[nodiscard]] Result result() const override;
+  [[nodiscard]] std::optional<TrueTime> formed_at() const override { return books_.formed_at(); }
+  [[nodiscard]] Nanos lookahead() const override { return medium_.lookahead(); }
   std::span<const node::DeviceSnapshot> snapshot() override;
   bool inject(manifest::Fault fault) override;
   void stop(Ending ending) override;
@@ -57,6 +59,7 @@ class Engine final : Emulation, medium::Medium::Client, faults::Injector::Target
   void take(const node::Record& record);
   void take_due_snapshots();
   void audit();
+  void on_fault_changed(const manifest::Fault& fault);
   /// Does `work`, and marks the run broken if it throws.
   template <typename Work>
   void guarded(Work work);

@@ -27,6 +27,10 @@ class Emulation {
   [[nodiscard]] virtual const FrameCounts& frames() const = 0;
   /// The result so far, with the meters as last read. It costs O(devices).
   [[nodiscard]] virtual Result result() const = 0;
+  /// When the protocol's schedule or tree formed; if it promises neither, when every reporter had been heard.
+  [[nodiscard]] virtual std::optional<TrueTime> formed_at() const { return {}; }
+  /// No window ends later than this after a record in it.
+  [[nodiscard]] virtual Nanos lookahead() const { return {}; }
 
   // Only from Control::before_window.
 

@@ -97,7 +97,9 @@ std::vector<Axis> read_axes(const Value& map, std::set<std::string>& taken) {
 
 RandomFaults read_random_faults(const Value& map) {
   RandomFaults faults;
-  const text::Names kinds{manifest::kFaultKindNames.begin(), manifest::kFaultKindNames.end()};
+  // The last kind, a move, needs a place to go to.
+  static_assert(manifest::kFaultKindNames.back() == "move");
+  const text::Names kinds{manifest::kFaultKindNames.begin(), manifest::kFaultKindNames.end() - 1};
   manifest::read_fields(map,
                         {field("most", faults.most, 1, 1000), field("from", faults.from, {"0s", kSpan.high}),
                          field("until", faults.until, kSpan), field("longest", faults.longest, kSpan),

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "manifest/position.h"
 #include "node/messages.h"
 #include "node/units.h"
 
@@ -32,6 +33,7 @@ struct Fault {
     false_wakes,
     write_cut,
     storage_corruption,
+    move,
   };
   enum class Repeat : std::uint8_t {
     once,
@@ -66,6 +68,7 @@ struct Fault {
   std::optional<double> fraction;                ///< write_cut; drawn if none
   std::uint32_t bytes = 1;                       ///< storage_corruption
   Area area = Area::both;                        ///< storage_corruption
+  Position to;                                   ///< move
 
   /// Whether it holds for a time, rather than striking in an instant.
   [[nodiscard]] bool lasts() const {
@@ -74,10 +77,10 @@ struct Fault {
   friend bool operator==(const Fault&, const Fault&) = default;
 };
 
-inline constexpr std::array<std::string_view, 14> kFaultKindNames{
-    "rtc_loss",   "sink_outage", "node_outage", "blackout",          "dimming",
-    "drift_step", "drift_ramp",  "link_cut",    "partition",         "jamming",
-    "burst_loss", "false_wakes", "write_cut",   "storage_corruption"};
+inline constexpr std::array<std::string_view, 15> kFaultKindNames{
+    "rtc_loss",   "sink_outage", "node_outage", "blackout",           "dimming",
+    "drift_step", "drift_ramp",  "link_cut",    "partition",          "jamming",
+    "burst_loss", "false_wakes", "write_cut",   "storage_corruption", "move"};
 constexpr std::string_view name(Fault::Kind kind) { return kFaultKindNames[static_cast<std::size_t>(kind)]; }
 
 }  // namespace magpie::manifest

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "manifest/fields.h"
+#include "manifest/placement.h"
 
 namespace magpie::manifest {
 namespace {
@@ -57,6 +58,7 @@ Fields kind_fields(Fault& fault, Roster roster) {
     case FaultKind::storage_corruption:
       return {named_field("area", fault.area, {"both", "backup", "flash"}),
               field("bytes", fault.bytes, 1, 4096)};
+    case FaultKind::move: return {position_field("to", fault.to)};
     default: return {};
   }
 }
@@ -66,14 +68,15 @@ void require_kind_keys(const Value& value, FaultKind kind) {
     FaultKind kind;
     std::string_view key, example;
   };
-  constexpr std::array<Required, 8> kRequired{{{FaultKind::dimming, "factor", "0.25"},
+  constexpr std::array<Required, 9> kRequired{{{FaultKind::dimming, "factor", "0.25"},
                                                {FaultKind::drift_step, "by", "30ppm"},
                                                {FaultKind::drift_ramp, "by", "30ppm"},
                                                {FaultKind::drift_ramp, "over", "10min"},
                                                {FaultKind::link_cut, "links", "[[1, 2]]"},
                                                {FaultKind::burst_loss, "burst", "2s"},
                                                {FaultKind::burst_loss, "gap", "20s"},
-                                               {FaultKind::false_wakes, "rate", "2Hz"}}};
+                                               {FaultKind::false_wakes, "rate", "2Hz"},
+                                               {FaultKind::move, "to", "[10m, 4m]"}}};
   for (const Required& each : kRequired) {
     if (each.kind == kind) static_cast<void>(value.require(each.key, each.example));
   }
@@ -184,6 +187,15 @@ void read_victims(const Value& value, Fault& fault, Roster roster) {
   }
 }
 
+/// Where a device is follows from the manifest alone, so nothing about a move is drawn.
+void check_move(const Value& value, const Fault& fault) {
+  for (const std::string_view key : {"every", "mean_interval", "sample", "probability", "correlated"}) {
+    if (const Value* entry = value.find(key))
+      entry->fail("a move happens once, and for certain", "remove it, or give the device 'waypoints'");
+  }
+  if (fault.nodes.size() != 1) value.fail("a move takes one device", "write a move for each");
+}
+
 Fields all_fault_fields(Fault& fault, Roster roster) {
   Fields fields = kind_fields(fault, roster);
   for (Field& each : timing_fields(fault)) fields.push_back(std::move(each));
@@ -209,7 +221,13 @@ Fault read_fault(const Value& value, Roster roster) {
   }
   check_timing(value, fault);
   read_victims(value, fault, roster);
+  if (fault.kind == FaultKind::move) check_move(value, fault);
   return fault;
+}
+
+void check_fits(const Value& value, const Fault& fault, const MediumSettings& medium) {
+  if (fault.kind == FaultKind::move && medium.topology != MediumSettings::Topology::positions)
+    value.fail("the devices have no positions, so none can move", "give medium.positions");
 }
 
 Value write_fault(Fault fault, std::size_t sinks) {

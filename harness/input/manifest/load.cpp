@@ -183,6 +183,7 @@ class Loader {
     }
     for (const Value& item : faults.items()) {
       Fault fault = read_fault(with_times_for_dates(item, {"at", "until"}, manifest_.start), roster);
+      check_fits(item, fault, manifest_.medium);
       if (fault.at <= manifest_.duration) {
         manifest_.faults.push_back(std::move(fault));
         continue;

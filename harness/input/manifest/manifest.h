@@ -18,6 +18,7 @@
 #include "manifest/fault.h"
 #include "manifest/fitting.h"
 #include "manifest/own_firmware.h"
+#include "manifest/position.h"
 #include "manifest/protocol_settings.h"
 #include "node/device_spec.h"
 #include "node/units.h"
@@ -26,11 +27,6 @@
 namespace magpie::manifest {
 
 using NodePair = std::pair<NodeId, NodeId>;
-
-struct Position {
-  double x_m = 0, y_m = 0, z_m = 0;
-  friend bool operator==(const Position&, const Position&) = default;
-};
 
 /// Log-distance path loss, and the levels that turn it into who hears whom.
 struct Propagation {

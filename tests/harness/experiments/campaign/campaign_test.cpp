@@ -301,7 +301,7 @@ TEST(RandomFaults, AreOfEveryKindValidAndOver) {
       EXPECT_EQ(fault.length.has_value(), fault.lasts());
     }
   }
-  EXPECT_EQ(kinds.size(), manifest::kFaultKindNames.size());
+  EXPECT_EQ(kinds.size(), manifest::kFaultKindNames.size() - 1);  // All but `move`.
 }
 
 TEST(Shrinking, KeepsFaultsThatFailOnlyTogether) {
