@@ -10,7 +10,8 @@ using StorageKind = core::StorageCommand::Kind;
 static_assert(MAGPIE_PACKET_BYTES == core::kPacketBytes && MAGPIE_WAKE_BYTES == core::kWakeFrameBytes);
 static_assert(MAGPIE_BACKUP_BYTES == core::kBackupBytes && MAGPIE_FLASH_BYTES == core::kFlashBytes);
 static_assert(MAGPIE_FLASH_PAGE_BYTES == core::kFlashPageBytes && MAGPIE_NEVER == core::kNever.since_zero.us);
-static_assert(MAGPIE_TIMEOUT == static_cast<int>(core::EventKind::timeout));
+static_assert(MAGPIE_LONG_PACKET_BYTES == core::kLongPacketBytes && MAGPIE_CHANNELS == core::kChannels);
+static_assert(MAGPIE_SENSED == static_cast<int>(core::EventKind::sensed));
 
 magpie_config in_c(const core::Config& config) {
   return {.id = config.id.value,
@@ -39,19 +40,20 @@ magpie_event in_c(const core::Event& event) {
           .stamp = event.stamp.since_zero.us,
           .voltage = event.voltage.value,
           .sensor = event.sensor,
-          .bytes = event.frame.bytes.data(),
-          .size = event.frame.size,
+          .bytes = event.bytes().data(),
+          .size = event.bytes().size(),
           .flash_failed = event.flash_failed,
           .flicker_edge = event.flicker_edge ? event.flicker_edge->since_zero.us : MAGPIE_UNKNOWN,
           .clock_failed = event.clock_failed,
           .backup = event.backup.data(),
-          .flash = event.flash.data()};
+          .flash = event.flash.data(),
+          .level_dbm = event.level.value};
 }
 
 }  // namespace
 
 Adapter::Adapter(const Program& program, const core::Config& config, std::span<const std::int64_t> settings)
-    : program_(&program), config_(in_c(config)), settings_(settings) {}
+    : program_(&program), config_(in_c(config)), radio_(config.radio), settings_(settings) {}
 
 void Adapter::handle(const core::Event& event, core::Commands& commands) {
   commands_ = &commands;
@@ -64,6 +66,8 @@ void Adapter::handle(const core::Event& event, core::Commands& commands) {
   program_->handle(&given);
 
   save_variables(boots && event.clock_failed);
+  commands.radio.channel = channel_;
+  commands.radio.power = power_;
   alarm_ = commands.alarm;
   watch_above_ = commands.watch_above;
   watch_below_ = commands.watch_below;
@@ -140,6 +144,11 @@ void Adapter::store_copy(core::StorageCommand command) {
   staged_size_ += copy.size();
   command.bytes = copy;
   store(command);
+}
+
+std::span<const std::uint8_t> Adapter::packet_copy(std::span<const std::uint8_t> bytes) {
+  std::copy(bytes.begin(), bytes.end(), packet_.begin());
+  return std::span(packet_).first(bytes.size());
 }
 
 void Adapter::show(const core::Status& status, core::Duration time_offset) {

@@ -30,14 +30,19 @@ class Adapter : public core::Firmware {
   // For the calls of magpie.h, during an event.
   [[nodiscard]] const magpie_config& config() const { return config_; }
   [[nodiscard]] core::Commands& commands() const { return *commands_; }
+  [[nodiscard]] core::RadioSetup radio() const { return radio_; }
+  void set_channel(std::uint8_t channel) { channel_ = channel; }
+  void set_power(core::Dbm power) { power_ = power; }
+  /// Copies a long packet, which the firmware may change before it is sent.
+  std::span<const std::uint8_t> packet_copy(std::span<const std::uint8_t> bytes);
   void show(const core::Status& status, core::Duration time_offset);
   /// Copies the command's bytes, which the firmware may change before they are written.
   void store_copy(core::StorageCommand command);
 
   /// For an emulator's checkpoints.
   void archive(auto& archive) {
-    archive(alarm_, watch_above_, watch_below_, listen_, sense_flicker_, staged_size_, status_, time_offset_,
-            backup_, flash_, staged_);
+    archive(channel_, power_, alarm_, watch_above_, watch_below_, listen_, sense_flicker_, staged_size_,
+            status_, time_offset_, backup_, flash_, staged_);
   }
 
  private:
@@ -52,16 +57,20 @@ class Adapter : public core::Firmware {
   std::optional<core::Millivolts> watch_above_, watch_below_;
   std::optional<core::WakePattern> listen_;
   bool sense_flicker_ = false;
+  std::uint8_t channel_ = 0;
+  std::optional<core::Dbm> power_;
   std::size_t staged_size_ = 0;
   core::Status status_;
   core::Duration time_offset_;
   magpie_config config_;
+  core::RadioSetup radio_;
   std::span<const std::int64_t> settings_;
 
   // What storage holds of the kept variables, once the commands so far have run.
   std::array<std::uint8_t, core::kBackupBytes> backup_{};
   core::FlashRecord flash_{core::kFlashPages - 2};
   std::array<std::uint8_t, kStagedBytes> staged_{};
+  std::array<std::uint8_t, core::kLongPacketBytes> packet_{};
 };
 
 /// The one whose event is being handled.

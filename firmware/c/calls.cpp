@@ -57,8 +57,17 @@ void magpie_stop_listening() { asked().listen.reset(); }
 void magpie_sense_flicker(bool on) { asked().sense_flicker = on; }
 
 void magpie_send(const void* bytes, std::size_t size) {
-  demand(size >= 1 && size <= core::kPacketBytes, "magpie_send takes 1 to 32 bytes");
-  take_radio(RadioKind::send_packet, as_bytes(bytes, size));
+  if (running().radio().long_packets) {
+    demand(size >= 1 && size <= core::kLongPacketBytes, "magpie_send takes 1 to 255 bytes");
+  } else {
+    demand(size >= 1 && size <= core::kPacketBytes,
+           "magpie_send takes 1 to 32 bytes, or up to 255 on the profile board");
+  }
+  if (size <= core::kPacketBytes) {
+    take_radio(RadioKind::send_packet, as_bytes(bytes, size));
+  } else {
+    take_radio(RadioKind::send_packet).long_packet = running().packet_copy(as_bytes(bytes, size));
+  }
 }
 
 void magpie_send_wake(std::uint16_t pattern, const void* bytes, std::size_t size) {
@@ -69,6 +78,30 @@ void magpie_send_wake(std::uint16_t pattern, const void* bytes, std::size_t size
 void magpie_receive(magpie_time window) {
   demand(window >= 0, "magpie_receive is given a negative window");
   take_radio(RadioKind::receive).window = {std::min(window, kLongestSpan)};
+}
+
+void magpie_sense(magpie_time window) {
+  demand(window >= 0 && window <= core::kLongestSensing.us, "magpie_sense takes a window of 0 to 60 s");
+  take_radio(RadioKind::sense).window = {window};
+}
+
+void magpie_set_channel(unsigned channel) {
+  demand(channel < core::kChannels, "magpie_set_channel takes a channel from 0 to 127");
+  running().set_channel(static_cast<std::uint8_t>(channel));
+}
+
+void magpie_set_power(int dbm) {
+  demand(dbm >= core::kLeastPower.value && dbm <= core::kMostPower.value,
+         "magpie_set_power takes -30 to +20 dBm");
+  running().set_power({static_cast<std::int16_t>(dbm)});
+}
+
+magpie_time magpie_airtime(std::size_t size) {
+  demand(size <= core::kLongPacketBytes, "magpie_airtime takes up to 255 bytes");
+  return running()
+      .radio()
+      .airtime_of(static_cast<std::int64_t>(size), {running().config().packet_airtime})
+      .us;
 }
 
 void magpie_sample() { asked().sample_sensor = true; }

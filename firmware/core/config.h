@@ -34,12 +34,27 @@ struct Spending {
   Duration stretch;  ///< The longest receive window that a full store affords.
 };
 
+/// The preamble, sync word, length and CRC.
+inline constexpr std::int64_t kPacketOverheadBytes = 11;
+
+/// How the main radio is set up.
+struct RadioSetup {
+  std::int8_t power_dbm = 14;  ///< Unless a command gives another.
+  /// A packet has up to kLongPacketBytes, and lasts as long as its bytes do. Otherwise each is padded to 32.
+  bool long_packets = false;
+
+  /// `usual` is that of 32 bytes.
+  [[nodiscard]] constexpr Duration airtime_of(std::int64_t bytes, Duration usual) const {
+    return long_packets ? usual * (kPacketOverheadBytes + bytes) / (kPacketOverheadBytes + 32) : usual;
+  }
+};
+
 /// Plain data, the same size and layout on the host and on the chip.
 struct Config {
   Duration tick;                 ///< T_clk: one slot.
   Duration guard;                ///< T_guard: half of it on each side of a scheduled packet.
   Duration wake_airtime;         ///< Of a wake-up frame.
-  Duration packet_airtime;       ///< Of a main-radio packet.
+  Duration packet_airtime;       ///< Of a main-radio packet of 32 bytes.
   Duration wake_response;        ///< T_resp: mean delay from a wake-up frame's end to its event.
   Duration timing_noise;         ///< Worst error of one timestamp: response jitter plus clock resolution.
   Duration action_delay;         ///< From an event's `now` to the start of the radio command it gives.
@@ -65,6 +80,11 @@ struct Config {
   /// A reporter owes one reading in each period of this length, whose phase it is not told. Zero for none.
   Duration report_every;
   Spending spending;
+  RadioSetup radio;
+
+  [[nodiscard]] constexpr Duration airtime_of(std::int64_t bytes) const {
+    return radio.airtime_of(bytes, packet_airtime);
+  }
 
   /// The first sink is device 0, and any others follow the reporters.
   [[nodiscard]] constexpr bool is_sink() const { return id == kSinkId || id.value > reporters; }

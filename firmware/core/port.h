@@ -15,6 +15,11 @@ namespace magpie::core {
 
 inline constexpr std::size_t kWakeFrameBytes = 8;
 inline constexpr std::size_t kPacketBytes = 32;
+/// Where Config::radio allows long packets. They are passed by reference, so that a Frame stays small.
+inline constexpr std::size_t kLongPacketBytes = 255;
+/// Channel 0 is the provisioned carrier, and the others lie above it.
+inline constexpr unsigned kChannels = 128;
+inline constexpr std::uint32_t kChannelSpacingKhz = 100;
 inline constexpr std::size_t kBackupBytes = 256;
 inline constexpr std::size_t kFlashWordBytes = 4;
 inline constexpr std::size_t kFlashPageBytes = 2048;
@@ -23,6 +28,7 @@ inline constexpr std::size_t kFlashBytes = kFlashPageBytes * kFlashPages;
 /// The longest single write to backup RAM and to flash, which sizes the commit terms of Eq. (4).
 inline constexpr std::size_t kMaxBackupWriteBytes = 128;
 inline constexpr std::size_t kMaxFlashWriteBytes = 288;
+inline constexpr Duration kLongestSensing = seconds(60);
 /// Of lamps on 50 Hz mains.
 inline constexpr Duration kFlickerPeriod = milliseconds(10);
 
@@ -32,6 +38,16 @@ struct Frame {
   std::uint8_t size = 0;
   friend bool operator==(const Frame&, const Frame&) = default;
 };
+
+/// A level at the antenna.
+struct Dbm {
+  std::int16_t value = 0;
+  friend constexpr auto operator<=>(Dbm, Dbm) = default;
+};
+/// What the amplifier can give.
+inline constexpr Dbm kLeastPower{-30}, kMostPower{20};
+/// The bottom of the receiver's scale.
+inline constexpr Dbm kNoLevel{-160};
 
 /// The 16-bit sync word of a wake-up frame. A wake-up receiver matches one pattern at a time.
 struct WakePattern {
@@ -46,6 +62,7 @@ enum class EventKind : std::uint8_t {
   wake,       ///< The wake-up receiver fired. A false wake has an empty frame.
   packet,     ///< The main radio received a packet, and is off again.
   timeout,    ///< The main radio's window closed with no packet.
+  sensed,     ///< Carrier sense has ended, and the main radio is off again.
 };
 
 struct Event {
@@ -67,14 +84,32 @@ struct Event {
   std::optional<LocalTime> flicker_edge;
   /// A flash program or erase among the previous event's commands did not take: it reads back otherwise.
   bool flash_failed = false;
+
+  /// Of a packet; after sensing, the strongest in the window, with noise. The wake-up receiver measures none.
+  Dbm level = kNoLevel;
+  /// A packet of more than kPacketBytes, for which `frame` is empty. It lasts for this call.
+  std::span<const std::uint8_t> long_packet;
+
+  /// The payload, whatever its length.
+  [[nodiscard]] std::span<const std::uint8_t> bytes() const {
+    return long_packet.empty() ? std::span{frame.bytes.data(), frame.size} : long_packet;
+  }
 };
 
 struct RadioCommand {
-  enum class Kind : std::uint8_t { none, send_wake, send_packet, receive };
+  enum class Kind : std::uint8_t { none, send_wake, send_packet, receive, sense };
   Kind kind = Kind::none;
   WakePattern pattern;  ///< send_wake
   Frame frame;          ///< send_wake, send_packet
-  Duration window;      ///< receive: the whole packet must fall inside it
+  Duration window;      ///< receive: the whole packet must fall inside it. sense: how long to measure
+  /// send_packet, in place of `frame`: up to kLongPacketBytes. Owned by the firmware, until its next event.
+  std::span<const std::uint8_t> long_packet;
+  std::uint8_t channel = 0;
+  std::optional<Dbm> power;  ///< Of what is sent. Without one, the provisioned power.
+
+  [[nodiscard]] std::span<const std::uint8_t> bytes() const {
+    return long_packet.empty() ? std::span{frame.bytes.data(), frame.size} : long_packet;
+  }
 };
 
 struct StorageCommand {

@@ -15,11 +15,12 @@ constexpr void each_field(core::Config& config, auto visit) {
   const auto fields = [&](auto&... field) { (visit(field), ...); };
   auto& [tick, guard, wake_airtime, packet_airtime, wake_response, timing_noise, action_delay, listen_window,
          default_charge_time, listen_per_event, listen_per_store, id, reporters, levels, full, drift_ppm,
-         fixed_k, quantile_percent, r_max, l_max, time_upkeep, notify, extensions, report_every, spending] =
-      config;
+         fixed_k, quantile_percent, r_max, l_max, time_upkeep, notify, extensions, report_every, spending,
+         radio] = config;
   auto& [wur_2x, wur_1x, radio_on, radio_off, off] = levels;
   auto& [reliable, membership, adaptive, building, probes, keep_phase, peer_time, deep_gates] = extensions;
   auto& [spare, step, stretch] = spending;
+  auto& [power_dbm, long_packets] = radio;
 
   fields(tick.us, guard.us, wake_airtime.us, packet_airtime.us, wake_response.us, timing_noise.us,
          action_delay.us, listen_window.us, default_charge_time.us, listen_per_event.us, listen_per_store.us,
@@ -29,6 +30,8 @@ constexpr void each_field(core::Config& config, auto visit) {
   // Format 1 ends here.
   fields(building, probes, keep_phase, peer_time, deep_gates, report_every.us, spare.value, step.value,
          stretch.us);
+  // Release 0.2.0 ends here.
+  fields(power_dbm, long_packets);
 }
 
 inline constexpr std::uint32_t kConfigBytes = [] {
@@ -37,6 +40,9 @@ inline constexpr std::uint32_t kConfigBytes = [] {
   each_field(config, [&](const auto& field) { size += static_cast<std::uint32_t>(sizeof(field)); });
   return size;
 }();
+
+/// The size of the first Config that had a RadioSetup.
+inline constexpr std::uint32_t kBytesWithRadioSetup = 143;
 
 /// Fields that have no room in `bytes` are left out.
 constexpr void encode_config(core::Config config, std::span<std::uint8_t> bytes) {

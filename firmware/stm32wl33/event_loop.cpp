@@ -36,7 +36,7 @@ void EventLoop::boot() {
   const Provisioning& provisioning = magpie_provisioning;
   if (!provisioning.complete() || provisioning.config_bytes() == 0) power::fail(Fault::unprovisioned);
   config_ = provisioning.settings();
-  radio_.tune(provisioning.carrier_hz);
+  radio_.tune(provisioning.carrier_hz, config_.radio);
 
   resume();
   wake_receiver::configure();
@@ -89,8 +89,9 @@ core::Event EventLoop::observe() {
 
 void EventLoop::collect_arrivals(core::LocalTime now) {
   if (radio_.window_ended()) {
-    const core::Frame frame = radio_.close_window();
-    window_arrival_ = {frame.size != 0 ? core::EventKind::packet : core::EventKind::timeout, now, frame};
+    const MainRadio::Packet packet = radio_.close_window();
+    window_arrival_ = {
+        packet.bytes.empty() ? core::EventKind::timeout : core::EventKind::packet, now, {}, packet};
   }
   if (wake_receiver::has_frame()) wake_arrival_ = {core::EventKind::wake, now, wake_receiver::take_frame()};
 }
@@ -105,6 +106,14 @@ bool EventLoop::find_cause(core::Event& event) {
     event.kind = (*arrival)->kind;
     event.stamp = (*arrival)->stamp;
     event.frame = (*arrival)->frame;
+    const auto [bytes, level] = (*arrival)->packet;
+    event.level = level;
+    if (bytes.size() > core::kPacketBytes) {
+      event.long_packet = bytes;
+    } else if (!bytes.empty()) {
+      event.frame.size = static_cast<std::uint8_t>(bytes.size());
+      std::copy(bytes.begin(), bytes.end(), event.frame.bytes.begin());
+    }
     arrival->reset();
     return true;
   }
@@ -180,6 +189,7 @@ void EventLoop::run_radio() {
     radio_.open_window(kLeadUs);
     return;
   }
+  if (commands_.radio.kind == core::RadioCommand::Kind::sense) return sense();
   if (line_lost_) {
     radio_.switch_off();
     return;
@@ -190,6 +200,13 @@ void EventLoop::run_radio() {
   if (wake_receiver::has_frame()) wake_receiver::take_frame();
   await_action_delay(0);
   radio_.send();
+}
+
+void EventLoop::sense() {
+  await_action_delay(0);
+  core::Dbm strongest = core::kNoLevel;
+  for (radio_.start_sensing(); radio_.sense(strongest); power::feed_watchdog()) collect_arrivals_while_busy();
+  window_arrival_ = {core::EventKind::sensed, am1805::read_time().time(), {}, {.level = strongest}};
 }
 
 void EventLoop::run_storage(const core::StorageCommand& command) {

@@ -27,7 +27,8 @@ class EventLoop {
   struct Arrival {
     core::EventKind kind = core::EventKind::wake;
     core::LocalTime stamp;
-    core::Frame frame;
+    core::Frame frame;  ///< Of a wake-up.
+    MainRadio::Packet packet;
   };
 
   /// Reads clock and supply: all of an event but its cause.
@@ -41,6 +42,7 @@ class EventLoop {
   void await_action_delay(std::uint32_t early_us) const;
   void prepare_radio();
   void run_radio();
+  void sense();
   void run_storage(const core::StorageCommand& command);
   /// Returns once the whole line has left, or false if it cannot.
   bool print(const LogLine& line);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/assert.h"
 #include "stm32wl33/clocks.h"
 #include "stm32wl33/crc16.h"
 #include "stm32wl33/diagnostics.h"
@@ -27,10 +28,41 @@ constexpr std::int64_t kLongestWindowUs = 60'000'000;
 
 constexpr std::size_t kBitSyncBytes = 5;
 constexpr std::uint32_t kWakeBytesOnAir = kBitSyncBytes + 2 + core::kWakeFrameBytes + 2;
-/// A size byte and the padded payload. The core times packets by their ends, so all must last as long.
-constexpr std::uint32_t kPacketBytesOnAir = 1 + core::kPacketBytes;
+/// Without long packets, each is a size byte and a padded payload, so that all last as long.
+constexpr std::uint32_t kPaddedBytes = 1 + core::kPacketBytes;
+/// How long the measure of the level takes to follow the air.
+constexpr std::uint32_t kLevelDelayUs = 250;
 
-/// The values that ST puts in place of the reset ones, and +14 dBm with a ramp of 5 dB a step.
+/// The registers count halves of a decibel from -160 dBm.
+core::Dbm level_in(Field field) {
+  return {static_cast<std::int16_t>(core::kNoLevel.value +
+                                    static_cast<int>((field.of(read(Register{field.address})) + 1) / 2))};
+}
+
+/// In the weakest drive mode that reaches the power, with a ramp of 5 dB a step.
+void configure_amplifier(int dbm) {
+  constexpr std::array kTopDbmByMode{10, 16, 18};
+  constexpr int kTopCode = 0x51;
+  std::uint32_t mode = 0;
+  while (mode + 1 < kTopDbmByMode.size() && dbm > kTopDbmByMode[mode]) ++mode;
+  const bool boosted = dbm > kTopDbmByMode[mode];
+  const int top = kTopCode - 2 * ((boosted ? core::kMostPower.value : kTopDbmByMode[mode]) - dbm);
+  const auto code = [top](int steps_down) {
+    return static_cast<std::uint32_t>(std::max(0, top - 10 * steps_down));
+  };
+  if (boosted) set(MR_SUBG::PA_REG::PA_DEGEN_ON, 1);
+  set(STATIC::PA_CONFIG::PA_RAMP_ENABLE, 1);
+  set(STATIC::PA_CONFIG::PA_DRV_MODE, mode + 1);
+  set(STATIC::PA_CONFIG::PA_LEVEL_MAX_INDEX, 7);
+  namespace high = STATIC::PA_LEVEL_7_4;
+  write(high::kRegister, high::PA_LEVEL7(code(0)) | high::PA_LEVEL6(code(1)) | high::PA_LEVEL5(code(2)) |
+                             high::PA_LEVEL4(code(3)));
+  namespace low = STATIC::PA_LEVEL_3_0;
+  write(low::kRegister, low::PA_LEVEL3(code(4)) | low::PA_LEVEL2(code(5)) | low::PA_LEVEL1(code(6)) |
+                            low::PA_LEVEL0(code(7)));
+}
+
+/// The values that ST puts in place of the reset ones.
 void configure_front_end() {
   namespace fast = MR_SUBG::CLKREC_CTRL0;
   write(fast::kRegister, fast::CLKREC_P_GAIN_FAST(3) | fast::CLKREC_I_GAIN_FAST(8) | fast::PSTFLT_LEN(1));
@@ -42,17 +74,6 @@ void configure_front_end() {
   constexpr std::uint32_t kOffset300Khz = 0x4CD;
   write(STATIC::IF_CTRL::kRegister,
         STATIC::IF_CTRL::IF_OFFSET_DIG(kOffset300Khz) | STATIC::IF_CTRL::IF_OFFSET_ANA(kOffset300Khz));
-
-  constexpr std::uint32_t kLevel = 0x4D;
-  set(STATIC::PA_CONFIG::PA_RAMP_ENABLE, 1);
-  set(STATIC::PA_CONFIG::PA_DRV_MODE, 2);
-  set(STATIC::PA_CONFIG::PA_LEVEL_MAX_INDEX, 7);
-  namespace high = STATIC::PA_LEVEL_7_4;
-  write(high::kRegister, high::PA_LEVEL7(kLevel) | high::PA_LEVEL6(kLevel - 10) |
-                             high::PA_LEVEL5(kLevel - 20) | high::PA_LEVEL4(kLevel - 30));
-  namespace low = STATIC::PA_LEVEL_3_0;
-  write(low::kRegister, low::PA_LEVEL3(kLevel - 40) | low::PA_LEVEL2(kLevel - 50) |
-                            low::PA_LEVEL1(kLevel - 60) | low::PA_LEVEL0(kLevel - 70));
 
   namespace enable = DYNAMIC_REG::RFSEQ_IRQ_ENABLE;
   write(enable::kRegister, enable::TX_DONE_E(1) | enable::RX_OK_E(1) | enable::RX_TIMEOUT_E(1) |
@@ -72,7 +93,7 @@ void configure_for_wake_frames() {
 }
 
 /// 2-FSK at 38,400 bit/s, 20 kHz deviation and a 100 kHz filter; 32 bits each of preamble and sync, CRC-16.
-void configure_for_packets() {
+void configure_for_packets(bool with_length) {
   namespace modulation = DYNAMIC_REG::MOD0_CONFIG;
   write(modulation::kRegister,
         modulation::MOD_TYPE(0) | modulation::DATARATE_E(8) | modulation::DATARATE_M(14995));
@@ -81,11 +102,11 @@ void configure_for_packets() {
         channel::FDEV_E(3) | channel::FDEV_M(181) | channel::CHFLT_E(4) | channel::CHFLT_M(0));
   namespace format = STATIC::PCKT_CONFIG;
   write(format::kRegister, format::PREAMBLE_LENGTH(16) | format::SYNC_PRESENT(1) | format::SYNC_LEN(31) |
-                               format::FIX_VAR_LEN(0) | format::CRC_MODE(2));
+                               format::FIX_VAR_LEN(with_length ? 1 : 0) | format::CRC_MODE(2));
   write(STATIC::SYNC::kRegister, kPacketSyncWord);
   write(STATIC::CRC_INIT::kRegister, UINT32_MAX);
   write(STATIC::PCKT_CTRL::kRegister, STATIC::PCKT_CTRL::WHIT_EN(1) | STATIC::PCKT_CTRL::WHIT_INIT(0x1FF));
-  write(DYNAMIC_REG::PCKTLEN_CONFIG::kRegister, kPacketBytesOnAir);
+  write(DYNAMIC_REG::PCKTLEN_CONFIG::kRegister, kPaddedBytes);
 }
 
 void command_radio(std::uint32_t command) {
@@ -95,12 +116,16 @@ void command_radio(std::uint32_t command) {
 
 }  // namespace
 
-void MainRadio::tune(std::uint32_t carrier_hz) {
+void MainRadio::tune(std::uint32_t carrier_hz, core::RadioSetup setup) {
+  setup_ = setup;
   // The divider is four times the carrier over 48 MHz, and SYNTH_INT sits above its 20-bit fraction.
   synthesiser_ = static_cast<std::uint32_t>((std::int64_t{carrier_hz} << 20U) / 12'000'000);
 }
 
 void MainRadio::prepare(const core::RadioCommand& command) {
+  using Kind = core::RadioCommand::Kind;
+  const core::Dbm power = command.power.value_or(core::Dbm{setup_.power_dbm});
+  MAGPIE_ASSERT(power >= core::kLeastPower && power <= core::kMostPower && command.channel < core::kChannels);
   if (window_open_) switch_off();
   window_us_ = static_cast<std::uint32_t>(std::clamp<std::int64_t>(command.window.us, 0, kLongestWindowUs));
   powered_ = clocks::hold_crystal(clocks::CrystalUser::radio);
@@ -113,23 +138,27 @@ void MainRadio::prepare(const core::RadioCommand& command) {
   set(RCC::APB2RSTR::MRSUBGRST, 0);
   enable_clock(RCC::APB2ENR::MRSUBGEN);
   configure_front_end();
-  write(DYNAMIC_REG::SYNTH_FREQ::kRegister, synthesiser_);
+  // A channel's 100 kHz are 2^20 / 120 steps of the synthesiser.
+  write(DYNAMIC_REG::SYNTH_FREQ::kRegister, synthesiser_ + (std::uint32_t{command.channel} << 20U) / 120);
   write(STATIC::DATABUFFER0_PTR::kRegister, address_of(buffer_.data()));
   write(STATIC::DATABUFFER_SIZE::kRegister, sizeof(buffer_));
 
-  buffer_ = {};
-  if (command.kind == core::RadioCommand::Kind::send_wake) {
+  if (command.kind == Kind::send_wake || command.kind == Kind::send_packet) configure_amplifier(power.value);
+  if (command.kind == Kind::send_wake) {
     configure_for_wake_frames();
     load_wake_frame(command);
-  } else {
-    configure_for_packets();
-    load_packet(command.frame);
+    return;
   }
+  configure_for_packets(setup_.long_packets);
+  if (command.kind == Kind::send_packet) load_packet(command.bytes());
+  // So that no packet ends it.
+  if (command.kind == Kind::sense) write(STATIC::SYNC::kRegister, ~kPacketSyncWord);
 }
 
 void MainRadio::load_wake_frame(const core::RadioCommand& command) {
   const auto payload = std::span{command.frame.bytes}.first<core::kWakeFrameBytes>();
   std::size_t size = kBitSyncBytes;
+  std::fill_n(buffer_.begin(), size, 0);
   const auto append_high_byte_first = [&](std::uint16_t value) {
     buffer_[size++] = static_cast<std::uint8_t>(value >> 8U);
     buffer_[size++] = static_cast<std::uint8_t>(value);
@@ -139,9 +168,16 @@ void MainRadio::load_wake_frame(const core::RadioCommand& command) {
   append_high_byte_first(crc16(payload));
 }
 
-void MainRadio::load_packet(const core::Frame& frame) {
-  buffer_[0] = frame.size;
-  std::copy(frame.bytes.begin(), frame.bytes.end(), buffer_.begin() + 1);
+void MainRadio::load_packet(std::span<const std::uint8_t> bytes) {
+  MAGPIE_ASSERT(bytes.size() <= (setup_.long_packets ? core::kLongPacketBytes : core::kPacketBytes));
+  if (setup_.long_packets) {
+    write(DYNAMIC_REG::PCKTLEN_CONFIG::kRegister, static_cast<std::uint32_t>(bytes.size()));
+    // It may be passing on the packet that is still here.
+    if (bytes.data() != buffer_.data()) std::copy(bytes.begin(), bytes.end(), buffer_.begin());
+    return;
+  }
+  buffer_[0] = static_cast<std::uint8_t>(bytes.size());
+  std::fill(std::copy(bytes.begin(), bytes.end(), buffer_.begin() + 1), buffer_.begin() + kPaddedBytes, 0);
 }
 
 void MainRadio::send() {
@@ -171,6 +207,20 @@ void MainRadio::receive_rest_of_window() {
   command_radio(kReceive);
 }
 
+void MainRadio::start_sensing() {
+  window_us_ = std::max(window_us_, kLevelDelayUs) + kLevelDelayUs;
+  since_start_.restart();
+  if (powered_) command_radio(kReceive);
+}
+
+bool MainRadio::sense(core::Dbm& strongest) {
+  const std::uint32_t next_us = std::min(since_start_.elapsed_us() + kLevelDelayUs, window_us_);
+  since_start_.nap_until(next_us);
+  if (powered_) strongest = std::max(strongest, level_in(STATUS::RX_INDICATOR::RSSI_LEVEL_RUN));
+  if (next_us == window_us_) switch_off();
+  return next_us < window_us_;
+}
+
 bool MainRadio::window_ended() {
   if (!window_open_) return false;
   const std::uint32_t flags = powered_ ? read(radio_flags::kRegister) : 0;
@@ -186,15 +236,21 @@ bool MainRadio::window_ended() {
   return since_start_.elapsed_us() > window_us_;
 }
 
-core::Frame MainRadio::close_window() {
-  core::Frame frame;
+MainRadio::Packet MainRadio::close_window() {
+  Packet packet;
   memory_barrier();
-  if (powered_ && is_set(radio_flags::RX_OK_F) && buffer_[0] <= core::kPacketBytes) {
-    frame.size = buffer_[0];
-    std::copy_n(buffer_.begin() + 1, frame.size, frame.bytes.begin());
+  if (powered_ && is_set(radio_flags::RX_OK_F)) {
+    namespace info = STATUS::RX_INFO_REG;
+    if (setup_.long_packets) {
+      packet.bytes = {buffer_.data(), std::min<std::size_t>(info::RX_PCKTLEN_OUT.of(read(info::kRegister)),
+                                                            core::kLongPacketBytes)};
+    } else if (buffer_[0] <= core::kPacketBytes) {
+      packet.bytes = {&buffer_[1], buffer_[0]};
+    }
+    packet.level = level_in(STATUS::RX_INDICATOR::RSSI_LEVEL_ON_SYNC);
   }
   switch_off();
-  return frame;
+  return packet;
 }
 
 void MainRadio::switch_off() {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "board/library_settings.h"
@@ -58,14 +59,20 @@ void provision(Image& image, const ProvisionRequest& request) {
   }
   record.id = request.id.value_or(record.id);
   record.reporters = manifest != nullptr ? manifest->reporters : request.reporters.value_or(record.reporters);
+  if (request.region != nullptr) record.carrier_hz = request.region->carrier_khz * 1000;
+  if (manifest != nullptr && (record.carrier_hz == 0 || manifest->region != nullptr ||
+                              manifest->medium.carrier_khz != node::kUsualCarrierKhz))
+    record.carrier_hz = manifest->medium.carrier_khz * 1000;
   record.carrier_hz = request.carrier_hz.value_or(record.carrier_hz);
   check_identity(record, where);
 
   if (manifest != nullptr)
     manifest::check_runs_on_the_chip(*manifest, device_in(*manifest, record.id).hardware, {"the settings"});
-  if (manifest != nullptr || request.report_every) {
+  if (manifest != nullptr || request.report_every || request.region != nullptr) {
     core::Config config = manifest != nullptr ? device_in(*manifest, record.id).config : record.settings();
     config.report_every = request.report_every.value_or(config.report_every);
+    if (manifest == nullptr && request.region != nullptr)
+      config.radio.power_dbm = static_cast<std::int8_t>(request.region->power_dbm);
     put_settings(record, config, where);
   }
   if (manifest != nullptr && device_in(*manifest, record.id).firmware.library)
@@ -76,9 +83,36 @@ void provision(Image& image, const ProvisionRequest& request) {
 }
 
 void provision_as_shipped(Image& image) {
-  const manifest::Manifest manifest = silicon_manifest(1024);
+  const manifest::Manifest manifest = silicon_manifest(1024, {"region=us915"});
   const NodeId id = image.provisioning().role == Role::sink ? kSinkId : NodeId{1};
-  provision(image, {.id = id.value, .carrier_hz = 915'000'000, .manifest = &manifest});
+  provision(image, {.id = id.value, .manifest = &manifest});
+}
+
+std::vector<std::string> radio_warnings(const stm32wl33::Provisioning& record,
+                                        const ProvisionRequest& request) {
+  const manifest::Region* named = request.manifest != nullptr ? request.manifest->region : request.region;
+  const std::uint32_t khz = record.carrier_hz / 1000;
+  const int dbm{record.settings().radio.power_dbm};
+  const auto* found =
+      std::ranges::find_if(manifest::kRegions, [khz](const auto& region) { return region.holds(khz); });
+  std::vector<std::string> warnings;
+  if (named == nullptr) {
+    warnings.push_back(
+        fmt::format("no region is named, so {:+} dBm at {:g} MHz may be unlawful where you are; set the "
+                    "manifest's region, or give --region",
+                    dbm, khz / 1e3));
+  }
+  if (found == manifest::kRegions.end() || (named != nullptr && named != found)) {
+    warnings.push_back(fmt::format("the carrier of {:g} MHz lies outside {}", khz / 1e3,
+                                   named == nullptr
+                                       ? "the licence-free bands of eu868 and us915"
+                                       : fmt::format("the licence-free band of {}", named->name)));
+  } else if (dbm > found->most_dbm) {
+    warnings.push_back(
+        fmt::format("a power of {:+} dBm is more than the {:+g} dBm that {} allows on one channel", dbm,
+                    found->most_dbm, found->rules));
+  }
+  return warnings;
 }
 
 std::string describe(const stm32wl33::Provisioning& record) {
@@ -101,6 +135,8 @@ std::string describe(const stm32wl33::Provisioning& record) {
                                      {on.deep_gates, "deep_gates"}}) {
     if (chosen) line += fmt::format(", {}", name);
   }
+  if (config.radio.power_dbm != core::RadioSetup{}.power_dbm)
+    line += fmt::format(", {:+} dBm", int{config.radio.power_dbm});
   return line;
 }
 

@@ -58,11 +58,14 @@ Exit write_protocol(const NewArguments& arguments) {
 void define_new(Command& command) {
   auto& arguments = command.state<NewArguments>();
   const auto read_example = [&](const text::Value& value) {
-    const text::Names names{"starter", "polling"};
+    const text::Names names{"starter", "polling", "hopping"};
     arguments.example = names[value.choice(names)];
   };
   command.option("DIR", arguments.folder, "Made if need be; no file in it is replaced");
-  command.option("--example", read_example, "starter (the default), or polling with a relay hop")
+  command
+      .option(
+          "--example", read_example,
+          "starter (the default), polling with a relay hop, or hopping with carrier sense and power control")
       .shown_as("NAME");
   command.action = [&] { return write_protocol(arguments); };
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cli/manifest_arguments.h"
+#include "manifest/sections.h"
 #include "results/output.h"
 #include "text/input_files.h"
 
@@ -37,8 +38,8 @@ Exit provision_image(const ProvisionArguments& arguments) {
   ManifestArguments settings = arguments.manifest;
   std::vector<std::string>& overrides = settings.options.overrides;
   if (arguments.out.empty()) {
-    if (request.id || request.reporters || request.carrier_hz || request.report_every || has_manifest ||
-        !overrides.empty()) {
+    if (request.id || request.reporters || request.carrier_hz || request.report_every ||
+        request.region != nullptr || has_manifest || !overrides.empty()) {
       throw text::InputError({"--out"}, "the new image needs a name", "add --out FILE.hex");
     }
     fmt::print("{}\n", board::describe(image.provisioning()));
@@ -47,6 +48,8 @@ Exit provision_image(const ProvisionArguments& arguments) {
   // Through the manifest if there is one, since other settings may follow from the period.
   if (request.report_every && (has_manifest || !overrides.empty()))
     overrides.push_back(fmt::format("reporting.every={}us", request.report_every->us));
+  if (request.region != nullptr && (has_manifest || !overrides.empty()))
+    overrides.push_back(fmt::format("region={}", request.region->name));
   manifest::Manifest loaded;
   if (has_manifest) {
     loaded = settings.load();
@@ -58,6 +61,8 @@ Exit provision_image(const ProvisionArguments& arguments) {
   check_provision_output(arguments);
   board::provision(image, request);
   run::replace_file(arguments.out, image.contents_for(arguments.out));
+  for (const std::string& warning : board::radio_warnings(image.provisioning(), request))
+    fmt::print(stderr, "warning: {}\n", warning);
   fmt::print("{}: {}\n", arguments.out.string(), board::describe(image.provisioning()));
   return Exit::done;
 }
@@ -85,6 +90,14 @@ void define_provision(Command& command) {
       .shown_as("ID");
   command.option("--reporters", count_into(arguments.request.reporters, 1), "N, the same on every device")
       .shown_as("N");
+  command
+      .option(
+          "--region",
+          [&arguments](const text::Value& value) {
+            arguments.request.region = &manifest::read_region(value);
+          },
+          "eu868 or us915: sets the carrier and the power")
+      .shown_as("NAME");
   command.option("--carrier", read_carrier, "From 826MHz to 958MHz, the same on every device")
       .shown_as("FREQUENCY");
   command.option("--every", read_period, "The period in which a reporter owes one reading").shown_as("TIME");

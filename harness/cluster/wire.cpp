@@ -35,18 +35,37 @@ core::Frame decode_frame(const std::string& bytes, std::size_t most) {
   return frame;
 }
 
+node::HalfDbm decode_level(std::int32_t half_dbm) {
+  require(half_dbm >= INT16_MIN && half_dbm <= INT16_MAX, "a level out of range");
+  return {static_cast<std::int16_t>(half_dbm)};
+}
+
 void put(const input::Supply& supply, v1::Input& to) { to.set_supply_connected(supply.connected); }
 void put(const input::ClockLoss& /*loss*/, v1::Input& to) { to.mutable_clock_loss(); }
 void put(const input::SetDrift& change, v1::Input& to) { to.set_drift_ppb(change.drift.ppb); }
 void put(const input::ScaleHarvest& change, v1::Input& to) { to.set_harvest_factor(change.factor); }
 void put(const input::CutNextWrite& cut, v1::Input& to) { to.set_cut_write_fraction(cut.fraction); }
-void put(const input::Packet& packet, v1::Input& to) { encode_frame(packet.frame, to.mutable_packet()); }
+void put(const input::MoreBytes& more, v1::Input& to) { encode_frame(more.frame, to.mutable_more_bytes()); }
+void put(const input::Level& level, v1::Input& to) { to.set_level_half_dbm(level.level.value); }
+
+void put(const input::Packet& packet, v1::Input& to) {
+  encode_frame(packet.frame, to.mutable_packet());
+  to.set_packet_half_dbm(packet.level.value);
+}
 
 void put(const input::CorruptStorage& fault, v1::Input& to) {
   auto& corruption = *to.mutable_corruption();
   corruption.set_backup(fault.backup);
   corruption.set_flash(fault.flash);
   corruption.set_bytes(fault.bytes);
+}
+
+void put(const input::Onset& from, v1::Input& to) {
+  auto& onset = *to.mutable_onset();
+  encode_frame(from.frame, onset.mutable_frame());
+  onset.set_legible(from.legible);
+  onset.set_half_dbm(from.level.value);
+  onset.set_end(encode_time(from.end));
 }
 
 void put(const input::Wake& wake, v1::Input& to) {
@@ -68,7 +87,14 @@ decltype(node::Input::what) take(const v1::Input& from) {
     case v1::Input::kCorruption:
       return input::CorruptStorage{from.corruption().backup(), from.corruption().flash(),
                                    from.corruption().bytes()};
-    case v1::Input::kPacket: return input::Packet{decode_frame(from.packet(), core::kPacketBytes)};
+    case v1::Input::kPacket:
+      return input::Packet{decode_frame(from.packet(), core::kPacketBytes),
+                           decode_level(from.packet_half_dbm())};
+    case v1::Input::kMoreBytes: return input::MoreBytes{decode_frame(from.more_bytes(), core::kPacketBytes)};
+    case v1::Input::kLevelHalfDbm: return input::Level{decode_level(from.level_half_dbm())};
+    case v1::Input::kOnset:
+      return input::Onset{decode_frame(from.onset().frame(), core::kPacketBytes), from.onset().legible(),
+                          decode_level(from.onset().half_dbm()), decode_time(from.onset().end())};
     case v1::Input::kWake:
       return input::Wake{decode_frame(from.wake().frame(), core::kWakeFrameBytes),
                          TrueTime{Nanos{from.wake().frame_end()}}};
@@ -79,6 +105,7 @@ decltype(node::Input::what) take(const v1::Input& from) {
 
 void put(const record::SensorRead& read, v1::Record& to) { to.set_sensor_read(read.value); }
 void put(const record::LowStore& low, v1::Record& to) { to.set_low_store(low.waiting); }
+void put(const record::MoreBytes& more, v1::Record& to) { encode_frame(more.frame, to.mutable_more_bytes()); }
 void put(const record::ClockLost& /*loss*/, v1::Record& to) { to.mutable_clock_lost(); }
 
 void put(const record::PowerChange& change, v1::Record& to) {
@@ -95,16 +122,29 @@ void put(const record::Transmit& frame, v1::Record& to) {
   transmit.set_end(encode_time(frame.end));
   transmit.set_millivolts(frame.voltage.value);
   transmit.set_slot_data(frame.slot_data);
+  if (frame.power) transmit.set_half_dbm(frame.power->value);
+  transmit.set_carrier_khz(frame.carrier_khz);
+  transmit.set_bits(frame.bits);
+  transmit.set_bit_rate(frame.bit_rate);
+  transmit.set_sync_format(frame.sync_format);
+  transmit.set_spare_preamble_us(frame.spare_preamble_us);
 }
 
 record::Transmit take(const v1::Record::Transmit& from) {
+  require(from.bit_rate() > 0, "a frame without a rate");
   return {from.wake_radio() ? node::Radio::wake : node::Radio::main,
           {narrow(from.pattern())},
           decode_frame(from.frame(), from.wake_radio() ? core::kWakeFrameBytes : core::kPacketBytes),
           decode_time(from.start()),
           decode_time(from.end()),
           {narrow(from.millivolts())},
-          from.slot_data()};
+          from.slot_data(),
+          from.has_half_dbm() ? std::optional{decode_level(from.half_dbm())} : std::nullopt,
+          from.carrier_khz(),
+          from.bits(),
+          from.bit_rate(),
+          narrow(from.sync_format()),
+          from.spare_preamble_us()};
 }
 
 void put(const record::Receive& window, v1::Record& to) {
@@ -115,6 +155,24 @@ void put(const record::Receive& window, v1::Record& to) {
   receive.set_slot_data(window.slot_data);
   receive.set_format(window.format);
   receive.set_aborts(window.aborts);
+  receive.set_measure(static_cast<v1::Record::Receive::Measure>(window.measure));
+  receive.set_carrier_khz(window.carrier_khz);
+  receive.set_filter_hz(window.filter_hz);
+  receive.set_sync_format(window.sync_format);
+}
+
+record::Receive take(const v1::Record::Receive& from) {
+  require(from.filter_hz() > 0, "a window without a filter");
+  return {decode_time(from.start()),
+          decode_time(from.end()),
+          {narrow(from.millivolts())},
+          from.slot_data(),
+          narrow(from.format()),
+          from.aborts(),
+          decode_enum<record::Receive::Measure>(from.measure(), v1::Record::Receive::Measure_MAX),
+          from.carrier_khz(),
+          from.filter_hz(),
+          narrow(from.sync_format())};
 }
 
 void put(const record::Listen& change, v1::Record& to) {
@@ -238,10 +296,9 @@ decltype(node::Record::what) take(const v1::Record& from) {
                                                                         v1::Record::PowerChange::Kind_MAX),
                                  {narrow(from.power_change().millivolts())}};
     case v1::Record::kTransmit: return take(from.transmit());
-    case v1::Record::kReceive:
-      return record::Receive{decode_time(from.receive().start()),   decode_time(from.receive().end()),
-                             {narrow(from.receive().millivolts())}, from.receive().slot_data(),
-                             narrow(from.receive().format()),       from.receive().aborts()};
+    case v1::Record::kMoreBytes:
+      return record::MoreBytes{decode_frame(from.more_bytes(), core::kPacketBytes)};
+    case v1::Record::kReceive: return take(from.receive());
     case v1::Record::kListen:
       if (!from.listen().has_pattern()) return record::Listen{};
       return record::Listen{core::WakePattern{narrow(from.listen().pattern())}};

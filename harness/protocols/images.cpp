@@ -1,7 +1,5 @@
 #include "protocols/images.h"
 
-#include <map>
-
 #include "board/library_settings.h"
 #include "board/sink_log.h"
 #include "manifest/image_keys.h"
@@ -23,33 +21,23 @@ std::shared_ptr<const std::vector<std::uint8_t>> flash_of(const manifest::Device
   return std::make_shared<const std::vector<std::uint8_t>>(image.flash_bytes());
 }
 
-std::shared_ptr<const chip::Wiring> wiring_of(const manifest::Manifest& manifest,
-                                              const manifest::Device& device) {
-  chip::Wiring wiring = device.image->wiring;
-  // Only between positions does the sender's level decide who hears it.
-  wiring.fixed_level = manifest.medium.topology == manifest::MediumSettings::Topology::positions;
-  return std::make_shared<const chip::Wiring>(std::move(wiring));
-}
-
 }  // namespace
 
 void install_images(const manifest::Manifest& manifest, std::span<node::DeviceSpec> devices) {
-  std::map<const manifest::OwnImage*, std::shared_ptr<const chip::Wiring>> wirings;
   for (node::DeviceSpec& spec : devices) {
     const manifest::Device& device = manifest.devices[spec.config.id.value];
     if (!device.image) continue;
-    auto& wiring = wirings[device.image.get()];
-    if (!wiring) wiring = wiring_of(manifest, device);
     const auto& file = device.image->file;
     flashed::Program program{
         .name = file->path.filename().string(),
         .flash = flash_of(device),
         .record = manifest::record_for(manifest, device),
         .presses = device.image->presses,
-        .wiring = wiring,
+        .wiring = {device.image, &device.image->wiring},
         .function_at = [file](std::uint32_t address) { return file->image.function_at(address); },
         .devices = manifest.devices.size()};
     if (manifest.is_sink(spec.config.id)) program.host = reception_in;
+    program.power_is_exact = manifest::images_send_as_told(manifest);
     spec.firmware = {};
     spec.machine = std::move(program);
   }

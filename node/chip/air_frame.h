@@ -10,12 +10,8 @@ namespace magpie::chip {
 using Nanos = std::chrono::nanoseconds;
 inline constexpr Nanos kForever = Nanos::max() / 2;
 
-/// Radios hear each other if their carriers are nearest to the same multiple of this, in hertz.
-inline constexpr std::int64_t kCarrierRaster = 25'000;
-
-/// What a receiver must share with a sender.
+/// What a receiver must share with a sender, besides a carrier within its filter.
 struct AirFormat {
-  std::int64_t carrier_hz = 0;  ///< The nearest multiple of kCarrierRaster.
   std::int64_t symbols_per_second = 0;
   bool on_off_keyed = false;
   bool manchester = false;
@@ -24,7 +20,6 @@ struct AirFormat {
   std::uint32_t preamble_bits = 0, sync_bits = 0, crc_bits = 0;
   std::uint32_t sync_word = 0;
   std::uint32_t length_bits = 0;
-  std::uint32_t channel = 0;
   bool four_levels = false;
   /// CRC_MODE, which names the polynomial. Like the seeds, it is zero if it is not used.
   std::uint32_t crc_mode = 0, crc_seed = 0, whitening_seed = 0;
@@ -36,6 +31,14 @@ struct AirFormat {
     return on_off_keyed && manchester && !whitened && bit_mapping == 0 &&
            preamble_bits + sync_bits + crc_bits + length_bits == 0;
   }
+  /// Without what comes after the sync word, or the preamble, of which a receiver needs only enough.
+  [[nodiscard]] AirFormat up_to_sync() const {
+    return {.symbols_per_second = symbols_per_second,
+            .on_off_keyed = on_off_keyed,
+            .sync_bits = sync_bits,
+            .sync_word = sync_word,
+            .four_levels = four_levels};
+  }
   friend bool operator==(const AirFormat&, const AirFormat&) = default;
 };
 
@@ -44,6 +47,8 @@ struct AirFrame {
   AirFormat format;
   std::vector<std::uint8_t> bytes;
   bool damaged = false;  ///< By another frame, or cut short.
+  std::int64_t carrier_hz = 0;
+  int half_dbm = 0;  ///< As it was sent; on a bench, also as it is heard.
 };
 
 }  // namespace magpie::chip

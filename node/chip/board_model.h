@@ -93,7 +93,7 @@ class BoardModel final : private Registers {
   AdcModel adc{bus, cortex, pins};
   FlashModel flash{bus, cortex};
   UartModel uart{UartModel::Unit::usart, bus, oscillators, pins};
-  MainRadioModel radio{bus, cortex, oscillators, wiring->fixed_level};
+  MainRadioModel radio{bus, cortex, oscillators};
   WakeReceiverModel wake_receiver{bus, oscillators, [this] { on_wake_frame(); }};
   RtcModel rtc{bus, oscillators};
   DacModel dac{bus, pins};

@@ -1,7 +1,5 @@
 #include "chip/main_radio_model.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -16,16 +14,11 @@ enum RadioCommand : std::uint8_t { no_command = 0, transmit = 1, listen = 2, abo
 
 }  // namespace
 
-MainRadioModel::MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& oscillators, bool fixed_level)
-    : bus_(&bus),
-      cortex_(&cortex),
-      oscillators_(&oscillators),
-      end_(bus,
-           [this] {
-             if (state_ != State::receiving) note_buffer_use(bus_->get(DYNAMIC_REG::PCKTLEN_CONFIG::PCKTLEN));
-             finish(state_ == State::receiving ? radio_flags::RX_TIMEOUT_F : radio_flags::TX_DONE_F);
-           }),
-      fixed_level_(fixed_level) {
+MainRadioModel::MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& oscillators)
+    : bus_(&bus), cortex_(&cortex), oscillators_(&oscillators), end_(bus, [this] {
+        if (state_ != State::receiving) note_buffer_use(bus_->get(DYNAMIC_REG::PCKTLEN_CONFIG::PCKTLEN));
+        finish(state_ == State::receiving ? radio_flags::RX_TIMEOUT_F : radio_flags::TX_DONE_F);
+      }) {
   for (const char* block : {"MR_SUBG", "STATIC", "DYNAMIC_REG", "STATUS", "MISC", "RETAINED"})
     bus.gate(block, RCC::APB2ENR::MRSUBGEN);
   bus.derive(SYSTEM_CTRL::SYSCFG_SR1::kRegister,
@@ -39,19 +32,17 @@ MainRadioModel::MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& 
 
 std::int64_t MainRadioModel::carrier() const {
   namespace synthesiser = DYNAMIC_REG::SYNTH_FREQ;
-  namespace channel = DYNAMIC_REG::MOD1_CONFIG;
+  namespace channel = DYNAMIC_REG::ADDITIONAL_CTRL;
   const Bus& bus = *bus_;
   const std::int64_t divider = bus.get(synthesiser::SYNTH_INT) << 20U | bus.get(synthesiser::SYNTH_FRAC);
-  const std::int64_t hertz = divider * (bus.is_set(synthesiser::BS) ? 6'000'000 : 12'000'000) >> 20U;
-  const std::int64_t nearest = (hertz + kCarrierRaster / 2) / kCarrierRaster * kCarrierRaster;
-  // The filter's width, to within a few parts in a hundred of ST's table.
-  const std::int64_t width =
-      (1'600'000 - 89'000 * std::int64_t{bus.get(channel::CHFLT_M)}) >> bus.get(channel::CHFLT_E);
-  require(
-      std::abs(hertz - nearest) <= width / 4,
-      "DYNAMIC_REG MOD1_CONFIG asks for a narrow filter on a carrier between multiples of 25 kHz, which is "
-      "not modelled");
-  return nearest;
+  const std::int64_t base = divider * (bus.is_set(synthesiser::BS) ? 6'000'000 : 12'000'000) >> 20U;
+  return base + (std::int64_t{48'000'000} * bus.get(channel::CH_SPACING) * bus.get(channel::CH_NUM) >> 15U);
+}
+
+/// To within a few parts in a hundred of ST's table.
+std::int64_t MainRadioModel::filter_width() const {
+  namespace channel = DYNAMIC_REG::MOD1_CONFIG;
+  return (1'600'000 - 89'000 * std::int64_t{bus_->get(channel::CHFLT_M)}) >> bus_->get(channel::CHFLT_E);
 }
 
 int MainRadioModel::amplifier_level() const {
@@ -82,8 +73,7 @@ AirFormat MainRadioModel::format() const {
   const std::uint32_t crc_mode = bus.get(packet::CRC_MODE);
   const bool four_levels = type == 1 || type == 3;
   const std::uint32_t sync_bits = bus.is_set(packet::SYNC_PRESENT) ? bus.get(packet::SYNC_LEN) + 1 : 0;
-  return {.carrier_hz = carrier(),
-          .symbols_per_second = std::llround(
+  return {.symbols_per_second = std::llround(
               std::ldexp(16e6 * (65536 + bus.get(modulation::DATARATE_M)), static_cast<int>(exponent) - 33)),
           .on_off_keyed = type == 5,
           .manchester = coding == 3 && !bus.is_set(STATIC::PCKT_CTRL::MANCHESTER_TYPE),
@@ -93,7 +83,6 @@ AirFormat MainRadioModel::format() const {
           .crc_bits = kCrcBits[crc_mode],
           .sync_word = sync_bits > 0 ? bus.get(STATIC::SYNC::SYNC) : 0,
           .length_bits = bus.get(packet::FIX_VAR_LEN) * (8 + 8 * bus.get(packet::LEN_WIDTH)),
-          .channel = bus.get(DYNAMIC_REG::ADDITIONAL_CTRL::CH_NUM),
           .four_levels = four_levels,
           .crc_mode = crc_mode,
           .crc_seed = crc_mode != 0 ? bus.get(STATIC::CRC_INIT::kRegister) : 0,
@@ -149,19 +138,14 @@ void MainRadioModel::execute() {
 void MainRadioModel::send() {
   const AirFormat air = format();
   level_ = amplifier_level();
-  if (fixed_level_ && level_ != kUsualHalfDbm) {
-    throw Violation(fmt::format(
-        "STATIC PA_CONFIG asks for {:+} dBm, whose range is not modelled: only that of +14 dBm is",
-        level_ / 2.0));
-  }
   const std::span<const std::uint8_t> bytes = buffer(bus_->get(DYNAMIC_REG::PCKTLEN_CONFIG::PCKTLEN));
   const auto coded_bits = static_cast<std::int64_t>(air.length_bits + bytes.size() * 8 + air.crc_bits);
   const std::int64_t bits = air.preamble_bits + air.sync_bits +
                             2 * bus_->get(STATIC::PCKT_CONFIG::POSTAMBLE_LENGTH) +
                             coded_bits * (bus_->is_set(STATIC::PCKT_CTRL::CODING_SEL) ? 2 : 1);
   const Nanos airtime{bits * 1'000'000'000 / air.symbols_per_second / (air.four_levels ? 2 : 1)};
-  bus_->notices.emplace_back(
-      notice::Sending{{bus_->now(), bus_->now() + airtime, air, {bytes.begin(), bytes.end()}}});
+  bus_->notices.emplace_back(notice::Sending{
+      {bus_->now(), bus_->now() + airtime, air, {bytes.begin(), bytes.end()}, false, carrier(), level_}});
   enter(air.on_off_keyed ? State::keying : State::sending);
   end_.start(airtime);
 }
@@ -170,15 +154,21 @@ void MainRadioModel::receive() {
   enter(State::receiving);
   const std::uint32_t timeout = bus_->get(DYNAMIC_REG::RX_TIMER::RX_TIMEOUT);
   if (timeout != 0 && oscillators_->slow_clock_runs()) end_.start(slow_periods(timeout) / 16);
-  bus_->notices.emplace_back(notice::WindowOpened{end_.due(), format()});
+  bus_->notices.emplace_back(notice::WindowOpened{end_.due(), format(), carrier(), filter_width()});
 }
 
 void MainRadioModel::hear(const AirFrame& frame) {
-  if (state_ == State::receiving && since_ <= frame.start && frame.format == format())
-    take(frame.bytes, frame.damaged);
+  if (state_ == State::receiving && since_ <= frame.start && frame.format == format() &&
+      4 * std::abs(frame.carrier_hz - carrier()) <= filter_width())
+    take(frame.bytes, frame.half_dbm, frame.damaged);
 }
 
-void MainRadioModel::take(std::span<const std::uint8_t> bytes, bool damaged) {
+void MainRadioModel::set_level(int half_dbm) {
+  bus_->put(STATUS::RX_INDICATOR::RSSI_LEVEL_RUN, static_cast<std::uint32_t>(half_dbm + 320));
+}
+
+void MainRadioModel::take(std::span<const std::uint8_t> bytes, int half_dbm, bool damaged) {
+  bus_->put(STATUS::RX_INDICATOR::RSSI_LEVEL_ON_SYNC, static_cast<std::uint32_t>(half_dbm + 320));
   const bool variable = bus_->is_set(STATIC::PCKT_CONFIG::FIX_VAR_LEN);
   const std::span<std::uint8_t> room =
       buffer(variable ? bytes.size() : bus_->get(DYNAMIC_REG::PCKTLEN_CONFIG::PCKTLEN));

@@ -14,16 +14,14 @@ class MainRadioModel {
  public:
   enum class State : std::uint8_t { idle, sending, keying, receiving };
 
-  /// The level that the manifest's figures for sending are for: +14 dBm.
-  static constexpr int kUsualHalfDbm = 28;
-
-  /// With `fixed_level`, it is a Violation to send at any other.
-  MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& oscillators, bool fixed_level);
+  MainRadioModel(Bus& bus, Cortex& cortex, const OscillatorModel& oscillators);
 
   /// At the frame's end.
   void hear(const AirFrame& frame);
   /// Ends an open window with these bytes, which came in its format.
-  void take(std::span<const std::uint8_t> bytes, bool damaged = false);
+  void take(std::span<const std::uint8_t> bytes, int half_dbm, bool damaged = false);
+  /// What an open window now measures.
+  void set_level(int half_dbm);
 
   [[nodiscard]] bool interrupt_asserted() const {
     return (bus_->get(STATUS::RFSEQ_IRQ_STATUS::kRegister) &
@@ -44,6 +42,7 @@ class MainRadioModel {
  private:
   void execute();
   [[nodiscard]] std::int64_t carrier() const;
+  [[nodiscard]] std::int64_t filter_width() const;
   [[nodiscard]] int amplifier_level() const;
   void note_buffer_use(std::size_t length);
   void send();
@@ -57,8 +56,7 @@ class MainRadioModel {
   Cortex* cortex_;
   const OscillatorModel* oscillators_;
   Timer end_;
-  bool fixed_level_;
-  int level_ = kUsualHalfDbm;
+  int level_ = 0;
   State state_ = State::idle;
   Nanos since_{};
 };

@@ -33,6 +33,7 @@ struct Sending {
 struct WindowOpened {
   Nanos end{};
   AirFormat format;
+  std::int64_t carrier_hz = 0, filter_hz = 0;
 };
 /// A frame or a window, before its end.
 struct RadioAborted {

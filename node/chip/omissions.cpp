@@ -80,7 +80,6 @@ constexpr auto kOmissionRows = std::to_array<OmissionRow>({
     {"DYNAMIC_REG", "ADDITIONAL_CTRL", 0x80700000, "the capture of a time, or a second antenna"},
     {"DYNAMIC_REG", "FAST_RX_TIMER", 0x100, kCarrier},
     {"DYNAMIC_REG", "COMMAND", 0x6000000, "a radio that stays ready between commands"},
-    {"STATUS", "RX_INDICATOR", kReading, kLevels},
     {"STATUS", "QI_INFO", kReading, kLevels},
     {"STATUS", "RX_CRC_REG", kReading, "the received CRC"},
     {"STATUS", "IQC_CORRECTION_OUT", kReading, "the result of a calibration"},

@@ -44,8 +44,6 @@ struct SensorValues {
 struct Wiring {
   /// The AM1805, on I2C1 and PA0. A plain Nucleo has none.
   bool clock_chip = true;
-  /// Whether the links were worked out for +14 dBm, so that no other level may be sent.
-  bool fixed_level = false;
   bool reports_waits = false;
   std::uint32_t traced_pins = 0;
   std::vector<Sensor> sensors;

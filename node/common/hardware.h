@@ -2,6 +2,7 @@
 #pragma once
 
 #include "node/parts.h"
+#include "node/transceiver.h"
 #include "node/units.h"
 
 namespace magpie::node {
@@ -58,6 +59,23 @@ struct Hardware {
   /// `leakage` is that current at any voltage, as it always is beside a cell or a current. Otherwise it is
   /// the power that it has at the mean rail voltage, as in Eq. (4).
   bool leaks_at_any_voltage = false;
+  Transceiver radio;
+
+  [[nodiscard]] constexpr Nanos airtime_of(std::size_t bytes) const {
+    return radio.physical ? packet_airtime * packet_bits(bytes) / packet_bits(core::kPacketBytes)
+                          : packet_airtime;
+  }
+  /// The medium looks ahead by the shortest thing that a radio does, so only `board` pays for a shorter one.
+  [[nodiscard]] constexpr Nanos shortest_sensing() const {
+    return radio.physical ? kLevelDelay : packet_airtime;
+  }
+  /// What a packet and a wake-up frame draw at the provisioned power.
+  [[nodiscard]] constexpr Power tx_draw() const {
+    return radio.physical ? draw_at(tx_power, radio.power) : tx_power;
+  }
+  [[nodiscard]] constexpr Power wur_tx_draw() const {
+    return radio.physical ? draw_at(wur_tx_power, radio.power) : wur_tx_power;
+  }
 
   [[nodiscard]] constexpr Power mean_work_power() const {
     return work_power > Power{} ? work_power : cpu_power;

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/port.h"
+#include "node/transceiver.h"
 #include "node/units.h"
 
 namespace magpie::node {
@@ -43,9 +44,26 @@ struct CorruptStorage {
   bool flash = true;
   std::uint32_t bytes = 1;
 };
+/// The next of a long packet's bytes, after those of its Packet. Pieces keep every input cheap to copy.
+struct MoreBytes {
+  core::Frame frame;
+};
 /// A packet that ends now.
 struct Packet {
   core::Frame frame;
+  HalfDbm level;
+};
+/// The strongest in a sensing window that ends now; for a window that follows the level, what it has become.
+struct Level {
+  HalfDbm level;
+};
+/// A packet whose sync word such a window will find is on the air, or its bytes have been replaced. If
+/// it survives, a Packet follows.
+struct Onset {
+  core::Frame frame;    ///< With any MoreBytes. Its firmware may see each only once it has been on the air.
+  bool legible = true;  ///< The rest of its format is the window's too.
+  HalfDbm level;
+  TrueTime end;
 };
 /// Comes T_resp less the jitter bound after `frame_end`; the wake-up receiver adds its own jitter.
 /// A false wake has an empty frame.
@@ -60,7 +78,8 @@ struct Input {
   TrueTime time;
   NodeId device;
   std::variant<input::Supply, input::ClockLoss, input::SetDrift, input::ScaleHarvest, input::CutNextWrite,
-               input::CorruptStorage, input::Packet, input::Wake>
+               input::CorruptStorage, input::MoreBytes, input::Packet, input::Wake, input::Level,
+               input::Onset>
       what;
 };
 
@@ -81,6 +100,16 @@ struct Transmit {
   TrueTime start, end;
   core::Millivolts voltage;  ///< When the firmware decided.
   bool slot_data = false;
+  std::optional<HalfDbm> power;  ///< Without one, the manifest's.
+  std::uint32_t carrier_khz = kUsualCarrierKhz;
+  std::uint32_t bits = packet_bits(core::kPacketBytes), bit_rate = kBitRate;  ///< Of a packet.
+  std::uint16_t sync_format = 0;        ///< As `pattern`, but only of what it takes to find the sync word.
+  std::uint32_t spare_preamble_us = 0;  ///< A window may open this much after `start`.
+};
+/// The next of a long packet's bytes, after its Transmit. Those of a later instant replace all of the
+/// packet's, for a chip that has refilled its buffers meanwhile.
+struct MoreBytes {
+  core::Frame frame;
 };
 /// The main radio listens from `start` until `end` or the first packet that it is given.
 struct Receive {
@@ -89,6 +118,14 @@ struct Receive {
   bool slot_data = false;
   std::uint16_t format = 0;  ///< Zero, but for an image that sets its radio up in a way of its own.
   bool aborts = false;       ///< It is empty, and only ends the device's window or cuts its frame short.
+  enum class Measure : std::uint8_t {
+    nothing,
+    strongest,  ///< Carrier sense: it takes no packet, and is given one Level at its end.
+    changes  ///< It is also given a Level kLevelDelay after its start, and after each change, and each Onset.
+  };
+  Measure measure = Measure::nothing;
+  std::uint32_t carrier_khz = kUsualCarrierKhz, filter_hz = kFilterHz;
+  std::uint16_t sync_format = 0;
 };
 /// The wake-up receiver changed pattern, or was switched off.
 struct Listen {
@@ -143,7 +180,7 @@ struct Record {
   NodeId device;
   std::variant<record::PowerChange, record::Transmit, record::Receive, record::Listen, record::Commit,
                record::StatusChange, record::Noted, record::SensorRead, record::Delivered, record::ClockLost,
-               record::Remark, record::LowStore>
+               record::Remark, record::LowStore, record::MoreBytes>
       what;
 };
 

@@ -1,6 +1,7 @@
 #include "flashed/air.h"
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 
 #include "stm32wl33/crc16.h"
@@ -15,10 +16,28 @@ constexpr std::size_t kPreambleBytes = 5, kCrcBytes = 2;
 /// The mask is its own inverse.
 core::WakePattern pattern_for(std::uint16_t sync) { return {stm32wl33::sync_word({sync})}; }
 
-core::Frame frame_of(std::span<const std::uint8_t> bytes) {
-  core::Frame frame{.size = static_cast<std::uint8_t>(bytes.size())};
-  std::ranges::copy(bytes, frame.bytes.begin());
-  return frame;
+constexpr chip::AirFormat kPaddedFormat{.symbols_per_second = node::kBitRate,
+                                        .whitened = true,
+                                        .preamble_bits = 32,
+                                        .sync_bits = 32,
+                                        .crc_bits = 16,
+                                        .sync_word = stm32wl33::kPacketSyncWord,
+                                        .crc_mode = 2,
+                                        .crc_seed = UINT32_MAX,
+                                        .whitening_seed = 0x1FF};
+
+std::uint32_t in_khz(std::int64_t hertz) { return static_cast<std::uint32_t>((hertz + 500) / 1000); }
+
+/// Never zero. A receiver needs only enough of a preamble, so its length is left out.
+std::uint16_t hash_of(const chip::AirFormat& format) {
+  std::uint64_t hash = 0;
+  for (const std::int64_t part : std::initializer_list<std::int64_t>{
+           format.symbols_per_second, format.on_off_keyed, format.manchester, format.whitened,
+           format.sync_bits, format.crc_bits, format.sync_word, format.length_bits, format.four_levels,
+           format.crc_mode, format.crc_seed, format.whitening_seed, format.bit_mapping}) {
+    hash = Random(hash, static_cast<std::uint64_t>(part), "").next();
+  }
+  return static_cast<std::uint16_t>(1 + hash % UINT16_MAX);
 }
 
 /// The longest payload that its CRC vouches for, since zeros in front of one leave the CRC as it is.
@@ -40,7 +59,7 @@ void read_wake_frame(const chip::AirFrame& frame, node::record::Transmit& transm
         std::ranges::count(preamble, 0) != std::ssize(preamble))
       continue;
     transmit.pattern = pattern_for(word_before(head));
-    transmit.frame = frame_of(payload);
+    transmit.frame = node::first_frame_of(payload);
     return;
   }
 }
@@ -48,54 +67,59 @@ void read_wake_frame(const chip::AirFrame& frame, node::record::Transmit& transm
 }  // namespace
 
 std::uint16_t format_tag(const chip::AirFormat& format) {
-  const chip::AirFormat ports{.carrier_hz = format.carrier_hz,
-                              .symbols_per_second = 38'400,
-                              .whitened = true,
-                              .preamble_bits = 32,
-                              .sync_bits = 32,
-                              .crc_bits = 16,
-                              .sync_word = stm32wl33::kPacketSyncWord,
-                              .crc_mode = 2,
-                              .crc_seed = UINT32_MAX,
-                              .whitening_seed = 0x1FF};
-  if (format == ports) return 0;
-  // A receiver needs only enough of a preamble, so its length is left out.
-  std::uint64_t hash = 0;
-  for (const std::int64_t part : std::initializer_list<std::int64_t>{
-           format.carrier_hz, format.symbols_per_second, format.on_off_keyed, format.manchester,
-           format.whitened, format.sync_bits, format.crc_bits, format.sync_word, format.length_bits,
-           format.channel, format.four_levels, format.crc_mode, format.crc_seed, format.whitening_seed,
-           format.bit_mapping}) {
-    hash = Random(hash, static_cast<std::uint64_t>(part), "").next();
-  }
-  return static_cast<std::uint16_t>(1 + hash % UINT16_MAX);
+  // With 32 bytes, the length that the radio adds is the same on the air as a padded packet's size byte.
+  chip::AirFormat with_length = kPaddedFormat;
+  with_length.length_bits = 8;
+  return format == kPaddedFormat || format == with_length ? 0 : hash_of(format);
+}
+
+std::uint16_t sync_tag(const chip::AirFormat& format) {
+  return format.up_to_sync() == kPaddedFormat.up_to_sync() ? 0 : hash_of(format.up_to_sync());
+}
+
+std::span<const std::uint8_t> payload_of(const chip::AirFrame& frame) {
+  const std::span<const std::uint8_t> bytes = frame.bytes;
+  if (frame.format != kPaddedFormat) return bytes;
+  chip::require(bytes.size() == 1 + core::kPacketBytes && bytes[0] <= core::kPacketBytes,
+                "a packet in the port's format must be a size byte and 32 more");
+  return bytes.subspan(1, bytes[0]);
 }
 
 node::record::Transmit to_medium(const chip::AirFrame& frame) {
-  node::record::Transmit transmit{.start = TrueTime{frame.start}, .end = TrueTime{frame.end}};
+  node::record::Transmit transmit{.start = TrueTime{frame.start},
+                                  .end = TrueTime{frame.end},
+                                  .power = node::HalfDbm{static_cast<std::int16_t>(frame.half_dbm)},
+                                  .carrier_khz = in_khz(frame.carrier_hz)};
   if (frame.format.bare_manchester()) {
     transmit.radio = node::Radio::wake;
     read_wake_frame(frame, transmit);
     return transmit;
   }
   transmit.pattern = {format_tag(frame.format)};
-  std::span<const std::uint8_t> bytes = frame.bytes;
-  if (transmit.pattern.value == 0) {
-    chip::require(bytes.size() == 1 + core::kPacketBytes && bytes[0] <= core::kPacketBytes,
-                  "a packet in the port's format must be a size byte and 32 more");
-    bytes = bytes.subspan(1, bytes[0]);
-  }
-  chip::require(bytes.size() <= core::kPacketBytes, "packets of more than 32 bytes are not modelled");
-  transmit.frame = frame_of(bytes);
+  transmit.sync_format = sync_tag(frame.format);
+  transmit.frame = node::first_frame_of(payload_of(frame));
+  transmit.bit_rate =
+      static_cast<std::uint32_t>(frame.format.symbols_per_second * (frame.format.four_levels ? 2 : 1));
+  transmit.bits =
+      static_cast<std::uint32_t>(std::llround(to_seconds(frame.end - frame.start) * transmit.bit_rate));
   return transmit;
 }
 
-std::vector<std::uint8_t> packet_bytes(const core::Frame& frame, const chip::AirFormat& format) {
-  std::vector<std::uint8_t> bytes(frame.bytes.begin(), frame.bytes.begin() + frame.size);
-  if (format_tag(format) != 0) return bytes;
-  bytes.resize(core::kPacketBytes);
-  bytes.insert(bytes.begin(), frame.size);
-  return bytes;
+node::record::Receive to_medium(const chip::notice::WindowOpened& window, TrueTime now) {
+  return {.start = now,
+          .end = TrueTime{window.end},
+          .format = format_tag(window.format),
+          .carrier_khz = in_khz(window.carrier_hz),
+          .filter_hz = static_cast<std::uint32_t>(window.filter_hz),
+          .sync_format = sync_tag(window.format)};
+}
+
+std::vector<std::uint8_t> packet_bytes(std::vector<std::uint8_t> payload, const chip::AirFormat& format) {
+  if (format != kPaddedFormat) return payload;
+  const std::size_t size = payload.size();
+  payload.resize(std::max(size, core::kPacketBytes));
+  payload.insert(payload.begin(), static_cast<std::uint8_t>(size));
+  return payload;
 }
 
 std::optional<core::WakePattern> pattern_of(const chip::WakeReceiverModel& receiver) {

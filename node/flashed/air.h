@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "chip/board_model.h"
@@ -12,10 +13,16 @@ namespace magpie::flashed {
 /// Zero for the port's packets, which linked cores send too. Other formats are heard only by their like.
 std::uint16_t format_tag(const chip::AirFormat& format);
 
+/// The same, of what it takes to find a packet's sync word.
+std::uint16_t sync_tag(const chip::AirFormat& format);
+
 /// Throws chip::Violation for a frame that the medium cannot carry.
 node::record::Transmit to_medium(const chip::AirFrame& frame);
+/// Of a packet: all of which that record has the first.
+std::span<const std::uint8_t> payload_of(const chip::AirFrame& frame);
+node::record::Receive to_medium(const chip::notice::WindowOpened& window, TrueTime now);
 /// What a receiver in this format finds in its buffer.
-std::vector<std::uint8_t> packet_bytes(const core::Frame& frame, const chip::AirFormat& format);
+std::vector<std::uint8_t> packet_bytes(std::vector<std::uint8_t> payload, const chip::AirFormat& format);
 
 std::optional<core::WakePattern> pattern_of(const chip::WakeReceiverModel& receiver);
 /// Wakes the chip, if its receiver's settings take this payload after the sync word that it listens for.

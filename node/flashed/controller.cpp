@@ -37,7 +37,7 @@ Controller::Controller(const node::DeviceSpec& spec, Program program)
 
 void Controller::archive(node::Archive& archive) {
   archive(board_, sensor_, damage_, connected_, resetting_, plan_stale_, failed_, planned_, cut_fraction_,
-          cut_at_, next_button_change_, published_, session_, doubts_, records_written_);
+          cut_at_, next_button_change_, more_bytes_, published_, session_, doubts_, records_written_);
 }
 
 void Controller::read_meters(core::LocalTime /*reading*/, node::DeviceSnapshot& meters) const {
@@ -156,11 +156,29 @@ void Controller::apply(const node::input::CorruptStorage& fault, Context& /*cont
   }
 }
 
+void Controller::apply(const node::input::MoreBytes& more, Context& /*context*/) {
+  node::append(more_bytes_, more.frame);
+}
+
+std::vector<std::uint8_t> Controller::whole_packet(const core::Frame& first) {
+  more_bytes_.insert(more_bytes_.begin(), first.bytes.begin(), first.bytes.begin() + first.size);
+  return std::exchange(more_bytes_, {});
+}
+
 void Controller::apply(const node::input::Packet& packet, Context& context) {
+  std::vector<std::uint8_t> payload = whole_packet(packet.frame);
   if (context.now() <= receiving_from()) return;
-  board_.radio.take(packet_bytes(packet.frame, board_.radio.format()));
+  board_.radio.take(packet_bytes(std::move(payload), board_.radio.format()), packet.level.value);
   board_.settle();
 }
+
+void Controller::apply(const node::input::Level& level, Context& context) {
+  if (context.now() <= receiving_from()) return;
+  board_.radio.set_level(level.level.value);
+  board_.settle();
+}
+
+void Controller::apply(const node::input::Onset& onset, Context& /*context*/) { whole_packet(onset.frame); }
 
 void Controller::apply(const node::input::Wake& wake, Context& context) { context.hear(wake); }
 

@@ -6,6 +6,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <vector>
 
 #include "actors/machine.h"
 #include "chip/board_model.h"
@@ -64,7 +65,12 @@ class Controller final : public node::Machine {
   void apply(const node::input::ScaleHarvest& change, Context& context);
   void apply(const node::input::CutNextWrite& cut, Context& context);
   void apply(const node::input::CorruptStorage& fault, Context& context);
+  void apply(const node::input::MoreBytes& more, Context& context);
   void apply(const node::input::Packet& packet, Context& context);
+  void apply(const node::input::Level& level, Context& context);
+  void apply(const node::input::Onset& onset, Context& context);
+  /// With the bytes that came before it.
+  std::vector<std::uint8_t> whole_packet(const core::Frame& first);
   static void apply(const node::input::Wake& wake, Context& context);
   void press_buttons(TrueTime now);
   void power_up(Context& context);
@@ -105,6 +111,8 @@ class Controller final : public node::Machine {
   std::optional<double> cut_fraction_;
   TrueTime cut_at_ = kEndOfTime;
   TrueTime next_button_change_;
+
+  std::vector<std::uint8_t> more_bytes_;
 
   core::Status published_;
   Session session_;

@@ -82,7 +82,8 @@ void Controller::take(const notice::Sending& sending, Context& context) {
   record::Transmit transmit;
   try {
     transmit = to_medium(sending.frame);
-    const Nanos shortest = shortest_frame(transmit.radio, program_.record.has_value());
+    const Nanos shortest =
+        shortest_frame(transmit.radio, program_.record.has_value(), hardware_.radio.physical);
     if (transmit.end - transmit.start < shortest)
       throw chip::Violation(fmt::format("frames of under {} us are not modelled", shortest.count() / 1000));
   } catch (const chip::Violation& violation) {
@@ -90,12 +91,24 @@ void Controller::take(const notice::Sending& sending, Context& context) {
   }
   transmit.voltage = voltage_known(context);
   transmit.slot_data = session_.slot_data;
+  if (!program_.power_is_exact && transmit.power == node::kUsualPower) transmit.power.reset();
   context.record(transmit);
+  if (transmit.radio == node::Radio::wake) return;
+  node::for_each_further_frame(payload_of(sending.frame),
+                               [&](const core::Frame& more) { context.record(record::MoreBytes{more}); });
 }
 
 void Controller::take(const notice::WindowOpened& window, Context& context) {
-  context.record(record::Receive{context.now(), TrueTime{window.end}, voltage_known(context),
-                                 session_.slot_data, format_tag(window.format)});
+  record::Receive receive = to_medium(window, context.now());
+  receive.voltage = voltage_known(context);
+  receive.slot_data = session_.slot_data;
+  // The port looks at a window for its own packets only once that has ended.
+  if (!program_.record || receive.format != 0) {
+    chip::require(!program_.record || hardware_.radio.physical,
+                  "an image with the port senses the carrier only on the profile board");
+    receive.measure = record::Receive::Measure::changes;
+  }
+  context.record(receive);
 }
 
 void Controller::take(const notice::RadioAborted& /*abort*/, Context& context) const {

@@ -44,25 +44,15 @@ Power peripherals_power(std::uint32_t consumers, std::int64_t mhz) {
   return sum;
 }
 
-/// A fifth of the figure for +14 dBm is the same at any level, and the rest is in proportion to the output.
-Power at_level(Power usual, int half_dbm) {
-  constexpr std::int64_t kHalfDecibel = 1'122'018, kOne = 1'000'000;
-  std::int64_t output = usual.nanowatts - usual.nanowatts / 5;
-  for (int level = chip::MainRadioModel::kUsualHalfDbm; level < half_dbm; ++level)
-    output = output * kHalfDecibel / kOne;
-  for (int level = chip::MainRadioModel::kUsualHalfDbm; level > half_dbm; --level)
-    output = output * kOne / kHalfDecibel;
-  return {usual.nanowatts / 5 + output};
-}
-
 Draw::Part radio_part(const chip::MainRadioModel& radio, const node::Hardware& hardware) {
   using State = chip::MainRadioModel::State;
   // The manifest's figures include the crystal, and a processor that waits at full speed.
   const Power included = kCrystalPower + processor_power(hardware.cpu_power, chip::kFastClockMhz, true);
   const auto alone = [&](Power whole) { return std::max(whole, included) - included; };
+  const auto power = [&] { return node::HalfDbm{static_cast<std::int16_t>(radio.level())}; };
   switch (radio.state()) {
-    case State::sending: return {EnergyUse::radio_tx, alone(at_level(hardware.tx_power, radio.level()))};
-    case State::keying: return {EnergyUse::wur_tx, alone(at_level(hardware.wur_tx_power, radio.level()))};
+    case State::sending: return {EnergyUse::radio_tx, alone(node::draw_at(hardware.tx_power, power()))};
+    case State::keying: return {EnergyUse::wur_tx, alone(node::draw_at(hardware.wur_tx_power, power()))};
     case State::receiving: return {EnergyUse::radio_rx, alone(hardware.rx_power)};
     case State::idle: break;
   }

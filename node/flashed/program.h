@@ -26,9 +26,10 @@ struct Press {
   friend bool operator==(const Press&, const Press&) = default;
 };
 
-/// An image sends the moment that it says so, so the medium can look no further ahead than a frame lasts.
-constexpr Nanos shortest_frame(node::Radio radio, bool runs_the_port) {
-  if (!runs_the_port) return std::chrono::microseconds{250};
+/// An image sends the moment that it says so, so the medium can look no further ahead than a frame lasts,
+/// or than a level takes to be measured.
+constexpr Nanos shortest_frame(node::Radio radio, bool runs_the_port, bool on_board) {
+  if (!runs_the_port || (on_board && radio == node::Radio::main)) return node::kLevelDelay;
   return std::chrono::milliseconds{radio == node::Radio::wake ? 130 : 8};
 }
 
@@ -45,6 +46,8 @@ struct Program {
   std::size_t devices = 0;  ///< In the whole network.
   /// Optional: what a sink's host makes of a line from the UART.
   std::function<std::optional<core::Reception>(std::string_view)> host;
+  /// Otherwise +14 dBm stands for the manifest's power, whatever that is.
+  bool power_is_exact = false;
   GdbServer* debugger = nullptr;  ///< Optional.
 
   std::shared_ptr<node::Machine> operator()(const node::DeviceSpec& spec) const;

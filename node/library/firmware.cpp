@@ -9,6 +9,7 @@
 #include "library/device.h"
 #include "node/plain_firmware.h"
 #include "node/remarks.h"
+#include "node/transceiver.h"
 
 namespace magpie::library {
 
@@ -44,12 +45,12 @@ std::string exact_seconds(TrueTime time) {
 class History {
  public:
   void add(TrueTime time, const core::Event& event) {
-    entries_[end_++ % kKept] = {time, event.kind, event.voltage, event.frame};
+    entries_[end_++ % kKept] = {time, event.kind, event.voltage, node::first_frame_of(event.bytes())};
     size_ = std::min(size_ + 1, kKept);
   }
 
   [[nodiscard]] std::string text() const {
-    constexpr std::array kKinds{"boot", "alarm", "voltage", "wake", "packet", "timeout"};
+    constexpr std::array kKinds{"boot", "alarm", "voltage", "wake", "packet", "timeout", "sensed"};
     std::string lines;
     for (std::size_t i = end_ - size_; i != end_; ++i) {
       const Entry& entry = entries_[i % kKept];

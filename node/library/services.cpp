@@ -112,6 +112,8 @@ const std::map<std::string_view, const void*>& port_functions() {
       MAGPIE_OWN(magpie_set_alarm), MAGPIE_OWN(magpie_watch_above), MAGPIE_OWN(magpie_watch_below),
       MAGPIE_OWN(magpie_listen), MAGPIE_OWN(magpie_stop_listening), MAGPIE_OWN(magpie_sense_flicker),
       MAGPIE_OWN(magpie_send), MAGPIE_OWN(magpie_send_wake), MAGPIE_OWN(magpie_receive),
+      MAGPIE_OWN(magpie_sense), MAGPIE_OWN(magpie_set_channel), MAGPIE_OWN(magpie_set_power),
+      MAGPIE_OWN(magpie_airtime),
       MAGPIE_OWN(magpie_sample), MAGPIE_OWN(magpie_deliver), MAGPIE_OWN(magpie_random),
       MAGPIE_OWN(magpie_write_backup), MAGPIE_OWN(magpie_program_flash), MAGPIE_OWN(magpie_erase_flash),
       MAGPIE_OWN(magpie_clear_clock_failure), MAGPIE_OWN(magpie_log), MAGPIE_OWN(magpie_count),

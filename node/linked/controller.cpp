@@ -92,10 +92,26 @@ void LinkedController::apply(const input::CorruptStorage& fault, Context& /*cont
   storage_.corrupt(fault);
 }
 
+void LinkedController::apply(const input::MoreBytes& more, Context& /*context*/) {
+  append(more_bytes_, more.frame);
+}
+
 void LinkedController::apply(const input::Packet& packet, Context& context) {
+  const std::vector<std::uint8_t> more = std::exchange(more_bytes_, {});
   if (!session_.receiving || context.now() <= session_.receiving->start) return;
   session_.receiving.reset();
-  session_.radio_interrupt = {core::EventKind::packet, context.now(), packet.frame};
+  session_.radio_interrupt = {core::EventKind::packet, context.now(), packet.frame, packet.level.whole()};
+  plan_stale_ = true;
+  long_packet_.clear();
+  if (more.empty()) return;
+  append(long_packet_, std::exchange(session_.radio_interrupt->frame, {}));
+  long_packet_.insert(long_packet_.end(), more.begin(), more.end());
+}
+
+void LinkedController::apply(const input::Level& sensed, Context& context) {
+  if (context.now() <= session_.sensing_from) return;
+  session_.sensing_from = kEndOfTime;
+  session_.radio_interrupt = {core::EventKind::sensed, context.now(), {}, sensed.level.whole()};
   plan_stale_ = true;
 }
 

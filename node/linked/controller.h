@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "actors/machine.h"
 #include "models/storage.h"
@@ -30,6 +31,7 @@ class LinkedController final : public Machine {
     core::EventKind kind{};
     TrueTime time;
     core::Frame frame;
+    core::Dbm level = core::kNoLevel;
   };
   /// A storage command, or with `Kind::none` a reading of the sensor.
   struct Job {
@@ -47,6 +49,7 @@ class LinkedController final : public Machine {
     SmallVector<Load, 4> work;  ///< Of the latest event.
     SmallVector<Job, 2> jobs;
     std::optional<Load> receiving;
+    TrueTime sensing_from = kEndOfTime;  ///< Until the medium has answered.
     std::optional<Interrupt> radio_interrupt;
     SmallVector<Interrupt, 1> wakes;
     core::LocalTime alarm = core::kNever;
@@ -68,7 +71,7 @@ class LinkedController final : public Machine {
   /// The next event, but for the end of a job and for a crossing.
   [[nodiscard]] TrueTime next_interrupt(const Context& context) const;
   [[nodiscard]] TrueTime receiving_from() const {
-    return session_.receiving ? session_.receiving->start : kEndOfTime;
+    return session_.receiving ? session_.receiving->start : session_.sensing_from;
   }
 
   void apply(const input::Supply& supply, Context& context);
@@ -77,7 +80,11 @@ class LinkedController final : public Machine {
   void apply(const input::ScaleHarvest& change, Context& context);
   void apply(const input::CutNextWrite& cut, Context& context);
   void apply(const input::CorruptStorage& fault, Context& context);
+  void apply(const input::MoreBytes& more, Context& context);
   void apply(const input::Packet& packet, Context& context);
+  void apply(const input::Level& sensed, Context& context);
+  /// Its windows ask for none.
+  static void apply(const input::Onset& /*onset*/, Context& /*context*/) {}
   static void apply(const input::Wake& wake, Context& context);
 
   void power_up(Context& context);
@@ -89,6 +96,9 @@ class LinkedController final : public Machine {
   void call_firmware(const Interrupt& interrupt, Context& context);
   void set_standing_requests(const core::Commands& commands, bool alarm_spent, Context& context);
   void start_radio(const core::Commands& commands, Context& context);
+  void open_window(const core::Commands& commands, Context& context);
+  void send(const core::Commands& commands, Context& context);
+  [[nodiscard]] std::uint32_t carrier_khz(const core::RadioCommand& radio) const;
   void queue_jobs(const core::Commands& commands);
   /// Keeps the processor busy for that much longer.
   const Load& add_work(EnergyUse use, Power power, Nanos length);
@@ -109,6 +119,8 @@ class LinkedController final : public Machine {
   std::optional<Cut> cut_;
   core::Status published_;
   Session session_;
+  std::vector<std::uint8_t> more_bytes_;   ///< Of a packet that ends at this instant.
+  std::vector<std::uint8_t> long_packet_;  ///< Of the latest packet, if it was long.
   Storage storage_;
 };
 

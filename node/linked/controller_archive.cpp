@@ -53,11 +53,12 @@ std::span<std::byte> LinkedController::firmware_memory() {
 }
 
 void LinkedController::archive(Archive& archive) {
-  archive(sensor_, connected_, powered_, resetting_, plan_stale_, cut_, published_, storage_);
-  archive(session_.free_at, session_.work, session_.jobs, session_.receiving, session_.radio_interrupt,
-          session_.wakes, session_.alarm, session_.watch_above, session_.watch_below,
-          session_.uncommitted_status, session_.sensor, session_.flash_failed, session_.awaits_charge,
-          session_.flicker_on_since);
+  archive(sensor_, connected_, powered_, resetting_, plan_stale_, cut_, published_, storage_, more_bytes_,
+          long_packet_);
+  archive(session_.free_at, session_.work, session_.jobs, session_.receiving, session_.sensing_from,
+          session_.radio_interrupt, session_.wakes, session_.alarm, session_.watch_above,
+          session_.watch_below, session_.uncommitted_status, session_.sensor, session_.flash_failed,
+          session_.awaits_charge, session_.flicker_on_since);
   bool booted = session_.firmware != nullptr;
   archive(booted);
   if (archive.restoring()) session_.firmware = booted ? spec_.firmware(spec_.config) : nullptr;

@@ -48,7 +48,8 @@ void LinkedController::call_firmware(const Interrupt& interrupt, Context& contex
                     .frame = interrupt.frame,
                     .sensor = session_.sensor,
                     .flicker_edge = flicker_edge(context),
-                    .flash_failed = std::exchange(session_.flash_failed, false)};
+                    .flash_failed = std::exchange(session_.flash_failed, false),
+                    .level = interrupt.level};
   switch (interrupt.kind) {
     case core::EventKind::boot:
       if (context.take_ram_loss()) storage_.lose_backup();
@@ -57,7 +58,8 @@ void LinkedController::call_firmware(const Interrupt& interrupt, Context& contex
       event.flash = storage_.flash();
       session_.firmware = spec_.firmware(spec_.config);
       break;
-    case core::EventKind::packet:
+    case core::EventKind::packet: event.long_packet = long_packet_; [[fallthrough]];
+    case core::EventKind::sensed:
     case core::EventKind::timeout: session_.radio_interrupt.reset(); break;
     case core::EventKind::wake: session_.wakes.erase(session_.wakes.begin()); break;
     case core::EventKind::alarm:
@@ -112,30 +114,66 @@ void LinkedController::set_standing_requests(const core::Commands& commands, boo
 
 void LinkedController::start_radio(const core::Commands& commands, Context& context) {
   using Kind = core::RadioCommand::Kind;
+  const Kind kind = commands.radio.kind;
+  if (kind == Kind::none) return;
+  session_.receiving.reset();
+  kind == Kind::receive || kind == Kind::sense ? open_window(commands, context) : send(commands, context);
+}
+
+std::uint32_t LinkedController::carrier_khz(const core::RadioCommand& radio) const {
+  if (radio.channel >= core::kChannels) throw std::logic_error("a channel above 127");
+  const std::uint32_t carrier = spec_.hardware.radio.carrier_khz + radio.channel * core::kChannelSpacingKhz;
+  if (carrier > kHighestCarrierKhz) throw std::logic_error("a channel above the radio's 958 MHz");
+  return carrier;
+}
+
+void LinkedController::open_window(const core::Commands& commands, Context& context) {
   const core::RadioCommand& radio = commands.radio;
   const Hardware& hardware = spec_.hardware;
-  if (radio.kind == Kind::none) return;
-  session_.receiving.reset();
-  if (radio.kind == Kind::receive) {
-    if (radio.window < core::Duration{}) throw std::logic_error("negative receive window");
-    const TrueTime start = session_.free_at;
-    const TrueTime end = saturating_add(start, static_cast<__int128>(radio.window.us) * 1000);
-    session_.receiving = {EnergyUse::radio_rx, hardware.rx_power, start, end};
-    context.record(record::Receive{start, end, context.voltage(), commands.notes.slot_data});
-    return;
+  if (radio.window < core::Duration{}) throw std::logic_error("negative receive window");
+  const TrueTime start = session_.free_at;
+  record::Receive window{.start = start,
+                         .end = saturating_add(start, static_cast<__int128>(radio.window.us) * 1000),
+                         .voltage = context.voltage(),
+                         .carrier_khz = carrier_khz(radio)};
+  if (radio.kind == core::RadioCommand::Kind::receive) {
+    window.slot_data = commands.notes.slot_data;
+    session_.receiving = {EnergyUse::radio_rx, hardware.rx_power, start, window.end};
+  } else {
+    if (radio.window > core::kLongestSensing) throw std::logic_error("carrier sense for more than a minute");
+    const Nanos length = std::max(window.end - start, hardware.shortest_sensing());
+    window.end = add_work(EnergyUse::radio_rx, hardware.rx_power, length).end;
+    window.measure = record::Receive::Measure::strongest;
+    session_.sensing_from = start;
   }
-  const bool wake = radio.kind == Kind::send_wake;
-  if (radio.frame.size > (wake ? core::kWakeFrameBytes : core::kPacketBytes)) {
+  context.record(window);
+}
+
+void LinkedController::send(const core::Commands& commands, Context& context) {
+  const core::RadioCommand& radio = commands.radio;
+  const Hardware& hardware = spec_.hardware;
+  const bool wake = radio.kind == core::RadioCommand::Kind::send_wake;
+  const std::span<const std::uint8_t> bytes = radio.bytes();
+  const std::size_t longest = hardware.radio.physical ? core::kLongPacketBytes : core::kPacketBytes;
+  if (radio.frame.size > core::kPacketBytes || bytes.size() > (wake ? core::kWakeFrameBytes : longest))
     throw std::logic_error("frame too long for its radio");
+
+  std::optional<HalfDbm> power;
+  Power draw = wake ? hardware.wur_tx_draw() : hardware.tx_draw();
+  if (radio.power) {
+    if (*radio.power < core::kLeastPower || *radio.power > core::kMostPower)
+      throw std::logic_error("a power outside the amplifier's -30 to +20 dBm");
+    power = HalfDbm::of(*radio.power);
+    draw = draw_at(wake ? hardware.wur_tx_power : hardware.tx_power, *power);
   }
-  const Load& load = wake ? add_work(EnergyUse::wur_tx, hardware.wur_tx_power, hardware.wur_airtime)
-                          : add_work(EnergyUse::radio_tx, hardware.tx_power, hardware.packet_airtime);
+  const Load& load = wake ? add_work(EnergyUse::wur_tx, draw, hardware.wur_airtime)
+                          : add_work(EnergyUse::radio_tx, draw, hardware.airtime_of(bytes.size()));
   // Only the payload goes on the air, whatever the firmware left in the rest of its buffer.
-  core::Frame frame{.size = radio.frame.size};
-  std::copy_n(radio.frame.bytes.begin(), frame.size, frame.bytes.begin());
   context.record(record::Transmit{wake ? Radio::wake : Radio::main,
-                                  wake ? radio.pattern : core::WakePattern{}, frame, load.start, load.end,
-                                  context.voltage(), commands.notes.slot_data});
+                                  wake ? radio.pattern : core::WakePattern{}, first_frame_of(bytes),
+                                  load.start, load.end, context.voltage(), commands.notes.slot_data, power,
+                                  carrier_khz(radio), packet_bits(bytes.size())});
+  for_each_further_frame(bytes, [&](const core::Frame& more) { context.record(record::MoreBytes{more}); });
 }
 
 void LinkedController::queue_jobs(const core::Commands& commands) {

@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[2]
 # By header: the members that the constructor sets for good, or that hold nothing between two calls.
 # The chip's `sent` and `output` are filled only on a bench, and its `flash_` is saved page by page.
 FIXED = {
-    "adapter": "commands_ config_ program_ settings_",
+    "adapter": "commands_ config_ packet_ program_ radio_ settings_",
     "am1805_model": "on_line_",
     "board_model": "wiring",
     "books": "observers_",
@@ -29,13 +29,14 @@ FIXED = {
     "histogram": "bounds_",
     "injector": "seed_ sinks_ twins_",
     "liveness": "period_ stated_limit_",
-    "main_radio_model": "fixed_level_ sent",
-    "medium": "capture_db_ hearings_ lookahead_ overlapping_ seed_ shared_band_ shortest_wake_delay_ topology_"
-    " wake_lookahead_",
+    "main_radio_model": "sent",
+    "medium": "capture_db_ hearings_ interference_ lookahead_ overlapping_ physical_ seed_ shared_band_"
+    " shortest_wake_delay_ topology_ wake_lookahead_",
     "oscillator_model": "on_slow_clock_change_",
     "power_ledger": "judge_from_ late_from_",
     "reach": "firmware_ measured_over_time_ paths_ sinks_ topology_",
     "pin_model": "listeners_ traced_",
+    "region_rule": "end_ region_",
     "round_clock": "lead_ tick_",
     "service_ledger": "period_",
     "slot_accounting": "lead_ period_ tick_",

@@ -40,12 +40,14 @@ done >"$work/port.cpp"
 # For strlen and the like, if libnewlib-arm-none-eabi is installed.
 libraries=(-lgcc)
 [[ ! -f $(arm-none-eabi-gcc "${chip[@]}" -print-file-name=libc_nano.a) ]] || libraries=(-lc_nano -lgcc)
+radio=()
+[[ -z ${CARRIER:-} ]] || radio=(--carrier "$CARRIER")
 for device in reporter:1 sink:0; do
   role=${device%:*}
   "${cxx[@]}" -DMAGPIE_ROLE="$role" "$port/c/board/port.cpp" "$work"/*.o -nostdlib -T "$port/stm32wl33/image.ld" \
     -Wl,--gc-sections,--enable-non-contiguous-regions "${libraries[@]}" -o "$work/blank.elf"
   for form in elf hex; do
-    "$magpie" provision "$work/blank.elf" --manifest "$manifest" --id "${device#*:}" --carrier "${CARRIER:-915MHz}" \
+    "$magpie" provision "$work/blank.elf" --manifest "$manifest" --id "${device#*:}" "${radio[@]}" \
       --out "$out/$role.$form" --force
   done
 done

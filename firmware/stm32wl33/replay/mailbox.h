@@ -21,6 +21,9 @@ struct FlatEvent {
   core::EventKind kind = core::EventKind::boot;
   bool clock_failed = false;
   bool flash_failed = false;
+  core::Dbm level = core::kNoLevel;
+  std::uint8_t long_size = 0;
+  std::array<std::uint8_t, core::kLongPacketBytes> long_packet{};
 };
 
 /// At the symbol `magpie_mailbox`. The flash that a boot sees is the image's own flash record.
@@ -32,8 +35,8 @@ struct Mailbox {
   std::array<std::uint32_t, 512> output{};
 };
 
-/// Everything that an event drew from the firmware, as calls of `put(name, word)`. Only the stored bytes,
-/// which come last, vary in number.
+/// Everything that an event drew from the firmware, as calls of `put(name, word)`. Only the bytes sent and
+/// stored, which come last, vary in number.
 template <typename Put>
 void flatten_outputs(const core::Commands& commands, const core::Status& status, Put put) {
   const auto put_time = [&](const char* name, core::Duration time) {
@@ -60,8 +63,9 @@ void flatten_outputs(const core::Commands& commands, const core::Status& status,
   put("radio.kind", static_cast<std::uint32_t>(radio.kind));
   put("radio.pattern", radio.pattern.value);
   put_time("radio.window", radio.window);
-  put("radio.frame.size", radio.frame.size);
-  put_bytes("radio.frame", {radio.frame.bytes.data(), radio.frame.size}, core::kPacketBytes);
+  put("radio.frame.size", static_cast<std::uint32_t>(radio.bytes().size()));
+  put("radio.channel", radio.channel);
+  put("radio.power", static_cast<std::uint32_t>(radio.power.value_or(core::kNoLevel).value));
   put("sample_sensor", commands.sample_sensor);
   put("sense_flicker", commands.sense_flicker);
 
@@ -106,6 +110,7 @@ void flatten_outputs(const core::Commands& commands, const core::Status& status,
     put("storage.offset", command.offset);
     put("storage.size", static_cast<std::uint32_t>(command.bytes.size()));
   }
+  put_bytes("radio.frame", radio.bytes(), radio.bytes().size());
   for (const core::StorageCommand& command : commands.storage) {
     put_bytes("stored bytes", command.bytes, command.bytes.size());
   }

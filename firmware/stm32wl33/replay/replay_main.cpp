@@ -25,7 +25,9 @@ core::Event unflatten(const Mailbox& mailbox) {
                     .frame = flat.frame,
                     .sensor = flat.sensor,
                     .clock_failed = flat.clock_failed,
-                    .flash_failed = flat.flash_failed};
+                    .flash_failed = flat.flash_failed,
+                    .level = flat.level,
+                    .long_packet = {flat.long_packet.data(), flat.long_size}};
   if (flat.kind == core::EventKind::boot) {
     event.backup = mailbox.backup;
     event.flash = {at_address<const std::uint8_t>(kRecordsStart), core::kFlashBytes};

@@ -42,6 +42,7 @@ class AirtimeMeter {
     }
   }
   void observe(const medium::FrameOutcome& frame);
+  [[nodiscard]] const WorstHour& worst_hour(NodeId device) const { return devices_[device.value].worst; }
   [[nodiscard]] Airtime airtime(std::optional<double> limit) const;
 
   void archive(auto& archive) { archive(devices_); }

@@ -18,7 +18,8 @@ Checker::Checker(const manifest::Manifest& manifest, Promises promises,
       losses_(truth_, readings_, promises_),
       service_(manifest, truth_, reach_, readings_, relays_, *protocol_),
       liveness_(manifest, promises_, truth_, reach_, readings_),
-      airtime_(truth_.size()) {
+      airtime_(truth_.size()),
+      region_(manifest) {
   for (const manifest::Device& device : manifest.devices)
     boot_levels_.push_back(node::supply_levels(device.hardware).boot);
 }
@@ -49,6 +50,7 @@ void Checker::observe(const medium::FrameOutcome& frame) {
   relays_.observe(frame, !protocol_->sends_directly(frame.sender));
   protocol_->observe(frame);
   airtime_.observe(frame);
+  region_.observe(frame, airtime_.worst_hour(frame.sender), violations_);
 }
 
 void Checker::observe(const node::Input& input) {
@@ -64,6 +66,7 @@ void Checker::observe(const node::Input& input) {
 void Checker::audit(TrueTime time, std::span<const node::DeviceSnapshot> meters) {
   for (const node::DeviceSnapshot& device : meters) check_balance(device, time, violations_);
   liveness_.audit(time, meters, cycle(), violations_, warnings_);
+  region_.audit(time, violations_);
 }
 
 void Checker::update_truth(const node::Record& record) {

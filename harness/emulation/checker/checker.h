@@ -13,6 +13,7 @@
 #include "checker/promises.h"
 #include "checker/protocol_checker.h"
 #include "checker/reading_counter.h"
+#include "checker/region_rule.h"
 #include "checker/relay_tracker.h"
 #include "checker/service_ledger.h"
 #include "checker/truth.h"
@@ -64,7 +65,7 @@ class Checker {
 
   void archive(auto& archive) {
     archive(truth_, reach_, relays_, violations_, warnings_, events_, *protocol_, arrivals_, readings_,
-            losses_, service_, liveness_, airtime_);
+            losses_, service_, liveness_, airtime_, region_);
   }
 
  private:
@@ -86,6 +87,7 @@ class Checker {
   ServiceLedger service_;
   Liveness liveness_;
   AirtimeMeter airtime_;
+  RegionRule region_;
 };
 
 }  // namespace magpie::checker

@@ -7,11 +7,11 @@ namespace magpie::checker {
 namespace {
 
 /// Sorted, and each only once.
-std::vector<std::uint16_t> values_in(const core::Frame& frame) {
+std::vector<std::uint16_t> values_in(std::span<const std::uint8_t> bytes) {
   std::vector<std::uint16_t> values;
-  for (std::size_t i = 1; i < std::min<std::size_t>(frame.size, frame.bytes.size()); ++i) {
-    const unsigned first = frame.bytes[i - 1];
-    const unsigned second = frame.bytes[i];
+  for (std::size_t i = 1; i < bytes.size(); ++i) {
+    const unsigned first = bytes[i - 1];
+    const unsigned second = bytes[i];
     values.push_back(static_cast<std::uint16_t>(first | second << 8U));
     values.push_back(static_cast<std::uint16_t>(second | first << 8U));
   }
@@ -36,7 +36,7 @@ void RelayTracker::observe(const medium::FrameOutcome& frame, bool may_be_relaye
   }
   if (!may_be_relayed || (!heard_by_a_reporter && sender.held.empty())) return;
 
-  const std::vector<std::uint16_t> values = values_in(frame.transmit.frame);
+  const std::vector<std::uint16_t> values = values_in(frame.bytes());
   for (const std::uint16_t value : values) {
     const auto held = sender.held.find(value);
     if (held == sender.held.end() || !travelling_.contains(held->second.reading)) continue;

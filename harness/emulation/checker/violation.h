@@ -23,11 +23,12 @@ enum class Rule : std::uint8_t {
   fresh_time,
   accounting,
   liveness,
-  silent_loss
+  silent_loss,
+  region
 };
-inline constexpr std::array<std::string_view, 10> kRuleNames{
-    "energy_balance", "unpowered",  "energy_gate", "unique_slots", "forest",
-    "epoch_order",    "fresh_time", "accounting",  "liveness",     "silent_loss"};
+inline constexpr std::array<std::string_view, 11> kRuleNames{
+    "energy_balance", "unpowered",  "energy_gate", "unique_slots", "forest", "epoch_order",
+    "fresh_time",     "accounting", "liveness",    "silent_loss",  "region"};
 constexpr std::string_view name(Rule rule) { return kRuleNames[static_cast<std::size_t>(rule)]; }
 
 /// Which rules a protocol promises to keep. The first five are its ProtocolChecker's to enforce, and the

@@ -38,6 +38,16 @@ void Impairments::forget_before(TrueTime time) {
   std::erase_if(active_, [time](const Active& active) { return active.impairment.until <= time; });
 }
 
+std::vector<TrueTime> Impairments::edges_after(TrueTime time) const {
+  std::vector<TrueTime> edges;
+  for (const Active& active : active_) {
+    for (const TrueTime edge : {active.impairment.from, active.impairment.until}) {
+      if (edge > time) edges.push_back(edge);
+    }
+  }
+  return edges;
+}
+
 bool Impairments::separates(NodeId a, NodeId b, const node::record::Transmit& frame) const {
   return std::any_of(active_.begin(), active_.end(), [&](const Active& active) {
     if (!active.overlaps(frame)) return false;

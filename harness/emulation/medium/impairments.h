@@ -59,6 +59,9 @@ class Impairments {
   void forget_before(TrueTime time);
   [[nodiscard]] bool empty() const { return active_.empty(); }
 
+  /// When any begins or ends.
+  [[nodiscard]] std::vector<TrueTime> edges_after(TrueTime time) const;
+
   [[nodiscard]] bool separates(NodeId a, NodeId b, const node::record::Transmit& frame) const;
   [[nodiscard]] bool jams(NodeId listener, const node::record::Transmit& frame) const;
   /// Moves the listener's bursty channels on to the frame's end, so frames must come in that order.

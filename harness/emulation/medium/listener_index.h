@@ -31,6 +31,8 @@ class ListenerIndex {
 
   [[nodiscard]] bool contains(NodeId device) const { return links_[device.value].listed; }
 
+  [[nodiscard]] bool empty(std::uint16_t key) const { return first_[key] == kNone; }
+
   /// `visit` may remove the device that it is given.
   template <typename Visit>
   void for_each(std::uint16_t key, Visit visit) {

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "manifest/manifest.h"
@@ -34,7 +35,7 @@ class Medium {
   /// Records come in the global order, each after `advance` to its time.
   void apply(const node::Record& record);
 
-  void add(Impairment impairment) { impairments_.add(std::move(impairment)); }
+  void add(Impairment impairment);
   void add(FalseWakeSource source);
   /// Ends at `time` whatever the manifest's fault at that index has added.
   void lift(std::size_t fault, TrueTime time);
@@ -44,14 +45,15 @@ class Medium {
   [[nodiscard]] Nanos lookahead() const { return lookahead_; }
   /// No frame or false wake causes a Wake input sooner than this after its end.
   [[nodiscard]] Nanos shortest_wake_delay() const { return shortest_wake_delay_; }
-  /// The earliest input that a frame in flight or a false wake may cause.
+  /// The earliest input that a frame in flight, a measurement or a false wake may cause.
   [[nodiscard]] TrueTime next_effect() const;
   /// No wake-up frame or false wake that is still to be settled ends before this, if every record before
   /// `next_event` has been applied.
   [[nodiscard]] TrueTime wake_quiet(TrueTime next_event) const;
 
   void archive(auto& archive) {
-    archive(impairments_, false_wakes_, receivers_, by_pattern_, open_windows_, flights_, next_settling_);
+    archive(impairments_, false_wakes_, receivers_, by_pattern_, open_windows_, followers_, flights_,
+            sensings_, level_changes_, next_settling_);
   }
 
  private:
@@ -60,33 +62,72 @@ class Medium {
     node::record::Transmit transmit;
     TrueTime air_end;
     bool settled = false;
+    double boost_db = 0;                    ///< Over the manifest's power.
+    std::vector<std::uint8_t> long_packet;  ///< Whole.
+    TrueTime written;                       ///< When its bytes were last given.
+
+    void archive(auto& archive) {
+      archive(sender, transmit, air_end, settled, boost_db, long_packet, written);
+    }
+  };
+  struct Sensing {
+    NodeId device;
+    TrueTime start, end;
   };
   struct Receivers {
     Nanos response{};    ///< T_resp.
     Nanos wake_delay{};  ///< T_resp less the jitter bound.
     TrueTime listening_since;
     TrueTime deaf_until;
-    TrueTime window_start, window_end;
-    std::uint16_t format = 0;
+    node::record::Receive window;
+    std::optional<node::HalfDbm> told;  ///< The latest level that the window has been given.
   };
 
+  void open_window(NodeId device, const node::record::Receive& window, TrueTime now);
+  void add_bytes(NodeId sender, const core::Frame& more, TrueTime now);
+  void close_window(NodeId device);
   void settle_until(TrueTime time);
   void find_next_settling();
   void settle(Flight& flight);
   void settle_false_wake();
-  void find_hearings(const Flight& flight);
-  [[nodiscard]] Fate fate_at(const Flight& flight, NodeId listener);
-  [[nodiscard]] Fate contend(const Flight& flight, NodeId listener, double signal_db) const;
-  [[nodiscard]] std::optional<double> level_db(NodeId sender, NodeId listener,
-                                               const node::record::Transmit& frame) const;
+  void give_more_bytes(const Flight& flight, NodeId listener, TrueTime time);
   void wake(NodeId listener, const core::Frame& frame, TrueTime frame_end);
   void power_off(NodeId device, TrueTime time);
   void cut_frames(NodeId device, TrueTime time);
+
+  // medium_fates.cpp
+  void find_hearings(const Flight& flight);
+  [[nodiscard]] static bool is_in_time_and_tune(const node::record::Receive& window,
+                                                const node::record::Transmit& frame);
+  [[nodiscard]] Fate fate_at(const Flight& flight, NodeId listener, double signal_db);
+  /// By thresholds, as on every profile but `board`.
+  [[nodiscard]] Fate contend(const Flight& flight, NodeId listener, double signal_db) const;
+  /// By the chance that every bit survives the noise and the interference.
+  [[nodiscard]] Fate demodulate(const Flight& flight, NodeId listener, double signal_dbm);
+  /// `during` is the frame that the listener is after, whose radio and time count.
+  [[nodiscard]] std::optional<Level> level_above(double floor_dbm, const Flight& flight, NodeId listener,
+                                                 const node::record::Transmit& during) const;
+  /// Fills `interference_` with what reaches the listener of `overlapping_`, relative to a level.
+  void gather_interference(NodeId listener, const node::record::Transmit& during, double reference_dbm);
+  void find_overlapping(const node::record::Transmit& during, const Flight* but);
+  /// Uniform between 0 and 1, and the same whenever it is asked for.
+  [[nodiscard]] double draw(const Flight& flight, NodeId listener, std::string_view purpose) const;
+
+  // medium_levels.cpp
+  [[nodiscard]] TrueTime next_measurement() const;
+  /// Returns whether there was one.
+  bool settle_measurement(TrueTime time);
+  void note_level_change(TrueTime time);
+  void tell_follower(NodeId device, TrueTime change);
+  void tell_of_onset(const Flight& flight, NodeId device, TrueTime time);
+  [[nodiscard]] node::HalfDbm strongest_level(NodeId device, TrueTime from, TrueTime until);
+  [[nodiscard]] static node::HalfDbm as_measured(double dbm);
 
   Client& client_;
   std::uint64_t seed_;
   std::optional<double> capture_db_;
   bool shared_band_;
+  bool physical_;
   Nanos shortest_wake_delay_ = Nanos::max();
   Nanos lookahead_ = Nanos::max();
   Nanos wake_lookahead_ = Nanos::max();  ///< From an event to the end of a wake-up frame that it starts.
@@ -97,10 +138,14 @@ class Medium {
   std::vector<Receivers> receivers_;
   ListenerIndex by_pattern_;
   ListenerIndex open_windows_;  ///< One group. A window that has run out leaves it at the next packet.
+  ListenerIndex followers_;     ///< Likewise, the windows that follow the level.
 
   std::vector<Flight> flights_;  ///< Unsettled frames, and the settled ones that may overlap them.
+  std::vector<Sensing> sensings_;
+  std::set<TrueTime> level_changes_;  ///< Those that `followers_` have yet to be told of.
   TrueTime next_settling_ = kEndOfTime;
   std::vector<const Flight*> overlapping_;
+  std::vector<Interference> interference_;
   std::vector<Hearing> hearings_;
 };
 

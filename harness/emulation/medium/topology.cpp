@@ -14,6 +14,8 @@ namespace magpie::medium {
 namespace {
 
 constexpr unsigned kWallCacheBits = 17;
+/// Far enough above a sensitivity that noise takes no frame.
+constexpr double kSafeMarginDb = 10;
 
 constexpr std::uint32_t directed_key(NodeId from, NodeId to) {
   return std::uint32_t{from.value} << 16U | to.value;
@@ -66,20 +68,31 @@ void Topology::find_ranges() {
   const double loudest = std::ranges::max(levels_, {}, &Levels::tx_power_dbm).tx_power_dbm;
   for (std::size_t radio = 0; radio < range_squared_.size(); ++radio) {
     const auto sensitivity = [radio](const Levels& levels) { return levels.sensitivity_dbm[radio]; };
-    const double keenest = sensitivity(std::ranges::min(levels_, {}, sensitivity));
+    const double keenest =
+        sensitivity(std::ranges::min(levels_, {}, sensitivity)) - (settings_.physical ? kHopelessDb : 0);
     // The margin is far more than any library's rounding, which so changes no result.
     range_squared_[radio] =
-        1.001 * std::pow(10.0, (loudest - model.reference_loss_db - keenest) / (5 * model.exponent));
+        1.001 * model.reference_distance_m * model.reference_distance_m *
+        std::pow(10.0, (loudest - model.reference_loss_db - keenest) / (5 * model.exponent));
   }
 }
 
 std::optional<double> Topology::level_db(NodeId sender, NodeId listener, node::Radio receiver,
                                          TrueTime time) const {
-  return faded_level_db(sender, listener, receiver, time, fade_db(sender, listener, time));
+  const std::optional<Level> level =
+      level_above(floor_dbm(listener, receiver), sender, listener, receiver, time);
+  return level ? std::optional{level->db} : std::nullopt;
+}
+
+std::optional<double> Topology::range_squared(node::Radio receiver, double boost_db) const {
+  const std::optional<double>& usual = range_squared_[static_cast<std::size_t>(receiver)];
+  if (!usual || boost_db == 0) return usual;
+  return *usual * power_ratio(2 * boost_db / settings_.propagation.exponent);
 }
 
 bool Topology::reaches(NodeId sender, NodeId listener, node::Radio receiver, TrueTime time) const {
-  return faded_level_db(sender, listener, receiver, time, 0) && loss(sender, listener, time) < 1;
+  const double least_dbm = sensitivity_dbm(listener, receiver) - reach_below_sensitivity_db(settings_);
+  return faded_level(least_dbm, sender, listener, receiver, time, 0) && loss(sender, listener, time) < 1;
 }
 
 double Topology::loss(NodeId sender, NodeId listener, TrueTime time) const {
@@ -103,36 +116,44 @@ double Topology::sensitivity_dbm(NodeId listener, node::Radio receiver) const {
   return receiver == node::Radio::wake ? model.wake_sensitivity_dbm : model.main_sensitivity_dbm;
 }
 
-std::optional<double> Topology::faded_level_db(NodeId sender, NodeId listener, node::Radio receiver,
-                                               TrueTime time, double fade_db) const {
+std::optional<Level> Topology::faded_level(double floor_dbm, NodeId sender, NodeId listener,
+                                           node::Radio receiver, TrueTime time, double fade_db) const {
   using Kind = manifest::MediumSettings::Topology;
+  const auto if_audible = [=](double dbm) {
+    return dbm >= floor_dbm ? std::optional{Level{dbm}} : std::nullopt;
+  };
+  const auto of_gain = [&](double db) {
+    return settings_.physical ? if_audible(Level::kNominalDbm + db) : Level{db, true};
+  };
   if (hidden(sender, listener)) return {};
   if (const manifest::MeasuredLink* link = measured(sender, listener, time)) {
-    if (link->level_dbm) {
-      const double level = *link->level_dbm - fade_db;
-      return level >= sensitivity_dbm(listener, receiver) ? std::optional{level} : std::nullopt;
-    }
+    if (link->level_dbm) return if_audible(*link->level_dbm - fade_db);
     if (link->delivery == 0) return {};
     // All that is known of its level is that it can be heard.
-    if (settings_.topology == Kind::links && !link_gains_.contains(pair_key(sender, listener)))
-      return settings_.propagation.main_sensitivity_dbm;
+    if (settings_.topology == Kind::links && !link_gains_.contains(pair_key(sender, listener))) {
+      return Level{settings_.physical ? sensitivity_dbm(listener, receiver) + kSafeMarginDb
+                                      : settings_.propagation.main_sensitivity_dbm};
+    }
   }
-  if (settings_.topology == Kind::clique) return 0.0;
-  if (settings_.topology == Kind::links) {
-    const auto link = link_gains_.find(pair_key(sender, listener));
-    return link == link_gains_.end() ? std::nullopt : std::optional{link->second};
-  }
+  if (settings_.topology == Kind::clique) return of_gain(0);
+  if (settings_.topology == Kind::positions) return placed_level(floor_dbm, sender, listener, time, fade_db);
+  const auto link = link_gains_.find(pair_key(sender, listener));
+  return link == link_gains_.end() ? std::nullopt : of_gain(link->second);
+}
+
+std::optional<Level> Topology::placed_level(double floor_dbm, NodeId sender, NodeId listener, TrueTime time,
+                                            double fade_db) const {
   const manifest::Position from = moves_.position(settings_, sender, time);
   const manifest::Position to = moves_.position(settings_, listener, time);
-  // The model holds from its reference distance, 1 m, outwards.
-  const double square = std::max(1.0, squared_distance(from, to));
+  // The model holds from its reference distance outwards.
   const manifest::Propagation& model = settings_.propagation;
-  const double sensitivity = levels_[listener.value].sensitivity_dbm[static_cast<std::size_t>(receiver)];
+  const double square =
+      std::max(1.0, squared_distance(from, to) / (model.reference_distance_m * model.reference_distance_m));
   // Where `far_apart` cannot tell, the exact logarithm would be most of a campus's cost.
   if (settings_.shadowing_db == 0 && link_losses_.empty() &&
       levels_[sender.value].tx_power_dbm - model.reference_loss_db -
               5 * model.exponent * log10_at_least(square) - fade_db <
-          sensitivity) {
+          floor_dbm) {
     return {};
   }
   double level = levels_[sender.value].tx_power_dbm - model.reference_loss_db -
@@ -142,8 +163,8 @@ std::optional<double> Topology::faded_level_db(NodeId sender, NodeId listener, n
     level -= settings_.shadowing_db * Random(seed_, pair_key(sender, listener), "shadowing").normal();
   if (const manifest::LinkLoss* link = link_loss(sender, listener)) level -= link->attenuation_db;
 
-  if (level >= sensitivity && !settings_.walls.empty()) level -= walls_db(sender, listener, time);
-  return level >= sensitivity ? std::optional{level} : std::nullopt;
+  if (level >= floor_dbm && !settings_.walls.empty()) level -= walls_db(sender, listener, time);
+  return level >= floor_dbm ? std::optional{Level{level}} : std::nullopt;
 }
 
 bool Topology::hidden(NodeId a, NodeId b) const {

@@ -9,6 +9,7 @@
 
 #include "manifest/manifest.h"
 #include "medium/moves.h"
+#include "medium/reception.h"
 #include "node/messages.h"
 
 namespace magpie::medium {
@@ -17,6 +18,22 @@ namespace magpie::medium {
 constexpr std::uint32_t pair_key(NodeId a, NodeId b) {
   return a < b ? std::uint32_t{a.value} << 16U | b.value : std::uint32_t{b.value} << 16U | a.value;
 }
+
+/// How far below its sensitivity a receiver still counts as reached.
+constexpr double reach_below_sensitivity_db(const manifest::MediumSettings& settings) {
+  return settings.physical ? kHalfwayDb : 0;
+}
+
+/// A sender's level at a listener.
+struct Level {
+  /// What a clique's links have, and those without a gain.
+  static constexpr double kNominalDbm = -40;
+
+  double db = 0;
+  bool is_gain = false;  ///< Only where levels matter for nothing but capture.
+
+  [[nodiscard]] double dbm() const { return is_gain ? kNominalDbm + db : db; }
+};
 
 /// Every answer follows from the settings, the seed and the question alone. For one thread at a time.
 class Topology {
@@ -40,9 +57,23 @@ class Topology {
   /// `receiver` cannot hear it.
   [[nodiscard]] std::optional<double> level_db(NodeId sender, NodeId listener, node::Radio receiver,
                                                TrueTime time = {}) const;
-  /// A quick test that proves `level_db` to be nothing. On a campus it holds for most listeners.
-  [[nodiscard]] bool far_apart(NodeId sender, NodeId listener, node::Radio receiver) const {
-    const std::optional<double>& range = range_squared_[static_cast<std::size_t>(receiver)];
+  /// The same when it sends at the manifest's power, but nothing only below `floor_dbm`.
+  [[nodiscard]] std::optional<Level> level_above(double floor_dbm, NodeId sender, NodeId listener,
+                                                 node::Radio receiver, TrueTime time) const {
+    return faded_level(floor_dbm, sender, listener, receiver, time, fade_db(sender, listener, time));
+  }
+  [[nodiscard]] double sensitivity_dbm(NodeId listener, node::Radio receiver) const;
+  /// Below this it receives nothing.
+  [[nodiscard]] double floor_dbm(NodeId listener, node::Radio receiver) const {
+    return sensitivity_dbm(listener, receiver) - (settings_.physical ? kHopelessDb : 0);
+  }
+  [[nodiscard]] double tx_power_dbm(NodeId sender) const {
+    return levels_.empty() ? settings_.propagation.tx_power_dbm : levels_[sender.value].tx_power_dbm;
+  }
+  /// The square of a distance beyond which no frame that is `boost_db` louder than usual reaches any floor.
+  [[nodiscard]] std::optional<double> range_squared(node::Radio receiver, double boost_db) const;
+  /// A quick test against that. On a campus it holds for most listeners.
+  [[nodiscard]] bool far_apart(NodeId sender, NodeId listener, const std::optional<double>& range) const {
     return range &&
            squared_distance(settings_.positions[sender.value], settings_.positions[listener.value]) > *range;
   }
@@ -68,13 +99,14 @@ class Topology {
     return dx * dx + dy * dy + dz * dz;
   }
   void find_ranges();
-  [[nodiscard]] std::optional<double> faded_level_db(NodeId sender, NodeId listener, node::Radio receiver,
-                                                     TrueTime time, double fade_db) const;
+  [[nodiscard]] std::optional<Level> faded_level(double floor_dbm, NodeId sender, NodeId listener,
+                                                 node::Radio receiver, TrueTime time, double fade_db) const;
   [[nodiscard]] bool hidden(NodeId a, NodeId b) const;
   [[nodiscard]] const manifest::LinkLoss* link_loss(NodeId sender, NodeId listener) const;
   /// The measurement that holds at that time, if there is one.
   [[nodiscard]] const manifest::MeasuredLink* measured(NodeId sender, NodeId listener, TrueTime time) const;
-  [[nodiscard]] double sensitivity_dbm(NodeId listener, node::Radio receiver) const;
+  [[nodiscard]] std::optional<Level> placed_level(double floor_dbm, NodeId sender, NodeId listener,
+                                                  TrueTime time, double fade_db) const;
   [[nodiscard]] double fade_db(NodeId a, NodeId b, TrueTime time) const;
   [[nodiscard]] double walls_db(NodeId a, NodeId b, TrueTime time) const;
 

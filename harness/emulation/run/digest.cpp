@@ -53,9 +53,9 @@ void Digest::add(const node::Record& record) {
 void Digest::add(const medium::FrameOutcome& frame) {
   const node::record::Transmit& sent = frame.transmit;
   add({kFrameTag, word(sent.start), word(frame.air_end), frame.sender.value, word(sent.radio),
-       sent.radio == node::Radio::wake ? sent.pattern.value : 0, word(frame.fate), sent.frame.size,
+       sent.radio == node::Radio::wake ? sent.pattern.value : 0, word(frame.fate), word(frame.bytes().size()),
        word(frame.hearings.size())});
-  XXH3_128bits_update(&state_->hash, sent.frame.bytes.data(), sent.frame.size);
+  XXH3_128bits_update(&state_->hash, frame.bytes().data(), frame.bytes().size());
   // A frame may have thousands of listeners, and each call costs more than a word does.
   std::array<std::int64_t, 32> words{};
   for (auto rest = frame.hearings; !rest.empty();) {

@@ -60,7 +60,7 @@ void try_starting(const node::DeviceSpec& spec, TrueTime until, Outlook& outlook
 }
 
 void try_a_packet(const node::Hardware& hardware, Outlook& outlook) {
-  const double sag = hardware.tx_power.watts() / hardware.efficiency * hardware.esr.value;
+  const double sag = hardware.tx_draw().watts() / hardware.efficiency * hardware.esr.value;
   const double off = hardware.v_off.value;
   const double needs = off * off >= sag ? off + sag / off : 2 * std::sqrt(sag);
   outlook.packet_needs = {needs};

@@ -53,7 +53,7 @@ Draw least_draw(const manifest::Manifest& manifest, const manifest::Device& devi
   if (wake_radio) load_w += hardware.wur_listen_power.watts();
   if (manifest.report_every && !manifest.is_sink(device.config.id)) {
     const Energy reading = hardware.mean_work_power() * (hardware.event_time + hardware.sensor_time) +
-                           hardware.tx_power * hardware.packet_airtime;
+                           hardware.tx_draw() * hardware.packet_airtime;
     load_w += reading.joules() / to_seconds(*manifest.report_every);
   }
   const Power draw{std::llround(load_w / hardware.efficiency * 1e9)};
@@ -177,7 +177,7 @@ Forecast::Forecast(const node::DeviceSpec& spec, Draw draw, std::vector<Dimming>
       rail_(level_of({(spec.hardware.v_off.value + spec.hardware.v_max.value) / 2})),
       boot_(circuit_.energy_at(level_of(spec.hardware.v_boot))) {
   const Power packet{
-      std::llround(static_cast<double>(spec.hardware.tx_power.nanowatts) / spec.hardware.efficiency)};
+      std::llround(static_cast<double>(spec.hardware.tx_draw().nanowatts) / spec.hardware.efficiency)};
   const core::Millivolts off = level_of(spec.hardware.v_off);
   floor_ = circuit_.energy_at(off, packet);
   // A store that carries no packet at all has a warning of its own.

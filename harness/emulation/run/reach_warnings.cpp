@@ -85,8 +85,9 @@ double wake_horizon_m(const manifest::MediumSettings& medium) {
   }
   double help = 0;
   for (const manifest::LinkLoss& link : medium.link_losses) help = std::max(help, -link.attenuation_db);
-  const double budget_db = loudest - model.reference_loss_db - keenest + help + 6 * medium.shadowing_db;
-  return 1 + std::pow(10, budget_db / (10 * model.exponent));
+  const double budget_db = loudest - model.reference_loss_db - keenest + help + 6 * medium.shadowing_db +
+                           medium::reach_below_sensitivity_db(medium);
+  return model.reference_distance_m * (1 + std::pow(10, budget_db / (10 * model.exponent)));
 }
 
 /// The sets of reporters that are joined by chains of two-way wake-up links, largest first. Sinks do not

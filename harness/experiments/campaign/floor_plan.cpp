@@ -14,7 +14,7 @@ using manifest::Position;
 double range_m(const manifest::Propagation& model, double sensitivity_dbm) {
   const double decades =
       (model.tx_power_dbm - model.reference_loss_db - sensitivity_dbm) / (10 * model.exponent);
-  return portable_exp(std::clamp(decades, -3.0, 4.0) * std::numbers::ln10);
+  return model.reference_distance_m * portable_exp(std::clamp(decades, -3.0, 4.0) * std::numbers::ln10);
 }
 
 double distance_m(const Position& a, const Position& b) {

@@ -186,6 +186,15 @@ void put_settings(Provisioning& record, const core::Config& config, const text::
   // What an older image cannot be told must be at its default. The spending limits serve only extensions.
   core::Config asked = config;
   asked.spending = {};
+  // Its padded packets are the same on the air as long ones of 32 bytes.
+  asked.radio.long_packets = false;
+  if (record.config_bytes() < stm32wl33::kBytesWithRadioSetup &&
+      asked.radio.power_dbm != core::RadioSetup{}.power_dbm) {
+    throw text::InputError(where, "it is from an earlier release, which sends only at +14 dBm",
+                           "build it again with ./dev firmware");
+  }
+  if (asked.radio.power_dbm < core::kLeastPower.value || asked.radio.power_dbm > core::kMostPower.value)
+    throw text::InputError(where, "the chip sends at -30 to +20 dBm", "keep tx_power within that");
   decltype(record.config) wanted{};
   decltype(record.config) understood{};
   stm32wl33::encode_config(asked, wanted);

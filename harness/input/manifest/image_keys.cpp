@@ -121,10 +121,14 @@ std::optional<stm32wl33::Provisioning> record_for(const Manifest& manifest, cons
   if (record.version == 1 && id.value > manifest.reporters)
     throw text::InputError(where, file.path.string() + " is from release 0.1.0, which has only one sink");
   check_runs_on_the_chip(manifest, device.hardware, where);
-  board::put_settings(record, device.config, {file.path.string()});
+  core::Config config = device.config;
+  // An image of an earlier release sends as it was built to, and the medium and the checker see that it does.
+  if (record.config_bytes() < stm32wl33::kBytesWithRadioSetup || !images_send_as_told(manifest))
+    config.radio = {};
+  board::put_settings(record, config, {file.path.string()});
   record.id = id.value;
   record.reporters = manifest.reporters;
-  record.carrier_hz = 915'000'000;
+  record.carrier_hz = manifest.medium.carrier_khz * 1000;
   record.crc = record.checksum();
   return record;
 }

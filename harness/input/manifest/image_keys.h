@@ -59,4 +59,9 @@ void write_image(const Device& device, text::Value& entry);
 /// For `magpie check`.
 std::string image_report(const Manifest& manifest);
 
+/// Otherwise images keep to +14 dBm, which stands for the manifest's power as it does in `hardware`.
+inline bool images_send_as_told(const Manifest& manifest) {
+  return manifest.medium.physical || manifest.region != nullptr;
+}
+
 }  // namespace magpie::manifest

@@ -53,7 +53,8 @@ class Loader {
     HarvestReader harvests(manifest_, *parts_, folder, store);
     const std::vector<const Value*> sinks = sink_entries();
     const Roster roster(manifest_.reporters, sinks.size());
-    manifest_.medium = read_medium(parts_->with_presets(section("medium")), roster, any_own_position(sinks));
+    manifest_.medium =
+        read_medium(parts_->with_presets(section("medium")), manifest_, roster, any_own_position(sinks));
     read_faults(roster);
     manifest_.sensors = read_sensors(section("sensors"), roster);
     Harvest common{node::ScenarioHarvest{node::Scenario::office, store}};
@@ -75,6 +76,7 @@ class Loader {
     for (const Value& entry : section("nodes").items()) read_nodes(entry, harvests, placement);
     placement.finish();
     read_measured_links(manifest_, root_, folder);
+    tune_radios(manifest_, section("medium"));
     libraries_->finish();
     images_->open_all();
     provision_devices();
@@ -103,7 +105,7 @@ class Loader {
     root_.allow_keys({"version", "name",  "seed",        "duration", "reporters", "hardware",
                       "harvest", "sink",  "nodes",       "clock",    "medium",    "protocol",
                       "faults",  "start", "reporting",   "sinks",    "stop_when", "expect",
-                      "sensors", "parts", "temperature", "holidays"});
+                      "sensors", "parts", "temperature", "holidays", "region"});
     if (const Value* expect = root_.find("expect")) manifest_.expect = *expect;
     manifest_.name = "unnamed";
     if (const Value* name = root_.find("name")) manifest_.name = read_name(*name);
@@ -112,6 +114,7 @@ class Loader {
     manifest_.reporters =
         static_cast<std::uint16_t>(root_.require("reporters", "20").integer(1, core::kMaxReporters));
     read_fields(section("clock"), {field("drift", manifest_.drift, {"0ppm", "10000ppm"})});
+    if (const Value* region = root_.find("region")) manifest_.region = &read_region(*region);
     if (const Value* start = root_.find("start")) manifest_.start = read_start(*start);
     if (const Value* holidays = root_.find("holidays"))
       manifest_.holidays = read_holidays(*holidays, manifest_.start);
@@ -304,6 +307,9 @@ class Loader {
                                objection->suggestion);
       }
       device.config = setup().provision(manifest_, {id});
+      // Rounded down, so that a board never sends more than its emulation did.
+      device.config.radio = {static_cast<std::int8_t>(device.hardware.radio.power.value >> 1),
+                             device.hardware.radio.physical};
       device.config.report_every = {manifest_.report_every.value_or(Nanos{}) / std::chrono::microseconds{1}};
     }
   }

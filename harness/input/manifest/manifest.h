@@ -20,6 +20,7 @@
 #include "manifest/own_firmware.h"
 #include "manifest/position.h"
 #include "manifest/protocol_settings.h"
+#include "manifest/region.h"
 #include "node/device_spec.h"
 #include "node/units.h"
 #include "text/value.h"
@@ -31,15 +32,16 @@ using NodePair = std::pair<NodeId, NodeId>;
 /// Log-distance path loss, and the levels that turn it into who hears whom.
 struct Propagation {
   double tx_power_dbm = 14;
-  double reference_loss_db = 31.7;  ///< At 1 m: free space at 915 MHz.
+  double reference_loss_db = 31.7;  ///< At the reference distance. This is free space at 1 m and 915 MHz.
   double exponent = 2;
   double wake_sensitivity_dbm = -54;
   double main_sensitivity_dbm = -100;
+  double reference_distance_m = 1;
 };
 
 struct Link {
   NodeId a, b;
-  double gain_db = 0;  ///< Relative to the other links; only capture looks at it.
+  double gain_db = 0;  ///< Relative to the other links.
 };
 
 /// Each floor between two devices takes `loss_db` from both radios.
@@ -118,8 +120,17 @@ struct MediumSettings {
   std::vector<MeasuredLink> measured;  ///< In any topology. Under `links`, these exist besides those listed.
   double shadowing_db = 0;             ///< The standard deviation of a term that each pair draws once.
   Fading fading;
-  std::optional<double> duty_cycle;  ///< The share of any hour for which a device may send.
+  std::optional<double> duty_cycle;                    ///< The share of any hour for which a device may send.
+  std::uint32_t carrier_khz = node::kUsualCarrierKhz;  ///< Of channel 0.
+  /// As on `board`: signal, noise and interference decide a frame's fate, and sensitivities are no
+  /// thresholds.
+  bool physical = false;
 
+  [[nodiscard]] double tx_power_dbm(NodeId device) const {
+    const auto own = radios.find(device);
+    return own == radios.end() ? propagation.tx_power_dbm
+                               : own->second.tx_power_dbm.value_or(propagation.tx_power_dbm);
+  }
   [[nodiscard]] int floor_of(const Position& position) const {
     return floors ? floors->floor_of(position) : 0;
   }
@@ -198,7 +209,8 @@ struct Manifest {
   catalogue::Parts parts;  ///< Its own, and those of the catalogue that it names.
   Fitting fitting;         ///< Goes with `hardware`.
   Climate climate;
-  Holidays holidays;  ///< They are part of every `hours`.
+  const Region* region = nullptr;  ///< One of kRegions, if it names any.
+  Holidays holidays;               ///< They are part of every `hours`.
 
   [[nodiscard]] bool is_sink(NodeId id) const { return id == kSinkId || id.value > reporters; }
   [[nodiscard]] std::size_t sink_count() const { return devices.size() - reporters; }

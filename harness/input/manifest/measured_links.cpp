@@ -28,9 +28,13 @@ void add_listed_levels(Manifest& manifest, const Value& medium, const Value& lis
   const bool lists_levels = std::any_of(list.children.begin(), list.children.end(), has_level);
   const bool look_like_levels = std::all_of(settings.links.begin(), settings.links.end(), is_low);
   // A resolved manifest names its topology, and keeps its meaning.
-  const bool must_be_levels = look_like_levels && medium.find("topology") == nullptr &&
-                              std::any_of(settings.links.begin(), settings.links.end(), is_inaudible);
-  if (look_like_levels) {
+  const bool must_be_levels =
+      look_like_levels &&
+      (settings.physical || (medium.find("topology") == nullptr &&
+                             std::any_of(settings.links.begin(), settings.links.end(), is_inaudible)));
+  if (look_like_levels && settings.physical) {
+    manifest.warnings.push_back(text::located(list.where, "these gains are read as levels; write dBm"));
+  } else if (look_like_levels) {
     manifest.warnings.push_back(text::located(
         list.where,
         must_be_levels
@@ -70,9 +74,9 @@ void warn_of_links(Manifest& manifest, const Value& keys, bool lacks_reverse) {
   };
   if (std::any_of(manifest.medium.measured.begin(), manifest.medium.measured.end(), is_lost_here)) {
     manifest.warnings.push_back(text::located(
-        keys.where, fmt::format("some links that delivered are below {} dBm, and deliver nothing here; set "
+        keys.where, fmt::format("some links that delivered are below {} dBm, and deliver {} here; set "
                                 "medium.path_loss.main_sensitivity to that of the radio that measured them",
-                                sensitivity)));
+                                sensitivity, manifest.medium.physical ? "less" : "nothing")));
   }
   if (lacks_reverse && keys.key == "links" && keys.find("both_ways") == nullptr) {
     manifest.warnings.push_back(text::located(

@@ -1,12 +1,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
+#include <numbers>
 #include <set>
 
 #include "manifest/measured_links.h"
 #include "manifest/placement.h"
 #include "manifest/sections.h"
+#include "node/random.h"
 
 namespace magpie::manifest {
 namespace {
@@ -210,13 +213,22 @@ Field path_loss_field(MediumSettings& medium) {
   const Fields fields = {
       field("tx_power", model.tx_power_dbm, Dimension::level, kLevel),
       field("reference_loss", model.reference_loss_db, Dimension::gain, kLoss),
+      written_if(field("reference_distance", model.reference_distance_m, Dimension::length, {"1cm", "100km"}),
+                 [&model] { return model.reference_distance_m != 1; }),
       field("exponent", model.exponent, Dimension::number, {"1", "8"}),
       field("wake_sensitivity", model.wake_sensitivity_dbm, Dimension::level, kLevel),
       field("main_sensitivity", model.main_sensitivity_dbm, Dimension::level, kLevel),
   };
-  return {"path_loss", [fields](const Value& value) { read_fields(value, fields); },
-          [fields, &medium] {
+  const auto read = [fields, &model](const Value& value) {
+    read_fields(value, fields);
+    if (value.find("reference_distance") == nullptr || value.find("reference_loss") != nullptr) return;
+    // Free space as far as that, to a hundredth of a decibel.
+    const double further_db = 20 * portable_log(model.reference_distance_m) / std::numbers::ln10;
+    model.reference_loss_db = std::max(0.0, std::round(100 * (model.reference_loss_db + further_db)) / 100);
+  };
+  return {"path_loss", read, [fields, &medium] {
             if (medium.topology == Topology::positions) return write_fields(fields);
+            if (medium.physical) return write_fields({fields.front(), fields.end()[-2], fields.back()});
             return medium.measured.empty() ? Value{}
                                            : write_fields({fields.end() - kSensitivities, fields.end()});
           }};
@@ -232,6 +244,26 @@ Field capture_field(std::optional<double>& margin) {
   };
   return {"capture", read,
           [&margin] { return Value::of(margin ? format_quantity(*margin, Dimension::gain) : "false"); }};
+}
+
+Field carrier_field(std::uint32_t& khz) {
+  const auto read = [&khz](const Value& value) {
+    khz = static_cast<std::uint32_t>(value.count(Dimension::frequency, 0, {"826MHz", "958MHz"}) / 1000);
+  };
+  return {"carrier", read, [&khz] { return Value::of(format_quantity(khz * 1e3, Dimension::frequency)); }};
+}
+
+/// What the profile and the region set.
+MediumSettings usual_medium(const Manifest& manifest) {
+  MediumSettings medium{.physical = manifest.hardware.radio.physical};
+  // A noise figure of 7 dB.
+  if (medium.physical) medium.propagation.main_sensitivity_dbm = -108;
+  if (const Region* region = manifest.region) {
+    medium.carrier_khz = region->carrier_khz;
+    medium.propagation.tx_power_dbm = region->power_dbm;
+    medium.duty_cycle = region->duty_cycle;
+  }
+  return medium;
 }
 
 /// Whether any key gives levels that a sensitivity could be applied to.
@@ -265,6 +297,8 @@ Fields medium_fields(MediumSettings& medium, Roster roster) {
       capture_field(medium.capture_db),
       field("false_wakes", medium.false_wakes_hz, Dimension::frequency, {"0Hz", "1kHz"}),
       field("shared_band", medium.shared_band),
+      written_if(carrier_field(medium.carrier_khz),
+                 [&medium] { return medium.carrier_khz != node::kUsualCarrierKhz; }),
       optional_field("duty_cycle", medium.duty_cycle,
                      [](double& share) {
                        return field("duty_cycle", share, Dimension::fraction, {"0", "1"});
@@ -281,8 +315,35 @@ Fields radio_fields(RadioLevels& levels) {
           level("main_sensitivity", levels.main_sensitivity_dbm)};
 }
 
-MediumSettings read_medium(const Value& value, Roster roster, bool placed) {
-  MediumSettings medium;
+const Region& read_region(const Value& value) {
+  text::Names names;
+  for (const Region& region : kRegions) names.push_back(region.name);
+  return kRegions.at(value.choice(names));
+}
+
+void tune_radios(Manifest& manifest, const Value& medium) {
+  const MediumSettings& settings = manifest.medium;
+  const auto tune = [&](node::Hardware& hardware, double dbm) {
+    hardware.radio.carrier_khz = settings.carrier_khz;
+    hardware.radio.power = {static_cast<std::int16_t>(std::floor(2 * dbm))};
+  };
+  tune(manifest.hardware, settings.propagation.tx_power_dbm);
+  for (NodeId id; id.value < manifest.devices.size(); ++id.value)
+    tune(manifest.devices[id.value].hardware, settings.tx_power_dbm(id));
+  if (settings.physical && settings.capture_db) {
+    manifest.warnings.push_back(
+        text::located(medium.find("capture")->where,
+                      "capture has no effect on this profile, where it follows from the levels"));
+  }
+  const Region* region = manifest.region;
+  if (region == nullptr || region->holds(settings.carrier_khz)) return;
+  medium.find("carrier")->fail(fmt::format("a channel there is not within {}'s band of {:g} to {:g} MHz",
+                                           region->name, region->lowest_khz / 1e3, region->highest_khz / 1e3),
+                               "remove it, or move it into the band");
+}
+
+MediumSettings read_medium(const Value& value, const Manifest& manifest, Roster roster, bool placed) {
+  MediumSettings medium = usual_medium(manifest);
   read_fields(value, medium_fields(medium, roster));
   if (value.find("topology") == nullptr && (value.one_of({"links", "positions"}) != nullptr || placed)) {
     medium.topology = value.find("links") == nullptr ? Topology::positions : Topology::links;
@@ -301,11 +362,16 @@ MediumSettings read_medium(const Value& value, Roster roster, bool placed) {
   };
   if (!applies("links", Topology::links)) medium.links.clear();
   applies("positions", Topology::positions);
-  if (medium.topology != Topology::positions && has_levels(value, medium)) {
+  if (medium.topology != Topology::positions && medium.physical) {
+    const Value* levels = value.find("path_loss");
+    const Value* chosen = value.find("topology");
+    if (levels != nullptr && (chosen == nullptr || chosen->revision <= levels->revision))
+      levels->allow_keys({"tx_power", "wake_sensitivity", "main_sensitivity"});
+  } else if (medium.topology != Topology::positions && has_levels(value, medium)) {
     if (const Value* levels = value.find("path_loss"))
       levels->allow_keys({"wake_sensitivity", "main_sensitivity"});
   } else if (!applies("path_loss", Topology::positions)) {
-    medium.propagation = {};
+    medium.propagation = usual_medium(manifest).propagation;
   }
   if (!applies("floors", Topology::positions)) medium.floors.reset();
   if (!applies("walls", Topology::positions)) medium.walls.clear();

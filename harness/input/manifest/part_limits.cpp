@@ -59,7 +59,7 @@ class ChipLimits {
     const bool paid_for = std::ranges::any_of(manifest_.devices, [&](const Device& device) {
       return device.hardware.tx_power > profile_.hardware.tx_power;
     });
-    if (dbm <= kProfileDbm || paid_for) return;
+    if (dbm <= kProfileDbm || paid_for || profile_.hardware.radio.physical) return;
     complain(entry, fmt::format("the chip sends {:+g} dBm here, and draws only what +14 dBm costs", dbm),
              "raise hardware.tx_power, to about 240mW for +20 dBm", false);
   }

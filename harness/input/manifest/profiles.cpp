@@ -46,6 +46,7 @@ Profile board_profile() {
   Profile profile = silicon_profile();
   profile.name = "board";
   profile.hardware.leaks_at_any_voltage = true;
+  profile.hardware.radio.physical = true;
   profile.cell = "am-1522";
   profile.charger = "aem10941";
   profile.store = "bestcap-22mf";

@@ -27,9 +27,9 @@ std::string price_report(const node::Hardware& hardware) {
                           joules > usable ? ", which is more" : "");
   };
   add("a boot", hardware.cpu_power, hardware.boot_time);
-  add("a packet", hardware.tx_power, hardware.packet_airtime);
+  add("a packet", hardware.tx_draw(), hardware.packet_airtime);
   add("a window of 10 ms", hardware.rx_power, std::chrono::milliseconds{10});
-  add("a wake-up frame", hardware.wur_tx_power, hardware.wur_airtime);
+  add("a wake-up frame", hardware.wur_tx_draw(), hardware.wur_airtime);
   add("erasing a flash page", hardware.cpu_power, hardware.flash_erase_time);
   return report;
 }

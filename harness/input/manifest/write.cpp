@@ -26,8 +26,9 @@ class DeviceWriter {
 
   void add_differences(NodeId id, Value& entry) {
     const Device& device = manifest_.devices.at(id.value);
-    if (device.hardware != manifest_.hardware || device.fitting != manifest_.fitting) {
-      scratch_ = device.hardware;
+    scratch_ = device.hardware;
+    scratch_.radio = manifest_.hardware.radio;  // That follows from `radio`.
+    if (scratch_ != manifest_.hardware || device.fitting != manifest_.fitting) {
       Value hardware = write_fields(fields_);
       std::erase_if(hardware.children, [&](const Value& own) {
         return text::to_flow_yaml(own) == text::to_flow_yaml(*common_.find(own.key));
@@ -120,6 +121,7 @@ std::string to_yaml(const Manifest& manifest) {
       .put("seed", std::to_string(manifest.seed))
       .put("duration", text::format_time(manifest.duration))
       .put("reporters", std::to_string(manifest.reporters));
+  if (manifest.region != nullptr) root.put("region", std::string(manifest.region->name));
   if (manifest.start != Calendar{}) root.put("start", manifest.start.label({}));
   if (!manifest.holidays.empty()) root.put("holidays", write_holidays(manifest.holidays, manifest.start));
   if (manifest.climate.temperature.steps) root.put("temperature", write_climate(manifest.climate, manifest));

@@ -68,17 +68,17 @@ std::string building_words(const core::Frame& frame, bool wake) {
 
 }  // namespace
 
-std::string describe(const node::record::Transmit& sent, bool magpie_format) {
+std::string describe(const medium::FrameOutcome& frame, bool magpie_format) {
+  const node::record::Transmit& sent = frame.transmit;
   const auto in_words = [](const auto& message) { return words(message); };
   const bool wake = sent.radio == node::Radio::wake;
-  if (magpie_format) {
+  if (magpie_format && frame.long_packet.empty()) {
     std::string text = wake ? std::visit(in_words, core::decode_wake(sent.frame))
                             : std::visit(in_words, core::decode_packet(sent.frame));
     if (text.empty()) text = building_words(sent.frame, wake);
     if (!text.empty()) return text;
   }
-  return fmt::format("{} {:02x}", wake ? "wake-up frame" : "packet",
-                     fmt::join(std::span(sent.frame.bytes).first(sent.frame.size), ""));
+  return fmt::format("{} {:02x}", wake ? "wake-up frame" : "packet", fmt::join(frame.bytes(), ""));
 }
 
 std::string describe(const core::Status& status) {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "manifest/manifest.h"
+#include "medium/fate.h"
 #include "node/messages.h"
 
 namespace magpie::capture {
@@ -14,7 +15,7 @@ inline bool speaks_magpie(const manifest::Manifest& manifest) {
 }
 
 /// "call to 3, root 1"; or the bytes, if they are no message.
-std::string describe(const node::record::Transmit& sent, bool magpie_format);
+std::string describe(const medium::FrameOutcome& frame, bool magpie_format);
 /// "root 1, parent 4, slot 7 of epoch 1 ...".
 std::string describe(const core::Status& status);
 std::string describe(core::Millivolts voltage);

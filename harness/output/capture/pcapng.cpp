@@ -1,6 +1,8 @@
 #include "capture/pcapng.h"
 
+#include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstring>
 #include <string_view>
 
@@ -25,6 +27,8 @@ constexpr std::string_view kNanoseconds = "\x09";
 constexpr std::uint8_t kPacketLayoutVersion = 1;
 constexpr std::size_t kPacketHeaderBytes = 21;
 constexpr std::size_t kHearingBytes = 3;
+/// The trailer has the power, the carrier, a level for each listener, and any payload past 255 bytes.
+constexpr std::size_t kTrailerBytes = 6, kLevelBytes = 2;
 constexpr unsigned kSlotDataFlag = 1;
 constexpr unsigned kMagpieFormatFlag = 2;
 
@@ -32,6 +36,14 @@ template <typename Field>
 void put(std::string& bytes, auto value) {
   const auto field = static_cast<Field>(value);
   bytes.append(reinterpret_cast<const char*>(&field), sizeof field);
+}
+
+void put_tenths(std::string& bytes, double dbm) {
+  put<std::int16_t>(bytes, std::lround(std::clamp<double>(10 * dbm, INT16_MIN, INT16_MAX)));
+}
+
+void put_bytes(std::string& bytes, std::span<const std::uint8_t> more) {
+  bytes.append(more.begin(), more.end());
 }
 
 void pad(std::string& bytes) { bytes.resize((bytes.size() + 3) / 4 * 4); }
@@ -82,7 +94,9 @@ void append_packet(std::string& blocks, const medium::FrameOutcome& frame, bool 
   const node::record::Transmit& sent = frame.transmit;
   put_block(blocks, kPacketBlock, [&] {
     const auto time = static_cast<std::uint64_t>(sent.start.time_since_epoch().count());
-    const std::size_t length = kPacketHeaderBytes + sent.frame.size + kHearingBytes * frame.hearings.size();
+    const std::size_t length = kPacketHeaderBytes + frame.bytes().size() + kTrailerBytes +
+                               (kHearingBytes + kLevelBytes) * frame.hearings.size();
+    const std::size_t size = std::min<std::size_t>(frame.bytes().size(), UINT8_MAX);
     put<std::uint32_t>(blocks, sent.radio);
     put<std::uint32_t>(blocks, time >> 32U);
     put<std::uint32_t>(blocks, time);
@@ -98,12 +112,16 @@ void append_packet(std::string& blocks, const medium::FrameOutcome& frame, bool 
     put<std::uint64_t>(blocks, (frame.air_end - sent.start).count());
     put<std::uint16_t>(blocks, sent.voltage.value);
     put<std::uint16_t>(blocks, frame.hearings.size());
-    put<std::uint8_t>(blocks, sent.frame.size);
-    blocks.append(reinterpret_cast<const char*>(sent.frame.bytes.data()), sent.frame.size);
+    put<std::uint8_t>(blocks, size);
+    put_bytes(blocks, frame.bytes().first(size));
     for (const medium::Hearing& hearing : frame.hearings) {
       put<std::uint16_t>(blocks, hearing.listener.value);
       put<std::uint8_t>(blocks, hearing.fate);
     }
+    put_tenths(blocks, frame.power_dbm);
+    put<std::uint32_t>(blocks, sent.carrier_khz);
+    for (const medium::Hearing& hearing : frame.hearings) put_tenths(blocks, hearing.level_dbm);
+    put_bytes(blocks, frame.bytes().subspan(size));
   });
 }
 

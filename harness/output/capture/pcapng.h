@@ -9,9 +9,12 @@
 //   2, 2   sender; wake-up pattern
 //   8      nanoseconds on the air, fewer for a frame that was cut
 //   2      the sender's millivolts when it decided to send
-//   2, 1   number of listeners; number of bytes in the frame
+//   2, 1   number of listeners; number of bytes in the frame, up to 255
 //   ...    the frame
 //   2, 1   for each listener: its ID, and the frame's fate there
+//   2, 4   since 0.3.0, as is the rest: the power in tenths of a dBm; the carrier in kHz
+//   2      for each listener: the level there in tenths of a dBm, or -32768 for none
+//   ...    any bytes of the frame past 255
 #pragma once
 
 #include <string>

@@ -31,6 +31,7 @@ class Timeline final : public run::Observer, public run::Control {
   void on_start(const run::Emulation& emulation) override {
     checker_ = &emulation.checker();
     magpie_format_ = speaks_magpie(emulation.manifest());
+    carrier_khz_ = emulation.manifest().medium.carrier_khz;
   }
 
   void on_record(const node::Record& record) override {
@@ -42,12 +43,16 @@ class Timeline final : public run::Observer, public run::Control {
     const record::Transmit& sent = frame.transmit;
     if (turn_to(frame.sender) && wanted(sent.start)) {
       add(sent.start, "sends",
-          fmt::format("{}, at {}: {}", describe(sent, magpie_format_), describe(sent.voltage),
-                      spaced(name(frame.fate))));
+          fmt::format("{}{}{}, at {}: {}", describe(frame, magpie_format_),
+                      sent.power ? fmt::format(", at {:+g} dBm", frame.power_dbm) : "",
+                      channel_words(sent.carrier_khz), describe(sent.voltage), spaced(name(frame.fate))));
     }
     for (const medium::Hearing& hearing : frame.hearings) {
       if (!turn_to(hearing.listener) || !wanted(sent.end)) continue;
-      const std::string what = fmt::format("from {}: {}", frame.sender.value, describe(sent, magpie_format_));
+      const std::string what = fmt::format(
+          "from {}: {}{}", frame.sender.value, describe(frame, magpie_format_),
+          hearing.level_dbm == medium::Hearing::kNoLevel ? ""
+                                                         : fmt::format(", at {:.1f} dBm", hearing.level_dbm));
       if (medium::arrived(hearing.fate)) {
         add(sent.end, "hears", what);
       } else {
@@ -112,6 +117,10 @@ class Timeline final : public run::Observer, public run::Control {
     waiting_.emplace(time, fmt::format("{:14.6f}  {}{:<8}{}", to_seconds(time), who, verb, rest));
   }
 
+  [[nodiscard]] std::string channel_words(std::uint32_t carrier_khz) const {
+    return carrier_khz == carrier_khz_ ? "" : fmt::format(", on {:g} MHz", carrier_khz / 1e3);
+  }
+
   /// Whether the device is shown. The lines that follow are its.
   bool turn_to(NodeId device) {
     subject_ = device;
@@ -143,6 +152,7 @@ class Timeline final : public run::Observer, public run::Control {
 
   /// Its line comes with the frame's fate.
   void note(TrueTime /*time*/, const record::Transmit& /*sent*/) {}
+  void note(TrueTime /*time*/, const record::MoreBytes& /*more*/) {}
   void note(TrueTime time, const record::StatusChange& change) {
     add(time, "status", describe(change.status));
   }
@@ -158,9 +168,11 @@ class Timeline final : public run::Observer, public run::Control {
 
   void note(TrueTime time, const record::Receive& window) {
     if (window.aborts) return add(time, "radio", "is switched off");
+    const char* other = window.measure == record::Receive::Measure::strongest ? "sensing" : "control";
     add(time, "opens",
-        fmt::format("a {} window of {:.3f} ms, at {}", window.slot_data ? "slot" : "control",
-                    to_seconds(window.end - window.start) * 1e3, describe(window.voltage)));
+        fmt::format("a {} window of {:.3f} ms{}, at {}", window.slot_data ? "slot" : other,
+                    to_seconds(window.end - window.start) * 1e3, channel_words(window.carrier_khz),
+                    describe(window.voltage)));
   }
 
   void note(TrueTime time, const record::Listen& listen) {
@@ -210,6 +222,7 @@ class Timeline final : public run::Observer, public run::Control {
   std::function<void(const std::string&)> print_;
   const checker::Checker* checker_ = nullptr;
   bool magpie_format_ = true;
+  std::uint32_t carrier_khz_ = 0;
   std::map<NodeId, run::EnergyTotals> first_meters_;
   std::multimap<TrueTime, std::string> waiting_;
   run::ProgressBar progress_;

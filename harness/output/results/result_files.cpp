@@ -3,6 +3,7 @@
 #include <exception>
 
 #include "manifest/load.h"
+#include "node/archive.h"
 #include "results/readings_csv.h"
 #include "results/received_csv.h"
 #include "results/summary.h"
@@ -74,6 +75,7 @@ void ResultFiles::on_finish(const Result& result) {
           [&](const checker::ReadingOutcome& reading) { add_reading(reading, emulation_->now()); });
       readings_.flush();
     }
+    replace_file(directory_ / "links.csv", links_.csv());
     if (emulation_->manifest().faults != faults_written_) write_manifest();
   } catch (const std::exception& error) {
     failure = std::current_exception();
@@ -85,7 +87,8 @@ void ResultFiles::on_finish(const Result& result) {
   if (failure) std::rethrow_exception(failure);
 }
 
-void ResultFiles::archive(node::Archive& /*archive*/) {
+void ResultFiles::archive(node::Archive& archive) {
+  archive(links_);
   received_.flush();
   readings_.flush();
 }

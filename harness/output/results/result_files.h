@@ -1,4 +1,4 @@
-// Writes manifest.yaml, received.csv, readings.csv and summary.json.
+// Writes manifest.yaml, received.csv, readings.csv, links.csv and summary.json.
 #pragma once
 
 #include <array>
@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "results/link_table.h"
 #include "results/output.h"
 #include "results/row_file.h"
 #include "run/hooks.h"
@@ -14,9 +15,9 @@
 namespace magpie::run {
 
 /// Every file that a run may leave, whoever writes it.
-inline constexpr auto kRunFiles =
-    std::to_array<std::string_view>({"summary.json", "received.csv", "readings.csv", "manifest.yaml",
-                                     "series.json", "report.html", "frames.pcapng", "magpie.lua", "log.txt"});
+inline constexpr auto kRunFiles = std::to_array<std::string_view>(
+    {"summary.json", "received.csv", "readings.csv", "manifest.yaml", "series.json", "report.html",
+     "frames.pcapng", "magpie.lua", "log.txt", "links.csv"});
 
 /// Those that grow as a run of built-in firmware goes.
 inline constexpr auto kGrowingFiles =
@@ -29,6 +30,7 @@ class ResultFiles final : public Observer {
 
   void on_start(const Emulation& emulation) override;
   void on_record(const node::Record& record) override;
+  void on_frame(const medium::FrameOutcome& frame) override { links_.observe(frame); }
   void on_slot(const checker::SlotOutcome& slot) override;
   void on_unslotted(const checker::SlotOutcome& packet) override { on_slot(packet); }
   void on_fault(const faults::Event& event) override;
@@ -42,6 +44,7 @@ class ResultFiles final : public Observer {
   std::filesystem::path directory_;
   const Emulation* emulation_ = nullptr;
   RowFile received_, readings_;
+  LinkTable links_;
   std::vector<manifest::Fault> faults_written_;
 };
 

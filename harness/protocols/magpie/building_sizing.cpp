@@ -57,13 +57,13 @@ void size_for_building(core::Config& config, const node::Hardware& hardware, dou
   const double reserve = need(Phase{}.then(cpu, 3 * event + hardware.sensor_time + backup_write));
   const double exchange = need(Phase{}
                                    .then(cpu, 3 * event)
-                                   .then(hardware.tx_power, packet)
+                                   .then(hardware.tx_draw(), packet)
                                    .then(hardware.rx_power, true_time(plan.confirmation_window)));
   const Nanos slot_window = hardware.guard + packet;
   const double window = need(Phase{}.then(cpu, 2 * event).then(hardware.rx_power, slot_window));
   const double hail = need(Phase{}
                                .then(cpu, 3 * event)
-                               .then(hardware.wur_tx_power, hardware.wur_airtime)
+                               .then(hardware.wur_tx_draw(), hardware.wur_airtime)
                                .then({}, hardware.wur_response)
                                .then(hardware.rx_power, true_time(plan.answer_window)));
   const double erase = need(Phase{}.then(cpu, event + hardware.flash_erase_time));

@@ -110,11 +110,11 @@ StoreSizing size_store(const node::Hardware& hardware, double margin) {
 
   const double wake = need(Phase{}
                                .then(cpu, 2 * event)
-                               .then(hardware.wur_tx_power, hardware.wur_airtime)
+                               .then(hardware.wur_tx_draw(), hardware.wur_airtime)
                                .then({}, hardware.wur_response));
   const double exchange = need(Phase{}
                                    .then(cpu, 3 * event + flash_write)
-                                   .then(hardware.tx_power, hardware.packet_airtime)
+                                   .then(hardware.tx_draw(), hardware.packet_airtime)
                                    .then(hardware.rx_power, hardware.guard + hardware.packet_airtime));
   const double reserve = need(Phase{}.then(cpu, event + backup_write));
 
@@ -151,7 +151,7 @@ StoreSizing size_store(const node::Hardware& hardware, double margin) {
 core::Config provision(const node::Hardware& hardware, const ProtocolSettings& settings, NodeId id,
                        std::uint16_t reporters) {
   const double clamp = hardware.v_max.value;
-  const double frame_j = (hardware.wur_tx_power * hardware.wur_airtime).joules() / hardware.efficiency;
+  const double frame_j = (hardware.wur_tx_draw() * hardware.wur_airtime).joules() / hardware.efficiency;
   const double dip =
       clamp - std::sqrt(std::max(0.0, clamp * clamp - 2 * frame_j / hardware.capacitance.value));
 

@@ -35,6 +35,8 @@ def each_second(body, declarations=""):
 
 
 class Workbench(unittest.TestCase):
+    share = BUILD / "share/magpie"
+
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory(prefix="magpie-test-"))).resolve()
 
@@ -43,7 +45,9 @@ class Workbench(unittest.TestCase):
         words = [str(word) for word in command]
         options = {"cwd": self.folder, "stdin": subprocess.DEVNULL, **options}
         result = subprocess.run(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=120, **options)
-        self.assertEqual(result.returncode, status, f"{words}:\n{result.stdout}")
+        self.status = result.returncode
+        if status is not None:
+            self.assertEqual(result.returncode, status, f"{words}:\n{result.stdout}")
         return result.stdout
 
     def magpie(self, *arguments, status=0):

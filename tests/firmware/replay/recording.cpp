@@ -12,10 +12,12 @@ namespace {
 
 Step step_of(const core::Event& event, const core::Commands& commands, const core::Status& status) {
   Step step{.event = {event.now, event.stamp, event.voltage, event.sensor, event.frame, event.kind,
-                      event.clock_failed, event.flash_failed},
+                      event.clock_failed, event.flash_failed, event.level,
+                      static_cast<std::uint8_t>(event.long_packet.size())},
             .backup = {event.backup.begin(), event.backup.end()},
             .flash = {event.flash.begin(), event.flash.end()},
             .children = status.children.size() - std::ranges::count(status.children, NodeId{})};
+  std::ranges::copy(event.long_packet, step.event.long_packet.begin());
   stm32wl33::flatten_outputs(commands, status,
                              [&](const char* /*name*/, std::uint32_t word) { step.outputs.push_back(word); });
   return step;

@@ -44,22 +44,11 @@ TEST_F(Radio, AWindowOfAnotherLengthFailsItsCrcAndStopsTheRunIfThereIsNone) {
               testing::ThrowsMessage<Violation>(HasSubstr("PCKTLEN_CONFIG")));
 }
 
-TEST_F(Radio, ALevelOrCarrierSenseStopsTheRun) {
-  EXPECT_THAT(stop_of("radio(0x20000200, 4); REG(RADIO + 0x60C)"),
-              HasSubstr("RX_INDICATOR (0x4900060c) is read for the received level"));
-  EXPECT_THAT(stop_of("radio(0x20000200, 4); REG(RADIO + 0x430) += 1"), HasSubstr("carrier sense"));
-}
-
-TEST_F(Radio, TheAmplifiersLevelIsKnownAndMustBeTheOneThatLinksWereWorkedOutFor) {
-  const auto sender = [](const std::string& code) {
-    return "radio(0x20000200, 4); REG(RADIO + 0x428) = 0x25C; REG(RADIO + 0x424) = " + code +
-           " << 24; REG(RADIO + 0x528) = 1";
-  };
-  EXPECT_EQ(stop_of(sender("0x1D")), "");
+TEST_F(Radio, TheAmplifiersLevelFollowsItsModeAndCode) {
+  EXPECT_EQ(stop_of("radio(0x20000200, 4); REG(RADIO + 0x428) = 0x25C; REG(RADIO + 0x424) = 0x1D << 24;"
+                    "REG(RADIO + 0x528) = 1"),
+            "");
   EXPECT_EQ(board_->radio.level(), -20);
-  wiring_.fixed_level = true;
-  EXPECT_EQ(stop_of(sender("0x4D")), "");
-  EXPECT_THAT(stop_of(sender("0x1D")), HasSubstr("asks for -10 dBm"));
 }
 
 }  // namespace

@@ -1,0 +1,35 @@
+// What became of the frames from each device at each other: links.csv.
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "medium/fate.h"
+
+namespace magpie::run {
+
+class LinkTable {
+ public:
+  /// Every pair of a large clique exchanges wake-up frames, which must leave room for the packets' links.
+  static constexpr std::size_t kMostRows = 1'000'000, kMostRowsFromWakeUps = 100'000;
+
+  void observe(const medium::FrameOutcome& frame);
+  /// With a row for each direction in which a frame was received, in order.
+  [[nodiscard]] std::string csv() const;
+
+  void archive(auto& archive) { archive(by_sender_, rows_); }
+
+ private:
+  struct Link {
+    std::uint64_t frames = 0, received = 0, wake_ups = 0, collided = 0, too_weak = 0;
+    std::int64_t sum_received = 0;  ///< Of their levels, in hundredths of a dBm.
+  };
+
+  std::vector<absl::flat_hash_map<std::uint16_t, Link>> by_sender_;
+  std::size_t rows_ = 0;
+};
+
+}  // namespace magpie::run
