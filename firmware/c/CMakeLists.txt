@@ -25,6 +25,7 @@ write_basic_package_version_file(magpie-config-version.cmake COMPATIBILITY AnyNe
 configure_file(magpie.pc.in magpie.pc @ONLY)
 
 magpie_offer(magpie.h include/magpie.h)
+magpie_offer(magpie_blocking.h include/magpie_blocking.h)
 magpie_offer(${CMAKE_CURRENT_BINARY_DIR}/magpie.pc share/pkgconfig/magpie.pc)
 magpie_offer(magpie-config.cmake share/cmake/magpie/magpie-config.cmake)
 magpie_offer(${CMAKE_CURRENT_BINARY_DIR}/magpie-config-version.cmake share/cmake/magpie/magpie-config-version.cmake)

@@ -60,15 +60,14 @@ void Adapter::handle(const core::Event& event, core::Commands& commands) {
   staged_size_ = 0;
   const bool boots = event.kind == core::EventKind::boot;
   if (boots) boot(event);
-  renew_requests(event);
-
-  const magpie_event given = in_c(event);
+  magpie_event given = in_c(event);
+  renew_requests(given);
   program_->handle(&given);
 
   save_variables(boots && event.clock_failed);
   commands.radio.channel = channel_;
   commands.radio.power = power_;
-  alarm_ = commands.alarm;
+  commands.alarm = timers_.next();
   watch_above_ = commands.watch_above;
   watch_below_ = commands.watch_below;
   listen_ = commands.listen;
@@ -98,13 +97,19 @@ void Adapter::boot(const core::Event& event) {
 }
 
 /// The port withdraws what is not repeated. In C, a request stands until it fires.
-void Adapter::renew_requests(const core::Event& event) {
-  if (event.kind == core::EventKind::alarm) alarm_ = core::kNever;
-  if (event.kind == core::EventKind::threshold) {
-    if (watch_above_ && event.voltage >= *watch_above_) watch_above_.reset();
-    if (watch_below_ && event.voltage < *watch_below_) watch_below_.reset();
+void Adapter::renew_requests(magpie_event& event) {
+  const core::Millivolts voltage{event.voltage};
+  const bool is_above = watch_above_ && voltage >= *watch_above_;
+  const bool is_below = watch_below_ && voltage < *watch_below_;
+  // Alarms come before watches, so a loop that polls the clock would otherwise never learn of one.
+  if (event.kind == MAGPIE_ALARM && timers_.first() == MAGPIE_WAIT_TIMER_ && (is_above || is_below))
+    event.kind = MAGPIE_VOLTAGE;
+  if (event.kind == MAGPIE_ALARM) event.timer = static_cast<unsigned>(timers_.take());
+  if (event.kind == MAGPIE_VOLTAGE) {
+    if (is_above) watch_above_.reset();
+    if (is_below) watch_below_.reset();
   }
-  commands_->alarm = alarm_;
+  timers_.set(MAGPIE_WAIT_TIMER_, core::kNever);
   commands_->watch_above = watch_above_;
   commands_->watch_below = watch_below_;
   commands_->listen = listen_;
@@ -149,6 +154,14 @@ void Adapter::store_copy(core::StorageCommand command) {
 std::span<const std::uint8_t> Adapter::packet_copy(std::span<const std::uint8_t> bytes) {
   std::copy(bytes.begin(), bytes.end(), packet_.begin());
   return std::span(packet_).first(bytes.size());
+}
+
+void Adapter::deliver(const core::Delivery& delivery) {
+  const std::size_t count = commands_->deliveries.size();
+  if (count == deliveries_.size())
+    magpie_fail("an event can deliver 64 readings; set the alarm to event->now for more");
+  deliveries_[count] = delivery;
+  commands_->deliveries = std::span(deliveries_).first(count + 1);
 }
 
 void Adapter::show(const core::Status& status, core::Duration time_offset) {

@@ -12,6 +12,7 @@
 #include "core/config.h"
 #include "core/flash_record.h"
 #include "core/port.h"
+#include "core/timers.h"
 
 namespace magpie::c {
 
@@ -36,24 +37,27 @@ class Adapter : public core::Firmware {
   /// Copies a long packet, which the firmware may change before it is sent.
   std::span<const std::uint8_t> packet_copy(std::span<const std::uint8_t> bytes);
   void show(const core::Status& status, core::Duration time_offset);
+  void set_timer(std::size_t timer, core::LocalTime at) { timers_.set(timer, at); }
+  void deliver(const core::Delivery& delivery);
   /// Copies the command's bytes, which the firmware may change before they are written.
   void store_copy(core::StorageCommand command);
 
   /// For an emulator's checkpoints.
   void archive(auto& archive) {
-    archive(channel_, power_, alarm_, watch_above_, watch_below_, listen_, sense_flicker_, staged_size_,
+    archive(channel_, power_, timers_, watch_above_, watch_below_, listen_, sense_flicker_, staged_size_,
             status_, time_offset_, backup_, flash_, staged_);
   }
 
  private:
   void boot(const core::Event& event);
-  void renew_requests(const core::Event& event);
+  /// Fills in which request the event answers, and withdraws that one.
+  void renew_requests(magpie_event& event);
   void save_variables(bool backup_lost);
   void store(const core::StorageCommand& command);
 
   const Program* program_;
   core::Commands* commands_ = nullptr;
-  core::LocalTime alarm_ = core::kNever;
+  core::Timers<MAGPIE_WAIT_TIMER_ + 1> timers_;
   std::optional<core::Millivolts> watch_above_, watch_below_;
   std::optional<core::WakePattern> listen_;
   bool sense_flicker_ = false;
@@ -71,6 +75,7 @@ class Adapter : public core::Firmware {
   core::FlashRecord flash_{core::kFlashPages - 2};
   std::array<std::uint8_t, kStagedBytes> staged_{};
   std::array<std::uint8_t, core::kLongPacketBytes> packet_{};
+  std::array<core::Delivery, MAGPIE_DELIVERIES> deliveries_{};  ///< Of the latest event.
 };
 
 /// The one whose event is being handled.

@@ -33,6 +33,10 @@ core::RadioCommand& take_radio(RadioKind kind, std::span<const std::uint8_t> fra
   return radio;
 }
 
+core::LocalTime on_the_clock(magpie_time at) {
+  return at >= kLongestSpan ? core::kNever : core::LocalTime{{std::max<magpie_time>(at, 0)}};
+}
+
 std::optional<core::Millivolts> watch_for(std::uint16_t millivolts) {
   if (millivolts == 0) return {};
   return core::Millivolts{millivolts};
@@ -47,9 +51,12 @@ core::NodeId reporter_or_none(std::uint16_t id) {
 
 extern "C" {
 
-void magpie_set_alarm(magpie_time at) {
-  asked().alarm = at >= kLongestSpan ? core::kNever : core::LocalTime{{std::max<magpie_time>(at, 0)}};
+void magpie_set_alarm(magpie_time at) { magpie_set_timer(0, at); }
+void magpie_set_timer(unsigned timer, magpie_time at) {
+  demand(timer < MAGPIE_TIMERS, "magpie_set_timer takes a timer from 0 to 7");
+  running().set_timer(timer, on_the_clock(at));
 }
+void magpie_set_deadline_(magpie_time at) { running().set_timer(MAGPIE_WAIT_TIMER_, on_the_clock(at)); }
 void magpie_watch_above(std::uint16_t millivolts) { asked().watch_above = watch_for(millivolts); }
 void magpie_watch_below(std::uint16_t millivolts) { asked().watch_below = watch_for(millivolts); }
 void magpie_listen(std::uint16_t pattern) { asked().listen = core::WakePattern{pattern}; }
@@ -110,13 +117,15 @@ void magpie_deliver(std::uint16_t source, std::uint32_t sequence, std::uint16_t 
   const magpie_config& config = running().config();
   demand(config.is_sink, "only a sink can call magpie_deliver");
   demand(source >= 1 && source <= config.reporters, "magpie_deliver is given a source that is no reporter");
-  std::optional<core::Reception>& reception = asked().reception;
-  if (!reception) reception = {.source = {source}};
-  demand(reception->source.value == source && reception->count < reception->readings.size(),
-         "an event can deliver eight readings of one source; set the alarm to event->now for more");
-  core::Reading& reading = reception->readings[reception->count++];
-  reading = {.sequence = sequence, .value = value};
-  if (age >= 0) reading.age = core::Age::of({std::min(age, kLongestSpan)});
+  const core::Age stated = age < 0 ? core::Age{} : core::Age::of({std::min(age, kLongestSpan)});
+  running().deliver({{source}, {.sequence = sequence, .value = value, .age = stated}});
+}
+
+void magpie_compute(magpie_time span) {
+  core::Duration& computation = asked().computation;
+  demand(span >= 0 && span <= (core::kLongestComputation - computation).us,
+         "magpie_compute takes from nothing to a second in one event");
+  computation = computation + core::Duration{span};
 }
 
 void magpie_write_backup(std::size_t offset, const void* bytes, std::size_t size) {

@@ -29,6 +29,7 @@ inline constexpr std::size_t kFlashBytes = kFlashPageBytes * kFlashPages;
 inline constexpr std::size_t kMaxBackupWriteBytes = 128;
 inline constexpr std::size_t kMaxFlashWriteBytes = 288;
 inline constexpr Duration kLongestSensing = seconds(60);
+inline constexpr Duration kLongestComputation = seconds(1);
 /// Of lamps on 50 Hz mains.
 inline constexpr Duration kFlickerPeriod = milliseconds(10);
 
@@ -137,6 +138,12 @@ struct Reception {
   std::array<Reading, kMaxReadings> readings{};
 };
 
+/// A reading of any source, for a sink's host.
+struct Delivery {
+  NodeId source;
+  Reading reading;
+};
+
 /// What firmware wants after an event. Each event starts from a default Commands.
 ///
 /// The port runs `radio` (Config::action_delay after the event), then the sensor, then `storage` in
@@ -156,6 +163,10 @@ struct Commands {
   std::optional<Reception> reception;
   Notes notes;
   Drop drop;
+  /// Handed over after `reception`. Owned by the firmware, and valid until its next event.
+  std::span<const Delivery> deliveries;
+  /// How much longer than Config::action_delay this event computes. All its commands wait for that.
+  Duration computation;
 };
 
 /// A protocol role. It is constructed from its Config at each boot and destroyed by each brownout.

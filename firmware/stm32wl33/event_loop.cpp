@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "core/receptions.h"
 #include "stm32wl33/adc.h"
 #include "stm32wl33/am1805.h"
 #include "stm32wl33/i2c.h"
@@ -148,7 +149,9 @@ void EventLoop::dispatch(const core::Event& event) {
   const bool last_line_lost = std::exchange(line_lost_, false);
   if (last_line_lost && commands_.radio.kind == Radio::send_packet) commands_.radio.kind = Radio::none;
   if (commands_.radio.kind != Radio::none) prepare_radio();
-  if (commands_.reception) line_lost_ = !print({event.stamp, *commands_.reception});
+  core::for_each_reception(commands_, [&](const core::Reception& each) {
+    line_lost_ |= !print({event.stamp, each});
+  });
   if (commands_.radio.kind != Radio::none) {
     run_radio();
   } else if (commands_.alarm <= event.now) {
@@ -169,7 +172,7 @@ void EventLoop::dispatch(const core::Event& event) {
 }
 
 void EventLoop::await_action_delay(std::uint32_t early_us) const {
-  const auto delay_us = static_cast<std::uint32_t>(config_.action_delay.us);
+  const auto delay_us = static_cast<std::uint32_t>(action_delay().us);
   since_observed_.nap_until(delay_us - std::min(delay_us, early_us));
 }
 
@@ -178,7 +181,7 @@ void EventLoop::prepare_radio() {
   // A new command ends the last window without an event.
   window_arrival_.reset();
   collect_arrivals_while_busy();
-  if (core::microseconds(since_observed_.elapsed_us()) > config_.action_delay + kActionTolerance) {
+  if (core::microseconds(since_observed_.elapsed_us()) > action_delay() + kActionTolerance) {
     ++magpie_diagnostics.late_radio_commands;
   }
 }

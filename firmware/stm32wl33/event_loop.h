@@ -39,6 +39,8 @@ class EventLoop {
   [[nodiscard]] bool find_cause(core::Event& event);
 
   void dispatch(const core::Event& event);
+  /// The emulator charges for a stated computation, so the commands wait for it here too.
+  [[nodiscard]] core::Duration action_delay() const { return config_.action_delay + commands_.computation; }
   void await_action_delay(std::uint32_t early_us) const;
   void prepare_radio();
   void run_radio();

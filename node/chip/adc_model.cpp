@@ -83,7 +83,7 @@ void AdcModel::take_control() {
 Voltage AdcModel::voltage_of(std::uint32_t single_input) {
   const unsigned pin = kInputPins[single_input];
   if (single_input == kSensorInput && !pins_->driven_voltage(pin))
-    return {static_cast<std::int32_t>(sensor_millivolts)};
+    return {static_cast<std::int32_t>(sensor_signal ? sensor_signal(bus_->now()) : sensor_millivolts)};
   return pins_->sample(pin);
 }
 

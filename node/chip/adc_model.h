@@ -1,6 +1,8 @@
 // The ADC, with a gain error that only the factory's trimming values take out. It has no noise.
 #pragma once
 
+#include <functional>
+
 #include "chip/bus.h"
 #include "chip/cortex.h"
 #include "chip/pin_model.h"
@@ -21,6 +23,8 @@ class AdcModel {
   std::uint32_t supply_millivolts = 3600;
   /// On PB1, unless something else drives that.
   std::uint32_t sensor_millivolts = 0;
+  /// Optional: gives `sensor_millivolts` at each instant instead.
+  std::function<std::uint32_t(Nanos)> sensor_signal;
   /// What the latest measurement of the supply found, or zero.
   std::uint32_t measured_millivolts = 0;
 

@@ -130,6 +130,7 @@ struct DeviceSpec {
   /// Optional: takes the place of `firmware`, `tap` and `probe`.
   std::function<std::shared_ptr<Machine>(const DeviceSpec&)> machine;
   Temperature temperature;
+  Signal signal;
 };
 
 }  // namespace magpie::node

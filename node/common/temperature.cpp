@@ -11,11 +11,7 @@ namespace magpie::node {
 
 Temperature::Spell Temperature::at(TrueTime time) const {
   if (!changes()) return {steps ? steps->front().value : kRoomTemperature, kEndOfTime};
-  const Nanos length = steps->back().end;
-  const Nanos offset = (start % length + time.time_since_epoch() % length) % length;
-  const auto step =
-      std::ranges::partition_point(*steps, [&](const Step& each) { return each.end <= offset; });
-  return {step->value, saturating_add(time, (step->end - offset).count())};
+  return spell_at(time);
 }
 
 Celsius Temperature::coldest() const {

@@ -2,9 +2,8 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
-#include <vector>
 
+#include "node/recorded.h"
 #include "node/units.h"
 
 namespace magpie::node {
@@ -12,26 +11,12 @@ namespace magpie::node {
 /// At which parts have their stated values.
 inline constexpr Celsius kRoomTemperature{25};
 
-struct Temperature {
-  struct Step {
-    Nanos end;  ///< From the first step's start; strictly increasing. The whole repeats.
-    Celsius value;
-  };
-  struct Spell {
-    Celsius value;
-    TrueTime end;
-  };
-
-  /// Null if none is given, and then it has no effect at all.
-  std::shared_ptr<const std::vector<Step>> steps;
-  Nanos start{};  ///< How far into the steps virtual time zero lies.
-
+/// It has no steps if none is given, and then it has no effect at all.
+struct Temperature : Recorded<Celsius> {
   [[nodiscard]] bool changes() const { return steps && steps->size() > 1; }
   [[nodiscard]] Spell at(TrueTime time) const;
   [[nodiscard]] Celsius coldest() const;
   [[nodiscard]] Celsius hottest() const;
-
-  friend bool operator==(const Temperature&, const Temperature&) = default;
 };
 
 /// On a store's leakage, which doubles with every 10 K.

@@ -33,6 +33,11 @@ Controller::Controller(const node::DeviceSpec& spec, Program program)
   board_.flash.erase_time = spec.hardware.flash_erase_time;
   board_.flash.endurance = spec.hardware.flash_endurance;
   set_sensor();
+  if (spec.signal.steps) {
+    board_.adc.sensor_signal = [signal = spec.signal](Nanos now) {
+      return signal.spell_at(TrueTime{now}).value;
+    };
+  }
 }
 
 void Controller::archive(node::Archive& archive) {

@@ -85,7 +85,12 @@ std::string obstacle_to_saving(const SharedObject& object) {
     if (needed.starts_with("libasan.")) return "it was built with AddressSanitizer";
   }
   if (!object.can_be_placed()) return "it was linked with packed relocations";
+  const bool waits = std::ranges::any_of(
+      object.imports(), [](const SharedObject::Import& each) { return each.name == "magpie_switch_stack_"; });
   for (const auto& [name, weak] : object.imports()) {
+    // The compiler may keep what these return on the stack.
+    if (waits && (name == "__errno_location" || name.starts_with("__ctype_")))
+      return fmt::format("it uses {}, whose answer belongs to one process, and waits with it", name);
     if (port_functions().contains(name) || is_stateless(name) || (weak && !system_has(name))) continue;
     return fmt::format("it uses {}, which may keep state outside of its variables", name);
   }

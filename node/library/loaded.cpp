@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 #include <link.h>
+#include <sys/auxv.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -66,6 +67,11 @@ std::uint64_t word_at(const char* place) {
   return word;
 }
 
+/// What -fstack-protector puts in each frame, as glibc draws it. A main function that waits has such frames.
+std::uint64_t stack_canary() {
+  return word_at(reinterpret_cast<const char*>(getauxval(AT_RANDOM))) & ~std::uint64_t{0xFF};
+}
+
 /// At any offset, as a structure may be packed. Data is mistaken for one only if all its 64 bits agree, of
 /// which the system draws at least 28 at random.
 void exchange_addresses(std::span<std::uint64_t> words, std::span<const std::uint64_t> from,
@@ -98,7 +104,8 @@ Loaded::Loaded(std::shared_ptr<const File> file, bool for_sinks)
       home_(home_of(*file_, for_sinks)),
       poisons_memory_(!file_->address_sanitizer().empty()) {
   map();
-  imports_ = {reinterpret_cast<std::uintptr_t>(stdout), reinterpret_cast<std::uintptr_t>(stderr)};
+  imports_ = {reinterpret_cast<std::uintptr_t>(stdout), reinterpret_cast<std::uintptr_t>(stderr),
+              stack_canary()};
   for (const SharedObject::Link link : file_->object.links()) {
     const std::uint64_t address = word_at(reinterpret_cast<const char*>(code_.begin + link.address));
     if (!link.only_called) imports_.push_back(address);

@@ -69,7 +69,7 @@ class Loaded {
   std::shared_ptr<const File> file_;
   std::uintptr_t home_;  ///< Where it asks to be loaded; zero for anywhere.
   CodeRange code_;
-  /// The only addresses outside itself that it can keep.
+  /// All that it can keep which differs between processes: addresses outside itself, and the stack's canary.
   Block imports_;
   std::optional<c::Program> program_;
   std::vector<std::span<std::uint64_t>> places_;

@@ -76,7 +76,9 @@ void own_srand(unsigned seed) { calling_device().rand_state = seed; }
 }
 [[noreturn]] void own_abort() { magpie_fail("it called abort"); }
 [[noreturn]] void own_exit() { magpie_fail("it called exit, and firmware never ends"); }
-[[noreturn]] void own_sleep() { magpie_fail("it tried to sleep inside an event; set an alarm and return"); }
+[[noreturn]] void own_sleep() {
+  magpie_fail("it tried to sleep inside an event; set an alarm and return, or use magpie_blocking.h");
+}
 [[noreturn]] void own_stack_check_fail() { magpie_fail("it overran a buffer on its stack"); }
 
 }  // namespace
@@ -118,7 +120,8 @@ const std::map<std::string_view, const void*>& port_functions() {
       MAGPIE_OWN(magpie_write_backup), MAGPIE_OWN(magpie_program_flash), MAGPIE_OWN(magpie_erase_flash),
       MAGPIE_OWN(magpie_clear_clock_failure), MAGPIE_OWN(magpie_log), MAGPIE_OWN(magpie_count),
       MAGPIE_OWN(magpie_state), MAGPIE_OWN(magpie_fail), MAGPIE_OWN(magpie_drop), MAGPIE_OWN(magpie_show),
-      MAGPIE_OWN(magpie_note),
+      MAGPIE_OWN(magpie_note), MAGPIE_OWN(magpie_set_timer), MAGPIE_OWN(magpie_compute),
+      MAGPIE_OWN(magpie_set_deadline_), MAGPIE_OWN(magpie_prepare_stack_), MAGPIE_OWN(magpie_switch_stack_),
       entry("printf", own_printf), entry("__printf_chk", own_printf_checked), entry("vprintf", log_formatted),
       entry("puts", own_puts), entry("putchar", own_putchar), entry("putc", own_putc),
       entry("rand", own_rand), entry("random", own_random), entry("srand", own_srand), entry("srandom", own_srand),

@@ -137,7 +137,8 @@ bool LinkedController::step_job(Context& context) {
   }
   session_.jobs.erase(session_.jobs.begin());
   if (job.command.kind == core::StorageCommand::Kind::none) {
-    session_.sensor = static_cast<std::uint16_t>(sensor_.next());
+    session_.sensor = spec_.signal.steps ? spec_.signal.spell_at(context.now()).value
+                                         : static_cast<std::uint16_t>(sensor_.next());
     context.record(record::SensorRead{session_.sensor});
     return true;
   }

@@ -94,6 +94,7 @@ class LinkedController final : public Machine {
   [[nodiscard]] std::optional<Interrupt> pending_interrupt(const Context& context) const;
   [[nodiscard]] std::optional<core::LocalTime> flicker_edge(const Context& context) const;
   void call_firmware(const Interrupt& interrupt, Context& context);
+  void compute(core::Duration span);
   void set_standing_requests(const core::Commands& commands, bool alarm_spent, Context& context);
   void start_radio(const core::Commands& commands, Context& context);
   void open_window(const core::Commands& commands, Context& context);

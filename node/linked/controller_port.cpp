@@ -3,6 +3,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "core/receptions.h"
 #include "linked/controller.h"
 
 namespace magpie::node {
@@ -89,15 +90,23 @@ void LinkedController::call_firmware(const Interrupt& interrupt, Context& contex
     publish(session_.firmware->status(), context);
   }
   report_low_store(event, commands, context);
-  if (commands.reception) context.record(record::Delivered{*commands.reception});
+  core::for_each_reception(commands,
+                           [&](const core::Reception& each) { context.record(record::Delivered{each}); });
 
   session_.work.clear();
   session_.free_at = context.now();
   add_work(EnergyUse::cpu, spec_.hardware.mean_work_power(), spec_.hardware.event_time);
+  if (commands.computation != core::Duration{}) compute(commands.computation);
   start_radio(commands, context);
   queue_jobs(commands);
   set_standing_requests(commands, interrupt.kind == core::EventKind::alarm, context);
   plan_stale_ = true;
+}
+
+void LinkedController::compute(core::Duration span) {
+  if (span < core::Duration{} || span > core::kLongestComputation)
+    throw std::logic_error("an event may compute for up to a second");
+  add_work(EnergyUse::cpu, spec_.hardware.cpu_power, std::chrono::microseconds{span.us});
 }
 
 void LinkedController::set_standing_requests(const core::Commands& commands, bool alarm_spent,

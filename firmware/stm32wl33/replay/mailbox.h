@@ -8,6 +8,7 @@
 #include <cstdint>
 
 #include "core/config.h"
+#include "core/hash.h"
 #include "core/port.h"
 
 namespace magpie::stm32wl33 {
@@ -80,6 +81,16 @@ void flatten_outputs(const core::Commands& commands, const core::Status& status,
     put("reception.readings", reading.value);
     put("reception.readings", reading.age.units);
   }
+
+  put_time("computation", commands.computation);
+  // As one word, since they vary in number.
+  auto deliveries = static_cast<std::uint32_t>(commands.deliveries.size());
+  for (const auto& [source, reading] : commands.deliveries) {
+    for (const std::uint32_t word :
+         {std::uint32_t{source.value}, reading.sequence, std::uint32_t{reading.value}, reading.age.units})
+      deliveries = core::scramble(deliveries ^ word);
+  }
+  put("deliveries", deliveries);
 
   const core::Notes& notes = commands.notes;
   std::uint32_t note_bits = 0;

@@ -20,8 +20,11 @@ Checker::Checker(const manifest::Manifest& manifest, Promises promises,
       liveness_(manifest, promises_, truth_, reach_, readings_),
       airtime_(truth_.size()),
       region_(manifest) {
-  for (const manifest::Device& device : manifest.devices)
+  for (const manifest::Device& device : manifest.devices) {
     boot_levels_.push_back(node::supply_levels(device.hardware).boot);
+    if (device.signal.values.steps) readings_.set_values(device.config.id, Values::recorded);
+    if (manifest.computed_values) readings_.set_values(device.config.id, Values::computed);
+  }
 }
 
 void Checker::observe(const node::Record& record) {
@@ -47,6 +50,7 @@ void Checker::observe(const node::Record& record) {
 void Checker::observe(const medium::FrameOutcome& frame) {
   advance(frame.transmit.end);
   arrivals_.observe(frame);
+  if (medium::arrived(frame.fate)) readings_.note_heard(frame.sender, frame.transmit.start);
   relays_.observe(frame, !protocol_->sends_directly(frame.sender));
   protocol_->observe(frame);
   airtime_.observe(frame);

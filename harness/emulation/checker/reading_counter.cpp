@@ -53,14 +53,19 @@ void ReadingCounter::shelve(NodeId from, Shelf& shelf, Sensed sensed) {
   shelf.pop_front();
 }
 
+bool ReadingCounter::Source::could_be(const Sensed& sensed, core::Reading reading) const {
+  if (values != Values::random && sensed.time > last_sent) return false;
+  return values == Values::computed || sensed.value == reading.value;
+}
+
 std::optional<ReadingCounter::Match> ReadingCounter::trace(Source& source, core::Reading reading,
                                                            std::optional<TrueTime> stated) {
   const auto fits_age = [&](const Sensed& sensed) {
     return stated && std::chrono::abs(*stated - sensed.time) <= kRightTime;
   };
   Shelf& waiting = source.waiting;
-  if (!waiting.empty() && waiting.back().value == reading.value && (!stated || fits_age(waiting.back())) &&
-      waiting.back().time > source.account.last_heard) {
+  if (source.values == Values::random && !waiting.empty() && waiting.back().value == reading.value &&
+      (!stated || fits_age(waiting.back())) && waiting.back().time > source.account.last_heard) {
     return Match{&waiting, std::prev(waiting.end()), true};
   }
 
@@ -75,9 +80,9 @@ std::optional<ReadingCounter::Match> ReadingCounter::trace(Source& source, core:
   std::optional<Match> best;
   for (Shelf* shelf : {&waiting, &source.set_aside}) {
     for (auto each = shelf->begin(); each != shelf->end(); ++each) {
-      if (each->value != reading.value || (best && distance(*best->sensed) <= distance(*each))) continue;
+      if (!source.could_be(*each, reading) || (best && distance(*best->sensed) <= distance(*each))) continue;
       best = Match{shelf, each, stated ? fits_age(*each) : each->ordinal == source.last_ordinal + 1};
-      if (best->expected && !stated) return best;
+      if (best->expected && !stated && source.values == Values::random) return best;
     }
   }
   return best;
@@ -95,10 +100,16 @@ void ReadingCounter::hand_over(const node::Record& record, NodeId from, core::Re
   };
   // Sequences may start again, and one reading may come under two. So only both together prove a repeat
   // against a waiting reading of that value, while the value alone excuses one that matches none.
-  if (match && (match->expected || reading.sequence > source.highest_sequence || !came_before(UINT32_MAX))) {
-    arrive(from, *match, {record.time, record.device, reading.sequence, stated});
+  const bool expected = match && match->expected && source.values == Values::random;
+  if (match && (expected || reading.sequence > source.highest_sequence || !came_before(UINT32_MAX))) {
+    arrive(from, *match, reading.value, {record.time, record.device, reading.sequence, stated});
   } else if (came_before(UINT16_MAX)) {
     ++totals_.repeated;
+  } else if (source.values == Values::computed) {
+    violations.add(
+        {Rule::accounting, record.time, from,
+         fmt::format("was said to have computed {}, but no further sample of its own had gone on the air",
+                     reading.value)});
   } else {
     const bool all_known = source.account.taken <= source.remembered / 2;
     violations.add({Rule::accounting, record.time, from,
@@ -117,11 +128,12 @@ void ReadingCounter::Source::remember(std::uint32_t key) {
   if (++oldest_delivered == size) oldest_delivered = 0;
 }
 
-void ReadingCounter::arrive(NodeId from, const Match& match, const ReadingOutcome::Arrival& arrival) {
+void ReadingCounter::arrive(NodeId from, const Match& match, std::uint16_t value,
+                            const ReadingOutcome::Arrival& arrival) {
   Source& source = sources_[from.value];
   const Sensed sensed = *match.sensed;
   match.shelf->erase(match.sensed);
-  source.remember(reading_key(arrival.sequence, sensed.value));
+  source.remember(reading_key(arrival.sequence, value));
   source.highest_sequence = std::max(source.highest_sequence, arrival.sequence);
   source.last_sequence = arrival.sequence;
   source.last_ordinal = sensed.ordinal;
@@ -134,7 +146,7 @@ void ReadingCounter::arrive(NodeId from, const Match& match, const ReadingOutcom
   totals_.latency_sum_s += to_seconds(latency);
   totals_.longest_latency = std::max(totals_.longest_latency, latency);
   latencies_.push_back(latency);
-  settled_.push_back({from, sensed.value, sensed.time, arrival});
+  settled_.push_back({from, value, sensed.time, arrival});
 }
 
 void ReadingCounter::for_each_unsettled(const std::function<void(const ReadingOutcome&)>& visit) const {

@@ -58,8 +58,16 @@ struct ReadingOutcome {
   void archive(auto& archive) { archive(source, value, taken, arrival); }
 };
 
+/// What a reading's value says about it.
+enum class Values : std::uint8_t {
+  random,    ///< It is what the sensor read, and nearly tells the reading from all others.
+  recorded,  ///< It is what the sensor read, and other readings have it too.
+  computed,  ///< Nothing.
+};
+
 /// A sensor read is known only by its time and its 16 random bits, and a sequence number is the firmware's
 /// own affair. So a hand-over is traced by its value; age and sequence only choose among equal values.
+/// Where values are not random, they choose among the samples that a received frame could have carried.
 class ReadingCounter {
  public:
   /// Undelivered readings that are followed for each source, or twice the longest queue that it has shown.
@@ -69,7 +77,12 @@ class ReadingCounter {
   explicit ReadingCounter(std::size_t devices, std::size_t remembered = kRemembered)
       : sources_(devices, Source{.remembered = remembered}) {}
 
+  void set_values(NodeId source, Values values) { sources_[source.value].values = values; }
+  [[nodiscard]] Values values(NodeId source) const { return sources_[source.value].values; }
+
   void observe(const node::Record& record, Violations& violations);
+  /// Some device received a frame that the source began at this time.
+  void note_heard(NodeId source, TrueTime sent) { sources_[source.value].last_sent = sent; }
 
   [[nodiscard]] const ReadingTotals& totals() const { return totals_; }
   [[nodiscard]] const ReadingAccount& account(NodeId source) const { return sources_[source.value].account; }
@@ -107,11 +120,14 @@ class ReadingCounter {
     std::size_t oldest_delivered = 0;
     std::uint32_t highest_sequence = 0;
     std::uint32_t last_sequence = 0, last_ordinal = 0;  ///< Of the latest to arrive.
+    Values values = Values::random;
+    TrueTime last_sent = TrueTime::min();  ///< Its latest frame that was received.
 
+    [[nodiscard]] bool could_be(const Sensed& sensed, core::Reading reading) const;
     void remember(std::uint32_t key);
     void archive(auto& archive) {
       archive(remembered, account, waiting, set_aside, delivered, oldest_delivered, highest_sequence,
-              last_sequence, last_ordinal);
+              last_sequence, last_ordinal, values, last_sent);
     }
   };
   struct Match {
@@ -123,7 +139,7 @@ class ReadingCounter {
   static std::optional<Match> trace(Source& source, core::Reading reading, std::optional<TrueTime> stated);
   void shelve(NodeId from, Shelf& shelf, Sensed sensed);
   void hand_over(const node::Record& record, NodeId from, core::Reading reading, Violations& violations);
-  void arrive(NodeId from, const Match& match, const ReadingOutcome::Arrival& arrival);
+  void arrive(NodeId from, const Match& match, std::uint16_t value, const ReadingOutcome::Arrival& arrival);
 
   std::vector<Source> sources_;
   ReadingTotals totals_;

@@ -44,7 +44,7 @@ void RelayTracker::observe(const medium::FrameOutcome& frame, bool may_be_relaye
     copy.relays.push_back(frame.sender);
     pass_on(frame, value, copy);
   }
-  if (!heard_by_a_reporter) return;
+  if (!heard_by_a_reporter || readings_.values(frame.sender) != Values::random) return;
   // A source may have thousands of readings that never arrived, so most are ruled out by a few bits.
   std::bitset<4096> maybe;
   for (const std::uint16_t value : values) maybe.set(value % maybe.size());

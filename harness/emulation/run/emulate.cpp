@@ -24,6 +24,7 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
     if (protocol.configured) specs.back().firmware = protocol.configured(manifest, device.config.id);
     specs.back().exposure = device.exposure;
     specs.back().temperature = device.climate.temperature;
+    specs.back().signal = device.signal.values;
     specs.back().flicker = manifest::sees_flicker(manifest, device);
   }
   protocols::install_libraries(manifest, specs);

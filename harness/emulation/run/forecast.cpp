@@ -81,7 +81,7 @@ node::Exposure SmoothDevices::smoothed(node::Exposure exposure) const {
 node::Temperature SmoothDevices::smoothed(const node::Temperature& temperature) {
   if (!temperature.changes()) return temperature;
   auto& hourly = hourly_[temperature.steps.get()];
-  if (hourly) return {hourly, temperature.start};
+  if (hourly) return {{hourly, temperature.start}};
   std::vector<node::Temperature::Step> steps;
   Nanos start{};
   Nanos time{};
@@ -92,7 +92,7 @@ node::Temperature SmoothDevices::smoothed(const node::Temperature& temperature) 
     steps.push_back({time, {std::exchange(sum, 0) / to_seconds(time - std::exchange(start, time))}});
   }
   hourly = std::make_shared<const std::vector<node::Temperature::Step>>(std::move(steps));
-  return {hourly, temperature.start};
+  return {{hourly, temperature.start}};
 }
 
 node::TraceHarvest SmoothDevices::smoothed(const node::TraceHarvest& recorded) {

@@ -52,14 +52,15 @@ Steps steps_of(const node::PowerTrace& recording, const text::Value& where) {
 
 Climate read_climate(const text::Value& value, HarvestReader& traces) {
   if (value.kind == text::Value::Kind::scalar)
-    return {{std::make_shared<const Steps>(Steps{{node::kDay, read_celsius(value)}})}};
+    return {{{std::make_shared<const Steps>(Steps{{node::kDay, read_celsius(value)}})}}};
   value.allow_keys({"trace"});
   const text::Value& keys = value.require("trace", "{file: room.csv}");
   node::TraceHarvest recorded = traces.read_trace(keys, trace::Wanted::temperature);
   // Devices in one place share its weather.
   recorded.start = recorded.start.value_or(Nanos{});
-  return {{std::make_shared<const Steps>(steps_of(*recorded.trace, keys)), recorded.start.value_or(Nanos{})},
-          recorded};
+  return {
+      {{std::make_shared<const Steps>(steps_of(*recorded.trace, keys)), recorded.start.value_or(Nanos{})}},
+      recorded};
 }
 
 text::Value write_climate(const Climate& climate, const Manifest& manifest) {

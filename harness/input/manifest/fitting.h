@@ -27,4 +27,9 @@ struct Climate {
   std::optional<node::TraceHarvest> recorded;  ///< The trace that it was made from.
 };
 
+struct SensedSignal {
+  node::Signal values;
+  std::optional<node::TraceHarvest> recorded;  ///< The trace that they were made from.
+};
+
 }  // namespace magpie::manifest

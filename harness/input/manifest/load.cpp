@@ -18,6 +18,7 @@
 #include "manifest/protocol_setup.h"
 #include "manifest/sections.h"
 #include "manifest/sensor_keys.h"
+#include "manifest/signal_keys.h"
 #include "manifest/sizing.h"
 #include "text/yaml.h"
 
@@ -63,12 +64,14 @@ class Loader {
     manifest_.exposure = common.exposure;
     if (const Value* temperature = root_.find("temperature"))
       manifest_.climate = read_climate(*temperature, harvests);
+    if (const Value* signal = root_.find("signal")) manifest_.signal = read_signal(*signal, harvests);
 
     manifest_.devices.assign(roster.devices(), {.hardware = manifest_.hardware,
                                                 .harvest = common.source,
                                                 .exposure = common.exposure,
                                                 .fitting = manifest_.fitting,
-                                                .climate = manifest_.climate});
+                                                .climate = manifest_.climate,
+                                                .signal = manifest_.signal});
     own_hardware_.resize(manifest_.devices.size());
     Placement placement(manifest_, root_, folder);
     for (std::size_t i = 0; i < sinks.size(); ++i)
@@ -105,7 +108,7 @@ class Loader {
     root_.allow_keys({"version", "name",  "seed",        "duration", "reporters", "hardware",
                       "harvest", "sink",  "nodes",       "clock",    "medium",    "protocol",
                       "faults",  "start", "reporting",   "sinks",    "stop_when", "expect",
-                      "sensors", "parts", "temperature", "holidays", "region"});
+                      "sensors", "parts", "temperature", "holidays", "region",    "signal"});
     if (const Value* expect = root_.find("expect")) manifest_.expect = *expect;
     manifest_.name = "unnamed";
     if (const Value* name = root_.find("name")) manifest_.name = read_name(*name);
@@ -127,11 +130,15 @@ class Loader {
   }
 
   void read_reporting(const Value& reporting) {
-    reporting.allow_keys({"every", "judge_from", "heard_within"});
-    if (const Value* limit = reporting.find("heard_within")) {
-      manifest_.heard_within = limit->time({"1min", kLongestTime});
-      if (reporting.children.size() == 1) return;
-    }
+    reporting.allow_keys({"every", "judge_from", "heard_within", "computed"});
+    const Value* limit = reporting.find("heard_within");
+    if (limit != nullptr) manifest_.heard_within = limit->time({"1min", kLongestTime});
+    const Value* computed = reporting.find("computed");
+    if (computed != nullptr) manifest_.computed_values = computed->boolean();
+    // Those two need no period.
+    if ((limit != nullptr || computed != nullptr) && reporting.find("every") == nullptr &&
+        reporting.find("judge_from") == nullptr)
+      return;
     manifest_.report_every = reporting.require("every", "5min").time({"10ms", kLongestTime});
     if (const Value* from = reporting.find("judge_from"))
       manifest_.judge_from = from->time({"0s", kLongestTime});
@@ -261,7 +268,7 @@ class Loader {
   }
 
   void read_nodes(const Value& entry, HarvestReader& harvests, Placement& placement) {
-    entry.allow_keys(device_keys({"ids", "group"}));
+    entry.allow_keys(device_keys({"ids", "group", "signal"}));
     const std::vector<NodeId> ids =
         read_ids(entry.require("ids", "[3, 7]"), Roster(manifest_), SinkIs::refused);
     std::vector<const Value*> settings;
@@ -278,11 +285,14 @@ class Loader {
       harvest = harvests.read(*value, {manifest_.harvest, manifest_.exposure});
     std::optional<Climate> climate;
     if (const Value* value = entry.find("temperature")) climate = read_climate(*value, harvests);
+    std::optional<SensedSignal> signal;
+    if (const Value* value = entry.find("signal")) signal = read_signal(*value, harvests);
     for (const NodeId id : ids) {
       for (const Value* setting : settings)
         claim(id, std::string_view(setting->path).substr(entry.path.size()), *setting);
       if (harvest) supply(id, *harvest);
       if (climate) manifest_.devices[id.value].climate = *climate;
+      if (signal) manifest_.devices[id.value].signal = *signal;
       if (const Value* group = entry.find("group")) manifest_.devices[id.value].group = read_name(*group);
       read_device(entry, id, placement);
     }

@@ -167,6 +167,7 @@ struct Device {
   Fitting fitting;
   Climate climate;
   std::string group;  ///< Results are also given by this name, unless it is empty.
+  SensedSignal signal;
 
   /// A library, or an image without Magpie's port.
   [[nodiscard]] bool runs_other_firmware() const;
@@ -210,7 +211,9 @@ struct Manifest {
   Fitting fitting;         ///< Goes with `hardware`.
   Climate climate;
   const Region* region = nullptr;  ///< One of kRegions, if it names any.
-  Holidays holidays;               ///< They are part of every `hours`.
+  SensedSignal signal;
+  bool computed_values = false;  ///< What firmware delivers need not be what its sensor read.
+  Holidays holidays;             ///< They are part of every `hours`.
 
   [[nodiscard]] bool is_sink(NodeId id) const { return id == kSinkId || id.value > reporters; }
   [[nodiscard]] std::size_t sink_count() const { return devices.size() - reporters; }

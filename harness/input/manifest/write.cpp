@@ -11,6 +11,7 @@
 #include "manifest/protocol_setup.h"
 #include "manifest/sections.h"
 #include "manifest/sensor_keys.h"
+#include "manifest/signal_keys.h"
 #include "text/yaml.h"
 
 namespace magpie::manifest {
@@ -40,6 +41,11 @@ class DeviceWriter {
       const Value own = write_climate(device.climate, manifest_);
       if (text::to_flow_yaml(own) != text::to_flow_yaml(write_climate(manifest_.climate, manifest_)))
         entry.put("temperature", own);
+    }
+    if (device.signal.values != manifest_.signal.values) {
+      const Value own = write_signal(device.signal, manifest_);
+      if (text::to_flow_yaml(own) != text::to_flow_yaml(write_signal(manifest_.signal, manifest_)))
+        entry.put("signal", own);
     }
     if (!device.group.empty()) entry.put("group", device.group);
     if (device.drift) {
@@ -125,12 +131,14 @@ std::string to_yaml(const Manifest& manifest) {
   if (manifest.start != Calendar{}) root.put("start", manifest.start.label({}));
   if (!manifest.holidays.empty()) root.put("holidays", write_holidays(manifest.holidays, manifest.start));
   if (manifest.climate.temperature.steps) root.put("temperature", write_climate(manifest.climate, manifest));
+  if (manifest.signal.recorded) root.put("signal", write_signal(manifest.signal, manifest));
   Value reporting = Value::map();
   for (const auto& [key, time] : {std::pair{"every", manifest.report_every},
                                   {"judge_from", manifest.judge_from},
                                   {"heard_within", manifest.heard_within}}) {
     if (time) reporting.put(key, text::format_time(*time));
   }
+  if (manifest.computed_values) reporting.put("computed", "true");
   if (!reporting.children.empty()) root.put("reporting", std::move(reporting));
   if (manifest.stop_when)
     root.put("stop_when", std::string(kStopConditionNames.at(static_cast<std::size_t>(*manifest.stop_when))));

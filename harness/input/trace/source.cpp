@@ -64,7 +64,11 @@ void read_time_unit(const text::Value& value, Source& source) {
 
 void read_value_keys(const text::Value& given, Source& source) {
   const text::Value* unit = given.find("unit");
-  source.unit = source.wanted == Wanted::temperature ? &temperature_unit(unit) : read_measure(unit);
+  switch (source.wanted) {
+    case Wanted::temperature: source.unit = &temperature_unit(unit); break;
+    case Wanted::signal: source.unit = &signal_unit(unit); break;
+    default: source.unit = read_measure(unit);
+  }
   source.current_unit = read_measure(given.find("current_unit"));
   if (source.current_unit != nullptr && source.current_unit->dimension != Dimension::current)
     given.find("current_unit")->fail("this is not a unit of current", "use one such as mA, uA or 10pA");

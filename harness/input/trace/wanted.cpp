@@ -12,6 +12,9 @@ namespace {
 
 constexpr double kWattsPerKelvin = 1e-3;
 constexpr double kFreezingKelvin = 273.15;
+constexpr double kWattsPerCount = 1e-6;
+/// No power is negative, and a signal may be.
+constexpr double kCountsBelowZero = 1e5;
 /// Of daylight, which is what is recorded as irradiance.
 constexpr double kUsualLumensPerWatt = 110;
 
@@ -20,12 +23,18 @@ constexpr double kUsualLumensPerWatt = 110;
 Rescaling rescaling_for(const Source& source, const Measure& unit) {
   using text::Dimension;
   const bool wants_light = source.wanted == Wanted::light;
+  const char* what = source.wanted == Wanted::signal ? "a signal" : "temperatures";
   source.refuse({"load", "voltage", "current_column", "area", "efficiency", "store"},
-                wants_light ? "light on a real cell" : "temperatures");
+                wants_light ? "light on a real cell" : what);
   if (!wants_light) {
-    source.refuse({"efficacy", "total"}, "temperatures");
-    if (source.missing.value_or(Missing::hold) != Missing::hold)
-      source.given.find("missing")->fail("a missing temperature cannot be taken for zero", "use hold");
+    source.refuse({"efficacy", "total"}, what);
+    if (source.missing.value_or(Missing::hold) != Missing::hold) {
+      source.given.find("missing")->fail(
+          fmt::format("a missing {} cannot be taken for zero",
+                      source.wanted == Wanted::signal ? "value" : "temperature"),
+          "use hold");
+    }
+    if (source.wanted == Wanted::signal) return {kWattsPerCount, kWattsPerCount * kCountsBelowZero};
     if (unit.symbol == "F")
       return {kWattsPerKelvin * 5 / 9, kWattsPerKelvin * (kFreezingKelvin - 32.0 * 5 / 9)};
     return {kWattsPerKelvin, unit.symbol == "K" ? 0 : kWattsPerKelvin * kFreezingKelvin};
@@ -54,5 +63,13 @@ const Measure& temperature_unit(const text::Value* given) {
 }
 
 Celsius celsius_of(Power replayed) { return {replayed.watts() / kWattsPerKelvin - kFreezingKelvin}; }
+
+const Measure& signal_unit(const text::Value* given) {
+  static const Measure kCounts{{"counts", text::Dimension::number}};
+  if (given != nullptr) given->fail("a signal is read as plain numbers", "remove it; scale multiplies them");
+  return kCounts;
+}
+
+double number_of(Power replayed) { return replayed.watts() / kWattsPerCount - kCountsBelowZero; }
 
 }  // namespace magpie::trace

@@ -137,6 +137,16 @@ TEST_F(Saving, ALibrarysPointersHoldInOtherProcessesOnEveryLayout) {
   expect_the_files_of_an_unbroken_run();
 }
 
+TEST_F(Saving, AMainFunctionGoesOnFromWhereItWaited) {
+  // Unoptimised, so that it waits in a frame whose canary is then checked.
+  build_library("-DWAITING -O0 -fstack-protector-all");
+  EXPECT_GT(run(kPointing)["firmware"]["counters"]["confirmed"]["total"], 100);
+  kill_after_a_checkpoint("");
+  ASSERT_EQ(shell("magpie run net.yaml --out other --resume --workers 2"), 0) << output;
+  EXPECT_THAT(output, HasSubstr("from its saved state"));
+  expect_the_files_of_an_unbroken_run();
+}
+
 TEST_F(Saving, AWorkersStatesMayBeLargerThanAnyOneMessage) {
   // 300 times 256 KiB that cannot be compressed, against gRPC's limit of 64 MiB.
   write("ballast.c", R"(

@@ -1,5 +1,5 @@
 // Sends readings until they are confirmed, and keeps every kind of pointer that a checkpoint must carry.
-#include <magpie.h>
+#include <magpie_blocking.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -76,7 +76,7 @@ static void serve(const magpie_event* event) {
   then(confirm, "confirming", event->now);
 }
 
-void magpie_handle(const magpie_event* event) {
+static void handle(const magpie_event* event) {
   if (event->kind != MAGPIE_BOOT) {
     next(event);
     return;
@@ -85,3 +85,16 @@ void magpie_handle(const magpie_event* event) {
   tools.compare = memcmp;
   then(magpie_device.is_sink ? serve : sample, "booted", event->now + magpie_random() % (5 * MAGPIE_S));
 }
+
+#ifdef WAITING
+static void run(void) {
+  const magpie_event* event = magpie_latest();
+  for (unsigned events = 1;; event = magpie_wait(MAGPIE_NEVER)) {
+    magpie_log("event %u", events++);
+    handle(event);
+  }
+}
+MAGPIE_BLOCKING(run, NULL, 1024);
+#else
+void magpie_handle(const magpie_event* event) { handle(event); }
+#endif

@@ -165,8 +165,8 @@ TEST(Circuit, LeakageDoublesWithTenKelvin) {
   DeviceSpec spec = scripted_device(CurrentHarvest{});
   spec.hardware.leakage = {1e-6};
   spec.hardware.v_initial = {3};
-  spec.temperature = {std::make_shared<const std::vector<Temperature::Step>>(
-      std::vector<Temperature::Step>{{10s, {25}}, {20s, {45}}})};
+  spec.temperature.steps = std::make_shared<const std::vector<Temperature::Step>>(
+      std::vector<Temperature::Step>{{10s, {25}}, {20s, {45}}});
   Capacitor capacitor(spec);
   capacitor.advance(at(40s));
   EXPECT_NEAR(capacitor.voltage().value, 3000 - 2 * (100 + 400), 1);
