@@ -283,7 +283,8 @@ case_scale() {
 
 case_memory() {
   local short long
-  start run 500
+  # Saving a checkpoint takes memory of its own, so the short run must have saved some too.
+  start run 500 --checkpoint-every 300ms
   ctl step 30min
   short=$(peak_mib)
   ctl step 270min
