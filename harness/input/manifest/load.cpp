@@ -82,8 +82,9 @@ class Loader {
     tune_radios(manifest_, section("medium"));
     libraries_->finish();
     images_->open_all();
+    check_chip_limits(profile, root_, manifest_);
     provision_devices();
-    check_part_limits(profile, root_, manifest_);
+    check_store_limits(root_, manifest_);
     check_holidays();
     images_->check_records();
     setup().check(manifest_, section("protocol"));
@@ -318,8 +319,9 @@ class Loader {
       }
       device.config = setup().provision(manifest_, {id});
       // Rounded down, so that a board never sends more than its emulation did.
-      device.config.radio = {static_cast<std::int8_t>(device.hardware.radio.power.value >> 1),
-                             device.hardware.radio.physical};
+      device.config.radio = {
+          static_cast<std::int8_t>(std::max(device.hardware.radio.power.value >> 1, INT8_MIN)),
+          device.hardware.radio.physical};
       device.config.report_every = {manifest_.report_every.value_or(Nanos{}) / std::chrono::microseconds{1}};
     }
   }

@@ -91,8 +91,11 @@ void check_store(const Device& device, const Manifest& manifest, const Value& wh
 
 }  // namespace
 
-void check_part_limits(const Profile& profile, const Value& root, Manifest& manifest) {
+void check_chip_limits(const Profile& profile, const Value& root, Manifest& manifest) {
   if (profile.is_the_chip) ChipLimits(profile, manifest).check(root);
+}
+
+void check_store_limits(const Value& root, const Manifest& manifest) {
   const Value* hardware = root.find("hardware");
   for (const Device& device : manifest.devices)
     check_store(device, manifest, hardware == nullptr ? root : *hardware);

@@ -62,7 +62,8 @@ class RadioTest(Workbench):
 
     def test_lengths_levels_channels_and_powers_are_alike_in_a_library_and_an_image_on_any_layout(self):
         self.build(EXCHANGE)
-        self.write_network(hardware=BOARD, sink={"always_ready": True}, medium={"links": [[0, 1, "-60dBm"], [1, 2, "-50dBm"]]})
+        links = [[0, 1, "-60dBm"], [1, 2, "-50dBm"]]
+        self.write_network(hardware=BOARD, sink={"always_ready": True}, medium={"links": links})
         self.call(self.share / "build-images", "network.yaml", "board", "protocol.c")
         images = ["--set", "sink.image=board/sink.elf", "--set", "nodes=[{ids: 1-2, image: board/reporter.elf}]"]
         for options in ([], images):
@@ -113,7 +114,8 @@ class RadioTest(Workbench):
         self.assertIn("868.05 MHz", self.magpie("provision", "board/reporter.hex"))
         short = ["--set", "duration=10min"]
         library = self.emulate(*short)
-        image = self.emulate(*short, "--set", "sink.image=board/sink.hex", "--set", "nodes=[{ids: 1-30, image: board/reporter.hex}]")
+        images = ["--set", "sink.image=board/sink.hex", "--set", "nodes=[{ids: 1-30, image: board/reporter.hex}]"]
+        image = self.emulate(*short, *images)
         self.assertGreater(library["firmware"]["counters"]["busy"]["total"], 0)
         self.assertAlmostEqual(library["service"]["yield"], image["service"]["yield"], delta=0.02)
 

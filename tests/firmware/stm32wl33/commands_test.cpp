@@ -38,7 +38,7 @@ TEST_F(BoardCommands, ProvisionWritesFormsThatBinutilsAgreeWith) {
   BoardModel& board = bench.add(board::Image(folder_.path() / "7.hex").flash());
   board.power_on();
   ASSERT_TRUE(run_to(bench, 2h, 10s, [&] { return !board.radio.sent.empty(); }));
-  EXPECT_NEAR(board.radio.sent[0].carrier_hz, 868'300'000, 12);  // A step of the synthesiser.
+  EXPECT_LE(std::abs(board.radio.sent[0].carrier_hz - 868'300'000), 12);  // A step of the synthesiser.
 }
 
 TEST_F(BoardCommands, ProvisionMakesFurtherSinksAndSetsAPeriod) {

@@ -46,7 +46,7 @@ TEST_F(ImageFile, TheRecordKeepsItsStoredFormat) {
                                    stm32wl33::crc16(record.subspan(6)) / 256, 2, 1, 2, 1, 4, 3, 0x00, 0xA1,
                                    0xBC, 0x33));
   EXPECT_TRUE(image.contents_for("a.bin").ends_with("code!"));
-  EXPECT_EQ(describe(image.provisioning()), "reporter 258 of 772 reporters, at 868 MHz");
+  EXPECT_EQ(describe(image.provisioning()), "reporter 258 of 772 reporters, at 868 MHz, -2 dBm");
 }
 
 TEST_F(ImageFile, AnIdThatCannotWorkIsRefusedAndChangesNothing) {

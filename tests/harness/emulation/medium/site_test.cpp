@@ -151,7 +151,7 @@ TEST(Building, TheQuickTestOfRangeNeverDeniesALinkThatExists) {
     int denied = 0;
     for (NodeId from; from.value <= 60; ++from.value) {
       for (NodeId to; to.value <= 60; ++to.value) {
-        if (!topology.far_apart(from, to, node::Radio::wake)) continue;
+        if (!topology.far_apart(from, to, topology.range_squared(node::Radio::wake, 0))) continue;
         ++denied;
         EXPECT_FALSE(topology.level_db(from, to, node::Radio::wake)) << medium << nodes;
       }
