@@ -12,6 +12,8 @@ inline constexpr Nanos kForever = Nanos::max() / 2;
 
 /// What a receiver must share with a sender, besides a carrier within its filter.
 struct AirFormat {
+  enum class Coding : std::uint8_t { none, error_correcting, three_of_six, manchester };
+
   std::int64_t symbols_per_second = 0;
   bool on_off_keyed = false;
   bool manchester = false;
@@ -25,6 +27,15 @@ struct AirFormat {
   std::uint32_t crc_mode = 0, crc_seed = 0, whitening_seed = 0;
   /// The options that reorder or invert bits, side by side.
   std::uint32_t bit_mapping = 0;
+  Coding coding = Coding::none;
+  bool is_802_15_4 = false;
+
+  /// How long it takes to send bits as they are, and bits that are coded.
+  [[nodiscard]] Nanos time_of(std::int64_t plain_bits, std::int64_t coded_bits) const {
+    const std::int64_t halves = coding == Coding::none ? 2 : (coding == Coding::three_of_six ? 3 : 4);
+    return Nanos{(plain_bits + coded_bits * halves / 2) * 1'000'000'000 / symbols_per_second /
+                 (four_levels ? 2 : 1)};
+  }
 
   /// Whether the bytes alone go out, as a wake-up receiver needs them.
   [[nodiscard]] bool bare_manchester() const {

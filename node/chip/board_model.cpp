@@ -191,6 +191,8 @@ void BoardModel::run_until(Nanos horizon) {
       if (const auto* printed = std::get_if<notice::Printed>(&seen)) uart.output += printed->character;
       const auto* abort = std::get_if<notice::RadioAborted>(&seen);
       if (abort != nullptr && abort->was_sending) radio.sent.back().damaged = true;
+      if (auto* refilled = std::get_if<notice::Refilled>(&seen))
+        radio.sent.back().bytes = std::move(refilled->frame.bytes);
       if (auto* sending = std::get_if<notice::Sending>(&seen))
         radio.sent.push_back(std::move(sending->frame));
     }

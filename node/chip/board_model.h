@@ -26,6 +26,7 @@
 #include "chip/radio_timer_model.h"
 #include "chip/rtc_model.h"
 #include "chip/sensor_model.h"
+#include "chip/sequencer_model.h"
 #include "chip/spi_model.h"
 #include "chip/stimulus.h"
 #include "chip/supply_model.h"
@@ -94,6 +95,7 @@ class BoardModel final : private Registers {
   FlashModel flash{bus, cortex};
   UartModel uart{UartModel::Unit::usart, bus, oscillators, pins};
   MainRadioModel radio{bus, cortex, oscillators};
+  SequencerModel sequencer{bus, cortex, radio, [this] { return state_ == State::deepstop; }};
   WakeReceiverModel wake_receiver{bus, oscillators, [this] { on_wake_frame(); }};
   RtcModel rtc{bus, oscillators};
   DacModel dac{bus, pins};
@@ -119,10 +121,10 @@ class BoardModel final : private Registers {
 
   void archive(auto& archive) {
     archive(bus, cortex, oscillators, system, watchdog, radio_timer, pins, clock, i2c, adc, flash, uart,
-            radio, wake_receiver, sensors, rtc, dac, tim2, tim16, dma, crc, aes, lpuart, i2c2, spi1, spi3,
-            supply, comparator, stimulus, waits, resets, watchdog_resets, wake_ups, running_time, longest_run,
-            state_, next_instruction_, instruction_length_, next_instruction_rest_, first_instruction_,
-            this_run_, entropy_);
+            radio, sequencer, wake_receiver, sensors, rtc, dac, tim2, tim16, dma, crc, aes, lpuart, i2c2,
+            spi1, spi3, supply, comparator, stimulus, waits, resets, watchdog_resets, wake_ups, running_time,
+            longest_run, state_, next_instruction_, instruction_length_, next_instruction_rest_,
+            first_instruction_, this_run_, entropy_);
   }
 
  private:

@@ -144,7 +144,7 @@ class Bus {
   friend Timer;
   friend class Instance;
   static constexpr std::size_t kWindowSlots = 64, kWindows = 38, kSlots = kWindows * kWindowSlots,
-                               kTimers = 40;
+                               kTimers = 44;
 
   struct Slot {
     std::uint32_t value = 0;

@@ -30,6 +30,10 @@ struct Reset {
 struct Sending {
   AirFrame frame;
 };
+/// The frame that is being sent now has these bytes, as the image has refilled a buffer.
+struct Refilled {
+  AirFrame frame;
+};
 struct WindowOpened {
   Nanos end{};
   AirFormat format;
@@ -70,8 +74,8 @@ struct Waiting {
 }  // namespace notice
 
 using Notice =
-    std::variant<notice::Doubt, notice::HardFault, notice::Reset, notice::Sending, notice::WindowOpened,
-                 notice::RadioAborted, notice::Printed, notice::Sensed, notice::WriteBegan, notice::Stored,
-                 notice::Hint, notice::PinChanged, notice::Waiting>;
+    std::variant<notice::Doubt, notice::HardFault, notice::Reset, notice::Sending, notice::Refilled,
+                 notice::WindowOpened, notice::RadioAborted, notice::Printed, notice::Sensed,
+                 notice::WriteBegan, notice::Stored, notice::Hint, notice::PinChanged, notice::Waiting>;
 
 }  // namespace magpie::chip

@@ -18,8 +18,8 @@ struct OmissionRow {
 };
 
 constexpr std::uint32_t kReading = 0, kAll = UINT32_MAX;
-constexpr std::string_view kTesting = "a mode for testing the chip", kSequencer = "the radio's sequencer",
-                           kLevels = "the received level or its quality", kCarrier = "carrier sense",
+constexpr std::string_view kTesting = "a mode for testing the chip",
+
                            kSmbus = "SMBus", kFraming = "a line that a plain terminal cannot share";
 
 // The chip's tests go through the SVD file with these masks, and hold every other field to a ledger.
@@ -70,23 +70,19 @@ constexpr auto kOmissionRows = std::to_array<OmissionRow>({
     {"MR_SUBG", "SINGEN_ANA_ENG", kAll, kTesting},
     {"MR_SUBG", "SUBG_DIG_CTRL0", kAll, kTesting},
     {"STATIC", "PCKT_CONFIG", 0x8, "a second sync word"},
-    {"STATIC", "PCKT_CTRL", 0x1F1, "802.15.4 or a direct mode"},
+    {"STATIC", "PCKT_CTRL", 0x1F0, "a direct mode"},
     {"STATIC", "PA_CONFIG", 0x2000, "linear levels of the amplifier"},
-    {"STATIC", "AS_QI_CTRL", 0x80007FFF, kCarrier},
+    {"STATIC", "AS_QI_CTRL", 0x6000, "dynamic carrier sense"},
     {"STATIC", "DSSS_CTRL", 0x80, "spreading"},
-    {"DYNAMIC_REG", "RX_TIMER", 0x70000000, "a timeout that a signal stops"},
-    {"DYNAMIC_REG", "DATABUFFER_THR", kAll, "flags in the middle of a packet"},
-    {"DYNAMIC_REG", "RFSEQ_IRQ_ENABLE", 0x3C7000, "interrupts in the middle of a packet"},
     {"DYNAMIC_REG", "ADDITIONAL_CTRL", 0x80700000, "the capture of a time, or a second antenna"},
-    {"DYNAMIC_REG", "FAST_RX_TIMER", 0x100, kCarrier},
     {"DYNAMIC_REG", "COMMAND", 0x6000000, "a radio that stays ready between commands"},
-    {"STATUS", "QI_INFO", kReading, kLevels},
+    {"STATUS", "QI_INFO", kReading, "the quality of a packet's preamble and sync word"},
+    {"STATUS", "SEQ_INFO", kReading, "the sequencer's inner state"},
     {"STATUS", "RX_CRC_REG", kReading, "the received CRC"},
     {"STATUS", "IQC_CORRECTION_OUT", kReading, "the result of a calibration"},
     {"STATUS", "PA_SAFEASK_OUT", kReading, "the result of a calibration"},
     {"MISC", "RRM_UDRA_CTRL", kAll, "a list of commands in RAM"},
-    {"MISC", "SEQUENCER_CTRL", 0x1, kSequencer},
-    {"RETAINED", "WAKEUP_CTRL", 0x80000000, kSequencer},
+    {"RETAINED", "WAKEUP_CTRL", 0x80000000, "a sequence that a timer starts"},
     {"RETAINED", "RRM_CMDLIST_PTR", 0x80000000, "a list of commands in RAM"},
     {"LPAWUR", "RFIP_CONFIG", 0x6, "waking on less than a valid CRC"},
     {"TIM", "CR1", 0x860, "counting up and down, or a flag in the count"},

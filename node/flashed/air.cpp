@@ -12,6 +12,8 @@ namespace {
 
 constexpr chip::AirFormat kWakeFormat{.symbols_per_second = 2000, .on_off_keyed = true, .manchester = true};
 constexpr std::size_t kPreambleBytes = 5, kCrcBytes = 2;
+/// What a receiver is assumed to need of a preamble.
+constexpr std::uint32_t kLeastPreambleBits = 16;
 
 /// The mask is its own inverse.
 core::WakePattern pattern_for(std::uint16_t sync) { return {stm32wl33::sync_word({sync})}; }
@@ -29,12 +31,18 @@ constexpr chip::AirFormat kPaddedFormat{.symbols_per_second = node::kBitRate,
 std::uint32_t in_khz(std::int64_t hertz) { return static_cast<std::uint32_t>((hertz + 500) / 1000); }
 
 /// Never zero. A receiver needs only enough of a preamble, so its length is left out.
-std::uint16_t hash_of(const chip::AirFormat& format) {
+std::uint16_t hash_of(chip::AirFormat format) {
+  // The header of an 802.15.4 frame tells the receiver these.
+  if (format.is_802_15_4) {
+    format.whitened = false;
+    format.crc_bits = format.crc_mode = format.crc_seed = format.whitening_seed = 0;
+  }
   std::uint64_t hash = 0;
   for (const std::int64_t part : std::initializer_list<std::int64_t>{
            format.symbols_per_second, format.on_off_keyed, format.manchester, format.whitened,
            format.sync_bits, format.crc_bits, format.sync_word, format.length_bits, format.four_levels,
-           format.crc_mode, format.crc_seed, format.whitening_seed, format.bit_mapping}) {
+           format.crc_mode, format.crc_seed, format.whitening_seed, format.bit_mapping,
+           static_cast<std::int64_t>(format.coding), format.is_802_15_4}) {
     hash = Random(hash, static_cast<std::uint64_t>(part), "").next();
   }
   return static_cast<std::uint16_t>(1 + hash % UINT16_MAX);
@@ -102,6 +110,11 @@ node::record::Transmit to_medium(const chip::AirFrame& frame) {
       static_cast<std::uint32_t>(frame.format.symbols_per_second * (frame.format.four_levels ? 2 : 1));
   transmit.bits =
       static_cast<std::uint32_t>(std::llround(to_seconds(frame.end - frame.start) * transmit.bit_rate));
+  if (transmit.pattern.value != 0 && frame.format.preamble_bits > kLeastPreambleBits) {
+    transmit.spare_preamble_us =
+        static_cast<std::uint32_t>(frame.format.time_of(frame.format.preamble_bits - kLeastPreambleBits, 0) /
+                                   std::chrono::microseconds{1});
+  }
   return transmit;
 }
 

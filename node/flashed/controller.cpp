@@ -183,7 +183,13 @@ void Controller::apply(const node::input::Level& level, Context& context) {
   board_.settle();
 }
 
-void Controller::apply(const node::input::Onset& onset, Context& /*context*/) { whole_packet(onset.frame); }
+void Controller::apply(const node::input::Onset& onset, Context& context) {
+  std::vector<std::uint8_t> payload = whole_packet(onset.frame);
+  if (context.now() <= receiving_from()) return;
+  board_.radio.lock(packet_bytes(std::move(payload), board_.radio.format()), onset.legible, onset.level.value,
+                    onset.end.time_since_epoch());
+  board_.settle();
+}
 
 void Controller::apply(const node::input::Wake& wake, Context& context) { context.hear(wake); }
 

@@ -82,6 +82,7 @@ class Controller final : public node::Machine {
   void take(const chip::notice::HardFault& fault, Context& context) const;
   void take(const chip::notice::Reset& reset, Context& context);
   void take(const chip::notice::Sending& sending, Context& context);
+  static void take(const chip::notice::Refilled& refilled, Context& context);
   void take(const chip::notice::WindowOpened& window, Context& context);
   void take(const chip::notice::RadioAborted& abort, Context& context) const;
   void take(const chip::notice::Printed& printed, Context& context);

@@ -98,6 +98,14 @@ void Controller::take(const notice::Sending& sending, Context& context) {
                                [&](const core::Frame& more) { context.record(record::MoreBytes{more}); });
 }
 
+void Controller::take(const notice::Refilled& refilled, Context& context) {
+  chip::require(!refilled.frame.format.bare_manchester(),
+                "a wake-up frame whose buffer changes while it is sent is not modelled");
+  const auto give = [&](const core::Frame& piece) { context.record(record::MoreBytes{piece}); };
+  give(node::first_frame_of(payload_of(refilled.frame)));
+  node::for_each_further_frame(payload_of(refilled.frame), give);
+}
+
 void Controller::take(const notice::WindowOpened& window, Context& context) {
   record::Receive receive = to_medium(window, context.now());
   receive.voltage = voltage_known(context);

@@ -29,7 +29,7 @@ FIXED = {
     "histogram": "bounds_",
     "injector": "seed_ sinks_ twins_",
     "liveness": "period_ stated_limit_",
-    "main_radio_model": "sent",
+    "main_radio_model": "on_flags sent",
     "medium": "capture_db_ hearings_ interference_ lookahead_ overlapping_ physical_ seed_ shared_band_"
     " shortest_wake_delay_ topology_ wake_lookahead_",
     "oscillator_model": "on_slow_clock_change_",
@@ -38,6 +38,7 @@ FIXED = {
     "pin_model": "listeners_ traced_",
     "region_rule": "end_ region_",
     "round_clock": "lead_ tick_",
+    "sequencer_model": "in_deepstop_",
     "service_ledger": "period_",
     "slot_accounting": "lead_ period_ tick_",
     "slot_timing": "age_limit_ drift_bound_ nearness_ tick_",

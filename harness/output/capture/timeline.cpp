@@ -170,9 +170,11 @@ class Timeline final : public run::Observer, public run::Control {
     if (window.aborts) return add(time, "radio", "is switched off");
     const char* other = window.measure == record::Receive::Measure::strongest ? "sensing" : "control";
     add(time, "opens",
-        fmt::format("a {} window of {:.3f} ms{}, at {}", window.slot_data ? "slot" : other,
-                    to_seconds(window.end - window.start) * 1e3, channel_words(window.carrier_khz),
-                    describe(window.voltage)));
+        fmt::format("a {} window {}{}, at {}", window.slot_data ? "slot" : other,
+                    window.end >= kEndOfTime
+                        ? "without a set end"
+                        : fmt::format("of {:.3f} ms", to_seconds(window.end - window.start) * 1e3),
+                    channel_words(window.carrier_khz), describe(window.voltage)));
   }
 
   void note(TrueTime time, const record::Listen& listen) {

@@ -23,7 +23,10 @@ AirFrame wake_frame(const core::RadioCommand& command, Nanos start) {
   append(sync_word(command.pattern));
   bytes.insert(bytes.end(), payload.begin(), payload.end());
   append(crc16(payload));
-  const AirFormat format{.symbols_per_second = 2000, .on_off_keyed = true, .manchester = true};
+  const AirFormat format{.symbols_per_second = 2000,
+                         .on_off_keyed = true,
+                         .manchester = true,
+                         .coding = AirFormat::Coding::manchester};
   return {start, start + 136ms, format, bytes};
 }
 

@@ -18,6 +18,7 @@ class Radio : public Nucleo {
     AirFrame frame = sent_.back();
     frame.start = board_->bus.now();
     board_->radio.hear(frame);
+    run_for(1s);
     return board_->bus.get(STATUS::RFSEQ_IRQ_STATUS::kRegister);
   }
   /// RX_OK, after carrier sense, the preamble and the sync word, with the whole buffer used.
@@ -37,11 +38,8 @@ TEST_F(Radio, AReceiverMayBeAKilohertzOffButNotAChannel) {
   EXPECT_EQ(flags_after("", "REG(RADIO + 0x50C) += 8738;"), 0);
 }
 
-TEST_F(Radio, AWindowOfAnotherLengthFailsItsCrcAndStopsTheRunIfThereIsNone) {
-  const std::string longer = "REG(RADIO + 0x41C) = REG(RADIO + 0x500) = 350;";
-  EXPECT_EQ(flags_after("", longer) & 0xFU, 8);
-  EXPECT_THAT([&] { flags_after("REG(RADIO + 0x400) = 0x103F0;", longer); },
-              testing::ThrowsMessage<Violation>(HasSubstr("PCKTLEN_CONFIG")));
+TEST_F(Radio, AWindowOfAnotherLengthFailsItsCrc) {
+  EXPECT_EQ(flags_after("", "REG(RADIO + 0x41C) = REG(RADIO + 0x500) = 350;") & 0xFU, 8);
 }
 
 TEST_F(Radio, TheAmplifiersLevelFollowsItsModeAndCode) {

@@ -4,9 +4,8 @@
 namespace magpie::flashed {
 namespace {
 
-std::string lone_device(const std::string& keys, const std::string& duration = "2s",
-                        const std::string& rest = "") {
-  return "{duration: " + duration + ", reporters: 1, hardware: {profile: silicon, v_initial: 3.6V}, " + rest +
+std::string lone_device(const std::string& keys, const std::string& duration = "2s") {
+  return "{duration: " + duration + ", reporters: 1, hardware: {profile: silicon, v_initial: 3.6V}, " +
          "harvest: {power: 0W}, sink: {always_ready: true}, nodes: [{ids: 1, image: {file: small.elf, " +
          keys + "}}]}";
 }
@@ -78,7 +77,7 @@ TEST_F(Site, TheRtcDrawsItsCurrentInDeepstop) {
   EXPECT_NEAR(summary["energy"]["by_use_j"]["sleep"].get<double>(), 3e-6 * 100 + 0.9e-6 * 99.5, 1e-9);
 }
 
-TEST_F(Site, ALowerLevelCostsLessAndStopsARunWhereRangeDependsOnIt) {
+TEST_F(Site, ALowerLevelCostsLessAndGoesOnTheAir) {
   const auto joules_at = [this](const std::string& code) {
     const auto summary = run_alone(
         "void start(void) { radio(0x20000200, 32); REG(RADIO + 0x428) = 0x25C; REG(RADIO + 0x424) = " + code +
@@ -88,8 +87,8 @@ TEST_F(Site, ALowerLevelCostsLessAndStopsARunWhereRangeDependsOnIt) {
   };
   const double usual = joules_at("0x4D");
   EXPECT_LT(joules_at("0x1D"), usual / 4);
-  run(lone_device("", "1s", "medium: {positions: {line: {spacing: 5m}}}, "), 3);
-  EXPECT_THAT(output, HasSubstr("asks for -10 dBm"));
+  EXPECT_EQ(shell("magpie timeline out --device 1"), 0);
+  EXPECT_THAT(output, HasSubstr("at -10 dBm"));
 }
 
 TEST_F(Site, AWaveformShowsTheCurrentAndTheTracedPinsButNoTextThatLooksLikeThem) {
