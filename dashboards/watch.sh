@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs a manifest at a watchable pace on a medium and two workers, with Prometheus scraping all three, and
-# with Grafana if it is installed. Everything listens on loopback, and ends with this script.
+# Runs a manifest at a watchable pace on a medium and two workers, with the live view, with Prometheus scraping all
+# three, and with Grafana if it is installed. Everything listens on loopback, and ends with this script.
 set -euo pipefail
 
 HERE=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
@@ -16,6 +16,7 @@ usage: watch.sh MANIFEST --out DIR [OPTION...]
   --port N             for Prometheus (default 19090; 0 is any free one)
   --grafana-port N     (default 13000)
   --no-grafana
+  --open               show the live view in the desktop's browser
 
 MAGPIE names the program, and GRAFANA_HOME the folder that Grafana is installed in.
 END
@@ -26,7 +27,7 @@ die() {
   exit "${2:-2}"
 }
 
-manifest='' out='' speed=15 hold=1d port=19090 grafana_port=13000
+manifest='' out='' speed=15 hold=1d port=19090 grafana_port=13000 open=
 while (($# > 0)); do
   case $1 in
     -h | --help) usage && exit ;;
@@ -37,6 +38,7 @@ while (($# > 0)); do
       shift
       ;;
     --no-grafana) GRAFANA_HOME= ;;
+    --open) open=yes ;;
     -*) die "unknown option $1" ;;
     *) manifest=$1 ;;
   esac
@@ -85,9 +87,10 @@ all_scraped() {
 }
 
 start medium "$MAGPIE" medium "$manifest" --out "$out" --listen 127.0.0.1:0 --workers 2 --speed "$speed" --paused \
-  --metrics 127.0.0.1:0 --metrics-hold "$hold"
+  --metrics 127.0.0.1:0 --web 127.0.0.1:0 --web-hold "$hold"
 medium=$(await medium address_after medium 'listening on ')
 medium_metrics=$(address_after medium 'metrics at http://')
+view=$(grep -m 1 -oP 'live view at \K.*' "$scratch/medium.log")
 workers=()
 for name in worker-1 worker-2; do
   start "$name" "$MAGPIE" worker --medium "$medium" --name "$name" --metrics 127.0.0.1:0 --metrics-hold "$hold"
@@ -124,7 +127,11 @@ if [[ -n $GRAFANA_HOME && -x $GRAFANA_HOME/bin/grafana ]]; then
 fi
 
 "$MAGPIE" ctl --medium "$medium" resume >/dev/null
+if [[ -n $open && -n ${DISPLAY:-}${WAYLAND_DISPLAY:-} ]] && command -v xdg-open >/dev/null; then
+  setsid -f xdg-open "$view" </dev/null >/dev/null 2>&1
+fi
 cat <<END
+Live view   $view
 Prometheus  http://$prometheus/$queries
 Grafana     $grafana
 Metrics     http://$medium_metrics/metrics

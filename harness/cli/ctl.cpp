@@ -46,7 +46,7 @@ void define_until(Command& command, cluster::ControlRequest& request) {
   const auto read_event = [&](const text::Value& value) {
     request.events.push_back(value.choice(cluster::kEventNames));
   };
-  command.option("EVENT", read_event, "The first of: brownout, violation, fault, boot, formed")
+  command.option("EVENT", read_event, "The first of: brownout, violation, fault, boot, frame, formed")
       .is_repeatable = true;
   const auto read_limit = [&](const text::Value& value) { request.within = value.time({"1ns", "3650d"}); };
   command.option("--within", read_limit, "Pause after this much virtual time at the latest").shown_as("TIME");

@@ -104,9 +104,8 @@ run::Hooks Observation::hooks(const std::filesystem::path& out) {
   return hooks;
 }
 
-void Observation::hold() {
+void Observation::finish_feed() {
   if (feed_) feed_->finish();
-  metrics_.hold();
 }
 
 }  // namespace magpie::cli

@@ -25,8 +25,10 @@ class Observation {
   void open(const manifest::Manifest& manifest);
   /// They last as long as this does.
   run::Hooks hooks(const std::filesystem::path& out);
-  /// After the run: waits for the broker to take the last readings, and keeps the metrics up.
-  void hold();
+  /// After the run: waits for the broker to take the last readings.
+  void finish_feed();
+  /// Keeps the metrics up.
+  void hold() const { metrics_.hold(); }
 
  private:
   MetricsArguments metrics_;

@@ -6,6 +6,7 @@
 #include "cli/huge_pages.h"
 #include "cli/manifest_arguments.h"
 #include "cli/observation.h"
+#include "cli/web_arguments.h"
 #include "cluster/checkpoint.h"
 #include "cluster/control_client.h"
 #include "cluster/host.h"
@@ -25,6 +26,7 @@ struct RunArguments {
   ServerArguments server;
   cluster::HostOptions host;
   Observation observation;
+  WebArguments web;
 };
 
 Exit host_run(RunArguments& arguments) {
@@ -39,6 +41,8 @@ Exit host_run(RunArguments& arguments) {
   loaded.warnings.insert(loaded.warnings.end(), foreseen.begin(), foreseen.end());
   arguments.host.access = arguments.server.load();
   arguments.observation.open(loaded);
+  view::View* const view = arguments.web.open(loaded);
+  arguments.host.viewed = view != nullptr;
   cluster::Host host(arguments.host);
   // A library may yet be refused as it is loaded, and a refusal must leave earlier results alone.
   if (!loaded.libraries.empty()) std::ignore = run::device_specs(loaded);
@@ -47,6 +51,10 @@ Exit host_run(RunArguments& arguments) {
   if (arguments.host.resume) in_the_way.clear();
   const run::OutputDirectory out(arguments.out, in_the_way, arguments.force);
   run::Hooks hooks = arguments.observation.hooks(out.path());
+  if (view != nullptr) {
+    view->show_live(host.own_access());
+    for (run::Observer* observer : view->observers()) hooks.observers.push_back(observer);
+  }
   if (loaded.expect.kind != text::Value::Kind::null) hooks.observers.push_back(&examiner);
   const auto status = static_cast<Exit>(host.run(out, loaded, hooks));
   if (status != Exit::done || !examiner.failure()) return status;
@@ -74,10 +82,14 @@ RunArguments& declare_run(Command& command) {
     arguments.host.speed = cluster::read_speed(value);
   };
   command.option("--speed", read_speed, "Hold X times real time (default: max)").shown_as("X");
-  command.flag("--paused", arguments.host.paused, "Wait at time zero for magpie ctl");
+  command.flag("--paused", arguments.host.paused, "Wait at time zero for magpie ctl or the live view");
   arguments.observation.declare(command);
+  arguments.web.declare(command);
+  arguments.web.declare_hold(command);
   command.action = [&] {
     const Exit status = host_run(arguments);
+    arguments.observation.finish_feed();
+    arguments.web.hold(arguments.out);
     arguments.observation.hold();
     return status;
   };

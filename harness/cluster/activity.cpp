@@ -8,6 +8,7 @@ void Activity::on_start(const run::Emulation& emulation) {
   checker_ = &emulation.checker();
   devices_.assign(emulation.manifest().devices.size(), {});
   routes_ = run::Routes(devices_.size());
+  links_ = {};
   joiner_ = {};
 }
 
@@ -34,17 +35,13 @@ void Activity::on_record(const node::Record& record) {
 }
 
 void Activity::on_frame(const medium::FrameOutcome& frame) {
-  Device& sender = devices_[frame.sender.value];
-  ++sender.frames_sent;
+  ++devices_[frame.sender.value].frames_sent;
   for (const medium::Hearing& hearing : frame.hearings) {
-    if (hearing.fate == medium::Fate::out_of_range) continue;
     if (arrived(hearing.fate)) ++devices_[hearing.listener.value].frames_received;
-    if (frame.transmit.radio != node::Radio::main) continue;
-    Link& link = sender.links[hearing.listener];
-    ++(arrived(hearing.fate) ? link.received : link.lost);
   }
+  if (frame.transmit.radio == node::Radio::main) links_.observe(frame);
 }
 
-void Activity::archive(node::Archive& archive) { archive(devices_, routes_, joiner_); }
+void Activity::archive(node::Archive& archive) { archive(devices_, routes_, links_, joiner_); }
 
 }  // namespace magpie::cluster

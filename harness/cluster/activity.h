@@ -2,12 +2,11 @@
 #pragma once
 
 #include <deque>
-#include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "node/remarks.h"
+#include "results/link_table.h"
 #include "run/hooks.h"
 #include "run/routes.h"
 
@@ -23,23 +22,18 @@ class Activity final : public run::Observer {
 
     void archive(auto& archive) { archive(time, text); }
   };
-  /// To one listener, on the main radio.
-  struct Link {
-    std::uint64_t received = 0, lost = 0;
-  };
   struct Device {
     std::uint64_t boots = 0, brownouts = 0, frames_sent = 0, frames_received = 0;
     std::string state;
     std::deque<Line> log;
-    std::map<NodeId, Link> links;
 
-    void archive(auto& archive) {
-      archive(boots, brownouts, frames_sent, frames_received, state, log, links);
-    }
+    void archive(auto& archive) { archive(boots, brownouts, frames_sent, frames_received, state, log); }
   };
 
   [[nodiscard]] const Device& operator[](NodeId device) const { return devices_[device.value]; }
   [[nodiscard]] const run::Routes& routes() const { return routes_; }
+  /// Of the main radio.
+  [[nodiscard]] const run::LinkTable& links() const { return links_; }
 
   void on_start(const run::Emulation& emulation) override;
   void on_record(const node::Record& record) override;
@@ -50,6 +44,7 @@ class Activity final : public run::Observer {
   const checker::Checker* checker_ = nullptr;
   std::vector<Device> devices_;
   run::Routes routes_;
+  run::LinkTable links_;
   node::RemarkJoiner joiner_;
 };
 

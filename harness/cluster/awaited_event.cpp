@@ -41,6 +41,12 @@ void AwaitedEvent::observe(const node::Record& record) {
     note(v1::Until::BROWNOUT, record.time, device, fmt::format("device {} browned out", device.value));
 }
 
+void AwaitedEvent::observe(const medium::FrameOutcome& frame) {
+  if (!wanted_[v1::Until::FRAME]) return;
+  note(v1::Until::FRAME, frame.transmit.end, frame.sender,
+       fmt::format("a frame from device {} ended: {}", frame.sender.value, name(frame.fate)));
+}
+
 void AwaitedEvent::observe(const faults::Event& event) {
   if (event.phase != faults::Event::Phase::begins) return;
   const std::string what = fmt::format("fault {} struck: {}", event.index, name(event.kind));

@@ -16,6 +16,7 @@ class AwaitedEvent {
   AwaitedEvent(const v1::Until& until, const run::Emulation& emulation);
 
   void observe(const node::Record& record);
+  void observe(const medium::FrameOutcome& frame);
   void observe(const faults::Event& event);
   /// Between two windows.
   void observe(const run::Emulation& emulation);

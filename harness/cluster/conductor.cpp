@@ -40,8 +40,16 @@ Conductor::Conductor(Server* server, WorkerPool* pool, Resumption& resumption, c
   run_until(paused ? resume_at_ : kEndOfTime, speed);
 }
 
-Conductor::Conductor(Server& server, const Snapshots& snapshots, const Activity& activity, TrueTime end)
-    : server_(&server), snapshots_(&snapshots), activity_(activity), end_(end) {}
+Conductor::Conductor(Server& server, const Snapshots& snapshots, const Activity& activity,
+                     const Replay::Plan& plan)
+    : server_(&server),
+      snapshots_(&snapshots),
+      activity_(activity),
+      end_(plan.end),
+      opens_at_violation_(!plan.open_at),
+      close_at_(plan.close_at) {
+  seek(plan.open_at.value_or(end_));
+}
 
 void Conductor::seek(TrueTime time) {
   resume_at_ = std::clamp(time, TrueTime{}, end_);
@@ -63,6 +71,11 @@ void Conductor::on_start(const run::Emulation& emulation) {
   restarts_ = false;
   error_.clear();
   now_ = emulation.now();
+  if (std::exchange(opens_at_violation_, false)) {
+    v1::Until until;
+    until.add_events(v1::Until::VIOLATION);
+    awaited_.emplace(until, emulation);
+  }
   run_until(pause_at_, pacer_.speed());
 }
 
@@ -71,7 +84,10 @@ void Conductor::on_record(const node::Record& record) {
   if (!subscriptions_.empty()) subscriptions_.offer(record);
 }
 
-void Conductor::on_frame(const medium::FrameOutcome& frame) { subscriptions_.offer(frame); }
+void Conductor::on_frame(const medium::FrameOutcome& frame) {
+  if (awaited_) awaited_->observe(frame);
+  subscriptions_.offer(frame);
+}
 
 void Conductor::on_fault(const faults::Event& event) {
   if (awaited_) awaited_->observe(event);
@@ -84,6 +100,7 @@ void Conductor::pause_if_it_happened(const run::Emulation& emulation) {
     // No window can have gone further, so the run pauses at the same time on every layout.
     const TrueTime soon = TrueTime{Nanos{cause_->time()}} + emulation.lookahead();
     pause_at_ = std::min(pause_at_, std::max(now_, soon));
+    if (snapshots_ != nullptr) resume_at_ = std::min(resume_at_, pause_at_);
   }
   if (cause_ || now_ >= pause_at_) awaited_.reset();
 }
@@ -111,6 +128,7 @@ TrueTime Conductor::before_window(run::Emulation& emulation, TrueTime horizon) {
     answers_.release(status(&emulation));
   }
   going_since_ = now_ < pause_at_ ? std::optional(wall) : std::nullopt;
+  if (wall >= close_at_) stop_requested_ = true;
   if (stop_requested_ || restarts_) {
     emulation.stop(run::Ending::stopped);
     return now_;
@@ -149,7 +167,12 @@ void Conductor::annotate(run::Result& result) const {
 
 void Conductor::on_finish(const run::Result& result) {
   error_ = result.error;
-  if (server_ == nullptr || begun_ == nullptr || restarts_) return;
+  has_begun_ = begun_ != nullptr;
+  if (has_begun_ && server_ != nullptr && !restarts_) stay_at_the_end(result);
+  begun_ = nullptr;
+}
+
+void Conductor::stay_at_the_end(const run::Result& result) {
   now_ = TrueTime{result.simulated};
   if (awaited_) pause_if_it_happened(*begun_);
   last_meters_.emplace();
@@ -158,8 +181,7 @@ void Conductor::on_finish(const run::Result& result) {
     return snapshots_ != nullptr ? !restarts_ && !stop_requested_ && !run::interrupted()
                                  : answers_.expects_a_caller();
   };
-  const auto deadline =
-      snapshots_ != nullptr ? WallClock::time_point::max() : WallClock::now() + kLongestStay;
+  const auto deadline = snapshots_ != nullptr ? close_at_ : WallClock::now() + kLongestStay;
   for (answer_commands(); stays() && WallClock::now() < deadline; answer_commands()) wait(kLongestWait);
 }
 

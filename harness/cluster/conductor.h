@@ -6,6 +6,7 @@
 #include "cluster/answers.h"
 #include "cluster/awaited_event.h"
 #include "cluster/pacer.h"
+#include "cluster/replay.h"
 #include "cluster/resumption.h"
 #include "cluster/server.h"
 #include "cluster/snapshots.h"
@@ -20,8 +21,8 @@ class Conductor final : public run::Control, public run::Observer {
   /// `server` and `pool` are null in a run that has none.
   Conductor(Server* server, WorkerPool* pool, Resumption& resumption, const Activity& activity, double speed,
             bool paused);
-  /// For a finished run that is played again, up to `end`. It can seek, and cannot be changed.
-  Conductor(Server& server, const Snapshots& snapshots, const Activity& activity, TrueTime end);
+  /// For a finished run that is played again. It can seek, and cannot be changed.
+  Conductor(Server& server, const Snapshots& snapshots, const Activity& activity, const Replay::Plan& plan);
 
   /// While the run waits for workers to join.
   void answer_commands() { answer_commands(nullptr); }
@@ -29,8 +30,8 @@ class Conductor final : public run::Control, public run::Observer {
   /// Why the run broke, if it did.
   [[nodiscard]] const std::string& error() const { return error_; }
 
-  /// Goes to `time` at full speed, and pauses there.
-  void seek(TrueTime time);
+  /// False if the emulation last broke as it started.
+  [[nodiscard]] bool has_begun() const { return has_begun_; }
   /// The time that the emulation was ended for, if a seek needs it to start again.
   [[nodiscard]] std::optional<TrueTime> restart() const {
     return restarts_ ? std::optional{resume_at_} : std::nullopt;
@@ -57,8 +58,11 @@ class Conductor final : public run::Control, public run::Observer {
   [[nodiscard]] Inspection inspection(const run::Emulation* emulation) const;
   std::span<const node::DeviceSnapshot> meters(run::Emulation* emulation) const;
   [[nodiscard]] v1::RunStatus status(const run::Emulation* emulation) const;
+  /// Goes to `time` at full speed, and pauses there.
+  void seek(TrueTime time);
   void run_until(TrueTime pause_at, double speed);
   void pause_if_it_happened(const run::Emulation& emulation);
+  void stay_at_the_end(const run::Result& result);
   void watch_lag(WallClock::time_point wall);
   void wait(Nanos most);
 
@@ -78,6 +82,9 @@ class Conductor final : public run::Control, public run::Observer {
   std::optional<WallClock::time_point> going_since_;
   bool stop_requested_ = false;
   bool restarts_ = false;
+  bool has_begun_ = false;
+  bool opens_at_violation_ = false;
+  WallClock::time_point close_at_ = WallClock::time_point::max();
   bool commands_wait_ = false;  ///< Until no device is ahead.
   unsigned windows_ = 0;
   WallClock::time_point next_check_, next_warning_;

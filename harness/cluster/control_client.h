@@ -51,7 +51,7 @@ constexpr bool is_speed(double speed) { return speed == 0 || (speed >= 1e-6 && s
 /// A number of times real time, or "max".
 double read_speed(const text::Value& value);
 /// What a run can go on until, in the order of v1::Until::Event.
-inline const text::Names kEventNames{"brownout", "violation", "fault", "boot", "formed"};
+inline const text::Names kEventNames{"brownout", "violation", "fault", "boot", "formed", "frame"};
 
 /// Returns the run's status afterwards, as JSON; for a verb that lets it run to some point, once it is there.
 /// `follow` meanwhile prints what happens, until the run ends.

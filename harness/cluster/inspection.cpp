@@ -68,16 +68,18 @@ void Inspection::describe(const node::DeviceSnapshot& meters, v1::DeviceState& s
 
 void Inspection::add_links(std::optional<NodeId> end,
                            google::protobuf::RepeatedPtrField<v1::LinkState>& links) const {
-  for (NodeId sender; sender.value < emulation_.manifest().devices.size(); ++sender.value) {
-    for (const auto& [listener, counts] : activity_[sender].links) {
-      if (end && *end != sender && *end != listener) continue;
-      v1::LinkState& link = *links.Add();
-      link.set_sender(sender.value);
-      link.set_listener(listener.value);
-      link.set_received(counts.received);
-      link.set_lost(counts.lost);
-    }
-  }
+  activity_.links().for_each([&](NodeId sender, NodeId listener, const run::LinkTable::Link& counts) {
+    if ((end && *end != sender && *end != listener) || counts.frames == counts.too_weak) return;
+    v1::LinkState& link = *links.Add();
+    link.set_sender(sender.value);
+    link.set_listener(listener.value);
+    link.set_received(counts.received);
+    link.set_lost(counts.frames - counts.received);
+    if (counts.received > 0) link.set_level_dbm(counts.level_dbm());
+  });
+  std::sort(links.pointer_begin(), links.pointer_end(), [](const v1::LinkState* a, const v1::LinkState* b) {
+    return std::pair{a->sender(), a->listener()} < std::pair{b->sender(), b->listener()};
+  });
 }
 
 void Inspection::add_counts(NodeId device, Counters& counters) const {

@@ -65,7 +65,10 @@ std::string frame_json(const v1::SeenFrame& frame) {
   for (const unsigned char byte : frame.payload()) payload += fmt::format("{:02x}", byte);
   JsonObject json;
   json.add("start_s", in_seconds(frame.start())).add("end_s", in_seconds(frame.end()));
-  json.add("sender", frame.sender()).add("radio", json_string(frame.radio())).add("channel", frame.channel());
+  json.add("sender", frame.sender())
+      .add("radio", json_string(frame.radio()))
+      .add("channel", frame.channel())
+      .add("carrier_khz", frame.carrier_khz());
   json.add("fate", json_string(frame.fate())).add("payload", json_string(payload));
   return json.add("hearings", json_list(frame.hearings(), hearing_json)).text();
 }

@@ -18,13 +18,15 @@ void describe_frame(const medium::FrameOutcome& frame, v1::SeenFrame& seen) {
   seen.set_radio(std::string(medium::name(frame.transmit.radio)));
   seen.set_start(frame.transmit.start.time_since_epoch().count());
   seen.set_end(frame.air_end.time_since_epoch().count());
-  seen.set_payload(frame.transmit.frame.bytes.data(), frame.transmit.frame.size);
+  seen.set_payload(frame.bytes().data(), frame.bytes().size());
+  seen.set_carrier_khz(frame.transmit.carrier_khz);
   seen.set_fate(std::string(name(frame.fate)));
   for (const medium::Hearing& hearing : frame.hearings) {
     if (!is_in_range(hearing)) continue;
     v1::SeenFrame::Hearing& heard = *seen.add_hearings();
     heard.set_listener(hearing.listener.value);
     heard.set_fate(std::string(name(hearing.fate)));
+    if (hearing.level_dbm != medium::Hearing::kNoLevel) heard.set_level_dbm(hearing.level_dbm);
   }
 }
 
@@ -44,6 +46,7 @@ std::uint32_t Subscriptions::add(const v1::Subscription& wanted, const manifest:
             wanted.capacity() == 0 ? kMostNews : wanted.capacity(), ++uses_};
   if (all_.size() == kMostSubscriptions)
     all_.erase(std::ranges::min_element(all_, {}, [](const auto& each) { return each.second.last_use; }));
+  first_carrier_khz_ = manifest.medium.carrier_khz;
   all_.emplace(++last_number_, std::move(kept));
   return last_number_;
 }
@@ -106,6 +109,9 @@ void Subscriptions::offer(const medium::FrameOutcome& frame) {
     }
     v1::SeenFrame& seen = *kept.news.add_frames();
     describe_frame(frame, seen);
+    const std::uint32_t above = frame.transmit.carrier_khz - first_carrier_khz_;
+    if (frame.transmit.carrier_khz > first_carrier_khz_ && above % core::kChannelSpacingKhz == 0)
+      seen.set_channel(above / core::kChannelSpacingKhz);
     kept.bytes += seen.ByteSizeLong();
   }
 }

@@ -39,6 +39,7 @@ class Subscriptions {
   };
 
   std::map<std::uint32_t, Kept> all_;
+  std::uint32_t first_carrier_khz_ = 0;
   std::uint32_t last_number_ = 0;
   std::uint64_t uses_ = 0;
   node::RemarkJoiner joiner_;

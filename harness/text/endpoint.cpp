@@ -3,9 +3,14 @@
 #include <arpa/inet.h>
 #include <fmt/core.h>
 #include <netdb.h>
+#include <sys/socket.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cerrno>
 #include <charconv>
+#include <cstring>
 #include <memory>
 
 namespace magpie::text {
@@ -53,6 +58,37 @@ bool Endpoint::is_loopback() const {
     if (!is_loopback_address(*entry)) return false;
   }
   return true;
+}
+
+Endpoint Endpoint::free_address(const std::string& option) const {
+  const auto cannot_listen = [&](std::string_view reason, std::string suggestion = {}) {
+    return InputError({option}, fmt::format("cannot listen on {}: {}", text(), reason),
+                      std::move(suggestion));
+  };
+  const addrinfo wanted{.ai_socktype = SOCK_STREAM};
+  addrinfo* found = nullptr;
+  if (const int error = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &wanted, &found)) {
+    throw cannot_listen(gai_strerror(error));
+  }
+  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(found, freeaddrinfo);
+  // Every client that is given "localhost" tries IPv4, but not every one tries IPv6.
+  const addrinfo* address = found;
+  while (address->ai_family != AF_INET && address->ai_next != nullptr) address = address->ai_next;
+
+  const int probe = socket(address->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+  const int yes = 1;
+  const bool bound = probe >= 0 && setsockopt(probe, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes) == 0 &&
+                     bind(probe, address->ai_addr, address->ai_addrlen) == 0;
+  const int error = errno;
+  if (probe >= 0) close(probe);
+  if (!bound && error == EADDRINUSE)
+    throw cannot_listen("the port is in use", "choose another, or 0 for any free one");
+  if (!bound) throw cannot_listen(std::strerror(error));
+
+  std::array<char, NI_MAXHOST> numeric{};
+  getnameinfo(address->ai_addr, address->ai_addrlen, numeric.data(), numeric.size(), nullptr, 0,
+              NI_NUMERICHOST);
+  return {numeric.data(), port};
 }
 
 }  // namespace magpie::text

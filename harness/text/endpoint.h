@@ -17,6 +17,9 @@ struct Endpoint {
   [[nodiscard]] std::string text() const;
   /// Whether every address that the host has is a loopback address.
   [[nodiscard]] bool is_loopback() const;
+  /// The numeric address, once it has been found free: the HTTP server does not say why it could not bind.
+  /// Throws InputError, naming `option`.
+  [[nodiscard]] Endpoint free_address(const std::string& option) const;
 };
 
 }  // namespace magpie::text

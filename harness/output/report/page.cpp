@@ -32,6 +32,9 @@ constexpr const char* kVerdictJs =
 constexpr const char* kReporterMapJs =
 #include "reporter_map.js.inc"
     ;
+constexpr const char* kFloorPlanJs =
+#include "floor_plan.js.inc"
+    ;
 constexpr const char* kServiceJs =
 #include "service.js.inc"
     ;
@@ -93,8 +96,8 @@ std::string page_drawn_by(const char* script, std::string_view summary) {
 
 std::string run_page(std::string_view summary, std::string_view series) {
   return page({{"summary", summary}, {"series", series}},
-              {kChartJs, kElementsJs, kChartsJs, kVerdictJs, kReporterMapJs, kServiceJs, kDeliveryJs,
-               kNetworkJs, kDevicesJs, kFirmwareJs, kOutlookJs, kRunJs});
+              {kChartJs, kElementsJs, kChartsJs, kVerdictJs, kReporterMapJs, kFloorPlanJs, kServiceJs,
+               kDeliveryJs, kNetworkJs, kDevicesJs, kFirmwareJs, kOutlookJs, kRunJs});
 }
 
 void write_campaign_report(const std::filesystem::path& directory) {
@@ -105,6 +108,10 @@ void write_campaign_report(const std::filesystem::path& directory) {
 void write_study_report(const std::filesystem::path& directory) {
   run::replace_file(directory / kReportFile, page_drawn_by(kStudyJs, read_result(directory / kSummaryFile)));
 }
+
+std::string_view shared_style() { return kStyle; }
+
+std::string shared_script() { return std::string(kChartJs) + "\n" + kElementsJs + kChartsJs + kFloorPlanJs; }
 
 std::string read_result(const std::filesystem::path& file) { return text::read_text(file, kMostResultBytes); }
 

@@ -17,6 +17,10 @@ std::string run_page(std::string_view summary, std::string_view series);
 void write_campaign_report(const std::filesystem::path& directory);
 void write_study_report(const std::filesystem::path& directory);
 
+/// What the live view shares with the report: its look, its charts, and the drawing of a floor plan.
+std::string_view shared_style();
+std::string shared_script();
+
 /// Throws text::InputError if the file cannot be read, or is larger than any result.
 std::string read_result(const std::filesystem::path& file);
 

@@ -1,13 +1,12 @@
 #include "report/recorder.h"
 
 #include <algorithm>
-#include <array>
 #include <span>
 
-#include "manifest/measured_links.h"
 #include "node/archive.h"
 #include "report/fault_spans.h"
 #include "report/page.h"
+#include "report/site.h"
 #include "report/slot_series.h"
 #include "report/state_series.h"
 #include "report/voltage_series.h"
@@ -18,52 +17,20 @@
 namespace magpie::report {
 namespace {
 
-/// More lines than this make no picture.
-constexpr std::size_t kMostPairs = 10'000;
-
 /// Records already carry the voltage of every device that does anything. Snapshots are for the silent
 /// ones, and visit all devices, so they come at most once in sixteen of the shortest rounds.
 Nanos snapshot_period(const manifest::Manifest& manifest) {
   return std::max<Nanos>(manifest.duration / 256, manifest.hardware.tick * manifest.reporters * 16);
 }
 
-template <typename Pair>
-void write_pairs(JsonText& json, const std::string& name, const std::vector<Pair>& pairs, auto ends_of) {
-  json.field(name + "_count", pairs.size());
-  json.key(name).list([&] {
-    for (const Pair& pair : std::span(pairs).first(std::min(pairs.size(), kMostPairs)))
-      json.value(ends_of(pair));
-  });
-}
-
-void write_topology(JsonText& json, const manifest::MediumSettings& medium) {
-  constexpr std::array<std::string_view, 3> kKinds{"clique", "links", "positions"};
-  json.key("topology").object([&] {
-    json.field("kind", kKinds.at(static_cast<std::size_t>(medium.topology)));
-    json.key("positions_m").list([&] {
-      for (const manifest::Position& position : medium.positions)
-        json.value(std::array{position.x_m, position.y_m});
-    });
-    json.key("floors").list([&] {
-      for (const manifest::Position& position : medium.positions) json.value(medium.floor_of(position));
-    });
-    json.key("walls").list([&] {
-      for (const manifest::Wall& wall : medium.walls) {
-        json.object([&] {
-          json.field("from", std::array{wall.from.x_m, wall.from.y_m})
-              .field("to", std::array{wall.to.x_m, wall.to.y_m});
-          if (wall.floor) json.field("floor", *wall.floor);
-        });
-      }
-    });
-    write_pairs(json, "links", manifest::linked_pairs(medium), [](manifest::Link link) {
-      return std::array{link.a, link.b};
-    });
-    write_pairs(json, "hidden", medium.hidden, [](manifest::NodePair pair) {
-      return std::array{pair.first, pair.second};
-    });
-    json.field("hidden_fraction", medium.hidden_fraction);
-  });
+void write_site(JsonText& json, const manifest::Manifest& manifest, const run::Routes& routes, TrueTime end) {
+  write_topology(json, manifest.medium);
+  if (manifest.medium.positions.empty()) return;
+  std::vector<manifest::Position> sinks;
+  for (std::size_t sink = 0; sink < manifest.sink_count(); ++sink)
+    sinks.push_back(manifest.medium.positions[manifest.sink_id(sink).value]);
+  write_coverage(json, manifest, sinks);
+  write_routes(json, manifest, routes, end);
 }
 
 }  // namespace
@@ -76,7 +43,8 @@ struct Recorder::Series {
         slots(running.manifest().reporters),
         voltage(running.manifest()),
         state(running.manifest()),
-        faults(running.manifest().duration / kMostColumns) {}
+        faults(running.manifest().duration / kMostColumns),
+        routes(running.manifest().devices.size()) {}
 
   std::string to_json(const run::Result& result) {
     const TrueTime end{result.simulated};
@@ -90,7 +58,7 @@ struct Recorder::Series {
       voltage.write(json, end, emulation.manifest());
       state.write(json, end, checker);
       faults.write(json, end);
-      write_topology(json, emulation.manifest().medium);
+      write_site(json, emulation.manifest(), routes, end);
     });
     return json.take() + "\n";
   }
@@ -102,6 +70,7 @@ struct Recorder::Series {
   VoltageSeries voltage;
   StateSeries state;
   FaultSpans faults;
+  run::Routes routes;
 };
 
 Recorder::Recorder(std::filesystem::path directory) : directory_(std::move(directory)) {}
@@ -118,6 +87,7 @@ void Recorder::on_start(const run::Emulation& emulation) {
 
 void Recorder::on_record(const node::Record& record) {
   series_->yield.add(series_->checker);
+  series_->routes.follow(series_->checker);
   series_->voltage.add(record);
   series_->state.add(record, series_->checker);
 }
@@ -150,7 +120,7 @@ void Recorder::on_finish(const run::Result& result) {
 }
 
 void Recorder::archive(node::Archive& archive) {
-  archive(series_->yield, series_->slots, series_->voltage, series_->state, series_->faults);
+  archive(series_->yield, series_->slots, series_->voltage, series_->state, series_->faults, series_->routes);
 }
 
 }  // namespace magpie::report

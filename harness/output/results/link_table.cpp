@@ -40,9 +40,8 @@ std::string LinkTable::csv() const {
     for (const auto& [to, link] : std::map(by_sender_[from].begin(), by_sender_[from].end())) {
       if (link.received == 0) continue;
       fmt::format_to(std::back_inserter(rows), "{},{},{},{},{},{:.2f},{},{},{}\n", from, to, link.frames,
-                     link.received, link.frames - link.received,
-                     static_cast<double>(link.sum_received) / static_cast<double>(100 * link.received),
-                     link.collided, link.too_weak, link.wake_ups);
+                     link.received, link.frames - link.received, link.level_dbm(), link.collided,
+                     link.too_weak, link.wake_ups);
     }
   }
   return rows;

@@ -42,8 +42,8 @@ function describeService(summary, node) {
   return `reporter ${node.id}: ${percent(node.yield)}${lit}`;
 }
 
-/** A plugin that draws walls, and keeps a metre as long across as it is up. */
-const planToScale = ({x: [left, right], y: [bottom, top]}, walls) => ({
+/** A plugin that draws what lies beneath the devices, and keeps a metre as long across as it is up. */
+const planToScale = ({x: [left, right], y: [bottom, top]}, drawBeneath) => ({
   id: 'plan',
   afterLayout({chartArea: area, scales: {x, y}}) {
     const metres = Math.max((right - left) / area.width, (top - bottom) / area.height);
@@ -56,38 +56,49 @@ const planToScale = ({x: [left, right], y: [bottom, top]}, walls) => ({
       axis.configure();
     }
   },
-  beforeDatasetsDraw({ctx, scales: {x, y}}) {
-    ctx.save();
-    Object.assign(ctx, {strokeStyle: FAINT, lineWidth: 2});
-    ctx.beginPath();
-    for (const {from, to} of walls) {
-      ctx.moveTo(x.getPixelForValue(from[0]), y.getPixelForValue(from[1]));
-      ctx.lineTo(x.getPixelForValue(to[0]), y.getPixelForValue(to[1]));
-    }
-    ctx.stroke();
-    ctx.restore();
+  beforeDatasetsDraw({ctx, chartArea, scales: {x, y}}) {
+    Chart.helpers.clipArea(ctx, chartArea);
+    drawBeneath(ctx, (place) => [x.getPixelForValue(place[0]), y.getPixelForValue(place[1])]);
+    Chart.helpers.unclipArea(ctx);
   },
 });
 
-function addFloorPlan(summary, {topology}, choose) {
+const MARGIN_COLOURS = [[20, '#1d8a5c', '20 dB or more'], [10, '#8fc0a6', '10 to 20 dB'], [3, '#e6b422', '3 to 10 dB'],
+  [0, '#e0603a', '0 to 3 dB'], [-Infinity, '#7a35b5', 'below the sensitivity']];
+
+function describeRoute({next, relayed, margin_db: margin} = {}) {
+  return [next !== undefined && `last sent to ${next}`, relayed > 0 && `relayed ${counted(relayed, 'reading')}`,
+    margin !== undefined && `link margin ${margin} dB`].filter(Boolean).join(', ');
+}
+
+function addFloorPlan(summary, {topology, coverage, routes = []}, choose) {
   const MOST_FLOORS = 24;
   const sticks = yardsticks(summary);
-  const picker = element('select', {'aria-label': 'Colour by'}, sticks.map(({name}) => element('option', {}, name)));
+  const choices = [...sticks.map(({name}) => name), ...(routes.length > 0 ? ['link margin'] : [])];
+  const picker = element('select', {'aria-label': 'Colour by'}, choices.map((name) => element('option', {}, name)));
   const section = addSection('plan', 'Floor plan', null, {wide: true});
-  const floors = [...new Set(topology.floors)].sort((a, b) => a - b);
-  section.append(note('In metres, where each device started. Coloured by ', sticks.length > 1 ? picker : sticks[0].name, '.',
+  const floors = floorsOf(topology);
+  section.append(note('In metres, where each device started. Coloured by ', choices.length > 1 ? picker : sticks[0].name, '.',
       floors.length > MOST_FLOORS ? ` Only the lowest ${MOST_FLOORS} floors are drawn.` : ''));
   const panels = element('div', {class: floors.length > 1 ? 'floors' : ''});
   section.append(panels);
 
-  const places = [...topology.positions_m, ...topology.walls.flatMap(({from, to}) => [from, to])];
-  const extent = (axis) => [-largest(places.map((place) => -place[axis])), largest(places.map((place) => place[axis]))];
-  const margin = 1 + 0.03 * largest([0, 1].map((axis) => extent(axis)[1] - extent(axis)[0]));
-  const [x, y] = [0, 1].map((axis) => [extent(axis)[0] - margin, extent(axis)[1] + margin]);
+  const {x, y} = planExtent(topology);
   const height = Math.min(380, Math.max(140, 40 + (floors.length > 1 ? 540 : 1120) * (y[1] - y[0]) / (x[1] - x[0])));
   const nodeOf = (id) => summary.nodes[id - 1];
+  const byMargin = () => picker.selectedIndex === sticks.length;
+  const hops = routes.map((route, i) => ({...route, id: i + 1})).filter(({next}) => next !== undefined);
+  const drawBeneath = (floor) => (ctx, pixel) => {
+    drawUncovered(ctx, pixel, coverage, floor);
+    drawWalls(ctx, pixel, topology, floor);
+    drawRoutes(ctx, hops.filter(({id}) => topology.floors[id] === floor).map(({id, next, relayed}) => ({
+      from: pixel(topology.positions_m[id]), to: pixel(topology.positions_m[next]), relays: relayed > 0,
+      load: relayed + nodeOf(id).readings_delivered, changesFloor: topology.floors[next] !== floor,
+    })));
+  };
   const colourOf = (id) => {
     if (!nodeOf(id)) return INK;
+    if (byMargin()) return MARGIN_COLOURS.find(([least]) => (routes[id - 1].margin_db ?? -Infinity) >= least)[1];
     const share = sticks[picker.selectedIndex].share(nodeOf(id));
     return wasHeard(nodeOf(id)) ? YIELD_COLOURS.find(([least]) => share >= least)[1] : NEVER_HEARD;
   };
@@ -113,17 +124,32 @@ function addFloorPlan(summary, {topology}, choose) {
         scales: {x: {min: x[0], max: x[1], ticks: {maxRotation: 0}}, y: {min: y[0], max: y[1]}},
         plugins: {
           tooltip: {
-            callbacks: {label: ({dataIndex: i}) => (nodeOf(ids[i]) ? describeService(summary, nodeOf(ids[i])) : `sink ${ids[i]}`)},
+            callbacks: {
+              label: ({dataIndex: i}) => (nodeOf(ids[i]) ? describeService(summary, nodeOf(ids[i])) : `sink ${ids[i]}`),
+              afterLabel: ({dataIndex: i}) => describeRoute(routes[ids[i] - 1]),
+            },
           },
         },
         onClick: (_, [hit]) => hit && choose(ids[hit.index]),
       },
-      plugins: [planToScale({x, y}, topology.walls.filter((wall) => (wall.floor ?? floor) === floor))],
+      plugins: [planToScale({x, y}, drawBeneath(floor))],
     }, panel);
   });
-  picker.addEventListener('change', () => charts.forEach((chart) => chart.update()));
-  section.append(colourKey([...YIELD_COLOURS.map(([, colour, words]) => [colour, words]),
-    [NEVER_HEARD, '× never heard'], [INK, '▲ sink']]));
+  const keyOf = () => colourKey([...(byMargin() ? MARGIN_COLOURS : YIELD_COLOURS).map(([, colour, words]) => [colour, words]),
+    [byMargin() ? 'none' : NEVER_HEARD, '× never heard'], [INK, '▲ sink'],
+    ...(hops.length > 0 ? [[ROUTE_COLOUR, `last route${floors.length > 1 ? ', dashed to another floor' : ''}`]] : []),
+    ...(floors.some((floor) => gapsOf(coverage, floor).length > 0) ? [[UNCOVERED_COLOUR, 'striped: no sink hears from here']] : [])]);
+  picker.addEventListener('change', () => {
+    charts.forEach((chart) => chart.update());
+    section.querySelector('.key').replaceWith(keyOf());
+  });
+  section.append(keyOf());
+  const tightest = routes.map((route, i) => ({...route, id: i + 1})).filter((route) => route.margin_db !== undefined)
+      .sort((a, b) => a.margin_db - b.margin_db).slice(0, 5);
+  if (tightest.length > 0) {
+    section.append(note('A link margin is how far the level of a reporter\'s last hop, or else of its best link to a sink, lies above the ',
+        `sensitivity. The least: ${tightest.map(({id, margin_db: margin}) => `${margin} dB at reporter ${id}`).join(', ')}.`));
+  }
 }
 
 function addYieldMap(summary, series, choose) {

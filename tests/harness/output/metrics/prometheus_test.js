@@ -158,6 +158,11 @@ test('Prometheus watches a run on two workers', async (t) => {
     assert.equal(summary.digest, readJson(results('run', MANIFEST), 'summary.json').digest);
   });
 
+  await t.test('the live view stays open, and shows the finished run', async () => {
+    const [, view, query] = await watch.says(/Live view +(\S+)\/(\?token=\w+)/);
+    await eventually(async () => (await (await fetch(`${view}/marks${query}`)).json()).subject === 'replay', 'the replay');
+  });
+
   await t.test('ending the script ends Prometheus', async () => {
     assert.equal(await watch.stop(), 130);
     await assert.rejects(fetch(server));

@@ -6,19 +6,15 @@ const fs = require('node:fs');
 const path = require('node:path');
 const {after, test} = require('node:test');
 const {pathToFileURL} = require('node:url');
-const {chromium} = require('playwright-core');
 
-const {execute, magpie, readJson, results} = require('../../../support/magpie');
+const {launchChromium} = require('../../../support/chromium');
+const {magpie, readJson, results} = require('../../../support/magpie');
 
 const HOSTILE = '<script>alert(1)</script>';
 const SMALL = {duration: '6min', reporters: 5, harvest: {power: '2mW'}};
 const FAULTED = {...SMALL, faults: [{at: '4min', kind: 'sink_outage', for: '30s'}]};
 
-const launched = chromium.launch({
-  executablePath: process.env.CHROMIUM ?? execute('sh', ['-c', 'command -v chromium']).stdout.trim(),
-  args: ['--headless', '--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking',
-    '--disable-component-update', '--disable-sync'],
-});
+const launched = launchChromium();
 after(async () => (await launched).close());
 
 /** Calls `look` on the drawn report, which must have caused no error, dialog or request. */
@@ -92,6 +88,25 @@ test('a site shows its floors, its nights and why readings are missing, and no s
     assert.deepEqual(await page.locator('#plan h3').allInnerTexts(), ['Floor 0: 1 of 2 reporters heard', 'Floor 1: 1 of 1 reporter heard']);
     assert.match(await page.innerText('#missing'), /out of reach[^]*?\s60\s[^]*dark[^]*?\s40\s/);
     assert.match(await page.innerText('#yield'), /dark hours/);
+  });
+});
+
+test("a floor plan has each reporter's route and link margin, and the places that no sink covers", async () => {
+  const out = results('run', {
+    duration: '1min', reporters: 2, harvest: {power: '2mW'}, sink: {always_ready: true}, protocol: {name: 'aloha'},
+    medium: {
+      positions: [['0m', '0m'], ['10m', '0m'], ['1000m', '0m']],
+      path_loss: {tx_power: '0dBm', reference_loss: '40dB', exponent: 3, main_sensitivity: '-100dBm'},
+    },
+  });
+  // 40 dB + 30 log10(d) leaves 30 dB at 10 m, nothing at 100 m, and lacks 30 dB at 1 km.
+  const {routes, coverage} = readJson(out, 'series.json');
+  assert.deepEqual(routes, [{next: 0, relayed: 0, margin_db: 30}, {relayed: 0, margin_db: -30}]);
+  const [, column] = coverage.floors[0].gaps.find(([row]) => row === Math.floor(-coverage.bottom_m / coverage.step_m));
+  assert.ok(Math.abs(coverage.left_m + column * coverage.step_m - 100) <= coverage.step_m);
+  await withReport(out, async (page) => {
+    await page.selectOption('#plan select', 'link margin');
+    assert.match(await page.innerText('#plan'), /below the sensitivity[^]*last route[^]*no sink hears from here[^]*-30 dB at reporter 2, 30 dB at/);
   });
 });
 

@@ -1,0 +1,209 @@
+// The floor plan. The site is drawn when it changes, and the frames in flight on a canvas above it.
+'use strict';
+
+class Plan {
+  static FLIGHT_MS = 700;
+  static MOST_FLIGHTS = 40;
+
+  pixels = [];
+  flights = [];
+  /** Frames that stay on the plan: the one that the timeline has chosen, or the last before a pause. */
+  chosen = null;
+  last = [];
+  dragged = null;
+  coverage = null;
+
+  constructor() {
+    this.canvas = byId('plan');
+    this.layout = new PlanLayout(this.canvas, run.site);
+    this.pictures = Array.from({length: run.site.pictures}, (_, index) =>
+      Object.assign(new Image(), {src: addressOf('picture', {index}), onload: () => this.draw(),
+        onerror: () => complain(`The browser cannot show picture ${index + 1}.`)}));
+    byId('show-coverage').parentElement.hidden = !this.layout.isPlaced;
+    fillPlanKey(this.layout.isPlaced);
+    this.listen();
+    const followSinks = oneAtATime(() => this.fetchCoverage());
+    const followFrames = oneAtATime(() => this.fetchFlights());
+    when('update', () => [this.draw(), followSinks(), followFrames()]);
+    when('select', () => this.draw());
+  }
+
+  listen() {
+    const {canvas, layout} = this;
+    const redrawn = (change) => (...given) => {
+      change(...given);
+      this.draw();
+    };
+    const [fit, zoomIn, zoomOut] = [() => layout.fit(), () => layout.zoom(1.5), () => layout.zoom(1 / 1.5)].map(redrawn);
+    new ResizeObserver(fit).observe(canvas);
+    byId('layers').addEventListener('change', () => this.draw());
+    for (const [id, action] of Object.entries({'plan-fit': fit, 'plan-in': zoomIn, 'plan-out': zoomOut})) byId(id).onclick = action;
+    canvas.addEventListener('wheel', redrawn((event) => {
+      event.preventDefault();
+      layout.zoom(Math.exp(-event.deltaY / 400), [event.offsetX, event.offsetY]);
+    }), {passive: false});
+    canvas.addEventListener('pointermove', ({offsetX, offsetY}) => {
+      const device = this.deviceAt([offsetX, offsetY]);
+      canvas.style.cursor = device ? 'pointer' : 'grab';
+      canvas.title = device ? `${deviceName(device.id)} ${device.label}` : '';
+    });
+    onPointer(canvas, (first) => {
+      const device = this.deviceAt(first);
+      const origin = layout.origin;
+      const click = () => select(device?.id);
+      if (!device || !layout.isPlaced || !canChange()) {
+        return {click, drag: redrawn((at) => (layout.origin = origin.map((start, axis) => start + at[axis] - first[axis])))};
+      }
+      select(device.id);
+      return {click, drag: redrawn((at) => (this.dragged = {id: device.id, at})), drop: (at) => this.drop(device, at)};
+    });
+    const towards = (direction) => ({shiftKey}) => (shiftKey ? this.nudge(direction) : this.selectTowards(direction));
+    onKeys(canvas, {'+': zoomIn, '=': zoomIn, '-': zoomOut, '0': fit, 'Escape': () => select(null),
+      'ArrowLeft': towards([-1, 0]), 'ArrowRight': towards([1, 0]), 'ArrowUp': towards([0, -1]), 'ArrowDown': towards([0, 1])});
+  }
+
+  /** The device with the least finite cost, given its offset in pixels from `from`. */
+  cheapest(from, cost) {
+    const costs = this.pixels.map(([x, y]) => cost(x - from[0], y - from[1]));
+    const least = -largest(costs.map((each) => -each));
+    return least < Infinity ? run.devices[costs.indexOf(least)] : undefined;
+  }
+
+  deviceAt(place) {
+    const reach = Math.max(8, this.layout.radius + 2);
+    return this.cheapest(place, (x, y) => (Math.hypot(x, y) <= reach ? Math.hypot(x, y) : Infinity));
+  }
+
+  selectTowards([right, down]) {
+    if (run.selected === null) return select(0);
+    const found = this.cheapest(this.pixels[run.selected], (x, y) =>
+      (x * right + y * down > 0.5 ? x * right + y * down + 2 * Math.abs(x * down - y * right) : Infinity));
+    if (found) select(found.id);
+  }
+
+  nudge([right, down]) {
+    if (run.selected === null || !this.layout.isPlaced) return;
+    const step = roundStep(10 / this.layout.scale, 1);
+    const [x, y] = run.devices[run.selected].position_m;
+    command({move: {device: run.selected, to: {x: Number((x + right * step).toFixed(6)), y: Number((y - down * step).toFixed(6))}}});
+  }
+
+  async drop(device, at) {
+    const {floor, x, y} = this.layout.placeAt(at);
+    const decimals = clamp(Math.ceil(Math.log10(this.layout.scale)), 0, 3);
+    const z = device.position_m[2] + (floor - this.layout.floorOf(device)) * run.site.floor_height_m;
+    await command({move: {device: device.id, to: {x: Number(x.toFixed(decimals)), y: Number(y.toFixed(decimals)), z}}});
+    this.dragged = null;
+  }
+
+  async fetchCoverage() {
+    if (!this.layout.isPlaced || run.devices.length === 0) return;
+    const sinks = new URLSearchParams(run.devices.filter(({sink}) => sink).flatMap(({position_m: position}, i) =>
+      position.map((metres, axis) => ['xyz'[axis] + i, metres.toFixed(1)]))).toString();
+    if (sinks === this.coveredFrom) return;
+    this.coverage = (await ask('coverage', {}, sinks)).coverage;
+    this.coveredFrom = sinks;
+    this.draw();
+  }
+
+  /** They are spread over the time until the next answer, as they were over the time since the last. */
+  async fetchFlights() {
+    const until = now();
+    if (until === this.flownUntil) return;
+    const from = this.flownUntil < until ? this.flownUntil : Math.max(0, until - 1);
+    this.flownUntil = until;
+    const {frames} = await ask('flights', {from, until});
+    const stride = Math.ceil(frames.length / Plan.MOST_FLIGHTS * 3);
+    const shown = frames.filter((frame, i) => i % stride === 0 || outcomeOf(frame.fate) === 'lost').slice(-Plan.MOST_FLIGHTS / 2);
+    const launch = (frame) => performance.now() + 200 * (frame.end - shown[0].end) / (until - shown[0].end || 1);
+    this.flights = [...this.flights, ...shown.map((frame) => ({frame, launched: launch(frame)}))].slice(-2 * Plan.MOST_FLIGHTS);
+    this.last = frames.filter(({end}) => end > frames.at(-1).start && until - end < 1);
+    this.animate();
+  }
+
+  choose(frame) {
+    this.chosen = frame;
+    this.animate();
+  }
+
+  animate() {
+    this.nextPicture ??= requestAnimationFrame(() => {
+      this.nextPicture = null;
+      const ctx = clearedContext(this.canvas);
+      if (this.pixels.length === 0) return;
+      const {radius} = this.layout;
+      const ageOf = ({launched}) => (performance.now() - launched) / Plan.FLIGHT_MS;
+      const isStill = run.status.state !== 'running' || matchMedia('(prefers-reduced-motion)').matches;
+      this.flights = this.flights.filter((flight) => ageOf(flight) < 1 && !matchMedia('(prefers-reduced-motion)').matches);
+      if (this.chosen) drawFlight(ctx, this.chosen, this.pixels, radius, 0.6);
+      if (!byId('show-frames').checked) return;
+      if (isStill && !this.chosen && this.flights.length === 0) for (const frame of this.last) drawFlight(ctx, frame, this.pixels, radius, 0.6);
+      for (const flight of this.flights) if (ageOf(flight) > 0) drawFlight(ctx, flight.frame, this.pixels, radius, ageOf(flight));
+      if (this.flights.length > 0) this.animate();
+    });
+  }
+
+  drawFloor(ctx, floor, index) {
+    const {layout, pictures} = this;
+    const pixel = layout.on(floor);
+    const [left, top] = layout.corner(floor);
+    ctx.save();
+    Object.assign(ctx, {fillStyle: FAINT, textAlign: 'left'});
+    if (layout.floors.length > 1) ctx.fillText(`Floor ${floor}`, left, top - 7);
+    ctx.beginPath();
+    ctx.rect(left, top, ...layout.size.map((size) => size * layout.scale));
+    ctx.fillStyle = '#f7f8fa';
+    ctx.fill();
+    ctx.clip();
+    const picture = pictures[Math.min(index, pictures.length - 1)];
+    if (picture?.naturalWidth > 0) {
+      const [x0, y0, x1, y1] = run.site.picture_corners_m ?? [0, 1].flatMap((end) => [layout.extent.x[end], layout.extent.y[end]]);
+      ctx.globalAlpha = 0.7;
+      ctx.drawImage(picture, ...pixel([x0, y1]), (x1 - x0) * layout.scale, (y1 - y0) * layout.scale);
+      ctx.globalAlpha = 1;
+    }
+    if (byId('show-coverage').checked) drawUncovered(ctx, pixel, this.coverage, floor);
+    drawWalls(ctx, pixel, run.site.topology, floor);
+    ctx.restore();
+  }
+
+  hopOf(device) {
+    return {
+      from: this.pixels[device.id], to: this.pixels[device.next_hop], relays: device.relayed > 0,
+      load: device.relayed + device.readings_delivered,
+      changesFloor: this.layout.floorOf(device) !== this.layout.floorOf(run.devices[device.next_hop]),
+    };
+  }
+
+  drawWayToASink(ctx) {
+    const way = new Set();
+    for (let id = run.selected; id !== null && !way.has(id); id = run.devices[id].next_hop) way.add(id);
+    const stops = [...way].map((id) => this.pixels[id]);
+    strokeLines(ctx, stops.slice(1).map((to, i) => [stops[i], to]), {strokeStyle: INK, lineWidth: 2});
+    circle(ctx, stops[0], this.layout.radius + 6);
+    Object.assign(ctx, {strokeStyle: INK, fillStyle: '#ffe9a8', lineWidth: 1.5});
+    ctx.fill();
+    ctx.stroke();
+  }
+
+  draw() {
+    const {layout} = this;
+    const ctx = clearedContext(byId('site'));
+    this.pixels = run.devices.map((device) => (device.id === this.dragged?.id ? this.dragged.at : layout.pixelOf(device)));
+    if (layout.isPlaced) layout.floors.forEach((floor, index) => this.drawFloor(ctx, floor, index));
+    if (run.devices.length === 0) return;
+    strokeLines(ctx, run.site.topology.links.map((pair) => pair.map((id) => this.pixels[id])), {strokeStyle: '#e3e7ec', lineWidth: 1});
+    if (byId('show-routes').checked) {
+      drawRoutes(ctx, run.devices.filter((device) => device.next_hop !== null && !device.in_outage).map((device) => this.hopOf(device)));
+    }
+    if (run.selected !== null) this.drawWayToASink(ctx);
+    const {radius} = layout;
+    for (const sinks of [false, true]) {
+      for (const device of run.devices.filter(({sink}) => sink === sinks)) {
+        drawDevice(ctx, this.pixels[device.id], radius, device, device.voltage_v / run.site.thresholds_v[device.id][2]);
+      }
+    }
+    if (layout.isPlaced) drawScaleBar(ctx, layout.scale, this.canvas.clientHeight);
+    this.animate();
+  }
+}
