@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "campaign/campaign_metrics.h"
+#include "campaign/journal.h"
 #include "campaign/tables.h"
 #include "cli/command.h"
 #include "cli/metrics_arguments.h"
@@ -17,6 +18,7 @@ struct CampaignArguments {
   std::vector<std::string> overrides;
   campaign::Options options;
   bool no_shrink = false;
+  std::string keep;
   MetricsArguments metrics;
 };
 
@@ -38,7 +40,12 @@ Exit conduct_campaign(CampaignArguments& arguments) {
     throw text::InputError({}, "--shard, --merge and --force exclude each other", "give one of them");
   }
   options.shrinking = !arguments.no_shrink;
-  const campaign::Plan plan = campaign::load_plan(arguments.file, arguments.overrides);
+  if (!arguments.keep.empty()) arguments.overrides.push_back("keep=" + arguments.keep);
+  // A merge runs nothing, so it does not mind that a library has been built again since.
+  const campaign::Plan plan = campaign::load_plan(
+      arguments.file, arguments.overrides,
+      options.merge_only ? campaign::libraries_of_journals(options.out / "journal", options.out)
+                         : manifest::Libraries{});
   restart_for_sanitizer(*plan.libraries);
   warn(plan.warnings);
   metrics::PointSums points;
@@ -87,6 +94,13 @@ void define_campaign(Command& command) {
           "Do only every Nth run, from run I on; I counts from 0")
       .shown_as("I/N");
   command.flag("--merge", options.merge_only, "Run nothing, and write the tables from what the shards did");
+  const auto read_keep = [&](const text::Value& value) {
+    std::ignore = value.choice({"none", "failed", "all"});
+    arguments.keep = value.string();
+  };
+  command
+      .option("--keep", read_keep, "Keep the results of all runs, of the failed ones or of none, under kept/")
+      .shown_as("WHICH");
   command.flag("--no-shrink", arguments.no_shrink, "Save each failure with all of its faults");
   command.flag("--force", options.force, "Discard earlier results in that folder, and start again");
   arguments.metrics.declare(command);

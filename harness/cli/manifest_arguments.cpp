@@ -33,7 +33,10 @@ manifest::Manifest ManifestArguments::load() const {
   manifest::Manifest loaded = manifest::load_file(file, checked);
   if (options.overrides.empty() && is_earlier_result(file)) text::release_input(file);
   restart_for_sanitizer(loaded.libraries);
-  campaign::require_measurable(campaign::read_goal(loaded.expect).expected, loaded, loaded.expect);
+  const campaign::Expectations expected = campaign::read_goal(loaded.expect).expected;
+  campaign::require_measurable(expected, loaded, loaded.expect);
+  for (std::string& warning : campaign::expectation_warnings(expected, loaded, loaded.expect))
+    loaded.warnings.push_back(std::move(warning));
   warn(loaded.warnings);
   return loaded;
 }

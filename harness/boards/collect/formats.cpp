@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "board/reading_rows.h"
-#include "campaign/tables.h"
+#include "results/csv_cell.h"
 #include "results/received_csv.h"
 
 namespace magpie::collect {
@@ -120,11 +120,11 @@ Tables::Rows Formats::headers() {
 std::string Formats::received_row(const Packet& packet) {
   std::string row;
   run::append_received_row(row, packet.received, packet.reception);
-  return with_columns(row, campaign::csv_cell(packet.sink));
+  return with_columns(row, run::csv_cell(packet.sink));
 }
 
 std::string Formats::reading_row(const Packet& packet, const core::Reading& reading) const {
-  using campaign::csv_cell;
+  using run::csv_cell;
   const Reporter& reporter = source_of(packet);
   const std::optional<double> measurement = reporter.measurement(reading);
   const core::Reception alone{.source = packet.reception.source, .count = 1, .readings = {reading}};

@@ -12,6 +12,8 @@
 #include "campaign/search.h"
 #include "campaign/tables.h"
 #include "campaign/trial.h"
+#include "outcome/wording.h"
+#include "results/library_copies.h"
 #include "results/progress.h"
 #include "run/interrupt.h"
 #include "text/version.h"
@@ -33,6 +35,18 @@ void save_reproducer(const std::filesystem::path& out, const Row& row) {
   run::replace_file(file, row.reproducer);
 }
 
+void warn_of_results_not_kept(const Plan& plan, const Options& options, const Rows& done) {
+  const auto lacking = std::ranges::count_if(done, [&](const auto& entry) {
+    const bool wanted = plan.keep == Keep::all || (plan.keep == Keep::failed && entry.second.verdict.failure);
+    return wanted && !std::filesystem::exists(options.out / kept_results_path(entry.first));
+  });
+  if (lacking > 0 && options.on_warning) {
+    options.on_warning(
+        fmt::format("the results of {} that are already done were not kept; --force runs them again",
+                    run::counted(lacking, "run")));
+  }
+}
+
 class Pool {
  public:
   Pool(const Plan& plan, const Options& options, const std::filesystem::path& journal, Outcome& outcome)
@@ -50,8 +64,7 @@ class Pool {
          left = plan_round(share)) {
       auto next = left.now.begin();
       while ((next != left.now.end() || !jobs_.empty()) && !run::interrupted()) {
-        while (jobs_.size() < width && next != left.now.end())
-          jobs_.emplace_back(plan_, *next++, options_.shrinking);
+        while (jobs_.size() < width && next != left.now.end()) jobs_.emplace_back(plan_, *next++, options_);
         collect();
         if (!bar.due()) continue;
         bar.show(share_done(),
@@ -64,8 +77,9 @@ class Pool {
 
  private:
   struct Job {
-    Job(const Plan& plan, std::size_t number, bool shrinking)
-        : run(number), child([&] { return encode(perform_run(plan, number, shrinking)); }) {}
+    Job(const Plan& plan, std::size_t number, const Options& options)
+        : run(number),
+          child([&] { return encode(perform_run(plan, number, options.shrinking, options.out)); }) {}
     std::size_t run;
     Child child;
   };
@@ -154,7 +168,10 @@ Outcome run_campaign(const Plan& plan, const Options& options) {
   }
   run::catch_interrupts();
   if (!options.merge_only) {
+    warn_of_results_not_kept(plan, options, outcome.rows);
     std::filesystem::create_directories(journals);
+    if (options.force) run::drop_other_libraries(options.out, *plan.libraries);
+    run::keep_libraries(options.out, *plan.libraries);
     Pool(plan, options, journal_file(journals, plan, share), outcome).run(share);
     outcome.interrupted = outcome.rows.size() < outcome.planned;
   } else if (outcome.rows.empty()) {
@@ -164,6 +181,9 @@ Outcome run_campaign(const Plan& plan, const Options& options) {
     outcome.search_failed = outcome.search_failed.value_or(false) || search.state == Search::State::none;
   if (whole) {
     for (const auto& [run, row] : outcome.rows) save_reproducer(options.out, row);
+    // Shards on other hosts may have sent only their journals.
+    if (std::filesystem::exists(options.out / "failures"))
+      run::keep_libraries(options.out / "failures", *plan.libraries);
     write_tables(options.out, plan, outcome.rows);
   }
   return outcome;

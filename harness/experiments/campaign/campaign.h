@@ -17,7 +17,7 @@ namespace magpie::campaign {
 
 /// Every file or folder that a campaign may leave, whoever writes it.
 inline constexpr auto kCampaignFiles = std::to_array<std::string_view>(
-    {"summary.json", "runs.csv", "runs.json", "points.csv", "failures", "report.html", "journal"});
+    {"summary.json", "runs.csv", "runs.json", "points.csv", "failures", "report.html", "journal", "kept"});
 
 struct Options {
   std::filesystem::path out;

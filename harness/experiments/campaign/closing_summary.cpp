@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::size_t kListedPoints = 40;
 constexpr std::size_t kListedFailures = 10;
+constexpr std::size_t kListedWarnings = 5;
 
 using TextRow = std::vector<std::string>;
 
@@ -37,7 +38,7 @@ constexpr auto kShown = std::to_array<Shown>({
 std::vector<Shown> shown_of(const Rows& rows) {
   const auto known = [&](std::string_view measure) {
     return std::any_of(rows.begin(), rows.end(),
-                       [&](const auto& entry) { return entry.second.verdict.find(measure) != nullptr; });
+                       [&](const auto& entry) { return entry.second.verdict.find(measure).has_value(); });
   };
   std::vector<Shown> shown;
   std::copy_if(kShown.begin(), kShown.end(), std::back_inserter(shown),
@@ -55,9 +56,11 @@ std::string estimate(const PointTally& point, const Shown& shown) {
                     [&](const MeasureTally& each) { return each.name == shown.measure; });
   if (!measure.statistics) return "-";
   const std::string mean = figure(shown, measure.statistics->mean);
-  if (measure.censored > 0) return fmt::format(">= {} ({} censored)", mean, measure.censored);
+  const std::string fewer =
+      measure.runs < point.counts.done - point.counts.broken ? fmt::format(" (of {})", measure.runs) : "";
+  if (measure.censored > 0) return fmt::format(">= {} ({} censored){}", mean, measure.censored, fewer);
   const std::optional<double>& margin = measure.statistics->margin;
-  return margin ? mean + " +- " + figure(shown, *margin) : mean;
+  return (margin ? mean + " +- " + figure(shown, *margin) : mean) + fewer;
 }
 
 std::string aligned(const std::vector<TextRow>& table) {
@@ -84,7 +87,9 @@ std::string points_table(const Plan& plan, const Rows& rows) {
     const PointTally tally = tally_point(plan, rows, point);
     TextRow& row = table.emplace_back();
     for (const text::Value* value : plan.swept(point)) row.push_back(label(*value));
-    row.push_back(std::to_string(tally.counts.done));
+    const auto [done, failed, broken] = tally.counts;
+    row.push_back(broken == 0 ? std::to_string(done)
+                              : fmt::format("{} ({} more broke)", done - broken, broken));
     for (const Shown& column : columns) row.push_back(estimate(tally, column));
   }
   const std::size_t unlisted = points.size() + 1 - table.size();
@@ -131,8 +136,8 @@ std::string search_text(const Plan& plan, const Rows& rows, const Search& search
       TextRow& line = table.emplace_back(
           TextRow{label(*plan.swept(*point).back()), std::to_string(plan.seed_of(row->run))});
       for (const Shown& column : columns) {
-        const Measure* measure = row->verdict.find(column.measure);
-        line.push_back(measure == nullptr ? "-" : figure(column, measure->value));
+        const std::optional<Measure> measure = row->verdict.find(column.measure);
+        line.push_back(measure ? figure(column, measure->value) : "-");
       }
       const std::optional<Failure>& failure = row->verdict.failure;
       line.push_back(failure && failure->fatal ? fmt::format("run {}: {}", row->run, failure->what)
@@ -140,6 +145,17 @@ std::string search_text(const Plan& plan, const Rows& rows, const Search& search
     }
   }
   return table.size() > 1 ? text + aligned(table) : text;
+}
+
+std::string warnings_text(const Rows& rows) {
+  const std::vector<WarningTally> all = tally_warnings(rows);
+  std::string text;
+  for (const auto& [words, first_run, runs] : std::span(all).first(std::min(all.size(), kListedWarnings)))
+    text +=
+        fmt::format("Warning in {} of {} runs, first in run {}: {}\n", runs, rows.size(), first_run, words);
+  if (all.size() > kListedWarnings)
+    text += fmt::format("And {} more warnings in the report.\n", all.size() - kListedWarnings);
+  return text;
 }
 
 }  // namespace
@@ -152,6 +168,7 @@ std::string closing_summary(const std::filesystem::path& out, const Plan& plan, 
   const std::vector<Search> all = searches(plan, rows);
   for (const Search& search : std::span(all).first(std::min(all.size(), kListedPoints)))
     text += search_text(plan, rows, search);
+  text += warnings_text(rows);
   std::size_t failures = 0;
   for (const auto& [run, row] : rows) {
     const std::optional<Failure>& failure = row.verdict.failure;

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -11,17 +12,13 @@
 
 namespace magpie::campaign {
 
+inline constexpr std::string_view kWorstHourAirtime = "worst_hour_airtime_ratio";
+
 /// A key of `expect` that bounds a measure. A censored measure misses it.
 struct Bound {
   std::string_view key;
   std::string_view measure;
   text::Dimension dimension{};
-
-  [[nodiscard]] bool is_least() const { return key.starts_with("least_"); }
-  [[nodiscard]] bool needs_period() const {
-    return measure.find("yield") != std::string_view::npos || key == "least_prompt" ||
-           key == "least_right_time";
-  }
 };
 inline constexpr auto kBounds = std::to_array<Bound>({
     {"least_heard", "heard_ratio", text::Dimension::fraction},
@@ -42,17 +39,25 @@ inline constexpr auto kBounds = std::to_array<Bound>({
     {"latest_all_delivering", "all_delivering_s", text::Dimension::time},
     {"longest_recovery", "recovery_s", text::Dimension::time},
     {"longest_silence", "longest_silence_s", text::Dimension::time},
+    {"most_airtime", kWorstHourAirtime, text::Dimension::fraction},
 });
 
 struct Expectations {
   struct Limit {
-    Bound bound;
+    std::string key;  ///< One of kBounds; or "least." or "most.", and then the measure.
+    std::string measure;
+    text::Dimension dimension{};
     double value = 0;
+
+    [[nodiscard]] bool is_least() const { return key.starts_with("least"); }
   };
   bool forms = false;
   bool recovers = false;
   std::vector<Limit> limits;
   std::optional<bool> sustainable;  ///< False only waives what a search demands by default.
+
+  /// Whether a run of less than an hour could not show that it is met.
+  [[nodiscard]] bool bounds_the_duty_cycle() const;
 };
 
 struct Window {

@@ -13,8 +13,10 @@ class Examiner final : public run::Observer {
   /// Throws text::InputError if `expect` is wrong.
   explicit Examiner(const manifest::Manifest& manifest);
 
-  void on_start(const run::Emulation& emulation) override { emulation_ = &emulation; }
-  void on_slot(const checker::SlotOutcome& slot) override { window_.on_slot(slot); }
+  void on_start(const run::Emulation& emulation) override;
+  void on_record(const node::Record& record) override { counted_.on_record(record); }
+  void on_frame(const medium::FrameOutcome& frame) override { counted_.on_frame(frame); }
+  void on_slot(const checker::SlotOutcome& slot) override { counted_.on_slot(slot); }
   void archive(node::Archive& archive) override;
   void on_finish(const run::Result& result) override;
 
@@ -23,7 +25,7 @@ class Examiner final : public run::Observer {
 
  private:
   Goal goal_;
-  WindowCounter window_;
+  RunCounter counted_;
   const run::Emulation* emulation_ = nullptr;
   std::optional<Failure> failure_;
 };

@@ -2,7 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
+
+#include "campaign/measures.h"
+#include "campaign/quantities.h"
+#include "library/file.h"
 
 namespace magpie::campaign {
 namespace {
@@ -33,7 +38,53 @@ text::Range range_of(const Bound& bound) {
   return bound.dimension == Dimension::time ? kSpan : text::Range{"0", "1e15"};
 }
 
+bool is_share(std::string_view measure) {
+  return !firmware_name_in(measure) && (measure.find("yield") != std::string_view::npos ||
+                                        measure.ends_with("_ratio") || measure.ends_with("_margin"));
+}
+
+bool needs_period(std::string_view measure) {
+  return (is_share(measure) && measure.find("yield") != std::string_view::npos) ||
+         measure == "prompt_ratio" || measure == "right_time_ratio";
+}
+
+/// A measure's name ends in its unit, so a bare number will do too.
+Dimension dimension_of(const Value& limit) {
+  const std::string& measure = limit.key;
+  if (is_share(measure)) return Dimension::fraction;
+  const std::optional<Written> written = read_written(limit);
+  if (measure.starts_with("counter_") || (written && written->unit.symbol.empty())) return Dimension::number;
+  if (measure.ends_with("_s")) return Dimension::time;
+  return measure.ends_with("_j") ? Dimension::energy : Dimension::number;
+}
+
+/// `least` or `most`: a map from any measure to its limit.
+void read_limits(const Value& map, Expectations& expected) {
+  const text::Names known(measure_names().begin(), measure_names().end());
+  for (const Value& entry : map.entries()) {
+    if (!is_named_measure(entry.key) && std::ranges::find(known, entry.key) == known.end()) {
+      const std::string_view meant = text::closest(entry.key, known);
+      entry.fail("there is no such measure",
+                 meant.empty() ? "name a column of runs.csv, such as brownouts or counter_NAME"
+                               : fmt::format("did you mean '{}'?", meant));
+    }
+    const Dimension dimension = dimension_of(entry);
+    text::Range range{"0", "1e15"};
+    if (dimension == Dimension::time) range = {"0s", "1e15s"};
+    if (dimension == Dimension::energy) range = {"0J", "1e15J"};
+    if (dimension == Dimension::fraction) range = range_of({entry.key, entry.key, dimension});
+    expected.limits.push_back(
+        {map.key + "." + entry.key, entry.key, dimension, entry.quantity(dimension, range)});
+  }
+}
+
 }  // namespace
+
+bool Expectations::bounds_the_duty_cycle() const {
+  return std::ranges::any_of(limits, [](const Limit& limit) {
+    return limit.measure == kWorstHourAirtime || limit.measure == "devices_over_duty_cycle";
+  });
+}
 
 manifest::Fields expectation_fields(Expectations& expected, const Criteria& criteria) {
   manifest::Fields fields{
@@ -45,11 +96,14 @@ manifest::Fields expectation_fields(Expectations& expected, const Criteria& crit
       if (bound.key == "least_window_delivery" && !criteria.window) {
         value.fail("there is no window", "add window: {from: 1h, until: 2h}");
       }
-      expected.limits.push_back({bound, value.quantity(bound.dimension, range_of(bound))});
+      expected.limits.push_back({std::string(bound.key), std::string(bound.measure), bound.dimension,
+                                 value.quantity(bound.dimension, range_of(bound))});
       expected.recovers = expected.recovers || bound.key == "longest_recovery";
     };
     fields.push_back({bound.key, read});
   }
+  for (const char* side : {"least", "most"})
+    fields.push_back({side, [&](const Value& value) { read_limits(value, expected); }});
   return fields;
 }
 
@@ -61,10 +115,29 @@ manifest::Fields criteria_fields(Criteria& criteria) {
 void require_measurable(const Expectations& expected, const manifest::Manifest& manifest,
                         const Value& where) {
   for (const Expectations::Limit& limit : expected.limits) {
-    if (!limit.bound.needs_period() || manifest.report_every) continue;
-    where.fail(fmt::format("{} needs a period, and the manifest has none", limit.bound.key),
+    if (!needs_period(limit.measure) || manifest.report_every) continue;
+    where.fail(fmt::format("{} needs a period, and the manifest has none", limit.key),
                "give it reporting: {every: 5min}, or expect least_readings_per_hour");
   }
+  if (expected.bounds_the_duty_cycle() && manifest.duration < checker::kHour)
+    where.fail("airtime is judged by the hour, and the run is shorter", "give it a duration of 1h or more");
+}
+
+std::vector<std::string> expectation_warnings(const Expectations& expected,
+                                              const manifest::Manifest& manifest, const Value& where) {
+  std::vector<std::string> warnings;
+  if (manifest.libraries.empty() || !manifest.images.empty()) return warnings;
+  for (const Expectations::Limit& limit : expected.limits) {
+    const std::optional<std::string_view> name = firmware_name_in(limit.measure);
+    const auto holds_name = [&](const auto& library) {
+      return library.second->object.bytes().find(std::string(*name) + '\0') != std::string::npos;
+    };
+    if (!name || std::ranges::any_of(manifest.libraries, holds_name)) continue;
+    warnings.push_back(text::located(
+        where.where, fmt::format("no library has the text {}, so {} may be zero only because it is misspelt",
+                                 text::quote(*name), limit.measure)));
+  }
+  return warnings;
 }
 
 Goal read_goal(const Value& map) {
@@ -82,10 +155,17 @@ Value write_goal(const Goal& goal) {
   if (goal.expected.recovers) map.put("recovers", "true");
   if (goal.expected.sustainable.value_or(false)) map.put("sustainable", "true");
   std::map<std::string_view, double> strictest;
-  for (const auto& [bound, value] : goal.expected.limits) {
-    double& kept = strictest.emplace(bound.key, value).first->second;
-    kept = bound.is_least() ? std::max(kept, value) : std::min(kept, value);
-    map.put(bound.key, text::format_quantity(kept, bound.dimension));
+  for (const Expectations::Limit& limit : goal.expected.limits) {
+    double& kept = strictest.emplace(limit.key, limit.value).first->second;
+    kept = limit.is_least() ? std::max(kept, limit.value) : std::min(kept, limit.value);
+    const std::string written = text::format_quantity(kept, limit.dimension);
+    const std::string side = limit.key.substr(0, limit.key.find('.'));
+    if (side == limit.key) {
+      map.put(limit.key, written);
+    } else {
+      Value limits = map.find(side) == nullptr ? Value::map() : *map.find(side);
+      map.put(side, limits.put(limit.measure, written));
+    }
   }
   if (goal.criteria.settle) map.put("settle", text::format_time(*goal.criteria.settle));
   if (goal.criteria.window) map.put("window", write_window(*goal.criteria.window));

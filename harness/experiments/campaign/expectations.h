@@ -22,6 +22,9 @@ manifest::Fields criteria_fields(Criteria& criteria);
 /// Throws text::InputError, about `where`, for a limit that no run of this manifest could be held to.
 void require_measurable(const Expectations& expected, const manifest::Manifest& manifest,
                         const text::Value& where);
+/// For limits on a counter or a state that none of the manifest's libraries seems to have.
+std::vector<std::string> expectation_warnings(const Expectations& expected,
+                                              const manifest::Manifest& manifest, const text::Value& where);
 
 Goal read_goal(const text::Value& map);
 text::Value write_goal(const Goal& goal);

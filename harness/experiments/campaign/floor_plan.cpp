@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numbers>
+#include <optional>
 
 #include "node/portable_exp.h"
 
@@ -42,6 +44,31 @@ Places scattered(std::size_t count, double step_m, Random& random) {
     tries = 0;
   }
   return places;
+}
+
+/// Of the reporter that is farthest from a sink. Nothing if some reporter has no way to one.
+std::optional<std::size_t> hops_needed(Places reporters, Places reached, double reach_m) {
+  std::size_t hops = 0;
+  for (; !reporters.empty(); ++hops) {
+    const auto near = std::partition(reporters.begin(), reporters.end(), [&](const Position& place) {
+      return !near_any(place, reached, reach_m);
+    });
+    if (near == reporters.end()) return {};
+    reached.assign(near, reporters.end());
+    reporters.erase(near, reporters.end());
+  }
+  return hops;
+}
+
+/// To within 1%, and no less than a millimetre. `suffices` holds for every length from some point on.
+double least_length(const std::function<bool(double)>& suffices) {
+  double low = 0.001;
+  double high = 1e7;
+  while (high > 1.01 * low) {
+    const double middle = std::sqrt(low * high);
+    (suffices(middle) ? high : low) = middle;
+  }
+  return high;
 }
 
 }  // namespace
@@ -87,6 +114,19 @@ void bring_within(double reach_m, Places& reporters, Places& sinks) {
       for (Position& place : *places) place = {place.x_m * 0.9, place.y_m * 0.9};
     }
   }
+}
+
+Position at_the_entrance(const Places& site) {
+  const Position west = std::ranges::min(site, {}, &Position::x_m);
+  const double step_m = least_length([&](double reach_m) { return joined_up(site, reach_m); });
+  return {west.x_m - step_m, west.y_m};
+}
+
+double least_range(const Places& reporters, const Places& sinks, std::size_t most_hops, double margin) {
+  return least_length([&](double range_m) {
+    return hops_needed(reporters, sinks, margin * range_m) &&
+           hops_needed(reporters, sinks, range_m) <= most_hops;
+  });
 }
 
 bool joined_up(const Places& places, double reach_m) {

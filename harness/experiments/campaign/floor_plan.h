@@ -24,6 +24,11 @@ Places draw_places(Layout layout, std::size_t count, double reach_m, Random& ran
 Places spread_over(const Places& site, std::size_t count, Random& random);
 /// Draws all of them towards the origin until each reporter is within `reach_m` of a sink.
 void bring_within(double reach_m, Places& reporters, Places& sinks);
+/// West of the site, as far from it as its reporters are from their neighbours.
+manifest::Position at_the_entrance(const Places& site);
+/// The least range of a radio with which no reporter is more than `most_hops` from a sink, and each still has
+/// a way to one by steps within `margin` times that range.
+double least_range(const Places& reporters, const Places& sinks, std::size_t most_hops, double margin);
 bool joined_up(const Places& places, double reach_m);
 
 }  // namespace magpie::campaign

@@ -8,6 +8,8 @@
 #include <set>
 
 #include "campaign/trial.h"
+#include "library/file.h"
+#include "manifest/library_copy.h"
 #include "text/version.h"
 
 namespace magpie::campaign {
@@ -29,12 +31,35 @@ JournalHeader own_header(const Plan& plan) {
   return {kJournalFormatVersion, plan.fingerprint, plan.resolved_fingerprint, text::program_build()};
 }
 
-std::string encode_header(const JournalHeader& header) {
-  return nlohmann::ordered_json{{"format_version", header.format_version},
-                                {"fingerprint", header.fingerprint},
-                                {"resolved", header.resolved},
-                                {"build", header.build}}
-      .dump();
+std::string encode_header(const Plan& plan) {
+  const JournalHeader header = own_header(plan);
+  nlohmann::ordered_json json{{"format_version", header.format_version},
+                              {"fingerprint", header.fingerprint},
+                              {"resolved", header.resolved},
+                              {"build", header.build}};
+  for (const auto& [path, file] : *plan.libraries) json["libraries"][path.string()] = file->hash;
+  return json.dump(-1, ' ', false, nlohmann::ordered_json::error_handler_t::replace);
+}
+
+/// The hash of each library that a header names, by its path.
+std::map<std::string, std::string> library_hashes(const std::string& line) {
+  try {
+    return nlohmann::ordered_json::parse(line).value("libraries", std::map<std::string, std::string>{});
+  } catch (const nlohmann::ordered_json::exception&) {
+    return {};
+  }
+}
+
+void require_same_libraries(const std::string& line, const std::filesystem::path& file, const Plan& plan) {
+  for (const auto& [path, hash] : library_hashes(line)) {
+    const auto library = plan.libraries->find(path);
+    if (library == plan.libraries->end() || library->second->hash == hash) continue;
+    throw text::InputError(
+        {file.string()},
+        fmt::format("these runs are of another campaign: {} has been built again since", path),
+        fmt::format("choose another --out, or add --force to start again; or to go on, copy {} back",
+                    manifest::library_copy(file.parent_path().parent_path(), path, hash).string()));
+  }
 }
 
 JournalHeader decode_header(const std::string& line, const std::filesystem::path& file) {
@@ -116,13 +141,30 @@ std::filesystem::path journal_file(const std::filesystem::path& folder, const Pl
 Journal::Journal(const std::filesystem::path& file, const Plan& plan) : file_(file), lock_(file) {
   const std::uintmax_t whole = for_whole_lines(file, [](const std::string&, std::int64_t) {});
   std::filesystem::resize_file(file, whole);
-  if (whole == 0) file_.append(encode_header(own_header(plan)) + "\n");
+  if (whole == 0) file_.append(encode_header(plan) + "\n");
 }
 
 bool is_journal_folder(const std::filesystem::path& folder) {
   return std::filesystem::is_directory(folder) &&
          (std::filesystem::is_empty(folder) ||
           std::any_of(std::filesystem::directory_iterator(folder), {}, is_journal));
+}
+
+manifest::Libraries libraries_of_journals(const std::filesystem::path& folder,
+                                          const std::filesystem::path& out) {
+  manifest::Libraries libraries;
+  if (!std::filesystem::is_directory(folder)) return libraries;
+  for (const std::filesystem::directory_entry& entry : std::filesystem::directory_iterator(folder)) {
+    const std::filesystem::path& file = entry.path();
+    std::string line;
+    if (std::ifstream stream(file, std::ios::binary); !is_journal(file) || !std::getline(stream, line))
+      continue;
+    for (const auto& [path, hash] : library_hashes(line)) {
+      if (libraries.contains(path)) continue;
+      if (auto copy = manifest::open_library_copy(out, path, hash)) libraries[path] = std::move(copy);
+    }
+  }
+  return libraries;
 }
 
 Rows read_journals(const std::filesystem::path& folder, const Plan& plan, const Warn& warn) {
@@ -137,6 +179,7 @@ Rows read_journals(const std::filesystem::path& folder, const Plan& plan, const 
     for_whole_lines(file, [&](const std::string& line, std::int64_t number) {
       if (number == 1) {
         header = decode_header(line, file);
+        require_same_libraries(line, file, plan);
         const bool fits = header.build == own.build ? header == own : header.fingerprint == own.fingerprint;
         if (!fits && header.format_version != 1) refuse_journal(file);
         return;

@@ -33,6 +33,10 @@ class Journal {
 /// Whether it is a folder that holds journals, or is about to.
 bool is_journal_folder(const std::filesystem::path& folder);
 
+/// The libraries that the runs in `folder` were made with, as far as `out` has their copies.
+manifest::Libraries libraries_of_journals(const std::filesystem::path& folder,
+                                          const std::filesystem::path& out);
+
 /// From every file in `folder`. Throws text::InputError if one is damaged, or belongs to another plan.
 /// Runs by another build are kept, with a warning. It may fork, to repeat a few of them.
 Rows read_journals(const std::filesystem::path& folder, const Plan& plan, const Warn& warn = {});

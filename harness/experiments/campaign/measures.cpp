@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "results/groups.h"
+
 namespace magpie::campaign {
 namespace {
 
@@ -89,9 +91,44 @@ bool is_about_slots(std::string_view name) {
   return std::find(kNames.begin(), kNames.end(), name) != kNames.end();
 }
 
+void add_energy(const run::EnergyTotals& energy, std::vector<Measure>& measures) {
+  measures.push_back({"harvested_j", energy.harvested.joules()});
+  measures.push_back({"leaked_j", energy.leaked.joules()});
+  measures.push_back({"spilled_j", energy.spilled.joules()});
+  for (std::size_t use = 0; use < node::kEnergyUses; ++use)
+    measures.push_back({fmt::format("energy_{}_j", run::kEnergyUseNames[use]), energy.by_use[use].joules()});
+}
+
+void add_medium(const run::Result& result, const RunCounter& counted, std::vector<Measure>& measures) {
+  for (const node::Radio radio : {node::Radio::wake, node::Radio::main}) {
+    const std::string_view name = medium::name(radio);
+    const auto index = static_cast<std::size_t>(radio);
+    measures.push_back(count_measure(fmt::format("frames_{}", name), result.frames.total(radio)));
+    for (std::size_t fate = 0; fate < medium::kFates; ++fate) {
+      measures.push_back(count_measure(fmt::format("frames_{}_{}", name, medium::kFateNames[fate]),
+                                       result.frames.counts[index][fate]));
+    }
+    measures.push_back({fmt::format("airtime_{}_s", name), to_seconds(counted.airtime[index])});
+  }
+  measures.push_back({std::string(kWorstHourAirtime), result.airtime.worst.share()});
+  measures.push_back({.name = "devices_over_duty_cycle",
+                      .value = static_cast<double>(result.airtime.devices_over),
+                      .known = result.airtime.limit.has_value()});
+  measures.push_back(if_known("mean_hops", checker::share_of(counted.hops, counted.followed)));
+  measures.push_back(
+      {.name = "most_hops", .value = static_cast<double>(counted.most_hops), .known = counted.followed > 0});
+}
+
+std::optional<std::string_view> name_between(std::string_view start, std::string_view end,
+                                             std::string_view measure) {
+  if (measure.size() < start.size() + end.size() || !measure.starts_with(start) || !measure.ends_with(end))
+    return {};
+  return measure.substr(start.size(), measure.size() - start.size() - end.size());
+}
+
 }  // namespace
 
-std::vector<Measure> measure(const run::Result& result, const WindowCounter& window, bool recovered,
+std::vector<Measure> measure(const run::Result& result, const RunCounter& counted, bool recovered,
                              const run::Sustainability& outlook) {
   const auto instant = [&](std::string name, std::optional<TrueTime> time) {
     return Measure{std::move(name), to_seconds(time.value_or(TrueTime{result.simulated})), !time};
@@ -103,7 +140,7 @@ std::vector<Measure> measure(const run::Result& result, const WindowCounter& win
       instant("formation_s", result.formation ? std::optional{result.formation->time} : std::nullopt),
       share_measure("delivery_ratio", result.slots.delivered, result.slots.opportunities),
       recovery_measure(result, recovered),
-      share_measure("window_delivery_ratio", window.delivered, window.opportunities),
+      share_measure("window_delivery_ratio", counted.delivered, counted.opportunities),
       instant("all_delivering_s", result.continuity.all_delivering),
       {"longest_silence_s", to_seconds(result.continuity.longest_silence),
        result.slots.delivered + readings.delivered == 0},
@@ -133,6 +170,8 @@ std::vector<Measure> measure(const run::Result& result, const WindowCounter& win
   measures.push_back(count_measure("sustainable", outlook.holds() ? 1 : 0));
   measures.push_back(
       if_known("least_energy_margin", tightest ? outlook.devices[tightest->value].margin : std::nullopt));
+  add_energy(result.energy, measures);
+  add_medium(result, counted, measures);
   for (Measure& each : measures) {
     if (!result.has_slots() && is_about_slots(each.name)) each = {.name = each.name, .known = false};
   }
@@ -144,10 +183,32 @@ std::vector<Measure> measure(const run::Result& result, const WindowCounter& win
 const std::vector<std::string>& measure_names() {
   static const std::vector<std::string> kNames = [] {
     std::vector<std::string> names;
-    for (Measure& each : measure({}, WindowCounter{}, true)) names.push_back(std::move(each.name));
+    for (Measure& each : measure({}, RunCounter{}, true)) names.push_back(std::move(each.name));
     return names;
   }();
   return kNames;
+}
+
+std::vector<Measure> named_measures(const manifest::Manifest& manifest, const run::Result& result) {
+  std::vector<Measure> measures;
+  for (const auto& [name, counter] : result.firmware.counters)
+    measures.push_back(count_measure("counter_" + name, counter.total));
+  for (const auto& [name, state] : result.firmware.states)
+    measures.push_back({"state_" + name + "_s", state.seconds});
+  for (const auto& [name, group] : run::groups_of(manifest, result)) {
+    const checker::Yields& yields = result.service.judged ? group.judged : group.whole;
+    measures.push_back(if_known("group_" + name + "_yield", yields.all.yield()));
+  }
+  return measures;
+}
+
+bool is_named_measure(std::string_view measure) {
+  return firmware_name_in(measure) || name_between("group_", "_yield", measure);
+}
+
+std::optional<std::string_view> firmware_name_in(std::string_view measure) {
+  const std::optional<std::string_view> counter = name_between("counter_", "", measure);
+  return counter ? counter : name_between("state_", "_s", measure);
 }
 
 }  // namespace magpie::campaign

@@ -1,12 +1,12 @@
 // The numbers that a campaign keeps of each run.
 #pragma once
 
-#include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "campaign/criteria.h"
-#include "run/hooks.h"
+#include "campaign/run_counter.h"
 #include "run/sustainability.h"
 
 namespace magpie::campaign {
@@ -19,23 +19,16 @@ struct Measure {
   bool known = true;  ///< Not where it has no meaning, nor if the build that made the run lacked it.
 };
 
-/// Counts the slots that fall due in a window.
-struct WindowCounter final : run::Observer {
-  explicit WindowCounter(Window counted = {}) : window(counted) {}
-  void on_slot(const checker::SlotOutcome& slot) override {
-    if (slot.time < window.from || slot.time >= window.until) return;
-    ++opportunities;
-    if (!slot.lost) ++delivered;
-  }
-
-  Window window;
-  std::uint64_t opportunities = 0;
-  std::uint64_t delivered = 0;
-};
-
-std::vector<Measure> measure(const run::Result& result, const WindowCounter& window, bool recovered,
+/// The measures that every run has.
+std::vector<Measure> measure(const run::Result& result, const RunCounter& counted, bool recovered,
                              const run::Sustainability& outlook = {});
 /// In the same order.
 const std::vector<std::string>& measure_names();
+
+// A user names these: counter_NAME, state_NAME_s and group_NAME_yield.
+std::vector<Measure> named_measures(const manifest::Manifest& manifest, const run::Result& result);
+bool is_named_measure(std::string_view measure);
+/// The name that firmware passes to magpie_count or magpie_state, if the measure is of either.
+std::optional<std::string_view> firmware_name_in(std::string_view measure);
 
 }  // namespace magpie::campaign

@@ -32,6 +32,18 @@ std::vector<const text::Value*> Plan::drawn(std::size_t run) const {
   return values;
 }
 
+std::vector<std::pair<std::string_view, const text::Value*>> Plan::changes(std::size_t run) const {
+  std::vector<std::pair<std::string_view, const text::Value*>> all;
+  for (const auto& [axes, values] : {std::pair{&sweep, swept(point_of(run))}, {&draw, drawn(run)}}) {
+    for (std::size_t i = 0; i < values.size(); ++i) all.emplace_back((*axes)[i].key, values[i]);
+  }
+  if (arms.children.empty()) return all;
+  const text::Value& arm = arms.require(all.front().second->scalar, "");
+  auto place = all.erase(all.begin());
+  for (const text::Value& entry : arm.entries()) place = std::next(all.emplace(place, entry.key, &entry));
+  return all;
+}
+
 Expectations Plan::expected_of(std::optional<std::size_t> point) const {
   const auto holds = [&](const auto& condition) {
     return point && label(*swept(*point)[condition.first]) == condition.second;
@@ -53,11 +65,7 @@ Traits Plan::traits_of(std::size_t run) const {
 
 manifest::Manifest Plan::site_of(std::size_t run, const Traits& traits) const {
   text::Value root = base;
-  const auto set = [&root](const std::vector<Axis>& axes, const std::vector<const text::Value*>& values) {
-    for (std::size_t i = 0; i < axes.size(); ++i) text::set_path(root, axes[i].key, *values[i]);
-  };
-  set(sweep, swept(point_of(run)));
-  set(draw, drawn(run));
+  for (const auto& [key, value] : changes(run)) text::set_path(root, key, *value);
   // A layout may be drawn from the seed while it is loaded.
   text::set_path(root, "seed", text::Value::of(std::to_string(seed_of(run))));
   const auto load = [this](text::Value yaml) {

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -24,6 +25,12 @@ struct Axis {
   std::string key;
   std::vector<text::Value> values;
 };
+
+/// The axis that `arms` adds to a sweep. Its values are their names.
+inline constexpr std::string_view kArmKey = "arm";
+
+/// The runs whose own results stay in the campaign's folder.
+enum class Keep : std::uint8_t { none, failed, all };
 
 /// An item of `expect`. It holds at the points where each axis in `where` has the value with that label.
 struct Demand {
@@ -49,6 +56,8 @@ struct Plan {
   std::optional<RandomSite> random_site;
   bool searching = false;         ///< The last axis of `sweep` is searched, rather than run in full.
   bool searches_in_turn = false;  ///< Its values are tried one by one, since a later one may be worse.
+  text::Value arms = text::Value::map();  ///< By name, the keys that each sets.
+  Keep keep = Keep::none;
   /// Read once, so that a `make` during the campaign changes none of its runs.
   std::shared_ptr<manifest::Libraries> libraries = std::make_shared<manifest::Libraries>();
 
@@ -60,6 +69,8 @@ struct Plan {
   [[nodiscard]] std::vector<const text::Value*> swept(std::size_t point) const;
   /// One for each axis of `draw`.
   [[nodiscard]] std::vector<const text::Value*> drawn(std::size_t run) const;
+  /// The manifest keys that a run's arm, point and draws set, in the order in which they apply.
+  [[nodiscard]] std::vector<std::pair<std::string_view, const text::Value*>> changes(std::size_t run) const;
   /// With no point, what is expected without a condition.
   [[nodiscard]] Expectations expected_of(std::optional<std::size_t> point) const;
   [[nodiscard]] manifest::Manifest manifest_of(std::size_t run) const;
@@ -69,7 +80,9 @@ struct Plan {
 };
 
 /// Also checks every distinct manifest. Throws text::InputError. Each override is "key.path=value".
-Plan load_plan(const std::filesystem::path& file, const std::vector<std::string>& overrides = {});
+/// `libraries` take the place of the files at their paths.
+Plan load_plan(const std::filesystem::path& file, const std::vector<std::string>& overrides = {},
+               const manifest::Libraries& libraries = {});
 
 /// A value as a table shows it.
 std::string label(const text::Value& value);

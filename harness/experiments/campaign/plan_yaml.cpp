@@ -95,6 +95,31 @@ std::vector<Axis> read_axes(const Value& map, std::set<std::string>& taken) {
   return axes;
 }
 
+Axis read_arms(const Value& map) {
+  Axis axis{std::string(kArmKey), {}};
+  if (map.kind != Value::Kind::map || map.children.empty())
+    map.fail("expected a name for each arm", "write arms: {paper: {}, building: {protocol.extensions: all}}");
+  for (const Value& arm : map.entries()) {
+    Value& name = axis.values.emplace_back(Value{Value::Kind::scalar, arm.key, {}, {}, arm.path, arm.where});
+    manifest::read_name(name);
+    if (const Value* seed = arm.find("seed"))
+      seed->fail("every arm has the same seeds", "use the campaign's 'seeds'");
+  }
+  return axis;
+}
+
+/// An arm's keys are set first, so one that varies would undo them.
+void require_arms_to_stand(const Value& arms, const std::set<std::string>& varied) {
+  for (const Value& arm : arms.entries()) {
+    for (const Value& entry : arm.entries()) {
+      for (const std::string& key : varied) {
+        if (entry.key == key || entry.key.starts_with(key + "."))
+          entry.fail(fmt::format("{} is also swept, drawn or searched", key), "keep one of the two");
+      }
+    }
+  }
+}
+
 RandomFaults read_random_faults(const Value& map) {
   RandomFaults faults;
   // The last kind, a move, needs a place to go to.
@@ -203,7 +228,7 @@ void read_plan(const Value& root, Plan& plan) {
     version->fail("this program reads only version 1", "write version: 1, or use a newer magpie");
   }
   root.allow_keys({"version", "name", "manifest", "sweep", "draw", "seeds", "random_faults", "settle",
-                   "window", "expect", "timeout", "search", "random_site"});
+                   "window", "expect", "timeout", "search", "random_site", "arms", "keep"});
   plan.name = "unnamed";
   if (const Value* name = root.find("name")) plan.name = manifest::read_name(*name);
   plan.base = root.require("manifest", "base.yaml");
@@ -211,6 +236,10 @@ void read_plan(const Value& root, Plan& plan) {
 
   std::set<std::string> keys;
   if (const Value* sweep = root.find("sweep")) plan.sweep = read_axes(*sweep, keys);
+  if (const Value* arms = root.find("arms")) {
+    plan.sweep.insert(plan.sweep.begin(), read_arms(*arms));
+    plan.arms = *arms;
+  }
   if (const Value* draw = root.find("draw")) plan.draw = read_axes(*draw, keys);
   const Value* base_seed = plan.base.find("seed");
   plan.seeds = {base_seed == nullptr ? 1 : base_seed->unsigned64()};
@@ -225,6 +254,9 @@ void read_plan(const Value& root, Plan& plan) {
   if (const Value* site = root.find("random_site")) plan.random_site = read_random_site(*site);
   read_demands(root, plan);
   if (const Value* search = root.find("search")) add_search(*search, runs, keys, plan);
+  require_arms_to_stand(plan.arms, keys);
+  if (const Value* keep = root.find("keep"))
+    plan.keep = static_cast<Keep>(keep->choice({"none", "failed", "all"}));
   if (const Value* timeout = root.find("timeout")) plan.timeout = timeout->time({"1s", kSpan.high});
 }
 
@@ -256,11 +288,8 @@ std::vector<std::size_t> runs_to_check(const Plan& plan) {
 /// Zero if it is no number, which loading the manifest will report.
 std::size_t reporters_of(const Plan& plan, std::size_t run) {
   const Value* given = plan.base.find("reporters");
-  for (const auto& [axes, values] :
-       {std::pair{&plan.sweep, plan.swept(plan.point_of(run))}, {&plan.draw, plan.drawn(run)}}) {
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      if ((*axes)[i].key == "reporters") given = values[i];
-    }
+  for (const auto& [key, value] : plan.changes(run)) {
+    if (key == "reporters") given = value;
   }
   std::uint16_t count = 0;
   if (given != nullptr)
@@ -309,7 +338,10 @@ void check_manifests(const Value& root, Plan& plan, Fingerprint& written) {
   for (const std::size_t run : runs) {
     const manifest::Manifest manifest = plan.manifest_of(run);
     const Value* expect = root.find("expect");
-    require_measurable(plan.expected_of(plan.point_of(run)), manifest, expect == nullptr ? root : *expect);
+    const Expectations expected = plan.expected_of(plan.point_of(run));
+    require_measurable(expected, manifest, expect == nullptr ? root : *expect);
+    for (std::string& warning : expectation_warnings(expected, manifest, expect == nullptr ? root : *expect))
+      warnings.insert(std::move(warning));
     if (plan.random_faults && plan.random_faults->until + plan.random_faults->longest >= manifest.duration) {
       root.require("random_faults", "")
           .fail("a fault could last past the run's end at " + text::format_time(manifest.duration),
@@ -325,9 +357,11 @@ void check_manifests(const Value& root, Plan& plan, Fingerprint& written) {
 
 }  // namespace
 
-Plan load_plan(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+Plan load_plan(const std::filesystem::path& file, const std::vector<std::string>& overrides,
+               const manifest::Libraries& libraries) {
   Value root = text::read_yaml(file);
   Plan plan;
+  *plan.libraries = libraries;
   plan.folder = file.parent_path();
   read_base(root, file.parent_path(), plan);
   for (const std::string& assignment : overrides) {
@@ -339,6 +373,7 @@ Plan load_plan(const std::filesystem::path& file, const std::vector<std::string>
   Fingerprint fingerprint;
   check_manifests(root, plan, fingerprint);
   root.erase("timeout");
+  root.erase("keep");
   fingerprint.add(text::to_flow_yaml(root));
   plan.fingerprint = fingerprint.text();
   return plan;

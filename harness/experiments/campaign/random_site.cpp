@@ -20,6 +20,8 @@ using text::Value;
 
 /// Planned links keep this far inside a radio's reach, which also allows for rounding to centimetres.
 constexpr double kWithinReach = 0.85;
+/// That a manifest takes. Only an absent reporter or a spare sink can come to lie beyond it.
+constexpr double kFarthestM = 1e6;
 /// A longer darkness comes once a week, like a weekend.
 constexpr Nanos kLongestDailyNight = std::chrono::hours{16};
 
@@ -59,7 +61,7 @@ class SiteDrawer {
     if (const Value* sink = root_.find("sink")) sinks_ = {*sink};
     if (const Value* sinks = root_.find("sinks")) sinks_ = sinks->items();
 
-    const Reach reach(propagation());
+    const Reach reach(propagation(plain.profile));
     if (has(Trait::layout)) {
       Random random = stream(Trait::layout);
       const Layout layout = settings_.layouts[random.below(settings_.layouts.size())];
@@ -87,15 +89,17 @@ class SiteDrawer {
     rest.erase("medium");
     return rest;
   }
-  [[nodiscard]] manifest::Propagation propagation() const {
+  [[nodiscard]] manifest::Propagation propagation(const std::string& profile) const {
     Value medium = Value::map();
     medium.put("positions", Value::list({place_value({}), place_value({1})}));
     const Value* given = root_.find("medium");
     if (const Value* path_loss = given == nullptr ? nullptr : given->find("path_loss"))
       medium.put("path_loss", *path_loss);
-    return manifest::load_value(
-               Value::map().put("duration", "1s").put("reporters", "1").put("medium", medium), ".")
-        .medium.propagation;
+    Value pair = Value::map().put("duration", "1s").put("reporters", "1").put("medium", medium);
+    // These two have levels of their own.
+    if (profile == "board") pair.put("hardware", Value::map().put("profile", profile));
+    if (const Value* region = root_.find("region")) pair.put("region", *region);
+    return manifest::load_value(std::move(pair), ".").medium.propagation;
   }
 
   void append(std::string_view list, const std::string& item) {
@@ -175,13 +179,34 @@ class SiteDrawer {
     // The paper's protocol needs the sink to hear the root's wake-up frames.
     const manifest::Position root = present_places().front();
     if (!has(Trait::remote_sink)) sinks[0] = {root.x_m, root.y_m + reach.wake_m / 5};
-    bring_within(kWithinReach * reach.main_m, places_, sinks);
+    if (has(Trait::hops)) {
+      stretch(reach, sinks);
+    } else {
+      bring_within(kWithinReach * reach.main_m, places_, sinks);
+    }
     places_.insert(places_.begin(), sinks.front());
     places_.insert(places_.end(), sinks.begin() + 1, sinks.end());
     Value positions = Value::list();
     for (const manifest::Position& place : places_) positions.children.push_back(place_value(place));
     text::set_path(root_, "medium.positions", std::move(positions));
     text::set_path(root_, "medium.topology", Value::of("positions"));
+  }
+
+  /// As far as the drawn number of hops allows.
+  void stretch(const Reach& reach, Places& sinks) {
+    const auto hops = static_cast<std::size_t>(stream(Trait::hops).between(2, settings_.most_hops));
+    const Places present = present_places();
+    sinks[0] = at_the_entrance(present);
+    // A little less, so that rounding to centimetres adds no hop.
+    const double scale = 0.98 * reach.main_m / least_range(present, sinks, hops, kWithinReach);
+    const manifest::Position origin = sinks[0];
+    const auto scaled = [scale](double length_m) {
+      return std::clamp(length_m * scale, -kFarthestM, kFarthestM);
+    };
+    for (Places* places : {&places_, &sinks}) {
+      for (manifest::Position& place : *places)
+        place = {scaled(place.x_m - origin.x_m), scaled(place.y_m - origin.y_m)};
+    }
   }
 
   /// `path_loss` may be there only for the seeds that have a layout.
@@ -231,6 +256,7 @@ manifest::Fields trait_fields(RandomSite& site, Trait trait) {
       return {field("most", site.most_weak, 1, 100),
               field("least", site.least_harvest, Dimension::fraction, {"1%", "100%"})};
     case Trait::absent: return {field("most", site.most_absent, 1, 100)};
+    case Trait::hops: return {field("most", site.most_hops, 2, 32)};
     default: return {};
   }
 }
@@ -252,7 +278,7 @@ RandomSite read_random_site(const Value& map) {
     manifest::read_fields(*value, trait_fields(site, static_cast<Trait>(trait)), {"share"});
     share.read(value->require("share", "50%"));
   }
-  for (const char* key : {"remote_sink", "fading"}) {
+  for (const char* key : {"remote_sink", "fading", "hops"}) {
     if (const Value* value = map.find(key); value != nullptr && map.find("layout") == nullptr)
       value->fail("this needs positions", "add layout: 100%");
   }
@@ -266,7 +292,9 @@ Traits draw_traits(const RandomSite& settings, std::uint64_t seed) {
       traits.push_back(static_cast<Trait>(trait));
   }
   if (std::ranges::find(traits, Trait::layout) == traits.end())
-    std::erase_if(traits, [](Trait trait) { return trait == Trait::remote_sink || trait == Trait::fading; });
+    std::erase_if(traits, [](Trait trait) {
+      return trait == Trait::remote_sink || trait == Trait::fading || trait == Trait::hops;
+    });
   return traits;
 }
 

@@ -13,6 +13,11 @@ std::string encode(const Row& row) {
   for (const Measure& measure : row.verdict.measures) {
     if (measure.known) json["measures"][measure.name] = {measure.value, measure.censored};
   }
+  for (const Measure& measure : row.verdict.named) {
+    if (measure.known) json["named"][measure.name] = measure.value;
+  }
+  if (row.verdict.could_count) json["could_count"] = true;
+  if (!row.verdict.warnings.empty()) json["warnings"] = row.verdict.warnings;
   if (row.verdict.worst_reporter) json["worst_reporter"] = row.verdict.worst_reporter->value;
   if (const std::optional<Failure>& failure = row.verdict.failure) {
     json["failure"] = {{"kind", name(failure->kind)}, {"tag", failure->tag},
@@ -35,6 +40,11 @@ std::optional<Row> decode_row(std::string_view line) {
                                            : Measure{key, measure->at(0), measure->at(1)});
       }
     }
+    if (const auto named = json.find("named"); named != json.end()) {
+      for (const auto& entry : named->items()) row.verdict.named.push_back({entry.key(), entry.value()});
+    }
+    row.verdict.could_count = json.value("could_count", false);
+    row.verdict.warnings = json.value("warnings", std::vector<std::string>{});
     if (json.contains("worst_reporter")) row.verdict.worst_reporter = NodeId{json["worst_reporter"]};
     if (const auto failure = json.find("failure"); failure != json.end()) {
       const auto* kind =

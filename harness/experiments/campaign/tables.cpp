@@ -1,6 +1,6 @@
 #include "campaign/tables.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
@@ -10,6 +10,7 @@
 #include "campaign/quantities.h"
 #include "campaign/search.h"
 #include "campaign/tally.h"
+#include "results/csv_cell.h"
 #include "results/output.h"
 #include "text/version.h"
 
@@ -66,6 +67,7 @@ struct Tables {
   const Plan& plan;
   const Rows& rows;
   Quantities swept{plan.sweep}, drawn{plan.draw};
+  std::vector<std::string> named = named_measures_of(rows);
 };
 
 Json run_json(const Tables& tables, const Row& row) {
@@ -84,29 +86,31 @@ Json run_json(const Tables& tables, const Row& row) {
     if (measure.known) json[measure.name] = number(measure.value);
     if (measure.censored) censored += (censored.empty() ? "" : " ") + measure.name;
   }
+  for (const std::string& key : tables.named) {
+    const std::optional<Measure> measure = row.verdict.find(key);
+    json[key] = measure ? number(measure->value) : Json();
+  }
   json["worst_reporter"] = row.verdict.worst_reporter ? Json(row.verdict.worst_reporter->value) : Json();
   json["censored"] = censored;
   json["digest"] = row.verdict.digest;
   json["failure"] = row.verdict.failure ? Json(row.verdict.failure->what) : Json();
   json["build"] = row.build;
+  json["warnings"] = fmt::format("{}", fmt::join(row.verdict.warnings, " | "));
   return json;
 }
 
 Json point_json(const Tables& tables, std::size_t point) {
   const Plan& plan = tables.plan;
-  const PointTally tally = tally_point(plan, tables.rows, point);
+  const PointTally tally = tally_point(plan, tables.rows, point, tables.named);
   Json json{{"point", point},
             {"quantities", tables.swept.of(plan.swept(point))},
             {"values", labelled(plan.sweep, plan.swept(point))},
             {"runs", tally.counts.done},
             {"failed", tally.counts.failed},
             {"broken", tally.counts.broken}};
-  for (const auto& [key, censored, statistics] : tally.measures) {
-    Json& measure = json[key] = {{"mean", nullptr},
-                                 {"p95", nullptr},
-                                 {"ci95_low", nullptr},
-                                 {"ci95_high", nullptr},
-                                 {"censored", censored}};
+  for (const auto& [key, runs, censored, statistics] : tally.measures) {
+    Json& measure = json[key] = {{"mean", nullptr},      {"p95", nullptr},       {"ci95_low", nullptr},
+                                 {"ci95_high", nullptr}, {"censored", censored}, {"runs", runs}};
     if (!statistics) continue;
     measure["mean"] = statistics->mean;
     measure["p95"] = number(statistics->p95);
@@ -123,7 +127,7 @@ std::string csv_line(const Json& record, bool header) {
   const auto add = [&](const std::string& column, const Json& value) {
     if (!line.empty()) line += ',';
     if (header || value.is_string()) {
-      line += csv_cell(header ? column : value.get<std::string>());
+      line += run::csv_cell(header ? column : value.get<std::string>());
     } else if (!value.is_null()) {
       line += value.dump();
     }
@@ -190,10 +194,16 @@ Json expectations_json(const Expectations& expected) {
   Json json = Json::object();
   if (expected.forms) json["forms"] = true;
   if (expected.recovers) json["recovers"] = true;
-  for (const auto& [bound, value] : expected.limits) {
-    json[std::string(bound.key) + (bound.dimension == text::Dimension::time ? "_s" : "")] = value;
-  }
+  for (const auto& [key, measure, dimension, value] : expected.limits)
+    json[dimension == text::Dimension::time && !key.ends_with("_s") ? key + "_s" : key] = value;
   return json;
+}
+
+Json warnings_json(const Rows& rows) {
+  Json list = Json::array();
+  for (const auto& [words, first_run, runs] : tally_warnings(rows))
+    list.push_back({{"warning", words}, {"first_run", first_run}, {"runs", runs}});
+  return list;
 }
 
 Json failures_json(const std::filesystem::path& out, const Plan& plan, const Rows& rows) {
@@ -215,16 +225,6 @@ Json failures_json(const std::filesystem::path& out, const Plan& plan, const Row
 
 }  // namespace
 
-std::string csv_cell(std::string text) {
-  const bool quantity = text.size() > 1 && text::is_digit(text[1]) && text[0] == '-' &&
-                        std::all_of(text.begin() + 1, text.end(), [](unsigned char letter) {
-                          return std::isalnum(letter) != 0 || letter == '.';
-                        });
-  if (text.find_first_of("=+-@\t\r") == 0 && !quantity) text.insert(0, "'");
-  if (text.find_first_of(",;\"\r\n") == std::string::npos) return text;
-  return '"' + text::replace_all(std::move(text), "\"", "\"\"") + '"';
-}
-
 void write_tables(const std::filesystem::path& out, const Plan& plan, const Rows& rows) {
   const Tables tables{plan, rows};
   write_runs(out, tables);
@@ -243,6 +243,8 @@ void write_tables(const std::filesystem::path& out, const Plan& plan, const Rows
   const std::size_t planned = counts.done + agenda(plan, rows).size();
   std::set<std::string> builds;
   for (const auto& [run, row] : rows) builds.insert(row.build);
+  std::vector<std::string> measures = measure_names();
+  measures.insert(measures.end(), tables.named.begin(), tables.named.end());
   const Json summary{{"format_version", kTablesFormatVersion},
                      {"kind", "campaign"},
                      {"name", plan.name},
@@ -256,7 +258,8 @@ void write_tables(const std::filesystem::path& out, const Plan& plan, const Rows
                      {"expect", expectations_json(plan.expected_of(std::nullopt))},
                      {"sweep", keys},
                      {"search", search_json(tables)},
-                     {"measures", measure_names()},
+                     {"measures", measures},
+                     {"warnings", warnings_json(rows)},
                      {"failures", failures_json(out, plan, rows)},
                      {"points", points}};
   run::replace_file(out / "summary.json", json_text(summary, 2) + "\n");

@@ -13,7 +13,4 @@ namespace magpie::campaign {
 void write_tables(const std::filesystem::path& out, const Plan& plan, const Rows& rows);
 std::string closing_summary(const std::filesystem::path& out, const Plan& plan, const Rows& rows);
 
-/// Quoted if need be, and never something that a spreadsheet would take for a formula.
-std::string csv_cell(std::string text);
-
 }  // namespace magpie::campaign

@@ -11,7 +11,13 @@
 #include "campaign/child.h"
 #include "campaign/expectations.h"
 #include "campaign/shrink.h"
+#include "campaign/tally.h"
+#include "report/recorder.h"
+#include "results/firmware_log.h"
+#include "results/library_copies.h"
+#include "results/result_files.h"
 #include "run/emulate.h"
+#include "run/forewarnings.h"
 #include "text/version.h"
 
 namespace magpie::campaign {
@@ -23,25 +29,63 @@ void limit_wall_time(const Plan& plan) {
   ::alarm(static_cast<unsigned>(std::chrono::ceil<std::chrono::seconds>(plan.timeout).count()));
 }
 
+/// The observers that write a run's own results, as `magpie run` has them.
+struct KeptResults {
+  explicit KeptResults(const std::filesystem::path& folder)
+      : files(folder), log(folder, {}), recorder(folder) {
+    std::filesystem::create_directories(folder);
+  }
+  run::ResultFiles files;
+  run::FirmwareLog log;
+  report::Recorder recorder;
+};
+
+struct Attempt {
+  bool stops_at_violation = false;
+  std::optional<std::filesystem::path> results;
+};
+
 Verdict emulate_apart(const manifest::Manifest& manifest, const Plan& plan, const Expectations& expected,
-                      bool stop_at_violation) {
+                      const Attempt& attempt) {
   Child child([&] {
     limit_wall_time(plan);
     const std::optional<Nanos>& settle = plan.criteria.settle;
+    TrueTime earliest_stop = plan.criteria.window ? plan.criteria.window->until : TrueTime{};
+    if (expected.bounds_the_duty_cycle()) earliest_stop = std::max(earliest_stop, TrueTime{checker::kHour});
     run::StopWhen stop(std::max(kStopCheckPeriod, manifest.report_every.value_or(Nanos{})),
                        [&](const run::Emulation& emulation) {
-                         if (stop_at_violation && emulation.checker().violations().count > 0) return true;
-                         if (plan.criteria.window && emulation.now() < plan.criteria.window->until)
-                           return false;
-                         return settle && !why_unrecovered(manifest, emulation.result(), settle);
+                         if (attempt.stops_at_violation && emulation.checker().violations().count > 0)
+                           return true;
+                         return settle && emulation.now() >= earliest_stop &&
+                                !why_unrecovered(manifest, emulation.result(), settle);
                        });
-    WindowCounter window(plan.criteria.window.value_or(Window{}));
-    const run::Result result = run::emulate(manifest, {{&window}, {&stop}});
-    return encode({.verdict = judge(manifest, result, window, settle, expected)});
+    RunCounter counted(plan.criteria.window.value_or(Window{}));
+    run::Hooks hooks{{&counted}, {&stop}};
+    std::optional<KeptResults> kept;
+    if (attempt.results) {
+      kept.emplace(*attempt.results);
+      hooks.observers.insert(hooks.observers.end(), {&kept->files, &kept->log, &kept->recorder});
+    }
+    const run::Result result = run::emulate(manifest, hooks);
+    return encode({.verdict = judge(manifest, result, counted, settle, expected)});
   });
   const Child::Ending ending = child.finish();
   const std::optional<Row> row = ending.ok ? decode_row(ending.output) : std::nullopt;
   return row ? row->verdict : broken_verdict(ending.signal, ending.output);
+}
+
+/// The run itself, with its warnings, and its results if they are to be kept.
+Verdict first_attempt(manifest::Manifest manifest, const Plan& plan, const Expectations& expected,
+                      const std::filesystem::path& results) {
+  const std::vector<std::string> foreseen = run::forewarnings(manifest);
+  manifest.warnings.insert(manifest.warnings.end(), foreseen.begin(), foreseen.end());
+  // An attempt that was killed may have left some.
+  std::filesystem::remove_all(results);
+  Verdict verdict = emulate_apart(
+      manifest, plan, expected, {.results = plan.keep == Keep::none ? std::nullopt : std::optional{results}});
+  if (plan.keep == Keep::failed && !verdict.failure) std::filesystem::remove_all(results);
+  verdict.warnings.insert(verdict.warnings.end(), manifest.warnings.begin(), manifest.warnings.end());
+  return verdict;
 }
 
 /// Ends it at the whole second after `time`, or at `time` itself if the run stopped there.
@@ -76,8 +120,8 @@ std::optional<bool> repeats(const Plan& plan, const Row& row) {
   const manifest::Manifest manifest = plan.manifest_of(row.run);
   if (manifest.faults.size() != row.faults) return false;
   const core::Extensions& extensions = manifest.settings.extensions;
-  const Measure* simulated = row.verdict.find("simulated_s");
-  if (simulated == nullptr || extensions.reliable || extensions.membership || extensions.adaptive) return {};
+  const std::optional<Measure> simulated = row.verdict.find("simulated_s");
+  if (!simulated || extensions.reliable || extensions.membership || extensions.adaptive) return {};
   Child child([&] {
     limit_wall_time(plan);
     // It stops where it once settled, whatever counts as settled now.
@@ -98,11 +142,11 @@ Verdict broken_verdict(int signal, const std::string& message) {
   return {.failure = Failure{Failure::Kind::crash, "", what}};
 }
 
-Row perform_run(const Plan& plan, std::size_t run, bool shrinking) {
+Row perform_run(const Plan& plan, std::size_t run, bool shrinking, const std::filesystem::path& out) {
   manifest::Manifest manifest = plan.manifest_of(run);
   const Expectations expected = plan.expected_of(plan.point_of(run));
   Row row{.run = run,
-          .verdict = emulate_apart(manifest, plan, expected, false),
+          .verdict = first_attempt(manifest, plan, expected, out / kept_results_path(run)),
           .faults = manifest.faults.size()};
   if (!row.verdict.failure) return row;
 
@@ -113,7 +157,8 @@ Row perform_run(const Plan& plan, std::size_t run, bool shrinking) {
                       (shown.kind == Failure::Kind::unrecovered && !plan.searching);
   if (shrinking && is_bug) {
     const auto fails_alike = [&](const manifest::Manifest& smaller) {
-      const std::optional<Failure> failure = emulate_apart(smaller, plan, expected, true).failure;
+      const std::optional<Failure> failure =
+          emulate_apart(smaller, plan, expected, {.stops_at_violation = true}).failure;
       if (!failure || failure->kind != shown.kind || failure->tag != shown.tag) return false;
       shown = *failure;
       return true;
@@ -128,6 +173,7 @@ Row perform_run(const Plan& plan, std::size_t run, bool shrinking) {
   shown.what.resize(std::min(shown.what.find('\n'), shown.what.size()));
   std::replace_if(
       shown.what.begin(), shown.what.end(), [](unsigned char letter) { return letter < ' '; }, ' ');
+  run::keep_libraries((out / reproducer_path(row)).parent_path(), manifest.libraries);
   row.faults_kept = manifest.faults.size();
   row.reproducer = fmt::format(
       "# {}: {}\n# Replay: magpie run run-{}.yaml --out run-{}\n# Found by magpie {}\n{}{}", name(shown.kind),

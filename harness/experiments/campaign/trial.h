@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
 #include <optional>
 
 #include "campaign/plan.h"
@@ -10,7 +11,8 @@
 namespace magpie::campaign {
 
 /// Each emulation has a process of its own. A failure gets a reproducer, shrunk if `shrinking` is on.
-Row perform_run(const Plan& plan, std::size_t run, bool shrinking);
+/// Results that the plan keeps, and the libraries of a reproducer, go under `out`.
+Row perform_run(const Plan& plan, std::size_t run, bool shrinking, const std::filesystem::path& out);
 
 /// Whether a row's run comes to the same digest here. Nothing if it need not: a broken run has none, and
 /// the extensions may be corrected from one build to the next.

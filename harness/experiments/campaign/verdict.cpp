@@ -7,6 +7,7 @@
 #include "manifest/ids.h"
 #include "protocols/registry.h"
 #include "results/summary.h"
+#include "run/emulate.h"
 
 namespace magpie::campaign {
 namespace {
@@ -48,14 +49,25 @@ std::optional<std::string> why_not_whole(const manifest::Manifest& manifest, con
 }
 
 std::optional<std::string> missed_limit(const Verdict& verdict, const Expectations::Limit& limit) {
-  const Bound& bound = limit.bound;
-  const Measure* measured = verdict.find(bound.measure);
-  if (measured == nullptr) return fmt::format("this run has no {} to hold to {}", bound.measure, bound.key);
-  const Measure& found = *measured;
-  if (!found.censored && (bound.is_least() ? found.value >= limit.value : found.value <= limit.value))
+  const std::optional<Measure> found = verdict.find(limit.measure);
+  if (!found) return fmt::format("this run has no {} to hold to {}", limit.measure, limit.key);
+  if (!found->censored && (limit.is_least() ? found->value >= limit.value : found->value <= limit.value))
     return {};
-  return fmt::format("{} is {}, and {} is {:g}", found.name,
-                     found.censored ? "censored" : fmt::format("{:g}", found.value), bound.key, limit.value);
+  return fmt::format("{} is {}, and {} is {:g}", found->name,
+                     found->censored ? "censored" : fmt::format("{:g}", found->value), limit.key,
+                     limit.value);
+}
+
+/// In words without figures, so that a campaign can count the runs that share one.
+std::vector<std::string> run_warnings(const run::Result& result, const run::Sustainability& outlook) {
+  std::vector<std::string> warnings;
+  if (result.airtime.devices_over > 0)
+    warnings.emplace_back("a device sent for longer than the duty cycle allows");
+  if (!outlook.holds())
+    warnings.emplace_back("the result leans on a first charge that the harvest does not make good");
+  if (result.warnings.count > 0)
+    warnings.emplace_back("a reporter that could have delivered stayed apart for too long");
+  return warnings;
 }
 
 std::optional<Failure> missed_expectation(const run::Result& result, const Verdict& verdict,
@@ -65,7 +77,7 @@ std::optional<Failure> missed_expectation(const run::Result& result, const Verdi
   };
   if (expected.forms && !result.formation) return missed("forms", "it never formed");
   for (const Expectations::Limit& limit : expected.limits) {
-    if (auto what = missed_limit(verdict, limit)) return missed(limit.bound.key, std::move(*what));
+    if (auto what = missed_limit(verdict, limit)) return missed(limit.key, std::move(*what));
   }
   if (expected.sustainable.value_or(false) && !outlook.holds())
     return missed("sustainable", "it is not sustainable: it leans on the first charge of " +
@@ -75,10 +87,12 @@ std::optional<Failure> missed_expectation(const run::Result& result, const Verdi
 
 }  // namespace
 
-const Measure* Verdict::find(std::string_view measure) const {
-  const auto found = std::find_if(measures.begin(), measures.end(),
-                                  [&](const Measure& each) { return each.known && each.name == measure; });
-  return found == measures.end() ? nullptr : &*found;
+std::optional<Measure> Verdict::find(std::string_view measure) const {
+  for (const Measure& each : is_named_measure(measure) ? named : measures) {
+    if (each.known && each.name == measure) return each;
+  }
+  if (could_count && firmware_name_in(measure)) return Measure{std::string(measure)};
+  return {};
 }
 
 std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, const run::Result& result,
@@ -114,15 +128,19 @@ std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, c
   return {};
 }
 
-Verdict judge(const manifest::Manifest& manifest, const run::Result& result, const WindowCounter& window,
+Verdict judge(const manifest::Manifest& manifest, const run::Result& result, const RunCounter& counted,
               std::optional<Nanos> settle, const Expectations& expected) {
   if (result.ending == run::Ending::broken) {
     return {.failure = Failure{Failure::Kind::crash, "", result.error, result.simulated}};
   }
   const std::optional<std::string> flaw = why_unrecovered(manifest, result, settle);
   const run::Sustainability outlook = run::sustainability_of(manifest, result);
-  Verdict verdict{result.digest, measure(result, window, !flaw, outlook)};
+  Verdict verdict{result.digest, measure(result, counted, !flaw, outlook)};
   verdict.worst_reporter = result.service.worst_reporter;
+  verdict.named = named_measures(manifest, result);
+  verdict.could_count =
+      !run::all_linked(manifest) || !result.firmware.counters.empty() || !result.firmware.states.empty();
+  verdict.warnings = run_warnings(result, outlook);
   verdict.failure = missed_expectation(result, verdict, expected, outlook);
 
   const bool faults_ended = !manifest.faults.empty() && !has_permanent_fault(manifest) &&

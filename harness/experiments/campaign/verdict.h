@@ -37,15 +37,19 @@ struct Verdict {
   std::vector<Measure> measures;  ///< Empty if the run broke; otherwise as measure_names lists them.
   std::optional<Failure> failure;
   std::optional<NodeId> worst_reporter;
+  std::vector<Measure> named;
+  /// Its firmware could have counted, so a counter or a state that `named` lacks is zero.
+  bool could_count = false;
+  std::vector<std::string> warnings;
 
-  /// Null unless it is known.
-  [[nodiscard]] const Measure* find(std::string_view measure) const;
+  /// Nothing unless it is known.
+  [[nodiscard]] std::optional<Measure> find(std::string_view measure) const;
 };
 
 /// Why the network has not recovered from its faults; nothing if it has.
 std::optional<std::string> why_unrecovered(const manifest::Manifest& manifest, const run::Result& result,
                                            std::optional<Nanos> settle);
-Verdict judge(const manifest::Manifest& manifest, const run::Result& result, const WindowCounter& window,
+Verdict judge(const manifest::Manifest& manifest, const run::Result& result, const RunCounter& counted,
               std::optional<Nanos> settle, const Expectations& expected);
 
 }  // namespace magpie::campaign

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "campaign/plan.h"
+#include "library/file.h"
 #include "manifest/load.h"
 #include "protocols/registry.h"
 #include "text/yaml.h"
@@ -20,7 +21,7 @@ bool is_letter(char letter) { return (letter >= 'a' && letter <= 'z') || (letter
 class FileMover {
  public:
   FileMover(Workload& workload, std::filesystem::path folder, TraceHome home)
-      : workload_(workload), folder_(std::move(folder)), home_(home) {}
+      : workload_(workload), folder_(std::move(folder)), home_(home), is_resolved_(!workload.is_campaign) {}
 
   /// `keys` lead to `value`, without list indices.
   void move(text::Value& value, const std::string& keys) {
@@ -40,7 +41,7 @@ class FileMover {
  private:
   std::string new_path(const std::filesystem::path& file, bool is_library) {
     // A sweep may displace a file that is then never opened.
-    if (!std::filesystem::exists(file)) return file;
+    if (!std::filesystem::exists(file) && !(is_library && is_resolved_)) return file;
     if (is_library) {
       return fmt::format("{}{}/{}", home_ == TraceHome::mounted ? "/" : "", kLibraryFolder,
                          enlist(file, workload_.libraries));
@@ -68,6 +69,7 @@ class FileMover {
   Workload& workload_;
   std::filesystem::path folder_;
   TraceHome home_;
+  bool is_resolved_;
 };
 
 void note_size(const manifest::Manifest& manifest, Workload& workload) {
@@ -85,6 +87,12 @@ Workload manifest_workload(text::Value root, const std::filesystem::path& folder
   note_size(manifest, workload);
   text::Value resolved = text::parse_yaml(manifest::to_yaml(manifest), "the resolved manifest");
   FileMover(workload, folder, home).move(resolved, "");
+  // Earlier results may have supplied their own copy of a library.
+  for (auto& [name, source] : workload.libraries) {
+    for (const auto& [path, file] : manifest.libraries) {
+      if (file->path == source) source = path;
+    }
+  }
   workload.yaml = text::to_yaml(resolved);
   return workload;
 }

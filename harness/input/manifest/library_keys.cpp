@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "manifest/library_copy.h"
 #include "manifest/library_settings.h"
 #include "text/yaml.h"
 
@@ -43,21 +44,29 @@ void put_firmware(const OwnFirmware& own, const OwnFirmware& inherited, text::Va
 
 }  // namespace
 
-fs::path LibraryReader::locate(const text::Value& file) const {
+fs::path LibraryReader::locate(const text::Value& file, const text::Value* hash) const {
   const fs::path named = file.string();
   if (!options_.library_folders) {
     std::error_code ignored;
+    const fs::path whole = fs::weakly_canonical(fs::absolute(folder_ / named, ignored), ignored);
+    if (options_.libraries_read && options_.libraries_read->contains(whole)) return whole;
     // A path on the command line may well have been completed by the shell.
     if (fs::exists(folder_ / named, ignored)) return fs::canonical(folder_ / named);
     if (file.revision > 0 && fs::exists(named, ignored)) return fs::canonical(named);
     file.fail(fmt::format("there is no file {}", (folder_ / named).string()), "build it first, as with make");
   }
+  std::vector<fs::path> allowed;
   for (const fs::path& folder : *options_.library_folders) {
-    if (lies_under(named, folder)) return fs::canonical(named);
+    if (lies_under(named, folder)) allowed.insert(allowed.begin(), fs::canonical(named));
+    if (lies_under(folder / named.filename(), folder))
+      allowed.push_back(fs::canonical(folder / named.filename()));
   }
-  for (const fs::path& folder : *options_.library_folders) {
-    if (lies_under(folder / named.filename(), folder)) return fs::canonical(folder / named.filename());
+  for (const fs::path& path : allowed) {
+    if (manifest_.libraries.contains(path) ? manifest_.libraries[path]->hash == hash->string()
+                                           : library_has_hash(path, hash->string()))
+      return path;
   }
+  if (!allowed.empty()) return allowed.front();
   const std::string name = text::quote(named.filename().string());
   if (options_.library_folders->empty()) {
     file.fail(fmt::format("the run needs the library {}, which is native code, and this worker may load none",
@@ -65,6 +74,25 @@ fs::path LibraryReader::locate(const text::Value& file) const {
               "if you trust it, start the worker with --library-dir DIR, and put it there");
   }
   file.fail(fmt::format("the library {} is not under this worker's --library-dir", name), "copy it there");
+}
+
+std::shared_ptr<const library::File> LibraryReader::open_copy(const text::Value& file,
+                                                              const std::string& hash) {
+  const fs::path original = folder_ / file.string();
+  std::error_code missing;
+  const fs::path path = fs::canonical(library_copy(folder_, original, hash), missing);
+  if (missing) return nullptr;
+  if (manifest_.libraries.contains(path) && manifest_.libraries[path]->hash == hash)
+    return manifest_.libraries[path];
+  if (library_has_hash(original, hash)) return nullptr;
+  std::shared_ptr<const library::File> copy = open_library_copy(folder_, original, hash);
+  if (!copy) return nullptr;
+  manifest_.warnings.push_back(text::located(
+      file.where,
+      fmt::format("{0} has changed or gone, so this runs the copy that was kept with the results. To run "
+                  "it as it is now, add --set {1}={0}",
+                  original.string(), file.path)));
+  return manifest_.libraries[path] = copy;
 }
 
 std::shared_ptr<const library::File> LibraryReader::open(const text::Value& library) {
@@ -76,7 +104,10 @@ std::shared_ptr<const library::File> LibraryReader::open(const text::Value& libr
   if (hash != nullptr && hash->revision < named.revision) hash = nullptr;
   if (options_.library_folders && hash == nullptr) library.fail("a worker loads no library without its hash");
 
-  const fs::path path = locate(named);
+  if (hash != nullptr && !options_.library_folders) {
+    if (auto copy = open_copy(named, hash->string())) return copy;
+  }
+  const fs::path path = locate(named, hash);
   std::shared_ptr<const library::File>& file = manifest_.libraries[path];
   if (!file) {
     if (options_.libraries_read) file = (*options_.libraries_read)[path];

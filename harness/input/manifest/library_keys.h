@@ -30,7 +30,9 @@ class LibraryReader {
     const text::Value* settings = nullptr;
   };
 
-  [[nodiscard]] std::filesystem::path locate(const text::Value& file) const;
+  [[nodiscard]] std::filesystem::path locate(const text::Value& file, const text::Value* hash) const;
+  /// Null unless the manifest lies among results that have a copy, and the file itself has changed.
+  std::shared_ptr<const library::File> open_copy(const text::Value& file, const std::string& hash);
   std::shared_ptr<const library::File> open(const text::Value& library);
   OwnFirmware resolve(const Given& given);
 

@@ -4,6 +4,7 @@
 
 #include <iterator>
 
+#include "results/csv_cell.h"
 #include "text/version.h"
 
 namespace magpie::run {
@@ -17,7 +18,8 @@ std::string seconds_cell(TrueTime time) {
 
 }  // namespace
 
-void append_reading_row(std::string& rows, const checker::ReadingOutcome& reading) {
+void append_reading_row(std::string& rows, const checker::ReadingOutcome& reading,
+                        const manifest::Manifest& manifest) {
   const auto out = std::back_inserter(rows);
   fmt::format_to(out, "{},{},{},", reading.source.value, reading.value, seconds_cell(reading.taken));
   if (const auto& arrival = reading.arrival) {
@@ -36,6 +38,8 @@ void append_reading_row(std::string& rows, const checker::ReadingOutcome& readin
   } else {
     rows += ',';
   }
+  rows += ',' + csv_cell(manifest.devices[reading.source.value].label) + ',';
+  if (reading.arrival) rows += csv_cell(manifest.devices[reading.arrival->sink.value].label);
   rows += '\n';
 }
 

@@ -1,9 +1,12 @@
 #include "results/result_files.h"
 
+#include <algorithm>
 #include <exception>
 
 #include "manifest/load.h"
 #include "node/archive.h"
+#include "results/csv_cell.h"
+#include "results/library_copies.h"
 #include "results/readings_csv.h"
 #include "results/received_csv.h"
 #include "results/summary.h"
@@ -15,6 +18,11 @@ namespace {
 /// Holds disk space for the final summary.
 constexpr std::string_view kReserve = ".reserve";
 
+/// To the last of these whole rows.
+void append_cell(std::string& rows, const std::string& text) {
+  rows.insert(rows.size() - 1, ',' + csv_cell(text));
+}
+
 }  // namespace
 
 void ResultFiles::on_start(const Emulation& emulation) {
@@ -25,8 +33,14 @@ void ResultFiles::on_start(const Emulation& emulation) {
   const std::string summary = summary_json(emulation.manifest(), unfinished);
   replace_file(directory_ / "summary.json", summary);
   write_manifest();
+  drop_other_libraries(directory_, emulation.manifest().libraries);
+  keep_libraries(directory_, emulation.manifest().libraries);
   const bool resumed = emulation.now() > TrueTime{};
-  received_.open(directory_ / "received.csv", resumed ? std::string_view{} : kReceivedHeader);
+  has_labels_ = std::ranges::any_of(emulation.manifest().devices,
+                                    [](const auto& device) { return !device.label.empty(); });
+  std::string received_header(kReceivedHeader);
+  if (has_labels_) append_cell(received_header, "label");
+  received_.open(directory_ / "received.csv", resumed ? "" : received_header);
   if (emulation.manifest().report_every)
     readings_.open(directory_ / "readings.csv", resumed ? std::string_view{} : kReadingsHeader);
   replace_file(directory_ / kReserve, std::string(2 * summary.size() + (1U << 15U), '\n'));
@@ -40,13 +54,19 @@ void ResultFiles::on_record(const node::Record& record) {
 
 void ResultFiles::add_reading(const checker::ReadingOutcome& reading, TrueTime now) {
   if (emulation_->manifest().is_sink(reading.source)) return;
-  append_reading_row(readings_.rows(), reading);
+  append_reading_row(readings_.rows(), reading, emulation_->manifest());
   readings_.flush_if_due(now);
 }
 
 void ResultFiles::on_slot(const checker::SlotOutcome& slot) {
   if (slot.lost) return;
   append_received_row(received_.rows(), slot.handed_over.time_since_epoch(), slot.reception);
+  if (has_labels_) {
+    // The packet names its own source, which may be no device at all.
+    const std::vector<manifest::Device>& devices = emulation_->manifest().devices;
+    const std::size_t source = slot.reception.source.value;
+    append_cell(received_.rows(), source < devices.size() ? devices[source].label : "");
+  }
   received_.flush_if_due(slot.time);
 }
 

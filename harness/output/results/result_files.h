@@ -45,6 +45,7 @@ class ResultFiles final : public Observer {
   const Emulation* emulation_ = nullptr;
   RowFile received_, readings_;
   LinkTable links_;
+  bool has_labels_ = false;  ///< Without any, received.csv has just the columns that a real sink's has.
   std::vector<manifest::Fault> faults_written_;
 };
 

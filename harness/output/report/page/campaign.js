@@ -1,7 +1,7 @@
 // The report of a campaign: its verdict, a curve for each measure, and how to replay what failed.
 'use strict';
 
-const plain = (value) => count(Number(value.toPrecision(3)));
+const plain = (value) => value.toLocaleString('en-US', {maximumSignificantDigits: 3});
 /** In the order in which they are shown. `unless` names a measure that says it better. */
 const MEASURES = {
   heard_ratio: {title: 'Reporters heard', words: percent, most: 1},
@@ -14,8 +14,20 @@ const MEASURES = {
   recovery_s: {title: 'Recovery time', words: duration, censoredAre: 'never recovered'},
   formation_s: {title: 'Formation time', words: duration, censoredAre: 'never formed'},
 };
-const isShare = (key) => /yield|_ratio$/.test(key);
-const measureOf = (key) => MEASURES[key] ?? {title: spaced(key), ...(isShare(key) ? {words: percent, most: 1} : {words: plain})};
+const isCounter = (key) => key.startsWith('counter_');
+const isTime = (key) => key.endsWith('_s') && !isCounter(key);
+const isShare = (key) => /yield|_ratio$/.test(key) && !isCounter(key) && !isTime(key);
+const fineShare = (share) => `${rounded(100 * share)}%`;
+
+function measureOf(key) {
+  if (MEASURES[key]) return MEASURES[key];
+  // A duty cycle is a percent or so, and would lie flat on an axis that goes to 100%.
+  if (key === 'worst_hour_airtime_ratio') return {title: spaced(key), words: fineShare};
+  return {title: spaced(key), ...(isShare(key) ? {words: percent, most: 1} : {words: plain})};
+}
+
+/** Results from before 0.3.0 do not say how many runs have each measure. */
+const runsBehind = (point, key) => point[key].runs ?? point.runs - point.broken;
 
 /** Student's interval may reach past what a measure can be. */
 const interval = (key, {ci95_low: low, ci95_high: high}) =>
@@ -63,6 +75,8 @@ function searchVerdict(summary, detail) {
 function campaignVerdict(summary) {
   const expected = Object.entries(summary.expect).map(([key, value]) => {
     if (value === true) return `every run ${key}`;
+    const [, side, measure] = /^(least|most)\.(.*)/s.exec(key) ?? [];
+    if (side) return `${spaced(measure)} at ${side} ${measureOf(measure).words(value)}`;
     if (key.endsWith('_s')) return `${spaced(key.slice(0, -2))} ${duration(value)}`;
     return `${spaced(key)} ${/repeats|per_hour/.test(key) ? count(value) : percent(value)}`;
   });
@@ -79,9 +93,10 @@ function campaignVerdict(summary) {
       .map((key) => ` ${count(censoredRuns(summary, key))} ${MEASURES[key].censoredAre}.`).join('');
   const unheard = summary.points.some((point) => (point.heard_ratio?.mean ?? 1) < 1) ? ' Some reporters were never heard.' : '';
   const passed = expected.length > 0 ? 'met the expectations and broke no rule' : 'broke no rule';
+  const warned = summary.warnings?.length > 0 ? ` Read the ${counted(summary.warnings.length, 'warning')} below.` : '';
   return {
-    tone: missing || censored || unheard ? 'warn' : 'good',
-    headline: `${summary.runs > 1 ? 'All ' : ''}${counted(summary.runs, 'run')} ${passed}.${unheard}${censored}${missing}`,
+    tone: missing || censored || unheard || warned ? 'warn' : 'good',
+    headline: `${summary.runs > 1 ? 'All ' : ''}${counted(summary.runs, 'run')} ${passed}.${unheard}${censored}${missing}${warned}`,
     detail,
   };
 }
@@ -160,7 +175,8 @@ function drawCurves(section, summary, key, across) {
   const axis = sweepAxis(across, [...new Set(summary.points.map((point) => point.values[across]))]);
   const lines = new Map();
   for (const point of summary.points.filter((each) => each[key].mean !== null)) {
-    const name = summary.sweep.filter((other) => other !== across).map((other) => `${other} ${point.values[other]}`).join(', ');
+    const name = summary.sweep.filter((other) => other !== across)
+        .map((other) => (other === 'arm' ? point.values.arm : `${other} ${point.values[other]}`)).join(', ');
     if (!lines.has(name)) lines.set(name, []);
     lines.get(name).push(point);
   }
@@ -177,11 +193,12 @@ function drawCurves(section, summary, key, across) {
     pointStyle: ({raw}) => (raw?.point[key].censored > 0 ? 'triangle' : 'circle'),
     pointRadius: ({raw}) => (raw?.point[key].censored > 0 ? 7 : 3.5),
     borderWidth: 1.5,
+    showLine: across !== 'arm',
     clip: false,
   }));
   const {words, most} = measureOf(key);
   const top = largest(datasets.flatMap(({data}) => data.map(({y, bounds}) => bounds?.[1] ?? y)));
-  const [size, unit] = key.endsWith('_s') ? timeUnit(top) : [];
+  const [size, unit] = isTime(key) && top > 0 ? timeUnit(top) : [];
   const chart = addChart(section, 260, {
     type: 'line',
     data: {datasets},
@@ -200,7 +217,7 @@ function drawCurves(section, summary, key, across) {
       plugins: {tooltip: {callbacks: {
         title: ([item]) => item && Object.entries(item.raw.point.values).map((entry) => entry.join(' ')),
         label: ({raw: {point}}) => `${describeMeasure(key, point[key])}; P95 ${words(point[key].p95)}; ` +
-            `${counted(point.runs, 'run')}, ${count(point[key].censored)} censored`,
+            `${counted(runsBehind(point, key), 'run')}, ${count(point[key].censored)} censored`,
       }}},
     },
     plugins: [intervalBars],
@@ -216,10 +233,10 @@ function picker(words, choices, nameOf) {
 }
 
 function addSweep(summary) {
-  const valueCount = (key) => new Set(summary.points.map((point) => point.values[key])).size;
+  const valueCount = (key) => (key === 'arm') ? 1 : new Set(summary.points.map((point) => point.values[key])).size;
   const [across, acrossLabel] = picker('against', [...summary.sweep].sort((a, b) => valueCount(b) - valueCount(a)), String);
   const others = summary.measures.filter((key) => isKnown(summary, key) && !headlineMeasures(summary).includes(key));
-  const weight = (key) => (key.startsWith('lost_') ? sum(summary.points.map((point) => point[key].mean ?? 0)) : 0);
+  const weight = (key) => (/^(lost|counter)_/.test(key) ? sum(summary.points.map((point) => point[key].mean ?? 0)) : 0);
   const [other, otherLabel] = picker('Show', others.sort((a, b) => weight(b) - weight(a)), spaced);
   const curves = headlineMeasures(summary).map((key) => {
     const censored = censoredRuns(summary, key) > 0 && MEASURES[key].censoredAre;
@@ -238,20 +255,26 @@ function addSweep(summary) {
   for (const select of [across, other]) select.addEventListener('change', draw);
   draw();
 
-  addSection('points', 'Points', 'Mean and 95% interval. points.csv has every measure.', {wide: true}).append(table([
+  const cell = (point, key) => {
+    const runs = runsBehind(point, key);
+    return describeMeasure(key, point[key]) + (runs > 0 && runs < point.runs - point.broken ? `, of ${counted(runs, 'run')}` : '');
+  };
+  addSection('points', 'Points', 'Mean and 95% interval, without the runs that broke. points.csv has every measure.', {wide: true}).append(table([
     ...summary.sweep.map((key) => [key, (point) => point.values[key]]),
-    ['Runs', (point) => count(point.runs), 'number'],
-    ['Failed or broke', ({failed, broken}) => (failed + broken > 0 ? toned('bad', count(failed + broken)) : '0'), 'number'],
-    ...headlineMeasures(summary).map((key) => [MEASURES[key].title, (point) => describeMeasure(key, point[key]), 'number']),
+    ['Runs measured', (point) => count(point.runs - point.broken), 'number'],
+    ...[['Of them failed', 'failed'], ['Broke', 'broken']].map(([heading, key]) =>
+      [heading, (point) => (point[key] > 0 ? toned('bad', count(point[key])) : '0'), 'number']),
+    ...headlineMeasures(summary).map((key) => [MEASURES[key].title, (point) => cell(point, key), 'number']),
   ], summary.points));
 }
 
 function addOnlyPoint(summary) {
   const [point] = summary.points;
-  addSection('points', 'Measures', 'Over all runs; those that were always zero are left out.', {wide: true}).append(table([
+  addSection('points', 'Measures', 'Over the runs that did not break. Measures that were always zero are left out.', {wide: true}).append(table([
     ['Measure', (key) => measureOf(key).title.toLowerCase()],
     ['Mean and 95% interval', (key) => describeMeasure(key, point[key]), 'number'],
     ['P95', (key) => measureOf(key).words(point[key].p95), 'number'],
+    ['Runs', (key) => count(runsBehind(point, key)), 'number'],
     ['Censored runs', (key) => count(point[key].censored), 'number'],
   ], summary.measures.filter((key) => everOccurs(summary, key) || headlineMeasures(summary).includes(key))));
 }
@@ -282,10 +305,20 @@ function addFailures(summary) {
   ], failures));
 }
 
+function addRunWarnings(summary) {
+  if (!(summary.warnings?.length > 0)) return;
+  addSection('warnings', 'Warnings', 'Each is worded as in its first run. runs.csv has those of every run.', {wide: true}).append(table([
+    ['Runs', ({runs}) => `${count(runs)} of ${count(summary.runs)}`, 'number'],
+    ['First', (warning) => warning.first_run, 'number'],
+    ['Warning', ({warning}) => warning],
+  ], summary.warnings));
+}
+
 drawReport((summary) => {
   const varied = summary.sweep.length > 0 ? `${summary.search ? 'searches' : 'sweeps'} ${summary.sweep.join(', ')}` : 'no sweep';
   addHeader(summary.name, ['campaign', varied, ...(summary.program ? [`magpie ${summary.program.version}`] : [])]);
   addVerdict(campaignVerdict(summary), campaignTiles(summary));
+  addRunWarnings(summary);
   if (summary.search) addSearch(summary);
   if (summary.runs > 0) (summary.sweep.length > 0 ? addSweep : addOnlyPoint)(summary);
   addFailures(summary);

@@ -14,6 +14,7 @@
 #include "core/reporter.h"
 #include "manifest/load.h"
 #include "protocols/registry.h"
+#include "results/csv_cell.h"
 #include "results/session.h"
 #include "run/emulate.h"
 #include "sink/sink.h"
@@ -331,10 +332,10 @@ TEST(Statistics, MatchPublishedValues) {
 }
 
 TEST(CampaignText, StaysTextInASpreadsheetAndInAShell) {
-  EXPECT_EQ(csv_cell("=1+1"), "'=1+1");
-  EXPECT_EQ(csv_cell("-2+cmd|x"), "'-2+cmd|x");
-  EXPECT_EQ(csv_cell("-50ppm"), "-50ppm");
-  EXPECT_EQ(csv_cell("[3, \"7\"]"), "\"[3, \"\"7\"\"]\"");
+  EXPECT_EQ(run::csv_cell("=1+1"), "'=1+1");
+  EXPECT_EQ(run::csv_cell("-2+cmd|x"), "'-2+cmd|x");
+  EXPECT_EQ(run::csv_cell("-50ppm"), "-50ppm");
+  EXPECT_EQ(run::csv_cell("[3, \"7\"]"), "\"[3, \"\"7\"\"]\"");
   EXPECT_EQ(replay_command("it's $x", {.run = 4}),
             R"(magpie run 'it'\''s $x/failures/run-4.yaml' --out 'it'\''s $x/failures/run-4')");
 }

@@ -82,6 +82,41 @@ TEST(RandomSite, HasEachTraitAtItsShareAndCanAlwaysBeServed) {
   EXPECT_NE(far_from_the_next_id, 0);
 }
 
+/// Of the reporter that is farthest from a sink; zero if one has no way to any.
+std::size_t hops_needed(const Manifest& site) {
+  const medium::Topology topology(site);
+  std::set<NodeId> apart = present_in(site);
+  std::vector<NodeId> reached;
+  for (std::size_t sink = 0; sink < site.sink_count(); ++sink) reached.push_back(site.sink_id(sink));
+  std::size_t hops = 0;
+  for (; !apart.empty(); ++hops) {
+    std::vector<NodeId> next;
+    std::ranges::copy_if(apart, std::back_inserter(next), [&](NodeId from) {
+      return std::ranges::any_of(reached,
+                                 [&](NodeId to) { return topology.reaches(from, to, node::Radio::main); });
+    });
+    if (next.empty()) return 0;
+    for (const NodeId id : next) apart.erase(id);
+    reached = next;
+  }
+  return hops;
+}
+
+TEST(RandomSite, OfSeveralHopsNeedsRelaysAndHasThem) {
+  const Plan plan =
+      sites({"seeds=40", "draw.reporters=[6, 12, 32]", "sweep={hardware.profile: [paper, board]}",
+             "random_site={layout: 1, absent: 50%, sinks: 25%, hops: {share: 1, most: 5}}"});
+  std::set<std::size_t> depths;
+  for (std::size_t run = 0; run < plan.runs(); ++run) {
+    const Manifest site = plan.manifest_of(run);
+    const std::size_t hops = hops_needed(site);
+    ASSERT_TRUE(hops >= (site.sink_count() == 1 ? 2 : 1) && hops <= 5) << hops << " hops in\n"
+                                                                       << brief_yaml(site);
+    if (site.sink_count() == 1) depths.insert(hops);
+  }
+  EXPECT_EQ(depths, (std::set<std::size_t>{2, 3, 4, 5}));
+}
+
 TEST(RandomSite, ALongDarknessComesOnceAWeek) {
   const Plan plan = sites({"seeds=20", "random_site={nights: {share: 1, longest: 3d}}", "draw={}"});
   std::set<bool> kinds;

@@ -177,6 +177,22 @@ test('violations and an early end come before all else, with or without series',
   });
 });
 
+test("a campaign's report names its arms, plots any measure and shows its runs' warnings", async () => {
+  const arms = {'<b>dark</b>': {nodes: [{ids: [4], harvest: {power: '1uW'}}]}, 'lit': {}};
+  const out = results('campaign', {manifest: SMALL, arms, sweep: {'medium.loss': [0, 0.1]}, expect: {most: {brownouts: 1000}}});
+  const summary = readJson(out, 'summary.json');
+  await withReport(out, async (page) => {
+    assert.match(await page.innerText('#verdict'), /Read the .*warnings? below[^]*brownouts at most 1,000/);
+    assert.match(await page.innerText('#warnings'), /2 of 4/);
+    assert.ok((await page.innerText('#warnings')).includes(summary.warnings[0].warning));
+    await page.selectOption('#other label:first-child select', 'energy_radio_tx_j');
+    const curves = await page.$eval('#other canvas', (canvas) =>
+      Chart.getChart(canvas).data.datasets.map(({label, data}) => [label, data.map(({y}) => y)]));
+    assert.deepEqual(curves, Object.keys(arms).map((arm) =>
+      [arm, summary.points.filter(({values}) => values.arm === arm).map((point) => point.energy_radio_tx_j.mean)]));
+  });
+});
+
 test('a campaign shows curves with their intervals, and how to replay a failure', async () => {
   const sweep = {'faults.0.for': ['10s', '20s', '60s'], 'medium.loss': [0, 0.1]};
   const out = results('campaign', {manifest: FAULTED, sweep, seeds: 2, expect: {least_delivery: 0.85}}, {status: 1});
