@@ -97,8 +97,10 @@ for name in worker-1 worker-2; do
   workers+=("$(await "$name" address_after "$name" 'metrics at http://')")
 done
 
+cp "$HERE/alerts.yaml" "$scratch"
 cat >"$scratch/prometheus.yml" <<END
-global: {scrape_interval: 1s}
+global: {scrape_interval: 1s, evaluation_interval: 5s}
+rule_files: [alerts.yaml]
 scrape_configs:
   - {job_name: medium, static_configs: [{targets: ["$medium_metrics"]}]}
   - {job_name: worker, static_configs: [{targets: ["${workers[0]}", "${workers[1]}"]}]}

@@ -1,7 +1,7 @@
 // What each dashboard shows.
 'use strict';
 
-const {bars, board, figure, lines, of, perSimulatedSecond, quantiles, rate, sumBy, units, watts} = require('./panels');
+const {bars, board, figure, graph, lines, of, perSimulatedSecond, quantiles, rate, sumBy, units, watts} = require('./panels');
 
 const PER_SIMULATED_SECOND = 'suffix:/simulated s';
 const TIMES = 'suffix:×';
@@ -17,9 +17,14 @@ const share = (label, part, whole) => `${sumBy(label, rate(part))} / ${sumBy(lab
 const occurred = (series, label) => `${sumBy(label, series)} > 0`;
 const occurring = (series, label) => `${perSimulatedSecond(series, label)} and ${occurred(series, label)}`;
 
+/** Nothing unless the protocol has slots, or a tree. */
+const withThe = (feature, query) => `(${query}) and on () (${of('magpie_protocol_has', `feature="${feature}"`)} == 1)`;
+/** Over the run so far. A histogram's buckets would give them only to within a factor of two. */
+const statistics = (metric) => ({'{{statistic}}': highest(metric, 'statistic')});
+
 const deliveryRatio = () => lines({
   title: 'Delivery', about: 'The share of scheduled slots that reached the sink.', unit: units.PercentUnit,
-  queries: {delivered: share('', of('magpie_slots_total', DELIVERED), of('magpie_slots_total'))}, empty: 'not formed',
+  queries: {delivered: share('', of('magpie_slots_total', DELIVERED), of('magpie_slots_total'))}, empty: 'no slots yet',
 }).max(1);
 
 const lossesByCause = () => lines({
@@ -44,7 +49,7 @@ const unrecovered = () => figure({
 
 const weakest = () => figure({
   title: 'Weakest reporter', about: 'The ID with the least share of slots delivered, then the least harvest.',
-  unit: units.Number, query: highest('magpie_weakest_reporter_id'),
+  unit: units.Number, query: withThe('slots', highest('magpie_weakest_reporter_id')), empty: 'no slots',
 });
 
 const overview = board({
@@ -95,8 +100,14 @@ const overview = board({
     weakest(), unrecovered(), violations(),
     deliveryRatio(), lossesByCause(),
     lines({
-      title: 'Formation', about: 'Components merge into one; then every reporter gets a slot.', unit: units.Number,
-      queries: {'components': highest('magpie_components'), '{{state}}': highest('magpie_reporters_in_state', 'state')},
+      title: 'Formation', about: 'Reporters in each state. A protocol that builds a tree also shows its components.',
+      unit: units.Number,
+      queries: {
+        'heard': highest('magpie_reporters_heard'),
+        'components': withThe('tree', highest('magpie_components')),
+        '{{state}}': `max by (state) (${of('magpie_reporters_in_state', 'state=~"powered|in_outage"')}) or ` +
+            `(${withThe('slots', highest('magpie_reporters_in_state', 'state'))})`,
+      },
     }),
     lines({
       title: 'Readings', about: 'Taken by reporters, and distinct ones that reached the sink.', unit: PER_SIMULATED_SECOND,
@@ -106,12 +117,13 @@ const overview = board({
       },
     }),
     lines({
-      title: 'Reading latency', about: "Simulated time from sensing to a reading's first delivery.",
-      unit: units.Seconds, queries: quantiles('magpie_reading_latency_seconds'),
+      title: 'Reading latency', about: "Simulated time from sensing to a reading's first delivery, over the run so far.",
+      unit: units.Seconds, queries: statistics('magpie_latency_seconds'), empty: 'nothing arrived',
     }),
     lines({
-      title: 'Time between deliveries', about: 'Simulated time between two deliveries of one reporter, and the round.',
-      unit: units.Seconds, queries: {...quantiles('magpie_delivery_interval_seconds'), round: highest('magpie_cycle_seconds')},
+      title: 'Time between deliveries', about: 'Simulated time between two deliveries of one reporter, over the run so far, and the round.',
+      unit: units.Seconds,
+      queries: {...statistics('magpie_time_between_deliveries_seconds'), round: `${highest('magpie_cycle_seconds')} > 0`},
     }),
   ],
 });
@@ -123,7 +135,7 @@ const energy = board({
     weakest().span(6),
     figure({
       title: 'It delivered', about: "The weakest reporter's share of its slots.", unit: units.PercentUnit, width: 6,
-      query: highest('magpie_weakest_reporter_delivery_ratio'),
+      query: withThe('slots', highest('magpie_weakest_reporter_delivery_ratio')), empty: 'no slots',
     }),
     figure({
       title: 'Brownouts', about: 'Times that a store ran empty.', unit: units.Number, width: 6,
@@ -133,6 +145,28 @@ const energy = board({
       title: 'Devices without series', about: 'They count in the totals. Choose others with --metrics-devices.',
       unit: units.Number, width: 6, query: highest('magpie_devices_omitted'),
     }),
+    figure({
+      title: 'Least energy margin', about: "Of any device: its harvest over what it needs to stay up day and night, less one.",
+      unit: units.PercentUnit, width: 8, query: highest('magpie_least_energy_margin_ratio'), empty: 'no forecast',
+      colours: [[null, 'red'], [0, 'green']],
+    }),
+    figure({
+      title: 'Device with the least margin', about: 'Its ID.', unit: units.Number, width: 8,
+      query: highest('magpie_least_energy_margin_device_id'), empty: 'no forecast',
+    }),
+    figure({
+      title: 'Sustainable', about: 'No, if the result leans on a first charge that the harvest does not make good.',
+      unit: 'bool_yes_no', width: 8, query: highest('magpie_sustainable'), empty: 'no forecast', colours: [[null, 'red'], [1, 'green']],
+    }),
+    lines({
+      title: 'Energy margin by device', about: 'Forecast from the draw that each has shown so far. Below zero, it cannot stay up.',
+      unit: units.PercentUnit, signed: true, empty: 'no forecast',
+      queries: {'device {{device}}': of('magpie_device_energy_margin_ratio', CHOSEN)},
+    }),
+    lines({
+      title: 'Yield by device', about: 'Of the readings that the manifest asks of each reporter, the share that has arrived.',
+      unit: units.PercentUnit, empty: 'no period', queries: {'device {{device}}': of('magpie_device_yield_ratio', CHOSEN)},
+    }).max(1),
     lines({
       title: 'Voltage', about: "The chosen devices against reporter 1's five thresholds. The sink is device 0.",
       unit: units.Volt, signed: true,
@@ -160,7 +194,7 @@ const energy = board({
     }),
     lines({
       title: 'Delivery by device', about: "The share of each reporter's slots that reached the sink.",
-      unit: units.PercentUnit, width: 8,
+      unit: units.PercentUnit, width: 8, empty: 'no slots',
       queries: {
         'device {{device}}':
             share('device', of('magpie_device_slots_total', CHOSEN, DELIVERED), of('magpie_device_slots_total', CHOSEN)),
@@ -173,11 +207,87 @@ const energy = board({
   ],
 });
 
+const YIELD_COLOURS = [[null, 'red'], [0.5, 'orange'], [0.9, 'green']];
+
+/** The last value in the time range, so that a table still shows when the run is over. */
+const latest = (metric, labels) => `max by (${labels}) (last_over_time(${of(metric)}[$__range]))`;
+/** Each step is [label, its new value, the label to look at, what that must match]. */
+const relabelled = (query, ...steps) => steps.reduce((inner, [label, value, source, pattern = '(.+)']) =>
+  `label_replace(${inner}, "${label}", "${value}", "${source}", "${pattern}")`, query);
+
+/** Grafana shows a node's figure only from a column named mainstat, so count_values turns each value into that label. */
+function floorPlan() {
+  const devices = `topk by (device) (1, ${latest('magpie_site_device_info', 'device, name, group, role, x, y')})`;
+  const percent = `floor(100 * ${latest('magpie_site_device_lit_yield_ratio', 'device')} + 1e-9)`;
+  const nodes = `${devices} * on (device) group_left (mainstat) count_values by (device) ("mainstat", ${percent}) or on (device) ${devices}`;
+  const hops = `count_values by (from, to) ("mainstat", ${latest('magpie_site_route_readings_total', 'from, to')})`;
+  return graph({
+    title: 'Floor plan', unit: units.Number,
+    about: "Each reporter with its yield in lit hours, and each hop with the readings that came by it. Floors lie side by side.",
+    nodes: relabelled(nodes, ['id', '$1', 'device'], ['title', '$1', 'name'], ['subtitle', '$1', 'group'],
+        ['fixedx', '$1', 'x'], ['fixedy', '$1', 'y'], ['color', 'gray', 'device'], ['color', 'red', 'mainstat', '[0-4]?[0-9]'],
+        ['color', 'orange', 'mainstat', '[5-8][0-9]'], ['color', 'green', 'mainstat', '9[0-9]|100'], ['mainstat', '$1%', 'mainstat'],
+        ['color', 'blue', 'role', 'sink'], ['mainstat', 'sink', 'role', 'sink']),
+    edges: relabelled(`label_join(${hops}, "id", "-", "from", "to")`, ['source', '$1', 'from'], ['target', '$1', 'to']),
+  });
+}
+
+const site = board({
+  name: 'site', title: 'Magpie: site and routes', about: 'Where are the devices that do badly, and by which way do readings come?',
+  panels: [
+    floorPlan(),
+    bars({
+      title: 'Readings by hops', about: 'Since the run began. One hop is a direct delivery.', unit: units.Number, width: 8,
+      queries: {'hops: {{hops}}': sumBy('hops', of('magpie_readings_by_hops_total'))}, empty: 'nothing arrived',
+    }),
+    bars({
+      title: 'Readings by relay', about: "Others' readings that each reporter passed on, and that then reached a sink.",
+      unit: units.Number, width: 8, empty: 'no relays',
+      queries: {
+        'device {{to}}': `${sumBy('to', of('magpie_site_route_readings_total'))} and on (to) ` +
+            relabelled(of('magpie_site_device_info', 'role="reporter"'), ['to', '$1', 'device']),
+      },
+    }),
+    bars({
+      title: 'Packets by sink', about: 'That reached each sink, whoever else they reached.', unit: units.Number, width: 8,
+      queries: {'sink {{device}}': sumBy('device', of('magpie_sink_received_total'))},
+    }),
+    ...[['all', 'Yield by group'], ['lit', 'Yield by group, in lit hours']].map(([hours, title]) => bars({
+      title, about: 'Of the readings that the manifest asks for, the share that has arrived.', unit: units.PercentUnit, width: 8,
+      queries: {'{{group}}': sumBy('group', of('magpie_group_yield_ratio', `hours="${hours}"`))}, empty: 'no groups, or no period',
+      colours: YIELD_COLOURS,
+    }).max(1)),
+    bars({
+      title: 'Reporters heard by group', about: 'The share of them of which any reading has arrived.', unit: units.PercentUnit,
+      width: 8, empty: 'no groups', colours: [[null, 'orange'], [1, 'green']],
+      queries: {'{{group}}': `${sumBy('group', of('magpie_group_reporters_heard'))} / ${sumBy('group', of('magpie_group_reporters'))}`},
+    }).max(1),
+  ],
+});
+
 const RADIOS = [['wake', 'Wake-up radio'], ['main', 'Main radio']];
 
 const medium = board({
-  name: 'medium', title: 'Magpie: medium', about: 'What is on the air, and what becomes of it?',
+  name: 'medium', title: 'Magpie: medium', about: 'What is on the air, and what becomes of it?', byDevice: true,
   panels: [
+    figure({
+      title: 'Busiest hour', about: 'The largest share of an hour for which one device has sent.', unit: units.PercentUnit,
+      width: 8, query: highest('magpie_worst_hour_airtime_ratio'),
+    }),
+    figure({title: 'Busiest device', about: 'Its ID.', unit: units.Number, width: 8, query: highest('magpie_busiest_device_id')}),
+    figure({
+      title: 'Over the duty cycle', about: 'Devices that have sent for longer in some hour than the manifest allows.',
+      unit: units.Number, width: 8, query: highest('magpie_devices_over_duty_cycle'), empty: 'no limit', colours: RED_ABOVE_ZERO,
+    }),
+    lines({
+      title: 'Duty cycle', about: "Each chosen device's busiest hour so far, and that of any device, against the limit.",
+      unit: units.PercentUnit, width: 24,
+      queries: {
+        'limit': highest('magpie_duty_cycle_limit_ratio'),
+        'busiest': highest('magpie_worst_hour_airtime_ratio'),
+        'device {{device}}': of('magpie_device_worst_hour_airtime_ratio', CHOSEN),
+      },
+    }).overrideByQuery('A', [{id: 'custom.lineStyle', value: {fill: 'dash', dash: [6, 6]}}]),
     ...RADIOS.map(([radio, title]) => lines({
       title: `${title}: frames by fate`, about: 'A frame counts as received if any of its listeners received it.',
       unit: PER_SIMULATED_SECOND, stacked: true, empty: 'none sent',
@@ -230,15 +340,17 @@ const faults = board({
       width: 8, queries: {'{{kind}}': occurred(of('magpie_fault_slots_lost_total'), 'kind')}, empty: 'none lost',
     }),
     lines({
-      title: 'Downtime', about: "Simulated time from a device's loss of power to its next boot.", unit: units.Seconds,
-      width: 8, queries: quantiles('magpie_downtime_seconds'), empty: 'none',
+      title: 'Downtime', about: "Simulated time from a device's loss of power to its next boot, over the run so far.",
+      unit: units.Seconds, width: 8, queries: statistics('magpie_time_down_seconds'), empty: 'none',
     }),
     lines({
-      title: 'Clock error', about: "A device's network time less its root's clock. Past half the guard, packets miss.",
-      unit: units.Seconds, width: 8, signed: true,
+      title: 'Clock error',
+      about: "How far packets have been from the middle of the sink's window, over the run so far. Past half the guard, they " +
+          "miss. Where a root keeps the time, also each chosen device's network time less that root's clock.",
+      unit: units.Seconds, width: 8, signed: true, empty: 'no slots',
       queries: {
+        'packets, {{statistic}}': highest('magpie_packet_clock_error_seconds', 'statistic'),
         'device {{device}}': of('magpie_device_clock_error_seconds', CHOSEN),
-        'largest, either way': highest('magpie_clock_error_max_seconds'),
       },
     }),
     lines({
@@ -247,7 +359,11 @@ const faults = board({
     }),
     lines({
       title: 'Edges', about: 'Edges to a parent by their state, and those given up since the run began.', unit: units.Number,
-      width: 8, queries: {'{{state}}': highest('magpie_edges', 'state'), 'expired': total('magpie_edges_expired_total')},
+      width: 8, empty: 'no tree',
+      queries: {
+        '{{state}}': withThe('tree', highest('magpie_edges', 'state')),
+        'expired': withThe('tree', total('magpie_edges_expired_total')),
+      },
     }),
   ],
 });
@@ -342,4 +458,4 @@ const campaign = board({
   ],
 });
 
-module.exports = [overview, energy, medium, faults, cluster, campaign];
+module.exports = [overview, site, energy, medium, faults, cluster, campaign];

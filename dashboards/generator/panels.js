@@ -2,8 +2,8 @@
 'use strict';
 
 const sdk = (module) => require(`@grafana/grafana-foundation-sdk/${module}`);
-const {bargauge, common, dashboard, prometheus, stat, timeseries} = Object.fromEntries(
-    ['bargauge', 'common', 'dashboard', 'prometheus', 'stat', 'timeseries'].map((module) => [module, sdk(module)]));
+const {bargauge, common, dashboard, nodegraph, prometheus, stat, timeseries} = Object.fromEntries(
+    ['bargauge', 'common', 'dashboard', 'nodegraph', 'prometheus', 'stat', 'timeseries'].map((module) => [module, sdk(module)]));
 
 const DATASOURCE = {type: 'prometheus', uid: '${datasource}'};
 /** By default, the SDK puts links and annotations away in a menu. */
@@ -55,10 +55,23 @@ function lines({stacked = false, signed = false, ...options}) {
   return panel;
 }
 
-function bars(options) {
+/** It takes one query. Grafana leaves the name off a lone bar, unless the panel has a display name. */
+function bars({colours = [[null, 'blue']], ...options}) {
+  const [legend] = Object.keys(options.queries);
   return fill(new bargauge.PanelBuilder(), {width: 12, height: 8, ...options}).reduceOptions(lastValue()).min(0)
       .orientation(common.VizOrientation.Horizontal).displayMode(common.BarGaugeDisplayMode.Basic)
-      .thresholds(steps([null, 'blue']));
+      .thresholds(steps(...colours)).displayName(legend.replace(/\{\{(\w+)\}\}/g, '${__field.labels.$1}'));
+}
+
+/** Grafana finds the two tables by the names of their queries, and their columns by the names of the labels. */
+function graph({nodes, edges, ...options}) {
+  const panel = fill(new nodegraph.PanelBuilder(), {width: 24, height: 20, queries: {}, ...options});
+  for (const [name, expr] of Object.entries({nodes, edges})) {
+    panel.withTarget(new prometheus.DataqueryBuilder().refId(name).datasource(DATASOURCE).expr(expr)
+        .format(prometheus.PromQueryFormat.Table).instant());
+  }
+  const conversions = ['fixedx', 'fixedy'].map((targetField) => ({targetField, destinationType: 'number'}));
+  return panel.withTransformation({id: 'convertFieldType', options: {conversions}});
 }
 
 function labelVariable(name, label, series) {
@@ -92,4 +105,4 @@ function board({name, title, about, panels, byDevice = false, ofCampaign = false
   return {name, json: `${JSON.stringify(builder.build(), null, 2)}\n`};
 }
 
-module.exports = {bars, board, figure, lines, of, perSimulatedSecond, quantiles, rate, sumBy, units: sdk('units'), watts};
+module.exports = {bars, board, figure, graph, lines, of, perSimulatedSecond, quantiles, rate, sumBy, units: sdk('units'), watts};

@@ -10,6 +10,7 @@ services:
     image: prom/prometheus:v2.53.0
     volumes:
       - ./prometheus.yml:/etc/prometheus/prometheus.yml:ro
+      - ./dashboards/alerts.yaml:/etc/prometheus/dashboards/alerts.yaml:ro
     ports: ["127.0.0.1:${MAGPIE_PROMETHEUS_PORT:-9090}:9090"]
 
   grafana:

@@ -1,5 +1,8 @@
 global:
   scrape_interval: 2s
+  evaluation_interval: 10s
+
+rule_files: [dashboards/alerts.yaml]
 
 scrape_configs:
   - job_name: magpie

@@ -16,10 +16,19 @@ test("the committed dashboards are what Grafana's SDK generates", () => {
   for (const {name, json} of boards) assert.equal(fs.readFileSync(path.join(FOLDER, `${name}.json`), 'utf8'), json, name);
 });
 
+test('a bar keeps its name when it is the only one', () => {
+  const bars = boards.flatMap(({json}) => JSON.parse(json).panels).filter(({type}) => type === 'bargauge');
+  assert.ok(bars.length > 0);
+  for (const {title, targets, fieldConfig} of bars) {
+    assert.deepEqual([fieldConfig.defaults.displayName.replace(/\$\{__field\.labels\.(\w+)\}/g, '{{$1}}')],
+        targets.map(({legendFormat}) => legendFormat), title);
+  }
+});
+
 test('every panel has a description, a unit and a place of its own, and uses only variables that exist', () => {
   for (const {name} of boards) {
     const board = readJson(FOLDER, `${name}.json`);
-    const variables = ['__rate_interval', ...board.templating.list.map((variable) => variable.name)];
+    const variables = ['__rate_interval', '__range', '__field', '1', ...board.templating.list.map((variable) => variable.name)];
     const taken = new Set();
     for (const panel of board.panels) {
       const where = `${name}: ${panel.title}`;

@@ -9,7 +9,8 @@ target_compile_definitions(magpie_deploy PRIVATE MAGPIE_BUILT_ON="${system}:${re
 file(GLOB templates CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
      ${PROJECT_SOURCE_DIR}/deploy/compose/* ${PROJECT_SOURCE_DIR}/deploy/image/*
      ${PROJECT_SOURCE_DIR}/deploy/kubernetes/* ${PROJECT_SOURCE_DIR}/deploy/slurm/*
-     ${PROJECT_SOURCE_DIR}/dashboards/*.json ${PROJECT_SOURCE_DIR}/dashboards/provisioning/*/*.yaml)
+     ${PROJECT_SOURCE_DIR}/dashboards/*.json ${PROJECT_SOURCE_DIR}/dashboards/alerts.yaml
+     ${PROJECT_SOURCE_DIR}/dashboards/provisioning/*/*.yaml)
 set(table "")
 foreach(name IN LISTS templates)
   file(READ ${PROJECT_SOURCE_DIR}/${name} contents)

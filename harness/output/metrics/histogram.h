@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
+#include "checker/distribution.h"
 #include "node/units.h"
 
 namespace magpie::metrics {
@@ -22,19 +24,23 @@ class Histogram {
   void observe(Nanos value) {
     ++counts_[std::lower_bound(bounds_.begin(), bounds_.end(), value) - bounds_.begin()];
     sum_s_ += to_seconds(value);
+    fine_.add(std::max(value, Nanos{}));
   }
 
   [[nodiscard]] const std::vector<Nanos>& bounds() const { return bounds_; }
   /// One for each bound, and one for what lies above them all.
   [[nodiscard]] const std::vector<std::uint64_t>& counts() const { return counts_; }
   [[nodiscard]] double sum_s() const { return sum_s_; }
+  /// To within 1%, where the buckets would give them only to within a factor of two.
+  [[nodiscard]] std::optional<checker::Quantiles> quantiles() const { return fine_.quantiles(); }
 
-  void archive(auto& archive) { archive(counts_, sum_s_); }
+  void archive(auto& archive) { archive(counts_, sum_s_, fine_); }
 
  private:
   std::vector<Nanos> bounds_;
   std::vector<std::uint64_t> counts_;
   double sum_s_ = 0;
+  checker::Distribution fine_;
 };
 
 }  // namespace magpie::metrics

@@ -12,6 +12,8 @@ namespace {
 /// Both in wall time.
 constexpr Nanos kPublishPeriod = std::chrono::milliseconds{200};
 constexpr double kSnapshotPeriodS = 0.5;
+/// So that forecasts take a small share of a core.
+constexpr int kRestPerForecastTime = 20;
 
 constexpr Nanos kShortestBetweenSnapshots = std::chrono::milliseconds{100};
 
@@ -46,9 +48,12 @@ RunMetrics::RunMetrics(Exporter& exporter, const manifest::Manifest& manifest, s
       latest_(manifest.devices.size()),
       longest_between_snapshots_(manifest.hardware.tick * std::max<std::int64_t>(manifest.reporters, 20) *
                                  100) {
-  if (!tallies_.shown.empty()) return;
-  for (std::uint16_t id = 0; id < std::min(manifest.devices.size(), kDefaultDevicesShown); ++id)
-    tallies_.shown.push_back({id});
+  if (tallies_.shown.empty()) {
+    for (std::uint16_t id = 0; id < std::min(manifest.devices.size(), kDefaultDevicesShown); ++id)
+      tallies_.shown.push_back({id});
+  }
+  tallies_.site.manifest = std::make_shared<const manifest::Manifest>(manifest);
+  tallies_.site.plan = std::make_shared<const SitePlan>(plan_of(manifest, tallies_.shown));
 }
 
 void RunMetrics::on_start(const run::Emulation& emulation) {
@@ -64,6 +69,8 @@ void RunMetrics::on_record(const node::Record& record) {
   if (std::holds_alternative<node::record::Delivered>(record.what)) {
     for (const Nanos latency : emulation_->checker().latest_latencies())
       tallies_.reading_latency.observe(latency);
+    for (const checker::ReadingOutcome& reading : emulation_->checker().reading_ledger().settled())
+      tallies_.site.add(reading);
   } else if (const auto* power = std::get_if<PowerChange>(&record.what)) {
     if (power->kind == PowerChange::Kind::brownout) ++tallies_.brownouts[record.device.value];
     if (power->kind != PowerChange::Kind::boot) {
@@ -114,12 +121,34 @@ TrueTime RunMetrics::before_window(run::Emulation& emulation, TrueTime horizon) 
   tallies_.speed = to_seconds(emulation.now() - published_) / to_seconds(wall - published_at_);
   published_at_ = wall;
   published_ = emulation.now();
-  publish(emulation.result());
+  run::Result result = emulation.result();
+  follow_outlook(result);
+  publish(std::move(result));
   return horizon;
+}
+
+void RunMetrics::follow_outlook(const run::Result& result) {
+  const auto wall = std::chrono::steady_clock::now();
+  SiteTallies& site = tallies_.site;
+  if (forecast_.valid()) {
+    if (forecast_.wait_for(Nanos{}) != std::future_status::ready) return;
+    site.outlook = std::make_shared<const run::Sustainability>(forecast_.get());
+    next_forecast_ = wall + kRestPerForecastTime * (wall - forecast_began_);
+  }
+  if (wall < next_forecast_ || result.metered == TrueTime{}) return;
+  if (emulation_->manifest().faults != site.manifest->faults)
+    site.manifest = std::make_shared<const manifest::Manifest>(emulation_->manifest());
+  forecast_began_ = wall;
+  forecast_ = std::async(std::launch::async, [manifest = site.manifest, result] {
+    return run::sustainability_of(*manifest, result);
+  });
 }
 
 void RunMetrics::on_finish(const run::Result& result) {
   tallies_.running = false;
+  if (emulation_ != nullptr)
+    tallies_.site.outlook =
+        std::make_shared<const run::Sustainability>(run::sustainability_of(emulation_->manifest(), result));
   tallies_.speed = to_seconds(result.simulated) / result.wall_s;
   publish(result);
 }
@@ -132,7 +161,7 @@ void RunMetrics::publish(run::Result result) {
 void RunMetrics::archive(node::Archive& archive) {
   archive(tallies_.receptions, tallies_.airtime, tallies_.active_faults, tallies_.brownouts,
           tallies_.clock_errors, tallies_.reading_latency, tallies_.delivery_interval, tallies_.downtime,
-          latest_);
+          tallies_.site.routes, tallies_.site.readings_by_hops, latest_);
 }
 
 }  // namespace magpie::metrics

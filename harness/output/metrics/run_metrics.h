@@ -1,6 +1,7 @@
 // Watches a run, and hands the exporter a copy of its state a few times a second.
 #pragma once
 
+#include <future>
 #include <optional>
 #include <vector>
 
@@ -39,6 +40,8 @@ class RunMetrics final : public run::Observer, public run::Control {
   };
 
   void publish(run::Result result);
+  /// Takes the forecast of the margins that is ready, and starts the next when that is due.
+  void follow_outlook(const run::Result& result);
 
   Exporter& exporter_;
   const run::Emulation* emulation_ = nullptr;
@@ -47,6 +50,9 @@ class RunMetrics final : public run::Observer, public run::Control {
   Nanos longest_between_snapshots_;
   std::chrono::steady_clock::time_point published_at_;
   TrueTime published_;
+  /// A forecast of a large site takes seconds, so it has a thread of its own.
+  std::future<run::Sustainability> forecast_;
+  std::chrono::steady_clock::time_point forecast_began_, next_forecast_;
 };
 
 }  // namespace magpie::metrics

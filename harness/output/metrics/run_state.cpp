@@ -33,11 +33,7 @@ void write_service(Sheet& sheet, const run::Result& result, const RunTallies& ta
              "Readings that arrived from one reporter, per simulated hour so far.")
       .add_each("statistic", std::array{"least", "median"},
                 std::array{service.least_per_hour, service.median_per_hour});
-  if (const auto& latency = span.latency) {
-    sheet.gauge("magpie_latency_seconds", "From sensing to arrival, over the run so far.")
-        .add_each("statistic", std::array{"median", "p90", "max"},
-                  std::array{to_seconds(latency->p50), to_seconds(latency->p90), to_seconds(latency->max)});
-  }
+  sheet.quantiles("magpie_latency_seconds", "From sensing to arrival, over the run so far.", span.latency);
   if (!span.worst) return;
 
   const auto& [all, lit] = span.periods;
@@ -112,6 +108,10 @@ void write_network(Sheet& sheet, const run::Result& result) {
       .add(count([](Truth truth) { return truth.status.slot != 0; }), {{"state", "with_slot"}})
       .add(count([](Truth truth) { return truth.status.time_valid || truth.status.keeps_time; }),
            {{"state", "with_time"}});
+  sheet
+      .gauge("magpie_protocol_has",
+             "1 if figures about slots, or about a tree, mean anything for this protocol.")
+      .add_each("feature", std::array{"slots", "tree"}, std::array{result.has_slots(), result.has_tree()});
   sheet.gauge("magpie_components", "Trees of the merge forest.").add(result.forest.components);
   sheet.gauge("magpie_tree_depth", "Edges from the deepest reporter to its root.").add(result.forest.depth);
   sheet.gauge("magpie_edges", "Edges to a parent, by what the child holds them to be.")
@@ -145,6 +145,8 @@ void write_collection(Sheet& sheet, const run::Result& result, const RunTallies&
                   "Simulated time from sensing to a reading's first delivery.", tallies.reading_latency);
   sheet.histogram("magpie_delivery_interval_seconds",
                   "Simulated time between two deliveries of one reporter.", tallies.delivery_interval);
+  sheet.quantiles("magpie_time_between_deliveries_seconds", "Of one reporter, over the run so far.",
+                  tallies.delivery_interval.quantiles());
 
   const auto share = [](const run::DeviceResult& device) {
     return static_cast<double>(device.slots.delivered) /
@@ -214,6 +216,8 @@ void write_energy(Sheet& sheet, const run::Result& result, const RunTallies& tal
   sheet.counter("magpie_torn_writes_total", "Storage writes that lost power.").add(result.events.torn_writes);
   sheet.histogram("magpie_downtime_seconds", "Simulated time from a device's loss of power to its next boot.",
                   tallies.downtime);
+  sheet.quantiles("magpie_time_down_seconds", "From a loss of power to the next boot, over the run so far.",
+                  tallies.downtime.quantiles());
 }
 
 void write_clocks(Sheet& sheet, const run::Result& result, const RunTallies& tallies) {
@@ -224,6 +228,9 @@ void write_clocks(Sheet& sheet, const run::Result& result, const RunTallies& tal
       .gauge("magpie_clock_error_max_seconds",
              "Largest distance of a usable network time from its root's clock.")
       .add(to_seconds(worst));
+  sheet.quantiles("magpie_packet_clock_error_seconds",
+                  "From a slot's packet to the middle of the sink's window, over the run so far.",
+                  result.clock_errors.size);
   sheet.counter("magpie_alignments_total", "Completed wake-up handshakes.").add(result.events.alignments);
   sheet.counter("magpie_realignments_total", "Times that a device regained network time.")
       .add(result.events.realignments);
@@ -316,6 +323,7 @@ void write_run(Sheet& sheet, const run::Result& result, const RunTallies& tallie
   write_faults(sheet, result, tallies);
   write_firmware(sheet, result.firmware);
   write_devices(sheet, result, tallies);
+  write_site(sheet, result, tallies.site, tallies.shown);
 }
 
 }  // namespace magpie::metrics

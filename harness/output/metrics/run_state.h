@@ -8,6 +8,7 @@
 
 #include "core/config.h"
 #include "metrics/histogram.h"
+#include "metrics/site_state.h"
 #include "outcome/result.h"
 
 namespace magpie::metrics {
@@ -29,9 +30,11 @@ struct RunTallies {
   std::array<std::uint64_t, manifest::kFaultKindNames.size()> active_faults{};
   std::vector<std::uint64_t> brownouts;            ///< By ID.
   std::vector<std::optional<Nanos>> clock_errors;  ///< By ID, at the last snapshot.
-  Histogram reading_latency{std::chrono::milliseconds{10}, 5};
-  Histogram delivery_interval{std::chrono::milliseconds{100}, 5};
-  Histogram downtime{std::chrono::milliseconds{100}, 5};
+  // Each reaches past the longest run.
+  Histogram reading_latency{std::chrono::milliseconds{10}, 10};
+  Histogram delivery_interval{std::chrono::milliseconds{100}, 9};
+  Histogram downtime{std::chrono::milliseconds{100}, 9};
+  SiteTallies site;
 };
 
 void write_run(Sheet& sheet, const run::Result& result, const RunTallies& tallies);

@@ -19,13 +19,16 @@ struct Label {
 
 class Sheet {
  public:
-  /// Every series from here on carries it. The value may be any bytes.
+  /// Every series from here on carries it. The value of any label may be any bytes.
   void label_all(std::string_view name, std::string_view value);
 
   /// Each starts a metric, to which `add` then gives series. One that gets none is left out.
   Sheet& counter(std::string_view name, std::string_view help);
   Sheet& gauge(std::string_view name, std::string_view help);
   void histogram(std::string_view name, std::string_view help, const Histogram& values);
+  /// A gauge with the label `statistic`.
+  void quantiles(std::string_view name, std::string_view help,
+                 const std::optional<checker::Quantiles>& times);
 
   Sheet& add(auto value, std::initializer_list<Label> labels = {}) {
     prometheus::ClientMetric& series = add_series(labels);

@@ -88,7 +88,8 @@ test('options that need --metrics say so', () => {
 
 test('the manual lists every metric, and no other', () => {
   const namesIn = (...files) => new Set(files.flatMap((file) => fs.readFileSync(`${SOURCE}/${file}`, 'utf8').match(/magpie_[a-z_]+/g)));
-  const sources = ['output/metrics/run_state', 'output/metrics/worker_metrics', 'experiments/campaign/campaign_metrics']
+  const sources = ['output/metrics/run_state', 'output/metrics/site_state', 'output/metrics/worker_metrics',
+    'experiments/campaign/campaign_metrics']
     .map((name) => `harness/${name}.cpp`);
   assert.deepEqual(namesIn('docs/observability.md'), namesIn(...sources));
 });

@@ -7,6 +7,7 @@ const path = require('node:path');
 const {test} = require('node:test');
 
 const {MAGPIE, SOURCE, background, eventually, execute, readJson, results, scratch, yamlFile} = require('../../../support/magpie');
+const {asking, scraping} = require('../../../support/prometheus');
 
 const MANIFEST = {
   name: 'watched',
@@ -14,7 +15,7 @@ const MANIFEST = {
   reporters: 6,
   reporting: {every: '5s'},
   harvest: {power: '2mW'},
-  medium: {loss: 0.02},
+  medium: {loss: 0.02, duty_cycle: '10%'},
   faults: [
     {at: '4min', kind: 'rtc_loss', nodes: [3]},
     {at: '5min', kind: 'sink_outage', for: '1min'},
@@ -65,16 +66,11 @@ function figuresOf(summary) {
   ];
 }
 
-const asking = (server) => async (endpoint, parameters) => {
-  const answer = await (await fetch(`${server}/api/v1/${endpoint}?${new URLSearchParams(parameters)}`)).json();
-  assert.equal(answer.status, 'success', `${JSON.stringify(parameters)}: ${answer.error}`);
-  return answer.data;
-};
-
 /** Every query of the dashboard returns data for the run or campaign of that name. */
 async function assertFilled(file, name, ask, start) {
   const board = readJson(SOURCE, 'dashboards', file);
-  const filled = (text) => text.replace(/\$run|\$campaign/g, name).replaceAll('$device', '.+').replaceAll('$__rate_interval', '8s');
+  const filled = (text) => text.replace(/\$run|\$campaign/g, name).replaceAll('$device', '.+')
+      .replaceAll('$__rate_interval', '8s');
   for (const {expr} of [...board.panels.flatMap((panel) => panel.targets), ...board.annotations.list ?? []]) {
     const {result} = await ask('query_range', {query: filled(expr), start, end: Date.now() / 1000, step: 0.5});
     assert.ok(result.some(({values}) => values.some(([, value]) => Number.isFinite(Number(value)))), expr);
@@ -90,10 +86,7 @@ test("Prometheus fills a campaign's dashboard", async (t) => {
   const plan = {name: 'swept', manifest: {...MANIFEST, duration: '2min', faults: []}, sweep: {'medium.loss': [0, 0.1]}, seeds: 2};
   const campaign = background(t, MAGPIE, ['campaign', yamlFile(plan), '--out', out, '--metrics', '127.0.0.1:0', '--metrics-hold', '4min']);
   const [, target] = await campaign.says(/metrics at http:..([\d.:]+)[^]*holding/);
-  const settings = yamlFile({global: {scrape_interval: '1s'}, scrape_configs: [{job_name: 'magpie', static_configs: [{targets: [target]}]}]});
-  const prometheus = background(t, 'prometheus', ['--config.file', settings, '--storage.tsdb.path', scratch(), '--web.listen-address', '127.0.0.1:0']);
-  const [, server] = await prometheus.says(/Listening on".* address=([\d.:]+)[^]*ready to receive/);
-  const ask = asking(`http://${server}`);
+  const ask = await scraping(t, [target], '1s');
   const query = 'magpie_campaign_point_mean_ratio{measure="yield"} and count_over_time(magpie_campaign_point_mean_ratio[1m]) > 1';
   const yields = await eventually(async () => {
     const {result} = await ask('query', {query});
@@ -149,9 +142,14 @@ test('Prometheus watches a run on two workers', async (t) => {
   });
 
   await t.test('every query of every dashboard returns data', async () => {
-    const files = fs.readdirSync(path.join(SOURCE, 'dashboards')).filter((file) => file.endsWith('.json') && file !== 'campaign.json');
+    const files = fs.readdirSync(path.join(SOURCE, 'dashboards')).filter((file) => file.endsWith('.json') &&
+        !['campaign.json', 'site.json'].includes(file));
     assert.equal(files.length, 5);
     for (const file of files) await assertFilled(file, MANIFEST.name, ask, start);
+  });
+
+  await t.test('it has loaded the alert rules', async () => {
+    assert.ok((await ask('rules', {})).groups.some(({rules}) => rules.some(({name}) => name === 'MagpieRuleBroken')));
   });
 
   await t.test('the digest is that of a run that nobody watched', () => {
