@@ -108,6 +108,18 @@ std::vector<CurveColumn> columns_for(const TableFile::Titles& titles, Dimension 
   return by_unit.empty() ? by_name : by_unit;
 }
 
+/// A cell such as "40 uA" has a unit of its own, which wins over its column's.
+std::pair<std::string_view, const text::Unit*> with_own_unit(std::string_view cell,
+                                                             const text::Unit* of_column) {
+  const std::size_t digits = cell.find_last_of("0123456789") + 1;
+  const text::Unit* own = text::find_unit(text::trim(cell.substr(digits)));
+  // Only a column of light may lack a unit.
+  const Dimension wanted = of_column == nullptr ? Dimension::illuminance : of_column->dimension;
+  if (digits == 0 || digits == cell.size() || own == nullptr || own->dimension != wanted)
+    return {cell, of_column};
+  return {cell.substr(0, digits), own};
+}
+
 class CurvesTable {
  public:
   explicit CurvesTable(TableFile& table) : table_(table) {
@@ -132,8 +144,9 @@ class CurvesTable {
       const trace::Cells cells = table_.cells_of(*row);
       table_.require_width(*row, cells, table_.titles().size());
       const auto number = [&](const CurveColumn& column, std::string_view what) {
-        const text::Decimal written = table_.number(*row, TableFile::cell(cells, column.index), what);
-        return (column.unit == nullptr ? written : column.unit->to_base(written)).to_double();
+        const auto [digits, unit] = with_own_unit(TableFile::cell(cells, column.index), column.unit);
+        const text::Decimal written = table_.number(*row, digits, what);
+        return (unit == nullptr ? written : unit->to_base(written)).to_double();
       };
       const std::string name(cell_ ? TableFile::cell(cells, cell_->index) : "");
       if (names.size() < catalogue::kMostCurves && std::ranges::find(names, name) == names.end())

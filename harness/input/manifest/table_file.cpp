@@ -38,6 +38,12 @@ void add_unit(std::string& title, std::string_view cell) {
   if (text::find_unit(cell) != nullptr) title += fmt::format(" [{}]", cell);
 }
 
+/// As in 1,000 or 1.000.
+bool could_group(std::string_view cell, char mark) {
+  return cell.find(mark) != std::string_view::npos &&
+         trace::could_be_thousands(text::replace_all(std::string(cell), {&mark, 1}, ","));
+}
+
 }  // namespace
 
 std::optional<text::Decimal> number_in(std::string_view cell) {
@@ -164,7 +170,10 @@ void TableFile::require_width(const Line& row, const trace::Cells& cells, std::s
 }
 
 text::Decimal TableFile::number(const Line& row, std::string_view cell, std::string_view what) const {
-  std::optional<text::Decimal> found = number_in(cell);
+  std::optional<text::Decimal> found;
+  if (could_group(cell, '.') && has_decimal(',') && !has_decimal('.'))
+    found = trace::parse_grouped(cell, ',');
+  if (!found) found = number_in(cell);
   if (!found) found = trace::parse_grouped(cell, '.');
   if (!found) found = trace::parse_grouped(cell, ',');
   if (!found) {
@@ -173,7 +182,7 @@ text::Decimal TableFile::number(const Line& row, std::string_view cell, std::str
                       : fmt::format("its {}, {}, is not a number", what, text::quote(cell)),
          "correct the row, or start it with # to leave it out");
   }
-  if (separator_ != ';' && trace::could_be_thousands(cell) && !has_decimal_commas()) {
+  if (separator_ != ';' && trace::could_be_thousands(cell) && !has_decimal(',')) {
     fail(row.number,
          fmt::format("the comma in {} may group thousands or be a decimal mark", text::quote(cell)),
          "write numbers with a point, and without separators");
@@ -181,18 +190,18 @@ text::Decimal TableFile::number(const Line& row, std::string_view cell, std::str
   return *found;
 }
 
-/// Whether some comma can only be a decimal mark.
-bool TableFile::has_decimal_commas() const {
-  const auto settles = [](std::string_view cell) {
-    return number_in(cell) && !trace::parse_number(cell, '.') && !trace::could_be_thousands(cell);
+bool TableFile::has_decimal(char mark) const {
+  const auto settles = [mark](std::string_view cell) {
+    return number_in(cell) && !trace::parse_number(cell, mark == ',' ? '.' : ',') && !could_group(cell, mark);
   };
-  if (!decimal_commas_) {
-    decimal_commas_ = std::any_of(lines_.begin(), lines_.end(), [&](const Line& line) {
+  std::optional<bool>& known = mark == ',' ? decimal_commas_ : decimal_points_;
+  if (!known) {
+    known = std::any_of(lines_.begin(), lines_.end(), [&](const Line& line) {
       const trace::Cells cells = cells_of(line);
       return std::any_of(cells.begin(), cells.end(), settles);
     });
   }
-  return *decimal_commas_;
+  return *known;
 }
 
 TableFile::Times TableFile::times(const std::vector<const Line*>& of, std::size_t column) const {

@@ -63,7 +63,8 @@ class TableFile {
   [[nodiscard]] Titles titles_in(const Line& line) const;
   [[nodiscard]] bool is_header(const Line& line, const AreTitles& are_titles) const;
   void choose_separator(std::size_t numbers, const AreTitles& are_titles);
-  [[nodiscard]] bool has_decimal_commas() const;
+  /// Whether some cell has this mark where it can only be a decimal mark.
+  [[nodiscard]] bool has_decimal(char mark) const;
 
   std::string file_;
   std::vector<Line> lines_;
@@ -71,7 +72,7 @@ class TableFile {
   char separator_ = ',';
   Titles titles_;
   std::int64_t header_line_ = 0;
-  mutable std::optional<bool> decimal_commas_;
+  mutable std::optional<bool> decimal_commas_, decimal_points_;
 };
 
 /// With either decimal mark.

@@ -15,6 +15,8 @@ constexpr const char* kTooMuchPower = "the sample is above the limit of a megawa
 constexpr int kGapFactor = 100;
 /// A step is compared with this many on either side, so that a logger may change its rate.
 constexpr std::size_t kStepsEitherSide = 5;
+/// Without times in the file, a row that is removed would move all the later ones.
+constexpr const char* kCorrectAdvice = "correct it, or write NaN if the sample is missing";
 constexpr const char* kDarkAdvice = "; set missing to dark if nothing was harvested then";
 
 /// Loggers' clocks jitter.
@@ -58,7 +60,7 @@ double Accumulator::admit(double watts) {
   const bool is_missing = std::isnan(watts);
   if (is_missing && !last_was_missing_) gap_begins_ = locate_();
   last_was_missing_ = is_missing;
-  if (std::isinf(watts)) fail("the sample is not a finite number", "correct or remove it");
+  if (std::isinf(watts)) fail("the sample is not a finite number", kCorrectAdvice);
   if (!rules_.per_interval && watts > kMostWatts) fail(kTooMuchPower, "check the unit");
   if (is_missing && rules_.missing == Missing::dark) {
     if (filled_++ == 0) first_filled_ = locate_();
@@ -167,7 +169,7 @@ void Accumulator::add_total(__int128 time_ns, double joules) {
   }
   if (!total_) totals_cut_at_start_ = totals_unused_;
   totals_unused_ = totals_cut_at_start_;
-  if (std::isinf(joules)) fail("the sample is not a finite number", "correct or remove it");
+  if (std::isinf(joules)) fail("the sample is not a finite number", kCorrectAdvice);
   if (total_) {
     require_later(time_ns, held_since_ns_, locate_);
     place(time_ns - held_since_ns_, admit(total_->rise_to(joules, locate_)));

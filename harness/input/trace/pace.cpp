@@ -104,7 +104,8 @@ class PaceChooser {
     const bool knows_unit = !lacks_unit() || unix_unit_ != nullptr;
     const double mean = survey_.mean_step_s() * (unix_unit_ != nullptr ? seconds_of(*unix_unit_) : 1);
     if (unix_unit_ != nullptr) pace_.timing.unit = unix_unit_;
-    if (survey_.dates_are_in_doubt || survey_.order.times < 3) return;
+    if (survey_.dates_are_in_doubt || (survey_.order.times < 3 && !(is_surely_time_ && survey_.first_fall)))
+      return;
     if (!is_surely_time_) {
       if (survey_.order.descends() && survey_.order.faults() == 0) {
         warn(start(),

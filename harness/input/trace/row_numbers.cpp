@@ -62,9 +62,8 @@ std::optional<text::Decimal> RowNumbers::value(const RowReader& rows, std::size_
   const std::optional<text::Decimal> number = read(rows, column);
   if (number) return is_marker(number->to_double(), column, measure) ? std::nullopt : number;
   if (says_missing(rows.cell(column))) return std::nullopt;
-  rows.refuse_cell(
-      column, "is not a number",
-      "correct it, or leave the cell empty if the sample is missing; write numbers without units");
+  rows.refuse_cell(column, "is not a number",
+                   "correct it, or write NaN if the sample is missing; write numbers without units");
 }
 
 text::Decimal RowNumbers::time(const RowReader& rows, std::size_t column) {

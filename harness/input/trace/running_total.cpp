@@ -10,7 +10,9 @@ bool RunningTotal::is_leap(double rise) const { return largest_rise_ > 0 && rise
 
 double RunningTotal::rise_to(double total, const std::function<text::Location()>& locate) {
   const bool falls = total < highest_;
-  if (falls && is_leap(last_rise_) && total >= highest_ - last_rise_ && total < highest_ - last_rise_ / 2) {
+  // In the dark it falls back to just where it was, which the subtraction may have rounded up.
+  const double before_leap = highest_ - last_rise_ - 1e-12 * highest_;
+  if (falls && is_leap(last_rise_) && total >= before_leap && total < highest_ - last_rise_ / 2) {
     throw text::InputError(locate(), "the total leaps in the row before, and falls back here",
                            "correct or remove that row");
   }

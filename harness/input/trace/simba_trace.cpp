@@ -50,7 +50,9 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
                                                  : fmt::format("the keys, in {}", time_unit().symbol)};
     if (start_ && first_offset_) recording.first_time = *start_ + *first_offset_;
     if (!start_ && first_offset_) recording.first_time = as_unix_time(first_offset_->count());
-    recording.counts_from_1970 = !start_ && recording.first_time;
+    recording.counts_from_1970 = !start_ && recording.first_time && !zone_of_dates_;
+    if (zone_of_dates_) recording.first_time = first_offset_;
+    if (zone_of_dates_ && !source_.period) recording.reading.times = "the keys, as dates";
     return recording;
   }
 
@@ -140,10 +142,23 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
     const std::optional<text::Decimal> time = parse_number(key_, '.');
     constexpr std::size_t kMostPointsOfCurve = 100'000;
     if (time && points_.size() < kMostPointsOfCurve) points_.emplace_back(time->to_double(), value);
-    if (source_.period) return samples_.add_for(*source_.period, value);
-    const std::optional<__int128> ns = time ? time_unit().to_base(*time).to_count(-9) : std::nullopt;
-    if (!ns) throw text::InputError(place(), "the key is not a time in seconds", "set period");
-    keyed_.push_back({*ns, value, key_});
+    if (source_.period && source_.as_released) return samples_.add_for(*source_.period, value);
+    const std::optional<__int128> ns = time ? time_unit().to_base(*time).to_count(-9) : date_in_key();
+    if (!ns && !source_.period)
+      throw text::InputError(place(), "the key is not a time in seconds, nor a date such as 2026-03-02 08:00",
+                             "set period if the samples are evenly spaced, and the oldest is first");
+    keys_are_times_ = keys_are_times_ && ns;
+    keyed_.push_back({ns.value_or(0), value, key_});
+  }
+
+  /// From 1970, by the recording's own clock. pandas writes such keys.
+  std::optional<__int128> date_in_key() {
+    const std::optional<Stamp> stamp = parse_stamp(key_);
+    if (!stamp || !stamp->date || !stamp->date->order) return {};
+    const std::optional<Nanos> midnight = stamp->date->midnight(*stamp->date->order);
+    if (!midnight) return {};
+    if (!zone_of_dates_) zone_of_dates_ = stamp->zone;
+    return (*midnight + stamp->clock.value_or(Nanos{}) + *zone_of_dates_).count();
   }
 
   /// Simba keeps curves in the same layout, with a series for each time and volts for keys.
@@ -157,15 +172,16 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
 
   /// An object's keys have no order, and some writers sort them as words.
   void add_in_order() {
-    std::stable_sort(keyed_.begin(), keyed_.end(),
-                     [](const Keyed& a, const Keyed& b) { return a.ns < b.ns; });
+    if (keys_are_times_) std::ranges::stable_sort(keyed_, {}, &Keyed::ns);
     for (const auto& [ns, value, written] : keyed_) {
       key_ = written;
-      if (!first_offset_ && (!std::isnan(value) || source_.missing == Missing::dark)) {
+      // Under `period`, only a date still says when the recording begins.
+      const bool places_it = keys_are_times_ && (!source_.period || zone_of_dates_);
+      if (places_it && !first_offset_ && (!std::isnan(value) || source_.missing == Missing::dark)) {
         first_offset_ = Nanos{static_cast<std::int64_t>(ns)};
         if (ns < 0 || ns > Nanos(std::chrono::days{3660}).count()) start_.reset();
       }
-      samples_.add_at(ns, value);
+      source_.period ? samples_.add_for(*source_.period, value) : samples_.add_at(ns, value);
     }
   }
 
@@ -181,6 +197,8 @@ class SimbaTrace final : public nlohmann::json::json_sax_t {
   std::vector<Keyed> keyed_;
   std::vector<std::pair<double, double>> points_;
   std::optional<Nanos> start_, first_offset_;
+  std::optional<Nanos> zone_of_dates_;  ///< Of the first key that is a date.
+  bool keys_are_times_ = true;
 };
 
 }  // namespace

@@ -75,9 +75,12 @@ TEST_F(Parts, CurvesReadAlikeHoweverTheyWereSaved) {
       "(lx)\r\n0;2200;200\r\n0,02;2000;200\r\n0,036;1500;200\r\n0,039;1000;200\r\n0,04;500;200\r\n");
   folder_.write("cell_lux200.json",
                 R"({"0":{"0.5":-0.00004,"1.0":-0.000039,"1.5":-0.000036,"2.0":-0.00002,"2.2":0}})");
+  folder_.write(
+      "units.csv",
+      "lux,voltage_V,current_uA\n200 lx,500mV,40 uA\n200,1 V,0.039 mA\n200,1.5 V,36\n200,2,20\n200,2.2,0\n");
   EXPECT_NEAR(lit_cell("200lx", "{curves: plain.csv}").current_at({1.5}).value, 36e-6, 1e-15);
   const std::string resolved = to_yaml(loaded_);
-  for (const std::string file : {"german.csv", "cell_lux200.json"}) {
+  for (const std::string file : {"german.csv", "units.csv", "cell_lux200.json"}) {
     lit_cell("200lx", "{curves: " + file + "}");
     EXPECT_EQ(to_yaml(loaded_), resolved) << file;
     EXPECT_THAT(loaded_.warnings, testing::IsEmpty());
@@ -87,6 +90,11 @@ TEST_F(Parts, CurvesReadAlikeHoweverTheyWereSaved) {
   EXPECT_THAT(loaded_.warnings, testing::ElementsAre(HasSubstr("taken for one at 500 lx")));
   EXPECT_NEAR(lit_cell("500lx", "{curves: iv-curve.json, measured_at: 250lx}").current_at({0}).value, 80e-6,
               1e-15);
+}
+
+TEST_F(Parts, APointGroupsThousandsInATableOfDecimalCommas) {
+  folder_.write("bright.csv", "lux;V;uA\n1.000;0,5;40\n1.000;1;39\n1.000;1,5;36\n1.000;2;20\n1.000;2,2;0\n");
+  EXPECT_NEAR(lit_cell("1000lx", "{curves: bright.csv}").current_at({1.5}).value, 36e-6, 1e-15);
 }
 
 TEST_F(Parts, SweepThatStopsShortIsExtendedAsADiode) {
@@ -111,7 +119,7 @@ TEST_F(Parts, BadCurvesAreRefusedByLine) {
       refuses_table("lux,voltage_V,current_uA\n200,1,2\n200,2,2\n200,3,2\n", 2, "stops before it bends"));
   EXPECT_TRUE(
       refuses_table("cell,lux,voltage_V,current_uA\na,200,1,2\nb,200,1,2\n", 1, "set name to a or b"));
-  EXPECT_TRUE(refuses_table("lux;V;uA\n200;0;9,5\n200;1;8\n200;2;0\n1.000;0;40\n1.000;1;35\n1.000;2;0\n", 3,
+  EXPECT_TRUE(refuses_table("lux;V;uA\n200;0;9\n200;1;8\n200;2;0\n1.000;0;40\n1.000;1;35\n1.000;2;0\n", 3,
                             "less current at 200 lx than at 1 lx"));
   EXPECT_TRUE(refuses_table("{\"0\":\n{\"1\": 2,,}}", 2, "not valid JSON"));
 }

@@ -118,6 +118,14 @@ TEST_F(Hdf5TraceTest, BonitoPowerIsChosenByNode) {
   EXPECT_TRUE(test::refused(reading("node: 1, column: 2"), 1, {"no use"}));
 }
 
+TEST_F(Hdf5TraceTest, TimesThatCannotBeUsedGiveWayToAPeriod) {
+  for (const double second : {std::nan(""), 6.0}) {
+    write_bonito({7.000, second, 7.002}, {1e-3, 0, 2e-3});
+    EXPECT_TRUE(test::refused(reading("node: 1"), 0, {"et period"}));
+    EXPECT_EQ(replayed(read_with(file_, "node: 1, period: 1ms")), "1:1000 2:0 3:2000");
+  }
+}
+
 TEST_F(Hdf5TraceTest, ALongRecordingIsDownsampledWithItsEnergy) {
   constexpr std::size_t kSamples = kMaxReplayedSamples + 1000;
   {
