@@ -6,6 +6,8 @@
 #include <iterator>
 #include <map>
 
+#include "results/csv_cell.h"
+
 namespace magpie::run {
 
 void LinkTable::observe(const medium::FrameOutcome& frame) {
@@ -34,14 +36,16 @@ void LinkTable::observe(const medium::FrameOutcome& frame) {
   }
 }
 
-std::string LinkTable::csv() const {
-  std::string rows = "from,to,frames,received,lost,level_dbm,collided,out_of_range,wake_ups\n";
+std::string LinkTable::csv(const manifest::Manifest& manifest) const {
+  std::string rows =
+      "from,to,frames,received,lost,level_dbm,collided,out_of_range,wake_ups,from_label,to_label\n";
   for (std::size_t from = 0; from < by_sender_.size(); ++from) {
     for (const auto& [to, link] : std::map(by_sender_[from].begin(), by_sender_[from].end())) {
       if (link.received == 0) continue;
-      fmt::format_to(std::back_inserter(rows), "{},{},{},{},{},{:.2f},{},{},{}\n", from, to, link.frames,
-                     link.received, link.frames - link.received, link.level_dbm(), link.collided,
-                     link.too_weak, link.wake_ups);
+      fmt::format_to(std::back_inserter(rows), "{},{},{},{},{},{:.2f},{},{},{},{},{}\n", from, to,
+                     link.frames, link.received, link.frames - link.received, link.level_dbm(), link.collided,
+                     link.too_weak, link.wake_ups, csv_cell(manifest.devices[from].label),
+                     csv_cell(manifest.devices[to].label));
     }
   }
   return rows;

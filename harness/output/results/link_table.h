@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "manifest/manifest.h"
 #include "medium/fate.h"
 
 namespace magpie::run {
@@ -34,7 +35,7 @@ class LinkTable {
   }
   void observe(const medium::FrameOutcome& frame);
   /// With a row for each direction in which a frame was received, in order.
-  [[nodiscard]] std::string csv() const;
+  [[nodiscard]] std::string csv(const manifest::Manifest& manifest) const;
 
   void archive(auto& archive) { archive(by_sender_, rows_); }
 

@@ -95,7 +95,7 @@ void ResultFiles::on_finish(const Result& result) {
           [&](const checker::ReadingOutcome& reading) { add_reading(reading, emulation_->now()); });
       readings_.flush();
     }
-    replace_file(directory_ / "links.csv", links_.csv());
+    replace_file(directory_ / "links.csv", links_.csv(emulation_->manifest()));
     if (emulation_->manifest().faults != faults_written_) write_manifest();
   } catch (const std::exception& error) {
     failure = std::current_exception();

@@ -133,8 +133,8 @@ function energy({summary, series: {voltage}}) {
   };
 }
 
-/** The files count each frame once, and the panels of receptions count it at each listener. */
-function medium({summary}) {
+/** The summary counts each frame once. links.csv counts it at each listener, but only on links that have carried one. */
+function medium({summary, links}) {
   const {airtime, frames, simulated_s: simulated} = summary;
   const devices = devicesOf(summary);
   const busiestHours = sum(devices.map((device) => device.worst_hour_airtime_share));
@@ -153,7 +153,11 @@ function medium({summary}) {
     'Collisions': mapped(frames, (radio) =>
       (heard(radio) > 0 ? new Between(radio.fates.collision / (radio.sent * devices.length), 1 - radio.fates.received / (radio.sent * devices.length)) : null)),
     'Time on the air': mapped(frames, ({sent}) => (sent > 0 ? new Between(sent * 1e-4 / simulated, busiestHours) : 0)),
-    'Receptions by fate': Object.fromEntries(receptions),
+    'Receptions by fate': {
+      ...Object.fromEntries(receptions),
+      'wake: received': new Between(frames.wake.fates.received, sum(links.map((link) => Number(link.wake_ups)))),
+      'main: received': new Between(frames.main.fates.received, sum(links.map((link) => link.received - link.wake_ups))),
+    },
     'Handshakes and false wakes': {'handshakes': summary.alignments / simulated, 'false wakes': summary.false_wakes / simulated},
   };
 }

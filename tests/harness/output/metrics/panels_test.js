@@ -113,7 +113,7 @@ test("every panel shows what the run's own files say", async (t) => {
     };
     const expected = expectedPanels({
       summary: readJson(out, 'summary.json'), series: readJson(out, 'series.json'),
-      readings: table('readings.csv'), received: table('received.csv'), downtime,
+      readings: table('readings.csv'), received: table('received.csv'), links: table('links.csv'), downtime,
     });
     for (const panel of BOARDS.flatMap((board) => readJson(SOURCE, 'dashboards', `${board}.json`).panels)) {
       await t.test(`${name}: ${panel.title}`, async () => {

@@ -22,6 +22,10 @@ test('the tables name each device by its label, which stays text', () => {
   assert.match(titles, /,values,label$/);
   assert.ok(packets.length > 0);
   for (const row of packets) assert.equal(row.split(',').slice(6).join(','), cells[row.split(',')[1]]);
+  const [columns, ...links] = linesOf(out, 'links.csv');
+  assert.match(columns, /,from_label,to_label$/);
+  assert.deepEqual(links.filter((row) => /^\d,0,/.test(row)).map((row) => row.split(',').slice(9).join(',')),
+      Object.values(cells).map((cell) => `${cell},gateway`));
 });
 
 test("without labels, received.csv has the columns of a real sink's", () => {
