@@ -2,11 +2,15 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
+
+#include "core/hash.h"
 
 namespace magpie::sink {
 namespace {
 
 using building::Batch;
+using building::Bundle;
 using building::Report;
 using core::Duration;
 using core::EventKind;
@@ -24,10 +28,13 @@ constexpr int kSlotsSearched = 64;
 constexpr int kMostStretches = 128;
 constexpr Duration kLongestWindow = core::seconds(8);
 /// A repeated call to any sink may mean that several confirmed at once. Each then does so with a chance of
-/// one in 2^n, the same n for all; the mix suits any number up to a dozen.
-constexpr std::array<unsigned, 8> kRivalOdds{0, 1, 2, 1, 0, 1, 3, 1};
-/// Follow-ups stop when confirmations have taken this many thousandths of a round, which keeps to a 1% limit.
-constexpr std::int64_t kAirtimePerMille = 9;
+/// one in 2^n, the same n for all; the mix suits any number up to 64.
+constexpr std::array<std::uint8_t, 16> kRivalOdds{0, 1, 2, 1, 0, 1, 3, 1, 0, 1, 2, 4, 5, 6, 3, 6};
+
+// When airtime is short, the regular slots come first, and then these, by the savings that each must leave.
+constexpr Duration kKeptFromSearchers = building::AirtimeBudget::kMostSaved / 16;
+constexpr Duration kKeptFromRelays = building::AirtimeBudget::kMostSaved / 8;
+constexpr Duration kKeptFromBacklogs = building::AirtimeBudget::kMostSaved / 3;
 
 }  // namespace
 
@@ -67,6 +74,7 @@ void BuildingSink::handle(const core::Event& event, core::Commands& commands) {
 
   if (state_ == State::listening && searching_window_) commands.watch_below = config_.spending.spare;
   commands.listen = building::kHailPattern;
+  budget_.pay(turn);
 }
 
 core::Status BuildingSink::status() const {
@@ -77,6 +85,7 @@ core::Status BuildingSink::status() const {
 
 void BuildingSink::boot(Turn& turn) {
   restore(turn);
+  backup_due_ = turn.event.clock_failed;
   if (timeline_.alone()) return hailer_.start(turn);
   slot_ = first_slot(turn.now());
 }
@@ -85,6 +94,7 @@ void BuildingSink::hold_timeline(Turn& turn) {
   timeline_.anchor();
   hailer_.announce(turn);
   slot_ = first_slot(turn.now());
+  advert_ = alarm_window_ = {};
   backup_due_ = true;
 }
 
@@ -94,14 +104,19 @@ void BuildingSink::on_window_end(Turn& turn) {
     stretches_ =
         static_cast<std::uint8_t>(turn.has(config_.full) ? std::min(stretches_ * 2, kMostStretches) : 1);
   }
-  const std::optional<Report> report = building::decode<Report>(turn.event.frame);
-  if (!report || report->source.value == 0 || report->source.value > config_.reporters) return;
-  if (!report->addressed || report->time.origin == config_.id || timeline_.alone()) on_report(turn, *report);
+  if (turn.event.kind != EventKind::packet) return;
+  heard_ = turn.frame_start();
+  if (const auto report = building::decode<Report>(turn.event.frame)) {
+    const bool for_it = !report->addressed || report->time.origin == config_.id || timeline_.alone();
+    if (for_it && report->source != NodeId{}) on_report(turn, *report);
+  } else if (const auto bundle = building::decode<Bundle>(turn.event.frame)) {
+    if (bundle->to == config_.id && !timeline_.alone()) on_bundle(turn, *bundle);
+  }
 }
 
 void BuildingSink::on_report(Turn& turn, const Report& report) {
   // The clock's reading is cut off, not rounded.
-  const LocalTime sent = turn.frame_start() + plan_.noise / 2;
+  const LocalTime sent = heard_ + plan_.noise / 2;
   const bool theirs = report.addressed && report.time.origin != config_.id;
   if (timeline_.alone()) {
     timeline_.take(report.time, sent, building::Timeline::kStranger);
@@ -110,49 +125,64 @@ void BuildingSink::on_report(Turn& turn, const Report& report) {
   }
   if (theirs) return;
 
-  const std::uint8_t repeats = flock_.repeats_in(report);
-  hand_over(turn, report, repeats);
-  flock_.add(report.source);
-  if (slot_->reporter == report.source && sent >= opening(*slot_))
-    slot_ = first_slot(slot_->start + Duration{1});
-
-  if (!report.addressed && repeats > 0) {
+  const bool repeated = hand_over(turn, {report.source, report.batch}, report.in_slot);
+  note_sender(report.source, sent);
+  if (report.quiet || (!report.addressed && !budget_.allows_packet(turn.now(), kKeptFromSearchers))) return;
+  if (!report.addressed && repeated) {
     const unsigned odds = kRivalOdds[core::scramble(report.time.phase) % kRivalOdds.size()];
     if (turn.random_below(1U << odds) != 0) return;
   }
   confirmation_ = {report.source, config_.id, report.batch.first, timeline_.offer(sent).phase, report.more};
+  airtime_kept_ = kKeptFromBacklogs;
   enter(State::confirming);
   turn.wake_at(turn.now());
 }
 
-void BuildingSink::hand_over(Turn& turn, const Report& report, std::uint8_t repeats) {
-  const Batch& batch = report.batch;
-  if (repeats == batch.count) return;
-  core::Reception& reception = turn.commands.reception.emplace();
-  reception.source = report.source;
-  reception.epoch = building::kOnlyEpoch;
-  reception.slot = report.in_slot ? report.source.value : std::uint16_t{0};
-  const Duration first_age = Batch::kAgeUnit * batch.age + (turn.now() - turn.frame_start());
-  for (std::uint8_t index = repeats; index < batch.count; ++index) {
+void BuildingSink::on_bundle(Turn& turn, const Bundle& bundle) {
+  const LocalTime sent = heard_ + plan_.noise / 2;
+  const auto& [first, second] = bundle.runs;
+  hand_over(turn, first, bundle.in_slot && first.source == bundle.sender);
+  if (second.batch.count > 0) run_ = second;
+  note_sender(bundle.sender, sent);
+  confirmation_ = {bundle.sender, config_.id, first.batch.first, timeline_.offer(sent).phase, bundle.more};
+  airtime_kept_ = kKeptFromRelays;
+  enter(State::confirming);
+  turn.wake_at(turn.now());
+}
+
+void BuildingSink::note_sender(NodeId sender, LocalTime sent) {
+  flock_.add(sender);
+  if (slot_->reporter == sender && sent >= opening(*slot_)) slot_ = first_slot(slot_->start + Duration{1});
+}
+
+bool BuildingSink::hand_over(Turn& turn, const building::Run& run, bool in_slot) {
+  const Batch& batch = run.batch;
+  core::Reception reception{run.source, building::kOnlyEpoch, in_slot ? run.source.value : std::uint16_t{0}};
+  const Duration first_age = Batch::kAgeUnit * batch.age + (turn.now() - heard_);
+  for (std::uint8_t index = 0; index < batch.count; ++index) {
+    if (!handed_over_.add(run.source, batch.sequence(index))) continue;
     core::Reading& reading = reception.readings[reception.count++];
-    reading = {(batch.first + index) % Batch::kSequences, batch.values[index]};
+    reading = {batch.sequence(index), batch.values[index]};
     if (batch.age == Batch::kUnknownAge) continue;
     reading.age = core::Age::of(std::max(first_age - plan_.period * index, Duration{}));
   }
+  if (reception.count > 0) turn.commands.reception = reception;
+  return reception.count < batch.count;
 }
 
 void BuildingSink::confirm(Turn& turn) {
+  if (run_) {
+    hand_over(turn, *std::exchange(run_, {}), false);
+    return turn.wake_at(turn.now());
+  }
   enter(State::resting);
-  if (!turn.has(config_.levels.radio_on)) return;
-  const std::int64_t allowed = std::max<std::int64_t>(
-      plan_.cycle * kAirtimePerMille / 1000 / config_.packet_airtime - config_.reporters, config_.reporters);
+  if (!turn.has(config_.levels.radio_on) || !budget_.allows_packet(turn.now())) return;
   const bool has_time = !slot_->wanted || turn.now() + plan_.exchange * 2 < opening(*slot_) ||
                         !flock_.contains(slot_->reporter);
-  confirmation_.go_on =
-      confirmation_.go_on && has_time && follow_ups_ < allowed && turn.has(config_.spending.spare);
-  turn.commands.radio = {.kind = core::RadioCommand::Kind::send_packet, .frame = encode(confirmation_)};
+  confirmation_.go_on = confirmation_.go_on && has_time && budget_.allows_packet(turn.now(), airtime_kept_) &&
+                        turn.has(config_.spending.spare);
+  building::send(turn, encode(confirmation_));
   if (!confirmation_.go_on) return;
-  ++follow_ups_;
   enter(State::confirmed);
   turn.wake_at(turn.now());
 }
@@ -166,21 +196,21 @@ void BuildingSink::rest(Turn& turn) {
   if (!turn.radio_free() || turn.stores()) return turn.wake_at(turn.now());
   if (turn.now() >= round_end_) begin_round(turn);
 
-  if (slot_ && (turn.radio_start() > slot_->start + plan_.margin ||
+  if (slot_ && (turn.radio_start() > slot_->start + plan_.reach ||
                 (!slot_->wanted && turn.now() >= opening(*slot_)))) {
-    slot_ = first_slot(std::max(slot_->start + Duration{1}, turn.radio_start() - plan_.margin));
+    slot_ = first_slot(std::max(slot_->start + Duration{1}, turn.radio_start() - plan_.reach));
   }
   const Duration hail = turn.timing.wake_latency + plan_.answer_window;
   if (!slot_ || turn.now() + hail < opening(*slot_)) hailer_.hail_if_due(turn, true);
-  if (!turn.radio_free()) return;
+  if (!turn.radio_free() || advertise_if_due(turn)) return;
 
   if (config_.extensions.probes || !slot_) {
-    if (allowance_.permits(turn) && turn.charged_to(config_.levels.wur_1x)) return listen_for_searchers(turn);
+    const bool has_time = !advert_ || turn.now() + plan_.exchange < *advert_;
+    if (has_time && allowance_.permits(turn) && turn.charged_to(config_.levels.wur_1x))
+      return listen_for_searchers(turn);
   }
-  if (!slot_ || !turn.reached(opening(*slot_))) return;
-  // Strangers have only what the flock leaves.
-  const bool known = flock_.contains(slot_->reporter);
-  if (slot_->wanted && turn.has(known ? config_.spending.spare : config_.levels.wur_1x)) {
+  if (!slot_ || listen_for_alarms(turn) || !turn.reached(opening(*slot_))) return;
+  if (slot_->wanted && affords_slot(turn)) {
     listen_until(turn, closing(*slot_));
     turn.commands.notes.slot_data = true;
   } else {
@@ -191,9 +221,46 @@ void BuildingSink::rest(Turn& turn) {
 
 void BuildingSink::begin_round(Turn& turn) {
   round_end_ = turn.now() + plan_.cycle;
-  follow_ups_ = 0;
   if (++round_ % (kGenerationPeriods * core::ceil_div(plan_.period, plan_.cycle)) == 0)
     flock_.next_generation();
+}
+
+bool BuildingSink::advertise_if_due(Turn& turn) {
+  if (!config_.extensions.relays || !slot_) return false;
+  if (!advert_) advert_ = timeline_.slot(plan_.sinks_advert, turn.now() + plan_.cycle / 4);
+  if (!turn.reached(*advert_ - config_.action_delay)) return false;
+  const bool in_time = turn.radio_start() - *std::exchange(advert_, {}) <= plan_.noise;
+  turn.wake_at(turn.now());
+  if (in_time && turn.has(config_.levels.wur_1x) && budget_.allows_packet(turn.now(), kKeptFromSearchers))
+    building::send(turn, encode(building::Advert{timeline_.offer(turn.radio_start()), config_.id}));
+  return true;
+}
+
+bool BuildingSink::listen_for_alarms(Turn& turn) {
+  if (plan_.alarm_gap == Duration{}) return false;
+  if (!alarm_window_ || turn.radio_start() > *alarm_window_ + plan_.margin / 2)
+    alarm_window_ = timeline_.alarm_window(turn.radio_start());
+  if (!turn.reached(*alarm_window_ - plan_.margin - config_.action_delay)) return false;
+  LocalTime end = *alarm_window_ + plan_.margin + config_.packet_airtime;
+  alarm_window_ = *alarm_window_ + plan_.alarm_gap;
+  if (!turn.has(config_.levels.wur_1x)) {
+    turn.wake_at(*alarm_window_ - plan_.margin - config_.action_delay);
+    return false;
+  }
+  if (slot_->wanted && opening(*slot_) <= end) end = std::max(end, closing(*slot_));
+  listen_until(turn, end);
+  return true;
+}
+
+bool BuildingSink::affords_slot(const Turn& turn) {
+  if (owed_ == slot_->reporter || turn.now() >= owed_until_) owed_ = {};
+  if (owed_ && !turn.has(config_.levels.wur_2x)) return false;
+  // Strangers have only what the flock leaves.
+  if (!flock_.contains(slot_->reporter)) return turn.has(config_.levels.wur_1x);
+  if (turn.has(config_.spending.spare)) return true;
+  owed_ = slot_->reporter;
+  owed_until_ = turn.now() + plan_.cycle + plan_.slot;
+  return false;
 }
 
 void BuildingSink::listen_for_searchers(Turn& turn) {
@@ -202,9 +269,10 @@ void BuildingSink::listen_for_searchers(Turn& turn) {
   LocalTime end = turn.radio_start() + std::max(stretch, std::min(stretch * stretches_, kLongestWindow));
   if (slot_) {
     // The receiver is off for a moment between windows, which must not fall into a slot.
-    const Slot last = first_slot(end - plan_.margin - config_.packet_airtime);
+    const Slot last = first_slot(end - plan_.reach - config_.packet_airtime);
     if (last.wanted && opening(last) <= end) end = closing(last);
   }
+  if (advert_) end = std::min(end, *advert_ - config_.action_delay * 2);
   listen_until(turn, end);
   searching_window_ = true;
 }
@@ -220,19 +288,27 @@ BuildingSink::Slot BuildingSink::first_slot(LocalTime from) const {
   const auto turns = static_cast<unsigned>((reporters + kStrangersPerRound - 1) / kStrangersPerRound);
   const auto number = static_cast<int>(timeline_.phase(from) % plan_.cycle / plan_.slot);
   NodeId reporter{static_cast<std::uint16_t>(std::min(number + 1, reporters))};
-  const auto advance = [&] { reporter = {static_cast<std::uint16_t>(reporter.value % reporters + 1)}; };
-  if (timeline_.slot(reporter, from) - from > plan_.slot) advance();
+  // One that was added later follows the owner of its slot, and is listened to only once it has been heard.
+  const auto advance = [&] {
+    const NodeId added{static_cast<std::uint16_t>(reporter.value + reporters)};
+    const int owner = reporter.value > reporters ? reporter.value - reporters : reporter.value;
+    const NodeId next{static_cast<std::uint16_t>(owner == reporters ? 1 : owner + 1)};
+    reporter = owner == reporter.value && flock_.contains(added) ? added : next;
+  };
+  const auto has_passed = [&] { return timeline_.slot(reporter, from) - from > plan_.slot; };
+  if (has_passed()) advance();
+  if (reporter.value > reporters && has_passed()) advance();
   const auto wanted = [&] { return flock_.contains(reporter) || (reporter.value + round_) % turns == 0; };
   for (int searched = 0; searched < kSlotsSearched && !wanted(); ++searched) advance();
   return {reporter, timeline_.slot(reporter, from), wanted()};
 }
 
 LocalTime BuildingSink::opening(const Slot& slot) const {
-  return slot.start - plan_.margin - config_.action_delay;
+  return slot.start - plan_.reach - config_.action_delay;
 }
 
 LocalTime BuildingSink::closing(const Slot& slot) const {
-  return slot.start + plan_.margin + config_.packet_airtime;
+  return slot.start + plan_.reach + config_.packet_airtime;
 }
 
 }  // namespace magpie::sink

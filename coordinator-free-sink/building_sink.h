@@ -9,6 +9,7 @@
 #include "building/allowance.h"
 #include "building/device.h"
 #include "sink/flock.h"
+#include "sink/handed_over.h"
 
 namespace magpie::sink {
 
@@ -17,7 +18,7 @@ class BuildingSink final : public building::Device {
   enum class State : std::uint8_t {
     resting,
     listening,
-    confirming,  ///< The readings are on their way to the host.
+    confirming,  ///< The readings are on their way to the host, those of one source in each event.
     confirmed,   ///< The confirmation is on the air, and invites another report.
   };
 
@@ -39,11 +40,17 @@ class BuildingSink final : public building::Device {
 
   void on_window_end(core::Turn& turn);
   void on_report(core::Turn& turn, const building::Report& report);
-  void hand_over(core::Turn& turn, const building::Report& report, std::uint8_t repeats);
+  void on_bundle(core::Turn& turn, const building::Bundle& bundle);
+  void note_sender(core::NodeId sender, core::LocalTime sent);
+  /// Returns whether any was a repeat.
+  bool hand_over(core::Turn& turn, const building::Run& run, bool in_slot);
   void confirm(core::Turn& turn);
 
   void rest(core::Turn& turn);
   void begin_round(core::Turn& turn);
+  bool advertise_if_due(core::Turn& turn);
+  bool listen_for_alarms(core::Turn& turn);
+  bool affords_slot(const core::Turn& turn);
   void listen_for_searchers(core::Turn& turn);
   void listen_until(core::Turn& turn, core::LocalTime end);
 
@@ -58,9 +65,17 @@ class BuildingSink final : public building::Device {
   std::optional<Slot> slot_;  ///< The next. None while it has no timeline.
   core::LocalTime round_end_;
   std::uint32_t round_ = 0;
-  std::uint32_t follow_ups_ = 0;  ///< In this round.
+  /// The first whose slot it had no energy for. It saves until that slot comes again, and so serves all in
+  /// turn.
+  std::optional<core::NodeId> owed_;
+  core::LocalTime owed_until_;
+  std::optional<core::LocalTime> advert_, alarm_window_;  ///< The next.
 
+  HandedOver handed_over_;
+  core::LocalTime heard_;             ///< When the latest packet began.
+  std::optional<building::Run> run_;  ///< Of that packet, and not yet handed over.
   building::Confirmation confirmation_;
+  core::Duration airtime_kept_;  ///< What a follow-up to this confirmation must leave of the budget.
   building::Allowance allowance_;
   std::uint8_t stretches_ = 1;  ///< How long its next window for searchers is.
   bool searching_window_ = false;

@@ -6,8 +6,9 @@ sweep:
   reporting.judge_from: [1d]
   protocol.extensions:
     - all
-    - [building, keep_phase, peer_time, deep_gates]
-    - [building, probes, peer_time, deep_gates]
-    - [building, probes, keep_phase, deep_gates]
-    - [building, probes, keep_phase, peer_time]
+    - [building, keep_phase, peer_time, deep_gates, relays]
+    - [building, probes, peer_time, deep_gates, relays]
+    - [building, probes, keep_phase, deep_gates, relays]
+    - [building, probes, keep_phase, peer_time, relays]
+    - [building, probes, keep_phase, peer_time, deep_gates]
 seeds: 1

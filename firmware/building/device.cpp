@@ -1,5 +1,7 @@
 #include "building/device.h"
 
+#include <utility>
+
 namespace magpie::building {
 
 std::optional<core::NetworkTime> Device::network_time(LocalTime now) const {
@@ -8,16 +10,17 @@ std::optional<core::NetworkTime> Device::network_time(LocalTime now) const {
 }
 
 std::optional<core::BitReader> Device::restore(core::Turn& turn) {
-  if (turn.event.clock_failed) {
-    for (const core::StorageCommand& command : record_.discard()) turn.store(command);
-    return {};
-  }
+  budget_.start(turn.now());
+  clock_failed_ = turn.event.clock_failed;
   core::BitReader reader(record_.open(turn.event.backup));
   std::uint8_t layout = 0;
   reader(layout, 8);
   if (layout != kLayout) return {};
-  Timeline unused(config_, plan_);
-  (config_.extensions.keep_phase ? timeline_ : unused).stored_fields(reader);
+  core::BitReader again = reader;
+  Timeline stored(config_, plan_);
+  stored.stored_fields(reader);
+  if (config_.extensions.keep_phase && !clock_failed_ && stored.is_plausible(turn.now()))
+    timeline_.stored_fields(again);
   return reader;
 }
 
@@ -26,6 +29,16 @@ core::BitWriter Device::begin_record() {
   writer(kLayout, 8);
   timeline_.stored_fields(writer);
   return writer;
+}
+
+void Device::commit(core::Turn& turn) {
+  const core::StorageCommand write = record_.write();
+  turn.store(write);
+  if (!std::exchange(clock_failed_, false)) return;
+  // The other copy has the lost clock's time. In this order, a cut leaves one whole copy, and the flag set.
+  for (const core::StorageCommand& command : record_.discard()) {
+    if (command.kind != write.kind || command.offset != write.offset) turn.store(command);
+  }
 }
 
 core::Status Device::common_status() const {

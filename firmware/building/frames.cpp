@@ -1,5 +1,6 @@
 #include "building/frames.h"
 
+#include <algorithm>
 #include <type_traits>
 
 #include "core/bits.h"
@@ -16,6 +17,8 @@ constexpr unsigned type_of(const Hail& /*hail*/) { return 6; }
 constexpr unsigned type_of(const Report& /*report*/) { return 5; }
 constexpr unsigned type_of(const Confirmation& /*confirmation*/) { return 6; }
 constexpr unsigned type_of(const Answer& /*answer*/) { return 7; }
+constexpr unsigned type_of(const Advert& /*advert*/) { return 7; }
+constexpr unsigned type_of(const Bundle& /*bundle*/) { return 0; }
 
 template <typename Message>
 constexpr std::uint8_t kBytes = std::is_same_v<Message, Hail> ? core::kWakeFrameBytes : core::kPacketBytes;
@@ -33,6 +36,15 @@ void layout(auto& io, Hail& hail) {
 
 void layout(auto& io, Answer& answer) { layout(io, answer.time); }
 
+void layout(auto& io, Advert& advert) {
+  layout(io, advert.time);
+  io(advert.sender.value, kDeviceBits);
+  bool is_advert = true;
+  io(is_advert, 1);
+  io(advert.hops, kHopBits);
+  if (!is_advert) advert.hops = kNoRoute;
+}
+
 void layout(auto& io, Report& report) {
   io(report.source);
   layout(io, report.time);
@@ -43,6 +55,31 @@ void layout(auto& io, Report& report) {
   io(report.batch.age, 24);
   io(report.batch.count, 4);
   for (std::uint16_t& value : report.batch.values) io(value, 16);
+  io(report.batch.series, Batch::kSeriesBits);
+  io(report.quiet, 1);
+}
+
+/// Values lie on whole bytes, where a capture shows them.
+void layout(auto& io, Bundle& bundle) {
+  constexpr unsigned kAgeBits = 18;
+  constexpr std::uint32_t kUnknown = (1U << kAgeBits) - 1;
+  constexpr auto kScale = static_cast<std::uint32_t>(Bundle::kAgeUnit / Batch::kAgeUnit);
+  io(bundle.sender);
+  io(bundle.to.value, kDeviceBits);
+  io(bundle.in_slot, 1);
+  io(bundle.more, 1);
+  for (auto& [source, batch] : bundle.runs) {
+    io(source);
+    io(batch.count, 3);
+    io(batch.first, 24);
+    io(batch.series, Batch::kSeriesBits);
+    std::uint32_t age = std::min((batch.age + kScale / 2) / kScale, kUnknown);
+    io(age, kAgeBits);
+    batch.age = age == kUnknown ? Batch::kUnknownAge : age * kScale;
+  }
+  for (auto& [source, batch] : bundle.runs) {
+    for (std::size_t index = 0; index < batch.count; ++index) io(batch.values[index], 16);
+  }
 }
 
 void layout(auto& io, Confirmation& confirmation) {
@@ -51,6 +88,29 @@ void layout(auto& io, Confirmation& confirmation) {
   io(confirmation.first, 24);
   io(confirmation.phase, Plan::kPhaseBits);
   io(confirmation.go_on, 1);
+  Receipt& receipt = confirmation.receipt;
+  io(receipt.relay);
+  if (receipt.relay == NodeId{}) return;
+  io(receipt.standing.rounds, 8);
+  io(receipt.hops, kHopBits);
+  io(receipt.refused, 1);
+  io(receipt.session, 32);
+  io(receipt.ticket, 32);
+  io(receipt.arrived, 32);
+}
+
+bool is_sound(const auto& /*message*/) { return true; }
+bool is_sound(const Advert& advert) { return advert.hops != kNoRoute; }
+bool is_sound(const Report& report) {
+  return report.batch.count > 0 && report.batch.count <= report.batch.values.size();
+}
+bool is_sound(const Bundle& bundle) {
+  unsigned values = 0;
+  for (const auto& [source, batch] : bundle.runs) {
+    if (batch.count > 0 && source == NodeId{}) return false;
+    values += batch.count;
+  }
+  return bundle.sender != NodeId{} && values <= Bundle::kValues;
 }
 
 template <typename Message>
@@ -68,6 +128,8 @@ core::Frame encode(Hail hail) { return pack(hail); }
 core::Frame encode(Answer answer) { return pack(answer); }
 core::Frame encode(Report report) { return pack(report); }
 core::Frame encode(Confirmation confirmation) { return pack(confirmation); }
+core::Frame encode(Advert advert) { return pack(advert); }
+core::Frame encode(Bundle bundle) { return pack(bundle); }
 
 template <typename Message>
 std::optional<Message> decode(const core::Frame& frame) {
@@ -78,9 +140,7 @@ std::optional<Message> decode(const core::Frame& frame) {
   reader(type, kTypeBits);
   if (type != type_of(message)) return {};
   layout(reader, message);
-  if constexpr (std::is_same_v<Message, Report>) {
-    if (message.batch.count == 0 || message.batch.count > message.batch.values.size()) return {};
-  }
+  if (!is_sound(message)) return {};
   return message;
 }
 
@@ -88,5 +148,7 @@ template std::optional<Hail> decode(const core::Frame&);
 template std::optional<Answer> decode(const core::Frame&);
 template std::optional<Report> decode(const core::Frame&);
 template std::optional<Confirmation> decode(const core::Frame&);
+template std::optional<Advert> decode(const core::Frame&);
+template std::optional<Bundle> decode(const core::Frame&);
 
 }  // namespace magpie::building

@@ -7,6 +7,7 @@
 
 #include "building/plan.h"
 #include "core/port.h"
+#include "core/turn.h"
 
 namespace magpie::building {
 
@@ -37,9 +38,22 @@ struct Answer {
   TimeOffer time;
 };
 
+inline constexpr unsigned kHopBits = 5;
+inline constexpr std::uint8_t kNoRoute = 31;
+/// A reporter that is so far from a sink takes no children.
+inline constexpr std::uint8_t kMostHops = 24;
+
+/// A route on offer. Whoever wants it answers at once with a bundle. To release 0.2.0 it is an Answer.
+struct Advert {
+  TimeOffer time;
+  NodeId sender;
+  std::uint8_t hops = 0;  ///< Zero from a sink, which does not listen for an answer.
+};
+
 /// Consecutive readings, one period apart.
 struct Batch {
   static constexpr std::uint32_t kSequences = 1U << 24U;
+  static constexpr unsigned kSeriesBits = 6;
   static constexpr Duration kAgeUnit = core::milliseconds(200);
   static constexpr std::uint32_t kUnknownAge = (1U << 24U) - 1;
 
@@ -47,6 +61,13 @@ struct Batch {
   std::uint32_t age = kUnknownAge;  ///< Of the first.
   std::uint8_t count = 0;
   std::array<std::uint16_t, core::Reception::kMaxReadings> values{};
+  /// Drawn by a board that finds no trace of earlier numbers. Zero from release 0.2.0.
+  std::uint8_t series = 0;
+
+  /// As a host sees it.
+  [[nodiscard]] std::uint32_t sequence(std::uint32_t index) const {
+    return series * kSequences + (first + index) % kSequences;
+  }
 };
 
 struct Report {
@@ -56,20 +77,57 @@ struct Report {
   bool in_slot = false;
   bool more = false;  ///< Another could follow at once.
   Batch batch;
+  bool quiet = false;  ///< It wants no confirmation: a later one will cover these readings too.
+};
+
+struct Run {
+  NodeId source;
+  Batch batch;  ///< May be empty.
+};
+
+/// Readings to or from a relay. Their ages are rounded to kAgeUnit, and unknown after six days.
+struct Bundle {
+  static constexpr std::size_t kRuns = 2;
+  static constexpr std::uint8_t kValues = 6;  ///< Of all its runs together.
+  static constexpr Duration kAgeUnit = core::seconds(2);
+
+  NodeId sender;
+  NodeId to;
+  bool in_slot = false;
+  bool more = false;
+  std::array<Run, kRuns> runs{};
+};
+
+/// What a relay adds to its confirmation. A sink's is all zero, which says that everything has arrived.
+struct Receipt {
+  NodeId relay;
+  Standing standing{0};
+  std::uint8_t hops = 0;  ///< Of the relay.
+  bool refused = false;   ///< It has no route or no room, and has not taken the bundle.
+  std::uint32_t session = 0;
+  std::uint32_t ticket = 0;   ///< For this bundle.
+  std::uint32_t arrived = 0;  ///< A sink has everything up to this ticket.
 };
 
 struct Confirmation {
   NodeId to;
   NodeId sink;
-  std::uint32_t first = 0;  ///< Of the report's batch.
+  std::uint32_t first = 0;  ///< Of the report's batch, or the bundle's first.
   std::uint32_t phase = 0;  ///< At the start of that report.
   bool go_on = false;
+  Receipt receipt;
 };
 
 core::Frame encode(Hail hail);
 core::Frame encode(Answer answer);
 core::Frame encode(Report report);
 core::Frame encode(Confirmation confirmation);
+core::Frame encode(Advert advert);
+core::Frame encode(Bundle bundle);
+
+inline void send(core::Turn& turn, const core::Frame& packet) {
+  turn.commands.radio = {.kind = core::RadioCommand::Kind::send_packet, .frame = packet};
+}
 
 /// Nothing, if it is no such frame. The two radios' frames differ in size.
 template <typename Message>

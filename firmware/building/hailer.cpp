@@ -49,7 +49,7 @@ void Hailer::plan_next(Turn& turn) {
 
 void Hailer::hail_if_due(Turn& turn, bool affordable) {
   if (!turn.reached(next_)) return;
-  if (affordable && !forestalled_ && turn.has(turn.config.levels.wur_1x)) {
+  if (affordable && !forestalled_ && turn.has(turn.config.levels.wur_1x) && budget_.allows_hail(turn.now())) {
     const auto most = static_cast<std::uint8_t>(std::bit_width(turn.config.reporters / 8U));
     const Hail hail{timeline_.offer(turn.radio_start()), std::min(kOdds[tries_ % kOdds.size()], most)};
     turn.commands.radio = {
@@ -71,10 +71,8 @@ bool Hailer::follow(Turn& turn, bool content, bool radio_idle) {
     case State::resting: break;
     case State::answering:
       if (!turn.reached(until_)) break;
-      if (has_energy) {
-        turn.commands.radio = {.kind = RadioCommand::Kind::send_packet,
-                               .frame = encode(Answer{timeline_.offer(turn.radio_start())})};
-      }
+      if (has_energy && budget_.allows_packet(turn.now(), AirtimeBudget::kMostSaved / 8))
+        send(turn, encode(Answer{timeline_.offer(turn.radio_start())}));
       enter(State::resting);
       break;
     case State::hailed:

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "building/airtime_budget.h"
 #include "building/timeline.h"
 #include "core/turn.h"
 
@@ -17,7 +18,8 @@ class Hailer {
     listening,  ///< For an answer.
   };
 
-  Hailer(const Plan& plan, Timeline& timeline) : plan_(plan), timeline_(timeline) {}
+  Hailer(const Plan& plan, Timeline& timeline, const AirtimeBudget& budget)
+      : plan_(plan), timeline_(timeline), budget_(budget) {}
 
   /// Hails soon, and then ever less often.
   void start(core::Turn& turn);
@@ -43,6 +45,7 @@ class Hailer {
 
   const Plan& plan_;
   Timeline& timeline_;
+  const AirtimeBudget& budget_;
   State state_ = State::resting;
   LocalTime until_;
 

@@ -20,6 +20,13 @@ constexpr Duration kSlowestPace = seconds(300);
 constexpr int kMainCrowd = 512;
 constexpr int kWakeCrowd = 64;
 
+/// What a crystal loses when a room cools from 20 C to -15 C.
+constexpr int kThermalPpm = 55;
+/// An alarm gets so many windows within its deadline.
+constexpr int kAlarmWindows = 5;
+/// A report holds eight readings, of which two places are left for a confirmation that is lost.
+constexpr int kReadingsPerConfirmation = 6;
+
 }  // namespace
 
 Plan::Plan(const core::Config& config) {
@@ -38,6 +45,8 @@ Plan::Plan(const core::Config& config) {
   const Duration drift{cycle.us / 1000 * config.drift_ppm * 2 / 1000};
   margin = std::min(noise * 2 + drift + event, std::max(config.guard / 2, noise * 2));
 
+  reach = margin + std::clamp((cycle - kSlowestPace) / 1000 * kThermalPpm / 1000, Duration{}, slot / 8);
+
   // The sink takes one event more than the reporter, may take three to hand the readings to its host,
   // and one is left for the two ports' own delays.
   confirmation_window = packet + event * 5;
@@ -55,11 +64,41 @@ Plan::Plan(const core::Config& config) {
   probe_gap = std::max(probe_gap, packet * 400);  // One device alone stays below a quarter of 1% on the air.
   const Duration hail = config.wake_airtime + config.wake_response;
   hail_gap = std::max(pace / 4, hail * std::min(reporters, kWakeCrowd) * 4);
+
+  advert_lead = exchange * 2;
+  // Were everyone in range of one another, they would fill a sixty-fourth of the channel.
+  advert_gap = std::max(seconds(20), packet * reporters * 64);
+  visit = std::max(slot - dither / 2 - advert_lead, exchange * 3);
+  sinks_advert = {static_cast<std::uint16_t>(2 * reporters)};
+
+  if (config.site.duty_cycle_ppm > 0) {
+    const Duration allowed = cycle / 1000 * config.site.duty_cycle_ppm / 2000;
+    while (packet * reporters > allowed * stride && stride < kRounds &&
+           cycle * stride * 2 <= period * kReadingsPerConfirmation) {
+      stride *= 2;
+    }
+  }
+  if (config.site.alarm_within > Duration{}) {
+    const Duration gap = std::max(config.site.alarm_within / kAlarmWindows, (margin + exchange) * 4);
+    alarm_gap = cycle / ceil_div(cycle, gap);
+  }
+  // Half of the energy between the two lies about nine sixteenths of the way up.
+  const core::Thresholds& levels = config.levels;
+  const int half = levels.off.value + (levels.wur_2x.value - levels.off.value) * 9 / 16;
+  half_full = std::max(config.spending.spare, Millivolts{static_cast<std::uint16_t>(half)});
 }
 
 Duration Plan::slot_offset(NodeId reporter, std::int64_t round) const {
-  const std::uint32_t share = core::role_hash(reporter, static_cast<std::uint32_t>(round % kRounds)) >> 24U;
-  return slot * (reporter.value - 1) + dither * share / 256;
+  const auto owners = [&](int id, std::int64_t in_round) {
+    const NodeId owner{static_cast<std::uint16_t>(id)};
+    const std::uint32_t share = core::role_hash(owner, static_cast<std::uint32_t>(in_round) % kRounds) >> 24U;
+    return slot * (id - 1) + dither * share / 256;
+  };
+  const int planned = sinks_advert.value / 2;
+  if (reporter.value <= planned) return owners(reporter.value, round);
+  const int before = (reporter.value - 1) % planned + 1;
+  const Duration next = before < planned ? owners(before + 1, round) : slot * planned + owners(1, round + 1);
+  return (owners(before, round) + next) / 2;
 }
 
 }  // namespace magpie::building

@@ -25,7 +25,8 @@ struct Plan {
 
   explicit Plan(const core::Config& config);
 
-  /// From the start of a round to the start of that reporter's packet.
+  /// From the start of a round to the start of that reporter's packet. One whose ID is i past N sends halfway
+  /// between reporter i and the next.
   [[nodiscard]] Duration slot_offset(NodeId reporter, std::int64_t round) const;
 
   Duration period;      ///< Between readings.
@@ -38,6 +39,15 @@ struct Plan {
   Duration noise;   ///< The worst error of one reading of another device's time.
   Duration margin;  ///< A window opens this long before its packet is due, and closes as long after.
 
+  Duration
+      reach;  ///< The margin for a reporter's slot. In a long round it allows for a change of temperature.
+
+  /// A sink confirms a reporter in one of so many rounds, which keeps it within half of its duty cycle.
+  int stride = 1;
+  Duration alarm_gap;  ///< Between a sink's windows for alarms. Zero for none.
+  /// Above it, energy may go to searching and to relaying.
+  Millivolts half_full;
+
   Duration confirmation_window;
   Duration exchange;       ///< From one packet's start to the earliest start of the next.
   Duration answer_spread;  ///< Answers to a hail start at random within this.
@@ -46,6 +56,11 @@ struct Plan {
   Duration pace;       ///< The scale of all searching: a cycle, but at most five minutes.
   Duration probe_gap;  ///< The least mean time between one reporter's probes.
   Duration hail_gap;   ///< Neighbours spread their hails over at least this.
+
+  Duration advert_lead;  ///< A relay's advert starts this long before its slot.
+  Duration advert_gap;   ///< Between the further adverts of a new relay.
+  Duration visit;        ///< The longest that a child may go on sending.
+  NodeId sinks_advert;   ///< The ID in whose slot a sink advertises.
 };
 
 }  // namespace magpie::building

@@ -11,7 +11,9 @@ namespace {
 
 using core::StorageCommand;
 
-constexpr std::uint8_t kEntryFormat = 0xB1;
+constexpr std::uint8_t kFormatOfSeries0 = 0xB1;
+constexpr std::uint8_t kFormatOfSeries = 0x40;
+constexpr unsigned kSeries = 1U << Batch::kSeriesBits;
 constexpr std::size_t kCheckedBytes = 10;
 constexpr std::size_t kMarkOffset = 12;
 constexpr std::uint32_t kErasedWord = UINT32_MAX;
@@ -29,6 +31,21 @@ std::uint16_t check_of(std::span<const std::uint8_t> entry) {
   return check >= 0xFF00 ? check & 0x7FFFU : check;
 }
 
+std::uint8_t format_of(std::uint8_t series) {
+  return series == 0 ? kFormatOfSeries0 : kFormatOfSeries | series;
+}
+
+/// That of the first whole entry.
+std::optional<std::uint8_t> series_in(std::span<const std::uint8_t> flash) {
+  for (std::size_t at = 0; at < core::kFlashBytes; at += ReadingLog::kEntryBytes) {
+    const std::uint8_t format = flash[at + 3];
+    const auto series = static_cast<std::uint8_t>(format == kFormatOfSeries0 ? 0 : format % kSeries);
+    if (format == format_of(series) && core::word_at(&flash[at + 8]) >> 16U == check_of(flash.subspan(at)))
+      return series;
+  }
+  return {};
+}
+
 bool erased(std::span<const std::uint8_t> flash, std::size_t place) {
   const std::uint8_t* entry = &flash[place * ReadingLog::kEntryBytes];
   for (std::size_t word = 0; word < ReadingLog::kEntryBytes; word += core::kFlashWordBytes) {
@@ -41,16 +58,24 @@ std::uint32_t ticks_of(LocalTime time) { return static_cast<std::uint32_t>(time.
 
 }  // namespace
 
-std::optional<ReadingLog::Entry> ReadingLog::read(std::span<const std::uint8_t> flash, std::size_t place) {
+std::optional<ReadingLog::Entry> ReadingLog::read(std::span<const std::uint8_t> flash,
+                                                  std::size_t place) const {
   const auto bytes = flash.subspan(place * kEntryBytes, kEntryBytes);
   const std::uint32_t tail = core::word_at(&bytes[8]);
-  if (bytes[3] != kEntryFormat || tail >> 16U != check_of(bytes)) return {};
+  if (bytes[3] != format_of(series_) || tail >> 16U != check_of(bytes)) return {};
   return Entry{core::word_at(bytes.data()) % Batch::kSequences, core::word_at(&bytes[4]),
                static_cast<std::uint16_t>(tail), static_cast<std::uint16_t>(place)};
 }
 
-core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored) {
+core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored, std::uint32_t entropy) {
   MAGPIE_ASSERT(flash.size() >= core::kFlashBytes);
+  if (const auto series = restored ? series_ : series_in(flash)) {
+    series_ = *series;
+  } else if (entropy != 0) {
+    // In the lower half, so that the numbers rise for eight million readings before they wrap.
+    next_sequence_ = confirmed_to_ = entropy % (Batch::kSequences / 2);
+    series_ = static_cast<std::uint8_t>(1 + entropy / (Batch::kSequences / 2) % (kSeries - 1));
+  }
   // Each page's newest entry and newest mark tell which pages hold the queue, and in what order.
   std::array<std::optional<Entry>, core::kFlashPages> newest;
   bool knows_confirmed = restored;
@@ -71,6 +96,11 @@ core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored) 
     }
   }
 
+  // A page without a whole entry may have held the newest numbers.
+  std::uint32_t unreadable = 0;
+  for (std::size_t page = 0; page < pages_.size() && !restored; ++page)
+    unreadable += newest[page] ? 0 : pages_[page].used;
+
   std::optional<Entry> last;
   for (;;) {
     const auto older = [](const std::optional<Entry>& a, const std::optional<Entry>& b) {
@@ -89,7 +119,7 @@ core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored) 
   if (last) {
     // Whatever follows the last whole entry was a reading too.
     const auto from_last = static_cast<std::uint32_t>(pages_[page_].used - last->place % kPageEntries);
-    const std::uint32_t next = after(last->sequence, from_last);
+    const std::uint32_t next = after(last->sequence, from_last + unreadable);
     if (!restored || before(next_sequence_, next)) next_sequence_ = next;
   }
   if (!restored) timed_from_ = next_sequence_;
@@ -97,6 +127,15 @@ core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored) 
     last_taken_ = LocalTime{kTimeUnit * last->taken};
   }
   return count_missing();
+}
+
+void ReadingLog::forget_times() {
+  timed_from_ = next_sequence_;
+  last_taken_.reset();
+}
+
+bool ReadingLog::worn_out() const {
+  return std::all_of(pages_.begin(), pages_.end(), [](const Page& page) { return page.worn; });
 }
 
 core::Drop ReadingLog::count_missing() {
@@ -132,14 +171,15 @@ Batch ReadingLog::batch(std::size_t from, LocalTime now, Duration period) const 
   MAGPIE_ASSERT(from < size_);
   const Entry& first = at(from);
   const bool timed = !before(first.sequence, timed_from_);
-  Batch batch{.first = first.sequence};
+  Batch batch{.first = first.sequence, .series = series_};
   if (timed) {
     const std::int64_t age = kTimeUnit * (ticks_of(now) - first.taken) / Batch::kAgeUnit;
     batch.age = static_cast<std::uint32_t>(std::min<std::int64_t>(age, Batch::kUnknownAge));
   }
   // The sink takes them to be one period apart, so one that was not starts the next batch.
   const Duration tolerance = std::clamp(period / 4, kTimeUnit, core::seconds(1));
-  for (; batch.count < batch.values.size() && from + batch.count < size_; ++batch.count) {
+  const std::size_t end = std::max(sendable(), from + 1);
+  for (; batch.count < batch.values.size() && from + batch.count < end; ++batch.count) {
     const Entry& entry = at(from + batch.count);
     if (entry.sequence != after(first.sequence, batch.count)) break;
     if (timed == before(entry.sequence, timed_from_)) break;
@@ -184,6 +224,7 @@ void ReadingLog::verify(const core::Event& event) {
 }
 
 void ReadingLog::store(core::Turn& turn) {
+  awaits_charge_ = false;
   if (mark_due_ != kNowhere) {
     buffer_.fill(0);
     turn.store({StorageCommand::Kind::program_flash,
@@ -204,10 +245,11 @@ bool ReadingLog::find_room(core::Turn& turn) {
     Page& page = pages_[number];
     if (page.worn || page.waiting > 0) continue;
     // Erasing the present page loses the sequence number, until the next entry brings it back.
-    if (page.used > 0 && ((number == page_ && unsaved_ == 0) || !turn.has(turn.config.levels.wur_1x))) {
-      if (unsaved_ > 0) turn.charged_to(turn.config.levels.wur_1x);
-      return false;
-    }
+    if (page.used > 0 && number == page_ && unsaved_ == 0) return false;
+    const core::Config& config = turn.config;
+    awaits_charge_ = page.used > 0 &&
+                     !turn.has(config.extensions.deep_gates ? config.spending.spare : config.levels.wur_1x);
+    if (awaits_charge_) return false;
     page_ = number;
     if (page.used == 0) return true;
     page.used = 0;
@@ -229,7 +271,7 @@ void ReadingLog::write_entry(core::Turn& turn, Entry& entry) {
 
   core::BitWriter writer(buffer_);
   writer(entry.sequence, 24);
-  writer(kEntryFormat, 8);
+  writer(format_of(series_), 8);
   writer(entry.taken, 32);
   writer(entry.value, 16);
   writer(check_of(buffer_), 16);

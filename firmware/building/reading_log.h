@@ -2,7 +2,8 @@
 //
 // Flash is a ring of 16-byte entries, format 1: sequence number 24, format 8, time taken 32 (in 100 ms of the
 // device's clock), value 16, the low half of a CRC-32 of those; and a last word that stays erased until this
-// reading and all before it are confirmed. An entry cut at any byte fails its CRC.
+// reading and all before it are confirmed. An entry cut at any byte fails its CRC. The format is 0xB1 for
+// series 0, which release 0.2.0 wrote, and otherwise 0x40 plus the series.
 #pragma once
 
 #include <array>
@@ -22,10 +23,15 @@ class ReadingLog {
   /// One page must be free to be erased.
   static constexpr std::size_t kCapacity = kPageEntries * (core::kFlashPages - 1);
 
-  /// At boot, after stored_fields. Returns the readings that it now finds missing.
-  core::Drop open(std::span<const std::uint8_t> flash, bool restored);
+  /// At boot, after stored_fields. Returns the readings that it now finds missing. If neither the record nor
+  /// flash tells which numbers have been used, `entropy` chooses where they start.
+  core::Drop open(std::span<const std::uint8_t> flash, bool restored, std::uint32_t entropy = 0);
+  /// After `open`, if the clock has failed.
+  void forget_times();
 
   [[nodiscard]] std::size_t size() const { return size_; }
+  /// The oldest so many. A number goes on the air only once flash has it, so that it is never used again.
+  [[nodiscard]] std::size_t sendable() const { return worn_out() ? size_ : size_ - unsaved_; }
   [[nodiscard]] bool full() const { return size_ == kCapacity; }
   /// When the newest was taken, if on this clock, confirmed or not.
   [[nodiscard]] std::optional<LocalTime> last_taken() const { return last_taken_; }
@@ -44,12 +50,16 @@ class ReadingLog {
   /// Those that only RAM holds.
   [[nodiscard]] std::uint16_t unsaved() const { return unsaved_; }
 
+  /// Whether they wait for the energy to erase a page.
+  [[nodiscard]] bool awaits_charge() const { return awaits_charge_; }
+
   void stored_fields(auto& io) {
     io(next_sequence_, 24);
     io(timed_from_, 24);
     io(confirmed_to_, 24);
     io(unsaved_, 16);
     io(missing_, 16);
+    io(series_, Batch::kSeriesBits);
   }
 
  private:
@@ -67,7 +77,8 @@ class ReadingLog {
   };
   enum class Writing : std::uint8_t { nothing, entry, erasure };
 
-  static std::optional<Entry> read(std::span<const std::uint8_t> flash, std::size_t place);
+  [[nodiscard]] std::optional<Entry> read(std::span<const std::uint8_t> flash, std::size_t place) const;
+  [[nodiscard]] bool worn_out() const;
   Entry& at(std::size_t index) { return queue_[(oldest_ + index) % kCapacity]; }
   [[nodiscard]] const Entry& at(std::size_t index) const { return queue_[(oldest_ + index) % kCapacity]; }
   core::Drop count_missing();
@@ -81,6 +92,7 @@ class ReadingLog {
   std::uint16_t unsaved_ = 0;  ///< The newest so many.
   std::uint16_t missing_ = 0;  ///< Gaps in the queue's sequence that have been counted as dropped.
 
+  std::uint8_t series_ = 0;
   std::uint32_t next_sequence_ = 0;
   std::uint32_t timed_from_ = 0;    ///< Earlier readings were taken on a clock that has been lost.
   std::uint32_t confirmed_to_ = 0;  ///< The first that is not.
@@ -88,6 +100,7 @@ class ReadingLog {
 
   std::array<Page, core::kFlashPages> pages_{};
   std::uint8_t page_ = 0;  ///< The one being filled.
+  bool awaits_charge_ = false;
   std::uint16_t mark_due_ = kNowhere;
   Writing writing_ = Writing::nothing;
   std::uint16_t written_ = 0;  ///< The place or the page.

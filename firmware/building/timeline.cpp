@@ -45,6 +45,27 @@ LocalTime Timeline::slot(NodeId reporter, LocalTime from) const {
   return from + (wait - drift_in(wait));
 }
 
+LocalTime Timeline::next_slot(LocalTime from) const {
+  const Duration now = phase(from);
+  const std::int64_t round = now / plan_.cycle;
+  const Duration into_round = now - plan_.cycle * round;
+  for (std::int64_t id = into_round / plan_.slot + 1; id <= config_.reporters; ++id) {
+    const Duration wait = plan_.slot_offset({static_cast<std::uint16_t>(id)}, round) - into_round;
+    if (wait >= Duration{}) return from + wait;
+  }
+  return from + (plan_.cycle + plan_.slot_offset({1}, round + 1) - into_round);
+}
+
+LocalTime Timeline::between_slots(LocalTime time) const {
+  const Duration clearance = plan_.advert_lead * 2;
+  const LocalTime near = next_slot(time - clearance);
+  return near - time < clearance ? near + clearance : time;
+}
+
+LocalTime Timeline::alarm_window(LocalTime from) const {
+  return from + (plan_.alarm_gap - phase(from) % plan_.cycle % plan_.alarm_gap);
+}
+
 Duration Timeline::uncertainty(LocalTime time) const {
   const Duration span = std::min(magnitude(time - taken_), kLongestSpan);
   const Duration bound = parts_per_million(span, 2 * std::int64_t{config_.drift_ppm});
@@ -76,7 +97,8 @@ Timeline::Rank Timeline::rank(const TimeOffer& other, LocalTime time) const {
 }
 
 void Timeline::take(const TimeOffer& other, LocalTime time, NodeId source) {
-  if (config_.extensions.keep_phase) learn(lead(other, time), time, source);
+  if (config_.extensions.keep_phase)
+    learn(lead(other, time), time, source, source == other.origin && other.standing.rounds > 0);
   taken_ = time;
   phase_ = plan_.phase_unit * other.phase % plan_.repeat;
   origin_ = other.origin;
@@ -86,12 +108,18 @@ void Timeline::take(const TimeOffer& other, LocalTime time, NodeId source) {
   source_ = source;
 }
 
+bool Timeline::is_plausible(LocalTime now) const {
+  constexpr std::int32_t kMostPpb = 100'000'000;
+  return taken_ <= now + plan_.noise && rate_ppb_ <= kMostPpb && rate_ppb_ >= -kMostPpb &&
+         gained_ <= baseline_ && gained_ >= Duration{} - baseline_;
+}
+
 void Timeline::anchor() {
   origin_ = config_.id;
   standing_ = {0};
 }
 
-void Timeline::learn(Duration error, LocalTime time, NodeId source) {
+void Timeline::learn(Duration error, LocalTime time, NodeId source, bool second_hand) {
   const Duration span = time - taken_;
   const Duration noise = plan_.noise * 2;
   const Duration plausible =
@@ -99,6 +127,9 @@ void Timeline::learn(Duration error, LocalTime time, NodeId source) {
   const bool jumped = alone() || span > kLongestSpan || magnitude(error) > plausible;
   const bool new_source = source != source_ || source == kStranger;
   const bool new_rate = magnitude(error) > noise + uncertainty(time);
+  // A relay's time steps whenever its own is corrected. Only a second misfit shows that the rate has changed.
+  stepped_ = second_hand && !alone() && !new_source && new_rate && !stepped_;
+  if (stepped_) return;
   if (jumped) rate_ppb_ = 0;
   if (jumped || new_source || new_rate) baseline_ = gained_ = {};
   if (jumped || new_source) return;

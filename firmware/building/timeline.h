@@ -22,6 +22,15 @@ class Timeline {
   /// The first start of that reporter's packet at or after `from`.
   [[nodiscard]] LocalTime slot(NodeId reporter, LocalTime from) const;
 
+  /// The same, of whichever planned reporter is next.
+  [[nodiscard]] LocalTime next_slot(LocalTime from) const;
+  /// `time`, or a little later if an exchange would then run into a slot or its advert.
+  [[nodiscard]] LocalTime between_slots(LocalTime time) const;
+  /// The middle of a sink's first window for alarms after `from`. Needs Plan::alarm_gap.
+  [[nodiscard]] LocalTime alarm_window(LocalTime from) const;
+
+  /// Whether a sink has held it.
+  [[nodiscard]] bool is_a_sinks() const { return standing_.rounds < Standing::kShared; }
   [[nodiscard]] bool alone() const { return standing_.rounds == Standing::kAlone; }
   [[nodiscard]] NodeId origin() const { return origin_; }
   [[nodiscard]] LocalTime taken() const { return taken_; }
@@ -39,6 +48,8 @@ class Timeline {
   /// For a sink: from now on, the timeline is its own and never ages.
   void anchor();
 
+  /// Whether stored fields could be those of this clock. A CRC does not tell whose record it is.
+  [[nodiscard]] bool is_plausible(LocalTime now) const;
   void stored_fields(auto& io) {
     io(taken_.since_zero.us, 54);
     io(phase_.us, 44);
@@ -55,7 +66,7 @@ class Timeline {
   /// Of `other` over this, the short way round.
   [[nodiscard]] Duration lead(const TimeOffer& other, LocalTime time) const;
   [[nodiscard]] Standing standing(LocalTime time) const;
-  void learn(Duration error, LocalTime time, NodeId source);
+  void learn(Duration error, LocalTime time, NodeId source, bool second_hand);
 
   const core::Config& config_;
   const Plan& plan_;
@@ -68,6 +79,7 @@ class Timeline {
   Duration baseline_;  ///< For how long it has followed `source_` at one rate.
   Duration gained_;    ///< By the source's clock in that time.
   std::int32_t rate_ppb_ = 0;
+  bool stepped_ = false;  ///< The latest offer was second-hand, and did not fit the rate.
 };
 
 }  // namespace magpie::building

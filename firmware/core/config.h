@@ -25,6 +25,7 @@ struct Extensions {
   bool keep_phase = false;
   bool peer_time = false;
   bool deep_gates = false;
+  bool relays = false;
 };
 
 /// What a device may spend on searching for its network.
@@ -47,6 +48,14 @@ struct RadioSetup {
   [[nodiscard]] constexpr Duration airtime_of(std::int64_t bytes, Duration usual) const {
     return long_packets ? usual * (kPacketOverheadBytes + bytes) / (kPacketOverheadBytes + 32) : usual;
   }
+};
+
+/// What the `building` extension is told of its site.
+struct Site {
+  Duration alarm_within;             ///< By when an alarm is to be at a sink. Zero if there are none.
+  std::uint32_t duty_cycle_ppm = 0;  ///< The share of any hour for which it may send. Zero for no limit.
+  std::int16_t firm_level_dbm = 0;   ///< A link is relied on from this level up.
+  bool added = false;                ///< It is a reporter, though its ID is past N.
 };
 
 /// Plain data, the same size and layout on the host and on the chip.
@@ -81,13 +90,16 @@ struct Config {
   Duration report_every;
   Spending spending;
   RadioSetup radio;
+  Site site;
 
   [[nodiscard]] constexpr Duration airtime_of(std::int64_t bytes) const {
     return radio.airtime_of(bytes, packet_airtime);
   }
 
   /// The first sink is device 0, and any others follow the reporters.
-  [[nodiscard]] constexpr bool is_sink() const { return id == kSinkId || id.value > reporters; }
+  [[nodiscard]] constexpr bool is_sink() const {
+    return id == kSinkId || (id.value > reporters && !site.added);
+  }
 };
 
 }  // namespace magpie::core

@@ -91,6 +91,11 @@ struct Event {
   /// A packet of more than kPacketBytes, for which `frame` is empty. It lasts for this call.
   std::span<const std::uint8_t> long_packet;
 
+  /// Boot only: from the chip's random number generator.
+  std::uint32_t entropy = 0;
+  /// With `threshold`: it is the sensor that has crossed one, and a reading is wanted at a sink at once.
+  bool sensor_alarm = false;
+
   /// The payload, whatever its length.
   [[nodiscard]] std::span<const std::uint8_t> bytes() const {
     return long_packet.empty() ? std::span{frame.bytes.data(), frame.size} : long_packet;

@@ -12,6 +12,7 @@
 #include "stm32wl33/pins.h"
 #include "stm32wl33/power.h"
 #include "stm32wl33/record_flash.h"
+#include "stm32wl33/rng.h"
 #include "stm32wl33/role.h"
 #include "stm32wl33/sensor.h"
 #include "stm32wl33/uart.h"
@@ -48,8 +49,10 @@ void EventLoop::boot() {
   am1805::read_backup(backup);
   firmware_ = &construct_firmware(config_);
 
+  const std::uint32_t entropy = random_word();
   core::Event event = observe();
   event.kind = core::EventKind::boot;
+  event.entropy = entropy;
   event.clock_failed = clock_failure_known_;
   event.backup = backup;
   event.flash = record_flash::contents();

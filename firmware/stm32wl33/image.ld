@@ -4,7 +4,7 @@
 MEMORY
 {
   LOW (rx) : ORIGIN = 0x10040000, LENGTH = 56K
-  HIGH (rx) : ORIGIN = 0x10052000, LENGTH = 56K
+  HIGH (rx) : ORIGIN = 0x10052000, LENGTH = 88K
   RAM (rw) : ORIGIN = 0x20000030, LENGTH = 24K - 0x30 /* The boot ROM owns the first 0x30 bytes. */
 }
 

@@ -10,7 +10,7 @@ namespace magpie::stm32wl33 {
 inline constexpr std::uint32_t kFlashStart = 0x10040000;
 inline constexpr std::uint32_t kChipFlashBytes = 256 * 1024;
 /// What an image may take, its flash record included.
-inline constexpr std::uint32_t kFlashBudget = 128 * 1024;
+inline constexpr std::uint32_t kFlashBudget = 160 * 1024;
 /// Straight after the vector table.
 inline constexpr std::uint32_t kProvisioningStart = kFlashStart + 0xC0;
 /// Where release 0.1.0 put it. image.ld leaves room for it to grow to eight pages.

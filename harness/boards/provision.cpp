@@ -16,18 +16,18 @@ namespace {
 
 using stm32wl33::Role;
 
-void check_identity(const stm32wl33::Provisioning& record, const text::Location& where) {
-  if (record.role == Role::sink && record.id != 0 && record.id <= record.reporters) {
-    throw text::InputError(
-        where, fmt::format("this is a sink's image, and ID {} is a reporter's", record.id),
-        fmt::format("the first sink's ID is 0, and others follow from {}", record.reporters + 1));
+/// `reporters` counts any that were added to the plan.
+void check_identity(const stm32wl33::Provisioning& record, int reporters, const text::Location& where) {
+  if (record.role == Role::sink && record.id != 0 && record.id <= reporters) {
+    throw text::InputError(where, fmt::format("this is a sink's image, and ID {} is a reporter's", record.id),
+                           fmt::format("the first sink's ID is 0, and others follow from {}", reporters + 1));
   }
   if (record.role == Role::sink && record.id != 0 && record.version == 1) {
     throw text::InputError(where, "it is from release 0.1.0, in which the one sink's ID is 0",
                            "leave --id out");
   }
-  if (record.role == Role::reporter && (record.id == 0 || record.id > record.reporters)) {
-    throw text::InputError(where, fmt::format("ID {} is not among {} reporters", record.id, record.reporters),
+  if (record.role == Role::reporter && (record.id == 0 || record.id > reporters)) {
+    throw text::InputError(where, fmt::format("ID {} is not among {} reporters", record.id, reporters),
                            "a reporter's ID runs from 1 to N");
   }
 }
@@ -58,13 +58,17 @@ void provision(Image& image, const ProvisionRequest& request) {
                            "leave it out");
   }
   record.id = request.id.value_or(record.id);
-  record.reporters = manifest != nullptr ? manifest->reporters : request.reporters.value_or(record.reporters);
+  record.reporters = manifest != nullptr ? manifest->devices.front().config.reporters
+                                         : request.reporters.value_or(record.reporters);
   if (request.region != nullptr) record.carrier_hz = request.region->carrier_khz * 1000;
   if (manifest != nullptr && (record.carrier_hz == 0 || manifest->region != nullptr ||
                               manifest->medium.carrier_khz != node::kUsualCarrierKhz))
     record.carrier_hz = manifest->medium.carrier_khz * 1000;
   record.carrier_hz = request.carrier_hz.value_or(record.carrier_hz);
-  check_identity(record, where);
+  const bool stays_added =
+      manifest == nullptr && record.id > record.reporters && record.settings().site.added;
+  const int room = stays_added ? 2 * record.reporters - 1 : record.reporters;
+  check_identity(record, manifest != nullptr ? manifest->reporters : room, where);
 
   if (manifest != nullptr)
     manifest::check_runs_on_the_chip(*manifest, device_in(*manifest, record.id).hardware, {"the settings"});
@@ -132,7 +136,8 @@ std::string describe(const stm32wl33::Provisioning& record) {
                                      {on.probes, "probes"},
                                      {on.keep_phase, "keep_phase"},
                                      {on.peer_time, "peer_time"},
-                                     {on.deep_gates, "deep_gates"}}) {
+                                     {on.deep_gates, "deep_gates"},
+                                     {on.relays, "relays"}}) {
     if (chosen) line += fmt::format(", {}", name);
   }
   if (config.radio.power_dbm != core::RadioSetup{}.power_dbm)

@@ -1,7 +1,9 @@
 #include "protocols/common_setup.h"
 
+#include <algorithm>
 #include <utility>
 
+#include "magpie/building_sizing.h"
 #include "magpie/keys.h"
 #include "magpie/sizing.h"
 #include "magpie/sizing_report.h"
@@ -26,7 +28,13 @@ std::optional<manifest::Objection> CommonSetup::objection(const manifest::Manife
 }
 
 core::Config CommonSetup::provision(const manifest::Manifest& manifest, NodeId id) const {
-  return protocols::provision(manifest.devices[id.value].hardware, manifest.settings, id, manifest.reporters);
+  const manifest::ProtocolSettings& settings = manifest.settings;
+  const node::Hardware& hardware = manifest.devices[id.value].hardware;
+  if (!settings.extensions.building) return protocols::provision(hardware, settings, id, manifest.reporters);
+  const std::uint16_t planned = std::min(manifest.reporters, settings.planned.value_or(manifest.reporters));
+  core::Config config = protocols::provision(hardware, settings, id, planned);
+  config.site = site_for_building(manifest, config);
+  return config;
 }
 
 std::string CommonSetup::sizing_report(const manifest::Manifest& /*manifest*/,

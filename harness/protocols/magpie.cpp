@@ -1,5 +1,6 @@
 #include "building/reporter.h"
 #include "core/reporter.h"
+#include "magpie/building_sizing.h"
 #include "magpie/sizing.h"
 #include "magpie/sizing_report.h"
 #include "protocols/baseline_keys.h"
@@ -27,6 +28,7 @@ class MagpieSetup final : public CommonSetup {
   }
 
   void check(manifest::Manifest& manifest, const text::Value& section) const override {
+    check_building(manifest, section);
     for (const manifest::Field& each : baseline_keys(manifest.settings.baseline)) {
       if (const text::Value* value = section.find(each.key)) {
         manifest.warnings.push_back(
@@ -47,9 +49,12 @@ class MagpieSetup final : public CommonSetup {
 };
 
 // It builds no tree, and sends in its slot however old its time is.
-const Protocol kForBuildings{
-    portable_factory<building::Reporter>(), portable_factory<sink::BuildingSink>(),
-    checker::Promises{.forest = false, .fresh_time = false, .liveness = true, .no_silent_loss = true}};
+const Protocol kForBuildings{portable_factory<building::Reporter>(), portable_factory<sink::BuildingSink>(),
+                             checker::Promises{.forest = false,
+                                               .fresh_time = false,
+                                               .liveness = true,
+                                               .no_silent_loss = true,
+                                               .unique_sequence = true}};
 const Protocol kReliable{portable_factory<core::Reporter>(), portable_factory<sink::Sink>(),
                          checker::Promises{.no_silent_loss = true}};
 

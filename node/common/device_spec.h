@@ -12,6 +12,7 @@
 
 #include "core/config.h"
 #include "core/port.h"
+#include "node/alarm_times.h"
 #include "node/hardware.h"
 #include "node/hours.h"
 #include "node/messages.h"
@@ -131,6 +132,7 @@ struct DeviceSpec {
   std::function<std::shared_ptr<Machine>(const DeviceSpec&)> machine;
   Temperature temperature;
   Signal signal;
+  Alarms alarms;
 };
 
 }  // namespace magpie::node

@@ -40,6 +40,8 @@ struct CutNextWrite {
 };
 /// Overwrites this many bytes, chosen at random among those that were ever written.
 struct CorruptStorage {
+  /// As `bytes`: the board is replaced, so its storage is blank and unworn.
+  static constexpr std::uint32_t kNewBoard = UINT32_MAX;
   bool backup = true;
   bool flash = true;
   std::uint32_t bytes = 1;

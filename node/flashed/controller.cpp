@@ -146,6 +146,11 @@ void Controller::apply(const node::input::CutNextWrite& cut, Context& /*context*
 }
 
 void Controller::apply(const node::input::CorruptStorage& fault, Context& /*context*/) {
+  if (fault.bytes == node::input::CorruptStorage::kNewBoard) {
+    std::ranges::fill(board_.clock.ram, 0xFF);
+    std::ranges::fill(board_.cortex.memory(stm32wl33::kRecordsStart, core::kFlashBytes), 0xFF);
+    return;
+  }
   std::vector<std::uint8_t*> cells;
   const auto gather = [&](std::span<std::uint8_t> memory, const auto& written) {
     for (std::size_t index = 0; index < memory.size(); ++index) {

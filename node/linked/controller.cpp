@@ -19,6 +19,8 @@ LinkedController::LinkedController(DeviceSpec spec)
                                 {spec_.hardware.rtc_current.value + spec_.hardware.rtc_leakage.value})),
       refill_power_(at_mean_rail(spec_.hardware, spec_.hardware.rtc_refill)),
       sensor_(spec_.seed, spec_.config.id.value, "sensor"),
+      entropy_(spec_.seed, spec_.config.id.value, "entropy"),
+      alarms_(spec_.alarms, spec_.seed, spec_.config.id),
       storage_(spec_.hardware, spec_.seed, spec_.config.id) {
   // Either would let a device go round in circles without time passing.
   if (spec_.hardware.event_time <= Nanos{}) throw std::invalid_argument("an event must take some time");
@@ -52,7 +54,8 @@ TrueTime LinkedController::next_interrupt(const Context& context) const {
   if (!powered_) return next;
   if (session_.receiving) next = std::min(next, session_.receiving->end);
   const bool held = !session_.firmware || session_.radio_interrupt || !session_.wakes.empty();
-  return std::min(next, held ? session_.free_at : std::max(session_.free_at, context.clock().alarm.time));
+  const TrueTime alarm = std::min(context.clock().alarm.time, alarms_.next());
+  return std::min(next, held ? session_.free_at : std::max(session_.free_at, alarm));
 }
 
 bool LinkedController::step_input(Context& context) {

@@ -111,7 +111,8 @@ class LinkedController final : public Machine {
   DeviceSpec spec_;
   SupplyLevels levels_;
   Power clock_power_, refill_power_;
-  Random sensor_;
+  Random sensor_, entropy_;
+  AlarmTimes alarms_;
 
   bool connected_ = true;
   bool powered_ = false;

@@ -53,8 +53,8 @@ std::span<std::byte> LinkedController::firmware_memory() {
 }
 
 void LinkedController::archive(Archive& archive) {
-  archive(sensor_, connected_, powered_, resetting_, plan_stale_, cut_, published_, storage_, more_bytes_,
-          long_packet_);
+  archive(sensor_, entropy_, alarms_, connected_, powered_, resetting_, plan_stale_, cut_, published_,
+          storage_, more_bytes_, long_packet_);
   archive(session_.free_at, session_.work, session_.jobs, session_.receiving, session_.sensing_from,
           session_.radio_interrupt, session_.wakes, session_.alarm, session_.watch_above,
           session_.watch_below, session_.uncommitted_status, session_.sensor, session_.flash_failed,

@@ -15,6 +15,7 @@ std::optional<LinkedController::Interrupt> LinkedController::pending_interrupt(c
   if (!session_.wakes.empty()) return session_.wakes.front();
   if (context.clock().alarm.time <= context.now())
     return Interrupt{core::EventKind::alarm, context.clock().alarm.time, {}};
+  if (alarms_.next() <= context.now()) return Interrupt{core::EventKind::threshold, context.now(), {}};
   // Whenever a watch is met, the energy actor has been asked for the voltage.
   if (!context.knows_voltage()) return {};
   const bool above = session_.watch_above && context.voltage() >= *session_.watch_above;
@@ -57,14 +58,16 @@ void LinkedController::call_firmware(const Interrupt& interrupt, Context& contex
       event.clock_failed = context.clock().failed;
       event.backup = storage_.backup();
       event.flash = storage_.flash();
+      event.entropy = static_cast<std::uint32_t>(entropy_.next());
+      alarms_.pass_all_until(context.now());
       session_.firmware = spec_.firmware(spec_.config);
       break;
     case core::EventKind::packet: event.long_packet = long_packet_; [[fallthrough]];
     case core::EventKind::sensed:
     case core::EventKind::timeout: session_.radio_interrupt.reset(); break;
     case core::EventKind::wake: session_.wakes.erase(session_.wakes.begin()); break;
-    case core::EventKind::alarm:
-    case core::EventKind::threshold: break;
+    case core::EventKind::alarm: break;
+    case core::EventKind::threshold: event.sensor_alarm = alarms_.pass_all_until(context.now()); break;
   }
 
   core::Commands commands;

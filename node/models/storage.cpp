@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 namespace magpie::node {
@@ -105,6 +106,14 @@ void Storage::lose_backup() {
 }
 
 void Storage::corrupt(const input::CorruptStorage& fault) {
+  if (fault.bytes == input::CorruptStorage::kNewBoard) {
+    backup_.fill(kErased);
+    flash_.fill(kErased);
+    backup_written_.reset();
+    flash_written_.reset();
+    for (std::uint64_t& erases : erases_) earlier_erases_ += std::exchange(erases, 0);
+    return;
+  }
   std::vector<std::uint8_t*> candidates;
   const auto offer = [&](auto& cells, const auto& written) {
     for (std::size_t i = 0; i < cells.size(); ++i) {
@@ -122,7 +131,7 @@ void Storage::corrupt(const input::CorruptStorage& fault) {
 
 void Storage::read_meters(DeviceSnapshot& snapshot) const {
   snapshot.flash_bytes = programmed_bytes_;
-  snapshot.flash_erases = std::accumulate(erases_.begin(), erases_.end(), std::uint64_t{0});
+  snapshot.flash_erases = std::accumulate(erases_.begin(), erases_.end(), earlier_erases_);
 }
 
 }  // namespace magpie::node

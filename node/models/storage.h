@@ -29,7 +29,8 @@ class Storage {
   void corrupt(const input::CorruptStorage& fault);
   void read_meters(DeviceSnapshot& snapshot) const;
   void archive(auto& archive) {
-    archive(random_, backup_, backup_written_, flash_, flash_written_, erases_, programmed_bytes_);
+    archive(random_, backup_, backup_written_, flash_, flash_written_, erases_, earlier_erases_,
+            programmed_bytes_);
   }
 
  private:
@@ -44,6 +45,7 @@ class Storage {
   std::array<std::uint8_t, core::kFlashBytes> flash_{};
   std::bitset<core::kFlashBytes> flash_written_;
   std::array<std::uint64_t, core::kFlashPages> erases_{};
+  std::uint64_t earlier_erases_ = 0;  ///< Of boards that it has replaced.
   std::uint64_t programmed_bytes_ = 0;
 };
 

@@ -2,6 +2,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "building/reporter.h"
 #include "core/backup_record.h"
 #include "core/flash_record.h"
 #include "core/reporter.h"
@@ -9,6 +10,7 @@
 #include "fuzz/targets.h"
 #include "manifest/load.h"
 #include "models/storage.h"
+#include "sink/building_sink.h"
 #include "sink/sink.h"
 
 namespace magpie::fuzz {
@@ -48,11 +50,21 @@ manifest::Device chosen_device(std::uint8_t choice) {
   return device;
 }
 
+/// The sink, a planned reporter or an added one.
+manifest::Device building_device(std::uint8_t choice) {
+  static const manifest::Manifest kNetwork = manifest::load_text(R"({duration: 1s, reporters: 3,
+      hardware: {profile: silicon}, reporting: {every: 1min, alarms: {mean_interval: 1h, within: 10s}},
+      protocol: {extensions: all, planned: 2}})");
+  manifest::Device device = kNetwork.devices[choice % 4];
+  device.config.site.duty_cycle_ppm = (choice & 4U) != 0 ? 10'000 : 0;
+  return device;
+}
+
 /// Firmware on the emulated storage, which refuses any command that the chip would.
 class Bench {
  public:
-  explicit Bench(std::uint8_t choice)
-      : device_(chosen_device(choice)), storage_(device_.hardware, 1, device_.config.id) {}
+  explicit Bench(manifest::Device device)
+      : device_(std::move(device)), storage_(device_.hardware, 1, device_.config.id) {}
 
   void store(const core::StorageCommand& command) {
     if (command.kind != core::StorageCommand::Kind::none) storage_.apply(command, storage_.duration(command));
@@ -60,7 +72,11 @@ class Bench {
   [[nodiscard]] const node::Storage& storage() const { return storage_; }
 
   void boot(bool clock_failed) {
-    if (device_.config.id == kSinkId) {
+    if (device_.config.extensions.building && device_.config.is_sink()) {
+      firmware_ = std::make_shared<sink::BuildingSink>(device_.config);
+    } else if (device_.config.extensions.building) {
+      firmware_ = std::make_shared<building::Reporter>(device_.config);
+    } else if (device_.config.id == kSinkId) {
       firmware_ = std::make_shared<sink::Sink>(device_.config);
     } else {
       firmware_ = std::make_shared<core::Reporter>(device_.config);
@@ -83,11 +99,17 @@ class Bench {
     handle({.kind = timed_out ? EventKind::timeout : EventKind::alarm});
   }
   void wake(const core::Frame& frame) { handle({.kind = EventKind::wake, .frame = frame}); }
-  void packet(const core::Frame& frame) {
+  void await_window() {
     for (int waits = 0; waits < 8 && window_end_ == core::kNever; ++waits) wait();
+  }
+  void packet(const core::Frame& frame) {
+    await_window();
     if (std::exchange(window_end_, core::kNever) != core::kNever)
       handle({.kind = EventKind::packet, .frame = frame});
   }
+  void raise_alarm() { handle({.kind = EventKind::threshold, .sensor_alarm = true}); }
+  [[nodiscard]] NodeId id() const { return device_.config.id; }
+  [[nodiscard]] const core::Frame& last_sent() const { return last_sent_; }
   void set_charge(std::uint8_t charge) { charge_ = charge; }
 
  private:
@@ -108,6 +130,7 @@ class Bench {
     now_ = now_ + device_.config.action_delay;
     if (radio.kind != Radio::none)
       window_end_ = radio.kind == Radio::receive ? now_ + radio.window : core::kNever;
+    if (radio.kind == Radio::send_packet) last_sent_ = radio.frame;
     alarm_ = commands.alarm;
     for (const core::StorageCommand& command : commands.storage) store(command);
   }
@@ -118,6 +141,7 @@ class Bench {
   core::LocalTime now_{core::seconds(1000)};
   core::LocalTime alarm_ = core::kNever;
   core::LocalTime window_end_ = core::kNever;
+  core::Frame last_sent_;
   std::uint8_t charge_ = UINT8_MAX;
 };
 
@@ -136,11 +160,113 @@ core::Frame take_frame(Source& source, std::size_t size, Message (*decode)(const
   return frame;
 }
 
+/// Takes a frame as that message, if it can be one, and checks that it survives being encoded again.
+template <typename Message>
+std::optional<Message> take_message(Source& source, const Message& model) {
+  core::Frame frame = encode(model);
+  const auto type = static_cast<std::uint8_t>(frame.bytes[0] & 7U);
+  source.fill(std::span(frame.bytes).first(frame.size));
+  frame.bytes[0] = static_cast<std::uint8_t>((frame.bytes[0] & ~7U) | type);
+  const std::optional<Message> message = building::decode<Message>(frame);
+  if (message) {
+    const std::optional<Message> again = building::decode<Message>(encode(*message));
+    require(again && encode(*again) == encode(*message), "a message changed on the wire");
+  }
+  return message;
+}
+
+/// No fuzzer would guess the numbers by which a confirmation is known, so it gets them.
+void confirm_last_packet(Source& source, Bench& bench) {
+  bench.await_window();
+  building::Confirmation confirmation = take_message(source, building::Confirmation{}).value();
+  confirmation.to = bench.id();
+  if (const auto report = building::decode<building::Report>(bench.last_sent()))
+    confirmation.first = report->batch.first;
+  if (const auto bundle = building::decode<building::Bundle>(bench.last_sent()))
+    confirmation.first = bundle->runs[0].batch.first;
+  bench.packet(encode(confirmation));
+}
+
+/// A whole entry of the queue, with any contents. building/reading_log.h has the layout.
+std::array<std::uint8_t, building::ReadingLog::kEntryBytes> log_entry(Source& source) {
+  std::array<std::uint8_t, building::ReadingLog::kEntryBytes> entry{};
+  source.fill(entry);
+  entry[3] = entry[3] % 4 == 0 ? 0x41 : 0xB1;
+  auto check = static_cast<std::uint16_t>(core::crc32(std::span(entry).first(10)));
+  if (check >= 0xFF00) check &= 0x7FFFU;
+  core::BitWriter(std::span(entry).subspan(10, 2))(check, 16);
+  if (entry[12] % 4 != 0) std::fill(entry.begin() + 12, entry.end(), 0xFF);
+  return entry;
+}
+
 }  // namespace
+
+void building_frames(Bytes input) {
+  Source source(input);
+  Bench bench(building_device(source.byte()));
+  bench.boot(true);
+  const auto give = [&](const auto& message) {
+    if (message) bench.packet(encode(*message));
+  };
+  while (!source.empty()) {
+    const std::uint8_t step = source.byte();
+    switch (step % 16) {
+      case 0: bench.wake(encode(take_message(source, building::Hail{}).value())); break;
+      case 1: give(take_message(source, building::Answer{})); break;
+      case 2: give(take_message(source, building::Report{})); break;
+      case 3: give(take_message(source, building::Advert{})); break;
+      case 4:
+      case 5: confirm_last_packet(source, bench); break;
+      case 6:
+      case 7: {
+        std::optional<building::Bundle> bundle = take_message(source, building::Bundle{});
+        if (bundle) bundle->to = bench.id();
+        give(bundle);
+        break;
+      }
+      case 8:
+        bench.packet(take_frame(source, step / 8 + 1U, core::decode_packet, core::encode_packet));
+        break;
+      case 9: bench.boot(step >= 128); break;
+      case 10: bench.set_charge(source.byte()); break;
+      case 11: bench.raise_alarm(); break;
+      default: bench.wait(); break;
+    }
+  }
+}
+
+void building_storage(Bytes input) {
+  using Kind = core::StorageCommand::Kind;
+  constexpr std::size_t kEntryBytes = building::ReadingLog::kEntryBytes;
+  Source source(input);
+  Bench bench(building_device(source.byte()));
+  std::array records{core::BackupRecord(0, 64), core::BackupRecord(128, 32)};
+  while (!source.empty()) {
+    const std::uint8_t step = source.byte();
+    const auto offset = static_cast<std::uint16_t>((source.byte() * 2U + step / 128U) * kEntryBytes);
+    if (step % 4 == 0) {
+      core::BackupRecord& record = records.at(step / 4 % 2);
+      source.fill(record.payload());
+      if (step / 8 % 4 != 0) record.payload()[0] = 1;  // The layout that it knows.
+      bench.store(record.write());
+    } else if (step % 4 == 1) {
+      std::array<std::uint8_t, kEntryBytes> raw{};
+      source.fill(raw);
+      bench.store({Kind::program_flash, offset, raw});
+    } else {
+      bench.store({Kind::program_flash, offset, log_entry(source)});
+    }
+  }
+  for (const bool clock_failed : {false, true, false}) {
+    bench.boot(clock_failed);
+    for (int events = 0; events < 32; ++events) bench.wait();
+    confirm_last_packet(source, bench);
+  }
+}
 
 void frames(Bytes input) {
   Source source(input);
-  Bench bench(source.byte());
+  Bench bench(chosen_device(source.byte()));
   bench.boot(false);
   while (!source.empty()) {
     const std::uint8_t step = source.byte();
@@ -165,7 +291,7 @@ void frames(Bytes input) {
 void storage(Bytes input) {
   using Kind = core::StorageCommand::Kind;
   Source source(input);
-  Bench bench(source.byte());
+  Bench bench(chosen_device(source.byte()));
   std::array flash_records{core::FlashRecord(), core::FlashRecord(core::kOverflowFirstPage)};
   for (core::FlashRecord& flash_record : flash_records) flash_record.open(bench.storage().flash());
   std::array records{core::BackupRecord(0, core::kReporterCopyBytes),

@@ -35,6 +35,8 @@ void exercise(const char* name, void (*target)(Bytes)) {
   for (const auto& input : inputs) ASSERT_NO_THROW(target(input)) << testing::PrintToString(input);
 }
 
+TEST(FuzzTargets, BuildingFrames) { exercise("building_frames", building_frames); }
+TEST(FuzzTargets, BuildingStorage) { exercise("building_storage", building_storage); }
 TEST(FuzzTargets, CellCurves) { exercise("cell_curves", cell_curves); }
 TEST(FuzzTargets, Frames) { exercise("frames", frames); }
 TEST(FuzzTargets, Storage) { exercise("storage", storage); }

@@ -2,7 +2,7 @@
 # Builds one libFuzzer target under ASan and UBSan, and runs it. Needs clang and libclang-rt-dev.
 set -euo pipefail
 
-target=${1:?usage: tests/fuzz/run.sh cell_curves|frames|storage|manifest_text|trace_file|positions_file|link_file|uart_log [SECONDS]}
+target=${1:?usage: tests/fuzz/run.sh building_frames|building_storage|cell_curves|frames|storage|manifest_text|trace_file|positions_file|link_file|uart_log [SECONDS]}
 seconds=${2:-600}
 cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/../.."
 

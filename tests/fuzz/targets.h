@@ -12,6 +12,9 @@ using Bytes = std::span<const std::uint8_t>;
 void frames(Bytes input);
 /// The storage decoders, and both roles as they boot from the storage and run on.
 void storage(Bytes input);
+/// The same two for the roles of the `building` extension.
+void building_frames(Bytes input);
+void building_storage(Bytes input);
 /// The manifest reader. Whatever it accepts must be written back as the same manifest.
 void manifest_text(Bytes input);
 /// The trace readers, under several sets of keys. Whatever they accept must be fit to replay.

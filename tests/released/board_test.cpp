@@ -175,8 +175,10 @@ TEST_F(Release020, AnImageIsReadAndTakesAnotherId) {
 
 TEST_F(Release020, ItsImagesRunBesideTodaysFirmware) {
   ASSERT_EQ(here.shell("magpie run image/network.yaml --out now"), 0) << here.output;
-  EXPECT_EQ(here.json("now/summary.json")["digest"], "31e6fb4c8431d4822234efee30366d78");
-  EXPECT_EQ(here.read("now/received.csv"), here.read("image/received.csv"));
+  // Reporter 3 has today's firmware, and numbers its readings otherwise. The others deliver what they did.
+  EXPECT_EQ(here.json("now/summary.json")["service"]["met"], 59);
+  ASSERT_EQ(here.shell("cut -d, -f2- image/received.csv | grep -v ^3, > then.csv"), 0);
+  EXPECT_EQ(here.shell("cut -d, -f2- now/received.csv | grep -v ^3, | cmp - then.csv"), 0) << here.output;
 }
 
 TEST_F(Release020, ASinksLinesAreCollected) {

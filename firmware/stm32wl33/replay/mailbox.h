@@ -25,6 +25,8 @@ struct FlatEvent {
   core::Dbm level = core::kNoLevel;
   std::uint8_t long_size = 0;
   std::array<std::uint8_t, core::kLongPacketBytes> long_packet{};
+  std::uint32_t entropy = 0;
+  bool sensor_alarm = false;
 };
 
 /// At the symbol `magpie_mailbox`. The flash that a boot sees is the image's own flash record.

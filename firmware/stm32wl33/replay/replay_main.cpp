@@ -27,7 +27,9 @@ core::Event unflatten(const Mailbox& mailbox) {
                     .clock_failed = flat.clock_failed,
                     .flash_failed = flat.flash_failed,
                     .level = flat.level,
-                    .long_packet = {flat.long_packet.data(), flat.long_size}};
+                    .long_packet = {flat.long_packet.data(), flat.long_size},
+                    .entropy = flat.entropy,
+                    .sensor_alarm = flat.sensor_alarm};
   if (flat.kind == core::EventKind::boot) {
     event.backup = mailbox.backup;
     event.flash = {at_address<const std::uint8_t>(kRecordsStart), core::kFlashBytes};

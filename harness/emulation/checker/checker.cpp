@@ -18,6 +18,7 @@ Checker::Checker(const manifest::Manifest& manifest, Promises promises,
       losses_(truth_, readings_, promises_),
       service_(manifest, truth_, reach_, readings_, relays_, *protocol_),
       liveness_(manifest, promises_, truth_, reach_, readings_),
+      sequences_(truth_.size()),
       airtime_(truth_.size()),
       region_(manifest) {
   for (const manifest::Device& device : manifest.devices) {
@@ -41,7 +42,10 @@ void Checker::observe(const node::Record& record) {
       protocol_->on_hand_over(record.time, *start, reception);
   }
   readings_.observe(record, violations_);
-  for (ReadingOutcome& reading : readings_.settled()) trace(reading);
+  for (ReadingOutcome& reading : readings_.settled()) {
+    trace(reading);
+    if (promises_[reading.source].unique_sequence) sequences_.check(reading, violations_);
+  }
   losses_.observe(record, violations_);
   service_.observe(record);
   count(record);

@@ -15,6 +15,7 @@
 #include "checker/reading_counter.h"
 #include "checker/region_rule.h"
 #include "checker/relay_tracker.h"
+#include "checker/sequence_rule.h"
 #include "checker/service_ledger.h"
 #include "checker/truth.h"
 #include "checker/violation.h"
@@ -65,7 +66,7 @@ class Checker {
 
   void archive(auto& archive) {
     archive(truth_, reach_, relays_, violations_, warnings_, events_, *protocol_, arrivals_, readings_,
-            losses_, service_, liveness_, airtime_, region_);
+            losses_, service_, liveness_, sequences_, airtime_, region_);
   }
 
  private:
@@ -86,6 +87,7 @@ class Checker {
   LossRule losses_;
   ServiceLedger service_;
   Liveness liveness_;
+  SequenceRule sequences_;
   AirtimeMeter airtime_;
   RegionRule region_;
 };

@@ -15,10 +15,13 @@ class DevicePromises {
   DevicePromises(const manifest::Manifest& manifest, Promises protocol) : protocol_(protocol) {
     for (const manifest::Device& device : manifest.devices) {
       if (!manifest.is_sink(device.config.id) || !device.runs_other_firmware()) continue;
-      protocol.liveness = protocol.no_silent_loss = false;
+      protocol.liveness = protocol.no_silent_loss = protocol.unique_sequence = false;
     }
-    for (const manifest::Device& device : manifest.devices)
+    for (const manifest::Device& device : manifest.devices) {
       devices_.push_back(device.runs_other_firmware() ? kNoPromises : protocol);
+      // Only random values tell a repeat from a second reading.
+      if (manifest.computed_values || device.signal.values.steps) devices_.back().unique_sequence = false;
+    }
   }
 
   /// As it was registered.

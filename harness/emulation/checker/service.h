@@ -51,6 +51,10 @@ struct WorstReporter {
   double yield = 0;
 };
 
+struct AlarmCounts {
+  std::uint64_t raised = 0, in_time = 0;
+};
+
 /// Over the whole run, or from `reporting.judge_from` on: of the periods that start, and the readings that
 /// were taken, in that span.
 struct ServiceSpan {
@@ -63,6 +67,7 @@ struct ServiceSpan {
   std::uint64_t stated = 0;   ///< Those that came with an age.
   std::uint64_t right = 0;    ///< Those whose stated time was within kRightTime.
   std::optional<Quantiles> latency;
+  AlarmCounts alarms;
 
   [[nodiscard]] std::optional<double> prompt_share() const { return share_of(prompt, arrived); }
   [[nodiscard]] std::optional<double> right_time_share() const { return share_of(right, arrived); }
@@ -75,7 +80,8 @@ struct ReporterService {
   bool in_reach = true;  ///< Of some sink at the end, directly or through relays.
 };
 
-/// By when half, 95% and all of the reporters had been heard. Nothing if fewer ever were.
+/// By when half, 95% and all of the reporters had been heard, each counted from its installation. Nothing if
+/// fewer ever were.
 struct FirstHeard {
   std::optional<Nanos> p50, p95, all;
 };

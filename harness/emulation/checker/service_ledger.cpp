@@ -69,13 +69,18 @@ ServiceLedger::ServiceLedger(const manifest::Manifest& manifest, const Truth& tr
       relays_(relays),
       protocol_(protocol),
       period_(manifest.report_every.value_or(Nanos{})),
-      period_end_(manifest.report_every ? TrueTime{period_} : TrueTime::max()) {
+      period_end_(manifest.report_every ? TrueTime{period_} : TrueTime::max()),
+      alarms_(manifest) {
   for (std::uint16_t id = 1; id <= manifest.reporters; ++id)
-    reporters_.push_back({.account{.id{id}}, .far{.id{id}}, .hours = manifest.devices[id].exposure.hours});
+    reporters_.push_back({.account{.id{id}},
+                          .far{.id{id}},
+                          .hours = manifest.devices[id].exposure.hours,
+                          .installed = TrueTime{manifest.devices[id].installed}});
   if (manifest.judge_from) judged_ = Arrivals{.counts{.from = TrueTime{*manifest.judge_from}}};
 }
 
 void ServiceLedger::book(ReporterService& account, TrueTime start, auto change) const {
+  if (start < reporters_[account.id.value - 1].installed) return;
   const bool lit = reporters_[account.id.value - 1].hours.lit_throughout(start, start + period_);
   const auto apply = [&](Yields& yields) {
     change(yields.all);
@@ -100,6 +105,7 @@ void ServiceLedger::observe(const node::Record& record) {
     if (reading.arrival) count_arrival(whole_, reading.taken, *reading.arrival);
     if (reading.arrival && judged_) count_arrival(*judged_, reading.taken, *reading.arrival);
     if (period_ > Nanos{}) settle(reading);
+    alarms_.observe(reading);
   }
 }
 
@@ -219,8 +225,8 @@ Service ServiceLedger::service(TrueTime now) const {
   for (const Reporter& reporter : reporters_) {
     const auto first = service.reporters.emplace_back(account_now(reporter, now)).readings.first_heard;
     if (!first) continue;
-    heard.push_back(first->time_since_epoch());
-    heard_lit.push_back(reporter.hours.lit_time({}, *first));
+    heard.push_back(*first - reporter.installed);
+    heard_lit.push_back(reporter.hours.lit_time(reporter.installed, *first));
   }
   service.reporters_heard = heard.size();
   service.first_heard = first_heard_among(std::move(heard), reporters_.size());
@@ -229,6 +235,7 @@ Service ServiceLedger::service(TrueTime now) const {
   if (judged_)
     service.judged = sum_up(judged_->counts, judged_->latency, service.reporters, &ReporterService::judged);
   add_rates(service, now);
+  alarms_.count_into(service, now);
   return service;
 }
 

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "checker/alarm_meter.h"
 #include "checker/protocol_checker.h"
 #include "checker/reach.h"
 #include "checker/relay_tracker.h"
@@ -31,7 +32,7 @@ class ServiceLedger {
   /// It has been advanced to `now`.
   [[nodiscard]] Service service(TrueTime now) const;
 
-  void archive(auto& archive) { archive(period_end_, reporters_, whole_, judged_, newly_met_); }
+  void archive(auto& archive) { archive(period_end_, reporters_, whole_, judged_, newly_met_, alarms_); }
 
  private:
   /// A period that is over and not met, of which a reading may yet arrive.
@@ -47,6 +48,7 @@ class ServiceLedger {
     /// rest of the run can show whether distance was to blame.
     ReporterService far;
     node::Hours hours;
+    TrueTime installed;     ///< It owes no period that starts before.
     TrueTime freshest;      ///< When the newest of its readings to arrive was taken.
     std::deque<Open> open;  ///< Oldest first.
     struct {
@@ -85,6 +87,7 @@ class ServiceLedger {
   Arrivals whole_;
   std::optional<Arrivals> judged_;
   std::vector<ReadingOutcome> newly_met_;
+  AlarmMeter alarms_;
 };
 
 }  // namespace magpie::checker

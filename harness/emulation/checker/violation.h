@@ -24,11 +24,12 @@ enum class Rule : std::uint8_t {
   accounting,
   liveness,
   silent_loss,
-  region
+  region,
+  unique_sequence
 };
-inline constexpr std::array<std::string_view, 11> kRuleNames{
+inline constexpr std::array<std::string_view, 12> kRuleNames{
     "energy_balance", "unpowered",  "energy_gate", "unique_slots", "forest", "epoch_order",
-    "fresh_time",     "accounting", "liveness",    "silent_loss",  "region"};
+    "fresh_time",     "accounting", "liveness",    "silent_loss",  "region", "unique_sequence"};
 constexpr std::string_view name(Rule rule) { return kRuleNames[static_cast<std::size_t>(rule)]; }
 
 /// Which rules a protocol promises to keep. The first five are its ProtocolChecker's to enforce, and the
@@ -41,6 +42,7 @@ struct Promises {
   bool fresh_time = true;
   bool liveness = false;  ///< Without the promise, a reporter that stays apart is only a warning.
   bool no_silent_loss = false;
+  bool unique_sequence = false;
 };
 inline constexpr Promises kNoPromises{false, false, false, false, false};
 

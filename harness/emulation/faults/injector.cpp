@@ -59,7 +59,7 @@ bool cut_short(Fault& fault, TrueTime time) {
 }
 
 Injector::Injector(const manifest::Manifest& manifest, Target& target)
-    : seed_(manifest.seed), target_(target), thermal_(manifest) {
+    : seed_(manifest.seed), target_(target), thermal_(manifest), installations_(manifest) {
   for (const manifest::Device& device : manifest.devices) {
     if (manifest.is_sink(device.config.id)) sinks_.push_back(device.config.id);
     conditions_.push_back({.drift = medium::initial_drift(manifest, device.config.id)});
@@ -102,6 +102,10 @@ void Injector::act(TrueTime now, Nanos cycle) {
   while (next() <= now) {
     if (const TrueTime time = thermal_.next(); time == next()) {
       for (const auto& [device, change] : thermal_.step()) add_drift(device, change, time);
+      continue;
+    }
+    if (installations_.next() == next()) {
+      install(installations_.step());
       continue;
     }
     auto entry = agenda_.extract(agenda_.begin());
@@ -216,6 +220,29 @@ void Injector::restore_device(const Fault& fault, NodeId device, TrueTime now) {
     std::vector<double>& factors = condition.harvest_factors;
     factors.erase(std::find(factors.begin(), factors.end(), fault.factor));
     scale_harvest(device, now);
+  }
+}
+
+void Injector::install(const Installations::Step& step) {
+  using Kind = Installations::Step::Kind;
+  const auto [now, device, kind] = step;
+  Condition& condition = conditions_[device.value];
+  if (kind == Kind::absent || kind == Kind::taken_out) {
+    if (condition.outages++ == 0) target_.give({now, device, node::input::Supply{false}});
+  } else if (--condition.outages == 0) {
+    target_.give({now, device, node::input::Supply{true}});
+  }
+  std::vector<double>& factors = condition.harvest_factors;
+  switch (kind) {
+    case Kind::absent: factors.push_back(0); return scale_harvest(device, now);
+    case Kind::installed:
+      factors.erase(std::find(factors.begin(), factors.end(), 0));
+      return scale_harvest(device, now);
+    case Kind::taken_out:
+      target_.give({now, device, node::input::ClockLoss{}});
+      return target_.give(
+          {now, device, node::input::CorruptStorage{.bytes = node::input::CorruptStorage::kNewBoard}});
+    case Kind::put_in: return;
   }
 }
 

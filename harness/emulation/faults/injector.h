@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "faults/event.h"
+#include "faults/installations.h"
 #include "faults/thermal_drift.h"
 #include "manifest/manifest.h"
 #include "medium/false_wakes.h"
@@ -34,7 +35,7 @@ class Injector {
     virtual void on_fault(const Event& event) = 0;
   };
 
-  /// Takes the manifest's faults, and the changes of its temperatures.
+  /// Takes the manifest's faults, the changes of its temperatures, and its installations.
   Injector(const manifest::Manifest& manifest, Target& target);
 
   /// Acts as if the manifest had listed it last.
@@ -42,12 +43,13 @@ class Injector {
   /// Acts as if the manifest had listed `fault`, which was cut short at `time`, at `index`.
   void lift(std::size_t index, manifest::Fault fault, TrueTime time);
   [[nodiscard]] TrueTime next() const {
-    return std::min(thermal_.next(), agenda_.empty() ? kEndOfTime : agenda_.begin()->first.time);
+    return std::min(
+        {thermal_.next(), installations_.next(), agenda_.empty() ? kEndOfTime : agenda_.begin()->first.time});
   }
   /// Does all that is due at `now`. `cycle` is the network's, or zero.
   void act(TrueTime now, Nanos cycle);
 
-  void archive(auto& archive) { archive(sources_, agenda_, conditions_, thermal_); }
+  void archive(auto& archive) { archive(sources_, agenda_, conditions_, thermal_, installations_); }
 
  private:
   struct Source {
@@ -86,6 +88,7 @@ class Injector {
   void strike_device(Source& source, NodeId device, TrueTime now);
   void strike_channel(std::size_t index, const Strike& strike);
   void restore_device(const manifest::Fault& fault, NodeId device, TrueTime now);
+  void install(const Installations::Step& step);
   void scale_harvest(NodeId device, TrueTime now);
   void set_added_drift(Strike& strike, Drift added, TrueTime now);
   void add_drift(NodeId device, Drift change, TrueTime now);
@@ -98,6 +101,7 @@ class Injector {
   std::map<Appointment, Strike> agenda_;
   std::vector<Condition> conditions_;
   ThermalDrift thermal_;
+  Installations installations_;
 };
 
 }  // namespace magpie::faults

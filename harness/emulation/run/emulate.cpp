@@ -25,6 +25,7 @@ std::vector<node::DeviceSpec> device_specs(const manifest::Manifest& manifest, s
     specs.back().exposure = device.exposure;
     specs.back().temperature = device.climate.temperature;
     specs.back().signal = device.signal.values;
+    specs.back().alarms = manifest.alarms_of(device);
     specs.back().flicker = manifest::sees_flicker(manifest, device);
   }
   protocols::install_libraries(manifest, specs);

@@ -195,6 +195,11 @@ void put_settings(Provisioning& record, const core::Config& config, const text::
   }
   if (asked.radio.power_dbm < core::kLeastPower.value || asked.radio.power_dbm > core::kMostPower.value)
     throw text::InputError(where, "the chip sends at -30 to +20 dBm", "keep tx_power within that");
+  // One of release 0.2.0 goes on as it did under `all`, with neither relays nor a duty cycle of its own.
+  if (record.config_bytes() < stm32wl33::kBytesWithRadioSetup) {
+    asked.extensions.relays = false;
+    asked.site = {.added = asked.site.added};
+  }
   decltype(record.config) wanted{};
   decltype(record.config) understood{};
   stm32wl33::encode_config(asked, wanted);

@@ -127,7 +127,7 @@ std::optional<stm32wl33::Provisioning> record_for(const Manifest& manifest, cons
     config.radio = {};
   board::put_settings(record, config, {file.path.string()});
   record.id = id.value;
-  record.reporters = manifest.reporters;
+  record.reporters = device.config.reporters;
   record.carrier_hz = manifest.medium.carrier_khz * 1000;
   record.crc = record.checksum();
   return record;

@@ -131,14 +131,19 @@ class Loader {
   }
 
   void read_reporting(const Value& reporting) {
-    reporting.allow_keys({"every", "judge_from", "heard_within", "computed"});
+    reporting.allow_keys({"every", "judge_from", "heard_within", "computed", "alarms"});
+    if (const Value* alarms = reporting.find("alarms")) {
+      alarms->allow_keys({"mean_interval", "within"});
+      manifest_.alarms = {alarms->require("mean_interval", "6h").time({"1s", kLongestTime}),
+                          alarms->require("within", "10s").time({"10ms", "1d"})};
+    }
     const Value* limit = reporting.find("heard_within");
     if (limit != nullptr) manifest_.heard_within = limit->time({"1min", kLongestTime});
     const Value* computed = reporting.find("computed");
     if (computed != nullptr) manifest_.computed_values = computed->boolean();
     // Those two need no period.
     if ((limit != nullptr || computed != nullptr) && reporting.find("every") == nullptr &&
-        reporting.find("judge_from") == nullptr)
+        reporting.find("judge_from") == nullptr && !manifest_.alarms)
       return;
     manifest_.report_every = reporting.require("every", "5min").time({"10ms", kLongestTime});
     if (const Value* from = reporting.find("judge_from"))
@@ -269,7 +274,7 @@ class Loader {
   }
 
   void read_nodes(const Value& entry, HarvestReader& harvests, Placement& placement) {
-    entry.allow_keys(device_keys({"ids", "group", "signal"}));
+    entry.allow_keys(device_keys({"ids", "group", "signal", "installed", "replaced"}));
     const std::vector<NodeId> ids =
         read_ids(entry.require("ids", "[3, 7]"), Roster(manifest_), SinkIs::refused);
     std::vector<const Value*> settings;
@@ -288,6 +293,7 @@ class Loader {
     if (const Value* value = entry.find("temperature")) climate = read_climate(*value, harvests);
     std::optional<SensedSignal> signal;
     if (const Value* value = entry.find("signal")) signal = read_signal(*value, harvests);
+    const Value with_dates = with_times_for_dates(entry, {"installed", "replaced"}, manifest_.start);
     for (const NodeId id : ids) {
       for (const Value* setting : settings)
         claim(id, std::string_view(setting->path).substr(entry.path.size()), *setting);
@@ -295,7 +301,20 @@ class Loader {
       if (climate) manifest_.devices[id.value].climate = *climate;
       if (signal) manifest_.devices[id.value].signal = *signal;
       if (const Value* group = entry.find("group")) manifest_.devices[id.value].group = read_name(*group);
+      read_installation(with_dates, manifest_.devices[id.value]);
       read_device(entry, id, placement);
+    }
+  }
+
+  static void read_installation(const Value& entry, Device& device) {
+    const Value* installed = entry.find("installed");
+    const Value* replaced = entry.find("replaced");
+    if (installed != nullptr) device.installed = installed->time({"0s", kLongestTime});
+    if (replaced != nullptr) device.replaced = replaced->time({"1ms", kLongestTime});
+    if (const Value* given = replaced != nullptr ? replaced : installed;
+        given != nullptr && device.replaced && *device.replaced <= device.installed) {
+      given->fail("a board would be replaced before it is installed",
+                  "make 'replaced' later than 'installed'");
     }
   }
 

@@ -168,6 +168,8 @@ struct Device {
   Climate climate;
   std::string group;  ///< Results are also given by this name, unless it is empty.
   SensedSignal signal;
+  Nanos installed{};              ///< Until then it is absent, and owes nothing.
+  std::optional<Nanos> replaced;  ///< A new board then takes its place and its ID.
 
   /// A library, or an image without Magpie's port.
   [[nodiscard]] bool runs_other_firmware() const;
@@ -176,6 +178,11 @@ struct Device {
 /// What ends a run before its duration.
 enum class StopCondition : std::uint8_t { formed, first_brownout, all_dark };
 inline constexpr std::array<std::string_view, 3> kStopConditionNames{"formed", "first_brownout", "all_dark"};
+
+struct AlarmSettings {
+  Nanos mean_interval{};  ///< Of each reporter.
+  Nanos within{};
+};
 
 struct Manifest {
   std::string name;
@@ -214,7 +221,12 @@ struct Manifest {
   SensedSignal signal;
   bool computed_values = false;  ///< What firmware delivers need not be what its sensor read.
   Holidays holidays;             ///< They are part of every `hours`.
+  std::optional<AlarmSettings> alarms;
 
+  [[nodiscard]] node::Alarms alarms_of(const Device& device) const {
+    if (!alarms || is_sink(device.config.id)) return {};
+    return {alarms->mean_interval, TrueTime{device.installed}};
+  }
   [[nodiscard]] bool is_sink(NodeId id) const { return id == kSinkId || id.value > reporters; }
   [[nodiscard]] std::size_t sink_count() const { return devices.size() - reporters; }
   /// Device 0, then N + 1, N + 2...

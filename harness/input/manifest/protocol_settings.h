@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 
 #include "core/config.h"
 #include "node/units.h"
@@ -32,6 +33,7 @@ struct ProtocolSettings {
   double energy_margin = 0.1;  ///< E_m of Eq. (4), as a share of the other terms.
   core::Extensions extensions;
   BaselineSettings baseline;
+  std::optional<std::uint16_t> planned;  ///< The N that devices are told, if it is not the true one.
 };
 
 }  // namespace magpie::manifest

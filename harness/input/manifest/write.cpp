@@ -48,6 +48,8 @@ class DeviceWriter {
         entry.put("signal", own);
     }
     if (!device.group.empty()) entry.put("group", device.group);
+    if (device.installed > Nanos{}) entry.put("installed", text::format_time(device.installed));
+    if (device.replaced) entry.put("replaced", text::format_time(*device.replaced));
     if (device.drift) {
       entry.put("drift", text::format_quantity(text::Decimal{device.drift->ppb, -3}, text::Dimension::drift));
     }
@@ -139,6 +141,11 @@ std::string to_yaml(const Manifest& manifest) {
     if (time) reporting.put(key, text::format_time(*time));
   }
   if (manifest.computed_values) reporting.put("computed", "true");
+  if (manifest.alarms) {
+    reporting.put("alarms", Value::map()
+                                .put("mean_interval", text::format_time(manifest.alarms->mean_interval))
+                                .put("within", text::format_time(manifest.alarms->within)));
+  }
   if (!reporting.children.empty()) root.put("reporting", std::move(reporting));
   if (manifest.stop_when)
     root.put("stop_when", std::string(kStopConditionNames.at(static_cast<std::size_t>(*manifest.stop_when))));

@@ -62,6 +62,14 @@ std::string building_words(const core::Frame& frame, bool wake) {
   if (const auto receipt = building::decode<building::Confirmation>(frame)) {
     return fmt::format("confirmation to {} from reading {}", receipt->to.value, receipt->first);
   }
+  if (const auto bundle = building::decode<building::Bundle>(frame)) {
+    const auto& [first, second] = bundle->runs;
+    return fmt::format("bundle to {}, {} of reporter {} and {} of reporter {}", bundle->to.value,
+                       first.batch.count, first.source.value, second.batch.count, second.source.value);
+  }
+  if (const auto advert = building::decode<building::Advert>(frame))
+    return fmt::format("advert of a route of {} hops, with the time of {}", advert->hops,
+                       advert->time.origin.value);
   const auto answer = building::decode<building::Answer>(frame);
   return answer ? fmt::format("answer with the time of {}", answer->time.origin.value) : "";
 }

@@ -68,6 +68,10 @@ void add_span(SummaryRows& rows, const ServiceSpan& span, Nanos period) {
   rows.emplace_back("Yield", yield);
   if (all.met < all.due()) rows.emplace_back("Worst", worst);
   add_latency(rows, span, true);
+  if (const auto share = checker::share_of(span.alarms.in_time, span.alarms.raised)) {
+    rows.emplace_back("Alarms", fmt::format("{} in time: {} of {}", percent(*share), span.alarms.in_time,
+                                            span.alarms.raised));
+  }
   if (all.met < all.due()) rows.emplace_back("Missing", ranked(all.missing, checker::kMissingNames));
   if (has_nights && lit.met < lit.due())
     rows.emplace_back("", "in lit hours: " + ranked(lit.missing, checker::kMissingNames));

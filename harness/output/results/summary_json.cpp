@@ -37,7 +37,8 @@ Json span_json(const checker::ServiceSpan& span, bool periodic) {
                    {"latency_s", quantiles_json(span.latency)},
                    {"within_three_periods", periodic ? or_null(span.prompt_share()) : Json()},
                    {"with_stated_time", span.stated},
-                   {"stated_within_10s", or_null(span.right_time_share())}});
+                   {"stated_within_10s", or_null(span.right_time_share())},
+                   {"alarms", {{"raised", span.alarms.raised}, {"in_time", span.alarms.in_time}}}});
   return json;
 }
 

@@ -1,5 +1,7 @@
 #include "magpie/building_sizing.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -16,6 +18,8 @@ using manifest::Phase;
 constexpr int kLeastStepMillivolts = 10;
 /// A quarter of the store goes into one search, but a longer window than this would save no more events.
 constexpr double kLongestStretchSeconds = 2;
+/// A link is firm so far above the receiver's sensitivity, which leaves room for fading.
+constexpr double kFirmLinkDb = 6;
 
 /// Joules above v_off, as the levels of a store.
 class Store {
@@ -42,7 +46,63 @@ class Store {
 
 Nanos true_time(core::Duration span) { return std::chrono::microseconds{span.us}; }
 
+/// The most that a sink gets, if its manifest says so outright.
+std::optional<double> steady_harvest_w(const manifest::Device& sink) {
+  const auto* constant = std::get_if<node::ConstantHarvest>(&sink.harvest);
+  return constant == nullptr ? std::nullopt : std::optional{constant->power.watts() * sink.exposure.scale};
+}
+
+/// For a window, half of which passes before the packet, and a confirmation, in each reporter's slot.
+double serving_w(const manifest::Manifest& manifest, const manifest::Device& sink) {
+  const node::Hardware& hardware = sink.hardware;
+  const building::Plan plan(sink.config);
+  const Energy window = hardware.rx_power * (true_time(plan.reach) + hardware.packet_airtime) +
+                        hardware.mean_work_power() * (3 * hardware.event_time);
+  const double each_j =
+      window.joules() + (hardware.tx_draw() * hardware.packet_airtime).joules() / plan.stride;
+  return each_j / hardware.efficiency * manifest.reporters / to_seconds(true_time(plan.cycle));
+}
+
 }  // namespace
+
+core::Site site_for_building(const manifest::Manifest& manifest, const core::Config& config) {
+  core::Site site{.added = config.id.value > config.reporters && !manifest.is_sink(config.id)};
+  if (manifest.alarms) site.alarm_within = {manifest.alarms->within / std::chrono::microseconds{1}};
+  if (const auto limit = manifest.medium.duty_cycle)
+    site.duty_cycle_ppm = static_cast<std::uint32_t>(std::max(1.0, std::floor(*limit * 1e6 + 1e-3)));
+  if (config.extensions.relays) {
+    site.firm_level_dbm = static_cast<std::int16_t>(
+        std::lround(manifest.medium.propagation.main_sensitivity_dbm + kFirmLinkDb));
+  }
+  return site;
+}
+
+void check_building(manifest::Manifest& manifest, const text::Value& section) {
+  const manifest::ProtocolSettings& settings = manifest.settings;
+  if (const text::Value* planned = section.find("planned"); planned != nullptr && settings.planned) {
+    if (!settings.extensions.building)
+      planned->fail("only the extension building has room for unplanned reporters", "write extensions: all");
+    if (*settings.planned > manifest.reporters) {
+      planned->fail(fmt::format("there are only {} reporters", manifest.reporters),
+                    "raise reporters, and give those that come later 'installed'");
+    }
+    if (manifest.reporters >= 2 * *settings.planned && manifest.reporters > *settings.planned) {
+      planned->fail(fmt::format("a plan for {} has room for {} reporters", *settings.planned,
+                                2 * *settings.planned - 1),
+                    fmt::format("planned: {} would do", manifest.reporters / 2 + 1));
+    }
+  }
+  if (!settings.extensions.building || manifest.sink_count() > 1) return;
+  const manifest::Device& sink = manifest.devices.front();
+  const std::optional<double> harvest = steady_harvest_w(sink);
+  const double needed = serving_w(manifest, sink);
+  if (!harvest || *harvest >= needed || sink.runs_other_firmware()) return;
+  manifest.warnings.push_back(fmt::format(
+      "the sink harvests {}, and needs about {} to hear every reporter in every round. It will serve them in "
+      "turn, "
+      "and readings will come late",
+      text::describe(*harvest, text::Dimension::power), text::describe(needed, text::Dimension::power)));
+}
 
 void size_for_building(core::Config& config, const node::Hardware& hardware, double margin) {
   const building::Plan plan(config);
@@ -70,8 +130,8 @@ void size_for_building(core::Config& config, const node::Hardware& hardware, dou
 
   core::Thresholds& levels = config.levels;
   const Store store(hardware, levels);
-  const double spare = reserve + exchange + std::max(exchange, window);
-  const double top = std::max({spare, reserve + exchange + hail, reserve + erase});
+  const double spare = reserve + std::max(exchange + std::max(exchange, window), erase);
+  const double top = std::max(spare, reserve + exchange + hail);
   if (config.extensions.deep_gates) {
     // In a store that barely passes Eq. (4), every phase gives up the same share.
     const double scale = std::min(1.0, store.usable_j() / top);

@@ -33,9 +33,9 @@ class MagpieChecker final : public checker::ProtocolChecker {
   [[nodiscard]] bool has_sent_data(NodeId reporter) const override {
     return histories_[reporter.value].sent_data;
   }
-  /// A slot that is one reporter's alone is one in which a sink listens to it.
+  /// A slot that is one reporter's alone is one in which a sink listens to it, unless there are relays.
   [[nodiscard]] bool sends_directly(NodeId reporter) const override {
-    return context_.promises[reporter].unique_slots;
+    return context_.promises[reporter].unique_slots && !context_.manifest.settings.extensions.relays;
   }
 
   [[nodiscard]] const std::optional<checker::Formation>& formation() const override { return formation_; }

@@ -24,6 +24,7 @@ constexpr auto kExtensions = std::to_array<Extension>({
     {"keep_phase", &core::Extensions::keep_phase},
     {"peer_time", &core::Extensions::peer_time},
     {"deep_gates", &core::Extensions::deep_gates},
+    {"relays", &core::Extensions::relays},
 });
 
 Field extensions_field(core::Extensions& extensions) {
@@ -49,9 +50,10 @@ Field extensions_field(core::Extensions& extensions) {
       if (extensions.*extension.flag) item.fail(text::quote(item.scalar) + " is repeated", "list it once");
       extensions.*extension.flag = true;
     }
-    if (!extensions.building &&
-        (extensions.probes || extensions.keep_phase || extensions.peer_time || extensions.deep_gates)) {
-      value.fail("probes, keep_phase, peer_time and deep_gates need building", "add building, or write all");
+    if (!extensions.building && (extensions.probes || extensions.keep_phase || extensions.peer_time ||
+                                 extensions.deep_gates || extensions.relays)) {
+      value.fail("probes, keep_phase, peer_time, deep_gates and relays need building",
+                 "add building, or write all");
     }
   };
   const auto write = [&extensions] {
@@ -106,6 +108,9 @@ manifest::Fields magpie_keys(manifest::ProtocolSettings& settings) {
       extensions_field(settings.extensions),
       k_field(settings.fixed_k),
       alpha_field(settings.quantile_percent),
+      manifest::optional_field(
+          "planned", settings.planned,
+          [](std::uint16_t& planned) { return field("planned", planned, 1, core::kMaxReporters); }),
       field("r_max", settings.r_max, 1, 15),
       field("l_max", settings.l_max, 1, 15),
       field("time_upkeep", settings.time_upkeep),

@@ -29,7 +29,7 @@ Values run_of(int first, int count) {
 struct Logger {
   Logger() { reboot(false); }
 
-  core::Drop reboot(bool keeps_backup) {
+  core::Drop reboot(bool keeps_backup, std::uint32_t entropy = 0) {
     std::array<std::uint8_t, 32> record{};
     if (keeps_backup) {
       core::BitWriter writer(record);
@@ -38,7 +38,7 @@ struct Logger {
     log = std::make_shared<ReadingLog>();
     core::BitReader reader(record);
     log->stored_fields(reader);
-    return log->open(memory.flash, keeps_backup);
+    return log->open(memory.flash, keeps_backup, entropy);
   }
 
   /// Runs its commands until there are no more, or `bytes` have been written.
@@ -188,6 +188,26 @@ TEST(ReadingLog, WithNoGoodPageItQueuesInRamAndCountsWhatABrownoutTakes) {
   EXPECT_EQ(logger.reboot(true), (core::Drop{3, core::DropCause::storage_failed}));
   logger.take(1);
   EXPECT_EQ(logger.log->batch(0, {logger.now}, kPeriod).first, 7U);
+}
+
+TEST(ReadingLog, DrawsWhereItsNumbersStartOnlyIfNothingTellsWhichWereUsed) {
+  Logger logger;
+  logger.reboot(false, 5 << 23U | 1234);
+  logger.take(2);
+  for (const bool keeps_backup : {true, false}) {
+    logger.reboot(keeps_backup, 99);
+    EXPECT_EQ(logger.log->batch(0, {logger.now}, kPeriod).sequence(1), 6 * Batch::kSequences + 1235);
+  }
+}
+
+TEST(ReadingLog, SkipsTheNumbersOfAPageThatItCanNoLongerRead) {
+  Logger logger;
+  logger.take_and_confirm(ReadingLog::kPageEntries + 2);
+  for (const std::size_t entry : {0, 1})
+    logger.memory.flash.at(core::kFlashPageBytes + entry * ReadingLog::kEntryBytes) ^= 1U;
+  logger.reboot(false);
+  logger.take(1);
+  EXPECT_EQ(logger.log->batch(0, {logger.now}, kPeriod).first, ReadingLog::kPageEntries + 2);
 }
 
 TEST(ReadingLog, ErasesEachPageOnceIn512Readings) {

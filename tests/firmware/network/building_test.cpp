@@ -31,25 +31,32 @@ void expect_all_but_the_last(const run::Result& result, std::size_t first, std::
 class Air final : public run::Observer {
  public:
   void on_frame(const medium::FrameOutcome& frame) override {
-    if (!first) first = frame.transmit.radio;
     if (frame.transmit.radio == node::Radio::wake) last_wake = frame.transmit.start;
     if (frame.transmit.start > TrueTime{1h})
       late_minutes.insert((frame.transmit.start - TrueTime{}) % kRound / 1min);
     if (frame.transmit.slot_data) last_slot[frame.sender.value] = frame.transmit.start;
   }
 
-  std::optional<node::Radio> first;
   TrueTime last_wake;
   std::map<int, TrueTime> last_slot;
   std::set<std::int64_t> late_minutes;  ///< Of the round, in which a frame began after the first hour.
 };
 
-TEST(Building, MakesFirstContactByWakeUpRadioAndThenDoesWithoutItOn60Microwatts) {
+TEST(Building, WithNoSinkFirstContactNeedsTheWakeUpRadio) {
+  for (const bool deaf : {false, true}) {
+    const run::Result result =
+        in_building(std::string("duration: 20min, reporters: 10, harvest: {power: 133uW}, faults: [") +
+                    (deaf ? "{at: 0s, kind: jamming, radio: wake}, " : "") + "{at: 0s, kind: sink_outage}]");
+    const auto has_time = [](const run::DeviceResult& device) { return device.truth.status.time_valid; };
+    EXPECT_EQ(std::ranges::count_if(result.devices, has_time), deaf ? 0 : 10);
+  }
+}
+
+TEST(Building, DoesWithoutTheWakeUpRadioOnceServedAndLivesOn60Microwatts) {
   Air air;
   const run::Result result =
       in_building("duration: 6h, reporters: 20, harvest: {power: 60uW}, sink: {always_ready: true}",
                   {.observers = {&air}}, "15min");
-  EXPECT_EQ(air.first, node::Radio::wake);
   EXPECT_LT(air.last_wake, TrueTime{1h});
   expect_all_but_the_last(result, 1, 20);
   EXPECT_EQ(result.service.whole.right, result.service.whole.arrived);
@@ -97,7 +104,7 @@ TEST(Building, AWeakOrAbsentReporterCostsOnlyItself) {
 const std::string kLongSite = R"(reporters: 12, harvest: {power: 133uW},
     medium: {positions: {line: {spacing: 60m}}, path_loss: {exponent: 3.3}}, )";
 
-TEST(Building, LosingASinkCostsOnlyThoseThatNoOtherHears) {
+TEST(Building, ThoseWhoLoseTheirOnlySinkReachAnotherThroughRelays) {
   // The main radio reaches 312 m, so reporters 6 and 7 have only the middle sink.
   const run::Result result = in_building(kLongSite + R"(duration: 6h,
       sinks: [{always_ready: true}, {always_ready: true, position: [390m, 0m]}, {always_ready: true, position: [780m, 0m]}],
@@ -105,10 +112,8 @@ TEST(Building, LosingASinkCostsOnlyThoseThatNoOtherHears) {
                                          {}, "15min");
   expect_all_but_the_last(result, 1, 5);
   expect_all_but_the_last(result, 8, 12);
-  for (const int id : {6, 7}) {
-    EXPECT_GT(result.service.reporters.at(id - 1).readings.last_heard, TrueTime{2h - kRound - 2s});
-    EXPECT_LT(result.service.reporters.at(id - 1).readings.last_heard, TrueTime{2h});
-  }
+  // A relay adds at most a round.
+  for (const int id : {6, 7}) EXPECT_LE(missing(result.service.reporters.at(id - 1).judged.all), 2U) << id;
 }
 
 TEST(Building, AReporterCarriedFromOneSinkToAnotherKeepsDelivering) {

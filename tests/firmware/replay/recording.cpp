@@ -17,6 +17,8 @@ Step step_of(const core::Event& event, const core::Commands& commands, const cor
             .backup = {event.backup.begin(), event.backup.end()},
             .flash = {event.flash.begin(), event.flash.end()},
             .children = status.children.size() - std::ranges::count(status.children, NodeId{})};
+  step.event.entropy = event.entropy;
+  step.event.sensor_alarm = event.sensor_alarm;
   std::ranges::copy(event.long_packet, step.event.long_packet.begin());
   stm32wl33::flatten_outputs(commands, status,
                              [&](const char* /*name*/, std::uint32_t word) { step.outputs.push_back(word); });

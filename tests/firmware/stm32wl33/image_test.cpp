@@ -15,7 +15,7 @@ TEST(Images, FitTheirBudgetsAndLinkNoHeapExceptionsOrFloatingPoint) {
     const board::Image image = shipped_image(role);
     const board::Footprint used = board::footprint(image);
     EXPECT_EQ(image.provisioning().reporters, 1024);
-    EXPECT_LE(used.flash_bytes, 128 * 1024);
+    EXPECT_LE(used.flash_bytes, 160 * 1024);
     EXPECT_LE(used.ram_bytes, 24 * 1024);
     EXPECT_GT(used.ram_bytes, used.stack_bytes);
     EXPECT_TRUE(image.elf().symbols.contains("__aeabi_lmul")) << "library routines must be there to be seen";

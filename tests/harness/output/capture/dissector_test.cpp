@@ -9,6 +9,7 @@
 
 #include "building/frames.h"
 #include "capture/pcapng.h"
+#include "core/bits.h"
 #include "core/wire.h"
 #include "support/shell.h"
 
@@ -63,7 +64,31 @@ class Listing {
     type("Confirmation").add("to", m.to).add("next", m.next).add("from", m.from);
   }
   void operator()(const building::Hail& m) { type("Hail").offer(m.time).add("odds", m.odds); }
-  void operator()(const building::Answer& m) { type("Answer").offer(m.time); }
+  /// What tells an advert from an answer is listed as it lies in the frame.
+  void answer(const core::Frame& frame) {
+    const auto plain = building::decode<building::Answer>(frame);
+    if (!plain) return;
+    core::BitReader reader(std::span(frame.bytes).subspan(6));
+    std::array<unsigned, 4> bits{};
+    for (std::size_t i = 0; const unsigned width : {5, 14, 1, 5}) reader(bits.at(i++), width);
+    type("Answer").offer(plain->time).add("advertiser", bits[1]).add("advert", bits[2]).add("hops", bits[3]);
+    if (const auto advert = building::decode<building::Advert>(frame)) {
+      EXPECT_EQ(std::tuple(advert->sender.value, 1U, advert->hops), std::tuple(bits[1], bits[2], bits[3]));
+    }
+  }
+  void operator()(const building::Bundle& m) {
+    type("Bundle").add("from", m.sender).add("to", m.to).add("in_slot", m.in_slot).add("more", m.more);
+    std::string prefix = "first_";
+    for (const auto& [source, batch] : m.runs) {
+      add(prefix + "source", source).add(prefix + "count", batch.count).add(prefix + "sequence", batch.first);
+      add(prefix + "series", batch.series);
+      add(prefix + "age", batch.age == building::Batch::kUnknownAge ? (1U << 18U) - 1 : batch.age / 10);
+      prefix = "second_";
+    }
+    for (const auto& [source, batch] : m.runs) {
+      for (std::size_t i = 0; i < batch.count; ++i) add("value", batch.values.at(i));
+    }
+  }
   void operator()(const building::Report& m) {
     type("Report")
         .add("from", m.source)
@@ -72,10 +97,14 @@ class Listing {
         .add("in_slot", m.in_slot);
     add("more", m.more).add("sequence", m.batch.first).add("age", m.batch.age).add("count", m.batch.count);
     for (std::size_t i = 0; i < m.batch.count; ++i) add("value", m.batch.values.at(i));
+    add("series", m.batch.series).add("quiet", m.quiet);
   }
   void operator()(const building::Confirmation& m) {
     type("Confirmation").add("to", m.to).add("sink", m.sink).add("sequence", m.first);
-    add("phase", m.phase).add("go_on", m.go_on);
+    add("phase", m.phase).add("go_on", m.go_on).add("relay", m.receipt.relay);
+    if (m.receipt.relay == NodeId{}) return;
+    add("standing", m.receipt.standing.rounds).add("hops", m.receipt.hops).add("refused", m.receipt.refused);
+    add("session", m.receipt.session).add("ticket", m.receipt.ticket).add("arrived", m.receipt.arrived);
   }
   template <typename... Messages>
   void any_of(const core::Frame& frame) {
@@ -126,7 +155,8 @@ std::string by_core(Radio radio, const core::Frame& frame) {
 std::string by_either(Radio radio, const core::Frame& frame) {
   Listing listing;
   if (radio == Radio::wake) listing.any_of<building::Hail>(frame);
-  if (radio == Radio::main) listing.any_of<building::Report, building::Confirmation, building::Answer>(frame);
+  if (radio == Radio::main) listing.any_of<building::Report, building::Confirmation, building::Bundle>(frame);
+  if (radio == Radio::main) listing.answer(frame);
   return by_core(radio, frame) + listing.text;
 }
 
@@ -179,9 +209,9 @@ TEST(Dissector, AgreesWithTheCoreOnEveryFieldOfEveryMessage) {
     const std::string& listing = expected.emplace_back(by_either(radio, frame));
     if (!listing.empty()) types.insert(listing.substr(0, listing.find(' ')));
   }
-  // Less the two that stand for no message, and with Hail and Report.
+  // Less the two that stand for no message, and with Hail, Report and Bundle.
   ASSERT_EQ(types.size(),
-            std::variant_size_v<core::WakeMessage> + std::variant_size_v<core::PacketMessage> - 2 + 2);
+            std::variant_size_v<core::WakeMessage> + std::variant_size_v<core::PacketMessage> - 2 + 3);
   const std::vector<std::string> shown = by_dissector(capture);
   ASSERT_EQ(shown.size(), expected.size());
   for (std::size_t i = 0; i < shown.size(); ++i) ASSERT_EQ(shown[i], expected[i]) << "frame " << i + 1;

@@ -1,0 +1,24 @@
+# A month of nights, weekends and random faults, with reporters near their least power. No seed may break a rule.
+version: 1
+name: chaos-month
+manifest:
+  duration: 30d
+  start: Mon 08:00
+  region: eu868
+  reporters: 3
+  reporting: {every: 5min}
+  hardware: {profile: board}
+  harvest: {power: 45uW, spread: 25%, hours: Mon-Fri 08:00-18:00}
+  sink: {harvest: {power: 500uW}}
+  medium:
+    positions: {line: {spacing: 50m}}
+    path_loss: {exponent: 4, main_sensitivity: -108dBm}
+  protocol: {extensions: all}
+draw:
+  harvest.power: [30uW, 45uW, 150uW]
+  harvest.hours: [Mon-Fri 08:00-18:00, 06:00-22:00]
+  medium.positions.line.spacing: [3m, 70m]
+  hardware.flash_endurance: [10000, 2]
+  nodes: [[], [{ids: 2, replaced: 11d}]]
+random_faults: {most: 16, until: 28d, longest: 2d}
+seeds: 100

@@ -1,0 +1,48 @@
+// Keeps a device within its duty cycle.
+#pragma once
+
+#include <algorithm>
+
+#include "building/plan.h"
+#include "core/turn.h"
+
+namespace magpie::building {
+
+/// Airtime is earned at nine tenths of the limit, and at most a tenth of an hour's is saved. So no hour holds
+/// more than 99% of the limit. Each boot starts with nothing, which makes that true across reboots and lost
+/// clocks without anything being stored.
+class AirtimeBudget {
+ public:
+  static constexpr Duration kMostSaved = core::seconds(360);
+
+  explicit AirtimeBudget(const core::Config& config)
+      : packet_(time_to_earn(config.packet_airtime, config)),
+        hail_(time_to_earn(config.wake_airtime, config)) {}
+
+  /// Whether a packet would leave savings of `kept`, in the time that they take to earn.
+  [[nodiscard]] bool allows_packet(LocalTime now, Duration kept = {}) const {
+    return packet_ == Duration{} || saved(now) >= packet_ + kept;
+  }
+  [[nodiscard]] bool allows_hail(LocalTime now) const { return saved(now) >= hail_; }
+
+  void start(LocalTime now) { empty_at_ = now; }
+  /// Last in a turn: pays for what it sends.
+  void pay(const core::Turn& turn) {
+    using Kind = core::RadioCommand::Kind;
+    const Kind kind = turn.commands.radio.kind;
+    if (kind != Kind::send_packet && kind != Kind::send_wake) return;
+    empty_at_ = turn.now() - saved(turn.now()) + (kind == Kind::send_wake ? hail_ : packet_);
+  }
+
+ private:
+  static Duration time_to_earn(Duration airtime, const core::Config& config) {
+    const std::int64_t limit_ppm = config.site.duty_cycle_ppm;
+    return limit_ppm == 0 ? Duration{} : airtime * 10'000'000 / (9 * limit_ppm) + Duration{1};
+  }
+  [[nodiscard]] Duration saved(LocalTime now) const { return std::min(now - empty_at_, kMostSaved); }
+
+  Duration packet_, hail_;  ///< Zero without a limit.
+  LocalTime empty_at_;
+};
+
+}  // namespace magpie::building
