@@ -1,9 +1,12 @@
 // The floor plan. The site is drawn when it changes, and the frames in flight on a canvas above it.
 'use strict';
 
+const chargeOf = (device) => device.voltage_v / run.site.thresholds_v[device.id][2];
+
 class Plan {
   static FLIGHT_MS = 700;
-  static MOST_FLIGHTS = 40;
+  /** Of the frames between two answers. */
+  static MOST_FLIGHTS = 12;
 
   pixels = [];
   flights = [];
@@ -24,7 +27,7 @@ class Plan {
     this.listen();
     const followSinks = oneAtATime(() => this.fetchCoverage());
     const followFrames = oneAtATime(() => this.fetchFlights());
-    when('update', () => [this.draw(), followSinks(), followFrames()]);
+    when('update', () => [this.drawIfChanged(), followSinks(), followFrames()]);
     when('select', () => this.draw());
   }
 
@@ -94,6 +97,7 @@ class Plan {
     const z = device.position_m[2] + (floor - this.layout.floorOf(device)) * run.site.floor_height_m;
     await command({move: {device: device.id, to: {x: Number(x.toFixed(decimals)), y: Number(y.toFixed(decimals)), z}}});
     this.dragged = null;
+    this.looks = null;
   }
 
   async fetchCoverage() {
@@ -113,10 +117,11 @@ class Plan {
     const from = this.flownUntil < until ? this.flownUntil : Math.max(0, until - 1);
     this.flownUntil = until;
     const {frames} = await ask('flights', {from, until});
-    const stride = Math.ceil(frames.length / Plan.MOST_FLIGHTS * 3);
-    const shown = frames.filter((frame, i) => i % stride === 0 || outcomeOf(frame.fate) === 'lost').slice(-Plan.MOST_FLIGHTS / 2);
+    const stride = Math.ceil(frames.length / Plan.MOST_FLIGHTS);
+    const lastLoss = frames.findLast(({fate}) => outcomeOf(fate) === 'lost');
+    const shown = frames.filter((frame, i) => i % stride === 0 || frame === lastLoss);
     const launch = (frame) => performance.now() + 200 * (frame.end - shown[0].end) / (until - shown[0].end || 1);
-    this.flights = [...this.flights, ...shown.map((frame) => ({frame, launched: launch(frame)}))].slice(-2 * Plan.MOST_FLIGHTS);
+    this.flights = [...this.flights, ...shown.map((frame) => ({frame, launched: launch(frame)}))].slice(-4 * Plan.MOST_FLIGHTS);
     this.last = frames.filter(({end}) => end > frames.at(-1).start && until - end < 1);
     this.animate();
   }
@@ -186,6 +191,15 @@ class Plan {
     ctx.stroke();
   }
 
+  /** Most answers change nothing that the plan would show, and a thousand devices take time to draw. */
+  drawIfChanged() {
+    const looks = run.devices.map((device) => [device.powered, device.in_outage, Math.round(32 * chargeOf(device)), device.next_hop,
+      device.position_m, Math.round(2 * Math.log2(1 + device.relayed))]).join();
+    if (looks === this.looks) return this.animate();
+    this.looks = looks;
+    this.draw();
+  }
+
   draw() {
     const {layout} = this;
     const ctx = clearedContext(byId('site'));
@@ -200,7 +214,7 @@ class Plan {
     const {radius} = layout;
     for (const sinks of [false, true]) {
       for (const device of run.devices.filter(({sink}) => sink === sinks)) {
-        drawDevice(ctx, this.pixels[device.id], radius, device, device.voltage_v / run.site.thresholds_v[device.id][2]);
+        drawDevice(ctx, this.pixels[device.id], radius, device, chargeOf(device));
       }
     }
     if (layout.isPlaced) drawScaleBar(ctx, layout.scale, this.canvas.clientHeight);
