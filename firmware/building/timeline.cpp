@@ -97,8 +97,9 @@ Timeline::Rank Timeline::rank(const TimeOffer& other, LocalTime time) const {
 }
 
 void Timeline::take(const TimeOffer& other, LocalTime time, NodeId source) {
-  if (config_.extensions.keep_phase)
-    learn(lead(other, time), time, source, source == other.origin && other.standing.rounds > 0);
+  // Either end of the span may have come through relays.
+  const bool second_hand = source == other.origin && (other.standing.rounds > 0 || standing_.rounds > 0);
+  if (config_.extensions.keep_phase) learn(lead(other, time), time, source, second_hand);
   taken_ = time;
   phase_ = plan_.phase_unit * other.phase % plan_.repeat;
   origin_ = other.origin;
@@ -138,7 +139,7 @@ void Timeline::learn(Duration error, LocalTime time, NodeId source, bool second_
   gained_ = gained_ + drift_in(span) + error;
   // On a short baseline, noise would pass for a greater rate than any clock has.
   const bool telling = parts_per_million(baseline_, config_.drift_ppm) >= plan_.noise;
-  if ((telling || magnitude(gained_) > noise) && baseline_ >= core::seconds(1)) {
+  if ((telling || (magnitude(gained_) > noise && !second_hand)) && baseline_ >= core::seconds(1)) {
     rate_ppb_ = static_cast<std::int32_t>(gained_.us * 1'000'000 / (baseline_.us / 1000));
   }
   while (baseline_ > kLongestBaseline) {
