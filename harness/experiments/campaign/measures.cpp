@@ -81,6 +81,7 @@ std::vector<Measure> service_measures(const run::Result& result) {
           latency("latency_p90_s", &checker::Quantiles::p90),
           if_known("prompt_ratio", service.period ? span.prompt_share() : std::nullopt),
           if_known("right_time_ratio", service.period ? span.right_time_share() : std::nullopt),
+          if_known("alarms_in_time_ratio", checker::share_of(span.alarms.in_time, span.alarms.raised)),
           {"worst_readings_per_hour", service.least_per_hour},
           {"median_readings_per_hour", service.median_per_hour}};
 }
