@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "protocols/registry.h"
+#include "results/activity_rows.h"
 #include "results/service_rows.h"
 #include "results/summary.h"
 #include "results/verdict_rows.h"
@@ -84,8 +85,12 @@ std::string closing_summary(const manifest::Manifest& manifest, const Result& re
     row("Stopped",
         "on " + std::string(manifest::kStopConditionNames[static_cast<std::size_t>(*manifest.stop_when)]));
   }
-  for (const auto& [label, line] : service_rows(manifest, result)) row(label, line);
-  row("Readings", readings_line(manifest, result));
+  if (has_no_readings(manifest, result)) {
+    for (const auto& [label, line] : activity_rows(result)) row(label, line);
+  } else {
+    for (const auto& [label, line] : service_rows(manifest, result)) row(label, line);
+    row("Readings", readings_line(manifest, result));
+  }
   for (const auto& [label, line] : protocol.rows(manifest, result)) row(label, line);
   std::string counters;
   for (const auto& [label, counter] : result.firmware.counters) {
