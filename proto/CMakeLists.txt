@@ -14,6 +14,14 @@ add_custom_command(
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
   DEPENDS devices.proto medium.proto)
 
+set(port_sources ${generated}/firmware.pb.cc ${generated}/firmware.grpc.pb.cc)
+add_custom_command(
+  OUTPUT ${port_sources} ${generated}/firmware.pb.h ${generated}/firmware.grpc.pb.h
+  COMMAND ${PROTOC} --cpp_out=${generated} --grpc_out=${generated} --plugin=protoc-gen-grpc=${GRPC_CPP_PLUGIN} firmware.proto
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+  DEPENDS firmware.proto)
+list(APPEND sources ${port_sources})
+
 add_custom_target(proto_sources DEPENDS ${sources})
 add_library(magpie_proto STATIC ${sources})
 add_dependencies(magpie_proto proto_sources)

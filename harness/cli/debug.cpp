@@ -8,10 +8,18 @@
 #include "cli/restart.h"
 #include "library/firmware.h"
 #include "manifest/ids.h"
+#include "manifest/program.h"
 #include "run/emulate.h"
 
 namespace magpie::cli {
 namespace {
+
+void refuse_program(const manifest::Device& device) {
+  if (device.image || manifest::program_of(device.firmware) == nullptr) return;
+  throw text::InputError({device.firmware.library->path},
+                         "gdb cannot stop in a program, which has its own process",
+                         "call breakpoint() in it, and run with MAGPIE_EVENT_TIMEOUT=1h");
+}
 
 struct DebugArguments {
   ManifestArguments manifest;
@@ -63,6 +71,7 @@ Exit debug_firmware(DebugArguments& arguments) {
     const Moment failure = find_failure(loaded);
     if (loaded.devices[failure.device.value].image)
       return debug_image(loaded, failure.device, failure.time.time_since_epoch(), arguments.port);
+    refuse_program(loaded.devices[failure.device.value]);
     start_gdb(arguments, failure);
   }
   const NodeId device =
@@ -70,6 +79,7 @@ Exit debug_firmware(DebugArguments& arguments) {
   const manifest::Device& chosen = loaded.devices[device.value];
   if (!chosen.firmware.library && !chosen.image)
     arguments.device->fail("that device runs no library or image");
+  refuse_program(chosen);
   if (arguments.at >= loaded.duration) {
     throw text::InputError({"--at"}, "the run ends at " + text::format_time(loaded.duration));
   }

@@ -22,7 +22,7 @@ bool is_earlier_result(const std::filesystem::path& file) {
 }  // namespace
 
 void ManifestArguments::declare(Command& command) {
-  command.option("MANIFEST", file, "The emulation, in YAML");
+  command.option("MANIFEST", file, "The emulation, in YAML; - reads it from standard input");
   command.option("--set", options.overrides, "Override a key of the manifest; may be repeated")
       .shown_as("KEY.PATH=VALUE");
 }

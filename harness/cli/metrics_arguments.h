@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "cli/command.h"
+#include "cluster/access.h"
 #include "metrics/exporter.h"
 
 namespace magpie::cli {

@@ -8,8 +8,8 @@
 
 namespace magpie::protocols {
 
-/// Loads the library of each of these devices that has one, in place of its firmware: this is where a
-/// library's code first runs. Throws text::InputError if one cannot be loaded.
+/// Loads the library, or starts the program, of each of these devices that has one, in place of its firmware:
+/// this is where a library's code first runs. Throws text::InputError if one cannot be loaded.
 void install_libraries(const manifest::Manifest& manifest, std::span<node::DeviceSpec> devices);
 
 }  // namespace magpie::protocols

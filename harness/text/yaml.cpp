@@ -23,7 +23,9 @@ namespace {
 }
 
 /// A path is bytes, and need not be UTF-8. Under these keys alone, such a one is written as YAML's !!binary.
-bool holds_path(std::string_view key) { return key == "file" || key == "library" || key == "image"; }
+bool holds_path(std::string_view key) {
+  return key == "file" || key == "library" || key == "program" || key == "image";
+}
 
 /// yaml-cpp gives the escapes for U+0085 and U+00A0 as single bytes, which are not UTF-8.
 std::string with_whole_escapes(std::string_view text) {
@@ -260,6 +262,7 @@ void emit(YAML::Emitter& out, const Value& value, bool flow) {
 }  // namespace
 
 Value read_yaml(const std::filesystem::path& file) {
+  if (file == "-") return parse_decoded(read_text("/dev/stdin", kMaxYamlBytes), "standard input");
   return parse_decoded(read_text(file, kMaxYamlBytes), file.string());
 }
 

@@ -1,4 +1,4 @@
-// One device's firmware from a library, from a boot to the next loss of power.
+// One device's firmware behind magpie.h, from a boot to the next loss of power.
 #pragma once
 
 #include <array>
@@ -7,24 +7,17 @@
 #include <vector>
 
 #include "c/adapter.h"
-#include "library/loaded.h"
+#include "library/guard.h"
 #include "node/messages.h"
 #include "node/random.h"
 
 namespace magpie::library {
 
-/// It holds addresses, so only its archive is good in another process.
-class Device final : public c::Adapter {
+/// What the calls of magpie.h keep for a device. Each kind of host adds where its variables are.
+class Device : public c::Adapter {
  public:
-  Device(Loaded& library, const core::Config& config, std::span<const std::int64_t> settings)
-      : Adapter(library.program(), config, settings), variables(library) {}
+  using Adapter::Adapter;
 
-  void archive(auto& archive) {
-    Adapter::archive(archive);
-    archive(variables, random, rand_state, halted, state);
-  }
-
-  Loaded::Variables variables;
   Random random{0, 0, ""};  ///< Keyed at the boot event.
   unsigned rand_state = 1;  ///< Of the C library's rand(), which starts alike on every chip.
   bool halted = false;

@@ -111,6 +111,15 @@ File::File(std::filesystem::path file)
   }
 }
 
+File File::program(std::filesystem::path file) {
+  File program;
+  program.hash = sha256_of(read_whole(file));
+  program.path = std::move(file);
+  program.why_unsaved = "its devices' state is in a process of its own";
+  program.is_program = true;
+  return program;
+}
+
 std::string File::address_sanitizer() const {
   for (const std::string& name : object.needed()) {
     if (name.starts_with("libasan.")) return name;

@@ -1,4 +1,4 @@
-// A user's firmware as a shared library: read, checked and hashed, with none of its code run.
+// A user's firmware as a shared library or a program: read, checked and hashed, with none of its code run.
 #pragma once
 
 #include <cstddef>
@@ -30,6 +30,8 @@ struct File {
 
   /// Throws Unusable.
   explicit File(std::filesystem::path file);
+  /// One that runs in a process of its own. Nothing is known of it but its hash. Throws Unusable.
+  static File program(std::filesystem::path file);
 
   /// The soname of AddressSanitizer's runtime, if it was built with it; otherwise empty.
   [[nodiscard]] std::string address_sanitizer() const;
@@ -43,6 +45,10 @@ struct File {
   std::vector<std::string> warnings;
   /// Empty if its devices' state is all in its variables, and can go to another process.
   std::string why_unsaved;
+  bool is_program = false;
+
+ private:
+  File() = default;
 };
 
 }  // namespace magpie::library

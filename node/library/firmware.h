@@ -10,6 +10,8 @@
 
 namespace magpie::library {
 
+struct Wreck;
+
 /// Serves the devices of one emulation, in one process.
 ///
 /// A device whose firmware crashes, fails an assertion or loops for ever makes a `failure` remark and does
@@ -22,8 +24,6 @@ class Installer {
   /// Throws Unusable.
   void install(const std::shared_ptr<const File>& file, std::vector<std::int64_t> settings,
                node::DeviceSpec& device) const;
-
-  struct Wreck;
 
  private:
   std::shared_ptr<Wreck> wreck_;

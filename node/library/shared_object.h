@@ -28,6 +28,7 @@ struct Stretch {
 
 class SharedObject {
  public:
+  SharedObject() = default;
   /// Throws Unusable.
   explicit SharedObject(std::string bytes);
 

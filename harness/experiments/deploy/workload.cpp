@@ -25,10 +25,15 @@ class FileMover {
 
   /// `keys` lead to `value`, without list indices.
   void move(text::Value& value, const std::string& keys) {
-    const bool is_library = (keys.ends_with(".library") && !keys.ends_with("settings.library")) ||
-                            keys.ends_with(".library.file") ||
-                            (keys.ends_with(".image") && !keys.ends_with("settings.image")) ||
-                            keys.ends_with(".image.file");
+    const bool is_program = (keys.ends_with(".program") && !keys.ends_with("settings.program")) ||
+                            keys.ends_with(".program.file");
+    if (is_program && home_ == TraceHome::mounted) {
+      value.fail("the container image cannot run a program as firmware", "use a library, or deploy to Slurm");
+    }
+    const bool is_library =
+        is_program || (keys.ends_with(".library") && !keys.ends_with("settings.library")) ||
+        keys.ends_with(".library.file") || (keys.ends_with(".image") && !keys.ends_with("settings.image")) ||
+        keys.ends_with(".image.file");
     if (value.kind == text::Value::Kind::scalar &&
         (is_library || keys.ends_with(".file") || keys.ends_with("cell.curves") ||
          keys.ends_with(".parts"))) {

@@ -6,6 +6,7 @@
 
 #include "manifest/library_copy.h"
 #include "manifest/library_settings.h"
+#include "manifest/program.h"
 #include "text/yaml.h"
 
 namespace magpie::manifest {
@@ -15,7 +16,7 @@ namespace fs = std::filesystem;
 
 /// The keys of `protocol` that bear on a library: the last two go into what a device is told.
 bool bears_on_library(std::string_view key) {
-  return key == "name" || key == "library" || key == "settings" || key == "drift_bound" ||
+  return key == "name" || key == "library" || key == "program" || key == "settings" || key == "drift_bound" ||
          key == "energy_margin";
 }
 
@@ -28,12 +29,34 @@ bool lies_under(const fs::path& file, const fs::path& folder) {
   return !error && std::mismatch(outer.begin(), outer.end(), inner.begin(), inner.end()).first == outer.end();
 }
 
+const text::Value* firmware_in(const text::Value& entry) { return entry.one_of({"library", "program"}); }
+
+std::shared_ptr<const library::File> read_firmware(const fs::path& path, bool is_program) {
+  if (is_program) return std::make_shared<const Program>(Program{library::File::program(path)});
+  return std::make_shared<const library::File>(path);
+}
+
+bool runs(const OwnFirmware& own, const library::File& file) {
+  return own.library && own.library->path == file.path;
+}
+
+std::shared_ptr<const Program> with_settings(Program program, const text::Value& given) {
+  for (const text::Value& setting : given.entries()) {
+    std::ignore = setting.string();
+    program.written_settings.erase(setting.key);
+    program.written_settings.children.push_back(setting);
+  }
+  return std::make_shared<const Program>(std::move(program));
+}
+
 void put_firmware(const OwnFirmware& own, const OwnFirmware& inherited, text::Value& entry) {
-  if (own.library != inherited.library) {
-    entry.put("library",
+  if (!runs(inherited, *own.library)) {
+    entry.put(own.library->is_program ? "program" : "library",
               text::Value::map().put("file", own.library->path.string()).put("hash", own.library->hash));
   }
   text::Value settings = text::Value::map();
+  if (program_of(own) != nullptr && own.library != inherited.library)
+    settings = program_of(own)->written_settings;
   for (const library::Setting& setting : own.library->settings) {
     const std::int64_t value = own.settings[setting.declaration];
     if (own.library == inherited.library && value == inherited.settings[setting.declaration]) continue;
@@ -53,7 +76,8 @@ fs::path LibraryReader::locate(const text::Value& file, const text::Value* hash)
     // A path on the command line may well have been completed by the shell.
     if (fs::exists(folder_ / named, ignored)) return fs::canonical(folder_ / named);
     if (file.revision > 0 && fs::exists(named, ignored)) return fs::canonical(named);
-    file.fail(fmt::format("there is no file {}", (folder_ / named).string()), "build it first, as with make");
+    file.fail(fmt::format("there is no file {}", (folder_ / named).string()),
+              named.extension() == ".py" ? "" : "build it first, as with make");
   }
   std::vector<fs::path> allowed;
   for (const fs::path& folder : *options_.library_folders) {
@@ -112,10 +136,11 @@ std::shared_ptr<const library::File> LibraryReader::open(const text::Value& libr
   if (!file) {
     if (options_.libraries_read) file = (*options_.libraries_read)[path];
     try {
-      if (!file) file = std::make_shared<const library::File>(path);
+      if (!file) file = read_firmware(path, library.key == "program");
       for (const library::Setting& setting : file->settings) check_declaration(setting);
     } catch (const library::Unusable& why) {
-      named.fail(fmt::format("{}: {}", path.string(), why.what()), why.remedy);
+      named.fail(fmt::format("{}: {}", path.string(), why.what()),
+                 path.extension() == ".py" ? "firmware in Python goes under the key 'program'" : why.remedy);
     }
     if (options_.libraries_read) (*options_.libraries_read)[path] = file;
     for (const std::string& warning : file->warnings) {
@@ -123,19 +148,20 @@ std::shared_ptr<const library::File> LibraryReader::open(const text::Value& libr
     }
   }
   if (hash != nullptr && hash->string() != file->hash) {
-    hash->fail(fmt::format("{} is not the library that this manifest was resolved with: its hash is {}",
-                           path.string(), file->hash),
+    hash->fail(fmt::format("{} is not the {} that this manifest was resolved with: its hash is {}",
+                           path.string(), library.key, file->hash),
                options_.library_folders ? "give this worker the medium's copy"
                                         : "restore the file; or to use it as it is now, remove 'hash' or add "
-                                          "--set protocol.library=" +
-                                              path.string());
+                                          "--set protocol." +
+                                              library.key + "=" + path.string());
   }
   return file;
 }
 
 OwnFirmware LibraryReader::resolve(const Given& given) {
   OwnFirmware own = manifest_.firmware;
-  if (const auto file = given.library != nullptr ? open(*given.library) : own.library; file != own.library) {
+  if (const auto file = given.library != nullptr ? open(*given.library) : nullptr;
+      file && !runs(own, *file)) {
     own = {file, std::vector<std::int64_t>(file->declarations)};
     for (const library::Setting& setting : file->settings)
       own.settings[setting.declaration] = setting.initial;
@@ -143,6 +169,7 @@ OwnFirmware LibraryReader::resolve(const Given& given) {
   if (given.settings == nullptr || given.settings->entries().empty()) return own;
   if (!own.library)
     given.settings->fail("only a library has settings", "add library: FILE.so, or remove them");
+  if (const Program* program = program_of(own)) return {with_settings(*program, *given.settings)};
   if (own.library->settings.empty()) {
     given.settings->fail(own.library->path.filename().string() + " declares no settings",
                          "declare each with MAGPIE_SETTING, and build it again");
@@ -159,12 +186,13 @@ OwnFirmware LibraryReader::resolve(const Given& given) {
 }
 
 void LibraryReader::read_protocol(const text::Value& protocol, const ProtocolSettings& defaults) {
-  const text::Value* library = protocol.find("library");
+  const text::Value* library = firmware_in(protocol);
   const text::Value* name = protocol.find("name");
-  if (manifest_.protocol == kLibraryProtocol) library = &protocol.require("library", "protocol.so");
+  if (manifest_.protocol == kLibraryProtocol && library == nullptr)
+    library = &protocol.require("library", "protocol.so");
   // An override of the name sets a built-in protocol beside the library, whose settings then fall away too.
   if (library != nullptr && name != nullptr && manifest_.protocol != kLibraryProtocol &&
-      protocol.one_of({"name", "library"}) == name) {
+      protocol.one_of({"name", library->key}) == name) {
     return;
   }
   manifest_.firmware = resolve({library, protocol.find("settings")});
@@ -181,7 +209,7 @@ void LibraryReader::read_protocol(const text::Value& protocol, const ProtocolSet
 }
 
 void LibraryReader::read_device(const text::Value& entry, NodeId id) {
-  if (const text::Value* library = entry.find("library")) devices_[id].library = library;
+  if (const text::Value* library = firmware_in(entry)) devices_[id].library = library;
   if (const text::Value* settings = entry.find("settings")) devices_[id].settings = settings;
 }
 
@@ -204,15 +232,16 @@ void write_own_firmware(const Manifest& manifest, const Device& device, text::Va
 std::string library_report(const Manifest& manifest) {
   std::string report;
   for (const auto& [path, file] : manifest.libraries) {
-    const auto runs_it = [&, &wanted = file](const Device& device) {
-      return device.firmware.library == wanted;
-    };
+    const auto runs_it = [&, &wanted = file](const Device& device) { return runs(device.firmware, *wanted); };
     const auto count = std::count_if(manifest.devices.begin(), manifest.devices.end(), runs_it);
-    report += fmt::format(
-        "\n{}, on {} device{}\n  {}\n  Its variables take {} bytes here; {} are kept in backup RAM, and {} "
-        "in flash.\n",
-        path.string(), count, count == 1 ? "" : "s", file->hash, file->variable_bytes, file->backup_bytes,
-        file->flash_bytes);
+    report +=
+        fmt::format("\n{}, on {} device{}\n  {}\n", path.string(), count, count == 1 ? "" : "s", file->hash);
+    if (file->is_program) {
+      report += "  It is a program, so its settings are checked when a run starts it.\n";
+      continue;
+    }
+    report += fmt::format("  Its variables take {} bytes here; {} are kept in backup RAM, and {} in flash.\n",
+                          file->variable_bytes, file->backup_bytes, file->flash_bytes);
     for (const library::Setting& setting : file->settings) {
       std::optional<std::int64_t> value;
       bool differs = false;

@@ -1,4 +1,4 @@
-// The keys `library` and `settings`: of `protocol`, of a sink, and of an item of `nodes`.
+// The keys `library`, `program` and `settings`: of `protocol`, of a sink, and of an item of `nodes`.
 #pragma once
 
 #include <filesystem>

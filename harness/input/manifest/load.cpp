@@ -33,7 +33,7 @@ constexpr std::size_t kMaxSinks = 64;
 /// Of a sink, or of an item of `nodes`: each has keys of its own too.
 text::Names device_keys(text::Names own) {
   own.insert(own.end(), {"harvest", "hardware", "drift", "temperature", "position", "radio", "waypoints",
-                         "loop", "library", "settings", "image", "label"});
+                         "loop", "library", "program", "settings", "image", "label"});
   return own;
 }
 
@@ -188,7 +188,7 @@ class Loader {
       manifest_.protocol = known.empty() ? name->string() : known[name->choice({known.begin(), known.end()})];
     }
     manifest_.settings = setup().defaults(manifest_);
-    read_fields(protocol, setup().keys(manifest_.settings), {"name", "library", "settings"});
+    read_fields(protocol, setup().keys(manifest_.settings), {"name", "library", "program", "settings"});
   }
 
   void read_faults(Roster roster) {
