@@ -44,6 +44,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # For `magpie new`, `magpie debug` and `make board`.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gcc, libc6-dev, make")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gdb)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, gcc-arm-none-eabi, libnewlib-dev, libstdc++-arm-none-eabi-dev")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gdb, python3-grpcio, python3-pandas, python3-protobuf")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, gcc-arm-none-eabi, libnewlib-dev, libstdc++-arm-none-eabi-dev, python3-matplotlib")
 include(CPack)

@@ -7,7 +7,7 @@ export LC_ALL=C
 
 HERE=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 BIN=${BIN:-$HERE/../../build/bin}
-CASES=(confirmed embedded images slow_link layouts campus paced cold_start scale memory dense_trace library watching)
+CASES=(confirmed embedded images slow_link layouts campus paced cold_start scale memory dense_trace library python watching)
 SLOT_S=0.03
 TURNS=15 # Of each side of a ratio. A shared machine's speed can halve within seconds.
 WORK=$(mktemp -d)
@@ -321,6 +321,18 @@ case_library() {
     row "A library over the same protocol built in, 500 reporters, $((written / 1024)) of $((bytes / 1024)) KiB written" \
       "" 1 "%.2f x" "$(median "${ratios[@]}")"
   done
+}
+
+case_python() {
+  local turn events seconds rates=()
+  for ((turn = 0; turn < 5; turn++)); do
+    seconds=$(MAGPIE_PYTHON=/usr/bin/python3 time_run --set duration=10min --set reporters=20 \
+      --set "protocol.program=$HERE/beacons.py")
+    events=$(jq -r .firmware.counters.events.total "$WORK/out/summary.json")
+    rates+=("$(calc "$events / $seconds")")
+  done
+  events=$(median "${rates[@]}")
+  row "Firmware in Python, 20 reporters and a sink" "at least 5,000" "$events >= 5000" "%.0f events/s" "$events"
 }
 
 # shellcheck source=/dev/null

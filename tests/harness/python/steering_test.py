@@ -1,0 +1,132 @@
+"""Starts, steers and looks into runs of the built-in protocols."""
+
+import datetime
+import gc
+import json
+import os
+import signal
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+
+from desk import NETWORK, Desk, magpie
+
+SITE = {**NETWORK, "duration": "10min", "reporters": 3, "reporting": {"every": "30s"}, "protocol": {"name": "aloha"},
+        "medium": {"positions": [["0m", "0m"], ["3m", "0m"], ["0m", "3m"], ["3m", "3m"]]}}
+
+
+class SteeringTest(Desk):
+    def test_what_is_done_to_a_run_replays_from_its_manifest(self):
+        with magpie.start(SITE, out="results", workers=1) as run:
+            self.assertEqual(run.status(), magpie.Status("paused", 0, 600, 0, None))
+            for span in "1min", 30, datetime.timedelta(seconds=29.5), "500 ms":
+                run.step(span)
+            self.assertEqual(run.time_s, 120)
+            self.assertTrue(3 < run.device(3).voltage < 3.7)
+            fault = run.inject(kind="node_outage", nodes=[3])
+            run.inject({"kind": "dimming", "factor": 0.5}, for_="1min")
+            run.move(2, (90000, 0))
+            run.step("2min")
+            self.assertEqual([device.powered for device in run.devices()], [True, True, True, False])
+            self.assertEqual(run.device(2).position, (90000, 0, 0))
+            run.lift(fault)
+            self.assertEqual(run.until("boot", devices=[3]).device, 3)
+            self.assertEqual(len(run.faults()), 3)
+        self.assertEqual((run.time_s, run.exit_status), (600, 0))
+        result = magpie.load("results")
+        self.assertEqual(list(result.faults.kind), ["node_outage", "dimming", "move"])
+        self.assertLess(result.readings.query("source == 2").received_s.max(), 121)
+        self.assertEqual(magpie.run("results/manifest.yaml").summary["digest"], result.summary["digest"])
+        self.assert_no_process_is_left()
+
+    def test_until_says_what_ended_it(self):
+        with magpie.start(SITE, set={"faults": [{"at": "200s", "kind": "rtc_loss", "nodes": [1]}]}) as run:
+            self.assertIsNone(run.until("brownout", within="45s"))
+            self.assertEqual(run.time_s, 45)
+            self.assertEqual(run.until("fault", lambda: run.time_s > 60, every="20s").time_s, 65)
+            cause = run.until("fault", "violation", lambda: False)
+            self.assertEqual((cause.event, cause.time_s, cause.device), ("fault", 200, 1))
+            self.assertIsNone(run.until("brownout"))
+            self.assertTrue(run.ended)
+            self.assertRaisesRegex(magpie.RunOver, "ended, at 600 s", run.step)
+
+    def test_a_subscriber_sees_every_frame_and_line(self):
+        self.write("""
+            class Talker(magpie.Firmware):
+                async def main(self):
+                    while self.device.is_sink:
+                        await self.next_packet(60 * S)
+                    for turn in range(5):
+                        await self.sleep(S + self.device.id * 100 * MS)
+                        print("turn", turn)
+                        await self.transmit(bytes([turn]))
+            """)
+        of_two = []
+        with magpie.start(NETWORK) as run:
+            seen = run.subscribe()
+            run.subscribe(of_two.append, devices=[2], log=False)
+            run.step("3s")
+            self.assertEqual([(link.sender, link.listener, link.received) for link in run.links()],
+                             [(1, 0, 2), (2, 0, 2)])
+            self.assertEqual(run.counters()["frames.main.received"], 4)
+            self.assertEqual([line.text for line in run.device(1).log], ["turn 0", "turn 1"])
+        self.assertEqual((len(seen.frames), seen.missed), (10, 0))
+        self.assertEqual([line.text for line in seen.log], list(run.result().log.text))
+        self.assertEqual([(frame.payload[0], frame.fate, frame.hearings[0].listener) for frame in of_two],
+                         [(turn, "received", 0) for turn in range(5)])
+
+    def test_errors_have_the_programs_own_words(self):
+        with self.assertRaisesRegex(magpie.InputError, "unknown key 'reporter'") as caught:
+            magpie.start({**SITE, "reporter": 3})
+        self.assertEqual(caught.exception.status, 2)
+        self.assertRaisesRegex(magpie.InputError, "absent.yaml", magpie.start, "absent.yaml")
+        with magpie.start(SITE, out="results") as run:
+            self.assertRaisesRegex(magpie.InputError, "node_outage", run.inject, kind="node_outag", nodes=[1])
+            self.assertRaisesRegex(magpie.InputError, "9", run.device, 9)
+            self.assertRaisesRegex(magpie.InputError, "brownout, violation", run.until, "rain")
+            for span in "soon", "10", 0, -1, float("nan"), "1e99d":
+                self.assertRaisesRegex(magpie.InputError, "span of time", run.step, span)
+        self.assertTrue(run.result().summary["complete"])
+        self.assertRaisesRegex(magpie.InputError, "--force", magpie.start, SITE, out="results")
+
+    def test_a_missed_expectation_is_a_warning(self):
+        with magpie.start(SITE, set={"medium.loss": 0.9, "expect.least_yield": "99%"}) as run:
+            pass
+        self.assertEqual(run.exit_status, 1)
+        self.assertRegex(str(self.warnings[-1].message), "(?s)did not pass its checks.*Failed")
+
+    def test_another_client_attaches_and_leaves_it_running(self):
+        with magpie.start(SITE) as run:
+            self.assertRaisesRegex(magpie.InputError, "token is wrong", magpie.attach, run.address, "guess")
+            with magpie.attach(run.address, run.token) as other:
+                other.step("1min")
+            self.assertEqual(run.time_s, 60)
+            with magpie.attach(run.address, run.token) as other:
+                other.stop()
+                self.assertTrue(other.ended)
+        self.assertEqual((run.time_s, run.result().summary["ending"]), (60, "stopped"))
+
+    def test_no_process_is_left_by_an_exception_or_a_lost_object(self):
+        with self.assertRaises(ZeroDivisionError), magpie.start(SITE, out="results", workers=1) as run:
+            run.step("1min")
+            raise ZeroDivisionError
+        self.assertEqual(self.processes(), [])
+        self.assertEqual(magpie.load("results").summary["simulated_s"], 60)
+        magpie.start(SITE)
+        gc.collect()
+        self.assertEqual(self.processes(), [])
+
+    def test_no_process_is_left_by_a_killed_interpreter(self):
+        self.write("class Idle(magpie.Firmware): pass")
+        Path("network.yaml").write_text(json.dumps(NETWORK))
+        script = "import magpie; run = magpie.start('network.yaml', out='out'); print(flush=True); input()"
+        with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as user:
+            user.stdout.readline()
+            self.assertEqual(len(self.processes()), 3)
+            os.kill(user.pid, signal.SIGKILL)
+        self.assert_no_process_is_left()
+
+
+if __name__ == "__main__":
+    unittest.main()
