@@ -130,7 +130,9 @@ std::vector<std::string> expectation_warnings(const Expectations& expected,
   for (const Expectations::Limit& limit : expected.limits) {
     const std::optional<std::string_view> name = firmware_name_in(limit.measure);
     const auto holds_name = [&](const auto& library) {
-      return library.second->object.bytes().find(std::string(*name) + '\0') != std::string::npos;
+      // A program may have the name from a file that it imports.
+      return library.second->is_program ||
+             library.second->object.bytes().find(std::string(*name) + '\0') != std::string::npos;
     };
     if (!name || std::ranges::any_of(manifest.libraries, holds_name)) continue;
     warnings.push_back(text::located(

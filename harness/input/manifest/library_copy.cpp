@@ -30,7 +30,11 @@ std::shared_ptr<const library::File> open_library_copy(const std::filesystem::pa
 }
 
 bool library_has_hash(const std::filesystem::path& file, const std::string& hash) {
-  return open_with_hash(file, hash) != nullptr;
+  try {
+    return library::File::program(file).hash == hash;
+  } catch (const library::Unusable&) {
+    return false;
+  }
 }
 
 }  // namespace magpie::manifest

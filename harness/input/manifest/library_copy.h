@@ -20,7 +20,7 @@ std::filesystem::path library_copy(const std::filesystem::path& results, const s
 std::shared_ptr<const library::File> open_library_copy(const std::filesystem::path& results,
                                                        const std::filesystem::path& library,
                                                        const std::string& hash);
-/// Whether that file is a library, with this hash.
+/// Whether that file is a library or a program with this hash.
 bool library_has_hash(const std::filesystem::path& file, const std::string& hash);
 
 }  // namespace magpie::manifest

@@ -15,6 +15,8 @@ namespace fs = std::filesystem;
 
 void keep_libraries(const fs::path& results, const manifest::Libraries& libraries) {
   for (const auto& [path, file] : libraries) {
+    // A copy would not find the modules beside the original.
+    if (file->is_program) continue;
     const fs::path copy = manifest::library_copy(results, path, file->hash);
     if (manifest::library_has_hash(copy, file->hash)) continue;
     fs::create_directories(copy.parent_path());

@@ -16,7 +16,7 @@ from .errors import Error, InputError, RunBroke, RunOver
 from .live import Cause, Device, Fault, Frame, Line, Link, Status, Subscription
 
 Span = str | float | datetime.timedelta  #: "10min", or seconds.
-Happening = Literal["brownout", "violation", "fault", "boot", "formed"]
+Happening = Literal["brownout", "violation", "fault", "boot", "formed", "frame"]
 Self = TypeVar("Self", bound="Run")
 
 _NANOSECONDS = {"ns": 1, "us": 10**3, "µs": 10**3, "ms": 10**6, "s": 10**9, "min": 60 * 10**9, "h": 3600 * 10**9,
