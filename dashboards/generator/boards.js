@@ -262,6 +262,15 @@ const site = board({
       width: 8, empty: 'no groups', colours: [[null, 'orange'], [1, 'green']],
       queries: {'{{group}}': `${sumBy('group', of('magpie_group_reporters_heard'))} / ${sumBy('group', of('magpie_group_reporters'))}`},
     }).max(1),
+    figure({
+      title: 'Alarms in time', about: 'Of the alarms that sensors have raised, the share that reached a sink in time.',
+      unit: units.PercentUnit, width: 8, height: 8, empty: 'no alarms', colours: YIELD_COLOURS,
+      query: `${total('magpie_alarms_in_time')} / ${total('magpie_alarms_raised')}`,
+    }),
+    lines({
+      title: 'Alarms', about: 'Since the run began.', unit: units.Number, width: 16, empty: 'no alarms',
+      queries: {'raised': total('magpie_alarms_raised'), 'in time': total('magpie_alarms_in_time')},
+    }),
   ],
 });
 

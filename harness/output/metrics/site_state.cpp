@@ -60,6 +60,12 @@ void write_groups(Sheet& sheet, const run::Result& result, const manifest::Manif
   }
 }
 
+void write_alarms(Sheet& sheet, const checker::AlarmCounts& alarms) {
+  if (alarms.raised == 0) return;
+  sheet.gauge("magpie_alarms_raised", "Alarms that the reporters' sensors have raised.").add(alarms.raised);
+  sheet.gauge("magpie_alarms_in_time", "Those that reached a sink in time.").add(alarms.in_time);
+}
+
 void write_duty_cycle(Sheet& sheet, const checker::Airtime& airtime, std::span<const NodeId> shown) {
   sheet.gauge("magpie_busiest_device_id", "The device that has sent for the largest share of an hour.")
       .add(airtime.worst.device.value);
@@ -111,6 +117,7 @@ void write_site(Sheet& sheet, const run::Result& result, const SiteTallies& site
   write_plan(sheet, result, site);
   write_routes(sheet, result, site);
   write_groups(sheet, result, *site.manifest);
+  write_alarms(sheet, result.service.whole.alarms);
   write_duty_cycle(sheet, result.airtime, shown);
   if (site.outlook) write_margins(sheet, *site.outlook, shown);
 }

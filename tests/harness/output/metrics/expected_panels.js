@@ -92,7 +92,7 @@ function site({summary, series, readings}) {
   }));
   const looks = ({yield_lit: lit, group}) => (lit === undefined ? [null, 'sink', 'blue'] :
       [group, `${Math.floor(100 * lit + 1e-9)}%`, ['red', 'orange', 'green'][(lit >= 0.5) + (lit >= 0.9)]]);
-  const {groups} = summary.service;
+  const {groups, alarms} = summary.service;
   return {
     'Floor plan': {
       nodes: Object.fromEntries(devicesOf(summary).map((device) => [device.id, [device.label ?? String(device.id), ...looks(device)]])),
@@ -105,6 +105,8 @@ function site({summary, series, readings}) {
     'Yield by group': mapped(groups, (group) => group.yield),
     'Yield by group, in lit hours': mapped(groups, (group) => group.yield_lit),
     'Reporters heard by group': mapped(groups, (group) => group.reporters_heard / group.reporters),
+    'Alarms in time': share(alarms.in_time, alarms.raised),
+    'Alarms': alarms.raised > 0 ? {'raised': alarms.raised, 'in time': alarms.in_time} : {},
   };
 }
 

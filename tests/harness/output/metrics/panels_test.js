@@ -91,7 +91,8 @@ test("every panel shows what the run's own files say", async (t) => {
   const sites = {
     // From Wednesday evening to Monday morning. A device is down for two nights and a weekend, and each morning's charge.
     'office-board': {
-      ...await start(t, path.join(SOURCE, 'deploy/examples/office/board.yaml'), '--set', 'start=Wed 16:00', '--set', 'duration=114h'),
+      ...await start(t, path.join(SOURCE, 'deploy/examples/office/board.yaml'), '--set', 'start=Wed 16:00', '--set', 'duration=114h',
+          '--set', 'reporting.alarms={mean_interval: 2d, within: 10s}'),
       downtime: {median: new Between(13 * HOUR, 15 * HOUR), max: new Between(61 * HOUR, 64 * HOUR)},
     },
     // It boots as soon as the outage ends, on the charge that it has.
