@@ -20,5 +20,5 @@ draw:
   medium.positions.line.spacing: [3m, 70m]
   hardware.flash_endurance: [10000, 2]
   nodes: [[], [{ids: 2, replaced: 11d}]]
-random_faults: {most: 16, until: 28d, longest: 2d}
+random_faults: {most: 16, until: 27d, longest: 2d}
 seeds: 100
