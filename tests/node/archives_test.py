@@ -9,7 +9,10 @@ ROOT = Path(__file__).resolve().parents[2]
 # By header: the members that the constructor sets for good, or that hold nothing between two calls.
 # The chip's `sent` and `output` are filled only on a bench, and its `flash_` is saved page by page.
 FIXED = {
-    "adapter": "commands_ config_ packet_ program_ radio_ settings_",
+    "adapter": "commands_ config_ deliveries_ packet_ program_ radio_ settings_",
+    "adc_model": "sensor_signal",
+    "alarm_meter": "judged_from_ within_",
+    "alarm_times": "mean_",
     "am1805_model": "on_line_",
     "board_model": "wiring",
     "books": "observers_",
@@ -28,6 +31,7 @@ FIXED = {
     "harvester": "constant_ exposure_ own_factor_ store_ trace_ trace_start_",
     "histogram": "bounds_",
     "injector": "seed_ sinks_ twins_",
+    "installations": "steps_",
     "liveness": "period_ stated_limit_",
     "main_radio_model": "on_flags sent",
     "medium": "capture_db_ hearings_ interference_ lookahead_ overlapping_ physical_ seed_ shared_band_"
@@ -57,6 +61,7 @@ FIXED = {
 
 def members_of(body: str) -> Iterator[str]:
     """But for references, the wiring between a board's models, and their timers, whose state the bus has."""
+    body = re.sub(r">\n {6}", "> ", body)  # The formatter may put a name below its type.
     for line in re.findall(r"^  (?!static|using|friend|struct|class|enum|template|Timer |Instance )(\w.*)", body, re.M):
         declared = re.sub(r"//.*|<.*>|\{[^{}]*\}|\{.*|=[^,;]*", "", line)
         if not re.search(r"[(&]|(Bus|Cortex|Models?|Traits)\* ", declared):
