@@ -41,14 +41,14 @@ class TutorialTest(Desk):
         self.call("gcc", "-shared", "-fPIC", "-I", BUILD / "include", "-o", "gradient.so",
                   SOURCE / "tests/harness/output/results/cases/relays/gradient.c")
         # Reporter 3 reaches the sink through either of the others.
-        site = {**NETWORK, "duration": "1h", "reporters": 3, "reporting": {"every": "1min"},
+        site = {**NETWORK, "duration": "2h", "reporters": 3, "reporting": {"every": "1min"},
                 "medium": {"links": [[0, 1], [0, 2], [1, 3], [2, 3]]}, "protocol": {"library": "gradient.so"}}
         Path("site.yaml").write_text(json.dumps(site))
         with mock.patch("sys.argv", [str(example), "site.yaml"]):
             names = runpy.run_path(str(example))
         killed, far = names["relay"].id, names["readings"].query("source == 3")
-        self.assertIn((killed,), set(far.relays[far.received_s < 1800]))
-        self.assertEqual(set(far.relays[far.received_s > 1800]), {(3 - killed,)})
+        self.assertIn((killed,), set(far.relays[far.received_s < 3600]))
+        self.assertEqual(set(far.relays[far.received_s > 3600]), {(3 - killed,)})
         self.assertTrue(Path("repair.png").read_bytes().startswith(PNG))
 
 
