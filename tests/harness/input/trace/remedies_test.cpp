@@ -152,7 +152,7 @@ TEST(Remedies, ForTimes) {
   follow({
       {"1.5\n0\n2.25\n", "unit: mW", "set period", "unit: mW, period: 1min"},
       {"t_s,p_mw\n0,1.5\n", "", "set period", "period: 1min", "60000:1500"},
-      {"1.5\n0\n2.25\n", "unit: mW, time_unit: s, column: 1", "remove it", "unit: mW, period: 1min"},
+      {"1.5\n0\n2.25\n", "unit: mW, time_unit: hhmm, column: 1", "remove it", "unit: mW, period: 1min"},
       {"t,p_mw\n0,1.5\n60,0\n120,2.25\n", "", "set time_unit", "time_unit: s"},
       {"t,p_mw\n0,1.5\n60,0\n120,2.25\n", "", "or set period", "period: 1min"},
       {"t,p_mw\n120,2.25\n60,0\n0,1.5\n", "", "set time_unit", "time_unit: s"},
