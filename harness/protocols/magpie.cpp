@@ -39,6 +39,9 @@ class MagpieSetup final : public CommonSetup {
 
   [[nodiscard]] bool runs_on_the_chip() const override { return true; }
 
+  [[nodiscard]] bool relays(const manifest::Manifest& manifest) const override {
+    return manifest.settings.extensions.relays;
+  }
   [[nodiscard]] manifest::WakeRadioUse wake_radio_use(const manifest::Manifest& manifest) const override {
     const core::Extensions& extensions = manifest.settings.extensions;
     // Under `building` the receiver is off unless the harvest pays for it.

@@ -135,11 +135,14 @@ std::vector<std::vector<NodeId>> wake_pieces(const manifest::Manifest& manifest,
   return pieces;
 }
 
-/// Takes out of `unheard` the reporters from which a path leads to a sink, if users' own firmware relays.
+/// Takes out of `unheard` the reporters from which a path leads to a sink, if their firmware may relay.
 void forget_relayed(const manifest::Manifest& manifest, std::vector<NodeId>& unheard) {
   if (unheard.empty()) return;
   Reach reach(manifest);
-  const auto may_relay = [&](NodeId id) { return manifest.devices[id.value].runs_other_firmware(); };
+  const bool all_relay = manifest::setup_of(manifest).relays(manifest);
+  const auto may_relay = [&](NodeId id) {
+    return all_relay || manifest.devices[id.value].runs_other_firmware();
+  };
   std::vector<NodeId> relays;
   for (NodeId id{1}; id.value <= manifest.reporters; ++id.value) {
     if (may_relay(id) && !std::binary_search(unheard.begin(), unheard.end(), id)) relays.push_back(id);

@@ -41,6 +41,8 @@ class ProtocolSetup {
   [[nodiscard]] virtual bool has_powered_sinks() const { return false; }
   /// Whether there are images for the chip that run it.
   [[nodiscard]] virtual bool runs_on_the_chip() const { return false; }
+  /// Whether its reporters pass on each other's readings.
+  [[nodiscard]] virtual bool relays(const Manifest& /*manifest*/) const { return false; }
   [[nodiscard]] virtual WakeRadioUse wake_radio_use(const Manifest& /*manifest*/) const { return {}; }
 };
 

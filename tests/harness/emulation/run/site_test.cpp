@@ -127,6 +127,7 @@ TEST(Forewarnings, NameWhoIsOutOfReach) {
   EXPECT_TRUE(warns("medium: {links: [[0, 1], [0, 2], [0, 3], [0, 4], [1, 2], [3, 4]]}",
                     {"leaves out reporters 3, 4"}));
   EXPECT_TRUE(warns("medium: {link_loss: [{from: 2, to: 0, loss: 100%}]}", {"no sink can hear reporter 2"}));
+  EXPECT_TRUE(warns("medium: {link_loss: [{from: 2, to: 0, loss: 100%}]}\nprotocol: {extensions: all}", {}));
 }
 
 TEST(Forewarnings, NameWhoRunsShortOfEnergyOrTime) {
