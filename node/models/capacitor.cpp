@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "node/supply_levels.h"
+
 namespace magpie::node {
 namespace {
 
@@ -65,8 +67,8 @@ std::optional<TrueTime> crossing_in(const Circuit& circuit, const Circuit::Stret
 Capacitor::Capacitor(const DeviceSpec& spec)
     : design_(std::make_shared<const Circuit::Design>(spec)),
       efficiency_(spec.hardware.efficiency),
-      off_(spec.config.levels.off),
-      boot_(spec.config.levels.wur_2x),
+      off_(supply_levels(spec.hardware).off),
+      boot_(supply_levels(spec.hardware).boot),
       circuit_(*design_, spec),
       initial_(circuit_.stored()) {}
 
