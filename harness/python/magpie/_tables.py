@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 _REAL = re.compile(r".*(_s|_j|_v|_dbm|_db|_ratio|_share|_margin|_per_hour|_mean|_p95|_ci95_low|_ci95_high|yield|"
                    r"yield_lit|\))")
-_TEXT = {"arm", "build", "censored", "digest", "failure", "group", "kind", "label", "program_version", "radio",
-         "status", "text"}
+_TEXT = {"arm", "build", "censored", "digest", "failure", "from_label", "group", "kind", "label", "program_version",
+         "radio", "sink_label", "status", "text", "to_label"}
 _LISTS = {"relays", "sequences", "values"}
 _MAY_BE_EMPTY = {"due", "due_lit", "epoch", "hops", "issuer", "met", "met_lit", "parent", "sequence", "sink", "slot",
                  "worst_reporter"}

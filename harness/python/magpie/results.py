@@ -41,7 +41,7 @@ class Result:
     def readings(self) -> "DataFrame":
         """One row for each reading that was taken. Empty without `reporting.every`."""
         return _tables.from_csv(self.folder / "readings.csv",
-                                "source value taken_s received_s stated_s sink sequence hops relays")
+                                "source value taken_s received_s stated_s sink sequence hops relays label sink_label")
 
     @cached_property
     def received(self) -> "DataFrame":

@@ -24,7 +24,7 @@ class TablesTest(Desk):
             self.assertEqual(types_of(readings), {
                 "source": "int64", "value": "int64", "taken_s": "float64", "received_s": "float64",
                 "stated_s": "float64", "sink": "Int64", "sequence": "Int64", "program_version": "string",
-                "hops": "Int64", "relays": "object"})
+                "hops": "Int64", "relays": "object", "label": "string", "sink_label": "string"})
             wanted = {"id": "int64", "powered": "bool", "yield": "float64", "slot": "Int64", "label": "string",
                       "first_heard_s": "float64", "missing.lost": "int64"}
             self.assertEqual(types_of(result.nodes[list(wanted)]), wanted)
