@@ -51,8 +51,9 @@ void AwaitedEvent::observe(const faults::Event& event) {
   if (event.phase != faults::Event::Phase::begins) return;
   const std::string what = fmt::format("fault {} struck: {}", event.index, name(event.kind));
   if (event.devices.empty()) return note(v1::Until::FAULT, event.time, {}, what);
-  const std::string whom = manifest::name_ids("device", {event.devices.begin(), event.devices.end()});
-  for (const NodeId device : event.devices) note(v1::Until::FAULT, event.time, device, what + " at " + whom);
+  const std::string whole =
+      what + " at " + manifest::name_ids("device", {event.devices.begin(), event.devices.end()});
+  for (const NodeId device : event.devices) note(v1::Until::FAULT, event.time, device, whole);
 }
 
 void AwaitedEvent::observe(const run::Emulation& emulation) {

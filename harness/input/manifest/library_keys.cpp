@@ -71,7 +71,7 @@ fs::path LibraryReader::locate(const text::Value& file, const text::Value* hash)
   const fs::path named = file.string();
   if (!options_.library_folders) {
     std::error_code ignored;
-    const fs::path whole = fs::weakly_canonical(fs::absolute(folder_ / named, ignored), ignored);
+    fs::path whole = fs::weakly_canonical(fs::absolute(folder_ / named, ignored), ignored);
     if (options_.libraries_read && options_.libraries_read->contains(whole)) return whole;
     // A path on the command line may well have been completed by the shell.
     if (fs::exists(folder_ / named, ignored)) return fs::canonical(folder_ / named);

@@ -128,7 +128,7 @@ TEST(IntelHex, LeavesTheFlashRecordOfTheFirstReleaseOutOfALargeImage) {
 TEST_F(ImageFile, AnythingElseIsRefusedByName) {
   EXPECT_TRUE(refused([&] { load(""); }, 0, {"image", "not a Magpie image"}));
   EXPECT_TRUE(refused([&] { load(std::string(5000, 'x')); }, 0, {"not a Magpie image"}));
-  EXPECT_TRUE(refused([&] { load(blank_bytes({}) + std::string(140'000, 'x')); }, 0, {"not a Magpie image"}));
+  EXPECT_TRUE(refused([&] { load(blank_bytes({}) + std::string(170'000, 'x')); }, 0, {"not a Magpie image"}));
   EXPECT_TRUE(refused([&] { load(blank_bytes({.version = 3})); }, 0, {"format 3"}));
   EXPECT_TRUE(refused([&] { load("\177ELF\1\1"); }, 0, {"cut short"}));
   EXPECT_TRUE(refused([&] { load("\177ELF" + std::string(100, '\2')); }, 0, {"not for a Cortex-M"}));

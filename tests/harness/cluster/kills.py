@@ -52,7 +52,7 @@ LIMIT_S = 300
 
 def findings(out):
     """Every file, less what says how the run was made."""
-    files = {path.name: path.read_bytes() for path in out.iterdir()}
+    files = {str(path.relative_to(out)): path.read_bytes() for path in out.rglob("*") if path.is_file()}
     summary = json.loads(files["summary.json"])
     for key in ("wall_s", "windows", "pacing"):
         del summary[key]

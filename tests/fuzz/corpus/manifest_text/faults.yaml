@@ -1,5 +1,6 @@
 duration: 1h
 reporters: 6
+medium: {positions: {line: {spacing: 2m}}}
 faults:
   - {at: 1min, kind: rtc_loss, nodes: all, every: cycle, probability: 20%, correlated: true, until: 9min}
   - {at: 2min, kind: sink_outage, for: 10s, mean_interval: 1min}
@@ -15,3 +16,4 @@ faults:
   - {at: 12min, kind: false_wakes, rate: 2Hz, for: 1min}
   - {at: 13min, kind: write_cut, nodes: [0], fraction: 0.5}
   - {at: 14min, kind: storage_corruption, nodes: [2], area: flash, bytes: 4}
+  - {at: 20min, kind: move, nodes: 3, to: [10m, 4m], for: 1min}
