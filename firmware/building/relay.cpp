@@ -14,6 +14,8 @@ constexpr Duration kEagerTime = core::seconds(3 * 3600);
 /// After that, one without children advertises before its slot no more often than this.
 constexpr Duration kIdleAdvertGap = core::seconds(900);
 constexpr int kIdleExtraGaps = 8;
+/// A device that has more of its own readings still to pass on takes no new children.
+constexpr std::uint32_t kBacklogOfAWillingRelay = 16;
 
 }  // namespace
 
@@ -78,6 +80,9 @@ bool Relay::listen_to_a_child(Turn& turn) {
 }
 
 bool Relay::willing(const Turn& turn, const Footing& footing) const {
+  // Children would only wait behind its backlog. After an outage they are better off waiting for the sink.
+  if (custody_.has_more({custody_.passed_on().own + kBacklogOfAWillingRelay, custody_.ticket()}))
+    return false;
   // A store at its boot level shows a harvest that pays for all that it does already.
   return turn.has(turn.config.levels.wur_2x) && footing.hops < kMostHops &&
          custody_.cargo() < Custody::kCapacity / 2 &&

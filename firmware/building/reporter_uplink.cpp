@@ -91,15 +91,18 @@ void Reporter::send_next(Turn& turn, Occasion occasion) {
 void Reporter::send_report(Turn& turn, Occasion occasion) {
   const LocalTime start = turn.radio_start();
   const std::size_t sendable = log_.sendable();
-  // A sink may hear it without being heard. Then the oldest readings must not hold up the newest for ever.
-  const bool newest =
-      unanswered_ >= kFreeProbes && sendable > Batch{}.values.size() && occasion == Occasion::slot;
+  const bool quiet = occasion == Occasion::slot && !needs_confirmation(turn);
+  // A sink may hear it without being heard, or have no airtime to confirm a backlog. Then the oldest readings
+  // must not hold up the newest.
+  const std::size_t room = Batch{}.values.size();
+  const bool newest = (unanswered_ >= kFreeProbes && sendable > room && occasion == Occasion::slot) ||
+                      (quiet && sendable > room * 2);
   Report report{.source = config_.id,
                 .time = timeline_.offer(start),
                 .addressed = state_ == State::served,
                 .in_slot = occasion == Occasion::slot && !timeline_.alone(),
                 .batch = log_.batch(newest ? sendable - kNewestSent : 0, start, plan_.period),
-                .quiet = occasion == Occasion::slot && !needs_confirmation(turn)};
+                .quiet = quiet};
   if (newest && report.batch.count < kNewestSent)
     report.batch = log_.batch(sendable - 1, start, plan_.period);
   const Custody::Mark from = custody_.arrived();

@@ -91,6 +91,15 @@ TEST(DutyCycle, ASinkConfirmsInGroupsAndKeepsToItAcrossItsRestarts) {
   EXPECT_LE(result.readings.taken - result.readings.delivered, 40U * 2);
 }
 
+TEST(DutyCycle, NewReadingsDoNotWaitForABacklogThatTheSinkCanHardlyConfirm) {
+  const run::Result result = emulate(kChip + R"(duration: 17h, reporters: 40, reporting: {every: 5min},
+      harvest: {power: 200uW}, sink: {always_ready: true}, medium: {duty_cycle: 0.1%},
+      faults: [{at: 2h, for: 12h, kind: sink_outage}])");
+  EXPECT_GT(result.readings.taken - result.readings.delivered, 40U * 2);
+  // That takes a reading of every reporter's from after the outage.
+  EXPECT_TRUE(result.faults.at(0).recovery.has_value());
+}
+
 TEST(Alarms, ArriveInTimeAlsoFromASensorThatNobodyPlannedFor) {
   const run::Result result = emulate(R"(protocol: {extensions: all, planned: 4}, duration: 12h, reporters: 6,
       hardware: {profile: board}, harvest: {power: 100uW}, sink: {harvest: {power: 3mW}},
