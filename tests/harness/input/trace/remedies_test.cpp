@@ -37,7 +37,7 @@ void follow(const std::vector<Remedy>& remedies) {
   constexpr std::string_view kArrow = " => ";
   constexpr std::string_view kRefused = "refused: ";
   for (const auto& [file, keys, advice, step, outcome] : remedies) {
-    SCOPED_TRACE(file + "{" + keys + "}, and then " + step);
+    SCOPED_TRACE(testing::Message() << file << "{" << keys << "}, and then " << step);
     EXPECT_THAT(answer_to(file, keys).said, testing::HasSubstr(advice));
     const std::size_t arrow = step.find(kArrow);
     const Answer after =
