@@ -38,7 +38,12 @@ async function open(t, url) {
   const troubles = [];
   tab.setDefaultTimeout(120_000);
   tab.on('pageerror', (error) => troubles.push(error.stack));
-  tab.on('console', (message) => /Content Security|Error:(?! Failed to fetch)/.test(message.text()) && troubles.push(message.text()));
+  tab.on('console', (message) => {
+    const text = message.text();
+    // A question that is on its way as the run ends finds nobody to answer it.
+    if (tab.expectsTheEnd && /at ask \(/.test(text)) return;
+    if (/Content Security|Error:(?! Failed to fetch)/.test(text)) troubles.push(text);
+  });
   tab.on('request', (request) => request.url().startsWith(new URL(url).origin) || troubles.push(request.url()));
   tab.on('dialog', (dialog) => troubles.push(dialog.message()) && dialog.dismiss());
   t.after(async () => {
@@ -117,6 +122,7 @@ test('a run on workers is steered by clicking, and its manifest replays it', asy
   await tab.selectOption('#speed', '1×');
   await tab.click('#play');
   await shows(tab, '#state', 'running');
+  tab.expectsTheEnd = true;
   await tab.selectOption('#speed', 'max');
   await shows(tab, '#banner', 'The run has ended');
   await program.says(/Results/);
@@ -166,6 +172,7 @@ test('a finished run goes back in time, says why a frame was lost, and works fro
   await tab.click('#timeline', {position});
   await shows(tab, '#frame', /A packet of \d+ bytes from device \d, at 00:01:4/);
 
+  tab.expectsTheEnd = true;
   assert.equal(await program.stop(), 0);
   await shows(tab, '#banner', 'The connection to magpie is lost');
 });
