@@ -67,7 +67,8 @@ void BuildingSink::handle(const core::Event& event, core::Commands& commands) {
     case State::confirmed:
       enter(State::resting);
       if (turn.has(config_.levels.radio_on))
-        listen_until(turn, turn.radio_start() + plan_.confirmation_window);
+        listen_until(turn, turn.radio_start() + plan_.confirmation_window +
+                               (plan_.data_packet - config_.packet_airtime));
       break;
   }
   if (state_ == State::resting && !hailer_.busy()) rest(turn);
@@ -106,10 +107,10 @@ void BuildingSink::on_window_end(Turn& turn) {
   }
   if (turn.event.kind != EventKind::packet) return;
   heard_ = turn.frame_start();
-  if (const auto report = building::decode<Report>(turn.event.frame)) {
+  if (const auto report = building::decode<Report>(turn.event.bytes())) {
     const bool for_it = !report->addressed || report->time.origin == config_.id || timeline_.alone();
     if (for_it && report->source != NodeId{}) on_report(turn, *report);
-  } else if (const auto bundle = building::decode<Bundle>(turn.event.frame)) {
+  } else if (const auto bundle = building::decode<Bundle>(turn.event.bytes())) {
     if (bundle->to == config_.id && !timeline_.alone()) on_bundle(turn, *bundle);
   }
 }
@@ -162,7 +163,7 @@ bool BuildingSink::hand_over(Turn& turn, const building::Run& run, bool in_slot)
   for (std::uint8_t index = 0; index < batch.count; ++index) {
     if (!handed_over_.add(run.source, batch.sequence(index))) continue;
     core::Reading& reading = reception.readings[reception.count++];
-    reading = {batch.sequence(index), batch.values[index]};
+    reading = {batch.sequence(index), batch.values[index], {}, batch.further[index]};
     if (batch.age == Batch::kUnknownAge) continue;
     reading.age = core::Age::of(std::max(first_age - plan_.period * index, Duration{}));
   }
@@ -241,7 +242,7 @@ bool BuildingSink::listen_for_alarms(Turn& turn) {
   if (!alarm_window_ || turn.radio_start() > *alarm_window_ + plan_.margin / 2)
     alarm_window_ = timeline_.alarm_window(turn.radio_start());
   if (!turn.reached(*alarm_window_ - plan_.margin - config_.action_delay)) return false;
-  LocalTime end = *alarm_window_ + plan_.margin + config_.packet_airtime;
+  LocalTime end = *alarm_window_ + plan_.margin + plan_.data_packet;
   alarm_window_ = *alarm_window_ + plan_.alarm_gap;
   if (!turn.has(config_.levels.wur_1x)) {
     turn.wake_at(*alarm_window_ - plan_.margin - config_.action_delay);
@@ -269,7 +270,7 @@ void BuildingSink::listen_for_searchers(Turn& turn) {
   LocalTime end = turn.radio_start() + std::max(stretch, std::min(stretch * stretches_, kLongestWindow));
   if (slot_) {
     // The receiver is off for a moment between windows, which must not fall into a slot.
-    const Slot last = first_slot(end - plan_.reach - config_.packet_airtime);
+    const Slot last = first_slot(end - plan_.reach - plan_.data_packet);
     if (last.wanted && opening(last) <= end) end = closing(last);
   }
   if (advert_) end = std::min(end, *advert_ - config_.action_delay * 2);
@@ -308,7 +309,7 @@ LocalTime BuildingSink::opening(const Slot& slot) const {
 }
 
 LocalTime BuildingSink::closing(const Slot& slot) const {
-  return slot.start + plan_.reach + config_.packet_airtime;
+  return slot.start + plan_.reach + plan_.data_packet;
 }
 
 }  // namespace magpie::sink

@@ -16,10 +16,10 @@ class AirtimeBudget {
   static constexpr Duration kMostSaved = core::seconds(360);
 
   explicit AirtimeBudget(const core::Config& config)
-      : packet_(time_to_earn(config.packet_airtime, config)),
+      : packet_(time_to_earn(config.is_sink() ? config.packet_airtime : longest_airtime(config), config)),
         hail_(time_to_earn(config.wake_airtime, config)) {}
 
-  /// Whether a packet would leave savings of `kept`, in the time that they take to earn.
+  /// Whether its longest packet would leave savings of `kept`, in the time that they take to earn.
   [[nodiscard]] bool allows_packet(LocalTime now, Duration kept = {}) const {
     return packet_ == Duration{} || saved(now) >= packet_ + kept;
   }
@@ -31,7 +31,12 @@ class AirtimeBudget {
     using Kind = core::RadioCommand::Kind;
     const Kind kind = turn.commands.radio.kind;
     if (kind != Kind::send_packet && kind != Kind::send_wake) return;
-    empty_at_ = turn.now() - saved(turn.now()) + (kind == Kind::send_wake ? hail_ : packet_);
+    // Working it out takes long divisions, which only packets of varying length need.
+    const Duration packet =
+        turn.config.further_values == 0
+            ? packet_
+            : time_to_earn(turn.config.airtime_of(std::ssize(turn.commands.radio.bytes())), turn.config);
+    empty_at_ = turn.now() - saved(turn.now()) + (kind == Kind::send_wake ? hail_ : packet);
   }
 
  private:

@@ -16,8 +16,6 @@ namespace magpie::building {
 
 class Custody {
  public:
-  static constexpr std::uint32_t kCapacity = 256;  ///< Runs of cargo.
-
   /// A place in the device's own readings and in its cargo, each counted from the boot.
   struct Mark {
     std::uint32_t own = 0, cargo = 0;
@@ -27,7 +25,9 @@ class Custody {
       : config_(config), plan_(plan), log_(log) {}
 
   [[nodiscard]] std::uint32_t cargo() const { return end_ - arrived_.cargo; }
-  [[nodiscard]] bool has_room() const { return cargo() + Bundle::kRuns <= kCapacity; }
+  /// Runs of cargo.
+  [[nodiscard]] std::uint32_t capacity() const { return capacity_; }
+  [[nodiscard]] bool has_room(const Bundle& bundle) const;
   /// Needs room. `sent` is when the bundle began.
   void take(const Bundle& bundle, LocalTime sent);
   /// For what has been taken so far.
@@ -46,6 +46,9 @@ class Custody {
   void drop_oldest() { release({arrived_.own + 1, arrived_.cargo}); }
 
  private:
+  /// If readings have one value.
+  static constexpr std::uint32_t kMostRuns = 256;
+
   struct Held {
     std::uint32_t first = 0;
     std::uint32_t taken = 0;  ///< In Batch::kAgeUnit of this device's clock; wraps.
@@ -53,7 +56,7 @@ class Custody {
     std::uint8_t series = 0;
     std::uint8_t count = 0;
     bool timed = false;
-    std::array<std::uint16_t, Bundle::kValues> values{};
+    std::uint8_t further_values = 0;
   };
   struct Parcel {
     std::uint32_t ticket = 0;
@@ -62,6 +65,8 @@ class Custody {
 
   [[nodiscard]] std::size_t own_after(Mark from) const;
   void take(const Run& run, std::uint32_t now);
+  void append(std::uint32_t place, const Batch& batch, std::uint32_t index);
+  [[nodiscard]] std::size_t values_at(std::uint32_t place, std::size_t reading) const;
   [[nodiscard]] Run run_at(std::uint32_t place, LocalTime now) const;
   void release(Mark to);
 
@@ -69,7 +74,9 @@ class Custody {
   const Plan& plan_;
   ReadingLog& log_;
 
-  std::array<Held, kCapacity> cargo_{};
+  const std::uint32_t capacity_ = kMostRuns / (1U + config_.further_values);
+  std::array<Held, kMostRuns> cargo_{};
+  std::array<std::uint16_t, std::size_t{kMostRuns} * Bundle::kValues> values_{};
   std::uint32_t end_ = 0;
   Mark arrived_, passed_on_;
 

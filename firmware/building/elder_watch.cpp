@@ -38,12 +38,12 @@ bool ElderWatch::listen_if_due(core::Turn& turn) {
     turn.wake_at(not_before_);
     return false;
   }
-  turn.receive_until(packet + margin + turn.config.packet_airtime);
+  turn.receive_until(packet + margin + plan_.data_packet);
   return true;
 }
 
 bool ElderWatch::on_window_end(core::Turn& turn) {
-  const std::optional<Report> report = decode<Report>(turn.event.frame);
+  const std::optional<Report> report = decode<Report>(turn.event.bytes());
   if (report && report->source < turn.config.id && report->source.value > 0 &&
       report->time.standing.rounds != Standing::kAlone && (report->source == elder_ || report->in_slot)) {
     elder_ = report->source;

@@ -99,6 +99,40 @@ void layout(auto& io, Confirmation& confirmation) {
   io(receipt.arrived, 32);
 }
 
+/// After the frame: a byte that says how many further values the readings of two batches have, and those.
+void further_layout(auto& io, auto& first, auto& second) {
+  io(first.further[0].count, 4);
+  io(second.further[0].count, 4);
+  for (auto* batch : {&first, &second}) {
+    const std::size_t count = std::min<std::size_t>(batch->further[0].count, core::FurtherValues::kMost);
+    for (auto& further : std::span(batch->further.data(), batch->count)) {
+      for (std::size_t index = 0; index < count; ++index) io(further.values[index], 16);
+    }
+  }
+}
+
+bool read_further(std::span<const std::uint8_t> bytes, Batch& first, Batch& second) {
+  core::BitReader reader(bytes);
+  further_layout(reader, first, second);
+  std::size_t size = 1;
+  for (Batch* batch : {&first, &second}) {
+    const std::uint16_t count = batch->further[0].count;
+    if (count > core::FurtherValues::kMost) return false;
+    for (core::FurtherValues& further : batch->further) further.count = count;
+    size += std::size_t{2} * count * batch->count;
+  }
+  return size == bytes.size();
+}
+
+bool read_further(std::span<const std::uint8_t> /*bytes*/, auto& /*message*/) { return false; }
+bool read_further(std::span<const std::uint8_t> bytes, Report& report) {
+  Batch none;
+  return read_further(bytes, report.batch, none);
+}
+bool read_further(std::span<const std::uint8_t> bytes, Bundle& bundle) {
+  return read_further(bytes, bundle.runs[0].batch, bundle.runs[1].batch);
+}
+
 bool is_sound(const auto& /*message*/) { return true; }
 bool is_sound(const Advert& advert) { return advert.hops != kNoRoute; }
 bool is_sound(const Report& report) {
@@ -131,24 +165,39 @@ core::Frame encode(Confirmation confirmation) { return pack(confirmation); }
 core::Frame encode(Advert advert) { return pack(advert); }
 core::Frame encode(Bundle bundle) { return pack(bundle); }
 
+void Outbox::send(core::Turn& turn, const Report& report) { send(turn, encode(report), report.batch, {}); }
+void Outbox::send(core::Turn& turn, const Bundle& bundle) {
+  send(turn, encode(bundle), bundle.runs[0].batch, bundle.runs[1].batch);
+}
+
+void Outbox::send(core::Turn& turn, const core::Frame& frame, const Batch& first, const Batch& second) {
+  if (first.further[0].count == 0 && second.further[0].count == 0) return building::send(turn, frame);
+  std::copy(frame.bytes.begin(), frame.bytes.end(), bytes_.begin());
+  core::BitWriter writer(std::span{bytes_}.subspan(frame.size));
+  further_layout(writer, first, second);
+  turn.commands.radio = {.kind = core::RadioCommand::Kind::send_packet,
+                         .long_packet = std::span(bytes_).first(frame.size + writer.bytes_used())};
+}
+
 template <typename Message>
-std::optional<Message> decode(const core::Frame& frame) {
-  if (frame.size != kBytes<Message>) return {};
-  core::BitReader reader(std::span(frame.bytes).first(frame.size));
+std::optional<Message> decode(std::span<const std::uint8_t> bytes) {
+  if (bytes.size() < kBytes<Message>) return {};
+  core::BitReader reader(bytes.first(kBytes<Message>));
   Message message;
   unsigned type = 0;
   reader(type, kTypeBits);
   if (type != type_of(message)) return {};
   layout(reader, message);
   if (!is_sound(message)) return {};
+  if (bytes.size() > kBytes<Message> && !read_further(bytes.subspan(kBytes<Message>), message)) return {};
   return message;
 }
 
-template std::optional<Hail> decode(const core::Frame&);
-template std::optional<Answer> decode(const core::Frame&);
-template std::optional<Report> decode(const core::Frame&);
-template std::optional<Confirmation> decode(const core::Frame&);
-template std::optional<Advert> decode(const core::Frame&);
-template std::optional<Bundle> decode(const core::Frame&);
+template std::optional<Hail> decode(std::span<const std::uint8_t>);
+template std::optional<Answer> decode(std::span<const std::uint8_t>);
+template std::optional<Report> decode(std::span<const std::uint8_t>);
+template std::optional<Confirmation> decode(std::span<const std::uint8_t>);
+template std::optional<Advert> decode(std::span<const std::uint8_t>);
+template std::optional<Bundle> decode(std::span<const std::uint8_t>);
 
 }  // namespace magpie::building

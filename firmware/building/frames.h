@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "building/plan.h"
 #include "core/port.h"
@@ -63,6 +64,8 @@ struct Batch {
   std::array<std::uint16_t, core::Reception::kMaxReadings> values{};
   /// Drawn by a board that finds no trace of earlier numbers. Zero from release 0.2.0.
   std::uint8_t series = 0;
+  /// Each has as many as the first.
+  std::array<core::FurtherValues, core::Reception::kMaxReadings> further{};
 
   /// As a host sees it.
   [[nodiscard]] std::uint32_t sequence(std::uint32_t index) const {
@@ -129,8 +132,25 @@ inline void send(core::Turn& turn, const core::Frame& packet) {
   turn.commands.radio = {.kind = core::RadioCommand::Kind::send_packet, .frame = packet};
 }
 
+/// Sends readings. Their further values follow the frame in a long packet, which must outlast the turn.
+class Outbox {
+ public:
+  void send(core::Turn& turn, const Report& report);
+  void send(core::Turn& turn, const Bundle& bundle);
+
+ private:
+  void send(core::Turn& turn, const core::Frame& frame, const Batch& first, const Batch& second);
+
+  std::array<std::uint8_t, longest_packet_bytes(core::FurtherValues::kMost)> bytes_{};
+};
+
 /// Nothing, if it is no such frame. The two radios' frames differ in size.
 template <typename Message>
-std::optional<Message> decode(const core::Frame& frame);
+std::optional<Message> decode(std::span<const std::uint8_t> bytes);
+
+template <typename Message>
+std::optional<Message> decode(const core::Frame& frame) {
+  return decode<Message>(std::span{frame.bytes.data(), frame.size});
+}
 
 }  // namespace magpie::building

@@ -48,9 +48,10 @@ Plan::Plan(const core::Config& config) {
   reach = margin + std::clamp((cycle - kSlowestPace) / 1000 * kThermalPpm / 1000, Duration{}, slot / 8);
 
   // The sink takes one event more than the reporter, may take three to hand the readings to its host,
-  // and one is left for the two ports' own delays.
-  confirmation_window = packet + event * 5;
-  exchange = packet + confirmation_window + event * 2;
+  // and one is left for the two ports' own delays. Each further value makes the host's line longer.
+  confirmation_window = packet + event * (5 + config.further_values);
+  data_packet = longest_airtime(config);
+  exchange = data_packet + confirmation_window + event * 2;
   dither = std::clamp(slot - margin * 2 - exchange * 2, Duration{}, slot / 2);
   dither = std::min(dither, exchange * 32);
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "core/config.h"
+#include "core/port.h"
 #include "core/units.h"
 
 namespace magpie::building {
@@ -15,6 +16,16 @@ using core::NodeId;
 
 /// Slots follow from IDs, so there is one slot map for ever.
 inline constexpr core::Epoch kOnlyEpoch{1};
+
+/// Of a report whose readings have so many further values.
+constexpr std::size_t longest_packet_bytes(std::size_t further_values) {
+  return core::kPacketBytes +
+         (further_values == 0 ? 0 : 1 + 2 * further_values * core::Reception::kMaxReadings);
+}
+
+constexpr Duration longest_airtime(const core::Config& config) {
+  return config.airtime_of(static_cast<std::int64_t>(longest_packet_bytes(config.further_values)));
+}
 
 struct Plan {
   /// Network time repeats after so many rounds. Slots move about within them, so that two reporters on
@@ -39,8 +50,8 @@ struct Plan {
   Duration noise;   ///< The worst error of one reading of another device's time.
   Duration margin;  ///< A window opens this long before its packet is due, and closes as long after.
 
-  Duration
-      reach;  ///< The margin for a reporter's slot. In a long round it allows for a change of temperature.
+  /// The margin for a reporter's slot. In a long round it allows for a change of temperature.
+  Duration reach;
 
   /// A sink confirms a reporter in one of so many rounds, which keeps it within half of its duty cycle.
   int stride = 1;
@@ -48,6 +59,7 @@ struct Plan {
   /// Above it, energy may go to searching and to relaying.
   Millivolts half_full;
 
+  Duration data_packet;  ///< The airtime of the longest report.
   Duration confirmation_window;
   Duration exchange;       ///< From one packet's start to the earliest start of the next.
   Duration answer_spread;  ///< Answers to a hail start at random within this.

@@ -13,6 +13,8 @@ using core::StorageCommand;
 
 constexpr std::uint8_t kFormatOfSeries0 = 0xB1;
 constexpr std::uint8_t kFormatOfSeries = 0x40;
+constexpr std::uint8_t kFormatOfFurtherValues = 0x80;
+constexpr std::uint8_t kFormatOfSeveralValued = 0xC0;
 constexpr unsigned kSeries = 1U << Batch::kSeriesBits;
 constexpr std::size_t kCheckedBytes = 10;
 constexpr std::size_t kMarkOffset = 12;
@@ -31,7 +33,12 @@ std::uint16_t check_of(std::span<const std::uint8_t> entry) {
   return check >= 0xFF00 ? check & 0x7FFFU : check;
 }
 
-std::uint8_t format_of(std::uint8_t series) {
+bool is_whole(std::span<const std::uint8_t> entry) {
+  return core::word_at(&entry[8]) >> 16U == check_of(entry);
+}
+
+std::uint8_t format_of(std::uint8_t series, bool several_valued) {
+  if (several_valued) return kFormatOfSeveralValued | series;
   return series == 0 ? kFormatOfSeries0 : kFormatOfSeries | series;
 }
 
@@ -40,10 +47,21 @@ std::optional<std::uint8_t> series_in(std::span<const std::uint8_t> flash) {
   for (std::size_t at = 0; at < core::kFlashBytes; at += ReadingLog::kEntryBytes) {
     const std::uint8_t format = flash[at + 3];
     const auto series = static_cast<std::uint8_t>(format == kFormatOfSeries0 ? 0 : format % kSeries);
-    if (format == format_of(series) && core::word_at(&flash[at + 8]) >> 16U == check_of(flash.subspan(at)))
+    if (format == format_of(series, format >= kFormatOfSeveralValued) && is_whole(flash.subspan(at)))
       return series;
   }
   return {};
+}
+
+std::optional<core::FurtherValues> further_values_in(std::span<const std::uint8_t> entry,
+                                                     std::uint32_t sequence) {
+  core::FurtherValues further{.count = static_cast<std::uint16_t>(entry[3] - kFormatOfFurtherValues)};
+  if (further.count > further.values.size() || core::word_at(entry.data()) % Batch::kSequences != sequence ||
+      !is_whole(entry))
+    return {};
+  core::BitReader reader(entry.subspan(4));
+  for (std::size_t index = 0; index < further.count; ++index) reader(further.values[index], 16);
+  return further;
 }
 
 bool erased(std::span<const std::uint8_t> flash, std::size_t place) {
@@ -61,10 +79,16 @@ std::uint32_t ticks_of(LocalTime time) { return static_cast<std::uint32_t>(time.
 std::optional<ReadingLog::Entry> ReadingLog::read(std::span<const std::uint8_t> flash,
                                                   std::size_t place) const {
   const auto bytes = flash.subspan(place * kEntryBytes, kEntryBytes);
-  const std::uint32_t tail = core::word_at(&bytes[8]);
-  if (bytes[3] != format_of(series_) || tail >> 16U != check_of(bytes)) return {};
-  return Entry{core::word_at(bytes.data()) % Batch::kSequences, core::word_at(&bytes[4]),
-               static_cast<std::uint16_t>(tail), static_cast<std::uint16_t>(place)};
+  const bool several_valued = bytes[3] >= kFormatOfSeveralValued;
+  if (bytes[3] != format_of(series_, several_valued) || !is_whole(bytes)) return {};
+  Entry entry{core::word_at(bytes.data()) % Batch::kSequences, core::word_at(&bytes[4]),
+              static_cast<std::uint16_t>(core::word_at(&bytes[8])), static_cast<std::uint16_t>(place)};
+  if (!several_valued) return entry;
+  if (place % kPageEntries == 0) return {};
+  const auto further = further_values_in(flash.subspan((place - 1) * kEntryBytes), entry.sequence);
+  if (!further) return {};
+  entry.further = *further;
+  return entry;
 }
 
 core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored, std::uint32_t entropy) {
@@ -149,19 +173,24 @@ core::Drop ReadingLog::count_missing() {
 }
 
 void ReadingLog::load(std::span<const std::uint8_t> flash, std::size_t page) {
-  for (std::size_t index = 0; index < pages_[page].used && !full(); ++index) {
+  for (std::size_t index = 0; index < pages_[page].used && size_ < kCapacity; ++index) {
     const std::optional<Entry> entry = read(flash, page * kPageEntries + index);
     if (!entry || before(entry->sequence, confirmed_to_)) continue;
     // A write that seemed to fail is made again elsewhere, and both may have taken.
     if (size_ > 0 && !before(at(size_ - 1).sequence, entry->sequence)) continue;
-    at(size_++) = *entry;
+    push(*entry);
     ++pages_[page].waiting;
   }
 }
 
-void ReadingLog::add(std::uint16_t value, LocalTime taken) {
-  MAGPIE_ASSERT(!full());
-  at(size_++) = {next_sequence_, ticks_of(taken), value};
+void ReadingLog::push(const Entry& entry) {
+  at(size_++) = entry;
+  if (entry.further.count > 0) ++several_valued_;
+}
+
+void ReadingLog::add(std::uint16_t value, LocalTime taken, const core::FurtherValues& further) {
+  MAGPIE_ASSERT(!full() && (further.count == 0 || places_ > 1));
+  push({next_sequence_, ticks_of(taken), value, kNowhere, further});
   next_sequence_ = after(next_sequence_);
   ++unsaved_;
   last_taken_ = taken;
@@ -182,10 +211,11 @@ Batch ReadingLog::batch(std::size_t from, LocalTime now, Duration period) const 
   for (; batch.count < batch.values.size() && from + batch.count < end; ++batch.count) {
     const Entry& entry = at(from + batch.count);
     if (entry.sequence != after(first.sequence, batch.count)) break;
-    if (timed == before(entry.sequence, timed_from_)) break;
+    if (timed == before(entry.sequence, timed_from_) || entry.further.count != first.further.count) break;
     const Duration late = kTimeUnit * (entry.taken - first.taken) - period * batch.count;
     if (timed && (late > tolerance || late + tolerance < Duration{})) break;
     batch.values[batch.count] = entry.value;
+    batch.further[batch.count] = entry.further;
   }
   return batch;
 }
@@ -201,6 +231,7 @@ void ReadingLog::confirm(std::size_t count) {
       mark_due_ = entry.place;
       --pages_[entry.place / kPageEntries].waiting;
     }
+    if (entry.further.count > 0) --several_valued_;
     oldest_ = static_cast<std::uint16_t>((oldest_ + 1) % kCapacity);
     --size_;
   }
@@ -238,7 +269,7 @@ void ReadingLog::store(core::Turn& turn) {
 }
 
 bool ReadingLog::find_room(core::Turn& turn) {
-  if (!pages_[page_].worn && pages_[page_].used < kPageEntries) return true;
+  if (!pages_[page_].worn && pages_[page_].used <= kPageEntries - places_) return true;
   // The oldest page comes first, and the present one last.
   for (std::size_t step = 1; step <= pages_.size(); ++step) {
     const auto number = static_cast<std::uint8_t>((page_ + step) % pages_.size());
@@ -265,18 +296,31 @@ bool ReadingLog::find_room(core::Turn& turn) {
 
 void ReadingLog::write_entry(core::Turn& turn, Entry& entry) {
   Page& page = pages_[page_];
+  const std::size_t first_place = page_ * kPageEntries + page.used;
+  const bool several_valued = entry.further.count > 0;
+  std::span<std::uint8_t> bytes(buffer_);
+  if (several_valued) {
+    core::BitWriter writer(bytes);
+    writer(entry.sequence, 24);
+    writer(kFormatOfFurtherValues + entry.further.count, 8);
+    for (const std::uint16_t value : entry.further.values) writer(value, 16);
+    writer(check_of(bytes), 16);
+    writer(kErasedWord, 32);
+    bytes = bytes.subspan(kEntryBytes);
+    ++page.used;
+  }
   entry.place = static_cast<std::uint16_t>(page_ * kPageEntries + page.used++);
   ++page.waiting;
   --unsaved_;
 
-  core::BitWriter writer(buffer_);
+  core::BitWriter writer(bytes);
   writer(entry.sequence, 24);
-  writer(format_of(series_), 8);
+  writer(format_of(series_, several_valued), 8);
   writer(entry.taken, 32);
   writer(entry.value, 16);
-  writer(check_of(buffer_), 16);
-  turn.store({StorageCommand::Kind::program_flash, static_cast<std::uint16_t>(entry.place * kEntryBytes),
-              std::span(buffer_).first(kMarkOffset)});
+  writer(check_of(bytes), 16);
+  turn.store({StorageCommand::Kind::program_flash, static_cast<std::uint16_t>(first_place * kEntryBytes),
+              std::span(buffer_).first((entry.place - first_place) * kEntryBytes + kMarkOffset)});
   writing_ = Writing::entry;
   written_ = entry.place;
   // Only the next event tells whether it took.

@@ -4,6 +4,10 @@
 // device's clock), value 16, the low half of a CRC-32 of those; and a last word that stays erased until this
 // reading and all before it are confirmed. An entry cut at any byte fails its CRC. The format is 0xB1 for
 // series 0, which release 0.2.0 wrote, and otherwise 0x40 plus the series.
+//
+// A reading of several values takes the place before its entry too: sequence number 24, 0x80 plus their
+// number 8, three further values 48, a CRC as before, and a word of ones. Its entry's format is 0xC0 plus the
+// series.
 #pragma once
 
 #include <array>
@@ -20,8 +24,10 @@ class ReadingLog {
  public:
   static constexpr std::size_t kEntryBytes = 16;
   static constexpr std::size_t kPageEntries = core::kFlashPageBytes / kEntryBytes;
-  /// One page must be free to be erased.
+  /// One page must be free to be erased. It is half as many readings, if they have several values.
   static constexpr std::size_t kCapacity = kPageEntries * (core::kFlashPages - 1);
+
+  explicit ReadingLog(std::uint8_t further_values = 0) : places_(further_values == 0 ? 1 : 2) {}
 
   /// At boot, after stored_fields. Returns the readings that it now finds missing. If neither the record nor
   /// flash tells which numbers have been used, `entropy` chooses where they start.
@@ -32,12 +38,12 @@ class ReadingLog {
   [[nodiscard]] std::size_t size() const { return size_; }
   /// The oldest so many. A number goes on the air only once flash has it, so that it is never used again.
   [[nodiscard]] std::size_t sendable() const { return worn_out() ? size_ : size_ - unsaved_; }
-  [[nodiscard]] bool full() const { return size_ == kCapacity; }
+  [[nodiscard]] bool full() const { return std::size_t{size_} + several_valued_ + places_ > kCapacity; }
   /// When the newest was taken, if on this clock, confirmed or not.
   [[nodiscard]] std::optional<LocalTime> last_taken() const { return last_taken_; }
 
   /// Needs room.
-  void add(std::uint16_t value, LocalTime taken);
+  void add(std::uint16_t value, LocalTime taken, const core::FurtherValues& further = {});
   /// As many as one report holds, from this place in the queue on.
   [[nodiscard]] Batch batch(std::size_t from, LocalTime now, Duration period) const;
   void confirm(std::size_t count);
@@ -69,6 +75,7 @@ class ReadingLog {
     std::uint32_t taken = 0;
     std::uint16_t value = 0;
     std::uint16_t place = kNowhere;  ///< Counted in entries from the start of flash.
+    core::FurtherValues further;
   };
   struct Page {
     std::uint16_t used = 0;     ///< Entries up to the last that is not erased.
@@ -83,12 +90,15 @@ class ReadingLog {
   [[nodiscard]] const Entry& at(std::size_t index) const { return queue_[(oldest_ + index) % kCapacity]; }
   core::Drop count_missing();
   void load(std::span<const std::uint8_t> flash, std::size_t page);
+  void push(const Entry& entry);
   bool find_room(core::Turn& turn);
   void write_entry(core::Turn& turn, Entry& entry);
 
+  std::uint16_t places_;  ///< That a new reading takes.
   std::array<Entry, kCapacity> queue_{};
   std::uint16_t oldest_ = 0;
   std::uint16_t size_ = 0;
+  std::uint16_t several_valued_ = 0;
   std::uint16_t unsaved_ = 0;  ///< The newest so many.
   std::uint16_t missing_ = 0;  ///< Gaps in the queue's sequence that have been counted as dropped.
 
@@ -104,7 +114,7 @@ class ReadingLog {
   std::uint16_t mark_due_ = kNowhere;
   Writing writing_ = Writing::nothing;
   std::uint16_t written_ = 0;  ///< The place or the page.
-  std::array<std::uint8_t, kEntryBytes> buffer_{};
+  std::array<std::uint8_t, 2 * kEntryBytes> buffer_{};
 };
 
 }  // namespace magpie::building

@@ -73,7 +73,7 @@ bool Relay::listen_to_a_child(Turn& turn) {
     }
     awaited_ = child.id;
     visit_end_ = due + plan_.visit;
-    listen_until(turn, due + width(child) + turn.config.packet_airtime);
+    listen_until(turn, due + width(child) + plan_.data_packet);
     return true;
   }
   return false;
@@ -85,7 +85,7 @@ bool Relay::willing(const Turn& turn, const Footing& footing) const {
     return false;
   // A store at its boot level shows a harvest that pays for all that it does already.
   return turn.has(turn.config.levels.wur_2x) && footing.hops < kMostHops &&
-         custody_.cargo() < Custody::kCapacity / 2 &&
+         custody_.cargo() < custody_.capacity() / 2 &&
          budget_.allows_packet(turn.now(), AirtimeBudget::kMostSaved / 2) &&
          std::any_of(children_.begin(), children_.end(),
                      [](const Child& child) { return child.id == NodeId{}; });
@@ -136,10 +136,10 @@ void Relay::follow(Turn& turn, const Footing& footing) {
   if (!turn.has(turn.config.levels.radio_on)) {
     awaited_ = {};
   } else if (left == State::inviting) {
-    listen_until(turn, turn.radio_start() + turn.config.packet_airtime + turn.config.action_delay * 2);
-  } else if (const auto bundle = decode<Bundle>(turn.event.frame); bundle && bundle->to == turn.config.id) {
+    listen_until(turn, turn.radio_start() + plan_.data_packet + turn.config.action_delay * 2);
+  } else if (const auto bundle = decode<Bundle>(turn.event.bytes()); bundle && bundle->to == turn.config.id) {
     on_bundle(turn, *bundle, footing);
-  } else if (turn.radio_start() + turn.config.packet_airtime < window_end_) {
+  } else if (turn.radio_start() + plan_.data_packet < window_end_) {
     listen_until(turn, window_end_);
   } else {
     on_silence();
@@ -171,7 +171,7 @@ void Relay::on_bundle(Turn& turn, const Bundle& bundle, const Footing& footing) 
     *child = {.id = bundle.sender, .due = sent + plan_.exchange};
   }
 
-  const bool refused = footing.hops == kNoRoute || !custody_.has_room();
+  const bool refused = footing.hops == kNoRoute || !custody_.has_room(bundle);
   if (!refused) custody_.take(bundle, sent);
   const LocalTime needed = std::min({visit_end_, next_opening(), footing.slot - plan_.advert_lead});
   const bool go_on = bundle.more && !refused && turn.has(plan_.half_full) &&

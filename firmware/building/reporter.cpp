@@ -125,12 +125,12 @@ void Reporter::sample(Turn& turn) {
 
 void Reporter::keep_reading(Turn& turn) {
   // A sink may hear a reporter that cannot hear it, so it is the oldest that gives way.
-  if (log_.full()) {
+  for (std::uint16_t dropped = 1; log_.full(); ++dropped) {
     custody_.drop_oldest();
-    turn.commands.drop = {1, core::DropCause::queue_full};
+    turn.commands.drop = {dropped, core::DropCause::queue_full};
     backup_due_ = true;
   }
-  log_.add(turn.event.sensor, *sensed_);
+  log_.add(turn.event.sensor, *sensed_, turn.event.further);
   sensed_.reset();
 }
 

@@ -81,6 +81,7 @@ class Reporter final : public Device {
   State state_ = State::meeting;
   Radio radio_ = Radio::idle;
   Sent sent_;
+  Outbox outbox_;
 
   LocalTime next_sample_;
   std::optional<LocalTime> sensed_;  ///< Its value comes with the next event.
@@ -116,7 +117,7 @@ class Reporter final : public Device {
 
   Scout scout_{plan_, timeline_};
   Relay relay_{plan_, timeline_, budget_, custody_};
-  ReadingLog log_;
+  ReadingLog log_{config_.further_values};
   Custody custody_{config_, plan_, log_};
 };
 

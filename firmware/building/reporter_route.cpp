@@ -83,7 +83,7 @@ void Reporter::on_scouted(Turn& turn) {
       missed_slots_ = std::max<std::uint8_t>(missed_slots_, 1);
       return;
     }
-  } else if (const auto report = decode<Report>(turn.event.frame);
+  } else if (const auto report = decode<Report>(turn.event.bytes());
              report && report->addressed && report->time.standing.rounds <= 2 * kMostHops) {
     overhear(turn, report->time);
   }

@@ -108,7 +108,7 @@ void Reporter::send_report(Turn& turn, Occasion occasion) {
   const Custody::Mark from = custody_.arrived();
   const Custody::Mark to{from.own + (newest ? 0U : report.batch.count), from.cargo};
   report.more = custody_.has_more(to);
-  send(turn, encode(report));
+  outbox_.send(turn, report);
   turn.commands.notes.slot_data = report.in_slot;
   turn.wake_at(turn.now());
   if (report.quiet) return;
@@ -124,7 +124,7 @@ void Reporter::send_bundle(Turn& turn, Occasion occasion, NodeId to) {
   const Custody::Mark from = relayed() && to == parent_ ? custody_.passed_on() : custody_.arrived();
   const Custody::Mark end = custody_.load(bundle, from, own_first, start);
   bundle.more = custody_.has_more(end);
-  send(turn, encode(bundle));
+  outbox_.send(turn, bundle);
   turn.commands.notes.slot_data = bundle.in_slot;
   turn.wake_at(turn.now());
   sent_ = {occasion, true, start, bundle.runs[0].batch.first, from, end};

@@ -91,6 +91,7 @@ struct Config {
   Spending spending;
   RadioSetup radio;
   Site site;
+  std::uint8_t further_values = 0;  ///< Of each reading, after its first. They need long packets.
 
   [[nodiscard]] constexpr Duration airtime_of(std::int64_t bytes) const {
     return radio.airtime_of(bytes, packet_airtime);

@@ -40,6 +40,16 @@ struct Frame {
   friend bool operator==(const Frame&, const Frame&) = default;
 };
 
+/// The values of a reading after its first. Those past `count` are zero.
+struct FurtherValues {
+  static constexpr std::size_t kMost = 3;
+  std::array<std::uint16_t, kMost> values{};
+  std::uint16_t count = 0;
+
+  [[nodiscard]] std::span<const std::uint16_t> all() const { return {values.data(), count}; }
+  friend bool operator==(const FurtherValues&, const FurtherValues&) = default;
+};
+
 /// A level at the antenna.
 struct Dbm {
   std::int16_t value = 0;
@@ -95,6 +105,8 @@ struct Event {
   std::uint32_t entropy = 0;
   /// With `threshold`: it is the sensor that has crossed one, and a reading is wanted at a sink at once.
   bool sensor_alarm = false;
+  /// With `sensor`: as many as Config::further_values.
+  FurtherValues further;
 
   /// The payload, whatever its length.
   [[nodiscard]] std::span<const std::uint8_t> bytes() const {
@@ -131,6 +143,7 @@ struct Reading {
   std::uint32_t sequence = 0;  ///< With the source, tells one reading from another.
   std::uint16_t value = 0;
   Age age;  ///< At the hand-over, as far as the firmware knows.
+  FurtherValues further;
 };
 
 /// One slot's packet, as a sink hands it to its host.

@@ -25,7 +25,9 @@ class Turn {
   [[nodiscard]] LocalTime radio_start() const { return event.now + config.action_delay; }
   /// When the wake-up frame or packet that caused this event began.
   [[nodiscard]] LocalTime frame_start() const {
-    return event.stamp - (event.kind == EventKind::wake ? timing.wake_latency : config.packet_airtime);
+    if (event.kind == EventKind::wake) return event.stamp - timing.wake_latency;
+    return event.stamp - (event.long_packet.empty() ? config.packet_airtime
+                                                    : config.airtime_of(std::ssize(event.long_packet)));
   }
   [[nodiscard, gnu::always_inline]] bool has(Millivolts level) const { return event.voltage >= level; }
 

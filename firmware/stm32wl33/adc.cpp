@@ -1,5 +1,7 @@
 #include "stm32wl33/adc.h"
 
+#include <array>
+
 #include "stm32wl33/memory_map.h"
 #include "stm32wl33/mmio.h"
 #include "stm32wl33/power.h"
@@ -9,8 +11,10 @@ namespace magpie::stm32wl33::adc {
 namespace {
 
 constexpr std::uint32_t kSupplyChannel = 12;
-constexpr std::uint32_t kPb1Channel = 5;
-constexpr std::uint32_t kWidestRange = 3;
+constexpr std::array<std::uint8_t, 4> kSensorChannels{5, 4, 7, 0};
+constexpr std::uint32_t kFirstPositiveChannel = 4;
+/// 3.6 V, on each of those.
+constexpr std::uint32_t kWidestRanges = 0xCF03;
 constexpr std::uint32_t kFullScaleMillivolts = 3600;
 constexpr std::uint32_t kFullScaleCode = 4095;
 constexpr std::uint32_t kNominalGain = 0x555;
@@ -36,7 +40,7 @@ void power_up(std::uint32_t channel, std::uint32_t averaging, std::uint32_t cali
   write(sampling::kRegister, sampling::SEQUENCE(1) | sampling::SAMPLE_RATE_MSB(kSampleEvery5Us) |
                                  sampling::ADC_CONT_1V2(1) | sampling::BIT_INVERT_SN(1));
   write(ADC::DS_CONF::kRegister, ADC::DS_CONF::DS_RATIO(averaging));
-  set(ADC::SWITCH::SE_VIN_5, kWidestRange);
+  write(ADC::SWITCH::kRegister, kWidestRanges);
   set(ADC::SEQ_1::SEQ0, channel);
   write(ADC::COMP_1::kRegister, calibration_point);
   set(ADC::CTRL::ADC_ON_OFF, 1);
@@ -70,8 +74,9 @@ core::Millivolts SupplyMeasurement::finish() const {
   return take_result();
 }
 
-core::Millivolts sensor_pin() {
-  power_up(kPb1Channel, 0, calibration(kAdcPositiveTrim, false));
+core::Millivolts sensor_pin(std::size_t index) {
+  const bool negative = kSensorChannels[index] < kFirstPositiveChannel;
+  power_up(kSensorChannels[index], 0, calibration(negative ? kAdcNegativeTrim : kAdcPositiveTrim, negative));
   delay_us(kSettlingUs);
   start_conversion();
   return take_result();

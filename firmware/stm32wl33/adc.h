@@ -1,6 +1,8 @@
 // Measurements. The ADC is powered only while it makes one.
 #pragma once
 
+#include <cstddef>
+
 #include "core/units.h"
 #include "stm32wl33/stopwatch.h"
 
@@ -18,7 +20,7 @@ class SupplyMeasurement {
 };
 
 [[nodiscard]] inline core::Millivolts supply() { return SupplyMeasurement{}.finish(); }
-/// PB1.
-[[nodiscard]] core::Millivolts sensor_pin();
+/// PB1, PB3, PB5 and PB2, by their place in that list.
+[[nodiscard]] core::Millivolts sensor_pin(std::size_t index);
 
 }  // namespace magpie::stm32wl33::adc

@@ -16,7 +16,7 @@ constexpr void each_field(core::Config& config, auto visit) {
   auto& [tick, guard, wake_airtime, packet_airtime, wake_response, timing_noise, action_delay, listen_window,
          default_charge_time, listen_per_event, listen_per_store, id, reporters, levels, full, drift_ppm,
          fixed_k, quantile_percent, r_max, l_max, time_upkeep, notify, extensions, report_every, spending,
-         radio, site] = config;
+         radio, site, further_values] = config;
   auto& [wur_2x, wur_1x, radio_on, radio_off, off] = levels;
   auto& [reliable, membership, adaptive, building, probes, keep_phase, peer_time, deep_gates, relays] =
       extensions;
@@ -33,7 +33,8 @@ constexpr void each_field(core::Config& config, auto visit) {
   fields(building, probes, keep_phase, peer_time, deep_gates, report_every.us, spare.value, step.value,
          stretch.us);
   // Release 0.2.0 ends here.
-  fields(power_dbm, long_packets, relays, alarm_within.us, duty_cycle_ppm, firm_level_dbm, added);
+  fields(power_dbm, long_packets, relays, alarm_within.us, duty_cycle_ppm, firm_level_dbm, added,
+         further_values);
 }
 
 inline constexpr std::uint32_t kConfigBytes = [] {

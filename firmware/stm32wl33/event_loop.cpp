@@ -88,7 +88,12 @@ core::Event EventLoop::observe() {
   if (!clock_failure_known_ && am1805::failed()) power::fail(Fault::clock_stopped);
   const core::Millivolts supply = measurement.finish();
   wake_receiver::trim(supply);
-  return {.now = now, .stamp = now, .voltage = supply, .sensor = sensor_, .flash_failed = flash_failed_};
+  return {.now = now,
+          .stamp = now,
+          .voltage = supply,
+          .sensor = sensor_,
+          .flash_failed = flash_failed_,
+          .further = further_};
 }
 
 void EventLoop::collect_arrivals(core::LocalTime now) {
@@ -163,7 +168,10 @@ void EventLoop::dispatch(const core::Event& event) {
   }
   collect_arrivals_while_busy();
   if (!wake_arrival_) wake_receiver::listen(commands_.listen);
-  if (commands_.sample_sensor) sensor_ = read_sensor();
+  if (commands_.sample_sensor) {
+    further_ = read_further_values(config_.further_values);
+    sensor_ = read_sensor();
+  }
   if (!commits) return;
   for (const core::StorageCommand& command : commands_.storage) {
     run_storage(command);

@@ -59,6 +59,7 @@ class EventLoop {
   Calendar calendar_;  ///< As last observed.
   Stopwatch since_observed_;
   std::uint16_t sensor_ = 0;
+  core::FurtherValues further_;
   bool clock_failure_known_ = false;
   // In the latest event.
   bool flash_failed_ = false, line_lost_ = false;

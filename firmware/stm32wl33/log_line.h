@@ -4,6 +4,7 @@
 //   B1,<seconds>,<1 if the clock had failed>                              at each boot
 //   R1,<seconds>,<source>,<epoch>,<slot>[,<sequence>,<value>]...          a packet with no reading's age
 //   R2,<seconds>,<source>,<epoch>,<slot>[,<sequence>,<value>,<age>]...    any other packet
+//   R3, as R2, but a <value> may be up to four with spaces between         readings of several values
 //
 // An age is in tenths of a second, and empty if unknown. R2 also leaves a sequence number empty when it
 // follows the one before, since a reporter waits for its confirmation while the line leaves.
@@ -32,9 +33,11 @@ class LogLine {
   LogLine(core::LocalTime time, const core::Reception& reception) {
     const auto readings = std::span{reception.readings}.first(
         std::min<std::size_t>(reception.count, reception.readings.size()));
+    const bool several =
+        std::ranges::any_of(readings, [](const core::Reading& each) { return each.further.count > 0; });
     const bool aged =
-        std::ranges::any_of(readings, [](const core::Reading& each) { return each.age.known(); });
-    begin('R', aged ? '2' : '1', time);
+        several || std::ranges::any_of(readings, [](const core::Reading& each) { return each.age.known(); });
+    begin('R', several ? '3' : aged ? '2' : '1', time);
     field(reception.source.value);
     field(reception.epoch.value);
     field(reception.slot);
@@ -42,6 +45,10 @@ class LogLine {
       const core::Reading& reading = readings[index];
       field(reading.sequence, !aged || index == 0 || reading.sequence != readings[index - 1].sequence + 1);
       field(reading.value);
+      for (const std::uint16_t value : reading.further.all()) {
+        put(' ');
+        number(value, 10, 1);
+      }
       if (aged) field(reading.age.units, reading.age.known());
     }
     end();
@@ -84,8 +91,8 @@ class LogLine {
     put('\n');
   }
 
-  // With every number at its longest, a line has 41 characters, and 28 for each reading.
-  std::array<char, 41 + 28 * core::Reception::kMaxReadings> characters_{};
+  // With every number at its longest, a line has 41 characters, and 46 for each reading.
+  std::array<char, 41 + 46 * core::Reception::kMaxReadings> characters_{};
   std::size_t size_ = 0;
   std::uint16_t crc_ = 0;
 };

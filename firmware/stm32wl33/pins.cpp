@@ -1,5 +1,7 @@
 #include "stm32wl33/pins.h"
 
+#include <array>
+
 #include "stm32wl33/mmio.h"
 #include "stm32wl33/stopwatch.h"
 
@@ -41,6 +43,13 @@ void connect() {
   enable_clock(RCC::APB0ENR::SYSCFGEN);
   set(SYSTEM_CTRL::IO_DTR::PA0_DT, 1);
   set(SYSTEM_CTRL::IO_IER::PA0_IE, 1);
+}
+
+void connect_further_sensor(std::size_t index) {
+  const unsigned pin = std::array{3U, 5U, 2U}[index];
+  set(PWRC::PUCRB::PUB, read(PWRC::PUCRB::PUB) & ~(1U << pin));
+  write(GPIOB::PUPDR::kRegister, read(GPIOB::PUPDR::kRegister) & ~(3U << 2 * pin));
+  write(GPIOB::MODER::kRegister, read(GPIOB::MODER::kRegister) | kAnalog << 2 * pin);
 }
 
 void recover_bus() {

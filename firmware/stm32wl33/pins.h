@@ -1,6 +1,8 @@
-// The board's wiring: PA0 the clock's nIRQ, PA1 UART TX, PB1 the sensor, PB6 SCL, PB7 SDA.
+// The board's wiring: PA0 the clock's nIRQ, PA1 UART TX, PB1 the sensor, PB6 SCL, PB7 SDA. Further values
+// come from PB3, PB5 and PB2.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 namespace magpie::stm32wl33::pins {
@@ -12,6 +14,8 @@ inline constexpr std::uint32_t kAlarmPin = 1U << 0U;
 void set_pulls();
 /// The pins' functions, which DEEPSTOP forgets.
 void connect();
+/// Makes one of those three an analog input without a pull-up. Until then it is left alone, and may be open.
+void connect_further_sensor(std::size_t index);
 /// Frees the I2C bus from a clock chip that a reset left in the middle of a byte. Before `connect`.
 void recover_bus();
 /// Hands PA1 to the UART, or back to its pull-up.

@@ -19,7 +19,9 @@ std::string reading_rows(const core::Reception& reception, std::chrono::millisec
       if (arrival)
         utc = fmt::format("{:%FT%TZ}", fmt::gmtime(std::chrono::system_clock::to_time_t(*arrival - age)));
     }
-    rows += fmt::format("{},{},{},{},{},{}\n", reception.source.value, reading.sequence, reading.value,
+    std::string values = std::to_string(reading.value);
+    for (const std::uint16_t value : reading.further.all()) values += fmt::format(" {}", value);
+    rows += fmt::format("{},{},{},{},{},{}\n", reception.source.value, reading.sequence, values,
                         seconds(received), stated, utc);
   }
   return rows;

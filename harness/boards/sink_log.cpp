@@ -16,7 +16,18 @@ bool read_number(std::string_view digits, Integer& value, int base = 10) {
   return error == std::errc{} && end == digits.data() + digits.size();
 }
 
-std::optional<core::Reception> read_reception(std::span<const std::string_view> fields, bool aged) {
+bool read_values(std::string_view field, core::Reading& reading) {
+  const std::vector<std::string_view> values = text::split(field, ' ');
+  core::FurtherValues& further = reading.further;
+  if (values.empty() || values.size() > 1 + further.values.size()) return false;
+  for (const std::string_view value : std::span{values}.subspan(1)) {
+    if (!read_number(value, further.values.at(further.count++))) return false;
+  }
+  return read_number(values.front(), reading.value);
+}
+
+std::optional<core::Reception> read_reception(std::span<const std::string_view> fields, char version) {
+  const bool aged = version != '1';
   constexpr std::size_t kHeadFields = 3;
   const std::size_t each = aged ? 3 : 2;
   core::Reception reception;
@@ -31,7 +42,7 @@ std::optional<core::Reception> read_reception(std::span<const std::string_view> 
     const bool follows = aged && reception.count > 0 && fields[index].empty();
     if (follows) reading.sequence = reception.readings[reception.count - 1].sequence + 1;
     sound = (follows || read_number(fields[index], reading.sequence)) &&
-            read_number(fields[index + 1], reading.value) &&
+            read_values(fields[index + 1], reading) && (version == '3' || reading.further.count == 0) &&
             (!aged || fields[index + 2].empty() || read_number(fields[index + 2], reading.age.units));
   }
   return sound ? std::optional{reception} : std::nullopt;
@@ -68,8 +79,8 @@ std::optional<LogEntry> parse_log_line(std::string_view line) {
     entry.clock_failed = fields[2] == "1";
     return entry;
   }
-  if (fields[0] == "R1" || fields[0] == "R2")
-    entry.reception = read_reception(std::span{fields}.subspan(2), fields[0] == "R2");
+  if (fields[0] == "R1" || fields[0] == "R2" || fields[0] == "R3")
+    entry.reception = read_reception(std::span{fields}.subspan(2), fields[0].back());
   return entry.reception ? std::optional{entry} : std::nullopt;
 }
 

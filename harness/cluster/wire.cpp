@@ -103,7 +103,17 @@ decltype(node::Input::what) take(const v1::Input& from) {
   throw Malformed("an empty input");
 }
 
-void put(const record::SensorRead& read, v1::Record& to) { to.set_sensor_read(read.value); }
+core::FurtherValues further_values_of(const auto& from) {
+  core::FurtherValues further;
+  require(from.further_values_size() <= std::ssize(further.values), "too many values");
+  for (const std::uint32_t value : from.further_values()) further.values.at(further.count++) = narrow(value);
+  return further;
+}
+
+void put(const record::SensorRead& read, v1::Record& to) {
+  to.set_sensor_read(read.value);
+  for (const std::uint16_t value : read.further.all()) to.add_further_values(value);
+}
 void put(const record::LowStore& low, v1::Record& to) { to.set_low_store(low.waiting); }
 void put(const record::MoreBytes& more, v1::Record& to) { encode_frame(more.frame, to.mutable_more_bytes()); }
 void put(const record::ClockLost& /*loss*/, v1::Record& to) { to.mutable_clock_lost(); }
@@ -258,6 +268,7 @@ void put(const record::Delivered& delivery, v1::Record& to) {
     v1::Record::Reading& added = *reception.add_readings();
     added.set_sequence(reading.sequence);
     added.set_value(reading.value);
+    for (const std::uint16_t value : reading.further.all()) added.add_further_values(value);
     if (reading.age.units != core::Age{}.units) added.set_age(reading.age.units);
   }
 }
@@ -267,7 +278,8 @@ record::Delivered take(const v1::Record::Reception& from) {
   require(from.readings_size() <= std::ssize(reception.readings), "too many readings");
   for (const v1::Record::Reading& reading : from.readings()) {
     reception.readings[reception.count++] = {reading.sequence(), narrow(reading.value()),
-                                             reading.has_age() ? core::Age{reading.age()} : core::Age{}};
+                                             reading.has_age() ? core::Age{reading.age()} : core::Age{},
+                                             further_values_of(reading)};
   }
   return {reception};
 }
@@ -312,7 +324,8 @@ decltype(node::Record::what) take(const v1::Record& from) {
           from.commit().failed()};
     case v1::Record::kStatus: return take(from.status());
     case v1::Record::kNotes: return take(from.notes());
-    case v1::Record::kSensorRead: return record::SensorRead{narrow(from.sensor_read())};
+    case v1::Record::kSensorRead:
+      return record::SensorRead{narrow(from.sensor_read()), further_values_of(from)};
     case v1::Record::kDelivered: return take(from.delivered());
     case v1::Record::kLowStore: return record::LowStore{from.low_store()};
     case v1::Record::kClockLost: return record::ClockLost{};

@@ -13,6 +13,7 @@ namespace {
 /// Four negative inputs, four positive ones and their four differences come before these.
 constexpr std::uint32_t kSupplyInput = 12, kThermometerInput = 13;
 constexpr std::uint32_t kSensorInput = 5;
+constexpr std::array<std::uint32_t, core::FurtherValues::kMost> kFurtherSensorInputs{4, 7, 0};
 /// PB3, PB1, PA3 and PB5 are the positive inputs. The negative ones are assumed to be their neighbours.
 constexpr std::array<unsigned, 8> kInputPins{18, 16, 2, 20, 19, 17, 3, 21};
 
@@ -84,7 +85,20 @@ Voltage AdcModel::voltage_of(std::uint32_t single_input) {
   const unsigned pin = kInputPins[single_input];
   if (single_input == kSensorInput && !pins_->driven_voltage(pin))
     return {static_cast<std::int32_t>(sensor_signal ? sensor_signal(bus_->now()) : sensor_millivolts)};
+  for (std::size_t index = 0; index < further_millivolts.count; ++index) {
+    if (single_input == kFurtherSensorInputs.at(index) && !pins_->driven_voltage(pin))
+      return {further_millivolts.values.at(index)};
+  }
   return pins_->sample(pin);
+}
+
+core::FurtherValues AdcModel::further_values() {
+  core::FurtherValues further = further_millivolts;
+  for (std::size_t index = 0; index < further.count; ++index) {
+    further.values.at(index) =
+        static_cast<std::uint16_t>(voltage_of(kFurtherSensorInputs.at(index)).at(supply_millivolts));
+  }
+  return further;
 }
 
 void AdcModel::start() {

@@ -6,6 +6,7 @@
 #include "chip/bus.h"
 #include "chip/cortex.h"
 #include "chip/pin_model.h"
+#include "core/port.h"
 
 namespace magpie::chip {
 
@@ -18,6 +19,8 @@ class AdcModel {
   [[nodiscard]] Nanos supply_due() const { return needs_supply_ ? conversion_.due() : kForever; }
   /// Whether it is on, and set to the sensor's pin.
   [[nodiscard]] bool sensing() const;
+  /// What the further sensors' pins carry now.
+  [[nodiscard]] core::FurtherValues further_values();
 
   /// A conversion takes the value that stands at its end.
   std::uint32_t supply_millivolts = 3600;
@@ -25,12 +28,14 @@ class AdcModel {
   std::uint32_t sensor_millivolts = 0;
   /// Optional: gives `sensor_millivolts` at each instant instead.
   std::function<std::uint32_t(Nanos)> sensor_signal;
+  /// Likewise on PB3, PB5 and PB2, as far as they have sensors.
+  core::FurtherValues further_millivolts;
   /// What the latest measurement of the supply found, or zero.
   std::uint32_t measured_millivolts = 0;
 
   void archive(auto& archive) {
-    archive(supply_millivolts, sensor_millivolts, measured_millivolts, settled_at_, on_, needs_supply_,
-            unread_, step_, input_);
+    archive(supply_millivolts, sensor_millivolts, further_millivolts, measured_millivolts, settled_at_, on_,
+            needs_supply_, unread_, step_, input_);
   }
 
  private:

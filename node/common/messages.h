@@ -154,6 +154,7 @@ struct Noted {
 };
 struct SensorRead {
   std::uint16_t value = 0;
+  core::FurtherValues further;
 };
 struct Delivered {
   core::Reception reception;

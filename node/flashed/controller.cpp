@@ -32,6 +32,7 @@ Controller::Controller(const node::DeviceSpec& spec, Program program)
   board_.flash.word_time = spec.hardware.flash_word_time;
   board_.flash.erase_time = spec.hardware.flash_erase_time;
   board_.flash.endurance = spec.hardware.flash_endurance;
+  board_.adc.further_millivolts.count = spec.config.further_values;
   set_sensor();
   if (spec.signal.steps) {
     board_.adc.sensor_signal = [signal = spec.signal](Nanos now) {

@@ -159,10 +159,13 @@ void Controller::end_line(Context& context) {
 
 void Controller::set_sensor() {
   board_.adc.sensor_millivolts = static_cast<std::uint32_t>(sensor_.below(3600));
+  core::FurtherValues& further = board_.adc.further_millivolts;
+  for (std::uint16_t& value : std::span{further.values}.first(further.count))
+    value = static_cast<std::uint16_t>(sensor_.below(3600));
 }
 
 void Controller::take(const notice::Sensed& sensed, Context& context) {
-  context.record(record::SensorRead{sensed.millivolts});
+  context.record(record::SensorRead{sensed.millivolts, board_.adc.further_values()});
   set_sensor();
 }
 

@@ -140,9 +140,11 @@ bool LinkedController::step_job(Context& context) {
   }
   session_.jobs.erase(session_.jobs.begin());
   if (job.command.kind == core::StorageCommand::Kind::none) {
-    session_.sensor = spec_.signal.steps ? spec_.signal.spell_at(context.now()).value
-                                         : static_cast<std::uint16_t>(sensor_.next());
-    context.record(record::SensorRead{session_.sensor});
+    const auto draw = [this] { return static_cast<std::uint16_t>(sensor_.next()); };
+    session_.sensor = {spec_.signal.steps ? spec_.signal.spell_at(context.now()).value : draw()};
+    for (core::FurtherValues& further = session_.sensor.further; further.count < spec_.config.further_values;)
+      further.values.at(further.count++) = draw();
+    context.record(session_.sensor);
     return true;
   }
   const record::Commit commit = storage_.apply(job.command, job.end - job.start);

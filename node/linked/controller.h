@@ -55,7 +55,7 @@ class LinkedController final : public Machine {
     core::LocalTime alarm = core::kNever;
     std::optional<core::Millivolts> watch_above, watch_below;
     std::optional<core::Status> uncommitted_status;
-    std::uint16_t sensor = 0;
+    record::SensorRead sensor;
     bool flash_failed = false;
     bool awaits_charge = false;  ///< As last recorded.
     TrueTime flicker_on_since = kEndOfTime;

@@ -48,10 +48,11 @@ void LinkedController::call_firmware(const Interrupt& interrupt, Context& contex
                     .stamp = context.clock_reading().stamp,
                     .voltage = context.voltage(),
                     .frame = interrupt.frame,
-                    .sensor = session_.sensor,
+                    .sensor = session_.sensor.value,
                     .flicker_edge = flicker_edge(context),
                     .flash_failed = std::exchange(session_.flash_failed, false),
-                    .level = interrupt.level};
+                    .level = interrupt.level,
+                    .further = session_.sensor.further};
   switch (interrupt.kind) {
     case core::EventKind::boot:
       if (context.take_ram_loss()) storage_.lose_backup();
@@ -191,7 +192,8 @@ void LinkedController::send(const core::Commands& commands, Context& context) {
 void LinkedController::queue_jobs(const core::Commands& commands) {
   const Hardware& hardware = spec_.hardware;
   if (commands.sample_sensor) {
-    const Load& load = add_work(EnergyUse::sensor, hardware.mean_work_power(), hardware.sensor_time);
+    const Load& load = add_work(EnergyUse::sensor, hardware.mean_work_power(),
+                                hardware.sensor_time * (1 + spec_.config.further_values));
     session_.jobs.push_back({{}, load.start, load.end});
   }
   for (const core::StorageCommand& command : commands.storage) {

@@ -27,6 +27,7 @@ struct FlatEvent {
   std::array<std::uint8_t, core::kLongPacketBytes> long_packet{};
   std::uint32_t entropy = 0;
   bool sensor_alarm = false;
+  core::FurtherValues further;
 };
 
 /// At the symbol `magpie_mailbox`. The flash that a boot sees is the image's own flash record.
@@ -82,6 +83,8 @@ void flatten_outputs(const core::Commands& commands, const core::Status& status,
     put("reception.readings", reading.sequence);
     put("reception.readings", reading.value);
     put("reception.readings", reading.age.units);
+    put("reception.readings", reading.further.values[0] | std::uint32_t{reading.further.values[1]} << 16U);
+    put("reception.readings", reading.further.values[2] | std::uint32_t{reading.further.count} << 16U);
   }
 
   put_time("computation", commands.computation);

@@ -29,7 +29,8 @@ core::Event unflatten(const Mailbox& mailbox) {
                     .level = flat.level,
                     .long_packet = {flat.long_packet.data(), flat.long_size},
                     .entropy = flat.entropy,
-                    .sensor_alarm = flat.sensor_alarm};
+                    .sensor_alarm = flat.sensor_alarm,
+                    .further = flat.further};
   if (flat.kind == core::EventKind::boot) {
     event.backup = mailbox.backup;
     event.flash = {at_address<const std::uint8_t>(kRecordsStart), core::kFlashBytes};

@@ -1,6 +1,7 @@
 // A reading as a gateway gives it: in JSON, in InfluxDB's line protocol, and as rows of the tables.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -26,12 +27,16 @@ class Formats {
   [[nodiscard]] std::string reading_row(const Packet& packet, const core::Reading& reading) const;
 
  private:
-  /// What the manifest does not give is empty.
-  struct Reporter {
-    std::string label, group, quantity, unit;
+  // What the manifest does not give is empty.
+  struct Sensor {
+    std::string quantity, unit;
     double scale = 1, offset = 0;
 
-    [[nodiscard]] std::optional<double> measurement(const core::Reading& reading) const;
+    [[nodiscard]] std::optional<double> measurement(std::uint16_t value) const;
+  };
+  struct Reporter {
+    std::string label, group;
+    std::array<Sensor, 1 + core::FurtherValues::kMost> sensors;  ///< One for each value of a reading.
   };
 
   [[nodiscard]] const Reporter& source_of(const Packet& packet) const;

@@ -27,7 +27,7 @@ void ReadingCounter::observe(const node::Record& record, Violations& violations)
     ++totals_.taken;
     node::prefetch_line(own.delivered.data() + own.oldest_delivered);
     const auto ordinal = static_cast<std::uint32_t>(++own.account.taken);
-    shelve(record.device, own.waiting, {record.time, ordinal, read->value});
+    shelve(record.device, own.waiting, {record.time, ordinal, read->value, read->further});
   } else if (const auto* noted = std::get_if<node::record::Noted>(&record.what)) {
     // What a full queue drops must not crowd out what it keeps.
     const auto dropped = std::max<std::int64_t>(noted->drop.count, noted->notes.reading_dropped ? 1 : 0);
@@ -49,13 +49,13 @@ void ReadingCounter::observe(const node::Record& record, Violations& violations)
 void ReadingCounter::shelve(NodeId from, Shelf& shelf, Sensed sensed) {
   shelf.push_back(sensed);
   if (shelf.size() <= sources_[from.value].remembered) return;
-  settled_.push_back({from, shelf.front().value, shelf.front().time});
+  settled_.push_back({from, shelf.front().value, shelf.front().time, {}, shelf.front().further});
   shelf.pop_front();
 }
 
 bool ReadingCounter::Source::could_be(const Sensed& sensed, core::Reading reading) const {
   if (values != Values::random && sensed.time > last_sent) return false;
-  return values == Values::computed || sensed.value == reading.value;
+  return values == Values::computed || (sensed.value == reading.value && sensed.further == reading.further);
 }
 
 std::optional<ReadingCounter::Match> ReadingCounter::trace(Source& source, core::Reading reading,
@@ -64,7 +64,7 @@ std::optional<ReadingCounter::Match> ReadingCounter::trace(Source& source, core:
     return stated && std::chrono::abs(*stated - sensed.time) <= kRightTime;
   };
   Shelf& waiting = source.waiting;
-  if (source.values == Values::random && !waiting.empty() && waiting.back().value == reading.value &&
+  if (source.values == Values::random && !waiting.empty() && source.could_be(waiting.back(), reading) &&
       (!stated || fits_age(waiting.back())) && waiting.back().time > source.account.last_heard) {
     return Match{&waiting, std::prev(waiting.end()), true};
   }
@@ -81,8 +81,9 @@ std::optional<ReadingCounter::Match> ReadingCounter::trace(Source& source, core:
   for (Shelf* shelf : {&waiting, &source.set_aside}) {
     for (auto each = shelf->begin(); each != shelf->end(); ++each) {
       if (!source.could_be(*each, reading) || (best && distance(*best->sensed) <= distance(*each))) continue;
-      best = Match{shelf, each, stated ? fits_age(*each) : each->ordinal == source.last_ordinal + 1};
-      if (best->expected && !stated && source.values == Values::random) return best;
+      const bool fits = stated ? fits_age(*each) : each->ordinal == source.last_ordinal + 1;
+      best = Match{shelf, each, fits && source.values == Values::random};
+      if (best->expected && !stated) return best;
     }
   }
   return best;
@@ -100,8 +101,7 @@ void ReadingCounter::hand_over(const node::Record& record, NodeId from, core::Re
   };
   // Sequences may start again, and one reading may come under two. So only both together prove a repeat
   // against a waiting reading of that value, while the value alone excuses one that matches none.
-  const bool expected = match && match->expected && source.values == Values::random;
-  if (match && (expected || reading.sequence > source.highest_sequence || !came_before(UINT32_MAX))) {
+  if (match && (match->expected || reading.sequence > source.highest_sequence || !came_before(UINT32_MAX))) {
     arrive(from, *match, reading.value, {record.time, record.device, reading.sequence, stated});
   } else if (came_before(UINT16_MAX)) {
     ++totals_.repeated;
@@ -112,8 +112,10 @@ void ReadingCounter::hand_over(const node::Record& record, NodeId from, core::Re
                      reading.value)});
   } else {
     const bool all_known = source.account.taken <= source.remembered / 2;
+    std::string values = std::to_string(reading.value);
+    for (const std::uint16_t value : reading.further.all()) values += fmt::format(" {}", value);
     violations.add({Rule::accounting, record.time, from,
-                    fmt::format("was said to have read {}, which it did not sense{}", reading.value,
+                    fmt::format("was said to have read {}, which it did not sense{}", values,
                                 all_known ? "" : " as far back as the checker remembers")});
   }
 }
@@ -146,13 +148,15 @@ void ReadingCounter::arrive(NodeId from, const Match& match, std::uint16_t value
   totals_.latency_sum_s += to_seconds(latency);
   totals_.longest_latency = std::max(totals_.longest_latency, latency);
   latencies_.push_back(latency);
-  settled_.push_back({from, value, sensed.time, arrival});
+  settled_.push_back({from, value, sensed.time, arrival, sensed.further});
 }
 
 void ReadingCounter::for_each_unsettled(const std::function<void(const ReadingOutcome&)>& visit) const {
   for (std::size_t id = 0; id < sources_.size(); ++id) {
     const NodeId source{static_cast<std::uint16_t>(id)};
-    for_each_unsettled(source, [&](std::uint16_t value, TrueTime taken) { visit({source, value, taken}); });
+    for (const Shelf* shelf : {&sources_[id].waiting, &sources_[id].set_aside}) {
+      for (const Sensed& sensed : *shelf) visit({source, sensed.value, sensed.time, {}, sensed.further});
+    }
   }
 }
 

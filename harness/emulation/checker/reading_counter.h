@@ -54,8 +54,9 @@ struct ReadingOutcome {
   std::uint16_t value = 0;
   TrueTime taken;
   std::optional<Arrival> arrival;
+  core::FurtherValues further;
 
-  void archive(auto& archive) { archive(source, value, taken, arrival); }
+  void archive(auto& archive) { archive(source, value, taken, arrival, further); }
 };
 
 /// What a reading's value says about it.
@@ -107,6 +108,7 @@ class ReadingCounter {
     TrueTime time;
     std::uint32_t ordinal = 0;  ///< Among its source's reads; wraps.
     std::uint16_t value = 0;
+    core::FurtherValues further;
   };
   using Shelf = std::deque<Sensed>;  ///< Oldest first.
   struct Source {
@@ -133,7 +135,7 @@ class ReadingCounter {
   struct Match {
     Shelf* shelf = nullptr;
     Shelf::iterator sensed;
-    bool expected = false;  ///< More than its value speaks for it.
+    bool expected = false;  ///< Its value is random, and more than that speaks for it.
   };
 
   static std::optional<Match> trace(Source& source, core::Reading reading, std::optional<TrueTime> stated);

@@ -49,6 +49,9 @@ class Loader {
     images_.emplace(manifest_, folder, options_);
     libraries_.emplace(manifest_, folder, options_);
     libraries_->read_protocol(section("protocol"), setup().defaults(manifest_));
+    if (const Value* values = section("reporting").find("values"))
+      manifest_.settings.values =
+          static_cast<std::uint8_t>(values->integer(1, 1 + core::FurtherValues::kMost));
 
     const Energy store = usable_energy(profile.hardware);
     HarvestReader harvests(manifest_, *parts_, folder, store);
@@ -57,7 +60,7 @@ class Loader {
     manifest_.medium =
         read_medium(parts_->with_presets(section("medium")), manifest_, roster, any_own_position(sinks));
     read_faults(roster);
-    manifest_.sensors = read_sensors(section("sensors"), roster);
+    manifest_.sensors = read_sensors(section("sensors"), roster, manifest_.settings.values);
     Harvest common{node::ScenarioHarvest{node::Scenario::office, store}};
     if (const Value* harvest = root_.find("harvest")) common = harvests.read(*harvest, common);
     manifest_.harvest = common.source;
@@ -84,6 +87,7 @@ class Loader {
     images_->open_all();
     check_chip_limits(profile, root_, manifest_);
     provision_devices();
+    check_values();
     check_store_limits(root_, manifest_);
     check_holidays();
     images_->check_records();
@@ -131,7 +135,7 @@ class Loader {
   }
 
   void read_reporting(const Value& reporting) {
-    reporting.allow_keys({"every", "judge_from", "heard_within", "computed", "alarms"});
+    reporting.allow_keys({"every", "judge_from", "heard_within", "computed", "alarms", "values"});
     if (const Value* alarms = reporting.find("alarms")) {
       alarms->allow_keys({"mean_interval", "within"});
       manifest_.alarms = {alarms->require("mean_interval", "6h").time({"1s", kLongestTime}),
@@ -141,9 +145,9 @@ class Loader {
     if (limit != nullptr) manifest_.heard_within = limit->time({"1min", kLongestTime});
     const Value* computed = reporting.find("computed");
     if (computed != nullptr) manifest_.computed_values = computed->boolean();
-    // Those two need no period.
-    if ((limit != nullptr || computed != nullptr) && reporting.find("every") == nullptr &&
-        reporting.find("judge_from") == nullptr && !manifest_.alarms)
+    // Those two need no period, and nor does `values`.
+    if ((limit != nullptr || computed != nullptr || reporting.find("values") != nullptr) &&
+        reporting.find("every") == nullptr && reporting.find("judge_from") == nullptr && !manifest_.alarms)
       return;
     manifest_.report_every = reporting.require("every", "5min").time({"10ms", kLongestTime});
     if (const Value* from = reporting.find("judge_from"))
@@ -324,6 +328,20 @@ class Loader {
     if (is_new) return;
     setting.fail(fmt::format("device {} already has this from {}", id.value, earlier->second->path),
                  "name the device in only one of the two");
+  }
+
+  void check_values() const {
+    if (manifest_.settings.values == 1) return;
+    const Value& values = *section("reporting").find("values");
+    for (const Device& device : manifest_.devices) {
+      if (!device.hardware.radio.physical)
+        values.fail("further values need long packets", "write hardware: {profile: board}");
+      if (device.config.further_values == 0 || device.runs_other_firmware()) {
+        values.fail(
+            fmt::format("the firmware of device {} carries one value in a reading", device.config.id.value),
+            "use the built-in protocol with extensions: all");
+      }
+    }
   }
 
   void provision_devices() {

@@ -149,6 +149,7 @@ struct Sensor {
   std::vector<NodeId> ids;
   std::string name, unit;
   double scale = 1, offset = 0;
+  std::uint8_t value = 1;  ///< Which of a reading's values, from 1.
 };
 
 // See image_keys.h.

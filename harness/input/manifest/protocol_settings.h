@@ -34,6 +34,7 @@ struct ProtocolSettings {
   core::Extensions extensions;
   BaselineSettings baseline;
   std::optional<std::uint16_t> planned;  ///< The N that devices are told, if it is not the true one.
+  std::uint8_t values = 1;               ///< Of each reading, from `reporting`.
 };
 
 }  // namespace magpie::manifest

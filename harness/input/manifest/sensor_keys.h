@@ -9,7 +9,7 @@
 namespace magpie::manifest {
 
 /// Refuses a list that gives a reporter two sensors.
-std::vector<Sensor> read_sensors(const text::Value& list, Roster roster);
+std::vector<Sensor> read_sensors(const text::Value& list, Roster roster, std::uint8_t values);
 text::Value write_sensors(std::vector<Sensor> sensors);
 
 }  // namespace magpie::manifest

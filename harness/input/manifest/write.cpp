@@ -141,6 +141,7 @@ std::string to_yaml(const Manifest& manifest) {
     if (time) reporting.put(key, text::format_time(*time));
   }
   if (manifest.computed_values) reporting.put("computed", "true");
+  if (manifest.settings.values > 1) reporting.put("values", std::to_string(manifest.settings.values));
   if (manifest.alarms) {
     reporting.put("alarms", Value::map()
                                 .put("mean_interval", text::format_time(manifest.alarms->mean_interval))

@@ -50,7 +50,7 @@ std::string words(const core::Confirmation& confirmation) {
   return fmt::format("confirmation to {} of all before {}", confirmation.to.value, confirmation.next);
 }
 
-std::string building_words(const core::Frame& frame, bool wake) {
+std::string building_words(std::span<const std::uint8_t> frame, bool wake) {
   if (wake) {
     const auto hail = building::decode<building::Hail>(frame);
     return hail ? fmt::format("hail with the time of {}", hail->time.origin.value) : "";
@@ -80,10 +80,12 @@ std::string describe(const medium::FrameOutcome& frame, bool magpie_format) {
   const node::record::Transmit& sent = frame.transmit;
   const auto in_words = [](const auto& message) { return words(message); };
   const bool wake = sent.radio == node::Radio::wake;
-  if (magpie_format && frame.long_packet.empty()) {
-    std::string text = wake ? std::visit(in_words, core::decode_wake(sent.frame))
-                            : std::visit(in_words, core::decode_packet(sent.frame));
-    if (text.empty()) text = building_words(sent.frame, wake);
+  if (magpie_format) {
+    std::string text = building_words(frame.bytes(), wake);
+    if (text.empty() && frame.long_packet.empty()) {
+      text = wake ? std::visit(in_words, core::decode_wake(sent.frame))
+                  : std::visit(in_words, core::decode_packet(sent.frame));
+    }
     if (!text.empty()) return text;
   }
   return fmt::format("{} {:02x}", wake ? "wake-up frame" : "packet", fmt::join(frame.bytes(), ""));

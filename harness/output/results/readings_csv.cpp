@@ -18,6 +18,14 @@ std::string seconds_cell(TrueTime time) {
 
 }  // namespace
 
+std::string readings_header(const manifest::Manifest& manifest) {
+  std::string header =
+      "source,value,taken_s,received_s,stated_s,sink,sequence,program_version,hops,relays,label,sink_label";
+  for (int number = 2; number <= manifest.settings.values; ++number)
+    header += fmt::format(",value{}", number);
+  return header + '\n';
+}
+
 void append_reading_row(std::string& rows, const checker::ReadingOutcome& reading,
                         const manifest::Manifest& manifest) {
   const auto out = std::back_inserter(rows);
@@ -40,6 +48,7 @@ void append_reading_row(std::string& rows, const checker::ReadingOutcome& readin
   }
   rows += ',' + csv_cell(manifest.devices[reading.source.value].label) + ',';
   if (reading.arrival) rows += csv_cell(manifest.devices[reading.arrival->sink.value].label);
+  for (const std::uint16_t value : reading.further.all()) fmt::format_to(out, ",{}", value);
   rows += '\n';
 }
 

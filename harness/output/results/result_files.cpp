@@ -42,7 +42,8 @@ void ResultFiles::on_start(const Emulation& emulation) {
   if (has_labels_) append_cell(received_header, "label");
   received_.open(directory_ / "received.csv", resumed ? "" : received_header);
   if (emulation.manifest().report_every)
-    readings_.open(directory_ / "readings.csv", resumed ? std::string_view{} : kReadingsHeader);
+    readings_.open(directory_ / "readings.csv",
+                   resumed ? std::string{} : readings_header(emulation.manifest()));
   replace_file(directory_ / kReserve, std::string(2 * summary.size() + (1U << 15U), '\n'));
 }
 

@@ -109,12 +109,13 @@ void size_for_building(core::Config& config, const node::Hardware& hardware, dou
   const auto need = [&](const Phase& phase) { return required_j(phase, hardware, margin); };
   const Power cpu = hardware.cpu_power;
   const Nanos event = hardware.event_time;
-  const Nanos packet = hardware.packet_airtime;
+  const Nanos packet = hardware.packet_airtime + true_time(plan.data_packet - config.packet_airtime);
   const Nanos backup_write = hardware.backup_byte_time * std::int64_t{core::kMaxBackupWriteBytes};
 
   // Taking a reading and storing it; a report with its confirmation; a window for a slot; a hail with its
   // answer.
-  const double reserve = need(Phase{}.then(cpu, 3 * event + hardware.sensor_time + backup_write));
+  const double reserve =
+      need(Phase{}.then(cpu, 3 * event + hardware.sensor_time * (1 + config.further_values) + backup_write));
   const double exchange = need(Phase{}
                                    .then(cpu, 3 * event)
                                    .then(hardware.tx_draw(), packet)

@@ -186,7 +186,11 @@ core::Config provision(const node::Hardware& hardware, const ProtocolSettings& s
   config.time_upkeep = settings.time_upkeep;
   config.notify = settings.notify;
   config.extensions = settings.extensions;
-  if (config.extensions.building) size_for_building(config, hardware, settings.energy_margin);
+  if (config.extensions.building) {
+    config.further_values = static_cast<std::uint8_t>(settings.values - 1);
+    config.radio.long_packets = hardware.radio.physical;
+    size_for_building(config, hardware, settings.energy_margin);
+  }
   return config;
 }
 

@@ -19,6 +19,7 @@ Step step_of(const core::Event& event, const core::Commands& commands, const cor
             .children = status.children.size() - std::ranges::count(status.children, NodeId{})};
   step.event.entropy = event.entropy;
   step.event.sensor_alarm = event.sensor_alarm;
+  step.event.further = event.further;
   std::ranges::copy(event.long_packet, step.event.long_packet.begin());
   stm32wl33::flatten_outputs(commands, status,
                              [&](const char* /*name*/, std::uint32_t word) { step.outputs.push_back(word); });
