@@ -14,9 +14,8 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 
-# Library headers dominate compile and lint time, so sources are compiled in batches.
+# Library headers dominate compile and lint time, so sources are compiled in batches, by default of eight.
 set(CMAKE_UNITY_BUILD ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 8)
 
 # Fused multiply-add would make results depend on the processor.
 add_compile_options(-ffp-contract=off)

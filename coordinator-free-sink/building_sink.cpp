@@ -22,6 +22,7 @@ using core::Turn;
 constexpr std::int64_t kGenerationPeriods = 4;
 /// It listens to the slots of about so many strangers in a round, in turn.
 constexpr int kStrangersPerRound = 256;
+constexpr int kPacesBeforeOwnTime = 3;
 /// Bounds the work of one event.
 constexpr int kSlotsSearched = 64;
 /// A supply that keeps the store full earns windows up to so many stretches long, which saves events.
@@ -87,6 +88,7 @@ core::Status BuildingSink::status() const {
 void BuildingSink::boot(Turn& turn) {
   restore(turn);
   backup_due_ = turn.event.clock_failed;
+  own_time_from_ = turn.now() + plan_.pace * kPacesBeforeOwnTime;
   if (timeline_.alone()) return hailer_.start(turn);
   slot_ = first_slot(turn.now());
 }
@@ -119,7 +121,8 @@ void BuildingSink::on_report(Turn& turn, const Report& report) {
   // The clock's reading is cut off, not rounded.
   const LocalTime sent = heard_ + plan_.noise / 2;
   const bool theirs = report.addressed && report.time.origin != config_.id;
-  if (timeline_.alone()) {
+  const bool has_time = report.time.standing.rounds != building::Standing::kAlone;
+  if (timeline_.alone() || (unfollowed_ && has_time && !timeline_.agrees(report.time, sent))) {
     timeline_.take(report.time, sent, building::Timeline::kStranger);
     turn.commands.notes.time_taken = true;
     hold_timeline(turn);
@@ -152,12 +155,14 @@ void BuildingSink::on_bundle(Turn& turn, const Bundle& bundle) {
 }
 
 void BuildingSink::note_sender(NodeId sender, LocalTime sent) {
+  unfollowed_ = false;
   flock_.add(sender);
   if (slot_->reporter == sender && sent >= opening(*slot_)) slot_ = first_slot(slot_->start + Duration{1});
 }
 
 bool BuildingSink::hand_over(Turn& turn, const building::Run& run, bool in_slot) {
   const Batch& batch = run.batch;
+  if (batch.count > 0) missing_.heard(run.source);
   core::Reception reception{run.source, building::kOnlyEpoch, in_slot ? run.source.value : std::uint16_t{0}};
   const Duration first_age = Batch::kAgeUnit * batch.age + (turn.now() - heard_);
   for (std::uint8_t index = 0; index < batch.count; ++index) {
@@ -182,6 +187,7 @@ void BuildingSink::confirm(Turn& turn) {
                         !flock_.contains(slot_->reporter);
   confirmation_.go_on = confirmation_.go_on && has_time && budget_.allows_packet(turn.now(), airtime_kept_) &&
                         turn.has(config_.spending.spare);
+  confirmation_.beacons_wanted = beacons_.wanted();
   building::send(turn, encode(confirmation_));
   if (!confirmation_.go_on) return;
   enter(State::confirmed);
@@ -189,6 +195,11 @@ void BuildingSink::confirm(Turn& turn) {
 }
 
 void BuildingSink::rest(Turn& turn) {
+  // Beacons need a time to offer.
+  if (timeline_.alone() && plan_.beacon_gap != Duration{} && turn.reached(own_time_from_)) {
+    hold_timeline(turn);
+    unfollowed_ = true;
+  }
   if (backup_due_ && turn.radio_free() && !turn.stores()) {
     backup_due_ = false;
     begin_record();
@@ -203,10 +214,11 @@ void BuildingSink::rest(Turn& turn) {
   }
   const Duration hail = turn.timing.wake_latency + plan_.answer_window;
   if (!slot_ || turn.now() + hail < opening(*slot_)) hailer_.hail_if_due(turn, true);
-  if (!turn.radio_free() || advertise_if_due(turn)) return;
+  if (!turn.radio_free() || advertise_if_due(turn) || send_beacon_if_due(turn)) return;
 
   if (config_.extensions.probes || !slot_) {
-    const bool has_time = !advert_ || turn.now() + plan_.exchange < *advert_;
+    const LocalTime needed = std::min(advert_.value_or(core::kNever), slot_ ? beacons_.next() : core::kNever);
+    const bool has_time = turn.now() + plan_.exchange < needed;
     if (has_time && allowance_.permits(turn) && turn.charged_to(config_.levels.wur_1x))
       return listen_for_searchers(turn);
   }
@@ -222,6 +234,7 @@ void BuildingSink::rest(Turn& turn) {
 
 void BuildingSink::begin_round(Turn& turn) {
   round_end_ = turn.now() + plan_.cycle;
+  if (plan_.beacon_gap != Duration{}) beacons_.set_wanted(missing_.next_round());
   if (++round_ % (kGenerationPeriods * core::ceil_div(plan_.period, plan_.cycle)) == 0)
     flock_.next_generation();
 }
@@ -237,14 +250,23 @@ bool BuildingSink::advertise_if_due(Turn& turn) {
   return true;
 }
 
+bool BuildingSink::send_beacon_if_due(Turn& turn) {
+  if (!slot_) return false;
+  if (turn.has(config_.levels.wur_2x)) harvesting_until_ = turn.now() + plan_.pace;
+  const bool affordable = turn.now() < harvesting_until_ && turn.has(plan_.half_full);
+  beacons_.send_if_due(turn, 0, affordable && budget_.allows_packet(turn.now(), kKeptFromBacklogs));
+  if (!turn.radio_free()) turn.wake_at(turn.now());
+  return !turn.radio_free();
+}
+
 bool BuildingSink::listen_for_alarms(Turn& turn) {
   if (plan_.alarm_gap == Duration{}) return false;
   if (!alarm_window_ || turn.radio_start() > *alarm_window_ + plan_.margin / 2)
     alarm_window_ = timeline_.alarm_window(turn.radio_start());
   if (!turn.reached(*alarm_window_ - plan_.margin - config_.action_delay)) return false;
   LocalTime end = *alarm_window_ + plan_.margin + plan_.data_packet;
-  alarm_window_ = *alarm_window_ + plan_.alarm_gap;
   if (!turn.has(config_.levels.wur_1x)) {
+    alarm_window_ = *alarm_window_ + plan_.alarm_gap;
     turn.wake_at(*alarm_window_ - plan_.margin - config_.action_delay);
     return false;
   }
@@ -269,6 +291,7 @@ void BuildingSink::listen_for_searchers(Turn& turn) {
   const Duration stretch = config_.spending.stretch;
   LocalTime end = turn.radio_start() + std::max(stretch, std::min(stretch * stretches_, kLongestWindow));
   if (slot_) {
+    end = std::min(end, beacons_.next());
     // The receiver is off for a moment between windows, which must not fall into a slot.
     const Slot last = first_slot(end - plan_.reach - plan_.data_packet);
     if (last.wanted && opening(last) <= end) end = closing(last);

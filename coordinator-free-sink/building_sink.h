@@ -10,6 +10,7 @@
 #include "building/device.h"
 #include "sink/flock.h"
 #include "sink/handed_over.h"
+#include "sink/missing_reporters.h"
 
 namespace magpie::sink {
 
@@ -49,6 +50,7 @@ class BuildingSink final : public building::Device {
   void rest(core::Turn& turn);
   void begin_round(core::Turn& turn);
   bool advertise_if_due(core::Turn& turn);
+  bool send_beacon_if_due(core::Turn& turn);
   bool listen_for_alarms(core::Turn& turn);
   bool affords_slot(const core::Turn& turn);
   void listen_for_searchers(core::Turn& turn);
@@ -60,8 +62,11 @@ class BuildingSink final : public building::Device {
 
   State state_ = State::resting;
   bool backup_due_ = false;
+  core::LocalTime own_time_from_;  ///< If it has heard of no time by then, it begins a timeline.
+  bool unfollowed_ = false;        ///< It has done so, and would still give it up for a reporter's.
 
   Flock flock_;
+  MissingReporters missing_{plan_, config_.reporters};
   std::optional<Slot> slot_;  ///< The next. None while it has no timeline.
   core::LocalTime round_end_;
   std::uint32_t round_ = 0;
@@ -77,7 +82,8 @@ class BuildingSink final : public building::Device {
   building::Confirmation confirmation_;
   core::Duration airtime_kept_;  ///< What a follow-up to this confirmation must leave of the budget.
   building::Allowance allowance_;
-  std::uint8_t stretches_ = 1;  ///< How long its next window for searchers is.
+  core::LocalTime harvesting_until_;  ///< Its searching takes the store below its boot level now and then.
+  std::uint8_t stretches_ = 1;        ///< How long its next window for searchers is.
   bool searching_window_ = false;
 };
 

@@ -19,11 +19,13 @@ draw:
   medium.positions.line.spacing: [3m, 50m, 70m]
   temperature: [21C, -20C, 30C]
   hardware.tolerance: [[-20%, 80%], [-20%, -20%]]
+  reporting.values: [1, 1, 4]
   nodes:
     - []
     - [{ids: 2, replaced: 4h}]
     - [{ids: 1, replaced: 5h}, {ids: 3, installed: 2h}]
     - [{ids: 3, harvest: {power: 45uW}}]
+    - [{ids: 1, harvest: {power: 30uW}}]
     - [{ids: 2, temperature: -20C, hardware: {rtc_capacitance: 10uF}}]
 random_faults: {most: 8, until: 8h, longest: 2h}
 seeds: 1000

@@ -31,11 +31,11 @@ class AirtimeBudget {
     using Kind = core::RadioCommand::Kind;
     const Kind kind = turn.commands.radio.kind;
     if (kind != Kind::send_packet && kind != Kind::send_wake) return;
+    const std::int64_t size = std::ssize(turn.commands.radio.bytes());
     // Working it out takes long divisions, which only packets of varying length need.
-    const Duration packet =
-        turn.config.further_values == 0
-            ? packet_
-            : time_to_earn(turn.config.airtime_of(std::ssize(turn.commands.radio.bytes())), turn.config);
+    const Duration packet = size == core::kPacketBytes && turn.config.further_values == 0
+                                ? packet_
+                                : time_to_earn(turn.config.airtime_of(size), turn.config);
     empty_at_ = turn.now() - saved(turn.now()) + (kind == Kind::send_wake ? hail_ : packet);
   }
 

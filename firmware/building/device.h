@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "building/airtime_budget.h"
+#include "building/beacons.h"
 #include "building/hailer.h"
 #include "building/plan.h"
 #include "building/timeline.h"
@@ -45,6 +46,7 @@ class Device : public core::Firmware {
   Timeline timeline_{config_, plan_};
   AirtimeBudget budget_{config_};
   Hailer hailer_{plan_, timeline_, budget_};
+  Beacons beacons_{plan_, timeline_};
 
  private:
   static constexpr std::size_t kCopyBytes = kRecordEnd / 2;

@@ -42,6 +42,7 @@ void layout(auto& io, Advert& advert) {
   bool is_advert = true;
   io(is_advert, 1);
   io(advert.hops, kHopBits);
+  io(advert.beacon, 1);
   if (!is_advert) advert.hops = kNoRoute;
 }
 
@@ -90,6 +91,7 @@ void layout(auto& io, Confirmation& confirmation) {
   io(confirmation.go_on, 1);
   Receipt& receipt = confirmation.receipt;
   io(receipt.relay);
+  io(confirmation.beacons_wanted, 1);
   if (receipt.relay == NodeId{}) return;
   io(receipt.standing.rounds, 8);
   io(receipt.hops, kHopBits);
@@ -181,8 +183,9 @@ void Outbox::send(core::Turn& turn, const core::Frame& frame, const Batch& first
 
 template <typename Message>
 std::optional<Message> decode(std::span<const std::uint8_t> bytes) {
-  if (bytes.size() < kBytes<Message>) return {};
-  core::BitReader reader(bytes.first(kBytes<Message>));
+  const bool beacon = std::is_same_v<Message, Advert> && bytes.size() == Plan::kBeaconBytes;
+  if (bytes.size() < kBytes<Message> && !beacon) return {};
+  core::BitReader reader(bytes);
   Message message;
   unsigned type = 0;
   reader(type, kTypeBits);

@@ -49,6 +49,7 @@ struct Advert {
   TimeOffer time;
   NodeId sender;
   std::uint8_t hops = 0;  ///< Zero from a sink, which does not listen for an answer.
+  bool beacon = false;    ///< Nor does the sender of a beacon, which is cut to Plan::kBeaconBytes.
 };
 
 /// Consecutive readings, one period apart.
@@ -119,6 +120,7 @@ struct Confirmation {
   std::uint32_t phase = 0;  ///< At the start of that report.
   bool go_on = false;
   Receipt receipt;
+  bool beacons_wanted = false;  ///< The sink misses some reporter.
 };
 
 core::Frame encode(Hail hail);

@@ -38,11 +38,18 @@ void Hailer::stop() {
   gap_ = {};
 }
 
+void Hailer::note_neighbour() {
+  has_neighbour_ = true;
+  silent_tries_ = 0;
+}
+
 void Hailer::plan_next(Turn& turn) {
   tries_ = static_cast<std::uint8_t>(tries_ % kOdds.size() + 1);
   forestalled_ = false;
+  if (!has_neighbour_ && !seems_alone()) ++silent_tries_;
   if (gap_ == Duration{}) return stop();
-  gap_ = std::min(gap_ * 2, plan_.hail_gap * kLongestGaps);
+  const Duration longest = plan_.hail_gap * kLongestGaps;
+  gap_ = seems_alone() ? longest : std::min(gap_ * 2, longest);
   next_ = turn.now() + gap_ / 2 + turn.random_within(gap_ / 2);
   turn.wake_at(next_);
 }
@@ -84,6 +91,7 @@ bool Hailer::follow(Turn& turn, bool content, bool radio_idle) {
       if (turn.event.kind != core::EventKind::packet && turn.event.kind != core::EventKind::timeout) break;
       enter(State::resting);
       if (const auto answer = decode<Answer>(turn.event.frame); answer && !content) {
+        note_neighbour();
         turn.commands.notes.aligned = true;
         taken = take_if_better(turn, answer->time);
       }
@@ -93,6 +101,7 @@ bool Hailer::follow(Turn& turn, bool content, bool radio_idle) {
 }
 
 bool Hailer::on_hail(Turn& turn, const Hail& hail, bool content, bool radio_idle) {
+  note_neighbour();
   const LocalTime sent = turn.frame_start();
   const Timeline::Rank rank = timeline_.rank(hail.time, sent);
   if (rank == Timeline::Rank::better && !content) return take_if_better(turn, hail.time);

@@ -36,10 +36,16 @@ class Hailer {
   [[nodiscard]] bool busy() const { return state_ != State::resting; }
   /// Whether its first hail has been sent or given up.
   [[nodiscard]] bool has_tried() const { return tries_ > 0; }
+  [[nodiscard]] bool has_neighbour() const { return has_neighbour_; }
+  /// Whether several hails of its own have gone by, and it has heard neither a hail nor an answer.
+  [[nodiscard]] bool seems_alone() const { return silent_tries_ == kTriesBeforeAlone; }
 
  private:
+  static constexpr std::uint8_t kTriesBeforeAlone = 4;
+
   bool on_hail(core::Turn& turn, const Hail& hail, bool content, bool radio_idle);
   bool take_if_better(core::Turn& turn, const TimeOffer& time);
+  void note_neighbour();
   void plan_next(core::Turn& turn);
   void enter(State state, LocalTime until = {});
 
@@ -53,6 +59,8 @@ class Hailer {
   Duration gap_;  ///< Zero when the next hail is the last.
   bool forestalled_ = false;
   std::uint8_t tries_ = 0;
+  std::uint8_t silent_tries_ = 0;  ///< It stays zero once a neighbour has been heard.
+  bool has_neighbour_ = false;
 };
 
 }  // namespace magpie::building

@@ -20,6 +20,10 @@ constexpr Duration kSlowestPace = seconds(300);
 constexpr int kMainCrowd = 512;
 constexpr int kWakeCrowd = 64;
 
+/// A store of 22 mF on 45 uW pays for sweeping this in about an hour. It is no round number, so that a beacon
+/// does not meet the same part of each round.
+constexpr Duration kLeastBeaconGap = core::milliseconds(4130);
+
 /// What a crystal loses when a room cools from 20 C to -15 C.
 constexpr int kThermalPpm = 55;
 /// An alarm gets so many windows within its deadline.
@@ -67,8 +71,12 @@ Plan::Plan(const core::Config& config) {
   hail_gap = std::max(pace / 4, hail * std::min(reporters, kWakeCrowd) * 4);
 
   advert_lead = exchange * 2;
-  // Were everyone in range of one another, they would fill a sixty-fourth of the channel.
-  advert_gap = std::max(seconds(20), packet * reporters * 64);
+  if (config.extensions.relays && reporters <= kMostWithBeacons && packet * reporters * 256 <= cycle) {
+    // Were everyone in range of one another, they would fill a thirty-second of the channel.
+    beacon_gap = std::max(kLeastBeaconGap, config.airtime_of(kBeaconBytes) * reporters * 32);
+    sweep_gap = beacon_gap;
+    while (sweep_gap * 2 <= kLeastBeaconGap * kQuietBeaconGaps) sweep_gap = sweep_gap * 2;
+  }
   visit = std::max(slot - dither / 2 - advert_lead, exchange * 3);
   sinks_advert = {static_cast<std::uint16_t>(2 * reporters)};
 
@@ -87,6 +95,7 @@ Plan::Plan(const core::Config& config) {
   const core::Thresholds& levels = config.levels;
   const int half = levels.off.value + (levels.wur_2x.value - levels.off.value) * 9 / 16;
   half_full = std::max(config.spending.spare, Millivolts{static_cast<std::uint16_t>(half)});
+  nearly_full = {static_cast<std::uint16_t>((levels.wur_2x.value + config.full.value) / 2)};
 }
 
 Duration Plan::slot_offset(NodeId reporter, std::int64_t round) const {

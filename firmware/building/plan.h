@@ -33,6 +33,10 @@ struct Plan {
   static constexpr std::int64_t kRounds = 16;
   /// Network time on the air.
   static constexpr unsigned kPhaseBits = 28;
+  static constexpr std::uint8_t kBeaconBytes = 10;
+  /// While no reporter is missing, one point in so many of the beacons' grid is used.
+  static constexpr int kQuietBeaconGaps = 16;
+  static constexpr int kMostWithBeacons = 255;
 
   explicit Plan(const core::Config& config);
 
@@ -58,6 +62,8 @@ struct Plan {
   Duration alarm_gap;  ///< Between a sink's windows for alarms. Zero for none.
   /// Above it, energy may go to searching and to relaying.
   Millivolts half_full;
+  /// Halfway from the boot level to a full store. Above it, energy may go to beacons.
+  Millivolts nearly_full;
 
   Duration data_packet;  ///< The airtime of the longest report.
   Duration confirmation_window;
@@ -70,7 +76,8 @@ struct Plan {
   Duration hail_gap;   ///< Neighbours spread their hails over at least this.
 
   Duration advert_lead;  ///< A relay's advert starts this long before its slot.
-  Duration advert_gap;   ///< Between the further adverts of a new relay.
+  Duration beacon_gap;   ///< Zero where reporters are so many that their slots will do instead.
+  Duration sweep_gap;    ///< A whole number of those, between a scout's long windows.
   Duration visit;        ///< The longest that a child may go on sending.
   NodeId sinks_advert;   ///< The ID in whose slot a sink advertises.
 };

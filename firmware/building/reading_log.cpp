@@ -120,10 +120,14 @@ core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored, 
     }
   }
 
-  // A page without a whole entry may have held the newest numbers.
+  // A page without a whole entry may have held the newest numbers, unless an earlier boot has skipped them.
   std::uint32_t unreadable = 0;
-  for (std::size_t page = 0; page < pages_.size() && !restored; ++page)
-    unreadable += newest[page] ? 0 : pages_[page].used;
+  for (std::size_t number = 0; number < pages_.size(); ++number) {
+    Page& page = pages_[number];
+    const auto entries = static_cast<std::uint8_t>(newest[number] ? 0 : page.used);
+    unreadable += entries - (entries < page.unreadable ? 0 : page.unreadable);
+    page.unreadable = entries;
+  }
 
   std::optional<Entry> last;
   for (;;) {
@@ -145,6 +149,8 @@ core::Drop ReadingLog::open(std::span<const std::uint8_t> flash, bool restored, 
     const auto from_last = static_cast<std::uint32_t>(pages_[page_].used - last->place % kPageEntries);
     const std::uint32_t next = after(last->sequence, from_last + unreadable);
     if (!restored || before(next_sequence_, next)) next_sequence_ = next;
+  } else if (restored) {
+    next_sequence_ = after(next_sequence_, unreadable);
   }
   if (!restored) timed_from_ = next_sequence_;
   if (last && after(last->sequence) == next_sequence_ && !before(last->sequence, timed_from_)) {
@@ -283,7 +289,7 @@ bool ReadingLog::find_room(core::Turn& turn) {
     if (awaits_charge_) return false;
     page_ = number;
     if (page.used == 0) return true;
-    page.used = 0;
+    page.used = page.unreadable = 0;
     turn.store(
         {StorageCommand::Kind::erase_flash, static_cast<std::uint16_t>(number * core::kFlashPageBytes)});
     writing_ = Writing::erasure;

@@ -66,6 +66,7 @@ class ReadingLog {
     io(unsaved_, 16);
     io(missing_, 16);
     io(series_, Batch::kSeriesBits);
+    for (Page& page : pages_) io(page.unreadable, 8);
   }
 
  private:
@@ -81,6 +82,7 @@ class ReadingLog {
     std::uint16_t used = 0;     ///< Entries up to the last that is not erased.
     std::uint16_t waiting = 0;  ///< Those of them in the queue.
     bool worn = false;
+    std::uint8_t unreadable = 0;  ///< `used` at the latest boot, if it then had no whole entry.
   };
   enum class Writing : std::uint8_t { nothing, entry, erasure };
 

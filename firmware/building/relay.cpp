@@ -13,7 +13,6 @@ constexpr std::uint8_t kMissesBeforeForgetting = 8;
 constexpr Duration kEagerTime = core::seconds(3 * 3600);
 /// After that, one without children advertises before its slot no more often than this.
 constexpr Duration kIdleAdvertGap = core::seconds(900);
-constexpr int kIdleExtraGaps = 8;
 /// A device that has more of its own readings still to pass on takes no new children.
 constexpr std::uint32_t kBacklogOfAWillingRelay = 16;
 
@@ -94,32 +93,20 @@ bool Relay::willing(const Turn& turn, const Footing& footing) const {
 void Relay::advertise_if_due(Turn& turn, const Footing& footing) {
   if (!footing.steady) return;
   if (eager_until_ == core::kNever) eager_until_ = turn.now() + kEagerTime;
-  const bool eager = turn.now() < eager_until_;
+  const bool eager = turn.now() < eager_until_ || beacons_.wanted();
 
   const LocalTime before_slot = footing.slot - plan_.advert_lead;
   if (before_slot >= next_advert_ && turn.reached(before_slot - turn.config.action_delay)) {
     const Duration gap = eager || has_children() ? plan_.cycle : std::max(plan_.cycle, kIdleAdvertGap);
     next_advert_ = before_slot + gap - plan_.cycle / 2;
-    if (turn.radio_start() - before_slot <= plan_.noise && willing(turn, footing))
-      return advertise(turn, footing.hops);
+    if (turn.radio_start() - before_slot <= plan_.noise && willing(turn, footing)) {
+      send(turn, encode(Advert{timeline_.offer(turn.radio_start()), turn.config.id, footing.hops}));
+      visit_end_ = turn.now() + plan_.visit;
+      state_ = State::inviting;
+      return turn.wake_at(turn.now());
+    }
   }
-
-  // Where reporters are few, one that has no time would listen for hours before it heard any.
-  const Duration gap = plan_.advert_gap * (eager ? 1 : kIdleExtraGaps);
-  if (gap * 4 > plan_.cycle || !turn.reached(next_extra_) || !turn.may_do_long_job()) return;
-  const bool on_time = turn.now() - next_extra_ <= plan_.exchange;
-  next_extra_ = timeline_.between_slots(turn.now() + gap / 2 + turn.random_within(gap));
-  turn.wake_at(next_extra_);
-  const bool has_time = turn.now() + plan_.advert_lead * 2 < std::min(before_slot, next_opening());
-  if (on_time && has_time && turn.has(turn.config.full) && willing(turn, footing))
-    advertise(turn, footing.hops);
-}
-
-void Relay::advertise(Turn& turn, std::uint8_t hops) {
-  send(turn, encode(Advert{timeline_.offer(turn.radio_start()), turn.config.id, hops}));
-  visit_end_ = turn.now() + plan_.visit;
-  state_ = State::inviting;
-  turn.wake_at(turn.now());
+  beacons_.send_if_due(turn, footing.hops, willing(turn, footing) && turn.has(plan_.nearly_full));
 }
 
 void Relay::listen_until(Turn& turn, LocalTime end) {
@@ -180,7 +167,8 @@ void Relay::on_bundle(Turn& turn, const Bundle& bundle, const Footing& footing) 
   const TimeOffer time = timeline_.offer(sent);
   send(turn, encode(Confirmation{bundle.sender, time.origin, bundle.runs[0].batch.first, time.phase, go_on,
                                  Receipt{turn.config.id, time.standing, footing.hops, refused, session_,
-                                         custody_.ticket(), custody_.arrived().cargo}}));
+                                         custody_.ticket(), custody_.arrived().cargo},
+                                 beacons_.wanted()}));
   if (go_on) state_ = State::inviting;
   turn.wake_at(turn.now());
 }

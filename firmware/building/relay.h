@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "building/airtime_budget.h"
+#include "building/beacons.h"
 #include "building/custody.h"
 #include "building/timeline.h"
 #include "core/turn.h"
@@ -30,8 +31,9 @@ class Relay {
     LocalTime slot;       ///< Its own next.
   };
 
-  Relay(const Plan& plan, const Timeline& timeline, const AirtimeBudget& budget, Custody& custody)
-      : plan_(plan), timeline_(timeline), budget_(budget), custody_(custody) {}
+  Relay(const Plan& plan, const Timeline& timeline, const AirtimeBudget& budget, Custody& custody,
+        Beacons& beacons)
+      : plan_(plan), timeline_(timeline), budget_(budget), custody_(custody), beacons_(beacons) {}
 
   /// `session` tells this boot's tickets from any other's.
   void start(std::uint32_t session) { session_ = session; }
@@ -55,8 +57,8 @@ class Relay {
  private:
   struct Child {
     NodeId id;
-    std::uint8_t misses =
-        1;  ///< A new one has not learned its clock's rate, so it starts with a wide window.
+    /// A new one has not learned its clock's rate, so it starts with a wide window.
+    std::uint8_t misses = 1;
     bool planned = false;
     /// The start of its next packet; until that is planned, the earliest. A child has the time of its latest
     /// confirmation, so later corrections do not move it.
@@ -67,7 +69,6 @@ class Relay {
   [[nodiscard]] bool willing(const core::Turn& turn, const Footing& footing) const;
   bool listen_to_a_child(core::Turn& turn);
   void advertise_if_due(core::Turn& turn, const Footing& footing);
-  void advertise(core::Turn& turn, std::uint8_t hops);
   void listen_until(core::Turn& turn, LocalTime end);
   void on_silence();
   void on_bundle(core::Turn& turn, const Bundle& bundle, const Footing& footing);
@@ -77,6 +78,7 @@ class Relay {
   const Timeline& timeline_;
   const AirtimeBudget& budget_;
   Custody& custody_;
+  Beacons& beacons_;
 
   State state_ = State::resting;
   std::uint32_t session_ = 0;
@@ -87,7 +89,6 @@ class Relay {
 
   LocalTime eager_until_ = core::kNever;  ///< From its first route on.
   LocalTime next_advert_;                 ///< Before its slot: not sooner.
-  LocalTime next_extra_;
 };
 
 }  // namespace magpie::building

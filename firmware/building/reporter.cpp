@@ -15,6 +15,8 @@ constexpr Duration kLongestWaitForCharge = core::seconds(30);
 constexpr std::uint16_t kMostUnsaved = 4;
 /// An alarm is hurried for so many times its deadline.
 constexpr int kAlarmDeadlines = 3;
+/// One that has never heard a hail listens for them in one round of so many.
+constexpr int kRoundsBetweenListening = 8;
 
 }  // namespace
 
@@ -39,12 +41,17 @@ void Reporter::handle(const core::Event& event, core::Commands& commands) {
   }
 
   // The wake-up receiver takes more than sleep does, and can bring nothing but the time.
-  if (state_ == State::meeting || (thriving_ && wants_time(turn.now()))) commands.listen = kHailPattern;
+  if (state_ == State::meeting || (thriving_ && wants_time(turn.now()) && may_have_neighbours()))
+    commands.listen = kHailPattern;
   budget_.pay(turn);
 }
 
 bool Reporter::wants_time(LocalTime now) const {
   return state_ != State::served && (!timeline_.is_a_sinks() || timeline_.uncertainty(now) > plan_.margin);
+}
+
+bool Reporter::may_have_neighbours() const {
+  return !hailer_.seems_alone() || slots_ % kRoundsBetweenListening == 0;
 }
 
 core::Status Reporter::status() const {
@@ -87,6 +94,7 @@ void Reporter::enter(State state, Turn& turn) {
     case State::searching:
       if (wants_time(turn.now()) && (left == State::served || !timeline_.alone())) hailer_.start(turn);
       next_probe_ = turn.now() + turn.random_within(plan_.probe_gap);
+      if (relayed()) scout_.aim_at(parent_);
       break;
     case State::served:
       hailer_.stop();
@@ -167,7 +175,10 @@ void Reporter::start_radio(Turn& turn) {
   if (turn.radio_free() && config_.extensions.relays) scout(turn, needed - plan_.exchange);
   const Duration longest = turn.timing.wake_latency + plan_.answer_window + plan_.exchange;
   if (!turn.radio_free() || (needed - turn.now() < longest && plan_.cycle > longest * 2)) return;
-  hailer_.hail_if_due(turn, thriving_ || timeline_.alone());
+  // A hail that may well go unheard must leave enough for scouting.
+  const bool worth_it = state_ == State::meeting || hailer_.has_neighbour() ||
+                        turn.has(hailer_.seems_alone() ? config_.levels.wur_2x : plan_.half_full);
+  hailer_.hail_if_due(turn, worth_it && (thriving_ || timeline_.alone()));
   if (state_ == State::meeting && hailer_.has_tried()) enter(State::searching, turn);
   if (turn.radio_free() && state_ == State::searching && config_.extensions.probes) probe(turn);
 }
@@ -190,7 +201,11 @@ void Reporter::go_on_with_radio(Turn& turn) {
           reply && reply->to == config_.id && reply->first == sent_.first) {
         return on_confirmation(turn, *reply);
       }
-      return on_silence(turn);
+      on_silence(turn);
+      if (const auto advert = decode<Advert>(turn.event.frame);
+          advert && advert->beacon && state_ != State::served)
+        on_advert(turn, *advert);
+      break;
     case Radio::watching_elder:
       if (!window_ended) break;
       radio_ = Radio::idle;

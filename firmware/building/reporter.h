@@ -49,6 +49,7 @@ class Reporter final : public Device {
   void on_new_time(core::Turn& turn);
   [[nodiscard]] bool radio_idle() const { return radio_ == Radio::idle && !relay_.busy(); }
   [[nodiscard]] bool wants_time(LocalTime now) const;
+  [[nodiscard]] bool may_have_neighbours() const;
   void sample(core::Turn& turn);
   void keep_reading(core::Turn& turn);
   void store(core::Turn& turn);
@@ -70,6 +71,8 @@ class Reporter final : public Device {
   void take_route(core::Turn& turn, const Receipt& receipt);
   void scout(core::Turn& turn, LocalTime until);
   void on_scouted(core::Turn& turn);
+  /// Returns whether it has found what it listened for.
+  bool on_advert(core::Turn& turn, const Advert& advert);
   void overhear(core::Turn& turn, const TimeOffer& time);
   [[nodiscard]] bool suits(const core::Turn& turn, const Advert& advert) const;
   void route_fields(auto& io) {
@@ -116,7 +119,7 @@ class Reporter final : public Device {
   core::BackupRecord route_record_{kRecordEnd, 32};
 
   Scout scout_{plan_, timeline_};
-  Relay relay_{plan_, timeline_, budget_, custody_};
+  Relay relay_{plan_, timeline_, budget_, custody_, beacons_};
   ReadingLog log_{config_.further_values};
   Custody custody_{config_, plan_, log_};
 };

@@ -49,6 +49,7 @@ void Reporter::take_route(Turn& turn, const Receipt& receipt) {
   hops_ = hops;
   least_hops_ = std::min(least_hops_, hops);
   routed_at_ = turn.now();
+  scout_.on_route();
   enter(State::served, turn);
 }
 
@@ -70,25 +71,32 @@ void Reporter::on_scouted(Turn& turn) {
   radio_ = Radio::idle;
   if (turn.event.kind != core::EventKind::packet) return;
   if (const auto advert = decode<Advert>(turn.event.frame)) {
-    if (advert->hops > 0 && suits(turn, *advert)) return send_bundle(turn, Occasion::join, advert->sender);
-    overhear(turn, advert->time);
-    if (advert->hops == 0 && is_firm(turn, kBetterLinkDb) && advert->sender == timeline_.origin()) {
-      // A sink that is heard but never answers must not keep it from a relay for good.
-      if (turn.now() < sink_near_until_ + plan_.cycle * kRoundsForTheSink * 8 &&
-          sink_near_until_ != LocalTime{})
-        return;
-      sink_near_until_ = turn.now() + plan_.cycle * kRoundsForTheSink;
-      route_due_ = route_due_ || relayed();
-      parent_ = {};
-      missed_slots_ = std::max<std::uint8_t>(missed_slots_, 1);
-      return;
-    }
+    if (on_advert(turn, *advert)) return;
   } else if (const auto report = decode<Report>(turn.event.bytes());
              report && report->addressed && report->time.standing.rounds <= 2 * kMostHops) {
     overhear(turn, report->time);
   }
   // With new time, aimed windows cost less.
   if (!turn.commands.notes.time_taken && scout_.resume(turn)) radio_ = Radio::scouting;
+}
+
+bool Reporter::on_advert(Turn& turn, const Advert& advert) {
+  if (advert.hops > 0 && !advert.beacon && suits(turn, advert)) {
+    send_bundle(turn, Occasion::join, advert.sender);
+    return true;
+  }
+  // One that does not suit it yet will do in a few rounds.
+  if (advert.beacon && advert.hops > 0 && state_ != State::served) scout_.aim_at(advert.sender);
+  overhear(turn, advert.time);
+  if (advert.hops > 0 || !is_firm(turn, kBetterLinkDb) || advert.sender != timeline_.origin()) return false;
+  // A sink that is heard but never answers must not keep it from a relay for good.
+  if (turn.now() < sink_near_until_ + plan_.cycle * kRoundsForTheSink * 8 && sink_near_until_ != LocalTime{})
+    return true;
+  sink_near_until_ = turn.now() + plan_.cycle * kRoundsForTheSink;
+  route_due_ = route_due_ || relayed();
+  parent_ = {};
+  missed_slots_ = std::max<std::uint8_t>(missed_slots_, 1);
+  return true;
 }
 
 void Reporter::overhear(Turn& turn, const TimeOffer& time) {

@@ -35,7 +35,9 @@ void Reporter::use_slot(Turn& turn) {
   thriving_ =
       turn.has(config_.levels.wur_1x) && (turn.has(config_.full) || turn.event.voltage > round_voltage_);
   round_voltage_ = turn.event.voltage;
-  const bool saves = state_ == State::searching && !turn.has(plan_.half_full) && slots_ % kSlotsWhenLow != 0;
+  // On its own clock, a slot is no better than a probe, and a sweep is better than either.
+  const bool sparing = !turn.has(plan_.half_full) || (timeline_.alone() && plan_.beacon_gap != Duration{});
+  const bool saves = state_ == State::searching && sparing && slots_ % kSlotsWhenLow != 0;
   if (state_ != State::meeting && in_time && !saves) send_next(turn, Occasion::slot);
 }
 
@@ -69,9 +71,12 @@ void Reporter::probe(Turn& turn) {
 
   allowance_.follow_down(turn);
   const bool free = has_half && ((unanswered_ < kFreeProbes && !relayed()) || allowance_.overdue(turn));
-  if (!turn.has(config_.spending.spare) || (!free && !allowance_.made_good(turn))) return;
+  // Scouting is the better use of a harvest where there are beacons, and for one that has needed a relay.
+  const bool sparing = relayed() || plan_.beacon_gap != Duration{};
+  const bool earned = allowance_.made_good(turn) && (!sparing || allowance_.overdue(turn));
+  if (!turn.has(config_.spending.spare) || (!free && !earned)) return;
   // Whole rounds would bring each probe to the same deaf moment of the sink's round.
-  const Duration round = std::max(gap, plan_.pace);
+  const Duration round = std::max(gap, plan_.pace) * (has_half ? 1 : kSlotsWhenLow);
   allowance_.spend(turn, round * 3 / 2 + turn.random_within(round));
   send_next(turn, Occasion::probe);
 }
@@ -135,6 +140,7 @@ void Reporter::on_confirmation(Turn& turn, const Confirmation& confirmation) {
   radio_ = Radio::idle;
   const Receipt& receipt = confirmation.receipt;
   custody_.confirm(receipt, sent_.from, sent_.to);
+  beacons_.set_wanted(confirmation.beacons_wanted);
   if (sent_.occasion != Occasion::follow_up) {
     const TimeOffer time{confirmation.phase, confirmation.sink, receipt.standing};
     const bool moved = !timeline_.agrees(time, sent_.start);

@@ -56,10 +56,9 @@ LocalTime Timeline::next_slot(LocalTime from) const {
   return from + (plan_.cycle + plan_.slot_offset({1}, round + 1) - into_round);
 }
 
-LocalTime Timeline::between_slots(LocalTime time) const {
+bool Timeline::is_between_slots(LocalTime time) const {
   const Duration clearance = plan_.advert_lead * 2;
-  const LocalTime near = next_slot(time - clearance);
-  return near - time < clearance ? near + clearance : time;
+  return next_slot(time - clearance) - time >= clearance;
 }
 
 LocalTime Timeline::alarm_window(LocalTime from) const {

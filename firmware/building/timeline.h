@@ -24,8 +24,8 @@ class Timeline {
 
   /// The same, of whichever planned reporter is next.
   [[nodiscard]] LocalTime next_slot(LocalTime from) const;
-  /// `time`, or a little later if an exchange would then run into a slot or its advert.
-  [[nodiscard]] LocalTime between_slots(LocalTime time) const;
+  /// Whether a packet then is clear of the slots and their adverts.
+  [[nodiscard]] bool is_between_slots(LocalTime time) const;
   /// The middle of a sink's first window for alarms after `from`. Needs Plan::alarm_gap.
   [[nodiscard]] LocalTime alarm_window(LocalTime from) const;
 

@@ -26,8 +26,8 @@ class Turn {
   /// When the wake-up frame or packet that caused this event began.
   [[nodiscard]] LocalTime frame_start() const {
     if (event.kind == EventKind::wake) return event.stamp - timing.wake_latency;
-    return event.stamp - (event.long_packet.empty() ? config.packet_airtime
-                                                    : config.airtime_of(std::ssize(event.long_packet)));
+    const bool usual = event.frame.size == kPacketBytes || event.bytes().empty();
+    return event.stamp - (usual ? config.packet_airtime : config.airtime_of(std::ssize(event.bytes())));
   }
   [[nodiscard, gnu::always_inline]] bool has(Millivolts level) const { return event.voltage >= level; }
 

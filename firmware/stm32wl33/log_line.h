@@ -4,7 +4,7 @@
 //   B1,<seconds>,<1 if the clock had failed>                              at each boot
 //   R1,<seconds>,<source>,<epoch>,<slot>[,<sequence>,<value>]...          a packet with no reading's age
 //   R2,<seconds>,<source>,<epoch>,<slot>[,<sequence>,<value>,<age>]...    any other packet
-//   R3, as R2, but a <value> may be up to four with spaces between         readings of several values
+//   R3, as R2, but a <value> may be up to four with colons between         readings of several values
 //
 // An age is in tenths of a second, and empty if unknown. R2 also leaves a sequence number empty when it
 // follows the one before, since a reporter waits for its confirmation while the line leaves.
@@ -46,7 +46,7 @@ class LogLine {
       field(reading.sequence, !aged || index == 0 || reading.sequence != readings[index - 1].sequence + 1);
       field(reading.value);
       for (const std::uint16_t value : reading.further.all()) {
-        put(' ');
+        put(':');
         number(value, 10, 1);
       }
       if (aged) field(reading.age.units, reading.age.known());

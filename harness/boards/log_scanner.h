@@ -19,7 +19,7 @@ class LogScanner {
     std::int64_t line = 0;  ///< From 1, as an editor counts them.
     std::optional<LogEntry> entry;
     std::uint64_t skipped_lines = 0;  ///< Without an entry: one, or more whose line ends were lost too.
-    std::string unknown_format;       ///< Such as "R3", if it was skipped although its CRC holds.
+    std::string unknown_format;       ///< Such as "R9", if it was skipped although its CRC holds.
   };
 
   std::vector<Finding> scan(std::string_view bytes);

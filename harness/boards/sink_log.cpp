@@ -17,7 +17,7 @@ bool read_number(std::string_view digits, Integer& value, int base = 10) {
 }
 
 bool read_values(std::string_view field, core::Reading& reading) {
-  const std::vector<std::string_view> values = text::split(field, ' ');
+  const std::vector<std::string_view> values = text::split(field, ':');
   core::FurtherValues& further = reading.further;
   if (values.empty() || values.size() > 1 + further.values.size()) return false;
   for (const std::string_view value : std::span{values}.subspan(1)) {

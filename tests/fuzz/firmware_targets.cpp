@@ -10,6 +10,7 @@
 #include "fuzz/targets.h"
 #include "manifest/load.h"
 #include "models/storage.h"
+#include "node/transceiver.h"
 #include "sink/building_sink.h"
 #include "sink/sink.h"
 
@@ -57,6 +58,8 @@ manifest::Device building_device(std::uint8_t choice) {
       protocol: {extensions: all, planned: 2}})");
   manifest::Device device = kNetwork.devices[choice % 4];
   device.config.site.duty_cycle_ppm = (choice & 4U) != 0 ? 10'000 : 0;
+  device.config.further_values = choice / 8 % 4;
+  device.config.radio.long_packets = device.config.further_values > 0;
   return device;
 }
 
@@ -107,6 +110,14 @@ class Bench {
     if (std::exchange(window_end_, core::kNever) != core::kNever)
       handle({.kind = EventKind::packet, .frame = frame});
   }
+  /// A report or a bundle, with any further values.
+  void long_packet(const core::Frame& frame, std::span<const std::uint8_t> rest) {
+    std::vector<std::uint8_t> bytes(frame.bytes.begin(), frame.bytes.end());
+    bytes.insert(bytes.end(), rest.begin(), rest.end());
+    await_window();
+    if (std::exchange(window_end_, core::kNever) != core::kNever)
+      handle({.kind = EventKind::packet, .long_packet = bytes});
+  }
   void raise_alarm() { handle({.kind = EventKind::threshold, .sensor_alarm = true}); }
   [[nodiscard]] NodeId id() const { return device_.config.id; }
   [[nodiscard]] const core::Frame& last_sent() const { return last_sent_; }
@@ -118,6 +129,7 @@ class Bench {
     event.voltage = {
         static_cast<std::uint16_t>(device_.config.levels.off.value + span * charge_ / UINT8_MAX)};
     event.now = event.stamp = now_;
+    event.further.count = device_.config.further_values;
     core::Commands commands;
     firmware_->handle(event, commands);
     static_cast<void>(firmware_->status());
@@ -130,7 +142,7 @@ class Bench {
     now_ = now_ + device_.config.action_delay;
     if (radio.kind != Radio::none)
       window_end_ = radio.kind == Radio::receive ? now_ + radio.window : core::kNever;
-    if (radio.kind == Radio::send_packet) last_sent_ = radio.frame;
+    if (radio.kind == Radio::send_packet) last_sent_ = node::first_frame_of(radio.bytes());
     alarm_ = commands.alarm;
     for (const core::StorageCommand& command : commands.storage) store(command);
   }
@@ -187,11 +199,25 @@ void confirm_last_packet(Source& source, Bench& bench) {
   bench.packet(encode(confirmation));
 }
 
+void give_further_values(Source& source, Bench& bench) {
+  std::optional<building::Bundle> bundle = take_message(source, building::Bundle{});
+  if (!bundle) return;
+  bundle->to = bench.id();
+  // The length that the first byte calls for.
+  const std::uint8_t counts = source.byte() & 0x37U;
+  const auto& [first, second] = bundle->runs;
+  std::vector<std::uint8_t> rest(1U +
+                                 2U * (counts % 16 * first.batch.count + counts / 16 * second.batch.count));
+  source.fill(rest);
+  rest[0] = counts;
+  bench.long_packet(encode(*bundle), rest);
+}
+
 /// A whole entry of the queue, with any contents. building/reading_log.h has the layout.
 std::array<std::uint8_t, building::ReadingLog::kEntryBytes> log_entry(Source& source) {
   std::array<std::uint8_t, building::ReadingLog::kEntryBytes> entry{};
   source.fill(entry);
-  entry[3] = entry[3] % 4 == 0 ? 0x41 : 0xB1;
+  entry[3] = std::array<std::uint8_t, 8>{0x41, 0x41, 0xB1, 0xB1, 0xC0, 0xC1, 0x81, 0x83}.at(entry[3] % 8);
   auto check = static_cast<std::uint16_t>(core::crc32(std::span(entry).first(10)));
   if (check >= 0xFF00) check &= 0x7FFFU;
   core::BitWriter(std::span(entry).subspan(10, 2))(check, 16);
@@ -230,6 +256,7 @@ void building_frames(Bytes input) {
       case 9: bench.boot(step >= 128); break;
       case 10: bench.set_charge(source.byte()); break;
       case 11: bench.raise_alarm(); break;
+      case 12: give_further_values(source, bench); break;
       default: bench.wait(); break;
     }
   }

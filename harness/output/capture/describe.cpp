@@ -68,8 +68,8 @@ std::string building_words(std::span<const std::uint8_t> frame, bool wake) {
                        first.batch.count, first.source.value, second.batch.count, second.source.value);
   }
   if (const auto advert = building::decode<building::Advert>(frame))
-    return fmt::format("advert of a route of {} hops, with the time of {}", advert->hops,
-                       advert->time.origin.value);
+    return fmt::format("{} of a route of {} hops, with the time of {}", advert->beacon ? "beacon" : "advert",
+                       advert->hops, advert->time.origin.value);
   const auto answer = building::decode<building::Answer>(frame);
   return answer ? fmt::format("answer with the time of {}", answer->time.origin.value) : "";
 }

@@ -68,9 +68,9 @@ TEST(Hailer, HailsEverLessOftenAndNotOnALowStore) {
   Neighbour alone(2);
   alone.start();
   const std::vector<std::int64_t> times = alone.hails_until(seconds(20'000));
-  ASSERT_GE(times.size(), 8U);
+  ASSERT_GE(times.size(), 7U);
   for (std::size_t i = 1; i < times.size(); ++i) {
-    const std::int64_t gap = 75 << std::min<std::size_t>(i, 6);
+    const std::int64_t gap = 75 << (i < 4 ? i : 6);  // After four, it takes itself to be alone.
     EXPECT_GE(times[i] - times[i - 1], gap / 2) << i;
     EXPECT_LE(times[i] - times[i - 1], gap + 1) << i;
   }

@@ -27,7 +27,7 @@ Values run_of(int first, int count) {
 
 /// A log on flash that can wear out, or lose power after any byte.
 struct Logger {
-  Logger() { reboot(false); }
+  explicit Logger(std::uint8_t further = 0) : further_values(further) { reboot(false); }
 
   core::Drop reboot(bool keeps_backup, std::uint32_t entropy = 0) {
     std::array<std::uint8_t, 32> record{};
@@ -35,7 +35,7 @@ struct Logger {
       core::BitWriter writer(record);
       log->stored_fields(writer);
     }
-    log = std::make_shared<ReadingLog>();
+    log = std::make_shared<ReadingLog>(further_values);
     core::BitReader reader(record);
     log->stored_fields(reader);
     return log->open(memory.flash, keeps_backup, entropy);
@@ -62,7 +62,8 @@ struct Logger {
   void take(int count) {
     for (; count > 0; --count) {
       now = now + kPeriod;
-      log->add(taken++, {now});
+      log->add(taken, {now}, further_of(taken));
+      ++taken;
       flush();
     }
   }
@@ -77,12 +78,25 @@ struct Logger {
     }
   }
 
+  [[nodiscard]] core::FurtherValues further_of(std::uint16_t value) const {
+    core::FurtherValues further;
+    for (; value >= several_from && further.count < further_values; ++further.count)
+      further.values.at(further.count) = static_cast<std::uint16_t>(value + 1000 * (further.count + 1));
+    return further;
+  }
+
   [[nodiscard]] Values queue() const {
     Values values;
-    for (std::size_t i = 0; i < log->size(); ++i) values.push_back(log->batch(i, {now}, kPeriod).values[0]);
+    for (std::size_t i = 0; i < log->size(); ++i) {
+      const Batch batch = log->batch(i, {now}, kPeriod);
+      values.push_back(batch.values[0]);
+      EXPECT_EQ(batch.further[0], further_of(batch.values[0]));
+    }
     return values;
   }
 
+  std::uint8_t further_values;
+  std::uint16_t several_from = 0;  ///< Earlier readings had one value.
   core::testing::Bench bench{testing::chip_config(2, 5)};
   core::testing::Memory memory;
   std::shared_ptr<ReadingLog> log;
@@ -101,6 +115,40 @@ TEST(ReadingLog, AFullQueueOutlastsTheBackupRamWhereverTheRingStands) {
     EXPECT_EQ(logger.reboot(false).count, 0);
     EXPECT_EQ(logger.queue(), run_of(confirmed, ReadingLog::kCapacity)) << confirmed;
     EXPECT_EQ(logger.log->batch(0, {logger.now}, kPeriod).first, static_cast<std::uint32_t>(confirmed));
+  }
+}
+
+TEST(ReadingLog, HoldsHalfAsManyReadingsOfSeveralValues) {
+  for (const int confirmed : {0, 63, 64, 255, 300}) {
+    Logger logger(3);
+    logger.take_and_confirm(confirmed);
+    logger.take(ReadingLog::kCapacity / 2);
+    ASSERT_TRUE(logger.log->full());
+    EXPECT_EQ(logger.reboot(false).count, 0);
+    EXPECT_EQ(logger.queue(), run_of(confirmed, ReadingLog::kCapacity / 2)) << confirmed;
+  }
+}
+
+TEST(ReadingLog, KeepsItsQueueWhenItIsProvisionedForMoreValues) {
+  Logger logger;
+  logger.take(301);
+  logger.further_values = 2;
+  logger.several_from = 301;
+  logger.reboot(false);
+  logger.take(41);
+  EXPECT_TRUE(logger.log->full());
+  EXPECT_EQ(logger.reboot(false).count, 0);
+  EXPECT_EQ(logger.queue(), run_of(0, 342));
+  EXPECT_EQ(logger.log->batch(299, {logger.now}, kPeriod).count, 2);
+}
+
+TEST(ReadingLog, DamageToAnyValueCostsThatWholeReading) {
+  for (std::size_t byte = 0; byte < 28; byte = byte == 11 ? 16 : byte + 1) {
+    Logger logger(3);
+    logger.take(3);
+    logger.memory.flash.at(2 * ReadingLog::kEntryBytes + byte) ^= 0x10U;
+    EXPECT_EQ(logger.reboot(false), (core::Drop{1, core::DropCause::storage_damaged})) << byte;
+    EXPECT_EQ(logger.queue(), (Values{0, 2}));
   }
 }
 
@@ -208,6 +256,22 @@ TEST(ReadingLog, SkipsTheNumbersOfAPageThatItCanNoLongerRead) {
   logger.reboot(false);
   logger.take(1);
   EXPECT_EQ(logger.log->batch(0, {logger.now}, kPeriod).first, ReadingLog::kPageEntries + 2);
+}
+
+TEST(ReadingLog, SkipsThemOnceThoughItsBackupRecordIsOlderThanThey) {
+  for (const int earlier : {0, 128}) {
+    Logger logger;
+    logger.take_and_confirm(earlier);
+    const auto record = std::make_shared<ReadingLog>(*logger.log);
+    logger.take(3);
+    for (int entry = earlier; entry < earlier + 3; ++entry)
+      logger.memory.flash.at(entry * ReadingLog::kEntryBytes) ^= 1U;
+    logger.log = record;
+    EXPECT_EQ(logger.reboot(true).count, 3);
+    EXPECT_EQ(logger.reboot(true).count, 0);
+    logger.take(1);
+    EXPECT_EQ(logger.log->batch(0, {logger.now}, kPeriod).first, earlier + 3U);
+  }
 }
 
 TEST(ReadingLog, ErasesEachPageOnceIn512Readings) {

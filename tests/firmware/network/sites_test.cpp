@@ -32,6 +32,26 @@ TEST(Relays, CarryEveryReadingAlongALineThroughTheirBrownoutsAndADeath) {
   EXPECT_EQ(result.service.whole.right, result.service.whole.arrived);
 }
 
+TEST(Relays, CarryReadingsOfFourValuesAndTheirBacklog) {
+  // The checker holds each value to the one that was sensed.
+  const run::Result result =
+      expect_lawful(run::emulate(manifest::load_text("{" + kLine + R"(duration: 16h, harvest: {power: 150uW},
+          faults: [{at: 6h, kind: sink_outage, for: 3h}]})",
+                                                     ".", {.overrides = {"reporting.values=4"}})),
+                    "four values");
+  for (const checker::ReporterService& reporter : result.service.reporters)
+    EXPECT_LE(reporter.readings.taken - reporter.readings.delivered, 8U) << reporter.id.value;
+  EXPECT_EQ(result.service.whole.right, result.service.whole.arrived);
+}
+
+TEST(Relays, AreFoundWithinASweepByAWeakReporterThatHasLostItsClock) {
+  // Its 20 uW to spare pay for a sweep in an hour. The sink misses it after four rounds, and may not be heard
+  // to for a few more. A sweep that began before that is wasted.
+  const run::Result result = emulate(kLine + R"(duration: 20h, harvest: {power: 150uW},
+      nodes: [{ids: 8, harvest: {power: 45uW}}], faults: [{at: 12h, kind: rtc_loss, nodes: [8]}])");
+  EXPECT_LT(result.faults.at(0).recovery.value(), 3h);
+}
+
 TEST(Relays, TakeOnNothingThatTheirHarvestCannotPayFor) {
   // Reporters 1 to 3 reach the sink, and have little more than they need themselves.
   const run::Result result = emulate(
@@ -118,6 +138,16 @@ TEST(Planning, RefusesWhatItHasNoRoomFor) {
        {"protocol: {extensions: all, planned: 3}", "protocol: {extensions: all, planned: 7}",
         "protocol: {planned: 5}", "nodes: [{ids: 1, installed: 2h, replaced: 1h}]"}) {
     EXPECT_THROW(manifest::load_text(std::string("{duration: 1d, reporters: 6, ") + keys + "}"),
+                 text::InputError)
+        << keys;
+  }
+}
+
+TEST(Planning, RefusesFurtherValuesThatCouldNotArrive) {
+  for (const std::string& keys :
+       {kChip, std::string("hardware: {profile: board}, "),
+        std::string("hardware: {profile: board}, protocol: {name: aloha, extensions: all}, ")}) {
+    EXPECT_THROW(manifest::load_text("{" + keys + "duration: 1d, reporters: 6, reporting: {values: 2}}"),
                  text::InputError)
         << keys;
   }

@@ -79,6 +79,9 @@ const std::vector<Scenario> kScenarios{
     {"silicon_extended", 80, "reporters: 8\n" + kSilicon + kAllExtensions},
     {"silicon_building", 100,
      "reporters: 12\nreporting: {every: 1min}\nprotocol: {extensions: all}\n" + kSilicon},
+    {"board_four_values", 80,
+     "reporters: 7\nreporting: {every: 1min, values: 4}\nprotocol: {extensions: all}\n"
+     "hardware: {profile: board, capacitance: 5mF}\nharvest: {power: 2mW}"},
     {"paper_large", 15, "seed: 5\nreporters: 200\nharvest: {scenario: washer}" + kAllExtensions, true},
 };
 

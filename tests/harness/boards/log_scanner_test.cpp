@@ -108,7 +108,8 @@ TEST(LogScanner, NamesALaterFormat) {
 
 TEST(LogScanner, TheLongestEntryIsFoundAfterALineOfAnyLength) {
   core::Reception longest{{UINT16_MAX}, {UINT16_MAX}, UINT16_MAX, core::Reception::kMaxReadings};
-  longest.readings.fill({UINT32_MAX - 1, UINT16_MAX, {UINT32_MAX - 1}});
+  longest.readings.fill(
+      {UINT32_MAX - 1, UINT16_MAX, {UINT32_MAX - 1}, {{UINT16_MAX, UINT16_MAX, UINT16_MAX}, 3}});
   const std::string line{stm32wl33::LogLine{{core::milliseconds(3'155'759'999'990)}, longest}.text()};
   for (std::size_t before = 0; before < 4 * line.size(); ++before)
     ASSERT_EQ(scan_in_pieces(std::string(before, '7') + line).sequences.size(), 1U) << before;

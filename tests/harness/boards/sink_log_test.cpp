@@ -43,9 +43,17 @@ TEST(SinkLog, AgesGoInTheSecondFormatAndGiveEachReadingItsTime) {
             "02T08:00:00Z\n");
 }
 
+TEST(SinkLog, FurtherValuesGoInTheThirdFormat) {
+  const core::Reception sent{{7}, {1}, 0, 2, {{{100, 5, {}, {{6, 0}, 2}}, {101, 9}}}};
+  const std::string line = printed(core::seconds(1), sent);
+  EXPECT_TRUE(line.starts_with("R3,1.00,7,1,0,100,5:6:0,,,9,*")) << line;
+  const LogEntry entry = parse_log_line(without_ending(line)).value();
+  EXPECT_EQ(reading_rows(entry.reception.value(), entry.time, {}), "7,100,5 6 0,1.00,,\n7,101,9,1.00,,\n");
+}
+
 TEST(SinkLog, EveryNumberOfReadingsReadsBackAtItsLongest) {
   core::Reception sent{{UINT16_MAX}, {UINT16_MAX}, UINT16_MAX};
-  sent.readings.fill({UINT32_MAX, UINT16_MAX, {UINT32_MAX - 1}});
+  sent.readings.fill({UINT32_MAX, UINT16_MAX, {UINT32_MAX - 1}, {{UINT16_MAX, UINT16_MAX, UINT16_MAX}, 3}});
   for (; sent.count <= sent.readings.size(); ++sent.count) {
     const auto entry = parse_log_line(without_ending(printed(core::milliseconds(3'155'759'999'990), sent)));
     ASSERT_TRUE(entry && entry->reception);

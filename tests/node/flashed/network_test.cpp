@@ -56,6 +56,22 @@ TEST_F(MixedSite, DeliversEachReadingThroughTheSinksUart) {
   EXPECT_GT(lines("real/readings.csv"), summary["service"]["met"]);
 }
 
+TEST_F(MixedSite, CarriesFourValuesFromThePinsToTheGateway) {
+  const auto summary = run(R"({duration: 15min, reporters: 2, reporting: {every: 1min, values: 4},
+      hardware: {profile: board, v_initial: 3.6V}, harvest: {power: 1mW}, protocol: {extensions: all},
+      sink: {always_ready: true, image: magpie-sink.elf},
+      sensors: [{ids: all, value: 3, name: humidity, unit: "%", scale: 0.05}],
+      nodes: [{ids: 1, image: {file: magpie-reporter.elf, pins: [{pin: PB5, level: 1.2V}]}}]})");
+  EXPECT_GE(summary["service"]["met"], 2 * (15 - 2));
+  EXPECT_EQ(summary["firmware"]["counters"], nlohmann::json::object());
+  EXPECT_THAT(read("out/readings.csv"), ContainsRegex(",value2,value3,value4\n"));
+  EXPECT_THAT(read("out/readings.csv"), ContainsRegex("\n1,[^\n]*,1200,[0-9]+\n"));
+  EXPECT_EQ(digest_with("--workers 2 --influx points.txt"), summary["digest"]);
+  EXPECT_EQ(read("other/readings.csv"), read("out/readings.csv"));
+  EXPECT_THAT(read("points.txt"),
+              ContainsRegex("source=1,quantity3=humidity,unit3=% [^ ]*,value3=1200i,measurement3=60,"));
+}
+
 TEST_F(MixedSite, HasOneDigestOnEveryLayoutThroughEveryKindOfFault) {
   const auto summary = run(std::string{kMixed} + kFaults);
   EXPECT_EQ(summary["torn_writes"], 2);

@@ -56,6 +56,15 @@ TEST_F(Readings, AValueThatWasNeverSensedIsAViolationAndNoDelivery) {
   EXPECT_FALSE(counter.account({1}).first_heard);
 }
 
+TEST_F(Readings, EveryValueOfAReadingMustBeTheOneThatWasSensed) {
+  see({TrueTime{1s}, {1}, record::SensorRead{5, {{6, 7}, 2}}});
+  deliver(2s, {1, 5});
+  deliver(2s, {1, 5, {}, {{6, 8}, 2}});
+  EXPECT_EQ(violations.count, 2U);
+  deliver(3s, {1, 5, {}, {{6, 7}, 2}});
+  EXPECT_EQ(counter.totals().delivered, 1U);
+}
+
 TEST_F(Readings, ARepeatDoesNotDeliverAWaitingReadingOfTheSameValue) {
   sense(1s, 5);
   for (const auto value : std::to_array<std::uint16_t>({6, 5, 7})) sense(2s, value);

@@ -69,9 +69,10 @@ class Listing {
     const auto plain = building::decode<building::Answer>(frame);
     if (!plain) return;
     core::BitReader reader(std::span(frame.bytes).subspan(6));
-    std::array<unsigned, 4> bits{};
-    for (std::size_t i = 0; const unsigned width : {5, 14, 1, 5}) reader(bits.at(i++), width);
+    std::array<unsigned, 5> bits{};
+    for (std::size_t i = 0; const unsigned width : {5, 14, 1, 5, 1}) reader(bits.at(i++), width);
     type("Answer").offer(plain->time).add("advertiser", bits[1]).add("advert", bits[2]).add("hops", bits[3]);
+    add("beacon", bits[4]);
     if (const auto advert = building::decode<building::Advert>(frame)) {
       EXPECT_EQ(std::tuple(advert->sender.value, 1U, advert->hops), std::tuple(bits[1], bits[2], bits[3]));
     }
@@ -102,6 +103,7 @@ class Listing {
   void operator()(const building::Confirmation& m) {
     type("Confirmation").add("to", m.to).add("sink", m.sink).add("sequence", m.first);
     add("phase", m.phase).add("go_on", m.go_on).add("relay", m.receipt.relay);
+    add("beacons_wanted", m.beacons_wanted);
     if (m.receipt.relay == NodeId{}) return;
     add("standing", m.receipt.standing.rounds).add("hops", m.receipt.hops).add("refused", m.receipt.refused);
     add("session", m.receipt.session).add("ticket", m.receipt.ticket).add("arrived", m.receipt.arrived);
