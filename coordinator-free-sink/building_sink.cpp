@@ -182,7 +182,9 @@ void BuildingSink::confirm(Turn& turn) {
     return turn.wake_at(turn.now());
   }
   enter(State::resting);
-  if (!turn.has(config_.levels.radio_on) || !budget_.allows_packet(turn.now())) return;
+  // Without its advert, those that it cannot confirm yet would take relays, which cost it more airtime.
+  const Duration for_the_advert = config_.extensions.relays ? budget_.packet() : Duration{};
+  if (!turn.has(config_.levels.radio_on) || !budget_.allows_packet(turn.now(), for_the_advert)) return;
   const bool has_time = !slot_->wanted || turn.now() + plan_.exchange * 2 < opening(*slot_) ||
                         !flock_.contains(slot_->reporter);
   confirmation_.go_on = confirmation_.go_on && has_time && budget_.allows_packet(turn.now(), airtime_kept_) &&
@@ -245,8 +247,12 @@ bool BuildingSink::advertise_if_due(Turn& turn) {
   if (!turn.reached(*advert_ - config_.action_delay)) return false;
   const bool in_time = turn.radio_start() - *std::exchange(advert_, {}) <= plan_.noise;
   turn.wake_at(turn.now());
-  if (in_time && turn.has(config_.levels.wur_1x) && budget_.allows_packet(turn.now(), kKeptFromSearchers))
-    building::send(turn, encode(building::Advert{timeline_.offer(turn.radio_start()), config_.id}));
+  if (in_time && turn.has(config_.levels.wur_1x) && budget_.allows_packet(turn.now())) {
+    const bool busy = !budget_.allows_packet(turn.now(), kKeptFromRelays + budget_.packet());
+    building::send(turn,
+                   encode(building::Advert{
+                       .time = timeline_.offer(turn.radio_start()), .sender = config_.id, .busy = busy}));
+  }
   return true;
 }
 

@@ -23,6 +23,8 @@ class AirtimeBudget {
   [[nodiscard]] bool allows_packet(LocalTime now, Duration kept = {}) const {
     return packet_ == Duration{} || saved(now) >= packet_ + kept;
   }
+  /// The time that one packet takes to earn.
+  [[nodiscard]] Duration packet() const { return packet_; }
   [[nodiscard]] bool allows_hail(LocalTime now) const { return saved(now) >= hail_; }
 
   void start(LocalTime now) { empty_at_ = now; }

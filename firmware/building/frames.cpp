@@ -43,6 +43,7 @@ void layout(auto& io, Advert& advert) {
   io(is_advert, 1);
   io(advert.hops, kHopBits);
   io(advert.beacon, 1);
+  io(advert.busy, 1);
   if (!is_advert) advert.hops = kNoRoute;
 }
 
@@ -99,6 +100,8 @@ void layout(auto& io, Confirmation& confirmation) {
   io(receipt.session, 32);
   io(receipt.ticket, 32);
   io(receipt.arrived, 32);
+  io(receipt.clock.reading, RelayClock::kBits);
+  io(receipt.clock.rate, 16);
 }
 
 /// After the frame: a byte that says how many further values the readings of two batches have, and those.

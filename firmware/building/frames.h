@@ -50,6 +50,7 @@ struct Advert {
   NodeId sender;
   std::uint8_t hops = 0;  ///< Zero from a sink, which does not listen for an answer.
   bool beacon = false;    ///< Nor does the sender of a beacon, which is cut to Plan::kBeaconBytes.
+  bool busy = false;      ///< The sink lacks the airtime to confirm all who search for it.
 };
 
 /// Consecutive readings, one period apart.
@@ -102,6 +103,16 @@ struct Bundle {
   std::array<Run, kRuns> runs{};
 };
 
+/// A relay's own clock, at the start of the packet that it confirms. Unlike its network time, it never steps.
+struct RelayClock {
+  static constexpr unsigned kBits = 28;
+  static constexpr Duration kUnit = core::milliseconds(1);
+  static constexpr std::int32_t kRateUnitPpb = 32;
+
+  std::uint32_t reading = 0;  ///< Wraps.
+  std::int16_t rate = 0;      ///< By which network time gains on it.
+};
+
 /// What a relay adds to its confirmation. A sink's is all zero, which says that everything has arrived.
 struct Receipt {
   NodeId relay;
@@ -111,6 +122,7 @@ struct Receipt {
   std::uint32_t session = 0;
   std::uint32_t ticket = 0;   ///< For this bundle.
   std::uint32_t arrived = 0;  ///< A sink has everything up to this ticket.
+  RelayClock clock;
 };
 
 struct Confirmation {

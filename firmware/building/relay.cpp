@@ -167,7 +167,7 @@ void Relay::on_bundle(Turn& turn, const Bundle& bundle, const Footing& footing) 
   const TimeOffer time = timeline_.offer(sent);
   send(turn, encode(Confirmation{bundle.sender, time.origin, bundle.runs[0].batch.first, time.phase, go_on,
                                  Receipt{turn.config.id, time.standing, footing.hops, refused, session_,
-                                         custody_.ticket(), custody_.arrived().cargo},
+                                         custody_.ticket(), custody_.arrived().cargo, timeline_.clock(sent)},
                                  beacons_.wanted()}));
   if (go_on) state_ = State::inviting;
   turn.wake_at(turn.now());

@@ -90,7 +90,8 @@ bool Reporter::on_advert(Turn& turn, const Advert& advert) {
   overhear(turn, advert.time);
   if (advert.hops > 0 || !is_firm(turn, kBetterLinkDb) || advert.sender != timeline_.origin()) return false;
   // A sink that is heard but never answers must not keep it from a relay for good.
-  if (turn.now() < sink_near_until_ + plan_.cycle * kRoundsForTheSink * 8 && sink_near_until_ != LocalTime{})
+  if (!advert.busy && turn.now() < sink_near_until_ + plan_.cycle * kRoundsForTheSink * 8 &&
+      sink_near_until_ != LocalTime{})
     return true;
   sink_near_until_ = turn.now() + plan_.cycle * kRoundsForTheSink;
   route_due_ = route_due_ || relayed();
@@ -104,7 +105,7 @@ void Reporter::overhear(Turn& turn, const TimeOffer& time) {
   const LocalTime sent = turn.frame_start() + plan_.noise / 2;
   if (timeline_.rank(time, sent) != Timeline::Rank::better) return;
   if (!wants_time(sent) && timeline_.agrees(time, sent)) return;
-  timeline_.take(time, sent, time.origin);
+  timeline_.take(time, sent, time.standing.rounds == 0 ? time.origin : Timeline::kStranger);
   turn.commands.notes.time_taken = true;
   turn.do_long_job();
   on_new_time(turn);

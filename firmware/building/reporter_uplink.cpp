@@ -148,7 +148,10 @@ void Reporter::on_confirmation(Turn& turn, const Confirmation& confirmation) {
     const bool had_time = !timeline_.alone();
     // A relay without a route has no better time, and would only make its child's seem fresh.
     turn.commands.notes.time_taken = receipt.hops != kNoRoute || wants_time(turn.now());
-    if (turn.commands.notes.time_taken) timeline_.take(time, sent_.start, confirmation.sink);
+    if (turn.commands.notes.time_taken) {
+      receipt.relay == NodeId{} ? timeline_.take(time, sent_.start, confirmation.sink)
+                                : timeline_.take(time, sent_.start, receipt);
+    }
     take_route(turn, receipt);
     turn.commands.notes.realigned = was_searching && had_time && routed_;
     // Its neighbours probably share the time that it has just left.

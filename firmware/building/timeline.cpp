@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/bits.h"
+
 namespace magpie::building {
 namespace {
 
@@ -96,9 +98,35 @@ Timeline::Rank Timeline::rank(const TimeOffer& other, LocalTime time) const {
 }
 
 void Timeline::take(const TimeOffer& other, LocalTime time, NodeId source) {
-  // Either end of the span may have come through relays.
-  const bool second_hand = source == other.origin && (other.standing.rounds > 0 || standing_.rounds > 0);
-  if (config_.extensions.keep_phase) learn(lead(other, time), time, source, second_hand);
+  if (config_.extensions.keep_phase) learn(lead(other, time), time, source);
+  set(other, time, source);
+  relay_session_ = {};
+}
+
+void Timeline::take(const TimeOffer& other, LocalTime time, const Receipt& relay) {
+  constexpr Duration kWrap = RelayClock::kUnit * (std::int64_t{1} << RelayClock::kBits);
+  const Duration span = time - taken_;
+  if (config_.extensions.keep_phase && source_ == relay.relay && relay_session_ == relay.session &&
+      span < kWrap / 2) {
+    rate_ppb_ -= relay_clock_.rate * RelayClock::kRateUnitPpb;
+    const Duration elapsed = RelayClock::kUnit * (relay.clock.reading - relay_clock_.reading) % kWrap;
+    learn(elapsed - span - drift_in(span), time, source_);
+    rate_ppb_ += relay.clock.rate * RelayClock::kRateUnitPpb;
+  } else if (config_.extensions.keep_phase) {
+    learn(lead(other, time), time, kStranger);
+  }
+  set(other, time, relay.relay);
+  relay_session_ = relay.session;
+  relay_clock_ = relay.clock;
+}
+
+RelayClock Timeline::clock(LocalTime time) const {
+  return {core::low_bits(static_cast<std::uint32_t>(time.since_zero / RelayClock::kUnit), RelayClock::kBits),
+          static_cast<std::int16_t>(
+              std::clamp<std::int32_t>(rate_ppb_ / RelayClock::kRateUnitPpb, INT16_MIN, INT16_MAX))};
+}
+
+void Timeline::set(const TimeOffer& other, LocalTime time, NodeId source) {
   taken_ = time;
   phase_ = plan_.phase_unit * other.phase % plan_.repeat;
   origin_ = other.origin;
@@ -119,7 +147,7 @@ void Timeline::anchor() {
   standing_ = {0};
 }
 
-void Timeline::learn(Duration error, LocalTime time, NodeId source, bool second_hand) {
+void Timeline::learn(Duration error, LocalTime time, NodeId source) {
   const Duration span = time - taken_;
   const Duration noise = plan_.noise * 2;
   const Duration plausible =
@@ -127,9 +155,6 @@ void Timeline::learn(Duration error, LocalTime time, NodeId source, bool second_
   const bool jumped = alone() || span > kLongestSpan || magnitude(error) > plausible;
   const bool new_source = source != source_ || source == kStranger;
   const bool new_rate = magnitude(error) > noise + uncertainty(time);
-  // A relay's time steps whenever its own is corrected. Only a second misfit shows that the rate has changed.
-  stepped_ = second_hand && !alone() && !new_source && new_rate && !stepped_;
-  if (stepped_) return;
   if (jumped) rate_ppb_ = 0;
   if (jumped || new_source || new_rate) baseline_ = gained_ = {};
   if (jumped || new_source) return;
@@ -138,7 +163,7 @@ void Timeline::learn(Duration error, LocalTime time, NodeId source, bool second_
   gained_ = gained_ + drift_in(span) + error;
   // On a short baseline, noise would pass for a greater rate than any clock has.
   const bool telling = parts_per_million(baseline_, config_.drift_ppm) >= plan_.noise;
-  if ((telling || (magnitude(gained_) > noise && !second_hand)) && baseline_ >= core::seconds(1)) {
+  if ((telling || magnitude(gained_) > noise) && baseline_ >= core::seconds(1)) {
     rate_ppb_ = static_cast<std::int32_t>(gained_.us * 1'000'000 / (baseline_.us / 1000));
   }
   while (baseline_ > kLongestBaseline) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "building/frames.h"
 #include "building/plan.h"
@@ -45,6 +46,10 @@ class Timeline {
 
   /// Successive offers from one `source` teach it the rate.
   void take(const TimeOffer& other, LocalTime time, NodeId source);
+  /// From a relay's confirmation. A rate that was learned from the steps in a relay's time would swing wider
+  /// at each hop. So it learns its rate against the relay's clock, and adds the relay's own.
+  void take(const TimeOffer& other, LocalTime time, const Receipt& relay);
+  [[nodiscard]] RelayClock clock(LocalTime time) const;
   /// For a sink: from now on, the timeline is its own and never ages.
   void anchor();
 
@@ -66,7 +71,8 @@ class Timeline {
   /// Of `other` over this, the short way round.
   [[nodiscard]] Duration lead(const TimeOffer& other, LocalTime time) const;
   [[nodiscard]] Standing standing(LocalTime time) const;
-  void learn(Duration error, LocalTime time, NodeId source, bool second_hand);
+  void learn(Duration error, LocalTime time, NodeId source);
+  void set(const TimeOffer& other, LocalTime time, NodeId source);
 
   const core::Config& config_;
   const Plan& plan_;
@@ -79,7 +85,10 @@ class Timeline {
   Duration baseline_;  ///< For how long it has followed `source_` at one rate.
   Duration gained_;    ///< By the source's clock in that time.
   std::int32_t rate_ppb_ = 0;
-  bool stepped_ = false;  ///< The latest offer was second-hand, and did not fit the rate.
+
+  // If the latest time came from a relay.
+  std::optional<std::uint32_t> relay_session_;
+  RelayClock relay_clock_;
 };
 
 }  // namespace magpie::building

@@ -73,6 +73,28 @@ TEST(Timeline, FollowsAStepInTheDriftWithinOneRoundAndForgetsItsRateAtAJump) {
   EXPECT_LE(std::abs(error.us), device.plan.phase_unit.us);
 }
 
+TEST(Timeline, AChangeOfRateGrowsNoLargerAlongAChainOfRelays) {
+  // Every reporter's crystal slows by 40 ppm at once. The furthest is confirmed first in each round.
+  constexpr Duration kRound = seconds(3600);
+  std::array<Follower, 12> chain;
+  Duration worst;
+  for (int round = 0; round < 60; ++round) {
+    const LocalTime now{kRound * round};
+    const Duration truth = now.since_zero + kRound * std::max(0, round - 30) * 40 / 1'000'000;
+    for (std::size_t hop = chain.size() - 1; hop > 0; --hop) {
+      const Timeline& relay = chain.at(hop - 1).timeline;
+      Timeline& child = chain.at(hop).timeline;
+      const Receipt receipt{.relay{static_cast<std::uint16_t>(hop)}, .clock = relay.clock(now)};
+      const Duration step = relay.phase(now) - child.phase(now);
+      if (round > 20) worst = std::max({worst, step, Duration{} - step});
+      child.take(relay.offer(now), now, receipt);
+    }
+    chain.front().timeline.take(chain.front().offer(truth), now, core::kSinkId);
+  }
+  // The first relay's one step of 144 ms, and what the new rate adds to it in a round.
+  EXPECT_LE(worst, milliseconds(2 * 144) + chain.front().plan.noise);
+}
+
 TEST(Timeline, OfTwoThatDisagreeExactlyOneGivesWay) {
   std::mt19937 random(2);
   const auto standing = [&] { return std::array<std::uint8_t, 5>{0, 1, 9, 253, 254}.at(random() % 5); };

@@ -120,6 +120,12 @@ TEST(DutyCycle, NewReadingsDoNotWaitForABacklogThatTheSinkCanHardlyConfirm) {
   EXPECT_TRUE(result.faults.at(0).recovery.has_value());
 }
 
+TEST(DutyCycle, ReportersWaitForASinkThatIsShortOfAirtimeAndTakeNoRelays) {
+  const run::Result result = emulate(kChip + R"(duration: 2h, reporters: 40, reporting: {every: 5min},
+      harvest: {power: 200uW}, sink: {always_ready: true}, medium: {duty_cycle: 0.07%})");
+  for (const run::DeviceResult& device : result.devices) EXPECT_EQ(device.truth.status.parent, NodeId{});
+}
+
 TEST(Alarms, ArriveInTimeAlsoFromASensorThatNobodyPlannedFor) {
   const run::Result result = emulate(R"(protocol: {extensions: all, planned: 4}, duration: 12h, reporters: 6,
       hardware: {profile: board}, harvest: {power: 100uW}, sink: {harvest: {power: 3mW}},

@@ -69,10 +69,10 @@ class Listing {
     const auto plain = building::decode<building::Answer>(frame);
     if (!plain) return;
     core::BitReader reader(std::span(frame.bytes).subspan(6));
-    std::array<unsigned, 5> bits{};
-    for (std::size_t i = 0; const unsigned width : {5, 14, 1, 5, 1}) reader(bits.at(i++), width);
+    std::array<unsigned, 6> bits{};
+    for (std::size_t i = 0; const unsigned width : {5, 14, 1, 5, 1, 1}) reader(bits.at(i++), width);
     type("Answer").offer(plain->time).add("advertiser", bits[1]).add("advert", bits[2]).add("hops", bits[3]);
-    add("beacon", bits[4]);
+    add("beacon", bits[4]).add("busy", bits[5]);
     if (const auto advert = building::decode<building::Advert>(frame)) {
       EXPECT_EQ(std::tuple(advert->sender.value, 1U, advert->hops), std::tuple(bits[1], bits[2], bits[3]));
     }
@@ -107,6 +107,8 @@ class Listing {
     if (m.receipt.relay == NodeId{}) return;
     add("standing", m.receipt.standing.rounds).add("hops", m.receipt.hops).add("refused", m.receipt.refused);
     add("session", m.receipt.session).add("ticket", m.receipt.ticket).add("arrived", m.receipt.arrived);
+    add("relay_clock", m.receipt.clock.reading)
+        .add("relay_rate", static_cast<std::uint16_t>(m.receipt.clock.rate));
   }
   template <typename... Messages>
   void any_of(const core::Frame& frame) {
