@@ -163,6 +163,8 @@ void BuildingSink::note_sender(NodeId sender, LocalTime sent) {
 bool BuildingSink::hand_over(Turn& turn, const building::Run& run, bool in_slot) {
   const Batch& batch = run.batch;
   if (batch.count > 0) missing_.heard(run.source);
+  // One that was added later could otherwise never leave its relay.
+  if (batch.count > 0 && run.source.value > config_.reporters) flock_.add(run.source);
   core::Reception reception{run.source, building::kOnlyEpoch, in_slot ? run.source.value : std::uint16_t{0}};
   const Duration first_age = Batch::kAgeUnit * batch.age + (turn.now() - heard_);
   for (std::uint8_t index = 0; index < batch.count; ++index) {
@@ -261,7 +263,6 @@ bool BuildingSink::send_beacon_if_due(Turn& turn) {
   if (turn.has(config_.levels.wur_2x)) harvesting_until_ = turn.now() + plan_.pace;
   const bool affordable = turn.now() < harvesting_until_ && turn.has(plan_.half_full);
   beacons_.send_if_due(turn, 0, affordable && budget_.allows_packet(turn.now(), kKeptFromBacklogs));
-  if (!turn.radio_free()) turn.wake_at(turn.now());
   return !turn.radio_free();
 }
 

@@ -18,6 +18,8 @@ void Beacons::send_if_due(core::Turn& turn, std::uint8_t hops, bool affordable) 
   core::Frame frame = encode(Advert{timeline_.offer(turn.radio_start()), turn.config.id, hops, true});
   frame.size = Plan::kBeaconBytes;
   send(turn, frame);
+  // Whatever else waits for the radio has not asked for its alarm in this turn.
+  turn.wake_at(turn.now());
 }
 
 }  // namespace magpie::building

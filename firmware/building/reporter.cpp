@@ -80,6 +80,7 @@ void Reporter::boot(Turn& turn) {
     core::BitReader reader(route);
     route_fields(reader);
     least_hops_ = hops_;
+    if (timeline_.is_a_sinks()) vouched_at_ = timeline_.held();
   }
   slot_ = timeline_.slot(config_.id, turn.radio_start());
   // Its first slot will tell whether the time that it kept is still good.

@@ -108,13 +108,14 @@ class Reporter final : public Device {
   Millivolts round_voltage_;  ///< Just before the latest slot.
   bool thriving_ = true;      ///< The store was full then, or had risen over the round.
 
-  NodeId parent_;                 ///< A relay, or zero for a sink. It is kept until another answers.
-  std::uint8_t hops_ = kNoRoute;  ///< Of its latest route.
-  std::uint8_t least_hops_ = 0;   ///< Through this parent.
-  bool routed_ = false;           ///< That route stands, as far as it knows.
-  LocalTime routed_at_;           ///< When it last did, or the boot.
-  LocalTime joined_at_;           ///< Its parent.
-  LocalTime sink_near_until_;     ///< It has heard the sink well, and wants no relay.
+  NodeId parent_;                        ///< A relay, or zero for a sink. It is kept until another answers.
+  std::uint8_t hops_ = kNoRoute;         ///< Of its latest route.
+  std::uint8_t least_hops_ = 0;          ///< Through this parent.
+  bool routed_ = false;                  ///< That route stands, as far as it knows.
+  LocalTime routed_at_;                  ///< When it last did, or the boot.
+  std::optional<LocalTime> vouched_at_;  ///< When a sink last showed it to stand.
+  LocalTime joined_at_;                  ///< Its parent.
+  LocalTime sink_near_until_;            ///< It has heard the sink well, and wants no relay.
   bool route_due_ = false;
   core::BackupRecord route_record_{kRecordEnd, 32};
 

@@ -12,7 +12,7 @@ using core::Turn;
 constexpr int kPacketsBeforeScouting = 6;
 /// The rounds for which a reporter waits for a sink that it has heard well, or that has served it.
 constexpr int kRoundsForTheSink = 8;
-/// After so many rounds without a route, a weak link will do. By then its children know of the loss too.
+/// After so many rounds without a route, a weak link will do.
 constexpr int kChoosyRounds = 4;
 /// A route that has grown by so many hops runs in a circle.
 constexpr int kHopsOfACircle = 5;
@@ -49,6 +49,7 @@ void Reporter::take_route(Turn& turn, const Receipt& receipt) {
   hops_ = hops;
   least_hops_ = std::min(least_hops_, hops);
   routed_at_ = turn.now();
+  vouched_at_ = timeline_.held();
   scout_.on_route();
   enter(State::served, turn);
 }
@@ -94,6 +95,8 @@ bool Reporter::on_advert(Turn& turn, const Advert& advert) {
       sink_near_until_ != LocalTime{})
     return true;
   sink_near_until_ = turn.now() + plan_.cycle * kRoundsForTheSink;
+  // Its first few probes are free again. The sink may not be listening to its slot.
+  if (!advert.busy && config_.site.added) unanswered_ = 0;
   route_due_ = route_due_ || relayed();
   parent_ = {};
   missed_slots_ = std::max<std::uint8_t>(missed_slots_, 1);
@@ -115,11 +118,9 @@ bool Reporter::suits(const Turn& turn, const Advert& advert) const {
   if (advert.hops >= kMostHops || !turn.has(config_.levels.radio_on) || !budget_.allows_packet(turn.now()))
     return false;
   if (state_ == State::served) return advert.hops + 1 < least_hops_ && is_firm(turn, kBetterLinkDb);
-  const std::int64_t long_lost =
-      std::max<std::int64_t>(0, (turn.now() - routed_at_) / plan_.cycle - kChoosyRounds);
-  // Those behind it have more hops, and learn of its loss at a hop in each round.
-  const bool may_be_behind = relay_.has_children() && advert.hops > hops_ + long_lost;
-  return !may_be_behind && (is_firm(turn) || long_lost > 0 || advert.sender == parent_);
+  // A route that is no fresher than the one that it has lost may run through it, or be lost as well.
+  if (vouched_at_ && turn.now() - plan_.cycle * advert.time.standing.rounds <= *vouched_at_) return false;
+  return is_firm(turn) || (turn.now() - routed_at_) / plan_.cycle > kChoosyRounds || advert.sender == parent_;
 }
 
 }  // namespace magpie::building

@@ -36,8 +36,9 @@ void Reporter::use_slot(Turn& turn) {
       turn.has(config_.levels.wur_1x) && (turn.has(config_.full) || turn.event.voltage > round_voltage_);
   round_voltage_ = turn.event.voltage;
   // On its own clock, a slot is no better than a probe, and a sweep is better than either.
-  const bool sparing = !turn.has(plan_.half_full) || (timeline_.alone() && plan_.beacon_gap != Duration{});
-  const bool saves = state_ == State::searching && sparing && slots_ % kSlotsWhenLow != 0;
+  const bool sweeps = timeline_.alone() && plan_.beacon_gap != Duration{};
+  const bool low = !turn.has(sweeps ? config_.levels.wur_2x : plan_.half_full);
+  const bool saves = state_ == State::searching && low && slots_ % kSlotsWhenLow != 0;
   if (state_ != State::meeting && in_time && !saves) send_next(turn, Occasion::slot);
 }
 
@@ -72,7 +73,7 @@ void Reporter::probe(Turn& turn) {
   allowance_.follow_down(turn);
   const bool free = has_half && ((unanswered_ < kFreeProbes && !relayed()) || allowance_.overdue(turn));
   // Scouting is the better use of a harvest where there are beacons, and for one that has needed a relay.
-  const bool sparing = relayed() || plan_.beacon_gap != Duration{};
+  const bool sparing = relayed() || (plan_.beacon_gap != Duration{} && !turn.has(config_.levels.wur_2x));
   const bool earned = allowance_.made_good(turn) && (!sparing || allowance_.overdue(turn));
   if (!turn.has(config_.spending.spare) || (!free && !earned)) return;
   // Whole rounds would bring each probe to the same deaf moment of the sink's round.
@@ -100,8 +101,10 @@ void Reporter::send_report(Turn& turn, Occasion occasion) {
   // A sink may hear it without being heard, or have no airtime to confirm a backlog. Then the oldest readings
   // must not hold up the newest.
   const std::size_t room = Batch{}.values.size();
-  const bool newest = (unanswered_ >= kFreeProbes && sendable > room && occasion == Occasion::slot) ||
-                      (quiet && sendable > room * 2);
+  const bool held_up =
+      sendable > room * 2 && (quiet || (missed_slots_ > 0 && (slots_ + config_.id.value) % 2 == 1));
+  const bool newest =
+      occasion == Occasion::slot && (held_up || (unanswered_ >= kFreeProbes && sendable > room));
   Report report{.source = config_.id,
                 .time = timeline_.offer(start),
                 .addressed = state_ == State::served,
@@ -150,7 +153,7 @@ void Reporter::on_confirmation(Turn& turn, const Confirmation& confirmation) {
     turn.commands.notes.time_taken = receipt.hops != kNoRoute || wants_time(turn.now());
     if (turn.commands.notes.time_taken) {
       receipt.relay == NodeId{} ? timeline_.take(time, sent_.start, confirmation.sink)
-                                : timeline_.take(time, sent_.start, receipt);
+                                : timeline_.take_from_relay(time, sent_.start, receipt);
     }
     take_route(turn, receipt);
     turn.commands.notes.realigned = was_searching && had_time && routed_;

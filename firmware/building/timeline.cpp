@@ -103,7 +103,7 @@ void Timeline::take(const TimeOffer& other, LocalTime time, NodeId source) {
   relay_session_ = {};
 }
 
-void Timeline::take(const TimeOffer& other, LocalTime time, const Receipt& relay) {
+void Timeline::take_from_relay(const TimeOffer& other, LocalTime time, const Receipt& relay) {
   constexpr Duration kWrap = RelayClock::kUnit * (std::int64_t{1} << RelayClock::kBits);
   const Duration span = time - taken_;
   if (config_.extensions.keep_phase && source_ == relay.relay && relay_session_ == relay.session &&

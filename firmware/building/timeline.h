@@ -35,6 +35,8 @@ class Timeline {
   [[nodiscard]] bool alone() const { return standing_.rounds == Standing::kAlone; }
   [[nodiscard]] NodeId origin() const { return origin_; }
   [[nodiscard]] LocalTime taken() const { return taken_; }
+  /// When a sink last held this time, or earlier. Needs is_a_sinks().
+  [[nodiscard]] LocalTime held() const { return taken_ - plan_.cycle * standing_.rounds; }
   /// How far drift may have carried it since the time was taken.
   [[nodiscard]] Duration uncertainty(LocalTime time) const;
 
@@ -46,9 +48,9 @@ class Timeline {
 
   /// Successive offers from one `source` teach it the rate.
   void take(const TimeOffer& other, LocalTime time, NodeId source);
-  /// From a relay's confirmation. A rate that was learned from the steps in a relay's time would swing wider
+  /// A rate that was learned from the steps in a relay's time would swing wider
   /// at each hop. So it learns its rate against the relay's clock, and adds the relay's own.
-  void take(const TimeOffer& other, LocalTime time, const Receipt& relay);
+  void take_from_relay(const TimeOffer& other, LocalTime time, const Receipt& relay);
   [[nodiscard]] RelayClock clock(LocalTime time) const;
   /// For a sink: from now on, the timeline is its own and never ages.
   void anchor();

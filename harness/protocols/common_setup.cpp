@@ -28,7 +28,8 @@ std::optional<manifest::Objection> CommonSetup::objection(const manifest::Manife
 }
 
 core::Config CommonSetup::provision(const manifest::Manifest& manifest, NodeId id) const {
-  const manifest::ProtocolSettings& settings = manifest.settings;
+  manifest::ProtocolSettings settings = manifest.settings;
+  if (!carries_further_values()) settings.values = 1;
   const node::Hardware& hardware = manifest.devices[id.value].hardware;
   if (!settings.extensions.building) return protocols::provision(hardware, settings, id, manifest.reporters);
   const std::uint16_t planned = std::min(manifest.reporters, settings.planned.value_or(manifest.reporters));

@@ -16,6 +16,9 @@ class CommonSetup : public manifest::ProtocolSetup {
   [[nodiscard]] core::Config provision(const manifest::Manifest& manifest, NodeId id) const override;
   [[nodiscard]] std::string sizing_report(const manifest::Manifest& manifest,
                                           const manifest::Device& device) const override;
+
+ protected:
+  [[nodiscard]] virtual bool carries_further_values() const { return false; }
 };
 
 }  // namespace magpie::protocols

@@ -38,6 +38,7 @@ class MagpieSetup final : public CommonSetup {
   }
 
   [[nodiscard]] bool runs_on_the_chip() const override { return true; }
+  [[nodiscard]] bool carries_further_values() const override { return true; }
 
   [[nodiscard]] bool relays(const manifest::Manifest& manifest) const override {
     return manifest.settings.extensions.relays;

@@ -73,7 +73,7 @@ TEST(Timeline, FollowsAStepInTheDriftWithinOneRoundAndForgetsItsRateAtAJump) {
   EXPECT_LE(std::abs(error.us), device.plan.phase_unit.us);
 }
 
-TEST(Timeline, AChangeOfRateGrowsNoLargerAlongAChainOfRelays) {
+TEST(Timeline, AChildMeetsItsRelaysWindowWhileANewRateTravelsAlongAChain) {
   // Every reporter's crystal slows by 40 ppm at once. The furthest is confirmed first in each round.
   constexpr Duration kRound = seconds(3600);
   std::array<Follower, 12> chain;
@@ -85,14 +85,15 @@ TEST(Timeline, AChangeOfRateGrowsNoLargerAlongAChainOfRelays) {
       const Timeline& relay = chain.at(hop - 1).timeline;
       Timeline& child = chain.at(hop).timeline;
       const Receipt receipt{.relay{static_cast<std::uint16_t>(hop)}, .clock = relay.clock(now)};
-      const Duration step = relay.phase(now) - child.phase(now);
-      if (round > 20) worst = std::max({worst, step, Duration{} - step});
-      child.take(relay.offer(now), now, receipt);
+      child.take_from_relay(relay.offer(now), now, receipt);
+      const Duration apart = child.slot({9}, now + kRound) - relay.slot({9}, now + kRound);
+      worst = std::max({worst, apart, Duration{} - apart});
     }
     chain.front().timeline.take(chain.front().offer(truth), now, core::kSinkId);
   }
-  // The first relay's one step of 144 ms, and what the new rate adds to it in a round.
-  EXPECT_LE(worst, milliseconds(2 * 144) + chain.front().plan.noise);
+  // A relay's rate is cut to its unit, and its time to the phase's.
+  EXPECT_LE(worst, (kRound + chain.front().plan.cycle) * RelayClock::kRateUnitPpb / 1'000'000'000 +
+                       chain.front().plan.phase_unit * 2);
 }
 
 TEST(Timeline, OfTwoThatDisagreeExactlyOneGivesWay) {

@@ -120,10 +120,11 @@ TEST(DutyCycle, NewReadingsDoNotWaitForABacklogThatTheSinkCanHardlyConfirm) {
   EXPECT_TRUE(result.faults.at(0).recovery.has_value());
 }
 
-TEST(DutyCycle, ReportersWaitForASinkThatIsShortOfAirtimeAndTakeNoRelays) {
-  const run::Result result = emulate(kChip + R"(duration: 2h, reporters: 40, reporting: {every: 5min},
-      harvest: {power: 200uW}, sink: {always_ready: true}, medium: {duty_cycle: 0.07%})");
-  for (const run::DeviceResult& device : result.devices) EXPECT_EQ(device.truth.status.parent, NodeId{});
+TEST(DutyCycle, NobodyIsStarvedBehindRelaysWhileTheSinkIsShortOfAirtime) {
+  const run::Result result = emulate(kChip + R"(duration: 20h, reporters: 40, reporting: {every: 5min},
+      harvest: {power: 200uW}, sink: {always_ready: true}, medium: {duty_cycle: 0.07%},
+      faults: [{at: 2h, for: 12h, kind: sink_outage}])");
+  expect_all_heard_lately(result, 1h);
 }
 
 TEST(Alarms, ArriveInTimeAlsoFromASensorThatNobodyPlannedFor) {
