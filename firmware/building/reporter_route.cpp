@@ -108,7 +108,7 @@ void Reporter::overhear(Turn& turn, const TimeOffer& time) {
   const LocalTime sent = turn.frame_start() + plan_.noise / 2;
   if (timeline_.rank(time, sent) != Timeline::Rank::better) return;
   if (!wants_time(sent) && timeline_.agrees(time, sent)) return;
-  timeline_.take(time, sent, time.standing.rounds == 0 ? time.origin : Timeline::kStranger);
+  timeline_.take(time, sent, time.origin);
   turn.commands.notes.time_taken = true;
   turn.do_long_job();
   on_new_time(turn);

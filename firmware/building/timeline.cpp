@@ -16,11 +16,12 @@ constexpr Duration kLongestSpan = core::seconds(std::int64_t{1000} * 86'400);
 
 Duration magnitude(Duration span) { return span.us < 0 ? Duration{-span.us} : span; }
 Duration parts_per_million(Duration span, std::int64_t parts) { return span / 1000 * parts / 1000; }
+Duration parts_per_billion(Duration span, std::int32_t parts) { return span / 1000 * parts / 1'000'000; }
 
 }  // namespace
 
 Duration Timeline::drift_in(Duration span) const {
-  return std::min(span, kLongestSpan) / 1000 * rate_ppb_ / 1'000'000;
+  return parts_per_billion(std::min(span, kLongestSpan), rate_ppb_);
 }
 
 Duration Timeline::phase(LocalTime time) const {
@@ -98,26 +99,31 @@ Timeline::Rank Timeline::rank(const TimeOffer& other, LocalTime time) const {
 }
 
 void Timeline::take(const TimeOffer& other, LocalTime time, NodeId source) {
-  if (config_.extensions.keep_phase) learn(lead(other, time), time, source);
+  // Either end of the span may have come through relays.
+  const bool second_hand = source == other.origin && (other.standing.rounds > 0 || standing_.rounds > 0);
+  if (config_.extensions.keep_phase) learn(lead(other, time), time, source, second_hand);
   set(other, time, source);
-  relay_session_ = {};
+  relay_ = {};
 }
 
 void Timeline::take_from_relay(const TimeOffer& other, LocalTime time, const Receipt& relay) {
   constexpr Duration kWrap = RelayClock::kUnit * (std::int64_t{1} << RelayClock::kBits);
   const Duration span = time - taken_;
-  if (config_.extensions.keep_phase && source_ == relay.relay && relay_session_ == relay.session &&
-      span < kWrap / 2) {
-    rate_ppb_ -= relay_clock_.rate * RelayClock::kRateUnitPpb;
-    const Duration elapsed = RelayClock::kUnit * (relay.clock.reading - relay_clock_.reading) % kWrap;
-    learn(elapsed - span - drift_in(span), time, source_);
-    rate_ppb_ += relay.clock.rate * RelayClock::kRateUnitPpb;
-  } else if (config_.extensions.keep_phase) {
-    learn(lead(other, time), time, kStranger);
+  if (config_.extensions.keep_phase && relay_ && relay_->relay == relay.relay &&
+      relay_->session == relay.session && span < kWrap / 2) {
+    const RelayClock& before = relay_->clock;
+    const Duration elapsed = RelayClock::kUnit * (relay.clock.reading - before.reading) % kWrap;
+    const Duration in_network_time =
+        elapsed + parts_per_billion(elapsed, before.rate * RelayClock::kRateUnitPpb);
+    learn(in_network_time - span - drift_in(span), time, other.origin, false);
+    const std::int32_t change = (relay.clock.rate - before.rate) * RelayClock::kRateUnitPpb;
+    rate_ppb_ += change;
+    gained_ = gained_ + parts_per_billion(baseline_, change);
+    set(other, time, other.origin);
+  } else {
+    take(other, time, other.origin);
   }
-  set(other, time, relay.relay);
-  relay_session_ = relay.session;
-  relay_clock_ = relay.clock;
+  relay_ = relay;
 }
 
 RelayClock Timeline::clock(LocalTime time) const {
@@ -147,7 +153,7 @@ void Timeline::anchor() {
   standing_ = {0};
 }
 
-void Timeline::learn(Duration error, LocalTime time, NodeId source) {
+void Timeline::learn(Duration error, LocalTime time, NodeId source, bool second_hand) {
   const Duration span = time - taken_;
   const Duration noise = plan_.noise * 2;
   const Duration plausible =
@@ -155,6 +161,7 @@ void Timeline::learn(Duration error, LocalTime time, NodeId source) {
   const bool jumped = alone() || span > kLongestSpan || magnitude(error) > plausible;
   const bool new_source = source != source_ || source == kStranger;
   const bool new_rate = magnitude(error) > noise + uncertainty(time);
+  if (second_hand && !jumped && !new_source) return;
   if (jumped) rate_ppb_ = 0;
   if (jumped || new_source || new_rate) baseline_ = gained_ = {};
   if (jumped || new_source) return;

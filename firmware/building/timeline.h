@@ -73,7 +73,8 @@ class Timeline {
   /// Of `other` over this, the short way round.
   [[nodiscard]] Duration lead(const TimeOffer& other, LocalTime time) const;
   [[nodiscard]] Standing standing(LocalTime time) const;
-  void learn(Duration error, LocalTime time, NodeId source);
+  /// A `second_hand` error may be a step in some relay's time, which says nothing of the rate.
+  void learn(Duration error, LocalTime time, NodeId source, bool second_hand);
   void set(const TimeOffer& other, LocalTime time, NodeId source);
 
   const core::Config& config_;
@@ -88,9 +89,7 @@ class Timeline {
   Duration gained_;    ///< By the source's clock in that time.
   std::int32_t rate_ppb_ = 0;
 
-  // If the latest time came from a relay.
-  std::optional<std::uint32_t> relay_session_;
-  RelayClock relay_clock_;
+  std::optional<Receipt> relay_;  ///< If the latest time came with one.
 };
 
 }  // namespace magpie::building

@@ -96,6 +96,17 @@ TEST(Timeline, AChildMeetsItsRelaysWindowWhileANewRateTravelsAlongAChain) {
                        chain.front().plan.phase_unit * 2);
 }
 
+TEST(Timeline, KeepsWhatItKnowsOfItsRateThroughAChangeOfParent) {
+  Follower device;
+  Duration now;
+  for (; now <= seconds(36'000); now = now + seconds(300))
+    device.timeline.take(device.offer(now), {now}, {0});
+  const Duration doubt = device.timeline.uncertainty(device.timeline.taken() + seconds(50'000));
+  device.timeline.take_from_relay(device.offer(now + milliseconds(60), 0, 3), {now}, {.relay{7}});
+  EXPECT_EQ(device.timeline.uncertainty({now + seconds(50'000)}), doubt);
+  EXPECT_EQ(device.timeline.clock({now}).rate, 0);
+}
+
 TEST(Timeline, OfTwoThatDisagreeExactlyOneGivesWay) {
   std::mt19937 random(2);
   const auto standing = [&] { return std::array<std::uint8_t, 5>{0, 1, 9, 253, 254}.at(random() % 5); };
