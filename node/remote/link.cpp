@@ -20,6 +20,8 @@ namespace {
 constexpr std::chrono::milliseconds kSlice{50};
 constexpr Nanos kLeastTimeToStart = std::chrono::seconds{60};
 constexpr std::chrono::milliseconds kTimeToLeave{1000};
+constexpr std::chrono::microseconds kPoll{300};
+constexpr int kMostPollsToSkip = 256;
 
 std::string new_token() {
   std::array<unsigned char, 16> bytes{};
@@ -83,17 +85,37 @@ void* Link::begin_operation() {
   return this;
 }
 
+bool Link::end_operation(std::chrono::milliseconds within) {
+  // gRPC rounds a deadline up to a millisecond, so one of now would sleep.
+  const gpr_timespec deadline = within.count() == 0 ? gpr_inf_past(GPR_CLOCK_MONOTONIC)
+                                                    : gpr_time_from_millis(within.count(), GPR_TIMESPAN);
+  void* tag = nullptr;
+  bool ok = false;
+  if (queue_->AsyncNext(&tag, &ok, deadline) != grpc::CompletionQueue::GOT_EVENT) return false;
+  --operations_;
+  is_broken_ = is_broken_ || !ok;
+  return true;
+}
+
+void Link::poll() {
+  if (polls_to_skip_ > 0) {
+    --polls_to_skip_;
+    return;
+  }
+  const auto deadline = std::chrono::steady_clock::now() + kPoll;
+  while (operations_ > 0) {
+    if (end_operation({}) || std::chrono::steady_clock::now() < deadline) continue;
+    polls_to_skip_ = back_off_ = std::min(2 * back_off_ + 1, kMostPollsToSkip);
+    return;
+  }
+  back_off_ /= 2;
+}
+
 bool Link::await_operations(Nanos& time_left) {
   while (operations_ > 0) {
-    void* tag = nullptr;
-    bool ok = false;
-    if (queue_->AsyncNext(&tag, &ok, std::chrono::system_clock::now() + kSlice) ==
-        grpc::CompletionQueue::GOT_EVENT) {
-      --operations_;
-      is_broken_ = is_broken_ || !ok;
-    } else if (time_left -= kSlice; time_left <= Nanos{} || process_->ending()) {
-      return false;
-    }
+    if (end_operation(kSlice)) continue;
+    time_left -= kSlice;
+    if (time_left <= Nanos{} || process_->ending()) return false;
   }
   return !is_broken_;
 }
@@ -141,8 +163,10 @@ std::string Link::give_up(Nanos timeout) {
 }
 
 const wire::Answer& Link::exchange(const wire::Event& event) {
-  stream_->pipe.Read(&answer_, begin_operation());
+  // The read sends a frame of flow control. In this order, the program is already at work by then.
   stream_->pipe.Write(event, begin_operation());
+  stream_->pipe.Read(&answer_, begin_operation());
+  poll();
   Nanos time_left = event_timeout_;
   if (await_operations(time_left)) return answer_;
   loss_.set_failure(give_up(event_timeout_));

@@ -41,6 +41,11 @@ class Link {
 
   /// The tag of an operation that is being begun.
   void* begin_operation();
+  /// Whether an operation ended within that time.
+  bool end_operation(std::chrono::milliseconds within);
+  /// Stays awake for a moment, since sleeping and waking take longer than a whole event. That is wasted if
+  /// the program is slow or needs this processor, so after each miss it is left out for twice as many events.
+  void poll();
   /// Whether every operation that was begun has succeeded within the time, from which it takes what it
   /// waited.
   bool await_operations(Nanos& time_left);
@@ -58,6 +63,8 @@ class Link {
   std::unique_ptr<grpc::Server> server_;
   std::unique_ptr<Stream> stream_;
   int operations_ = 0;
+  int back_off_ = 0;
+  int polls_to_skip_ = 0;
   bool is_broken_ = false;
   std::optional<Process> process_;
   wire::Declarations declarations_;

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _wire
-from ._lockstep import open_lockstep
+from ._lockstep import Lockstep
 from .firmware import Firmware, declared, is_deadline
 from .port import Config, Event, Kept, Kind, Setting
 
@@ -159,24 +159,22 @@ def serve(file: Path) -> None:
     sys.breakpointhook = _debug
     signal.signal(signal.SIGUSR1, _raise_hung)
     random.seed(0)
-    channel = _wire.connect(os.environ["MAGPIE_FIRMWARE_ADDRESS"])
-    exchange = open_lockstep(channel, "/magpie.firmware.v1.Port/Serve",
-                             (("magpie-token", os.environ["MAGPIE_FIRMWARE_TOKEN"]),))
-    with channel:
+    exchange = Lockstep(os.environ["MAGPIE_FIRMWARE_ADDRESS"], "/magpie.firmware.v1.Port/Serve",
+                        {"magpie-token": os.environ["MAGPIE_FIRMWARE_TOKEN"]}).exchange
+    try:
+        devices = Devices(load_roles(file))
+        answer = new_answer(declarations=devices.declarations())
+    except BaseException as error:
+        exchange(new_answer(failure=story_of(error)).SerializeToString())
+        return
+    setattr(sys, "stdout", log)
+    while (reply := exchange(answer.SerializeToString())) is not None:
+        given, answer = event_class.FromString(reply), new_answer()
         try:
-            devices = Devices(load_roles(file))
-            answer = new_answer(declarations=devices.declarations())
+            for device in given.unpowered:
+                devices.destroy(device)
+            log.answer = answer
+            devices.handle(given, answer)
         except BaseException as error:
-            exchange(new_answer(failure=story_of(error)).SerializeToString())
-            return
-        setattr(sys, "stdout", log)
-        while (reply := exchange(answer.SerializeToString())) is not None:
-            given, answer = event_class.FromString(reply), new_answer()
-            try:
-                for device in given.unpowered:
-                    devices.destroy(device)
-                log.answer = answer
-                devices.handle(given, answer)
-            except BaseException as error:
-                answer.failure = story_of(error)
-            log.end_event()
+            answer.failure = story_of(error)
+        log.end_event()
