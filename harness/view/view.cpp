@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "capture/describe.h"
+#include "manifest/program.h"
 #include "report/site.h"
 #include "view/page.h"
 #include "view/timeline_json.h"
@@ -146,7 +147,7 @@ std::string View::look_up(const Request& request) {
 std::string View::site_json() const {
   report::JsonText json;
   json.object([&] {
-    json.field("name", manifest_.name).field("protocol", manifest_.protocol);
+    json.field("name", manifest_.name).field("protocol", manifest::shown_protocol(manifest_));
     json.field("seed", std::to_string(manifest_.seed)).field("reporters", manifest_.reporters);
     json.field("start_in_week_s", manifest_.start.into_week);
     json.field("floor_height_m", manifest_.medium.floors ? manifest_.medium.floors->height_m : 0);

@@ -204,7 +204,8 @@ void LibraryReader::read_protocol(const text::Value& protocol, const ProtocolSet
   manifest_.settings.energy_margin = given.energy_margin;
   for (const text::Value& entry : protocol.entries()) {
     if (bears_on_library(entry.key)) continue;
-    manifest_.warnings.push_back(text::located(entry.where, entry.path + " has no effect on a library"));
+    manifest_.warnings.push_back(
+        text::located(entry.where, fmt::format("{} has no effect on a {}", entry.path, library->key)));
   }
 }
 

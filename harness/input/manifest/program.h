@@ -2,7 +2,7 @@
 #pragma once
 
 #include "library/file.h"
-#include "manifest/own_firmware.h"
+#include "manifest/manifest.h"
 #include "text/value.h"
 
 namespace magpie::manifest {
@@ -16,6 +16,11 @@ struct Program : library::File {
 /// Null unless the device runs one.
 inline const Program* program_of(const OwnFirmware& own) {
   return own.library && own.library->is_program ? static_cast<const Program*>(own.library.get()) : nullptr;
+}
+
+/// What users are told that it runs. A program is registered with the libraries, but is not one.
+inline std::string shown_protocol(const Manifest& manifest) {
+  return program_of(manifest.firmware) != nullptr ? "program" : manifest.protocol;
 }
 
 }  // namespace magpie::manifest

@@ -8,6 +8,7 @@
 #include "manifest/image_keys.h"
 #include "manifest/library_keys.h"
 #include "manifest/phase.h"
+#include "manifest/program.h"
 #include "manifest/protocol_setup.h"
 #include "text/yaml.h"
 
@@ -61,7 +62,7 @@ std::string sizing_report(const Manifest& manifest) {
       fmt::format("{} is valid: {} reporter{} and {} for {}, profile {}, protocol {}.\n", manifest.name,
                   manifest.reporters, manifest.reporters == 1 ? "" : "s",
                   manifest.sink_count() == 1 ? "a sink" : fmt::format("{} sinks", manifest.sink_count()),
-                  text::format_time(manifest.duration), manifest.profile, manifest.protocol);
+                  text::format_time(manifest.duration), manifest.profile, shown_protocol(manifest));
   for (const Kind& kind : kinds) {
     report += kinds.size() == 1 ? "\nEvery device\n"
                                 : "\nDevices " + text::to_flow_yaml(write_ids(kind.ids)) + "\n";

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/cycle.h"
+#include "manifest/program.h"
 #include "node/archive.h"
 
 namespace magpie::metrics {
@@ -37,7 +38,7 @@ std::optional<Nanos> clock_error(NodeId id, const checker::Truth& truth,
 RunMetrics::RunMetrics(Exporter& exporter, const manifest::Manifest& manifest, std::vector<NodeId> shown)
     : exporter_(exporter),
       tallies_{.name = manifest.name,
-               .protocol = manifest.protocol,
+               .protocol = manifest::shown_protocol(manifest),
                .profile = manifest.profile,
                .seed = manifest.seed,
                .duration = manifest.duration,

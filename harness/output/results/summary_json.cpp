@@ -3,6 +3,7 @@
 #include "library/file.h"
 #include "manifest/assumptions.h"
 #include "manifest/image_keys.h"
+#include "manifest/program.h"
 #include "outcome/json_values.h"
 #include "protocols/registry.h"
 #include "results/groups.h"
@@ -243,7 +244,7 @@ std::string summary_json(const manifest::Manifest& manifest, const Result& resul
       {"name", manifest.name},
       {"seed", manifest.seed},
       {"reporters", manifest.reporters},
-      {"protocol", manifest.protocol},
+      {"protocol", manifest::shown_protocol(manifest)},
       {"start", manifest.start.label({})},
       {"complete", result.complete()},
       {"ending", name(result.ending)},

@@ -109,7 +109,7 @@ class FirmwareTest(Desk):
                            for firmware in ({"library": "protocol.so"}, {"program": "protocol.py"}))
         self.assertEqual((in_python.folder / "log.txt").read_text(), (in_c.folder / "log.txt").read_text())
         for result in in_c, in_python:
-            del result.summary["wall_s"], result.summary["firmware"]["libraries"]
+            del result.summary["wall_s"], result.summary["protocol"], result.summary["firmware"]["libraries"]
         self.assertEqual(in_python.summary, in_c.summary)
         self.assertGreater(in_python.summary["readings"]["delivered"], 0)
         kinds = {int(line.split()[0]) for line in in_python.log.text if len(line.split()) == 9}
@@ -187,17 +187,21 @@ class FirmwareTest(Desk):
         draws = [line for seed in (1, 2) for line in magpie.run(NETWORK, set={"seed": seed}).log.text]
         self.assertEqual(len(set(draws)), 6)
 
-    def test_it_also_works_without_grpcs_inner_calls(self):
-        self.write(CHATTER)
-        direct = magpie.run(NETWORK)
-        Path("public").write_text(f"""#!/usr/bin/python3
-import pathlib, magpie._lockstep, magpie._serve
-magpie._lockstep._direct = None
-magpie._serve.serve(pathlib.Path("{self.folder}/protocol.py"))
-""")
-        Path("public").chmod(0o755)
-        self.assertEqual(magpie.run(NETWORK, set={"protocol.program": "public"}).summary["digest"],
-                         direct.summary["digest"])
+    def test_messages_may_be_longer_than_a_frame_and_than_the_window_of_http_2(self):
+        # The boots bring 80 kB of flash in all, and each answer has 200 kB of lines.
+        self.write("""
+            class Wordy(magpie.Firmware):
+                def handle(self, event):
+                    print(*["x" * 2000] * 100, sep="\\n")
+                    self.count("erased", event.flash.count(255))
+            """)
+        result = magpie.run(NETWORK, set={"reporters": 9})
+        self.assertEqual(result.summary["firmware"]["counters"]["erased"]["total"], 10 * 8192)
+
+    def test_the_results_call_it_a_program(self):
+        self.write("class Idle(magpie.Firmware): pass")
+        self.assertEqual(magpie.run(NETWORK, out="out").summary["protocol"], "program")
+        self.assertIn("protocol program.", self.call("magpie", "check", "out/manifest.yaml"))
 
     def test_a_program_needs_only_the_proto_file(self):
         self.call("protoc", "-I", SOURCE / "proto", "--python_out=.", "firmware.proto")
