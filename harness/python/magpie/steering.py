@@ -23,6 +23,7 @@ _NANOSECONDS = {"ns": 1, "us": 10**3, "µs": 10**3, "ms": 10**6, "s": 10**9, "mi
                 "d": 86400 * 10**9}
 _WAIT_NS = 10**9
 _PATIENCE_S = 300
+_MOST_NEWS = 100_000
 
 
 def nanoseconds(span: Span) -> int:
@@ -158,9 +159,15 @@ class Run:
         return [Fault(fault.index, fault.yaml) for fault in self._ask(faults={}).faults]
 
     def subscribe(self, callback: Callable[[Frame | Line], object] | None = None, *, frames: bool = True,
-                  log: bool = True, devices: Iterable[int] = ()) -> Subscription:
-        """From now on gathers frames and log lines: of all devices, or those that `devices` sent or listened to."""
-        answer = self._ask(subscribe={"frames": frames, "log": log, "devices": list(map(_device_id, devices))})
+                  log: bool = True, devices: Iterable[int] = (), capacity: int = _MOST_NEWS) -> Subscription:
+        """From now on gathers frames and log lines: of all devices, or those that `devices` sent or listened to.
+
+        The run keeps `capacity` of them between two answers, and only counts the rest.
+        """
+        if not isinstance(capacity, numbers.Integral) or not 1 <= capacity <= _MOST_NEWS:
+            raise InputError(f"a capacity is a whole number from 1 to {_MOST_NEWS}, and {capacity!r} is not")
+        answer = self._ask(subscribe={"frames": frames, "log": log, "devices": list(map(_device_id, devices)),
+                                      "capacity": int(capacity)})
         return self._subscriptions.setdefault(answer.subscription, Subscription(callback))
 
     def unsubscribe(self, subscription: Subscription) -> None:

@@ -4,9 +4,11 @@ import datetime
 import gc
 import json
 import os
+import select
 import signal
 import subprocess
 import sys
+import time
 import unittest
 from pathlib import Path
 
@@ -14,6 +16,17 @@ from desk import NETWORK, Desk, magpie
 
 SITE = {**NETWORK, "duration": "10min", "reporters": 3, "reporting": {"every": "30s"}, "protocol": {"name": "aloha"},
         "medium": {"positions": [["0m", "0m"], ["3m", "0m"], ["0m", "3m"], ["3m", "3m"]]}}
+
+TALKER = """
+    class Talker(magpie.Firmware):
+        async def main(self):
+            while self.device.is_sink:
+                await self.next_packet(60 * S)
+            for turn in range(5):
+                await self.sleep(S + self.device.id * 100 * MS)
+                print("turn", turn)
+                await self.transmit(bytes([turn]))
+    """
 
 
 class SteeringTest(Desk):
@@ -52,16 +65,7 @@ class SteeringTest(Desk):
             self.assertRaisesRegex(magpie.RunOver, "ended, at 600 s", run.step)
 
     def test_a_subscriber_sees_every_frame_and_line(self):
-        self.write("""
-            class Talker(magpie.Firmware):
-                async def main(self):
-                    while self.device.is_sink:
-                        await self.next_packet(60 * S)
-                    for turn in range(5):
-                        await self.sleep(S + self.device.id * 100 * MS)
-                        print("turn", turn)
-                        await self.transmit(bytes([turn]))
-            """)
+        self.write(TALKER)
         of_two = []
         with magpie.start(NETWORK) as run:
             seen = run.subscribe()
@@ -75,6 +79,52 @@ class SteeringTest(Desk):
         self.assertEqual([line.text for line in seen.log], list(run.result().log.text))
         self.assertEqual([(frame.payload[0], frame.fate, frame.hearings[0].listener) for frame in of_two],
                          [(turn, "received", 0) for turn in range(5)])
+
+    def test_a_full_subscription_counts_the_rest_and_holds_nothing_up(self):
+        self.write(TALKER)
+        with magpie.start(NETWORK) as run:
+            for capacity in 0, 100_001, 1.5:
+                self.assertRaisesRegex(magpie.InputError, "from 1 to 100000", run.subscribe, capacity=capacity)
+            small, whole = run.subscribe(capacity=3), run.subscribe()
+            # Nobody takes the news while another client steps through four turns of both reporters.
+            with magpie.attach(run.address, run.token) as other:
+                other.step("5.3s")
+            self.assertEqual(run.time_s, 5.3)
+            self.assertEqual((len(whole.frames), len(whole.log), whole.missed), (8, 8, 0))
+            self.assertEqual((small.frames, small.log, small.missed), (whole.frames[:1], whole.log[:2], 13))
+            run.step("0.5s")
+            self.assertEqual((small.frames[1:], small.log[2:], small.missed), (whole.frames[8:], whole.log[8:], 13))
+            self.assertEqual([(line.device, line.text) for line in small.log[2:]], [(1, "turn 4")])
+
+    def test_ctl_follow_says_how_many_lines_a_frozen_reader_missed(self):
+        self.write("""
+            class Counter(magpie.Firmware):
+                async def main(self):
+                    while self.device.is_sink and self.event.now < 100 * S:
+                        print("hello")
+                        await self.sleep(100 * MS)
+                    for hundred in range(1100 * self.device.is_sink):
+                        print(*range(100 * hundred, 100 * hundred + 100), sep="\\n")
+                        await self.sleep(0)
+            """)
+        with magpie.start({**NETWORK, "duration": "200s"}) as run:
+            with subprocess.Popen(["magpie", "ctl", "--medium", run.address, "follow", "--log"], text=True,
+                                  stdout=subprocess.PIPE, env={**os.environ, "MAGPIE_TOKEN": run.token}) as reader:
+                self.addCleanup(reader.kill)
+                while not select.select([reader.stdout], [], [], 0.1)[0]:
+                    run.step("100ms")
+                reader.send_signal(signal.SIGSTOP)
+                time.sleep(0.5)  # The call that it had made runs out.
+                run.step(150 - run.time_s)
+                reader.send_signal(signal.SIGCONT)
+                texts = []
+                while "missed_lines" not in (news := json.loads(reader.stdout.readline())):
+                    texts.append(news["text"])
+                run.finish()
+        numbers = [int(text) for text in texts if text != "hello"]
+        self.assertEqual(numbers, list(range(len(numbers))))
+        self.assertGreater(news["missed_lines"], 0)
+        self.assertEqual((len(numbers) + news["missed_lines"], reader.returncode), (110_000, 0))
 
     def test_errors_have_the_programs_own_words(self):
         with self.assertRaisesRegex(magpie.InputError, "unknown key 'reporter'") as caught:
