@@ -250,7 +250,8 @@ TrueTime Resumption::before_window(run::Emulation& emulation, TrueTime horizon) 
 void Resumption::save(run::Emulation& emulation) {
   // At time zero the manifest says all.
   const bool has_begun = emulation.now() > TrueTime{};
-  state_is_due_ = false;
+  // One that only notes a fault gives no warning, as the run may well be too short for a replay to matter.
+  const bool was_due = std::exchange(state_is_due_, false);
   std::optional<run::SavedRun> saved = has_begun ? emulation.save() : std::nullopt;
   checkpoint_.faults = fault_lines(emulation.manifest());
   // The last state may not know of these faults.
@@ -267,7 +268,7 @@ void Resumption::save(run::Emulation& emulation) {
     };
     std::ranges::for_each(run::kGrowingFiles, note_size);
     note_size("log.txt");
-  } else if (has_begun && !std::exchange(told_of_replay_, true)) {
+  } else if (was_due && !std::exchange(told_of_replay_, true)) {
     fmt::print(stderr, "warning: {}, so --resume or a new worker would replay the run from time zero\n",
                why_unsaved(given_).value_or("some firmware cannot be saved"));
   }

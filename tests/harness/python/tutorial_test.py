@@ -21,6 +21,7 @@ class TutorialTest(Desk):
             else:
                 Path(block.split()[1]).write_text(block)
         self.assertLessEqual(len(Path("protocol.py").read_text().splitlines()), 40)
+        self.assertNotIn("Warning", screen)
         self.assertIn("At 300 s, reporter 3 has 3.", screen)
         result = magpie.load("results")
         self.assertEqual(list(result.nodes["missing.dark"]), [0, 0, 5, 0, 0])
