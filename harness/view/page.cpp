@@ -25,6 +25,8 @@ constexpr std::array kScripts{
     ,
 #include "plan_drawing.js.inc"
     ,
+#include "site_picture.js.inc"
+    ,
 #include "plan.js.inc"
     ,
 #include "timeline_drawing.js.inc"

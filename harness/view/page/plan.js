@@ -1,8 +1,6 @@
 // The floor plan. The site is drawn when it changes, and the frames in flight on a canvas above it.
 'use strict';
 
-const chargeOf = (device) => device.voltage_v / run.site.thresholds_v[device.id][2];
-
 class Plan {
   static FLIGHT_MS = 700;
   /** Of the frames between two answers. */
@@ -19,6 +17,7 @@ class Plan {
   constructor() {
     this.canvas = byId('plan');
     this.layout = new PlanLayout(this.canvas, run.site);
+    this.site = new SitePicture(byId('site'), this.layout);
     this.pictures = Array.from({length: run.site.pictures}, (_, index) =>
       Object.assign(new Image(), {src: addressOf('picture', {index}), onload: () => this.draw(),
         onerror: () => complain(`The browser cannot show picture ${index + 1}.`)}));
@@ -148,49 +147,6 @@ class Plan {
     });
   }
 
-  drawFloor(ctx, floor, index) {
-    const {layout, pictures} = this;
-    const pixel = layout.on(floor);
-    const [left, top] = layout.corner(floor);
-    ctx.save();
-    Object.assign(ctx, {fillStyle: FAINT, textAlign: 'left'});
-    if (layout.floors.length > 1) ctx.fillText(`Floor ${floor}`, left, top - 7);
-    ctx.beginPath();
-    ctx.rect(left, top, ...layout.size.map((size) => size * layout.scale));
-    ctx.fillStyle = '#f7f8fa';
-    ctx.fill();
-    ctx.clip();
-    const picture = pictures[Math.min(index, pictures.length - 1)];
-    if (picture?.naturalWidth > 0) {
-      const [x0, y0, x1, y1] = run.site.picture_corners_m ?? [0, 1].flatMap((end) => [layout.extent.x[end], layout.extent.y[end]]);
-      ctx.globalAlpha = 0.7;
-      ctx.drawImage(picture, ...pixel([x0, y1]), (x1 - x0) * layout.scale, (y1 - y0) * layout.scale);
-      ctx.globalAlpha = 1;
-    }
-    if (byId('show-coverage').checked) drawUncovered(ctx, pixel, this.coverage, floor);
-    drawWalls(ctx, pixel, run.site.topology, floor);
-    ctx.restore();
-  }
-
-  hopOf(device) {
-    return {
-      from: this.pixels[device.id], to: this.pixels[device.next_hop], relays: device.relayed > 0,
-      load: device.relayed + device.readings_delivered,
-      changesFloor: this.layout.floorOf(device) !== this.layout.floorOf(run.devices[device.next_hop]),
-    };
-  }
-
-  drawWayToASink(ctx) {
-    const way = new Set();
-    for (let id = run.selected; id !== null && !way.has(id); id = run.devices[id].next_hop) way.add(id);
-    const stops = [...way].map((id) => this.pixels[id]);
-    strokeLines(ctx, stops.slice(1).map((to, i) => [stops[i], to]), {strokeStyle: INK, lineWidth: 2});
-    circle(ctx, stops[0], this.layout.radius + 6);
-    Object.assign(ctx, {strokeStyle: INK, fillStyle: '#ffe9a8', lineWidth: 1.5});
-    ctx.fill();
-    ctx.stroke();
-  }
-
   /** Most answers change nothing that the plan would show, and a thousand devices take time to draw. */
   drawIfChanged() {
     const looks = run.devices.map((device) => [device.powered, device.in_outage, Math.round(32 * chargeOf(device)), device.next_hop,
@@ -201,23 +157,9 @@ class Plan {
   }
 
   draw() {
-    const {layout} = this;
-    const ctx = clearedContext(byId('site'));
-    this.pixels = run.devices.map((device) => (device.id === this.dragged?.id ? this.dragged.at : layout.pixelOf(device)));
-    if (layout.isPlaced) layout.floors.forEach((floor, index) => this.drawFloor(ctx, floor, index));
-    if (run.devices.length === 0) return;
-    strokeLines(ctx, run.site.topology.links.map((pair) => pair.map((id) => this.pixels[id])), {strokeStyle: '#e3e7ec', lineWidth: 1});
-    if (byId('show-routes').checked) {
-      drawRoutes(ctx, run.devices.filter((device) => device.next_hop !== null && !device.in_outage).map((device) => this.hopOf(device)));
-    }
-    if (run.selected !== null) this.drawWayToASink(ctx);
-    const {radius} = layout;
-    for (const sinks of [false, true]) {
-      for (const device of run.devices.filter(({sink}) => sink === sinks)) {
-        drawDevice(ctx, this.pixels[device.id], radius, device, chargeOf(device));
-      }
-    }
-    if (layout.isPlaced) drawScaleBar(ctx, layout.scale, this.canvas.clientHeight);
+    const {devices} = run;
+    this.pixels = devices.map((device) => (device.id === this.dragged?.id ? this.dragged.at : this.layout.pixelOf(device)));
+    this.site.paint({devices, pixels: this.pixels, pictures: this.pictures, coverage: this.coverage});
     this.animate();
   }
 }

@@ -14,6 +14,11 @@ class PlanLayout {
     this.fit();
   }
 
+  /** As it is now, whatever is zoomed or panned later. */
+  copy() {
+    return Object.assign(Object.create(PlanLayout.prototype), this);
+  }
+
   fit() {
     const TITLE = 16;
     const room = [this.canvas.clientWidth - 8, this.canvas.clientHeight - TITLE - 4];

@@ -166,7 +166,15 @@ class Timeline {
     this.draw();
   }
 
+  /** A turn of the wheel and the answer that it brings are painted once. */
   draw() {
+    this.nextPicture ??= requestAnimationFrame(() => {
+      this.nextPicture = null;
+      this.paint();
+    });
+  }
+
+  paint() {
     const {scale, traffic} = this;
     const ctx = clearedContext(this.canvas);
     const height = AXIS_HEIGHT + this.rows * ROW_HEIGHT;

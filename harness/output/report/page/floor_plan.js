@@ -54,16 +54,22 @@ function drawUncovered(ctx, pixel, coverage, floor) {
   ctx.restore();
 }
 
+const inBatches = (items, size = 40) => Array.from({length: Math.ceil(items.length / size)}, (_, i) => items.slice(i * size, (i + 1) * size));
+
 /** Each hop is {from, to} in pixels, its `load` of readings, whether it `relays` any, and whether it `changesFloor`. */
-function drawRoutes(ctx, hops) {
+const drawRoutes = (ctx, hops) => Array.from(paintRoutes(ctx, hops));
+
+/** The same, yielding after every few. */
+function* paintRoutes(ctx, hops) {
   const busiest = largest(hops.map(({load}) => load)) || 1;
   const isRelayed = hops.some(({relays}) => relays);
   const widthOf = ({load}) => (isRelayed ? 1 + Math.round(3 * load / busiest) : 1) * (hops.length > 100 ? 0.6 : 1);
   for (const changesFloor of [false, true]) {
     const alike = hops.filter((hop) => hop.changesFloor === changesFloor);
     for (const lineWidth of new Set(alike.map(widthOf))) {
-      strokeLines(ctx, alike.filter((hop) => widthOf(hop) === lineWidth).map(({from, to}) => [from, to]),
-          {strokeStyle: ROUTE_COLOUR, lineWidth, dash: changesFloor ? [4, 4] : []});
+      for (const batch of inBatches(alike.filter((hop) => widthOf(hop) === lineWidth))) {
+        yield strokeLines(ctx, batch.map(({from, to}) => [from, to]), {strokeStyle: ROUTE_COLOUR, lineWidth, dash: changesFloor ? [4, 4] : []});
+      }
     }
   }
   if (!isRelayed || hops.length > 300) return;
