@@ -64,6 +64,11 @@ void FrameStore::add(std::uint64_t number, const medium::FrameOutcome& frame) {
   if (place == 0 && !shelf.batch) {
     shelf.batch = std::make_shared<Batch>(Batch{.first_number = number});
     shelf.batch->frames.reserve(Batch::kFrames);
+    // Growing by doubling would take up to twice the memory, and fresh memory is most of what a frame costs.
+    if (const Batch* before = index > 0 ? shelves_[index - 1].batch.get() : nullptr) {
+      shelf.batch->hearings.reserve(before->hearings.size() * 17 / 16);
+      shelf.batch->payloads.reserve(before->payloads.size() * 17 / 16);
+    }
   }
   if (!shelf.batch || shelf.batch->frames.size() != place) return;
   shelf.batch->add(frame);

@@ -61,12 +61,14 @@ void History::note_switch(Device& device, TrueTime time, bool on) const {
 }
 
 void History::note_voltage(Device& device, TrueTime time, core::Millivolts voltage) {
-  std::vector<VoltageSpan>& spans = device.voltage;
-  if (!spans.empty() && time < spans.back().time + device.span) {
-    if (time >= spans.back().time) widen(spans.back(), voltage, voltage);
+  std::optional<VoltageSpan>& latest = device.latest;
+  if (latest && time < latest->time + device.span) {
+    if (time >= latest->time) widen(*latest, voltage, voltage);
     return;
   }
-  spans.push_back({time, voltage, voltage});
+  std::vector<VoltageSpan>& spans = device.voltage;
+  if (latest) spans.push_back(*latest);
+  latest = {time, voltage, voltage};
   while (spans.size() >= kMostVoltageSpans) {
     device.span *= 2;
     std::size_t last = 0;
@@ -95,7 +97,10 @@ void History::on_fault(const faults::Event& event) {
 
 std::vector<History::VoltageSpan> History::voltage(NodeId device) const {
   const std::lock_guard held(mutex_);
-  return devices_[device.value].voltage;
+  const Device& wanted = devices_[device.value];
+  std::vector<VoltageSpan> spans = wanted.voltage;
+  if (wanted.latest) spans.push_back(*wanted.latest);
+  return spans;
 }
 
 std::vector<std::array<TrueTime, 2>> History::times_off(NodeId device, TrueTime from, TrueTime until,

@@ -4,6 +4,7 @@
 
 #include <map>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "run/hooks.h"
@@ -44,8 +45,10 @@ class History final : public run::Observer {
 
  private:
   struct Device {
-    std::vector<TrueTime> switches;  ///< On, off, on and so on.
-    std::vector<VoltageSpan> voltage;
+    std::vector<TrueTime> switches;    ///< On, off, on and so on.
+    std::vector<VoltageSpan> voltage;  ///< Those before `latest`.
+    /// Apart from the others, as fetching the end of a vector for each frame would slow a large site.
+    std::optional<VoltageSpan> latest;
     Nanos span = std::chrono::milliseconds{1};
   };
 
