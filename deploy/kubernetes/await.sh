@@ -75,5 +75,6 @@ while :; do
 --cpu-limit, --memory, --memory-limit and --user of 'magpie deploy kubernetes'."
   fi
   ((SECONDS < ${MAGPIE_AWAIT_HOURS:-168} * 3600)) || give_up "$job is not known to have ended."
-  sleep 2
+  # A long wait asks less often.
+  sleep $((SECONDS < 80 ? 2 + SECONDS / 10 : 10))
 done

@@ -5,6 +5,7 @@ that its file gives it.
 """
 
 import base64
+import functools
 import itertools
 import os
 import re
@@ -13,13 +14,13 @@ import urllib.request
 
 import yaml
 
-from deployment import CAMPAIGN_OVERRIDES, MAGPIE, DeployTest, main_in_private_namespaces, run, wait_until
+from deployment import CAMPAIGN_OVERRIDES, MAGPIE, AllAtOnce, DeployTest, main_in_private_namespaces, run, wait_until
 
 NETWORK = "10.78.0"
 host_numbers = itertools.count(2)
 
 
-def setUpModule():
+def make_switch():
     run("ip", "link", "add", "switch", "type", "bridge")
     run("ip", "address", "add", f"{NETWORK}.1/24", "dev", "switch")
     run("ip", "link", "set", "switch", "up")
@@ -43,6 +44,11 @@ def metrics_at(address, port):
         return direct.open(f"http://{address}:{port}/metrics", timeout=5).read().decode()
     except OSError:
         return ""
+
+
+@functools.cache
+def compose_project(out):
+    return yaml.safe_load(run("docker-compose", "config", cwd=out).stdout)
 
 
 class ContainerTest(DeployTest):
@@ -108,7 +114,7 @@ class ContainerTest(DeployTest):
 class ComposeTest(ContainerTest):
     def up(self, out, finished=False):
         """Starts the services that Magpie's image serves, and checks that Prometheus would find each."""
-        project = yaml.safe_load(run("docker-compose", "config", cwd=out).stdout)
+        project = compose_project(out)
         services = {name: service for name, service in project["services"].items() if "build" in service}
         replicas = [
             (name, *new_host()) for name in services for _ in range(services[name].get("deploy", {}).get("replicas", 1))
@@ -214,4 +220,4 @@ class KubernetesTest(ContainerTest):
 
 if __name__ == "__main__":
     os.umask(0o022)
-    main_in_private_namespaces()
+    main_in_private_namespaces(make_switch, AllAtOnce)

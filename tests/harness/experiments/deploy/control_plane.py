@@ -6,6 +6,7 @@ import os
 import shutil
 import ssl
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -40,6 +41,7 @@ class ControlPlane:
         self.folder = folder
         self.authority = folder / "apiserver.crt"
         self.processes = {}
+        self.turn = threading.RLock()
         folder.mkdir()
         (folder / "tokens").write_text("admin,admin,1,system:masters\nuser,user,2\n")
         key = folder / "accounts.key"
@@ -57,7 +59,7 @@ class ControlPlane:
                     f"--service-account-key-file={key}", f"--service-account-signing-key-file={key}",
                     "--service-account-issuer=test", "--service-cluster-ip-range=10.96.0.0/24",
                     f"--token-auth-file={folder}/tokens", "--authorization-mode=RBAC",
-                    "--enable-priority-and-fairness=false",
+                    "--enable-priority-and-fairness=false", "--enable-admission-plugins=PodNodeSelector",
                     # No controller here makes service accounts, or takes a new node's taint off.
                     "--disable-admission-plugins=ServiceAccount,TaintNodesByCondition")
         wait_until(self.is_ready, "the API server's start", PATIENCE_S)
@@ -69,20 +71,15 @@ class ControlPlane:
     def launch(self, name, *options):
         with open(self.folder / f"{name}.log", "ab") as log:
             self.processes[name] = subprocess.Popen([PROGRAMS / name, *options], stdout=log, stderr=log,
-                                                    env={"GOGC": "400"})
+                                                    env={"GOGC": "400", "GOMAXPROCS": "1"})
 
     def revive(self):
         """Each of them gives up if its start is slow, as it can be on a busy machine."""
-        for name, process in self.processes.items():
-            if process.poll() is not None:
-                print(f"starting {name} again after:", (self.folder / f"{name}.log").read_text()[-1000:])
-                self.launch(name, *process.args[1:])
-
-    def stop(self):
-        self.connection.close()
-        for process in self.processes.values():
-            process.kill()
-            process.wait()
+        with self.turn:
+            for name, process in self.processes.items():
+                if process.poll() is not None:
+                    print(f"starting {name} again after:", (self.folder / f"{name}.log").read_text()[-1000:])
+                    self.launch(name, *process.args[1:])
 
     def is_ready(self):
         self.revive()
@@ -90,6 +87,8 @@ class ControlPlane:
 
     def kubeconfig(self, user, namespace):
         file = self.folder / f"{user}-{namespace}.config"
+        if file.exists():
+            return file  # A kubectl may be reading it.
         cluster = {"server": f"https://127.0.0.1:{PORT}", "certificate-authority": str(self.authority)}
         file.write_text(json.dumps({
             "clusters": [{"name": "test", "cluster": cluster}],
@@ -101,14 +100,15 @@ class ControlPlane:
 
     def exchange(self, method, path, body):
         kind = "application/strategic-merge-patch+json" if method == "PATCH" else "application/json"
-        try:
-            self.connection.request(method, path, body and json.dumps(body),
-                                    {"Authorization": "Bearer admin", "Content-Type": kind})
-            answer = self.connection.getresponse()
-            return answer.status, answer.read()
-        except (OSError, http.client.HTTPException) as error:
-            self.connection.close()
-            return 503, str(error)
+        with self.turn:
+            try:
+                self.connection.request(method, path, body and json.dumps(body),
+                                        {"Authorization": "Bearer admin", "Content-Type": kind})
+                answer = self.connection.getresponse()
+                return answer.status, answer.read()
+            except (OSError, http.client.HTTPException) as error:
+                self.connection.close()
+                return 503, str(error)
 
     def ask(self, path, method="GET", body=None):
         """As the administrator. Returns None for an object that is not there."""

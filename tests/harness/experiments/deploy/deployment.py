@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 BUILD = Path(os.environ["MAGPIE_BUILD"]).resolve()
@@ -98,12 +99,29 @@ def digests(results):
         return [row["digest"] for row in csv.DictReader(table)]
 
 
-def main_in_private_namespaces():
+def cases_in(suite):
+    return [case for test in suite for case in (cases_in(test) if isinstance(test, unittest.TestSuite) else [test])]
+
+
+class AllAtOnce(unittest.TextTestRunner):
+    """For cases that mostly wait. It calls no fixture of a class or a module."""
+
+    def run(self, test):
+        cases = cases_in(test)
+
+        def run_cases(result):
+            with ThreadPoolExecutor(len(cases)) as threads:
+                list(threads.map(lambda case: case.run(result), cases))
+        return super().run(run_cases)
+
+
+def main_in_private_namespaces(prepare=lambda: None, runner=None):
     """Runs the tests with their own network, mounts and processes, all of which end with them."""
     if os.environ.get("MAGPIE_TEST_IS_ISOLATED"):
         run("ip", "link", "set", "lo", "up")
         run("mount", "-t", "tmpfs", "tmpfs", "/run")
-        unittest.main()
+        prepare()
+        unittest.main(testRunner=runner)
     unshare = ["unshare", "--net", "--mount", "--uts", "--pid", "--kill-child", "--mount-proc"]
     if run(*unshare, "true", status=None).returncode != 0:
         print("skipped: making namespaces needs root")

@@ -7,12 +7,11 @@ from pathlib import Path
 
 from containers_test import new_host
 
-NODE = "two-processors"
 
-
-def register_node(plane):
+def register_node(plane, namespace):
     room = {"cpu": "2", "memory": "8Gi", "pods": "100"}
-    plane.create("/api/v1/nodes", NODE, status={"capacity": room, "allocatable": room})
+    plane.create("/api/v1/nodes", namespace, metadata={"labels": {"serves": namespace}},
+                 status={"capacity": room, "allocatable": room})
 
 
 def children_of(process_id):

@@ -1,4 +1,4 @@
-"""Follows the printed steps against a real control plane, whose one node has two processors and no kubelet."""
+"""Follows the printed steps against a real control plane, whose nodes have two processors and no kubelet."""
 
 import itertools
 import os
@@ -13,10 +13,10 @@ import yaml
 
 import containers_test
 from control_plane import PATIENCE_S, PROGRAMS, ControlPlane, why_unavailable
-from deployment import CAMPAIGN_OVERRIDES, MAGPIE, main_in_private_namespaces, run, wait_until
+from deployment import CAMPAIGN_OVERRIDES, MAGPIE, AllAtOnce, main_in_private_namespaces, run, wait_until
 from kubelet_stand_in import KubeletStandIn, children_of, register_node
 
-NAMESPACES = (f"test-{number}" for number in itertools.count())
+NAMESPACES = map("test-{}".format, itertools.count())
 # Those that the manual lists.
 PERMISSIONS = [
     {"apiGroups": ["", "batch"], "resources": ["jobs", "services", "secrets", "configmaps", "persistentvolumeclaims"],
@@ -41,11 +41,10 @@ esac
 
 class KubernetesTest(containers_test.ContainerTest):
     @classmethod
-    def setUpClass(cls):
-        containers_test.setUpModule()
+    def start_cluster(cls):
+        """It ends with the namespace of processes."""
+        containers_test.make_switch()
         cls.plane = ControlPlane(Path("/run/control-plane"))
-        cls.addClassCleanup(cls.plane.stop)
-        register_node(cls.plane)
 
     def setUp(self):
         super().setUp()
@@ -55,12 +54,14 @@ class KubernetesTest(containers_test.ContainerTest):
         (self.folder / "bin/kubectl").chmod(0o755)
 
     def enter_namespace(self):
-        """A new one, under the strictest standard for pods, with a volume for its claim."""
+        """A new one, under the strictest standard for pods, with a node of its own and a volume for its claim."""
         name = self.namespace = next(NAMESPACES)
         self.api = f"/api/v1/namespaces/{name}"
         self.jobs = f"/apis/batch/v1/namespaces/{name}/jobs"
-        self.plane.create("/api/v1/namespaces", name,
-                          metadata={"labels": {"pod-security.kubernetes.io/enforce": "restricted"}})
+        register_node(self.plane, name)
+        self.plane.create("/api/v1/namespaces", name, metadata={
+            "labels": {"pod-security.kubernetes.io/enforce": "restricted"},
+            "annotations": {"scheduler.alpha.kubernetes.io/node-selector": f"serves={name}"}})
         access = f"/apis/rbac.authorization.k8s.io/v1/namespaces/{name}"
         self.plane.create(f"{access}/roles", "user", rules=PERMISSIONS)
         self.plane.create(f"{access}/rolebindings", "user", subjects=[{"kind": "User", "name": "user"}],
@@ -69,13 +70,12 @@ class KubernetesTest(containers_test.ContainerTest):
             "capacity": {"storage": "10Gi"}, "accessModes": ["ReadWriteOnce", "ReadWriteMany"],
             "hostPath": {"path": "/unused"}, "claimRef": {"namespace": name, "name": "magpie-site-results"}})
         self.kubelet = KubeletStandIn(self, self.plane, name)
-        self.addCleanup(self.free_the_node)
+        self.addCleanup(self.end_the_pods)
 
-    def free_the_node(self):
+    def end_the_pods(self):
         self.plane.ask(f"{self.jobs}?propagationPolicy=Background", "DELETE")
         for name in list(self.kubelet.running):
             print(f"{name} was still running:\n{self.kubelet.end(name)}")
-        self.plane.ask(f"{self.api}/pods?gracePeriodSeconds=0", "DELETE")
 
     def bundle(self, file, *options):
         return self.deploy("kubernetes", file, "--name", "site", "--force", *options)
@@ -90,7 +90,7 @@ class KubernetesTest(containers_test.ContainerTest):
     def begin(self, out, commands, **variables):
         environment = {"PATH": f"{self.folder}/bin:/usr/bin:/bin", "HOME": self.folder, "KUBECTL": PROGRAMS / "kubectl",
                        "KUBECONFIG": self.plane.kubeconfig("user", self.namespace),
-                       "KUBECACHEDIR": self.plane.folder / "cache", **variables}
+                       "KUBECACHEDIR": self.plane.folder / "cache", "GOGC": "off", "GOMAXPROCS": "1", **variables}
         log = self.enterContext(tempfile.TemporaryFile("w+"))
         shell = subprocess.Popen(["bash", "-c", commands], cwd=out, env=environment, stdout=log, stderr=log,
                                  start_new_session=True)
@@ -218,4 +218,4 @@ if __name__ == "__main__":
         print(f"skipped: {reason}")
         sys.exit(77)
     os.umask(0o022)
-    main_in_private_namespaces()
+    main_in_private_namespaces(KubernetesTest.start_cluster, AllAtOnce)
