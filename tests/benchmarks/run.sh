@@ -7,7 +7,7 @@ export LC_ALL=C
 
 HERE=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 BIN=${BIN:-$HERE/../../build/bin}
-CASES=(confirmed embedded images slow_link layouts campus paced cold_start scale memory dense_trace library python watching)
+CASES=(confirmed embedded images slow_link layouts campus paced cold_start scale memory dense_trace library python watching smoothness)
 SLOT_S=0.03
 TURNS=15 # Of each side of a ratio. A shared machine's speed can halve within seconds.
 WORK=$(mktemp -d)
