@@ -6,6 +6,7 @@ namespace magpie::view {
 namespace {
 
 constexpr std::size_t kMostVoltageSpans = 512;
+constexpr std::size_t kMostSamples = 1U << 15U;
 constexpr std::size_t kMostSwitches = 1U << 22U;
 constexpr std::size_t kMostStrikes = 2000;
 
@@ -40,10 +41,18 @@ void History::on_record(const node::Record& record) {
   const auto* sent = std::get_if<node::record::Transmit>(&record.what);
   if (change == nullptr && sent == nullptr) return;
   const std::lock_guard held(mutex_);
-  Device& device = devices_[record.device.value];
-  note_voltage(device, record.time, change != nullptr ? change->voltage : sent->voltage);
-  if (change != nullptr)
-    note_switch(device, record.time, change->kind == node::record::PowerChange::Kind::boot);
+  samples_.push_back({record.time, record.device, change != nullptr ? change->voltage : sent->voltage});
+  if (samples_.size() == kMostSamples) sort_samples();
+  if (change != nullptr) {
+    note_switch(devices_[record.device.value], record.time,
+                change->kind == node::record::PowerChange::Kind::boot);
+  }
+}
+
+void History::sort_samples() {
+  for (const Sample& sample : samples_)
+    note_voltage(devices_[sample.device.value], sample.time, sample.voltage);
+  samples_.clear();
 }
 
 void History::follow_violations() {
@@ -61,14 +70,12 @@ void History::note_switch(Device& device, TrueTime time, bool on) const {
 }
 
 void History::note_voltage(Device& device, TrueTime time, core::Millivolts voltage) {
-  std::optional<VoltageSpan>& latest = device.latest;
-  if (latest && time < latest->time + device.span) {
-    if (time >= latest->time) widen(*latest, voltage, voltage);
+  std::vector<VoltageSpan>& spans = device.voltage;
+  if (!spans.empty() && time < spans.back().time + device.span) {
+    if (time >= spans.back().time) widen(spans.back(), voltage, voltage);
     return;
   }
-  std::vector<VoltageSpan>& spans = device.voltage;
-  if (latest) spans.push_back(*latest);
-  latest = {time, voltage, voltage};
+  spans.push_back({time, voltage, voltage});
   while (spans.size() >= kMostVoltageSpans) {
     device.span *= 2;
     std::size_t last = 0;
@@ -97,10 +104,11 @@ void History::on_fault(const faults::Event& event) {
 
 std::vector<History::VoltageSpan> History::voltage(NodeId device) const {
   const std::lock_guard held(mutex_);
-  const Device& wanted = devices_[device.value];
-  std::vector<VoltageSpan> spans = wanted.voltage;
-  if (wanted.latest) spans.push_back(*wanted.latest);
-  return spans;
+  Device copy{.voltage = devices_[device.value].voltage, .span = devices_[device.value].span};
+  for (const Sample& sample : samples_) {
+    if (sample.device == device) note_voltage(copy, sample.time, sample.voltage);
+  }
+  return copy.voltage;
 }
 
 std::vector<std::array<TrueTime, 2>> History::times_off(NodeId device, TrueTime from, TrueTime until,

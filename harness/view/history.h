@@ -4,7 +4,6 @@
 
 #include <map>
 #include <mutex>
-#include <optional>
 #include <vector>
 
 #include "run/hooks.h"
@@ -45,14 +44,19 @@ class History final : public run::Observer {
 
  private:
   struct Device {
-    std::vector<TrueTime> switches;    ///< On, off, on and so on.
-    std::vector<VoltageSpan> voltage;  ///< Those before `latest`.
-    /// Apart from the others, as fetching the end of a vector for each frame would slow a large site.
-    std::optional<VoltageSpan> latest;
+    std::vector<TrueTime> switches;  ///< On, off, on and so on.
+    std::vector<VoltageSpan> voltage;
     Nanos span = std::chrono::milliseconds{1};
   };
 
+  struct Sample {
+    TrueTime time;
+    NodeId device;
+    core::Millivolts voltage;
+  };
+
   void follow_violations();
+  void sort_samples();
   static void note_voltage(Device& device, TrueTime time, core::Millivolts voltage);
   void note_switch(Device& device, TrueTime time, bool on) const;
 
@@ -62,6 +66,8 @@ class History final : public run::Observer {
   const std::size_t most_switches_;
   mutable std::mutex mutex_;
   std::vector<Device> devices_;
+  /// Not yet with their devices. On a large site, visiting one device's memory for each frame is slow.
+  std::vector<Sample> samples_;
   Marks marks_;
 };
 
