@@ -15,6 +15,10 @@ namespace {
 /// instructions come sooner than that is sure to be over.
 constexpr Nanos kClockArrival{500};
 
+[[noreturn, gnu::cold, gnu::noinline]] void refuse(std::uint32_t address, const char* why) {
+  throw Violation(register_name(address) + why);
+}
+
 }  // namespace
 
 Timer::Timer(Bus& bus, std::function<void()> action) : bus_(&bus), index_(bus.timer_actions_.size()) {
@@ -137,23 +141,32 @@ void Bus::finish_store(std::size_t index) {
   }
 }
 
-bool Bus::reach(const Slot& slot, std::uint32_t address) {
-  if (slot.block == 0) throw Violation(register_name(address) + " is not modelled");
-  if (port_only && !layout().in_port[slot_of(address)])
-    throw Violation(register_name(address) + " is not in the register table");
+// Every access comes this way, so all that builds a message is kept out of line.
+[[gnu::always_inline]] inline bool Bus::reach(const Slot& slot, std::uint32_t address) {
+  if (slot.block == 0) refuse(address, " is not modelled");
+  if (port_only) check_in_port(address);
   const Gate raised = std::exchange(raised_, {});
   const Gate gate = gates_[slot.block];
   if (gate.bit == 0) return true;
   if ((slots_[gate.slot].value & gate.bit) == 0) {
-    doubt_unless(false, register_name(address) + " is used with its clock off");
+    doubt(address, " is used with its clock off");
     return false;
   }
   if (raised.slot == gate.slot && (raised.bit & gate.bit) != 0 && now_ - raised_at_ < kClockArrival)
-    doubt_unless(false, register_name(address) + " is used before its clock's enable bit was read back");
+    doubt(address, " is used before its clock's enable bit was read back");
   return true;
 }
 
-void Bus::check_read(std::uint32_t address) {
+[[gnu::noinline]] void Bus::check_in_port(std::uint32_t address) {
+  if (!layout().in_port[slot_of(address)]) refuse(address, " is not in the register table");
+}
+
+[[gnu::cold, gnu::noinline]] void Bus::doubt(std::uint32_t address, const char* what) {
+  doubt_unless(false, register_name(address) + what);
+}
+
+[[gnu::noinline]] void Bus::check_read(std::uint32_t address) {
+  if (layout().left_out[slot_of(address)] != 0) return;
   for (const Omission& omission : omissions()) {
     if (omission.address == address) {
       throw Violation(
@@ -165,7 +178,7 @@ void Bus::check_read(std::uint32_t address) {
 Bus::Read Bus::read(std::uint32_t address, std::uint32_t lanes) {
   const Slot& slot = slots_[slot_of(address)];
   if (!reach(slot, address)) return {0, false};
-  if (slot.guarded && layout().left_out[slot_of(address)] == 0) check_read(address);
+  if (slot.guarded) check_read(address);
   lanes_ = lanes;
   if (slot.reading != 0) actions_[slot.reading]();
   return {slot.value, slot.repeatable};

@@ -10,6 +10,7 @@
 
 #include "chip/chip_map.h"
 #include "chip/notice.h"
+#include "chip/register_pages.h"
 #include "chip/register_table.h"
 #include "chip/signals.h"
 #include "chip/violation.h"
@@ -143,8 +144,8 @@ class Bus {
  private:
   friend Timer;
   friend class Instance;
-  static constexpr std::size_t kWindowSlots = 64, kWindows = 38, kSlots = kWindows * kWindowSlots,
-                               kTimers = 44;
+  static constexpr std::size_t kWindowSlots = 64, kWindows = kRegisterPages.size(),
+                               kSlots = kWindows * kWindowSlots, kTimers = 44;
 
   struct Slot {
     std::uint32_t value = 0;
@@ -174,39 +175,8 @@ class Bus {
     return window_of(address >> 8U) * kWindowSlots + address % 256 / 4;
   }
   [[gnu::always_inline]] static constexpr std::size_t window_of(std::uint32_t page) {
-    if (page - 0xE000E0 < 5) return 1 + (page - 0xE000E0);
-    if (page - 0x490004 < 4) return 6 + (page - 0x490004);
-    switch (page) {
-      case 0xE000ED: return 10;
-      case 0x400000: return 11;
-      case 0x400010: return 12;
-      case 0x400030: return 13;
-      case 0x410000: return 14;
-      case 0x410040: return 15;
-      case 0x410060: return 16;
-      case 0x480000: return 17;
-      case 0x481000: return 18;
-      case 0x484000: return 19;
-      case 0x485000: return 20;
-      case 0x486000: return 21;
-      case 0x490000: return 22;
-      case 0x490001: return 23;
-      case 0x490010: return 24;
-      case 0x400020: return 25;
-      case 0x400040: return 26;
-      case 0x400050: return 27;
-      case 0x400060: return 28;
-      case 0x400090: return 29;
-      case 0x410010: return 30;
-      case 0x410020: return 31;
-      case 0x410050: return 32;
-      case 0x410070: return 33;
-      case 0x482000: return 34;
-      case 0x487000: return 35;
-      case 0x488000: return 36;
-      case 0x489000: return 37;
-      default: return 0;
-    }
+    const std::size_t window = kWindowsByHash[hash_of_page(page)];
+    return kRegisterPages[window] == page ? window : 0;
   }
   static const Layout& layout();
 
@@ -226,6 +196,8 @@ class Bus {
   /// Returns whether the block has its clock.
   bool reach(const Slot& slot, std::uint32_t address);
   void check_write(std::size_t index, std::uint32_t address, std::uint32_t value) const;
+  static void check_in_port(std::uint32_t address);
+  void doubt(std::uint32_t address, const char* what);
   static void check_read(std::uint32_t address);
   std::uint8_t add_action(Action action);
   void set_due(std::size_t timer, Nanos due);

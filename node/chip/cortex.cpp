@@ -72,12 +72,33 @@ Cortex::Stop Cortex::run(std::uint64_t limit) {
       if (const unsigned exception = nvic.due(masked_)) enter_exception(exception);
     }
     if (!thumb_) throw Fault{"a jump without the Thumb bit to", context.r[kPc]};
-    interpret();
+    watcher == nullptr ? interpret() : interpret_watched();
   } catch (const Fault& fault) {
     ++instructions_;
     take_fault(fault);
   }
   return stop_;
+}
+
+void Cortex::interpret_watched() {
+  constexpr std::size_t kLongestTurn = 4096;
+  const std::uint64_t limit = limit_;
+  std::vector<std::uint32_t> turn;  // Since the latest backward branch.
+  while (instructions_ < limit && limit_ != 0) {
+    watcher->ran(context.r[kPc], 1);
+    if (turn.size() < kLongestTurn) turn.push_back(context.r[kPc]);
+    limit_ = instructions_ + 1;
+    idles_ = false;
+    interpret();
+    if (loop_start_ + 1 != instructions_) continue;
+    if (const std::uint64_t turns = (limit - instructions_) / turn.size();
+        idles_ && turns > 0 && turn.size() < kLongestTurn) {
+      for (const std::uint32_t address : turn) watcher->ran(address, turns);
+      instructions_ += turns * turn.size();
+      loop_start_ = instructions_ - 1;
+    }
+    turn.clear();
+  }
 }
 
 void Cortex::enter_due_exception() {

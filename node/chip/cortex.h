@@ -53,6 +53,15 @@ class Cortex {
     friend bool operator==(const Context&, const Context&) = default;
   };
 
+  class Watcher {
+   public:
+    /// The latest call is about the latest instruction.
+    virtual void ran(std::uint32_t address, std::uint64_t times) = 0;
+
+   protected:
+    ~Watcher() = default;
+  };
+
   explicit Cortex(std::span<const std::uint8_t> image, Registers* registers = nullptr);
 
   /// Takes stack and entry point from the vector table.
@@ -77,6 +86,7 @@ class Cortex {
     known_pending_ = nvic.pending;
   }
   [[nodiscard]] bool in_handler() const { return exception_ != 0; }
+  [[nodiscard]] unsigned exception() const { return exception_; }
   [[nodiscard]] bool masked() const { return masked_; }
 
   /// Those that have ended.
@@ -102,7 +112,8 @@ class Cortex {
   void archive(auto& archive) {
     archive(context, nvic, sleeps_on_exit, ram_, factory_, instructions_, limit_, address_, other_stack_,
             exception_, on_process_stack_, masked_, thumb_, event_, stop_, fault_, loop_, loop_start_,
-            changed_, pages_changed_, events_on_pending, known_pending_, awaits_event_, unprivileged_);
+            changed_, pages_changed_, events_on_pending, known_pending_, awaits_event_, unprivileged_,
+            idles_);
     for (std::uint32_t page = 0; page < pages_changed_.size(); ++page) {
       if (!pages_changed_[page]) continue;
       archive.pass_bytes(
@@ -113,6 +124,7 @@ class Cortex {
   Context context;  ///< Its program counter is that of the next instruction.
   Nvic nvic;
   bool sleeps_on_exit = false, events_on_pending = false;
+  Watcher* watcher = nullptr;  ///< Optional. It is told of every instruction that `run` runs or counts.
 
  private:
   static constexpr std::uint32_t kPageBytes = 2048;
@@ -125,10 +137,8 @@ class Cortex {
 
   // thumb.cpp
   void interpret();
-  void execute(std::uint32_t code);
-  void compute(std::uint32_t code);
-  void use_high_registers(std::uint32_t code);
-  void transfer(unsigned kind, std::uint32_t address, std::uint32_t& value);
+  /// Returns whether it may have moved the program counter.
+  bool execute(std::uint32_t code);
   void store_many(std::uint32_t address, std::uint32_t list);
   std::uint32_t load_many(std::uint32_t address, std::uint32_t list);
   void execute_miscellaneous(std::uint32_t code);
@@ -142,6 +152,7 @@ class Cortex {
   void store(std::uint32_t address, Unit value);
 
   // cortex.cpp
+  void interpret_watched();
   std::uint32_t load_slowly(std::uint32_t address, std::uint32_t size);
   void store_slowly(std::uint32_t address, std::uint32_t size, std::uint32_t value);
   void enter_exception(unsigned exception);
@@ -174,6 +185,7 @@ class Cortex {
   Context loop_;
   std::uint64_t loop_start_ = 0;
   bool changed_ = true;
+  bool idles_ = false;  ///< A loop has come round with nothing changed, since this was last cleared.
 };
 
 }  // namespace magpie::chip

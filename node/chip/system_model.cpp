@@ -105,7 +105,7 @@ void SystemModel::model_exceptions() {
   bus_->derive(state::kRegister, [this] {
     const Nvic& nvic = cortex_->nvic;
     bus_->put(state::kRegister,
-              state::VECTACTIVE(cortex_->status_register()) |
+              state::VECTACTIVE(cortex_->exception()) |
                   state::VECTPENDING(nvic.most_urgent(nvic.pending & nvic.enabled)) |
                   state::PENDSTSET((nvic.pending & Nvic::bit(Nvic::kSysTick)) != 0 ? 1 : 0) |
                   state::PENDSVSET((nvic.pending & Nvic::bit(Nvic::kPendSv)) != 0 ? 1 : 0));

@@ -51,31 +51,39 @@ constexpr Word sign_extended(Word value, unsigned width) {
   return tested(context, static_cast<Word>(with_carry >> 1));
 }
 
-[[gnu::always_inline]] inline bool holds(const Context& context, Word condition) {
-  bool base = false;
-  switch (condition >> 1U) {
-    case 0: base = context.zero; break;
-    case 1: base = context.carry; break;
-    case 2: base = context.negative; break;
-    case 3: base = context.overflow; break;
-    case 4: base = context.carry && !context.zero; break;
-    case 5: base = context.negative == context.overflow; break;
-    default: base = context.negative == context.overflow && !context.zero; break;
-  }
-  return base != (condition % 2 != 0);
+[[gnu::always_inline]] inline Word rotated(Context& context, Word value, Word amount) {
+  const Word result = tested(context, std::rotr(value, static_cast<int>(amount % 32)));
+  if (amount != 0) context.carry = context.negative;
+  return result;
 }
 
-/// In the order in which the forms with a register offset number them.
-enum Transfer : std::uint8_t {
-  store_word,
-  store_half,
-  store_byte,
-  load_signed_byte,
-  load_word,
-  load_half,
-  load_byte,
-  load_signed_half
-};
+[[gnu::always_inline]] inline bool holds(const Context& context, Word condition) {
+  // A bit for each pair of conditions, since a branch here would often be mispredicted.
+  const Word zero = context.zero, carry = context.carry, negative = context.negative,
+             overflow = context.overflow;
+  const Word at_least = negative ^ overflow ^ 1U, differs = zero ^ 1U;
+  const Word truths = zero | carry << 1U | negative << 2U | overflow << 3U | (carry & differs) << 4U |
+                      at_least << 5U | (at_least & differs) << 6U;
+  return ((truths >> condition / 2) ^ condition) % 2 != 0;
+}
+
+/// Most loops count in a low register, so this mostly ends far sooner than a call of memcmp.
+[[gnu::always_inline]] inline bool is_same(const Context& one, const Context& other) {
+  for (std::size_t number = 0; number < 4; ++number) {
+    if (one.r[number] != other.r[number]) return false;
+  }
+  return one == other;
+}
+
+/// The top ten bits tell all the common instructions apart, so that each takes one jump.
+constexpr Word form(Word code) { return code >> 6U; }
+
+/// Of a list of the low registers. Baseline x86-64 has no instruction that counts bits.
+constexpr Word bytes_of(Word list) {
+  list -= list >> 1U & 0x55U;
+  list = (list & 0x33U) + (list >> 2U & 0x33U);
+  return 4 * ((list + (list >> 4U)) & 0xFU);
+}
 
 constexpr const char* kUndefined = "the undefined instruction";
 
@@ -121,10 +129,11 @@ template <typename Unit>
 [[gnu::always_inline]] inline void Cortex::branch(Word offset) {
   context.r[kPc] += offset + 2;
   if (context.r[kPc] > address_) return;
-  if (!changed_ && context == loop_ && limit_ > instructions_) {
+  if (!changed_ && is_same(context, loop_) && limit_ > instructions_) {
     // Only something outside can end this loop, and nothing outside happens before the limit.
     const std::uint64_t turn = instructions_ - loop_start_;
     instructions_ += (limit_ - instructions_ - 1) / turn * turn;
+    idles_ = true;
   }
   loop_ = context;
   loop_start_ = instructions_;
@@ -142,111 +151,23 @@ template <typename Unit>
   yield();
 }
 
-[[gnu::always_inline]] inline void Cortex::transfer(unsigned kind, Word address, Word& value) {
-  switch (kind) {
-    case store_word: store(address, value); break;
-    case store_half: store(address, static_cast<std::uint16_t>(value)); break;
-    case store_byte: store(address, static_cast<std::uint8_t>(value)); break;
-    case load_signed_byte: value = sign_extended(load<std::uint8_t>(address), 8); break;
-    case load_word: value = load<Word>(address); break;
-    case load_half: value = load<std::uint16_t>(address); break;
-    case load_byte: value = load<std::uint8_t>(address); break;
-    default: value = sign_extended(load<std::uint16_t>(address), 16); break;
-  }
-}
-
-void Cortex::store_many(Word address, Word list) {
+[[gnu::always_inline]] inline void Cortex::store_many(Word address, Word list) {
   for (; list != 0; list &= list - 1, address += 4) store(address, context.r[std::countr_zero(list)]);
 }
 
-Word Cortex::load_many(Word address, Word list) {
+[[gnu::always_inline]] inline Word Cortex::load_many(Word address, Word list) {
   for (; list != 0; list &= list - 1, address += 4) context.r[std::countr_zero(list)] = load<Word>(address);
   return address;
 }
 
-[[gnu::always_inline]] inline void Cortex::compute(Word code) {
-  Word& a = context.r[bits(code, 0, 3)];
-  const Word b = context.r[bits(code, 3, 3)];
-  switch (bits(code, 6, 4)) {
-    case 0x0: a = tested(context, a & b); break;
-    case 0x1: a = tested(context, a ^ b); break;
-    case 0x2: a = shifted_left(context, a, b & 0xFFU); break;
-    case 0x3: a = shifted_right(context, a, b & 0xFFU); break;
-    case 0x4: a = shifted_right(context, static_cast<std::int32_t>(a), b & 0xFFU); break;
-    case 0x5: a = sum(context, a, b, context.carry); break;
-    case 0x6: a = sum(context, a, ~b, context.carry); break;
-    case 0x7:
-      a = tested(context, std::rotr(a, static_cast<int>(b % 32)));
-      if ((b & 0xFFU) != 0) context.carry = context.negative;
-      break;
-    case 0x8: tested(context, a & b); break;
-    case 0x9: a = difference(context, 0, b); break;
-    case 0xA: difference(context, a, b); break;
-    case 0xB: sum(context, a, b); break;
-    case 0xC: a = tested(context, a | b); break;
-    case 0xD: a = tested(context, a * b); break;
-    case 0xE: a = tested(context, a & ~b); break;
-    default: a = tested(context, ~b); break;
-  }
-}
-
-[[gnu::always_inline]] inline void Cortex::use_high_registers(Word code) {
-  const auto operand = [this](Word number) { return number == kPc ? address_ + 4 : context.r[number]; };
-  const Word target = bits(code, 0, 3) | bits(code, 7, 1) << 3U;
-  Word value = operand(bits(code, 3, 4));
-  switch (bits(code, 8, 2)) {
-    case 0: value += operand(target); break;
-    case 1: difference(context, operand(target), value); return;
-    case 2: break;
-    default:
-      if (bits(code, 7, 1) != 0) context.r[kLr] = context.r[kPc] | 1U;
-      branch_to(value);
-      return;
-  }
-  if (target == kSp) value &= ~3U;
-  context.r[target] = target == kPc ? value & ~1U : value;
-}
-
-[[gnu::always_inline]] inline void Cortex::execute_miscellaneous(Word code) {
-  Word& sp = context.r[kSp];
-  Word& result = context.r[bits(code, 0, 3)];
-  const Word value = context.r[bits(code, 3, 3)];
+void Cortex::execute_miscellaneous(Word code) {
   const Word list = bits(code, 0, 8);
-  const Word form = bits(code, 6, 2);
   switch (bits(code, 8, 4)) {
-    case 0x0: sp += bits(code, 0, 7) * (bits(code, 7, 1) == 0 ? 4U : 0U - 4U); return;
-    case 0x2: {
-      const unsigned width = form % 2 == 0 ? 16 : 8;
-      result = form < 2 ? sign_extended(value, width) : bits(value, 0, width);
-      return;
-    }
-    case 0x4:
-    case 0x5: {
-      const Word top = sp - 4 * static_cast<Word>(std::popcount(bits(code, 0, 9)));
-      store_many(top, list | bits(code, 8, 1) << kLr);
-      sp = top;
-      return;
-    }
     case 0x6:
       if ((code & 0xEFU) != 0x62) break;
       if (privileged()) masked_ = bits(code, 4, 1) != 0;
       yield();
       return;
-    case 0xA: {
-      if (form == 2) break;
-      const Word reversed = __builtin_bswap32(value);
-      result = form == 0 ? reversed : std::rotr(reversed, 16);
-      if (form == 3) result = sign_extended(result, 16);
-      return;
-    }
-    case 0xC: sp = load_many(sp, list); return;
-    case 0xD: {
-      const Word top = load_many(sp, list);
-      const Word target = load<Word>(top);
-      sp = top + 4;
-      branch_to(target);
-      return;
-    }
     case 0xE:
       if (list != 0xAB) throw Fault{"the breakpoint", list};
       stop(Stop::asks_host);
@@ -264,7 +185,7 @@ Word Cortex::load_many(Word address, Word list) {
   throw Fault{kUndefined, code};
 }
 
-void Cortex::execute_wide(Word first, Word second) {
+[[gnu::always_inline]] inline void Cortex::execute_wide(Word first, Word second) {
   context.r[kPc] += 2;
   if ((second & 0xD000U) == 0xD000) {
     const Word sign = bits(first, 10, 1);
@@ -282,73 +203,148 @@ void Cortex::execute_wide(Word first, Word second) {
   }
 }
 
-[[gnu::always_inline]] inline void Cortex::execute(Word code) {
+[[gnu::always_inline]] inline bool Cortex::execute(Word code) {
+  using Byte = std::uint8_t;
+  using Half = std::uint16_t;
   // Operands are taken only by the instructions that have them.
   const auto low = [&](unsigned at) -> Word& { return context.r[bits(code, at, 3)]; };
   const auto five = [code] { return bits(code, 6, 5); };
   const auto eight = [code] { return bits(code, 0, 8); };
   const auto literal = [&] { return ((address_ + 4) & ~3U) + eight() * 4; };
   const auto on_stack = [&] { return context.r[kSp] + eight() * 4; };
-  switch (code >> 11U) {
-    case 0x00: low(0) = shifted_left(context, low(3), five()); break;
-    case 0x01: low(0) = shifted_right(context, low(3), five() == 0 ? 32 : five()); break;
-    case 0x02:
+  const auto indexed = [&] { return low(3) + low(6); };
+  const auto target = [code] { return bits(code, 0, 3) | bits(code, 7, 1) << 3U; };
+  const auto any = [this](Word number) { return number == kPc ? address_ + 4 : context.r[number]; };
+  const auto set_target = [&](Word value) {
+    context.r[target()] = value & ~(target() == kSp ? 3U : static_cast<Word>(target() == kPc));
+  };
+  Word& sp = context.r[kSp];
+  switch (form(code)) {
+    // With a constant, or with three registers.
+    case form(0x0000)... form(0x07FF): low(0) = shifted_left(context, low(3), five()); break;
+    case form(0x0800)... form(0x0FFF):
+      low(0) = shifted_right(context, low(3), five() == 0 ? 32 : five());
+      break;
+    case form(0x1000)... form(0x17FF):
       low(0) = shifted_right(context, static_cast<std::int32_t>(low(3)), five() == 0 ? 32 : five());
       break;
-    case 0x03: {
-      const Word operand = bits(code, 10, 1) != 0 ? bits(code, 6, 3) : low(6);
-      low(0) = bits(code, 9, 1) != 0 ? difference(context, low(3), operand) : sum(context, low(3), operand);
+    case form(0x1800)... form(0x19FF): low(0) = sum(context, low(3), low(6)); break;
+    case form(0x1A00)... form(0x1BFF): low(0) = difference(context, low(3), low(6)); break;
+    case form(0x1C00)... form(0x1DFF): low(0) = sum(context, low(3), bits(code, 6, 3)); break;
+    case form(0x1E00)... form(0x1FFF): low(0) = difference(context, low(3), bits(code, 6, 3)); break;
+    case form(0x2000)... form(0x27FF): low(8) = tested(context, eight()); break;
+    case form(0x2800)... form(0x2FFF): difference(context, low(8), eight()); break;
+    case form(0x3000)... form(0x37FF): low(8) = sum(context, low(8), eight()); break;
+    case form(0x3800)... form(0x3FFF): low(8) = difference(context, low(8), eight()); break;
+
+    // With two low registers.
+    case form(0x4000): low(0) = tested(context, low(0) & low(3)); break;
+    case form(0x4040): low(0) = tested(context, low(0) ^ low(3)); break;
+    case form(0x4080): low(0) = shifted_left(context, low(0), low(3) & 0xFFU); break;
+    case form(0x40C0): low(0) = shifted_right(context, low(0), low(3) & 0xFFU); break;
+    case form(0x4100):
+      low(0) = shifted_right(context, static_cast<std::int32_t>(low(0)), low(3) & 0xFFU);
       break;
-    }
-    case 0x04: low(8) = tested(context, eight()); break;
-    case 0x05: difference(context, low(8), eight()); break;
-    case 0x06: low(8) = sum(context, low(8), eight()); break;
-    case 0x07: low(8) = difference(context, low(8), eight()); break;
-    case 0x08: bits(code, 10, 1) == 0 ? compute(code) : use_high_registers(code); break;
-    case 0x09: transfer(load_word, literal(), low(8)); break;
-    case 0x0A:
-    case 0x0B: transfer(bits(code, 9, 3), low(3) + low(6), low(0)); break;
-    case 0x0C: transfer(store_word, low(3) + five() * 4, low(0)); break;
-    case 0x0D: transfer(load_word, low(3) + five() * 4, low(0)); break;
-    case 0x0E: transfer(store_byte, low(3) + five(), low(0)); break;
-    case 0x0F: transfer(load_byte, low(3) + five(), low(0)); break;
-    case 0x10: transfer(store_half, low(3) + five() * 2, low(0)); break;
-    case 0x11: transfer(load_half, low(3) + five() * 2, low(0)); break;
-    case 0x12: transfer(store_word, on_stack(), low(8)); break;
-    case 0x13: transfer(load_word, on_stack(), low(8)); break;
-    case 0x14: low(8) = literal(); break;
-    case 0x15: low(8) = on_stack(); break;
-    case 0x16:
-    case 0x17: execute_miscellaneous(code); break;
-    case 0x18:
+    case form(0x4140): low(0) = sum(context, low(0), low(3), context.carry); break;
+    case form(0x4180): low(0) = sum(context, low(0), ~low(3), context.carry); break;
+    case form(0x41C0): low(0) = rotated(context, low(0), low(3) & 0xFFU); break;
+    case form(0x4200): tested(context, low(0) & low(3)); break;
+    case form(0x4240): low(0) = difference(context, 0, low(3)); break;
+    case form(0x4280): difference(context, low(0), low(3)); break;
+    case form(0x42C0): sum(context, low(0), low(3)); break;
+    case form(0x4300): low(0) = tested(context, low(0) | low(3)); break;
+    case form(0x4340): low(0) = tested(context, low(0) * low(3)); break;
+    case form(0x4380): low(0) = tested(context, low(0) & ~low(3)); break;
+    case form(0x43C0): low(0) = tested(context, ~low(3)); break;
+    case form(0xB200): low(0) = sign_extended(low(3), 16); break;
+    case form(0xB240): low(0) = sign_extended(low(3), 8); break;
+    case form(0xB280): low(0) = bits(low(3), 0, 16); break;
+    case form(0xB2C0): low(0) = bits(low(3), 0, 8); break;
+    case form(0xBA00): low(0) = __builtin_bswap32(low(3)); break;
+    case form(0xBA40): low(0) = std::rotr(__builtin_bswap32(low(3)), 16); break;
+    case form(0xBAC0): low(0) = sign_extended(__builtin_bswap32(low(3)) >> 16U, 16); break;
+
+    // With any two registers.
+    case form(0x4400)... form(0x44FF): set_target(any(target()) + any(bits(code, 3, 4))); return true;
+    case form(0x4500)... form(0x45FF): difference(context, any(target()), any(bits(code, 3, 4))); break;
+    case form(0x4600)... form(0x46FF): set_target(any(bits(code, 3, 4))); return true;
+
+    // Loads and stores.
+    case form(0x4800)... form(0x4FFF): low(8) = load<Word>(literal()); break;
+    case form(0x5000)... form(0x51FF): store(indexed(), low(0)); break;
+    case form(0x5200)... form(0x53FF): store(indexed(), static_cast<Half>(low(0))); break;
+    case form(0x5400)... form(0x55FF): store(indexed(), static_cast<Byte>(low(0))); break;
+    case form(0x5600)... form(0x57FF): low(0) = sign_extended(load<Byte>(indexed()), 8); break;
+    case form(0x5800)... form(0x59FF): low(0) = load<Word>(indexed()); break;
+    case form(0x5A00)... form(0x5BFF): low(0) = load<Half>(indexed()); break;
+    case form(0x5C00)... form(0x5DFF): low(0) = load<Byte>(indexed()); break;
+    case form(0x5E00)... form(0x5FFF): low(0) = sign_extended(load<Half>(indexed()), 16); break;
+    case form(0x6000)... form(0x67FF): store(low(3) + five() * 4, low(0)); break;
+    case form(0x6800)... form(0x6FFF): low(0) = load<Word>(low(3) + five() * 4); break;
+    case form(0x7000)... form(0x77FF): store(low(3) + five(), static_cast<Byte>(low(0))); break;
+    case form(0x7800)... form(0x7FFF): low(0) = load<Byte>(low(3) + five()); break;
+    case form(0x8000)... form(0x87FF): store(low(3) + five() * 2, static_cast<Half>(low(0))); break;
+    case form(0x8800)... form(0x8FFF): low(0) = load<Half>(low(3) + five() * 2); break;
+    case form(0xC000)... form(0xC7FF):
       store_many(low(8), eight());
-      low(8) += 4 * static_cast<Word>(std::popcount(eight()));
+      low(8) += bytes_of(eight());
       break;
-    case 0x19: {
+    case form(0xC800)... form(0xCFFF): {
       const Word end = load_many(low(8), eight());
       if (bits(code, bits(code, 8, 3), 1) == 0) low(8) = end;
       break;
     }
-    case 0x1A:
-    case 0x1B:
-      if (const Word condition = bits(code, 8, 4); condition < 0xE) {
-        if (holds(context, condition)) branch(sign_extended(eight(), 8) * 2);
-        break;
-      }
-      if (bits(code, 8, 1) == 0) throw Fault{kUndefined, code};
-      call_supervisor();
+
+    // Addresses, and the stack.
+    case form(0x9000)... form(0x97FF): store(on_stack(), low(8)); break;
+    case form(0x9800)... form(0x9FFF): low(8) = load<Word>(on_stack()); break;
+    case form(0xA000)... form(0xA7FF): low(8) = literal(); break;
+    case form(0xA800)... form(0xAFFF): low(8) = on_stack(); break;
+    case form(0xB000)... form(0xB07F): sp += bits(code, 0, 7) * 4; break;
+    case form(0xB080)... form(0xB0FF): sp -= bits(code, 0, 7) * 4; break;
+    case form(0xB400)... form(0xB5FF): {
+      const Word top = sp - bytes_of(eight()) - 4 * bits(code, 8, 1);
+      store_many(top, eight() | bits(code, 8, 1) << kLr);
+      sp = top;
       break;
-    case 0x1C: branch(sign_extended(code, 11) * 2); break;
-    case 0x1E: execute_wide(code, fetch(address_ + 2)); break;
+    }
+    case form(0xBC00)... form(0xBCFF): sp = load_many(sp, eight()); break;
+    case form(0xBD00)... form(0xBDFF): {
+      const Word top = load_many(sp, eight());
+      const Word destination = load<Word>(top);
+      sp = top + 4;
+      branch_to(destination);
+      return true;
+    }
+
+    // Branches.
+    case form(0x4700)... form(0x47FF): {
+      const Word destination = any(bits(code, 3, 4));
+      if (bits(code, 7, 1) != 0) context.r[kLr] = context.r[kPc] | 1U;
+      branch_to(destination);
+      return true;
+    }
+    case form(0xD000)... form(0xDDFF):
+      if (!holds(context, bits(code, 8, 4))) break;
+      branch(sign_extended(eight(), 8) * 2);
+      return true;
+    case form(0xDF00)... form(0xDFFF): call_supervisor(); break;
+    case form(0xE000)... form(0xE7FF): branch(sign_extended(code, 11) * 2); return true;
+    case form(0xF000)... form(0xF7FF): execute_wide(code, fetch(address_ + 2)); return true;
+
+    case form(0xB600)... form(0xB6FF):
+    case form(0xBE00)... form(0xBFFF): execute_miscellaneous(code); break;
     default: throw Fault{kUndefined, code};
   }
+  return false;
 }
 
 void Cortex::interpret() {
-  for (; instructions_ < limit_; ++instructions_) {
-    address_ = context.r[kPc];
-    context.r[kPc] += 2;
-    execute(fetch(address_));
+  // With the address in a register of the host, the next fetch need not wait for this instruction.
+  for (Word address = context.r[kPc]; instructions_ < limit_; ++instructions_) {
+    address_ = address;
+    context.r[kPc] = address + 2;
+    address = execute(fetch(address)) ? context.r[kPc] : address + 2;
   }
 }
 
