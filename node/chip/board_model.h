@@ -108,7 +108,7 @@ class BoardModel final : private Registers {
   I2cModel i2c2{Sensor::Port::i2c2, bus, nullptr, sensors, pins};
   SpiModel spi1{Sensor::Port::spi1, bus, oscillators, sensors, pins};
   SpiModel spi3{Sensor::Port::spi3, bus, oscillators, sensors, pins};
-  SupplyModel supply{bus, adc.supply_millivolts};
+  SupplyModel supply{bus, cortex.nvic, adc.supply_millivolts};
   ComparatorModel comparator{bus, pins, dac, adc.supply_millivolts};
   Stimulus stimulus{bus, *wiring, {&pins, &uart, &lpuart, &sensors}};
   WaitWatch waits{bus, cortex};

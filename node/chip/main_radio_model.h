@@ -26,6 +26,8 @@ class MainRadioModel {
   void lock(std::vector<std::uint8_t> bytes, bool legible, int level, Nanos end);
   /// A packet in the window's format ends now.
   void take(std::vector<std::uint8_t> bytes, int level, bool damaged = false);
+  /// The same, but the receiver did not find it, and listens on.
+  void pass_over_packet() { announce_window(); }
   void abort();
   /// Sets these bits of RFSEQ_IRQ_STATUS.
   void raise(std::uint32_t flags);

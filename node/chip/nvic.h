@@ -19,6 +19,8 @@ struct Nvic {
   /// The lines are levels: one that is still high pends again as soon as its handler has returned.
   void sense(std::uint32_t lines) { pending |= (std::uint64_t{lines} << kFirstLine) & ~active; }
 
+  [[nodiscard]] bool enables(unsigned line) const { return (enabled & bit(kFirstLine + line)) != 0; }
+
   /// The most urgent of a set, or zero.
   [[nodiscard]] unsigned most_urgent(std::uint64_t set) const {
     unsigned best = 0;

@@ -214,6 +214,15 @@ void PinModel::enter_deepstop() {
   holding_ = bus_->is_set(PWRC::CR2::GPIORET);
 }
 
+void PinModel::pulse(std::uint32_t pins) {
+  if (!deepstop_) return;
+  const auto wake = [this](std::uint32_t of_port, Register enabled, Register flags) {
+    bus_->put(flags, bus_->get(flags) | (of_port & bus_->get(enabled)));
+  };
+  wake(pins & 0xFFFFU, PWRC::EWUA::kRegister, PWRC::WUFA::kRegister);
+  wake(pins >> 16U, PWRC::EWUB::kRegister, PWRC::WUFB::kRegister);
+}
+
 void PinModel::restart() {
   deepstop_ = holding_ = false;
   const std::uint32_t before = high_;

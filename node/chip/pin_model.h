@@ -50,6 +50,8 @@ class PinModel {
   /// The outputs are held from here until the image releases them.
   void enter_deepstop();
   void leave_deepstop() { deepstop_ = false; }
+  /// These pins fall and rise again, as for a UART's start bit. That shows only as a wake-up from DEEPSTOP.
+  void pulse(std::uint32_t pins);
   /// After a reset of the whole chip.
   void restart();
 

@@ -1,5 +1,7 @@
 #include "chip/radio_buffers.h"
 
+#include <fmt/core.h>
+
 #include "stm32wl33/memory_map.h"
 
 namespace magpie::chip {
@@ -18,10 +20,12 @@ std::uint8_t& RadioBuffers::operator[](std::size_t index) const {
   const bool second = index / size_ % 2 != 0;
   const std::uint32_t address =
       bus_.get(second ? STATIC::DATABUFFER1_PTR::kRegister : STATIC::DATABUFFER0_PTR::kRegister);
-  require(
-      address >= kRamStart && address % 4 == 0,
-      second ? "STATIC DATABUFFER_SIZE is less than the frame, so DATABUFFER1_PTR must point at a word of RAM"
-             : "STATIC DATABUFFER0_PTR must point at a word of RAM");
+  if (address < kRamStart || address % 4 != 0) {
+    throw Violation(
+        fmt::format("STATIC {} must point at a word of RAM, but it is {:#x}{}",
+                    second ? "DATABUFFER_SIZE is less than the frame, so DATABUFFER1_PTR" : "DATABUFFER0_PTR",
+                    address, address % 4 != 0 ? ", which is no multiple of 4" : ""));
+  }
   return cortex_.memory(address + static_cast<std::uint32_t>(index % size_), 1).front();
 }
 

@@ -56,7 +56,7 @@ AirFormat format_of(const Bus& bus) {
       .preamble_bits = 2 * bus.get(packet::PREAMBLE_LENGTH),
       .sync_bits = sync_bits,
       .crc_bits = kCrcBits[crc_mode],
-      .sync_word = sync_bits > 0 ? bus.get(STATIC::SYNC::SYNC) : 0,
+      .sync_word = sync_bits > 0 ? bus.get(STATIC::SYNC::SYNC) & UINT32_MAX << (32 - sync_bits) : 0,
       .length_bits = is_802_15_4 ? 16 : bus.get(packet::FIX_VAR_LEN) * (8 + 8 * bus.get(packet::LEN_WIDTH)),
       .four_levels = four_levels,
       .crc_mode = crc_mode,

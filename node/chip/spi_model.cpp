@@ -123,6 +123,9 @@ void SpiModel::finish_frame() {
             "SPI CR2 asks for frames that are not whole bytes, which a sensor's model cannot take");
     for (std::size_t byte = answer.size(); byte-- > 0;) answer[byte] &= sensor.exchange(shifting_[byte]);
   }
+  const auto on_this_bus = [this](const SensorModel& each) { return each.place().port == traits_->port; };
+  bus_->doubt_unless(std::ranges::any_of(*sensors_, on_this_bus),
+                     "nothing is connected to the SPI bus, so every bit that it reads is 1");
   answer.back() &= static_cast<std::uint8_t>(0xFFU >> (8 * answer.size() - frame_bits()) % 8);
   if (received_.size() + answer.size() > kFifoBytes) overrun_ = true;
   if (!overrun_) received_.insert(received_.end(), answer.begin(), answer.end());

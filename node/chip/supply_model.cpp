@@ -12,8 +12,8 @@ constexpr Nanos kDetectorStartUp = std::chrono::microseconds{20};
 
 }  // namespace
 
-SupplyModel::SupplyModel(Bus& bus, const std::uint32_t& millivolts)
-    : bus_(&bus), millivolts_(&millivolts), start_up_(bus, [this] {
+SupplyModel::SupplyModel(Bus& bus, const Nvic& nvic, const std::uint32_t& millivolts)
+    : bus_(&bus), nvic_(&nvic), millivolts_(&millivolts), start_up_(bus, [this] {
         detecting_ = true;
         follow_supply();
       }) {
@@ -52,7 +52,11 @@ void SupplyModel::follow_supply() {
   const SupplyBand quiet = band();
   if (*millivolts_ >= quiet.lowest && *millivolts_ <= quiet.highest) return;
   low_ = !low_;
-  if (low_) bus_->put(SYSTEM_CTRL::PWRC_ISCR::PVD_ISC, 1);
+  if (!low_) return;
+  bus_->put(SYSTEM_CTRL::PWRC_ISCR::PVD_ISC, 1);
+  bus_->doubt_unless(
+      interrupt_asserted() || !nvic_->enables(static_cast<unsigned>(Line::detector)),
+      "the voltage detector's interrupt is enabled in the NVIC, but not in SYSTEM_CTRL PWRC_IER");
 }
 
 }  // namespace magpie::chip

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "chip/bus.h"
+#include "chip/nvic.h"
 
 namespace magpie::chip {
 
 class SupplyModel {
  public:
   /// `millivolts` must be right at `supply_due`, and whenever it leaves `band`.
-  SupplyModel(Bus& bus, const std::uint32_t& millivolts);
+  SupplyModel(Bus& bus, const Nvic& nvic, const std::uint32_t& millivolts);
 
   /// The detector works only while the chip is awake.
   void set_deepstop(bool deepstop) {
@@ -28,6 +29,7 @@ class SupplyModel {
   void restart();
 
   Bus* bus_;
+  const Nvic* nvic_;
   const std::uint32_t* millivolts_;
   Timer start_up_;
   bool detecting_ = false, low_ = false, deepstop_ = false;

@@ -46,7 +46,7 @@ bool has_pin(const PinModel& pins, const std::array<Route, 2>& routes) {
 
 }  // namespace
 
-UartModel::UartModel(Unit unit, Bus& bus, const OscillatorModel& oscillators, const PinModel& pins)
+UartModel::UartModel(Unit unit, Bus& bus, const OscillatorModel& oscillators, PinModel& pins)
     : traits_(&Traits::of(unit)),
       bus_(&bus),
       registers_(bus, uart_control::kRegister, traits_->first),
@@ -155,10 +155,16 @@ void UartModel::finish_character() {
 
 void UartModel::type(std::string_view text) {
   if (text.empty()) return;
-  // With no settings to follow, the terminal sends 115,200 bits a second.
-  if (typed_.empty()) arriving_.start(enabled(uart_control::RE) ? character_time() : Nanos{86'806});
+  const bool was_idle = typed_.empty();
   typed_.insert(typed_.begin(), text.rbegin(), text.rend());
+  if (was_idle) start_arrival(enabled(uart_control::RE));
   publish();
+}
+
+void UartModel::start_arrival(bool at_own_rate) {
+  // With no settings to follow, the terminal sends 115,200 bits a second.
+  arriving_.start(at_own_rate ? character_time() : Nanos{86'806});
+  if (!typed_.empty()) pins_->pulse(pins_->routed(traits_->receive[0]) | pins_->routed(traits_->receive[1]));
 }
 
 void UartModel::arrive() {
@@ -172,7 +178,7 @@ void UartModel::arrive() {
     if (listens) receive(data_of(static_cast<unsigned char>(typed_.back())));
     typed_.pop_back();
     // After the last, one more character's time shows the line idle.
-    arriving_.start(listens ? character_time() : Nanos{86'806});
+    start_arrival(listens);
   }
   publish();
 }

@@ -14,7 +14,7 @@ class UartModel {
  public:
   enum class Unit : std::uint8_t { usart, lpuart };
 
-  UartModel(Unit unit, Bus& bus, const OscillatorModel& oscillators, const PinModel& pins);
+  UartModel(Unit unit, Bus& bus, const OscillatorModel& oscillators, PinModel& pins);
 
   /// The terminal sends these with no pause, after any that it has not yet sent.
   void type(std::string_view text);
@@ -29,6 +29,7 @@ class UartModel {
   void take_character();
   void shift_out();
   void finish_character();
+  void start_arrival(bool at_own_rate);
   void arrive();
   void receive(char character);
   void publish();
@@ -44,7 +45,7 @@ class UartModel {
   Bus* bus_;
   Instance registers_;
   const OscillatorModel* oscillators_;
-  const PinModel* pins_;
+  PinModel* pins_;
   Timer character_, arriving_;
   char shifting_ = 0;
   std::string waiting_, received_;  ///< In the chip.

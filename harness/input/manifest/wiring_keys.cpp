@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <span>
 
@@ -103,8 +104,13 @@ void read_sensor(const text::Value& item, chip::Wiring& wiring) {
 }  // namespace
 
 unsigned read_pin(const text::Value& name) {
+  // ST's documents also write PB4 as PB.04.
+  std::string plain;
+  for (const unsigned char letter : name.string()) plain += static_cast<char>(std::toupper(letter));
+  if (plain.size() > 3 && plain[2] == '.') plain.erase(2, 1);
+  if (plain.size() > 3 && plain[2] == '0') plain.erase(2, 1);
   for (unsigned pin = 0; pin < chip::kPins; ++pin) {
-    if (chip::pin_name(pin) == name.string()) return pin;
+    if (chip::pin_name(pin) == plain) return pin;
   }
   name.fail("there is no such pin", "they are PA0 to PA15 and PB0 to PB15");
 }

@@ -54,6 +54,13 @@ TEST_F(Nucleo, TheDetectorInterruptsBelowItsLevelAndRecoversAboveItsHysteresis) 
   EXPECT_THAT(kept(), ElementsAre(1, 1));
 }
 
+TEST_F(Nucleo, ADetectorWhoseInterruptIsOnlyHalfEnabledRaisesADoubt) {
+  results_of("void start(void) { interrupt(2); REG(PWRC + 4) = 3 << 1 | 1; stop(); }");
+  board_->set_supply(2500);
+  run_until(2s);
+  EXPECT_THAT(std::exchange(objections_, {}), ElementsAre(HasSubstr("not in SYSTEM_CTRL PWRC_IER")));
+}
+
 TEST_F(Nucleo, TheComparatorWakesItWhenTheDacsShareOfTheSupplyFallsBelowAPin) {
   wiring_.drives = {volts(0s, 17, 1200)};
   results_of(R"(void start(void) {

@@ -129,6 +129,31 @@ TEST_F(Nucleo, TheLpuartWakesItFromDeepstopAtTheEndOfACharacter) {
   EXPECT_THAT(kept(), ElementsAre('S'));
 }
 
+TEST_F(Nucleo, AStartBitWakesItThroughItsPinThoughTheUartHasNoClock) {
+  wiring_.texts = {{.at = 1s, .to_lpuart = true, .text = "x"}};
+  EXPECT_THAT(results_of(R"(void start(void) {
+    if (REG(PWRC + 0x38)) { keep(REG(PWRC + 0x38)); stop(); }
+    REG(0x48000000) |= 2 << 10; REG(0x48000020) = 1 << 20;
+    REG(PWRC + 0x30) = REG(PWRC + 0x34) = 3 << 4; deepstop(); })",
+                         1s + 1ms),
+              ElementsAre(1 << 5));
+  EXPECT_THAT(std::exchange(objections_, {}), ElementsAre(HasSubstr("is lost")));
+}
+
+TEST_F(Nucleo, ABusThatNeedsASecondBoardSaysSo) {
+  EXPECT_THAT(stop_of("enable(RCC + 0x58, 1 << 23); REG(0x41001000) = 1 | 1 << 3"),
+              HasSubstr("I2C2 CR1 (0x41001000) asks for a slave"));
+  EXPECT_EQ(stop_of("enable(RCC + 0x58, 1 << 14); REG(0x48100000) = 2 << 12; REG(0x48100020) = 3 << 24;"
+                    "REG(0x41007000) = 4 | 1 << 6 | 3 << 8; *(volatile char*)0x4100700C = 0"),
+            "");
+  EXPECT_THAT(std::exchange(objections_, {}), ElementsAre(HasSubstr("nothing is connected to the SPI bus")));
+}
+
+TEST_F(Nucleo, TheRadiosRegulatorMayBeBypassedButItsBufferMustBeAligned) {
+  EXPECT_THAT(stop_of("REG(PWRC + 4) |= 1 << 12; radio(0x20000202, 4); REG(RADIO + 0x528) = 1"),
+              HasSubstr("DATABUFFER0_PTR must point at a word of RAM, but it is 0x20000202"));
+}
+
 TEST_F(Nucleo, AnI2cSensorAnswersAtItsAddressWithItsLatestValues) {
   wiring_.sensors = {{Sensor::Port::i2c2, 0x44}};
   wiring_.values = {{0s, 0, 0x10, {1, 2, 3}}, {100us, 0, 0x12, {9}}};
