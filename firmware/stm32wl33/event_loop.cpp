@@ -140,6 +140,7 @@ void EventLoop::dispatch(const core::Event& event) {
   ++magpie_diagnostics.events;
   commands_ = {};
   flash_failed_ = false;
+  show_start_of_event();
   firmware_->handle(event, commands_);
   const bool commits = std::ranges::any_of(commands_.storage, [](const core::StorageCommand& command) {
     return command.kind != core::StorageCommand::Kind::none;

@@ -14,4 +14,6 @@ void show(const Observation& observation) {
   yield_with(Observation::kKey, &observation, sizeof(observation));
 }
 
+void show_start_of_event() { yield_with(Observation::kKey, nullptr, 0); }
+
 }  // namespace magpie::stm32wl33

@@ -25,5 +25,7 @@ static_assert(std::is_trivially_copyable_v<Observation>);
 /// Runs a YIELD with the key, the address and the size in r0 to r2. To a real processor, that is no
 /// operation.
 void show(const Observation& observation);
+/// The same with a size of zero. Until then, a wake-up has been only to look at the store.
+void show_start_of_event();
 
 }  // namespace magpie::stm32wl33

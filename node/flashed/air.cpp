@@ -30,6 +30,29 @@ constexpr chip::AirFormat kPaddedFormat{.symbols_per_second = node::kBitRate,
 
 std::uint32_t in_khz(std::int64_t hertz) { return static_cast<std::uint32_t>((hertz + 500) / 1000); }
 
+/// Where the radio leaves a packet's bytes as they are, nothing on the air shows where the sync word begins
+/// or ends, and wM-Bus receivers cut it otherwise than their senders do. So the medium matches its first 16
+/// bits that are no preamble, and carries the rest in front of the packet.
+struct SplitSync {
+  chip::AirFormat matched;
+  std::vector<std::uint8_t> tail;
+};
+
+SplitSync split_sync(chip::AirFormat format) {
+  constexpr std::uint32_t kMatchedBits = 16, kPreambleByte = 0x55;
+  const bool plain = format.crc_bits + format.length_bits + format.bit_mapping == 0 && !format.whitened &&
+                     format.coding == chip::AirFormat::Coding::none;
+  if (!plain || format.sync_bits % 8 != 0 || format.sync_bits <= kMatchedBits) return {format};
+  for (; format.sync_bits > kMatchedBits && format.sync_word >> 24U == kPreambleByte; format.sync_bits -= 8)
+    format.sync_word <<= 8U;
+  std::vector<std::uint8_t> tail;
+  for (std::uint32_t bit = kMatchedBits; bit < format.sync_bits; bit += 8)
+    tail.push_back(static_cast<std::uint8_t>(format.sync_word >> (24 - bit)));
+  format.sync_bits = kMatchedBits;
+  format.sync_word &= UINT32_MAX << (32 - kMatchedBits);
+  return {format, std::move(tail)};
+}
+
 /// Never zero. A receiver needs only enough of a preamble, so its length is left out.
 std::uint16_t hash_of(chip::AirFormat format) {
   // The header of an 802.15.4 frame tells the receiver these.
@@ -78,19 +101,23 @@ std::uint16_t format_tag(const chip::AirFormat& format) {
   // With 32 bytes, the length that the radio adds is the same on the air as a padded packet's size byte.
   chip::AirFormat with_length = kPaddedFormat;
   with_length.length_bits = 8;
-  return format == kPaddedFormat || format == with_length ? 0 : hash_of(format);
+  return format == kPaddedFormat || format == with_length ? 0 : hash_of(split_sync(format).matched);
 }
 
 std::uint16_t sync_tag(const chip::AirFormat& format) {
   return format.up_to_sync() == kPaddedFormat.up_to_sync() ? 0 : hash_of(format.up_to_sync());
 }
 
-std::span<const std::uint8_t> payload_of(const chip::AirFrame& frame) {
-  const std::span<const std::uint8_t> bytes = frame.bytes;
-  if (frame.format != kPaddedFormat) return bytes;
+std::vector<std::uint8_t> payload_of(const chip::AirFrame& frame) {
+  const std::vector<std::uint8_t>& bytes = frame.bytes;
+  if (frame.format != kPaddedFormat) {
+    std::vector<std::uint8_t> payload = split_sync(frame.format).tail;
+    payload.insert(payload.end(), bytes.begin(), bytes.end());
+    return payload;
+  }
   chip::require(bytes.size() == 1 + core::kPacketBytes && bytes[0] <= core::kPacketBytes,
                 "a packet in the port's format must be a size byte and 32 more");
-  return bytes.subspan(1, bytes[0]);
+  return {bytes.begin() + 1, bytes.begin() + 1 + bytes[0]};
 }
 
 node::record::Transmit to_medium(const chip::AirFrame& frame) {
@@ -127,8 +154,15 @@ node::record::Receive to_medium(const chip::notice::WindowOpened& window, TrueTi
           .sync_format = sync_tag(window.format)};
 }
 
-std::vector<std::uint8_t> packet_bytes(std::vector<std::uint8_t> payload, const chip::AirFormat& format) {
-  if (format != kPaddedFormat) return payload;
+std::optional<std::vector<std::uint8_t>> packet_bytes(std::vector<std::uint8_t> payload,
+                                                      const chip::AirFormat& format) {
+  if (format != kPaddedFormat) {
+    const std::vector<std::uint8_t> tail = split_sync(format).tail;
+    const auto [unmatched, rest] = std::ranges::mismatch(tail, payload);
+    if (unmatched != tail.end()) return {};
+    payload.erase(payload.begin(), rest);
+    return payload;
+  }
   const std::size_t size = payload.size();
   payload.resize(std::max(size, core::kPacketBytes));
   payload.insert(payload.begin(), static_cast<std::uint8_t>(size));

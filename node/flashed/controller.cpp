@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "flashed/air.h"
+#include "flashed/code_meter.h"
 #include "flashed/gdb_server.h"
 #include "node/archive.h"
 #include "stm32wl33/memory_map.h"
@@ -81,14 +82,21 @@ void Controller::run_to_limit(Context& context) {
 
 void Controller::run_board(TrueTime until, Context& context) {
   GdbServer* const debugger = program_.debugger;
+  CodeMeter* const meter = program_.meter;
   for (TrueTime next{board_.next_activity()}; next < until; next = TrueTime{board_.next_activity()}) {
     if (next == TrueTime{board_.supply_due()}) {
       context.move_to(next);
       if (!context.has_voltage()) return;
       board_.set_supply(context.voltage().value);
     }
-    const Nanos horizon = until.time_since_epoch();
-    board_.step(debugger != nullptr ? debugger->before_step(board_, horizon) : horizon);
+    Nanos horizon = until.time_since_epoch();
+    if (debugger != nullptr) horizon = debugger->before_step(board_, horizon);
+    if (meter == nullptr) {
+      board_.step(horizon);
+    } else {
+      meter->step(board_, horizon);
+      meter->follow(board_, draw());
+    }
     context.move_to(TrueTime{board_.bus.now()});
     if (!board_.bus.notices.empty() || draw() != planned_ ||
         pattern_of(board_.wake_receiver) != context.pattern())
@@ -97,7 +105,8 @@ void Controller::run_board(TrueTime until, Context& context) {
 }
 
 TrueTime Controller::next_outside(const Context& context) const {
-  return std::min({context.next_stimulus(), context.next_crossing(), cut_at_, next_button_change_});
+  return std::min(
+      {context.next_stimulus(), context.next_crossing(), cut_at_, next_button_change_, session_.line_due});
 }
 
 TrueTime Controller::receiving_from() const {
@@ -106,7 +115,7 @@ TrueTime Controller::receiving_from() const {
 }
 
 Draw Controller::draw() const {
-  return draw_of(board_, hardware_, session_.observed && session_.wake_ups != board_.wake_ups);
+  return draw_of(board_, hardware_, session_.wake_ups.value_or(board_.wake_ups) != board_.wake_ups);
 }
 
 bool Controller::step_input(Context& context) {
@@ -179,7 +188,8 @@ std::vector<std::uint8_t> Controller::whole_packet(const core::Frame& first) {
 void Controller::apply(const node::input::Packet& packet, Context& context) {
   std::vector<std::uint8_t> payload = whole_packet(packet.frame);
   if (context.now() <= receiving_from()) return;
-  board_.radio.take(packet_bytes(std::move(payload), board_.radio.format()), packet.level.value);
+  auto bytes = packet_bytes(std::move(payload), board_.radio.format());
+  bytes ? board_.radio.take(std::move(*bytes), packet.level.value) : board_.radio.pass_over_packet();
   board_.settle();
 }
 
@@ -192,8 +202,9 @@ void Controller::apply(const node::input::Level& level, Context& context) {
 void Controller::apply(const node::input::Onset& onset, Context& context) {
   std::vector<std::uint8_t> payload = whole_packet(onset.frame);
   if (context.now() <= receiving_from()) return;
-  board_.radio.lock(packet_bytes(std::move(payload), board_.radio.format()), onset.legible, onset.level.value,
-                    onset.end.time_since_epoch());
+  auto bytes = onset.legible ? packet_bytes(std::move(payload), board_.radio.format()) : std::move(payload);
+  if (!bytes) return;
+  board_.radio.lock(std::move(*bytes), onset.legible, onset.level.value, onset.end.time_since_epoch());
   board_.settle();
 }
 
@@ -235,6 +246,8 @@ void Controller::power_down(PowerKind kind, Context& context) {
   std::erase_if(board_.bus.notices,
                 [](const chip::Notice& each) { return !std::holds_alternative<chip::notice::Stored>(each); });
   take_notices(context);
+  // The checker takes any record during an outage for an act.
+  if (!program_.record && kind != PowerKind::outage) log_line(context);
   session_ = {};
   cut_at_ = kEndOfTime;
   resetting_ = kind == PowerKind::reset;
@@ -259,6 +272,7 @@ bool Controller::step_outside(Context& context) {
     board_.settle();
   }
   if (next_button_change_ <= context.now()) press_buttons(context.now());
+  if (session_.line_due <= context.now()) log_line(context);
   if (!board_.bus.notices.empty()) {
     take_notices(context);
     return true;
@@ -286,6 +300,7 @@ void Controller::press_buttons(TrueTime now) {
 
 bool Controller::step_plan(Context& context) {
   const Draw now = draw();
+  if (program_.meter != nullptr) program_.meter->follow(board_, now);
   if (!std::exchange(plan_stale_, false) && now == planned_) return false;
   planned_ = now;
   context.change_loads(loads(context));

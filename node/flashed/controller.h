@@ -35,13 +35,14 @@ class Controller final : public node::Machine {
 
   /// Everything that a reset or a power failure makes an observer forget.
   struct Session {
-    std::string line;  ///< On the UART, so far.
+    std::string line;                ///< On the UART, so far.
+    TrueTime line_due = kEndOfTime;  ///< When it is logged, should nothing end it.
     bool slot_data = false;
     bool observed = false;
     bool awaits_charge = false;
-    int wake_ups = 0;  ///< The board's count at the latest event.
+    std::optional<int> wake_ups;  ///< The board's count as the latest event began, if the port has said so.
 
-    void archive(auto& archive) { archive(line, slot_data, observed, awaits_charge, wake_ups); }
+    void archive(auto& archive) { archive(line, line_due, slot_data, observed, awaits_charge, wake_ups); }
   };
 
   // controller.cpp. Each step returns whether it had anything to do at this instant.
@@ -93,6 +94,8 @@ class Controller final : public node::Machine {
   static void take(const chip::notice::PinChanged& change, Context& context);
   void take(const chip::notice::Waiting& waiting, Context& context) const;
   void end_line(Context& context);
+  /// Returns the line.
+  std::string log_line(Context& context);
   void report_low_store(bool watches_above, Context& context);
   void fail(std::string_view why, Context& context);
   [[nodiscard]] core::Millivolts voltage_known(const Context& context) const;

@@ -21,6 +21,8 @@ namespace record = node::record;
 using RemarkKind = record::Remark::Kind;
 
 constexpr std::size_t kLongestLine = 400;
+/// A prompt has no end of line.
+constexpr Nanos kLongestPauseInLine = std::chrono::seconds{1};
 
 void remark(node::Context& context, RemarkKind kind, std::string_view text, std::uint32_t number = 0) {
   std::vector<record::Remark> pieces;
@@ -102,8 +104,9 @@ void Controller::take(const notice::Refilled& refilled, Context& context) {
   chip::require(!refilled.frame.format.bare_manchester(),
                 "a wake-up frame whose buffer changes while it is sent is not modelled");
   const auto give = [&](const core::Frame& piece) { context.record(record::MoreBytes{piece}); };
-  give(node::first_frame_of(payload_of(refilled.frame)));
-  node::for_each_further_frame(payload_of(refilled.frame), give);
+  const std::vector<std::uint8_t> payload = payload_of(refilled.frame);
+  give(node::first_frame_of(payload));
+  node::for_each_further_frame(payload, give);
 }
 
 void Controller::take(const notice::WindowOpened& window, Context& context) {
@@ -128,6 +131,7 @@ void Controller::take(const notice::Printed& printed, Context& context) {
   const char letter = printed.character;
   const bool ends = letter == '\n' || letter == '\r';
   if (!ends) session_.line += (letter >= ' ' && letter <= '~') || letter == '\t' ? letter : '?';
+  if (!program_.record) session_.line_due = context.now() + kLongestPauseInLine;
   if (ends || session_.line.size() == kLongestLine) end_line(context);
 }
 
@@ -148,10 +152,15 @@ void Controller::take(const notice::Waiting& waiting, Context& context) const {
                                                   to_seconds(chip::WaitWatch::kPatience), place));
 }
 
+std::string Controller::log_line(Context& context) {
+  session_.line_due = kEndOfTime;
+  if (!session_.line.empty()) remark(context, RemarkKind::log, session_.line);
+  return std::exchange(session_.line, {});
+}
+
 void Controller::end_line(Context& context) {
-  const std::string line = std::exchange(session_.line, {});
+  const std::string line = log_line(context);
   if (line.empty()) return;
-  remark(context, RemarkKind::log, line);
   if (const auto& host = program_.host) {
     if (const auto reception = host(line)) context.record(record::Delivered{*reception});
   }
@@ -195,6 +204,10 @@ void Controller::take(const notice::Hint& /*hint*/, Context& context) {
   using stm32wl33::Observation;
   const auto& registers = board_.cortex.context.r;
   if (registers[0] >> 8U != Observation::kKey >> 8U) return;
+  if (registers[0] == Observation::kKey && registers[2] == 0) {
+    session_.wake_ups = board_.wake_ups;
+    return;
+  }
   const auto bytes = board_.cortex.view(registers[1], sizeof(Observation));
   if (registers[0] != Observation::kKey || registers[2] != sizeof(Observation) || bytes.empty()) {
     take(notice::Doubt{"the image is of another version, whose status the checker cannot see"}, context);
@@ -206,7 +219,6 @@ void Controller::take(const notice::Hint& /*hint*/, Context& context) {
 
   if (seen.has_notes) {
     session_.slot_data = seen.notes.slot_data;
-    session_.wake_ups = board_.wake_ups;
     seen.notes.slot_data = false;
     if (seen.notes.reading_dropped && seen.drop.count == 0) seen.drop.count = 1;
     if (seen.notes != core::Notes{} || seen.drop.count != 0)

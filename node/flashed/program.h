@@ -15,6 +15,7 @@
 
 namespace magpie::flashed {
 
+class CodeMeter;
 class GdbServer;
 
 /// A button holds a pin low for `kLength`. Pin n of port B is number 16 + n.
@@ -49,6 +50,7 @@ struct Program {
   /// Otherwise +14 dBm stands for the manifest's power, whatever that is.
   bool power_is_exact = false;
   GdbServer* debugger = nullptr;  ///< Optional.
+  CodeMeter* meter = nullptr;     ///< Optional.
 
   std::shared_ptr<node::Machine> operator()(const node::DeviceSpec& spec) const;
 };

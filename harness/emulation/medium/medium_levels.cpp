@@ -57,7 +57,8 @@ void Medium::tell_follower(NodeId device, TrueTime change) {
 void Medium::tell_of_onset(const Flight& flight, NodeId device, TrueTime time) {
   const node::record::Transmit& frame = flight.transmit;
   const node::record::Receive& window = receivers_[device.value].window;
-  if (frame.radio != node::Radio::main || frame.sync_format != window.sync_format ||
+  const bool legible = frame.pattern.value == window.format;
+  if (frame.radio != node::Radio::main || (frame.sync_format != window.sync_format && !legible) ||
       !is_in_time_and_tune(window, frame) || impairments_.jams(device, frame))
     return;
   const auto level = level_above(topology_.floor_dbm(device, frame.radio), flight, device, frame);
@@ -71,9 +72,8 @@ void Medium::tell_of_onset(const Flight& flight, NodeId device, TrueTime time) {
   const double margin_db = level->dbm() - topology_.sensitivity_dbm(device, frame.radio);
   if (!Reception(frame, margin_db, window.filter_hz).can_lock(interference)) return;
   give_more_bytes(flight, device, time);
-  client_.give({time, device,
-                node::input::Onset{frame.frame, frame.pattern.value == window.format,
-                                   as_measured(level->dbm()), frame.end}});
+  client_.give(
+      {time, device, node::input::Onset{frame.frame, legible, as_measured(level->dbm()), frame.end}});
 }
 
 node::HalfDbm Medium::strongest_level(NodeId device, TrueTime from, TrueTime until) {

@@ -21,12 +21,18 @@ struct Elf {
     std::uint32_t size = 0;
   };
 
+  struct Function {
+    std::uint32_t start = 0, end = 0;
+    std::string name;  ///< As its source has it.
+  };
+
   static bool starts_like_one(std::string_view bytes);
   /// Throws text::InputError, about the file `name`.
   Elf(std::string_view bytes, const std::string& name);
 
   std::vector<Segment> segments;
   std::map<std::string, Symbol> symbols;
+  std::vector<Function> functions;  ///< In order of address, with one name for each.
 };
 
 }  // namespace magpie::board

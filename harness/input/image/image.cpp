@@ -132,13 +132,14 @@ void Image::check_vectors() const {
 
 bool Image::has_provisioning() const { return holds_record(flash_); }
 
+std::span<const Elf::Function> Image::functions() const {
+  return elf_ ? std::span{elf_->functions} : std::span<const Elf::Function>{};
+}
+
 std::string Image::function_at(std::uint32_t address) const {
-  if (!elf_) return "";
-  for (const auto& [label, symbol] : elf_->symbols) {
-    // A function's address has the Thumb bit.
-    if (symbol.address % 2 != 0 && address - (symbol.address - 1) < symbol.size) return label;
-  }
-  return "";
+  const std::span<const Elf::Function> all = functions();
+  const auto later = std::ranges::upper_bound(all, address, {}, &Elf::Function::start);
+  return later != all.begin() && address < std::prev(later)->end ? std::prev(later)->name : "";
 }
 
 const Elf& Image::elf() const {

@@ -28,6 +28,8 @@ class Image {
   [[nodiscard]] const std::vector<std::uint8_t>& flash_bytes() const { return flash_; }
   /// Only an image read from an ELF file has it.
   [[nodiscard]] const Elf& elf() const;
+  /// Empty unless it was read from an ELF file with symbols.
+  [[nodiscard]] std::span<const Elf::Function> functions() const;
   /// The name of the function that holds this address. Empty unless an ELF file's symbols give it.
   [[nodiscard]] std::string function_at(std::uint32_t address) const;
 

@@ -27,7 +27,9 @@ std::string formation_line(const run::Result& result) {
 
 run::SummaryRows MagpieResults::rows(const manifest::Manifest& manifest, const run::Result& result) const {
   run::SummaryRows rows;
-  if (result.has_tree() || result.formation) rows.emplace_back("Formation", formation_line(result));
+  const bool forms = !std::ranges::all_of(manifest.devices, &manifest::Device::runs_other_firmware);
+  if ((forms && result.has_tree()) || result.formation)
+    rows.emplace_back("Formation", formation_line(result));
   if (const auto setter = cycle_setter(manifest, result); setter && setter->stands_out()) {
     rows.emplace_back("Cycle", fmt::format("set by device {}, which needs {}; the median device needs {}",
                                            setter->device.value, readable_time(to_seconds(setter->needs)),

@@ -106,6 +106,21 @@ TEST_F(RadioPair, AWindowWithoutACrcFillsItsLengthWithNoise) {
               ElementsAre(kOk, 3, 0x11));
 }
 
+TEST_F(RadioPair, AShorterSyncWordLeavesTheRestOfTheSendersAsItsFirstBytes) {
+  const auto outcome = [&](const std::string& receiver) {
+    return shown("REG(RADIO + 0x400) &= ~7; REG(RADIO + 0x404) = 0x543D54CD;",
+                 "send(); take(1); pause(100); REG(RADIO + 0x404) = 0x543D543D; send()",
+                 receiver + "; listen(); take(2); show(*(volatile unsigned*)BYTES)");
+  };
+  EXPECT_THAT(outcome("REG(RADIO + 0x400) -= 8 << 4; REG(RADIO + 0x404) = 0x543D54FF"),
+              ElementsAre(0x020100CD));
+  EXPECT_THAT(outcome("REG(RADIO + 0x400) -= 8 << 4; REG(RADIO + 0x404) = 0x55543D00"),
+              ElementsAre(0x0100CD54))
+      << "its first byte is of the preamble";
+  EXPECT_THAT(outcome("REG(RADIO + 0x404) = 0x543D543D"), ElementsAre(0x03020100));
+  EXPECT_THAT(read("out/log.txt"), ContainsRegex("^ +0.59")) << "only the second packet has that word";
+}
+
 TEST_F(RadioPair, ASyncWordCanStopTheTimeoutAndAQuietChannelEndsAFastWindow) {
   const std::string longer = "REG(RADIO + 0x41C) = REG(RADIO + 0x500) = 500;";
   // The window's 60 ms end within the packet's 106.

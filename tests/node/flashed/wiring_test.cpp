@@ -33,8 +33,8 @@ TEST_F(Site, TextPinsAndSensorsComeFromTheManifestAndFromTheResolvedOne) {
       REG(I2C + 4) = 0x88 | 1 << 16 | 1 << 13 | 1 << 10 | 1 << 25; await(I2C + 0x18, 4); line[2] = REG(I2C + 0x24);
       print(line); REG(0x48100000) = 1 << 8; stop();
     })");
-  const auto summary = run(lone_device(R"(uart: [{at: 1s, text: "a\r"}], trace: [PB4],
-    pins: [{pin: PB0, level: low}, {pin: PB1, level: 0.2V}, {pin: PB1, at: 0.5s, level: 2.5V}],
+  const auto summary = run(lone_device(R"(uart: [{at: 1s, text: "a\r"}], trace: [PB.04],
+    pins: [{pin: pb0, level: low}, {pin: PB1, level: 0.2V}, {pin: PB1, at: 0.5s, level: 2.5V}],
     sensors: [{bus: i2c2, address: 0x44, registers: [{from: 0, bytes: [0x41]}, {at: 1s, from: 0, bytes: [66]}]}])"));
   EXPECT_THAT(
       read("out/log.txt"),
@@ -107,6 +107,24 @@ TEST_F(Site, AWaveformShowsTheCurrentAndTheTracedPinsButNoTextThatLooksLikeThem)
       ContainsRegex(
           "wire 1 PB4 PB4.*\n#100000000\n.*1PB4\n#5001[0-9]{5}\n0PB4\n#1100000000\n[^P]*#2000000000\n$"));
   EXPECT_EQ(shell("magpie waveform out --device 1 --step 1us"), 2);
+}
+
+TEST_F(Site, TextWithNoEndOfLineIsLoggedAfterASecondOrAsPowerFails) {
+  chip::build_small_image(*this, R"(void start(void) { crystal(); uart(); print("name? "); stop(); })");
+  run(lone_device(""));
+  EXPECT_THAT(read("out/log.txt"), ContainsRegex("^ +1.00[0-9]+ +1  name\\?"));
+  EXPECT_EQ(shell("magpie run net.yaml --out cut --set 'faults=[{at: 0.5s, kind: rtc_loss, nodes: [1]}]'"), 0)
+      << output;
+  EXPECT_THAT(read("cut/log.txt"), ContainsRegex("^ +0.50+ +1  name\\?"));
+}
+
+TEST_F(Site, TheDefaultHandlerHasItsOwnNameAndNotThatOfAnUnusedInterrupt) {
+  run_alone(R"(
+    asm(".text; .thumb; default_handler: b default_handler; .size default_handler, 2;"
+        ".weak adc_handler; .thumb_set adc_handler, default_handler");
+    void start(void) { asm("cpsid i"); adc_handler(); })",
+            "6s");
+  EXPECT_THAT(read("out/log.txt"), HasSubstr("interrupts held off, in default_handler, at pc"));
 }
 
 TEST_F(Site, ALongWaitIsLoggedWithItsFunctionAndRegister) {
