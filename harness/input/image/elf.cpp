@@ -39,8 +39,8 @@ std::vector<Elf::Function> functions_among(std::vector<FunctionSymbol> symbols) 
     return std::tuple<std::uint32_t, bool, bool, std::string_view>{each.start, each.size == 0, each.weak,
                                                                    each.label};
   });
-  const auto aliases = std::ranges::unique(symbols, {}, &FunctionSymbol::start);
-  symbols.erase(aliases.begin(), aliases.end());
+  const auto are_aliases = [](const auto& one, const auto& other) { return one.start == other.start; };
+  symbols.erase(std::unique(symbols.begin(), symbols.end(), are_aliases), symbols.end());
   std::vector<Elf::Function> functions;
   for (std::size_t index = 0; index < symbols.size(); ++index) {
     const FunctionSymbol& symbol = symbols[index];
