@@ -27,7 +27,8 @@ class ReadingLog {
   /// One page must be free to be erased. It is half as many readings, if they have several values.
   static constexpr std::size_t kCapacity = kPageEntries * (core::kFlashPages - 1);
 
-  explicit ReadingLog(std::uint8_t further_values = 0) : places_(further_values == 0 ? 1 : 2) {}
+  ReadingLog() = default;
+  explicit ReadingLog(std::uint8_t further_values) : places_(further_values == 0 ? 1 : 2) {}
 
   /// At boot, after stored_fields. Returns the readings that it now finds missing. If neither the record nor
   /// flash tells which numbers have been used, `entropy` chooses where they start.
@@ -96,7 +97,7 @@ class ReadingLog {
   bool find_room(core::Turn& turn);
   void write_entry(core::Turn& turn, Entry& entry);
 
-  std::uint16_t places_;  ///< That a new reading takes.
+  std::uint16_t places_ = 1;  ///< That a new reading takes.
   std::array<Entry, kCapacity> queue_{};
   std::uint16_t oldest_ = 0;
   std::uint16_t size_ = 0;

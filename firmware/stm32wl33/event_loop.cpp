@@ -131,7 +131,9 @@ bool EventLoop::find_cause(core::Event& event) {
     return true;
   }
   event.kind = core::EventKind::threshold;
-  return (commands_.watch_above && event.voltage >= *commands_.watch_above) ||
+  const bool asserted = has_sensor_alarms() && pins::sensor_alarm_asserted();
+  event.sensor_alarm = !std::exchange(sensor_alarm_told_, asserted) && asserted;
+  return event.sensor_alarm || (commands_.watch_above && event.voltage >= *commands_.watch_above) ||
          (commands_.watch_below && event.voltage < *commands_.watch_below);
 }
 
@@ -265,6 +267,7 @@ void EventLoop::sleep(core::LocalTime now) {
   // An alarm for the very next hundredth may have been written too late to match.
   if (hundredths == 1 && am1805::read_time().time() != now) return;
 
+  if (has_sensor_alarms()) pins::wake_on_sensor_alarm(!sensor_alarm_told_);
   if (radio_.window_open()) {
     power::nap(kMainRadioInterrupt | kWakeReceiverInterrupt | kPortAInterrupt);
   } else if (!wake_receiver::has_frame()) {

@@ -37,6 +37,9 @@ class EventLoop {
   /// Called between the steps of anything slow, so that stamps stay close to the truth.
   void collect_arrivals_while_busy();
   [[nodiscard]] bool find_cause(core::Event& event);
+  [[nodiscard]] bool has_sensor_alarms() const {
+    return config_.site.alarm_within > core::Duration{} && !config_.is_sink();
+  }
 
   void dispatch(const core::Event& event);
   /// The emulator charges for a stated computation, so the commands wait for it here too.
@@ -60,6 +63,7 @@ class EventLoop {
   Stopwatch since_observed_;
   std::uint16_t sensor_ = 0;
   core::FurtherValues further_;
+  bool sensor_alarm_told_ = false;  ///< To the core. The pin has not risen since.
   bool clock_failure_known_ = false;
   // In the latest event.
   bool flash_failed_ = false, line_lost_ = false;

@@ -72,4 +72,14 @@ void connect_uart(bool connected) {
 
 bool alarm_asserted() { return !is_set(GPIOA::IDR::ID0); }
 
+bool sensor_alarm_asserted() { return (read(GPIOA::IDR::kRegister) & kSensorAlarmPin) == 0; }
+
+void wake_on_sensor_alarm(bool wanted) {
+  // As for the clock's alarm: on the low level, both awake and in DEEPSTOP.
+  for (const Register reg : {SYSTEM_CTRL::IO_DTR::kRegister, SYSTEM_CTRL::IO_IER::kRegister,
+                             PWRC::WUPA::kRegister, PWRC::EWUA::kRegister}) {
+    write(reg, wanted ? read(reg) | kSensorAlarmPin : read(reg) & ~kSensorAlarmPin);
+  }
+}
+
 }  // namespace magpie::stm32wl33::pins

@@ -9,6 +9,8 @@ namespace magpie::stm32wl33::pins {
 
 /// PA0, as a bit of the power controller's port A registers.
 inline constexpr std::uint32_t kAlarmPin = 1U << 0U;
+/// PA11, which a sensor holds low while it wants to be read at once.
+inline constexpr std::uint32_t kSensorAlarmPin = 1U << 11U;
 
 /// The pulls that hold through DEEPSTOP. Once after reset.
 void set_pulls();
@@ -21,5 +23,8 @@ void recover_bus();
 /// Hands PA1 to the UART, or back to its pull-up.
 void connect_uart(bool connected);
 [[nodiscard]] bool alarm_asserted();
+[[nodiscard]] bool sensor_alarm_asserted();
+/// Whether PA11 ends the next sleep.
+void wake_on_sensor_alarm(bool wanted);
 
 }  // namespace magpie::stm32wl33::pins

@@ -19,6 +19,7 @@ constexpr std::uint32_t kAsleep = 0x51EE9D06;
 /// Wake-up flags outlast a software or watchdog reset, so they alone do not vouch for RAM.
 [[gnu::section(".noinit")]] volatile std::uint32_t sleep_token;
 
+constexpr std::uint32_t kWakingPins = pins::kAlarmPin | pins::kSensorAlarmPin;
 constexpr std::uint32_t kTenMicrohenryInductor = 2;
 constexpr std::uint32_t kRegulatorLimitUs = 10'000;
 constexpr std::uint32_t kWatchdogStart = 0xCCCC;
@@ -31,7 +32,7 @@ constexpr std::uint32_t kResetKey = 0x05FA;
 void sleep_until(std::uint32_t interrupts) {
   write(CORTEX::NVIC_ICER::kRegister, ~interrupts);
   // A source that still asserts its line pends again at once.
-  strobe(SYSTEM_CTRL::IO_ISCR::PA0_ISC);
+  write(SYSTEM_CTRL::IO_ISCR::kRegister, kWakingPins);
   write(CORTEX::NVIC_ICPR::kRegister, UINT32_MAX);
   write(CORTEX::NVIC_ISER::kRegister, interrupts);
   wait_for_interrupt();
@@ -40,7 +41,7 @@ void sleep_until(std::uint32_t interrupts) {
 void enter_deepstop(std::uint32_t interrupts) {
   stop_systick();
   clocks::run_slow();
-  write(PWRC::WUFA::kRegister, pins::kAlarmPin);
+  write(PWRC::WUFA::kRegister, kWakingPins);
   set(PWRC::CR2::GPIORET, 1);
   set(PWRC::CR1::LPMS, 0);
   set(CORTEX::SCR::SLEEPDEEP, 1);

@@ -11,6 +11,7 @@
 #include "flashed/gdb_server.h"
 #include "node/archive.h"
 #include "stm32wl33/memory_map.h"
+#include "stm32wl33/pins.h"
 
 namespace magpie::flashed {
 
@@ -24,7 +25,8 @@ Controller::Controller(const node::DeviceSpec& spec, Program program)
       levels_(node::supply_levels(spec.hardware)),
       board_(*program_.flash, {spec.seed, spec.config.id.value, "chip entropy"}, program_.wiring),
       sensor_(spec.seed, spec.config.id.value, "sensor"),
-      damage_(spec.seed, spec.config.id.value, "storage") {
+      damage_(spec.seed, spec.config.id.value, "storage"),
+      alarms_(program_.record ? spec.alarms : node::Alarms{}, spec.seed, spec.config.id) {
   if (const auto& record = program_.record) {
     std::memcpy(board_.cortex.memory(stm32wl33::kProvisioningStart, sizeof(*record)).data(), &*record,
                 sizeof(*record));
@@ -43,8 +45,9 @@ Controller::Controller(const node::DeviceSpec& spec, Program program)
 }
 
 void Controller::archive(node::Archive& archive) {
-  archive(board_, sensor_, damage_, connected_, resetting_, plan_stale_, failed_, planned_, cut_fraction_,
-          cut_at_, next_button_change_, more_bytes_, published_, session_, doubts_, records_written_);
+  archive(board_, sensor_, damage_, alarms_, sensor_alarm_, connected_, resetting_, plan_stale_, failed_,
+          planned_, cut_fraction_, cut_at_, next_button_change_, more_bytes_, published_, session_, doubts_,
+          records_written_);
 }
 
 void Controller::read_meters(core::LocalTime /*reading*/, node::DeviceSnapshot& meters) const {
@@ -285,8 +288,9 @@ bool Controller::step_outside(Context& context) {
 }
 
 void Controller::press_buttons(TrueTime now) {
-  std::uint32_t held = 0;
-  next_button_change_ = kEndOfTime;
+  sensor_alarm_ = alarms_.pass_all_until(now) || sensor_alarm_;
+  std::uint32_t held = sensor_alarm_ ? stm32wl33::pins::kSensorAlarmPin : 0;
+  next_button_change_ = alarms_.next();
   for (const Press& press : program_.presses) {
     const TrueTime down{press.at};
     const TrueTime up = down + Press::kLength;

@@ -12,6 +12,7 @@
 #include "chip/board_model.h"
 #include "flashed/draw.h"
 #include "flashed/program.h"
+#include "node/alarm_times.h"
 #include "node/supply_levels.h"
 
 namespace magpie::flashed {
@@ -106,6 +107,8 @@ class Controller final : public node::Machine {
   node::SupplyLevels levels_;
   chip::BoardModel board_;
   Random sensor_, damage_;
+  node::AlarmTimes alarms_;
+  bool sensor_alarm_ = false;  ///< The sensor holds its pin low until it is read.
 
   bool connected_ = true;
   bool resetting_ = false;  ///< Boots again at once, whatever the store holds.

@@ -176,6 +176,7 @@ void Controller::set_sensor() {
 void Controller::take(const notice::Sensed& sensed, Context& context) {
   context.record(record::SensorRead{sensed.millivolts, board_.adc.further_values()});
   set_sensor();
+  if (std::exchange(sensor_alarm_, false)) next_button_change_ = context.now();
 }
 
 void Controller::take(const notice::WriteBegan& write, Context& context) {

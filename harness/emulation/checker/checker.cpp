@@ -23,8 +23,7 @@ Checker::Checker(const manifest::Manifest& manifest, Promises promises,
       region_(manifest) {
   for (const manifest::Device& device : manifest.devices) {
     boot_levels_.push_back(node::supply_levels(device.hardware).boot);
-    if (device.signal.values.steps) readings_.set_values(device.config.id, Values::recorded);
-    if (manifest.computed_values) readings_.set_values(device.config.id, Values::computed);
+    readings_.set_values(device.config.id, values_of(manifest, device));
   }
 }
 

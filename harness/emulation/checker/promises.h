@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "checker/values.h"
 #include "checker/violation.h"
 #include "manifest/manifest.h"
 
@@ -20,7 +21,7 @@ class DevicePromises {
     for (const manifest::Device& device : manifest.devices) {
       devices_.push_back(device.runs_other_firmware() ? kNoPromises : protocol);
       // Only random values tell a repeat from a second reading.
-      if (manifest.computed_values || device.signal.values.steps) devices_.back().unique_sequence = false;
+      if (values_of(manifest, device) != Values::random) devices_.back().unique_sequence = false;
     }
   }
 

@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include "checker/values.h"
 #include "checker/violation.h"
 #include "node/messages.h"
 
@@ -57,13 +58,6 @@ struct ReadingOutcome {
   core::FurtherValues further;
 
   void archive(auto& archive) { archive(source, value, taken, arrival, further); }
-};
-
-/// What a reading's value says about it.
-enum class Values : std::uint8_t {
-  random,    ///< It is what the sensor read, and nearly tells the reading from all others.
-  recorded,  ///< It is what the sensor read, and other readings have it too.
-  computed,  ///< Nothing.
 };
 
 /// A sensor read is known only by its time and its 16 random bits, and a sequence number is the firmware's

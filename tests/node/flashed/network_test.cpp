@@ -72,6 +72,17 @@ TEST_F(MixedSite, CarriesFourValuesFromThePinsToTheGateway) {
               ContainsRegex("source=1,quantity3=humidity,unit3=% [^ ]*,value3=1200i,measurement3=60,"));
 }
 
+TEST_F(MixedSite, ASensorsAlarmWakesAnImageAndArrivesInTime) {
+  const auto summary = run(R"({duration: 30min, reporters: 1, protocol: {extensions: all},
+      reporting: {every: 5min, judge_from: 10min, alarms: {mean_interval: 2min, within: 10s}},
+      hardware: {profile: board, v_initial: 3.6V}, harvest: {power: 1mW}, sink: {always_ready: true},
+      nodes: [{ids: 1, image: magpie-reporter.elf}]})");
+  const auto& alarms = summary["service"]["judged"]["alarms"];
+  EXPECT_GT(alarms["raised"], 0);
+  EXPECT_EQ(alarms["in_time"], alarms["raised"]);
+  EXPECT_EQ(summary["firmware"]["counters"], nlohmann::json::object());
+}
+
 TEST_F(MixedSite, HasOneDigestOnEveryLayoutThroughEveryKindOfFault) {
   const auto summary = run(std::string{kMixed} + kFaults);
   EXPECT_EQ(summary["torn_writes"], 2);
