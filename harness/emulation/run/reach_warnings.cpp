@@ -214,11 +214,12 @@ std::vector<std::string> reach_warnings(const manifest::Manifest& manifest, bool
     for (auto piece = pieces.begin() + 1; piece != pieces.end(); ++piece)
       apart.insert(apart.end(), piece->begin(), piece->end());
     std::sort(apart.begin(), apart.end());
-    warnings.push_back(
-        fmt::format("the wake-up graph is in {} pieces, which {}: the largest has {} of the {} reporters, "
-                    "and leaves out {}. Close the gaps with more devices",
-                    pieces.size(), by_main_radio_too ? "meet only through a sink" : "cannot meet",
-                    pieces.front().size(), manifest.reporters, manifest::name_ids("reporter", apart)));
+    warnings.push_back(fmt::format(
+        "the wake-up graph is in {} pieces, which {}: the largest has {} of the {} reporters, "
+        "and leaves out {}. {}",
+        pieces.size(), by_main_radio_too ? "meet only through a sink" : "cannot meet", pieces.front().size(),
+        manifest.reporters, manifest::name_ids("reporter", apart),
+        by_main_radio_too ? "That matters only while there is no sink" : "Close the gaps with more devices"));
   }
   return warnings;
 }
