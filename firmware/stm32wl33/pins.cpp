@@ -72,7 +72,7 @@ void connect_uart(bool connected) {
 
 bool alarm_asserted() { return !is_set(GPIOA::IDR::ID0); }
 
-bool sensor_alarm_asserted() { return (read(GPIOA::IDR::kRegister) & kSensorAlarmPin) == 0; }
+bool sensor_alarm_asserted() { return !is_set(GPIOA::IDR::ID11); }
 
 void wake_on_sensor_alarm(bool wanted) {
   // As for the clock's alarm: on the low level, both awake and in DEEPSTOP.
