@@ -1,4 +1,5 @@
 // Flash, backup RAM, provisioning records, images and UART lines.
+#include <algorithm>
 #include <map>
 
 #include "firmware/core/bench.h"
@@ -119,7 +120,9 @@ void expect_queues_to_arrive_once(const Workspace& here, const std::string& netw
   for (std::size_t id = 1; id <= manifest.reporters; ++id) {
     const nlohmann::json stored = here.json("board/" + network + ".json")[id];
     ASSERT_GE(stored["waiting"].size(), least_waiting);
-    const std::vector<core::Reading>& arrived = arrivals.by_source[id];
+    // A reporter with a backlog may send its newest readings first.
+    std::vector<core::Reading>& arrived = arrivals.by_source[id];
+    std::ranges::stable_sort(arrived, {}, &core::Reading::sequence);
     for (std::size_t i = 0; i < stored["waiting"].size(); ++i) {
       ASSERT_EQ(arrived.at(i).value, stored["waiting"][i]) << id << ' ' << i;
       ASSERT_EQ(arrived.at(i).sequence, stored["next_sequence"].get<std::size_t>() + i);

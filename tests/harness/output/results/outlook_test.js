@@ -50,7 +50,7 @@ test('a first charge that the harvest makes good, or that hardly matters, is sus
 });
 
 test('a slow deficit is found months ahead, and so is a store that has only charged once', () => {
-  const slow = run('precharged-green', ['harvest.power=22uW', 'duration=1d']).summary;
+  const slow = run('precharged-green', ['harvest.power=23uW', 'hardware.v_initial=3.45V', 'duration=1d']).summary;
   assert.ok(!slow.service.sustainable && slow.nodes[0].dies_s > 30 * DAY_S);
   const fromEmpty = ['hardware={profile: silicon, capacitance: 0.3F}', 'harvest.power=20uW'];
   const once = run('precharged-green', [...fromEmpty, 'reporting.judge_from=80h']).summary;

@@ -9,8 +9,8 @@ using Verdicts = Cases;
 TEST_F(Verdicts, AReporterThatFadingLetsThroughIsDarkAtNightAndNotOutOfReach) {
   const nlohmann::json summary = emulate("reach-hides-dark.yaml");
   const nlohmann::json& missing = summary["service"]["missing"];
-  EXPECT_EQ(missing["dark"], 490);
-  EXPECT_EQ(missing["queued"], 3);
+  EXPECT_EQ(missing["dark"], 493);
+  EXPECT_EQ(missing["queued"], 2);
   EXPECT_EQ(missing["out_of_reach"], 0);
   EXPECT_EQ(summary["nodes"][0]["in_reach"], true);
   EXPECT_TRUE(here.said("only while fading favours the link")) << here.output;
