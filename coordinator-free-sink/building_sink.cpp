@@ -36,6 +36,7 @@ constexpr std::array<std::uint8_t, 16> kRivalOdds{0, 1, 2, 1, 0, 1, 3, 1, 0, 1, 
 constexpr Duration kKeptFromSearchers = building::AirtimeBudget::kMostSaved / 16;
 constexpr Duration kKeptFromRelays = building::AirtimeBudget::kMostSaved / 8;
 constexpr Duration kKeptFromBacklogs = building::AirtimeBudget::kMostSaved / 3;
+constexpr Duration kKeptFromQuickBeacons = building::AirtimeBudget::kMostSaved / 2;
 
 }  // namespace
 
@@ -261,9 +262,20 @@ bool BuildingSink::advertise_if_due(Turn& turn) {
 bool BuildingSink::send_beacon_if_due(Turn& turn) {
   if (!slot_) return false;
   if (turn.has(config_.levels.wur_2x)) harvesting_until_ = turn.now() + plan_.pace;
-  const bool affordable = turn.now() < harvesting_until_ && turn.has(plan_.half_full);
-  beacons_.send_if_due(turn, 0, affordable && budget_.allows_packet(turn.now(), kKeptFromBacklogs));
+  beacons_.send_if_due(turn, 0, means_for_beacons(turn));
   return !turn.radio_free();
+}
+
+building::Beacons::Means BuildingSink::means_for_beacons(const Turn& turn) {
+  using Means = building::Beacons::Means;
+  if (turn.now() >= harvesting_until_ || !turn.has(plan_.half_full) ||
+      !budget_.allows_packet(turn.now(), kKeptFromBacklogs))
+    return Means::none;
+  // Beacons find a weak reporter for less energy than windows do, unless the supply pays for listening all
+  // the time.
+  const bool ample = stretches_ == 1 && turn.has(plan_.nearly_full) &&
+                     budget_.allows_packet(turn.now(), kKeptFromQuickBeacons);
+  return ample ? Means::ample : Means::enough;
 }
 
 bool BuildingSink::listen_for_alarms(Turn& turn) {

@@ -51,6 +51,7 @@ class BuildingSink final : public building::Device {
   void begin_round(core::Turn& turn);
   bool advertise_if_due(core::Turn& turn);
   bool send_beacon_if_due(core::Turn& turn);
+  building::Beacons::Means means_for_beacons(const core::Turn& turn);
   bool listen_for_alarms(core::Turn& turn);
   bool affords_slot(const core::Turn& turn);
   void listen_for_searchers(core::Turn& turn);

@@ -106,7 +106,8 @@ void Relay::advertise_if_due(Turn& turn, const Footing& footing) {
       return turn.wake_at(turn.now());
     }
   }
-  beacons_.send_if_due(turn, footing.hops, willing(turn, footing) && turn.has(plan_.nearly_full));
+  const bool affordable = willing(turn, footing) && turn.has(plan_.nearly_full);
+  beacons_.send_if_due(turn, footing.hops, affordable ? Beacons::Means::enough : Beacons::Means::none);
 }
 
 void Relay::listen_until(Turn& turn, LocalTime end) {

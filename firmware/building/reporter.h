@@ -106,7 +106,7 @@ class Reporter final : public Device {
   ElderWatch elder_{plan_, timeline_};
 
   Millivolts round_voltage_;  ///< Just before the latest slot.
-  bool thriving_ = true;      ///< The store was full then, or had risen over the round.
+  bool thriving_ = true;      ///< The store was full then, or over half full and rising.
 
   NodeId parent_;                        ///< A relay, or zero for a sink. It is kept until another answers.
   std::uint8_t hops_ = kNoRoute;         ///< Of its latest route.

@@ -32,8 +32,9 @@ void Reporter::use_slot(Turn& turn) {
   turn.do_long_job();
   ++slots_;
 
-  thriving_ =
-      turn.has(config_.levels.wur_1x) && (turn.has(config_.full) || turn.event.voltage > round_voltage_);
+  // A store that rises only while the wake-up receiver is off would be drained by it, a round at a time.
+  thriving_ = turn.has(std::max(config_.levels.wur_1x, plan_.half_full)) &&
+              (turn.has(config_.full) || turn.event.voltage > round_voltage_);
   round_voltage_ = turn.event.voltage;
   // On its own clock, a slot is no better than a probe, and a sweep is better than either.
   const bool sweeps = timeline_.alone() && plan_.beacon_gap != Duration{};

@@ -61,6 +61,16 @@ TEST(Relays, TakeOnNothingThatTheirHarvestCannotPayFor) {
   EXPECT_LE(nearest.taken - nearest.delivered, 1U);
 }
 
+TEST(WakeUpReceiver, DoesNotDrainAWeakReporterThatWaitsForASink) {
+  // Reporter 2 has about 5 uW to spare, and listening takes 12 uW.
+  const run::Result result =
+      emulate(kAll + R"(hardware: {profile: board, tolerance: [0%, 0%]}, temperature: 30C,
+      duration: 24h, reporters: 2, reporting: {every: 5min}, harvest: {power: 150uW}, sink: {always_ready: true},
+      nodes: [{ids: 2, harvest: {power: 30uW}}], faults: [{at: 6h, kind: sink_outage}])");
+  // It spends only from half a store, at 2.7 V, and the dearest step is a sweep's window of 0.4 V.
+  EXPECT_GE(result.devices[2].meters.voltage.value, 2300);
+}
+
 TEST(Losses, AStoreTooWeakToEraseLosesNothingSilently) {
   emulate(kChip + R"(duration: 20min, reporters: 1, reporting: {every: 1s}, harvest: {power: 200uW},
       faults: [{at: 15min, kind: rtc_loss, nodes: reporters}])");
