@@ -17,7 +17,9 @@ async function scraping(test, targets, interval) {
   const settings = yamlFile({global: {scrape_interval: interval}, scrape_configs: [{job_name: 'magpie', static_configs: [{targets}]}]});
   const prometheus = background(test, 'prometheus',
       ['--config.file', settings, '--storage.tsdb.path', scratch(), '--web.listen-address', '127.0.0.1:0']);
-  const [, server] = await prometheus.says(/Listening on".* address=([\d.:]+)[^]*ready to receive/);
+  // It prints these two lines in either order.
+  const [, server] = await prometheus.says(/Listening on".* address=([\d.:]+)\s/);
+  await prometheus.says(/ready to receive/);
   return asking(`http://${server}`);
 }
 

@@ -8,7 +8,6 @@ import select
 import signal
 import subprocess
 import sys
-import time
 import unittest
 from pathlib import Path
 
@@ -96,14 +95,14 @@ class SteeringTest(Desk):
             self.assertEqual((small.frames[1:], small.log[2:], small.missed), (whole.frames[8:], whole.log[8:], 13))
             self.assertEqual([(line.device, line.text) for line in small.log[2:]], [(1, "turn 4")])
 
-    def test_ctl_follow_says_how_many_lines_a_frozen_reader_missed(self):
+    def test_ctl_follow_says_how_many_lines_a_stalled_reader_missed(self):
         self.write("""
             class Counter(magpie.Firmware):
                 async def main(self):
                     while self.device.is_sink and self.event.now < 100 * S:
                         print("hello")
                         await self.sleep(100 * MS)
-                    for hundred in range(1100 * self.device.is_sink):
+                    for hundred in range(2100 * self.device.is_sink):
                         print(*range(100 * hundred, 100 * hundred + 100), sep="\\n")
                         await self.sleep(0)
             """)
@@ -113,18 +112,18 @@ class SteeringTest(Desk):
                 self.addCleanup(reader.kill)
                 while not select.select([reader.stdout], [], [], 0.1)[0]:
                     run.step("100ms")
-                reader.send_signal(signal.SIGSTOP)
-                time.sleep(0.5)  # The call that it had made runs out.
+                # Its pipe, its last batch and the subscription together hold under 202,000 lines.
                 run.step(150 - run.time_s)
-                reader.send_signal(signal.SIGCONT)
-                texts = []
-                while "missed_lines" not in (news := json.loads(reader.stdout.readline())):
-                    texts.append(news["text"])
+                counted = missed = 0
+                while counted + missed < 210_000:
+                    news = json.loads(reader.stdout.readline())
+                    missed += news.get("missed_lines", 0)
+                    if news.get("text", "hello") != "hello":
+                        self.assertEqual(int(news["text"]), counted + missed)
+                        counted += 1
                 run.finish()
-        numbers = [int(text) for text in texts if text != "hello"]
-        self.assertEqual(numbers, list(range(len(numbers))))
-        self.assertGreater(news["missed_lines"], 0)
-        self.assertEqual((len(numbers) + news["missed_lines"], reader.returncode), (110_000, 0))
+        self.assertGreater(missed, 0)
+        self.assertEqual((counted + missed, reader.returncode), (210_000, 0))
 
     def test_errors_have_the_programs_own_words(self):
         with self.assertRaisesRegex(magpie.InputError, "unknown key 'reporter'") as caught:
